@@ -1,0 +1,200 @@
+"""Scenarios: drawing them, and executing a schedule in them.
+
+A draw is a function of (seed, scenario, item), where the items are the tasks and
+then the jobs' due dates. The scalar code here is the definition of the vector kernels.
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
+
+from ijsp._native.decoding cimport Decoder, Plan
+from ijsp._native.kernels cimport (
+    IJSP_BLOCK,
+    ijsp_draw,
+    ijsp_path,
+    ijsp_random_bits,
+    ijsp_scenario_key,
+    ijsp_shop,
+    ijsp_simulation_scratch,
+)
+from ijsp._native.memory cimport allocate, take
+from ijsp._native.rng cimport seeded
+from ijsp._native.shop cimport Shop, in_units, list_tasks
+
+import numpy as np
+
+BLOCK = IJSP_BLOCK
+
+ctypedef struct Parts:
+    ijsp_draw *draws  # the tasks in order of execution, then the due dates
+    int32_t *sequence  # a copy that no other thread can change
+    int32_t *tasks
+    int32_t *next_task
+    int64_t *late  # per job
+    void *scratch
+
+
+cdef size_t lay_out(const ijsp_shop *shop, void *memory, Parts *parts) noexcept nogil:
+    cdef uintptr_t cursor = <uintptr_t>memory
+    cdef size_t jobs = shop.num_jobs, tasks = shop.num_tasks
+    parts.draws = <ijsp_draw *>take(&cursor, (tasks + jobs) * sizeof(ijsp_draw))
+    parts.sequence = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    parts.tasks = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    parts.next_task = <int32_t *>take(&cursor, jobs * sizeof(int32_t))
+    parts.late = <int64_t *>take(&cursor, jobs * sizeof(int64_t))
+    parts.scratch = take(&cursor, ijsp_simulation_scratch(shop))
+    return cursor
+
+
+cdef size_t workspace_size(const ijsp_shop *shop) noexcept nogil:
+    cdef Parts measured
+    return lay_out(shop, NULL, &measured)
+
+
+cdef inline ijsp_draw describe(
+    const ijsp_shop *shop, uint64_t stream, Py_ssize_t item
+) noexcept nogil:
+    cdef ijsp_draw draw
+    cdef double upper
+    if item < shop.num_tasks:
+        draw.lower, upper = shop.duration[2 * item], shop.duration[2 * item + 1]
+    else:
+        draw.lower = shop.due[2 * (item - shop.num_tasks)]
+        upper = shop.due[2 * (item - shop.num_tasks) + 1]
+    draw.step = (upper - draw.lower) / 4294967296.0
+    # A permutation of the items, so that no two of them share a key.
+    draw.key = ijsp_random_bits(stream, <uint32_t>item)
+    draw.job = draw.machine = 0
+    return draw
+
+
+cdef inline double sample(const ijsp_draw *draw, uint64_t scenario_key) noexcept nogil:
+    return draw.lower + draw.step * (ijsp_random_bits(scenario_key, draw.key) + 0.5)
+
+
+cdef double run_scenario(const ijsp_shop *shop, Parts *parts, uint64_t key) noexcept nogil:
+    cdef double *job_end = <double *>parts.scratch
+    cdef double *machine_end = job_end + shop.num_jobs
+    cdef const ijsp_draw *draw
+    cdef double end, lateness, total = 0
+    cdef Py_ssize_t job, position
+    for job in range(shop.num_jobs):
+        job_end[job] = shop.release[job]
+    memset(machine_end, 0, shop.num_machines * sizeof(double))
+    for position in range(shop.num_tasks):
+        draw = parts.draws + position
+        end = max(job_end[draw.job], machine_end[draw.machine]) + sample(draw, key)
+        job_end[draw.job] = machine_end[draw.machine] = end
+    for job in range(shop.num_jobs):
+        lateness = job_end[job] - sample(parts.draws + shop.num_tasks + job, key)
+        total += shop.weight[job] * max(lateness, 0.0)
+        parts.late[job] += lateness > 0
+    return total
+
+
+cdef bint simulate(
+    const Plan *plan, void *memory, const int32_t *sequence, uint64_t seed,
+    int64_t first, int64_t count, double *tardiness, int64_t *late,
+) noexcept nogil:
+    """Executes the tasks in the sequence's order; false if the sequence is wrong.
+
+    Writes a value per scenario and, unless `late` is NULL, each job's late scenarios.
+    """
+    cdef const ijsp_shop *shop = plan.shop
+    cdef uint64_t stream = seeded(seed)
+    cdef Parts parts
+    cdef int64_t i
+    lay_out(shop, memory, &parts)
+    memcpy(parts.sequence, sequence, shop.num_tasks * sizeof(int32_t))
+    if not list_tasks(shop, parts.sequence, parts.next_task, parts.tasks):
+        return False
+    for i in range(shop.num_tasks):
+        parts.draws[i] = describe(shop, stream, parts.tasks[i])
+        parts.draws[i].job = parts.sequence[i]
+        parts.draws[i].machine = shop.machine[parts.tasks[i]]
+    for i in range(shop.num_tasks, shop.num_tasks + shop.num_jobs):
+        parts.draws[i] = describe(shop, stream, i)
+    memset(parts.late, 0, shop.num_jobs * sizeof(int64_t))
+
+    if plan.path != NULL:
+        plan.path.simulate(
+            shop, parts.draws, stream, first, count, parts.scratch, tardiness, parts.late
+        )
+    else:
+        for i in range(count):
+            tardiness[i] = run_scenario(shop, &parts, ijsp_scenario_key(stream, first + i))
+    if plan.cost_unit.numerator != plan.cost_unit.denominator:
+        for i in range(count):
+            tardiness[i] = in_units(plan.cost_unit, tardiness[i])
+    if late != NULL:
+        memcpy(late, parts.late, shop.num_jobs * sizeof(int64_t))
+    return True
+
+
+cdef void execute(
+    const ijsp_path *path, const ijsp_shop *shop, const int32_t *jobs, const int32_t *tasks,
+    const float *block, float *scratch, float *costs,
+) noexcept nogil:
+    """Executes tasks in one block of stored scenarios; kernels.h has the layout."""
+    cdef float *job_end
+    cdef float *machine_end
+    cdef const float *drawn
+    cdef float lateness
+    cdef Py_ssize_t job, position, lane
+    if path != NULL:
+        path.execute(shop, jobs, tasks, block, scratch, costs)
+        return
+    for job in range(shop.num_jobs):
+        for lane in range(IJSP_BLOCK):
+            scratch[job * IJSP_BLOCK + lane] = <float>shop.release[job]
+    memset(scratch + shop.num_jobs * IJSP_BLOCK, 0, shop.num_machines * IJSP_BLOCK * sizeof(float))
+    memset(costs, 0, IJSP_BLOCK * sizeof(float))
+    for position in range(shop.num_tasks):
+        job_end = scratch + jobs[position] * IJSP_BLOCK
+        machine_end = scratch + (shop.num_jobs + shop.machine[tasks[position]]) * IJSP_BLOCK
+        drawn = block + tasks[position] * IJSP_BLOCK
+        for lane in range(IJSP_BLOCK):
+            job_end[lane] = machine_end[lane] = max(job_end[lane], machine_end[lane]) + drawn[lane]
+    for job in range(shop.num_jobs):
+        drawn = block + (shop.num_tasks + job) * IJSP_BLOCK
+        for lane in range(IJSP_BLOCK):
+            lateness = scratch[job * IJSP_BLOCK + lane] - drawn[lane]
+            costs[lane] += <float>shop.weight[job] * max(lateness, <float>0)
+
+
+def run(
+    Decoder decoder not None, const int32_t[::1] sequence not None, uint64_t seed, int64_t first,
+    double[::1] tardiness not None,
+):
+    """Fills `tardiness` from scenario `first` on; returns each job's count of late scenarios."""
+    cdef const ijsp_shop *shop = decoder.plan.shop
+    late = np.zeros(shop.num_jobs, dtype=np.int64)
+    cdef int64_t[::1] counts = late
+    cdef bint valid = sequence.shape[0] == shop.num_tasks and tardiness.shape[0] > 0
+    cdef void *memory = allocate(workspace_size(shop))
+    with nogil:
+        valid = valid and simulate(
+            &decoder.plan, memory, &sequence[0], seed, first, tardiness.shape[0],
+            &tardiness[0], &counts[0],
+        )
+    free(memory)
+    if not valid:
+        raise ValueError("not a sequence of this shop, or no scenarios")
+    return late
+
+
+def draw(Shop shop not None, uint64_t seed, Py_ssize_t count):
+    """The values behind `run`, in ticks: a row per scenario, a column per item."""
+    drawn = np.empty((count, shop.data.num_tasks + shop.data.num_jobs))
+    cdef double[:, ::1] values = drawn
+    cdef uint64_t stream = seeded(seed), key
+    cdef Py_ssize_t scenario, item
+    cdef ijsp_draw description
+    with nogil:
+        for scenario in range(count):
+            key = ijsp_scenario_key(stream, scenario)
+            for item in range(values.shape[1]):
+                description = describe(&shop.data, stream, item)
+                values[scenario, item] = sample(&description, key)
+    return drawn

@@ -1,0 +1,48 @@
+"""An instance in ticks, as the kernels read it."""
+
+import numpy as np
+
+
+cdef class Shop:
+    """Keeps its own copy of every array, so nothing can change under a kernel."""
+
+    def __cinit__(
+        self, first_task, machine, duration, release, due, weight, time_unit, cost_unit
+    ):
+        loads = np.bincount(machine)
+        self.first_task = np.array(first_task, dtype=np.int32)
+        self.first_slot = np.concatenate([[0], np.cumsum(loads)]).astype(np.int32)
+        self.machine = np.array(machine, dtype=np.int32)
+        self.duration = np.array(duration, dtype=np.int64, order="C")
+        self.release = np.array(release, dtype=np.int64)
+        self.due = np.array(due, dtype=np.float64, order="C")
+        self.weight = np.array(weight, dtype=np.float64)
+        self.time_unit = Unit(time_unit[0], time_unit[1])
+        self.cost_unit = Unit(cost_unit[0], cost_unit[1])
+
+        upper = duration[:, 1]
+        self.horizon = upper.sum() + release.max()
+        self.floor = max(
+            int(np.bincount(machine, upper).max()),
+            (np.add.reduceat(upper, first_task[:len(release)]) + release).max(),
+        )
+        self.data.num_jobs = len(release)
+        self.data.num_machines = len(loads)
+        self.data.num_tasks = len(machine)
+        self.data.most_tasks = loads.max()
+        self.data.first_task = &self.first_task[0]
+        self.data.first_slot = &self.first_slot[0]
+        self.data.machine = &self.machine[0]
+        self.data.duration = &self.duration[0, 0]
+        self.data.release = &self.release[0]
+        self.data.due = &self.due[0, 0]
+        self.data.weight = &self.weight[0]
+
+    def tasks_of(self, const int32_t[::1] sequence not None):
+        """The task that each gene stands for, or None if the sequence is wrong."""
+        if sequence.shape[0] != self.data.num_tasks:
+            return None
+        tasks = np.empty(self.data.num_tasks, dtype=np.int32)
+        cdef int32_t[::1] view = tasks
+        cdef int32_t[::1] next_task = np.empty(self.data.num_jobs, dtype=np.int32)
+        return tasks if list_tasks(&self.data, &sequence[0], &next_task[0], &view[0]) else None

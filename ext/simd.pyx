@@ -1,0 +1,42 @@
+"""Which vector path the kernels use."""
+
+from ijsp._native.kernels cimport ijsp_available_path, ijsp_path
+
+import os
+import warnings
+
+cdef const ijsp_path *active = ijsp_available_path(0)
+
+
+cdef const ijsp_path *active_path() noexcept nogil:
+    """The vector path in use, or NULL for the scalar kernels."""
+    return active
+
+
+def available():
+    """The paths that this machine can run, fastest first."""
+    names = []
+    while ijsp_available_path(len(names)) != NULL:
+        names.append(ijsp_available_path(len(names)).name.decode())
+    return (*names, "scalar")
+
+
+def current():
+    return "scalar" if active == NULL else active.name.decode()
+
+
+def use(name):
+    """Switches the path of the decoders that are made from now on."""
+    global active
+    active = ijsp_available_path(available().index(name))
+
+
+requested = os.environ.get("IJSP_SIMD", "").strip().lower()
+if requested in available():
+    use(requested)
+elif requested:
+    warnings.warn(
+        f"IJSP_SIMD={requested} is not one of this machine's vector paths "
+        f"({', '.join(available())}); using {current()}",
+        RuntimeWarning,
+    )

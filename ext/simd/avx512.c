@@ -1,0 +1,74 @@
+/* The AVX-512 layer. path.h describes the operations. */
+#include "kernels.h"
+#ifdef IJSP_X86
+#define FEATURES "avx512f,avx512bw,avx512dq,avx512vl,bmi"
+#include "compiler.h"
+#include <immintrin.h>
+#include <string.h>
+
+#define PATH ijsp_avx512
+#define PATH_NAME "avx512"
+#define BYTES 64
+typedef __m512i vec;
+typedef __m512d dvec;
+typedef __m512 fvec;
+
+INLINE vec load(const void *from) { return _mm512_loadu_si512(from); }
+INLINE void store(void *to, vec a) { _mm512_storeu_si512(to, a); }
+INLINE vec splat(int32_t word) { return _mm512_set1_epi32(word); }
+
+INLINE vec pair_at16(const void *from) { int32_t a; memcpy(&a, from, 4); return splat(a); }
+INLINE vec pair_at32(const void *from) { int64_t a; memcpy(&a, from, 8); return _mm512_set1_epi64(a); }
+INLINE vec pair_at64(const void *from) { return _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)from)); }
+INLINE void put16(void *to, vec a) { int32_t b = _mm_cvtsi128_si32(_mm512_castsi512_si128(a)); memcpy(to, &b, 4); }
+INLINE void put32(void *to, vec a) { _mm_storel_epi64((__m128i *)to, _mm512_castsi512_si128(a)); }
+INLINE void put64(void *to, vec a) { _mm_storeu_si128((__m128i *)to, _mm512_castsi512_si128(a)); }
+INLINE vec max16(vec a, vec b) { return _mm512_max_epu16(a, b); }
+INLINE vec max32(vec a, vec b) { return _mm512_max_epi32(a, b); }
+INLINE vec max64(vec a, vec b) { return _mm512_max_epi64(a, b); }
+INLINE vec min16(vec a, vec b) { return _mm512_min_epu16(a, b); }
+INLINE vec min32(vec a, vec b) { return _mm512_min_epi32(a, b); }
+INLINE vec min64(vec a, vec b) { return _mm512_min_epi64(a, b); }
+INLINE vec add16(vec a, vec b) { return _mm512_adds_epu16(a, b); }
+INLINE vec add32(vec a, vec b) { return _mm512_add_epi32(a, b); }
+INLINE vec add64(vec a, vec b) { return _mm512_add_epi64(a, b); }
+INLINE vec shift16(vec before, vec a) { return _mm512_alignr_epi32(a, before, 15); }
+INLINE vec shift32(vec before, vec a) { return _mm512_alignr_epi32(a, before, 14); }
+INLINE vec shift64(vec before, vec a) { return _mm512_alignr_epi32(a, before, 12); }
+INLINE unsigned fits16(vec a, vec b) { return _mm512_cmpeq_epi32_mask(max16(a, b), b); }
+INLINE unsigned fits32(vec a, vec b) { return _mm512_cmpeq_epi64_mask(max32(a, b), b); }
+INLINE unsigned fits64(vec a, vec b)
+{
+    unsigned bounds = _mm512_cmple_epi64_mask(a, b);
+    return bounds & (bounds >> 1) & 0x55;
+}
+
+INLINE vec swap_words(vec a, int flip)
+{
+    vec index = _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+    if (flip == 1) return _mm512_shuffle_epi32(a, (_MM_PERM_ENUM)0xb1);
+    if (flip == 2) return _mm512_shuffle_epi32(a, (_MM_PERM_ENUM)0x4e);
+    if (flip == 3) return _mm512_shuffle_epi32(a, (_MM_PERM_ENUM)0x1b);
+    return _mm512_permutexvar_epi32(_mm512_xor_si512(index, splat(flip)), a);
+}
+INLINE vec pick_words(vec a, vec b, int bit)
+{
+    return _mm512_mask_mov_epi32(a, bit == 1 ? 0xaaaa : bit == 2 ? 0xcccc : bit == 4 ? 0xf0f0 : 0xff00, b);
+}
+
+INLINE vec xor32(vec a, vec b) { return _mm512_xor_si512(a, b); }
+INLINE vec multiply32(vec a, vec b) { return _mm512_mullo_epi32(a, b); }
+#define right32(a, count) _mm512_srli_epi32(a, count)
+INLINE dvec even_words(vec a, vec high) { return _mm512_castsi512_pd(pick_words(a, high, 1)); }
+INLINE dvec odd_words(vec a, vec high) { return _mm512_castsi512_pd(_mm512_mask_shuffle_epi32(high, 0x5555, a, (_MM_PERM_ENUM)0xb1)); }
+
+#define FLOAT_OP(name) _mm512_##name##_ps
+#define DOUBLE_OP(name) _mm512_##name##_pd
+#include "x86_floats.h"
+INLINE dvec dkeep_if_positive(dvec test, dvec a)
+{
+    return _mm512_maskz_mov_pd(_mm512_cmp_pd_mask(test, dsplat(0), _CMP_GT_OQ), a);
+}
+
+#include "path.h"
+#endif

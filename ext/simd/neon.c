@@ -1,0 +1,89 @@
+/* The NEON layer, for 64-bit ARM. path.h describes the operations. */
+#include "kernels.h"
+#ifdef IJSP_ARM
+#include "compiler.h"
+#include <arm_neon.h>
+#include <string.h>
+
+#define PATH ijsp_neon
+#define PATH_NAME "neon"
+#define BYTES 16
+typedef int32x4_t vec;
+typedef float64x2_t dvec;
+typedef float32x4_t fvec;
+
+#define AS16 vreinterpretq_u16_s32
+#define AS64 vreinterpretq_s64_s32
+#define FROM16 vreinterpretq_s32_u16
+#define FROM64 vreinterpretq_s32_s64
+
+INLINE vec load(const void *from) { return vreinterpretq_s32_u8(vld1q_u8((const uint8_t *)from)); }
+INLINE void store(void *to, vec a) { vst1q_u8((uint8_t *)to, vreinterpretq_u8_s32(a)); }
+INLINE vec splat(int32_t word) { return vdupq_n_s32(word); }
+
+INLINE vec pair_at16(const void *from) { int32_t a; memcpy(&a, from, 4); return splat(a); }
+INLINE vec pair_at32(const void *from) { int64_t a; memcpy(&a, from, 8); return FROM64(vdupq_n_s64(a)); }
+INLINE vec pair_at64(const void *from) { return load(from); }
+INLINE void put16(void *to, vec a) { int32_t b = vgetq_lane_s32(a, 0); memcpy(to, &b, 4); }
+INLINE void put32(void *to, vec a) { int64_t b = vgetq_lane_s64(AS64(a), 0); memcpy(to, &b, 8); }
+INLINE void put64(void *to, vec a) { store(to, a); }
+INLINE vec max16(vec a, vec b) { return FROM16(vmaxq_u16(AS16(a), AS16(b))); }
+INLINE vec max32(vec a, vec b) { return vmaxq_s32(a, b); }
+INLINE vec max64(vec a, vec b) { return FROM64(vbslq_s64(vcgtq_s64(AS64(a), AS64(b)), AS64(a), AS64(b))); }
+INLINE vec min16(vec a, vec b) { return FROM16(vminq_u16(AS16(a), AS16(b))); }
+INLINE vec min32(vec a, vec b) { return vminq_s32(a, b); }
+INLINE vec min64(vec a, vec b) { return FROM64(vbslq_s64(vcgtq_s64(AS64(a), AS64(b)), AS64(b), AS64(a))); }
+INLINE vec add16(vec a, vec b) { return FROM16(vqaddq_u16(AS16(a), AS16(b))); }
+/* Unsigned, because GCC takes signed lanes to be free of overflow. */
+INLINE vec add32(vec a, vec b) { return vreinterpretq_s32_u32(vaddq_u32(vreinterpretq_u32_s32(a), vreinterpretq_u32_s32(b))); }
+INLINE vec add64(vec a, vec b) { return vreinterpretq_s32_u64(vaddq_u64(vreinterpretq_u64_s32(a), vreinterpretq_u64_s32(b))); }
+INLINE vec shift16(vec before, vec a) { return vextq_s32(before, a, 3); }
+INLINE vec shift32(vec before, vec a) { return vextq_s32(before, a, 2); }
+INLINE vec shift64(vec before, vec a) { (void)a; return before; }
+INLINE unsigned fits16(vec a, vec b)
+{
+    static const uint32_t bits[4] = {1, 2, 4, 8};
+    return vaddvq_u32(vandq_u32(vceqq_s32(max16(a, b), b), vld1q_u32(bits)));
+}
+INLINE unsigned fits32(vec a, vec b)
+{
+    static const uint64_t bits[2] = {1, 2};
+    return (unsigned)vaddvq_u64(vandq_u64(vceqq_s64(AS64(max32(a, b)), AS64(b)), vld1q_u64(bits)));
+}
+INLINE unsigned fits64(vec a, vec b) { return vminvq_u32(vreinterpretq_u32_u64(vcleq_s64(AS64(a), AS64(b)))) & 1; }
+
+INLINE vec swap_words(vec a, int flip)
+{
+    if (flip & 1) a = vrev64q_s32(a);
+    return flip & 2 ? vextq_s32(a, a, 2) : a;
+}
+INLINE vec pick_words(vec a, vec b, int bit)
+{
+    static const uint32_t odd[4] = {0, UINT32_MAX, 0, UINT32_MAX};
+    return bit == 1 ? vbslq_s32(vld1q_u32(odd), b, a) : vcombine_s32(vget_low_s32(a), vget_high_s32(b));
+}
+
+INLINE vec xor32(vec a, vec b) { return veorq_s32(a, b); }
+INLINE vec multiply32(vec a, vec b) { return vreinterpretq_s32_u32(vmulq_u32(vreinterpretq_u32_s32(a), vreinterpretq_u32_s32(b))); }
+#define right32(a, count) vreinterpretq_s32_u32(vshrq_n_u32(vreinterpretq_u32_s32(a), count))
+INLINE dvec even_words(vec a, vec high) { return vreinterpretq_f64_s32(vtrn1q_s32(a, high)); }
+INLINE dvec odd_words(vec a, vec high) { return vreinterpretq_f64_s32(vtrn2q_s32(a, high)); }
+
+#define dload vld1q_f64
+#define dstore vst1q_f64
+#define dsplat vdupq_n_f64
+#define dadd vaddq_f64
+#define dsubtract vsubq_f64
+#define dmultiply vmulq_f64
+#define dmax vmaxq_f64
+#define fload vld1q_f32
+#define fstore vst1q_f32
+#define fsplat vdupq_n_f32
+#define fplus vaddq_f32
+#define fminus vsubq_f32
+#define ftimes vmulq_f32
+#define flater vmaxq_f32
+INLINE dvec dkeep_if_positive(dvec test, dvec a) { return vbslq_f64(vcgtzq_f64(test), a, dsplat(0)); }
+
+#include "path.h"
+#endif

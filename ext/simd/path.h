@@ -1,0 +1,39 @@
+/* Builds one vector path from the layer that includes this file.
+ *
+ * A layer has the types vec, dvec and fvec of BYTES bytes, plain arithmetic on
+ * them, and these operations (NN is 16, 32 or 64):
+ *
+ *   pair_atNN(from)       the pair at `from`, in every pair of lanes
+ *   putNN(to, a)          stores the first pair
+ *   addNN(a, b)           saturates at 16 bits and wraps otherwise
+ *   shiftNN(before, a)    a's pairs one place up, behind the last of `before`
+ *   fitsNN(a, b)          a bit per pair, set where both bounds of a are at
+ *                         most b's; for 64 bits, every second bit
+ *   swap_words(a, flip)   32-bit word i takes word i ^ flip
+ *   pick_words(a, b, bit) word i comes from b if i & bit, else from a
+ *   even_words(a, high)   doubles with a's even words as their low halves and
+ *   odd_words(a, high)    `high` as their high halves; likewise the odd words
+ */
+#define BITS 32
+#include "sorting.h"
+#undef BITS
+#define BITS 64
+#include "sorting.h"
+#undef BITS
+
+#define BITS 16
+#define TIME uint16_t
+#define NEVER UINT16_MAX
+#include "decoding.h"
+#define BITS 32
+#define TIME int32_t
+#define NEVER INT32_MAX
+#include "decoding.h"
+#define BITS 64
+#define TIME int64_t
+#define NEVER INT64_MAX
+#include "decoding.h"
+
+#include "scenarios.h"
+
+const ijsp_path PATH = {PATH_NAME, {&decoder16, &decoder32, &decoder64}, simulate, execute};

@@ -1,0 +1,125 @@
+/* Execution of a schedule with one scenario per lane. */
+#include "mixing.h"
+
+#define DOUBLES (BYTES / 8)
+#define FLOATS (BYTES / 4)
+/* Scenarios at a time: four vectors of them hide the latency of max and add. */
+#define GROUP (4 * DOUBLES)
+
+/* The halves of the scenario keys, as ijsp_random_bits uses them. */
+typedef struct { vec low[2], high[2]; } group_keys;
+
+INLINE void make_keys(uint64_t stream, int64_t first, group_keys *keys)
+{
+    uint32_t low[GROUP], high[GROUP];
+    for (int lane = 0; lane < GROUP; lane++) {
+        /* Even words end up in one vector of doubles and odd words in the next. */
+        int vector = 2 * (lane / FLOATS) + lane % 2;
+        uint64_t key = ijsp_scenario_key(stream, first + vector * DOUBLES + lane % FLOATS / 2);
+        low[lane] = (uint32_t)key;
+        high[lane] = (uint32_t)(key >> 32);
+    }
+    for (int half = 0; half < 2; half++) {
+        keys->low[half] = load(low + half * FLOATS);
+        keys->high[half] = load(high + half * FLOATS);
+    }
+}
+
+INLINE void sample(const group_keys *keys, const ijsp_draw *draw, dvec values[4])
+{
+    /* Below this high word, 32 bits read as the double 2^52 + bits. */
+    vec high = splat(0x43300000);
+    dvec offset = dsplat(4503599627370495.5), lower = dsplat(draw->lower), step = dsplat(draw->step);
+    UNROLL
+    for (int half = 0; half < 2; half++) {
+        vec bits = add32(keys->low[half], splat((int32_t)draw->key));
+        bits = multiply32(xor32(bits, right32(bits, 16)), splat((int32_t)IJSP_MIX_A));
+        bits = multiply32(xor32(xor32(bits, right32(bits, 15)), keys->high[half]), splat((int32_t)IJSP_MIX_B));
+        bits = xor32(bits, right32(bits, 16));
+        values[2 * half] = dadd(lower, dmultiply(step, dsubtract(even_words(bits, high), offset)));
+        values[2 * half + 1] = dadd(lower, dmultiply(step, dsubtract(odd_words(bits, high), offset)));
+    }
+}
+
+KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t stream,
+                     int64_t first, int64_t count, void *scratch, double *costs, int64_t *late)
+{
+    size_t num_jobs = (size_t)shop->num_jobs, num_tasks = (size_t)shop->num_tasks;
+    size_t num_machines = (size_t)shop->num_machines;
+    double *job_ends = (double *)scratch, *machine_ends = job_ends + num_jobs * GROUP;
+    double *late_lanes = machine_ends + num_machines * GROUP;
+    double wanted[GROUP], group_costs[GROUP];
+    memset(late_lanes, 0, num_jobs * BYTES);
+    for (int lane = 0; lane < GROUP; lane++) wanted[lane] = 1;
+
+    for (int64_t done = 0; done < count; done += GROUP) {
+        size_t size = count - done < GROUP ? (size_t)(count - done) : GROUP;
+        dvec values[4], total[4];
+        group_keys keys;
+        make_keys(stream, first + done, &keys);
+        for (size_t lane = size; lane < GROUP; lane++) wanted[lane] = 0;
+        for (size_t i = 0; i < 4 * num_jobs; i++) dstore(job_ends + i * DOUBLES, dsplat((double)shop->release[i / 4]));
+        memset(machine_ends, 0, num_machines * GROUP * sizeof(double));
+
+        for (const ijsp_draw *draw = draws; draw < draws + num_tasks; draw++) {
+            double *job = job_ends + (size_t)draw->job * GROUP, *machine = machine_ends + (size_t)draw->machine * GROUP;
+            sample(&keys, draw, values);
+            UNROLL
+            for (int i = 0; i < 4; i++) {
+                dvec end = dadd(dmax(dload(job + i * DOUBLES), dload(machine + i * DOUBLES)), values[i]);
+                dstore(job + i * DOUBLES, end);
+                dstore(machine + i * DOUBLES, end);
+            }
+        }
+
+        for (int i = 0; i < 4; i++) total[i] = dsplat(0);
+        for (size_t job = 0; job < num_jobs; job++) {
+            dvec times_late = dload(late_lanes + job * DOUBLES), weight = dsplat(shop->weight[job]);
+            sample(&keys, draws + num_tasks + job, values);
+            UNROLL
+            for (int i = 0; i < 4; i++) {
+                dvec lateness = dsubtract(dload(job_ends + job * GROUP + i * DOUBLES), values[i]);
+                total[i] = dadd(total[i], dmultiply(weight, dmax(lateness, dsplat(0))));
+                times_late = dadd(times_late, dkeep_if_positive(lateness, dload(wanted + i * DOUBLES)));
+            }
+            dstore(late_lanes + job * DOUBLES, times_late);
+        }
+        for (int i = 0; i < 4; i++) dstore(group_costs + i * DOUBLES, total[i]);
+        memcpy(costs + done, group_costs, size * sizeof(double));
+    }
+    for (size_t i = 0; i < num_jobs * DOUBLES; i++) late[i / DOUBLES] += (int64_t)late_lanes[i];
+}
+
+KERNEL void execute(const ijsp_shop *shop, const int32_t *jobs, const int32_t *tasks,
+                    const float *block, float *scratch, float *costs)
+{
+    size_t num_jobs = (size_t)shop->num_jobs, num_tasks = (size_t)shop->num_tasks;
+    float *machine_ends = scratch + num_jobs * IJSP_BLOCK;
+    const int32_t *machines = shop->machine;
+    for (size_t job = 0; job < num_jobs; job++)
+        for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS)
+            fstore(scratch + job * IJSP_BLOCK + lane, fsplat((float)shop->release[job]));
+    memset(machine_ends, 0, (size_t)shop->num_machines * IJSP_BLOCK * sizeof(float));
+    memset(costs, 0, IJSP_BLOCK * sizeof(float));
+
+    for (size_t position = 0; position < num_tasks; position++) {
+        size_t task = (size_t)tasks[position];
+        float *job = scratch + (size_t)jobs[position] * IJSP_BLOCK;
+        float *machine = machine_ends + (size_t)machines[task] * IJSP_BLOCK;
+        UNROLL
+        for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS) {
+            fvec end = fplus(flater(fload(job + lane), fload(machine + lane)), fload(block + task * IJSP_BLOCK + lane));
+            fstore(job + lane, end);
+            fstore(machine + lane, end);
+        }
+    }
+    for (size_t job = 0; job < num_jobs; job++) {
+        const float *end = scratch + job * IJSP_BLOCK, *due = block + (num_tasks + job) * IJSP_BLOCK;
+        fvec weight = fsplat((float)shop->weight[job]);
+        UNROLL
+        for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS) {
+            fvec tardiness = flater(fminus(fload(end + lane), fload(due + lane)), fsplat(0));
+            fstore(costs + lane, fplus(fload(costs + lane), ftimes(weight, tardiness)));
+        }
+    }
+}

@@ -1,0 +1,193 @@
+"""The raw content of an instance: gathering it from Python objects, and checking it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Set
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp._arguments import as_float, plain, shown
+from ijsp._types import Floats, Integers
+from ijsp.errors import InputError
+
+MAX_TASKS = 2_000_000
+MAX_MACHINES = 1_000_000
+# Products and quotients of a few such numbers stay far from the limits of a float.
+LARGEST, SMALLEST = 1e30, 1e-30
+
+#: Names where a job's value (step None) or a task stands in the input.
+Place: TypeAlias = Callable[[int, int | None], str]
+
+
+class InstanceData(NamedTuple):
+    """Arrays of the right shapes, whose values are yet to be checked."""
+
+    job_lengths: Integers
+    machines: Floats | Integers
+    durations: Floats
+    due_dates: Floats
+    weights: Floats | None = None
+    release_dates: Floats | None = None
+    name: str = ""
+    job_names: tuple[str, ...] | None = None
+    machine_names: tuple[str, ...] | None = None
+
+
+def numbered_place(job: int, step: int | None) -> str:
+    return f"job {job}" if step is None else f"job {job}, task {step}"
+
+
+def check_size(num_tasks: int) -> None:
+    if num_tasks > MAX_TASKS:
+        raise InputError(f"the instance has more than the limit of {MAX_TASKS:,} tasks")
+
+
+def _listed(items: Any, what: str) -> list[Any]:
+    if isinstance(items, np.ndarray):
+        items = items.tolist()
+    if isinstance(items, str | bytes | Mapping | Set) or not isinstance(items, Iterable):
+        raise InputError(f"{what} must be a list, not {shown(items)}")
+    return list(items)
+
+
+def _numbers(items: Any, sizes: tuple[int, ...]) -> list[float] | None:
+    """The numbers of a short list, or None if it is anything else."""
+    if not isinstance(items, tuple | list | np.ndarray) or getattr(items, "ndim", 1) != 1:
+        return None
+    numbers: list[Any] = [as_float(item) for item in items] if len(items) in sizes else [None]
+    return None if None in numbers else numbers
+
+
+def gather_tasks(jobs: Any) -> tuple[Integers, Floats, Floats]:
+    """Job lengths, machines and durations from lists of task tuples."""
+    lengths, rows = [], []
+    for job, tasks in enumerate(_listed(jobs, "jobs")):
+        tasks = _listed(tasks, f"job {job}")
+        lengths.append(len(tasks))
+        check_size(len(rows) + len(tasks))
+        for step, task in enumerate(tasks):
+            numbers = _numbers(task, (2, 3))
+            if numbers is None and isinstance(task, tuple | list) and len(task) == 2:
+                bounds = _numbers(task[1], (2,))
+                numbers = bounds and _numbers((task[0], *bounds), (3,))
+            if not numbers:
+                raise InputError(
+                    f"{numbered_place(job, step)}: a task is (machine, duration) or "
+                    f"(machine, lower, upper) in numbers, not {shown(task)}"
+                )
+            rows.append((numbers[0], numbers[1], numbers[-1]))
+    table = np.array(rows, dtype=np.float64).reshape(-1, 3)
+    return np.array(lengths, dtype=np.int64), table[:, 0], table[:, 1:]
+
+
+def _per_job(values: Any, what: str, num_jobs: int) -> list[Any]:
+    listed = _listed(values, what)
+    if len(listed) != num_jobs:
+        raise InputError(f"{what} has {len(listed)} entries for {num_jobs} jobs")
+    return listed
+
+
+def gather_due_dates(due_dates: Any, num_jobs: int) -> Floats:
+    rows = []
+    for job, due in enumerate(_per_job(due_dates, "due_dates", num_jobs)):
+        rows.append(_numbers(due, (2,)) or _numbers((due, due), (2,)))
+        if rows[-1] is None:
+            raise InputError(
+                f"job {job}: a due date is a number or (lower, upper), not {shown(due)}"
+            )
+    return np.array(rows, dtype=np.float64).reshape(-1, 2)
+
+
+def gather_numbers(values: Any, what: str, num_jobs: int) -> Floats | None:
+    if values is None:
+        return None
+    listed = _per_job(values, what, num_jobs)
+    for job, value in enumerate(listed):
+        if as_float(value) is None:
+            raise InputError(f"job {job}: {what} must hold numbers, not {shown(value)}")
+    return np.array([as_float(value) for value in listed], dtype=np.float64)
+
+
+def gather_names(names: Any, what: str) -> tuple[str, ...] | None:
+    if names is None:
+        return None
+    return tuple(check_name(name, f"{what}[{i}]") for i, name in enumerate(_listed(names, what)))
+
+
+def check_name(name: object, what: str) -> str:
+    """Text that every output can hold: no control characters but tabs and line ends."""
+    if not isinstance(name, str):
+        raise InputError(f"{what} must be text, not {shown(name)}")
+    if not name.isprintable() and any(
+        (code < 32 and code not in b"\t\n\r") or 127 <= code < 160 or 0xD800 <= code < 0xE000
+        for code in map(ord, name)
+    ):
+        raise InputError(f"{what} holds a control character: {shown(name)}")
+    return str(name)
+
+
+def _check_values(
+    values: Floats, what: str, place: Callable[[int], str], may_be_negative: bool = False
+) -> None:
+    """Refuses the first row that is no valid number, or no valid pair of bounds."""
+    table = values.reshape(len(values), -1)
+    size = np.abs(table)
+    faults: list[tuple[NDArray[np.bool_], str]] = [
+        (~np.isfinite(table), "is not a finite number"),
+        ((table < 0) & (not may_be_negative), "is negative"),
+        (size > LARGEST, f"is beyond the limit of {LARGEST:g}"),
+        ((size < SMALLEST) & (size > 0), f"is nearer to 0 than the limit of {SMALLEST:g}"),
+        (table[:, :1] > table[:, -1:], "has its lower bound above its upper bound"),
+    ]
+    for faulty, cause in faults:
+        if faulty.any():
+            row = int(faulty.any(axis=1).argmax())
+            bounds = list(dict.fromkeys(map(plain, table[row])))
+            text = bounds[0] if len(bounds) == 1 else f"[{', '.join(bounds)}]"
+            raise InputError(f"{place(row)}: the {what} {text} {cause}")
+
+
+def _check_names(names: tuple[str, ...] | None, what: str, least: int, most: int) -> None:
+    if names is None:
+        return
+    if not least <= len(names) <= most:
+        raise InputError(f"{what}_names has {len(names)} entries for {least} {what}s")
+    for name, count in Counter(names).items():
+        if not name.strip():
+            raise InputError(f"{what} {names.index(name)} has an empty name")
+        if count > 1:
+            raise InputError(f"{count} {what}s have the name {shown(name)}")
+
+
+def check(data: InstanceData, place: Place) -> None:
+    """Raises `InputError` for the first fault in the data."""
+    lengths, machines = data.job_lengths, data.machines
+    if len(lengths) == 0:
+        raise InputError("an instance needs at least one job")
+    if lengths.min() == 0:
+        raise InputError(f"{place(int(lengths.argmin()), None)} has no tasks")
+    check_size(len(machines))
+
+    def of_job(job: int) -> str:
+        return place(job, None)
+
+    def of_task(task: int) -> str:
+        ends = np.cumsum(lengths)
+        job = int(np.searchsorted(ends, task, side="right"))
+        return place(job, int(task - ends[job] + lengths[job]))
+
+    valid = (machines >= 0) & (machines < MAX_MACHINES) & (machines == np.floor(machines))
+    if not valid.all():
+        task = int(valid.argmin())
+        raise InputError(
+            f"{of_task(task)}: the machine must be a whole number from 0 to "
+            f"{MAX_MACHINES - 1}, not {shown(machines[task])}"
+        )
+    _check_values(data.durations, "duration", of_task)
+    _check_values(data.due_dates, "due date", of_job, may_be_negative=True)
+    for values, what in (data.weights, "weight"), (data.release_dates, "release date"):
+        if values is not None:
+            _check_values(values, what, of_job)
+    _check_names(data.job_names, "job", len(lengths), len(lengths))
+    _check_names(data.machine_names, "machine", int(machines.max()) + 1, MAX_MACHINES)

@@ -1,0 +1,51 @@
+"""Threads over kernels that release the GIL."""
+
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+_T = TypeVar("_T")
+
+# Tasks to decode or execute in one call: a few milliseconds, so that Ctrl-C is prompt
+# and threads finish together, yet long enough to hide the cost of the call.
+TASKS_PER_CALL = 400_000
+
+
+def map_blocks(work: Callable[[slice], _T], count: int, size: int, threads: int) -> list[_T]:
+    """Calls `work` on consecutive slices of `range(count)`; returns the results in order.
+
+    The calling thread works too. After an exception no further block is begun, and it is
+    raised once the running ones have ended.
+    """
+    size = max(1, size)
+    blocks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
+    if threads == 1 or len(blocks) < 2:
+        return [work(block) for block in blocks]
+
+    waiting = list(reversed(range(len(blocks))))
+    results: dict[int, _T] = {}
+    failures: list[BaseException] = []
+
+    def drain() -> None:
+        try:
+            while not failures:
+                try:
+                    index = waiting.pop()
+                except IndexError:
+                    return
+                results[index] = work(blocks[index])
+        except BaseException as failure:
+            failures.append(failure)
+
+    helpers = [threading.Thread(target=drain) for _ in range(min(threads, len(blocks)) - 1)]
+    try:
+        for helper in helpers:
+            helper.start()
+        drain()
+        for helper in helpers:
+            helper.join()
+    finally:
+        waiting.clear()
+    if failures:
+        raise failures[0]
+    return [results[index] for index in range(len(blocks))]

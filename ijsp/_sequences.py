@@ -1,0 +1,91 @@
+"""Turning what users pass as sequences into arrays, and saying what is wrong with them."""
+
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ijsp._arguments import as_float, shown
+from ijsp._types import Genes, Integers
+from ijsp.errors import InfeasibleError, InputError
+from ijsp.instance import Instance
+
+_KERNEL_TYPES = np.dtype(np.int32), np.dtype(np.int64)
+_LARGEST_GENE = 2**31 - 1
+
+
+def _place(what: str, index: tuple[int, ...]) -> str:
+    row = f", row {index[0]}" if len(index) == 2 else ""
+    return f"{what}{row}, position {index[-1]}"
+
+
+def rectangular(values: ArrayLike, what: str) -> np.ndarray[Any, Any]:
+    """The values as an array of any type."""
+    if isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
+        raise InputError(f"{what} has masked entries")
+    try:
+        return np.asarray(values)
+    except (ValueError, TypeError):
+        raise InputError(f"{what} must be an array with rows of equal length") from None
+
+
+def whole_numbers(values: ArrayLike, what: str, ndim: int, length: int | None = None) -> Integers:
+    """The values as a C-ordered int32 or int64 array, which is not copied if it is one."""
+    array = rectangular(values, what)
+    if ndim == 2 and array.shape == (0,):
+        array = np.empty((0, length or 0), dtype=np.int32)
+    if array.ndim != ndim or length not in (None, array.shape[-1]):
+        size = "tasks" if length is None else length
+        expected = f"({size},)" if ndim == 1 else f"(count, {size})"
+        raise InputError(f"{what} must have shape {expected}, a gene per task, not {array.shape}")
+    if array.dtype in _KERNEL_TYPES:
+        return np.require(array, requirements="CA")
+    if array.dtype.kind in "iu" and array.itemsize < 4:
+        return array.astype(np.int32, order="C")
+
+    numbers = array
+    if array.dtype.kind not in "iuf":
+        array = np.asarray(values, dtype=object)
+        numbers = np.array([as_float(item) for item in array.flat], dtype=np.float64)
+    numbers = numbers.astype(np.float64, copy=False).reshape(array.shape)
+    valid = (np.abs(numbers) <= _LARGEST_GENE) & (numbers == np.floor(numbers))
+    if not valid.all():
+        index = tuple(int(i) for i in np.unravel_index(valid.argmin(), array.shape))
+        raise InputError(f"{_place(what, index)}: {shown(array[index])} is not a job number")
+    return numbers.astype(np.int32, order="C")
+
+
+def check_range(genes: Integers, what: str, count: int, kind: str = "job") -> None:
+    """Refuses the first gene that is not from 0 to count − 1."""
+    if genes.size and (genes.min() < 0 or genes.max() >= count):
+        index = tuple(np.argwhere((genes < 0) | (genes >= count))[0].tolist())
+        raise InputError(
+            f"{_place(what, index)}: there is no {kind} {genes[index]}; "
+            f"{kind}s count from 0 to {count - 1}"
+        )
+
+
+def refuse(instance: Instance, genes: Integers, what: str) -> NoReturn:
+    """Raises the error for a sequence that a kernel has rejected."""
+    check_range(genes, what, instance.num_jobs)
+    lengths = np.diff(instance.first_tasks)
+    counts = np.bincount(genes, minlength=instance.num_jobs)
+    if (counts == lengths).all():
+        raise InputError(f"{what} was changed while it was being read")
+    extra, short = int((counts > lengths).argmax()), int((counts < lengths).argmax())
+    position = np.flatnonzero(genes == extra)[lengths[extra]]
+    raise InfeasibleError(
+        f"{what}, position {position}: job {instance.job_name(extra)} has {lengths[extra]} tasks "
+        f"but appears {counts[extra]} times, and job {instance.job_name(short)} has "
+        f"{lengths[short]} but appears {counts[short]} times"
+    )
+
+
+def checked_sequence(instance: Instance, sequence: ArrayLike, what: str = "sequence") -> Genes:
+    """A private int32 copy of a sequence of the instance."""
+    genes = whole_numbers(sequence, what, 1, instance.num_tasks).copy()
+    check_range(genes, what, instance.num_jobs)
+    narrow = genes.astype(np.int32, copy=False)
+    if instance._shop.tasks_of(narrow) is None:
+        refuse(instance, narrow, what)
+    return narrow

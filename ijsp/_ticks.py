@@ -1,0 +1,108 @@
+"""Exact times: an instance's numbers as whole multiples of one tick."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp._types import Floats
+
+# The kernels add two times and double the sum, in 64 bits.
+_LARGEST_HORIZON = 2.0**60
+# Up to here, rounding value * scale finds the decimal that a float stands for.
+_LARGEST_DECIMAL = 2.0**51
+# What a few operations such as 3 * 0.1 leave on a decimal.
+_NOISE = 4 * np.finfo(np.float64).eps
+_DECIMAL_SCALES = tuple(10**places for places in range(10))
+# Milliseconds in a week: it serves times that were converted to minutes, hours or days.
+_CLOCK_SCALE = 604_800_000
+
+
+class Unit(NamedTuple):
+    """What one tick is worth, as a fraction."""
+
+    numerator: int
+    denominator: int
+
+    def value(self, ticks: Floats | NDArray[np.int64]) -> Floats:
+        return np.asarray(ticks * float(self.numerator) / float(self.denominator))
+
+    def ticks(self, values: Floats) -> Floats:
+        return snapped(values * float(self.denominator) / float(self.numerator), places=0)
+
+
+class Ticks(NamedTuple):
+    """The numbers of an instance as the kernels take them.
+
+    A cost is a sum of `weights` times ticks. Due dates and weights stay floats, since
+    they take no part in decoding, but they are whole wherever a common tick exists.
+    """
+
+    durations: NDArray[np.int64]
+    release_dates: NDArray[np.int64]
+    due_dates: Floats
+    weights: Floats
+    time_unit: Unit
+    cost_unit: Unit
+
+
+def snapped(values: Floats, places: int = 9) -> Floats:
+    """Removes rounding noise from values that are all but decimals of so many places."""
+    rounded = np.round(values, places)
+    return np.where(np.abs(rounded - values) <= _NOISE * np.abs(values), rounded, values)
+
+
+def common_scale(values: Floats) -> int | None:
+    """The first scale that makes all the values whole, if there is one."""
+    values = np.abs(values.ravel())
+    largest = values.max()
+
+    def fits(scale: int, part: Floats, tolerance: float) -> bool:
+        return bool((np.abs(np.rint(part * scale) / scale - part) <= tolerance * part).all())
+
+    for tolerance, scales in (0, _DECIMAL_SCALES), (_NOISE, (*_DECIMAL_SCALES, _CLOCK_SCALE)):
+        for scale in scales:
+            in_range = largest * scale < (_LARGEST_HORIZON if scale == 1 else _LARGEST_DECIMAL)
+            if in_range and fits(scale, values[:32], tolerance) and fits(scale, values, tolerance):
+                return scale
+    return None
+
+
+def _common_unit(*arrays: Floats) -> Unit | None:
+    """The largest unit of which every value is a whole multiple."""
+    values = np.concatenate([array.ravel() for array in arrays])
+    scale = common_scale(values)
+    if scale is None:
+        return None
+    return _reduced(int(np.gcd.reduce(np.rint(values * scale).astype(np.int64))) or 1, scale)
+
+
+def _reduced(numerator: int, denominator: int) -> Unit:
+    divisor = math.gcd(numerator, denominator)
+    return Unit(numerator // divisor, denominator // divisor)
+
+
+def _time_unit(durations: Floats, release_dates: Floats, due_dates: Floats) -> Unit:
+    horizon = durations[:, 1].sum() + release_dates.max()
+    for times in (durations, release_dates, due_dates), (durations, release_dates):
+        unit = _common_unit(*times)
+        if unit and horizon * unit.denominator / unit.numerator < _LARGEST_HORIZON:
+            return unit
+    # 2**50 ticks to the horizon keep the rounding of two million tasks below 1e-9 of it.
+    exponent = math.frexp(horizon)[1] - 51
+    return Unit(2 ** max(exponent, 0), 2 ** max(-exponent, 0))
+
+
+def to_ticks(durations: Floats, release_dates: Floats, due_dates: Floats, weights: Floats) -> Ticks:
+    """Chooses the tick. It is the same for an instance in any unit of time."""
+    time = _time_unit(durations, release_dates, due_dates)
+    weight = _common_unit(weights) or Unit(1, 1)
+    return Ticks(
+        durations=np.rint(time.ticks(durations)).astype(np.int64),
+        release_dates=np.rint(time.ticks(release_dates)).astype(np.int64),
+        due_dates=time.ticks(due_dates),
+        weights=weight.ticks(weights),
+        time_unit=time,
+        cost_unit=_reduced(time.numerator * weight.numerator, time.denominator * weight.denominator),
+    )

@@ -1,0 +1,39 @@
+"""Array types, and the base of the immutable classes."""
+
+from typing import Any, NoReturn, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Genes: TypeAlias = NDArray[np.int32]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def frozen(array: _Array) -> _Array:
+    """Marks an array that nobody else holds as read-only."""
+    array.flags.writeable = False
+    return array
+
+
+class Immutable:
+    """Subclasses fill `vars(self)` once. Their arrays are read-only, also after unpickling."""
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable")
+
+    def _fill(self, **fields: object) -> None:
+        for name, value in fields.items():
+            vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value
+
+    def __getstate__(self) -> dict[str, object]:
+        # Only the declared fields: the rest are caches, and may hold native objects.
+        return {name: vars(self)[name] for name in type(self).__annotations__}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        self._fill(**state)

@@ -1,0 +1,137 @@
+"""Bundled and random instances."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from ijsp import _arguments as arguments
+from ijsp import _rules as rules
+from ijsp import _seeds as seeds
+from ijsp._instance_data import InstanceData, check_size
+from ijsp._native.operators import shuffled, uniforms
+from ijsp._types import Integers
+from ijsp.errors import InputError
+from ijsp.instance import Instance
+
+DEFAULT_DUE_FACTOR = 1.4, 1.7
+_SUITE_DUE_FACTORS = {
+    "i-abz5": (1.4, 1.7),
+    "i-ft10": (1.4, 1.7),
+    "i-orb01": (1.4, 1.7),
+    "i-orb03": (1.4, 1.7),
+    "i-la21": (1.5, 1.8),
+    "i-la22": (1.5, 1.8),
+    "i-la24": (1.5, 1.8),
+    "i-la36": (1.4, 1.7),
+    "i-ta21": (1.4, 1.7),
+    "i-la31": (2.0, 2.5),
+    "i-ta41": (1.5, 1.8),
+    "i-ta51": (2.0, 2.5),
+    "i-ta71": (3.0, 4.0),
+}
+#: The benchmark suite. Its first seven instances have the sizes of the paper's.
+SUITE = tuple(_SUITE_DUE_FACTORS)
+
+
+@cache
+def _classics() -> dict[str, tuple[Integers, Integers]]:
+    """Machines and durations by name, as jobs × machines matrices."""
+    with np.load(Path(__file__).with_name("data") / "classic.npz") as packed:
+        names, shapes = packed["names"].tolist(), packed["shapes"]
+        cuts = np.cumsum(shapes.prod(axis=1))[:-1]
+        machines, durations = (np.split(packed[key], cuts) for key in ("machines", "durations"))
+    return {
+        name: (machines[i].reshape(shapes[i]), durations[i].reshape(shapes[i]))
+        for i, name in enumerate(names)
+    }
+
+
+def classic_names() -> tuple[str, ...]:
+    """The names of the 162 classic instances. `load` also takes each with ``i-`` in front."""
+    return tuple(_classics())
+
+
+def is_bundled(name: str) -> bool:
+    return name.lower().removeprefix("i-") in _classics()
+
+
+def load(
+    name: str,
+    *,
+    due_factor: rules.DueFactor | None = None,
+    spread: float | None = None,
+    weighted: bool = False,
+) -> Instance:
+    """A bundled instance.
+
+    Parameters
+    ----------
+    name
+        A classic instance such as ``"la16"``, which has crisp durations, or ``"i-la16"``,
+        whose durations are intervals of up to ±15% by the suite's fixed pattern.
+    due_factor
+        Due dates as multiples of each job's total duration: one number, or (early, late).
+        The default is the suite's own for its 13 instances, and otherwise (1.4, 1.7).
+    spread
+        Widens crisp durations both ways by this share.
+    weighted
+        Whether the first fifth of the jobs weigh 4, the last fifth 1, and the others 2.
+    """
+    name = arguments.instance_of("name", name, str).lower()
+    if not is_bundled(name):
+        from difflib import get_close_matches  # would slow `import ijsp`
+
+        close = get_close_matches(name, [*SUITE, *_classics()])
+        hint = f"did you mean {' or '.join(close)}?" if close else f"try {', '.join(SUITE[:3])}"
+        raise InputError(f"there is no bundled instance {arguments.shown(name)}; {hint}")
+    if due_factor is None:
+        due_factor = _SUITE_DUE_FACTORS.get(name, DEFAULT_DUE_FACTOR)
+    machines, durations = _classics()[name.removeprefix("i-")]
+    return _dress(name, machines, durations, name.startswith("i-"), due_factor, spread, weighted)
+
+
+def generate(
+    num_jobs: int,
+    num_machines: int,
+    *,
+    seed: int = 0,
+    due_factor: rules.DueFactor = DEFAULT_DUE_FACTOR,
+    spread: float | None = None,
+    weighted: bool = False,
+) -> Instance:
+    """A random instance in which each job visits each machine once, in a random order.
+
+    Durations are uniform whole numbers from 1 to 99. They become intervals by the suite's
+    pattern, or by `spread` if it is given. The other arguments are those of `load`.
+    """
+    shape = arguments.whole("num_jobs", num_jobs, 1), arguments.whole("num_machines", num_machines, 1)
+    check_size(shape[0] * shape[1])
+    stream = seeds.stream("generate", arguments.seed(seed))
+    machines = shuffled(np.arange(shape[1], dtype=np.int32), shape[0], next(stream))
+    durations = 1 + (99 * uniforms(machines.size, next(stream))).astype(np.int64).reshape(shape)
+    name = f"random-{shape[0]}x{shape[1]}-{seed}"
+    return _dress(name, machines, durations, spread is None, due_factor, spread, weighted)
+
+
+def _dress(
+    name: str,
+    machines: Integers,
+    crisp: Integers,
+    pattern: bool,
+    due_factor: rules.DueFactor,
+    spread: float | None,
+    weighted: bool,
+) -> Instance:
+    """Makes an instance of two jobs × machines matrices."""
+    num_jobs, length = machines.shape
+    data = InstanceData(
+        job_lengths=np.full(num_jobs, length),
+        machines=machines.ravel().astype(np.int32),
+        durations=rules.suite_durations(crisp) if pattern else crisp.reshape(-1, 1) * np.ones(2),
+        due_dates=np.zeros((num_jobs, 2)),
+        weights=rules.standard_weights(num_jobs) if weighted else None,
+        name=name,
+    )
+    instance = Instance._from_data(data).with_due_factor(*rules.due_factors(due_factor))
+    return instance if spread is None else instance.with_spread(spread)

@@ -1,0 +1,38 @@
+"""What the package raises and warns with."""
+
+import warnings
+from importlib.util import find_spec
+from inspect import currentframe
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the place."""
+
+
+class InfeasibleError(InputError):
+    """A well-formed schedule that breaks a constraint of its instance."""
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed. The message has the install command."""
+
+
+class Notice(UserWarning):
+    """The input was accepted, but in a way that its owner should know of."""
+
+
+def notify(message: str) -> None:
+    """Warns with a `Notice` that points at the first caller outside this package."""
+    level, frame = 1, currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("ijsp."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, Notice, stacklevel=level)
+
+
+def require_extra(extra: str, module: str, purpose: str) -> None:
+    """Raises `MissingExtraError` unless `module` can be imported."""
+    if find_spec(module) is None:
+        raise MissingExtraError(
+            f'{purpose} needs {module}: pip install "ijsp[{extra}]" '
+            f'(in a source checkout: pip install ".[{extra}]")'
+        )

@@ -1,0 +1,107 @@
+"""Closed intervals and the four ways of ranking them."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from ijsp import _arguments as arguments
+from ijsp.errors import InputError
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+#: A ranking compares a first and then a second sum of multiples of (lower, upper).
+RANKING_COEFFICIENTS = {
+    "mp": ((1, 1), (0, 0)),
+    "lex1": ((1, 0), (0, 1)),
+    "lex2": ((0, 1), (1, 0)),
+    "yx": ((1, 1), (-1, 1)),
+}
+RANKINGS = tuple(RANKING_COEFFICIENTS)
+
+
+class Interval(tuple[float, float]):
+    """The closed interval from `lower` to `upper`. It unpacks as a pair.
+
+    ``+`` and ``-`` are interval arithmetic. There is no ``<``, because intervals have no
+    natural order: compare their `key` under a ranking.
+    """
+
+    __slots__ = ()
+
+    def __new__(cls, lower: float, upper: float) -> Interval:
+        bounds = arguments.real("lower", lower), arguments.real("upper", upper)
+        if bounds[0] > bounds[1]:
+            raise InputError(f"lower bound {lower} is above upper bound {upper}")
+        return tuple.__new__(cls, bounds)
+
+    def __getnewargs__(self) -> tuple[float, float]:
+        return self[0], self[1]
+
+    @property
+    def lower(self) -> float:
+        return self[0]
+
+    @property
+    def upper(self) -> float:
+        return self[1]
+
+    @property
+    def midpoint(self) -> float:
+        return (self[0] + self[1]) / 2
+
+    @property
+    def width(self) -> float:
+        return self[1] - self[0]
+
+    def key(self, ranking: str = "mp") -> tuple[Fraction, Fraction]:
+        """A sort key: the better interval under `ranking` has the smaller one.
+
+        Bounds count as the decimals that they print as, so [0.1, 0.2] ties with [0, 0.3].
+        """
+        from fractions import Fraction  # would slow `import ijsp`
+
+        (a, b), (c, d) = RANKING_COEFFICIENTS[arguments.choice("ranking", ranking, RANKINGS)]
+        lower, upper = Fraction(repr(self[0])), Fraction(repr(self[1]))
+        return a * lower + b * upper, c * lower + d * upper
+
+    def maximum(self, other: Interval | float) -> Interval:
+        """The maximum of each bound."""
+        lower, upper = _bounds(other)
+        return Interval(max(self[0], lower), max(self[1], upper))
+
+    def __add__(self, other: Interval | float) -> Interval:  # type: ignore[override]
+        lower, upper = _bounds(other)
+        return Interval(self[0] + lower, self[1] + upper)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Interval | float) -> Interval:
+        lower, upper = _bounds(other)
+        return Interval(self[0] - upper, self[1] - lower)
+
+    def __mul__(self, factor: float) -> Interval:  # type: ignore[override]
+        factor = arguments.real("the factor", factor)
+        return Interval(*sorted((self[0] * factor, self[1] * factor)))
+
+    __rmul__ = __mul__  # type: ignore[assignment]
+
+    def __contains__(self, value: object) -> bool:
+        number = arguments.as_float(value)
+        return self[0] <= (math.nan if number is None else number) <= self[1]
+
+    def __lt__(self, other: object) -> NoReturn:
+        raise TypeError("intervals have no natural order: compare interval.key(ranking)")
+
+    __le__ = __gt__ = __ge__ = __lt__
+
+    def __repr__(self) -> str:
+        return f"Interval({arguments.plain(self[0])}, {arguments.plain(self[1])})"
+
+    def __str__(self) -> str:
+        return f"[{arguments.plain(self[0])}, {arguments.plain(self[1])}]"
+
+
+def _bounds(value: Any) -> Interval:
+    return Interval(*value) if isinstance(value, tuple) else Interval(value, value)

@@ -1,0 +1,143 @@
+"""Monte Carlo robustness: executing a schedule in sampled scenarios."""
+
+from __future__ import annotations
+
+import math
+import threading
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ijsp import _arguments as arguments
+from ijsp._native import sampling
+from ijsp._parallel import TASKS_PER_CALL, map_blocks
+from ijsp._types import Floats, Immutable
+from ijsp.errors import InputError
+from ijsp.instance import Instance
+from ijsp.schedule import Schedule
+
+MAX_SCENARIOS = 10**9
+DEFAULT_TAIL = 0.1
+
+
+class Simulation(Immutable):
+    """What happened to one schedule in many scenarios. `simulate` makes it.
+
+    Attributes
+    ----------
+    tardiness
+        The executed total weighted tardiness of each scenario.
+    predicted
+        The a-priori tardiness that `epsilon` compares with.
+    late_probabilities
+        Per job, the share of scenarios in which it ends after its due date.
+    """
+
+    tardiness: Floats
+    predicted: float
+    late_probabilities: Floats
+
+    def __init__(self, tardiness: Floats, predicted: float, late_probabilities: Floats) -> None:
+        self._fill(tardiness=tardiness, predicted=predicted, late_probabilities=late_probabilities)
+
+    @cached_property
+    def epsilon(self) -> float:
+        """The paper's mean ε: the mean of max(0, executed − predicted) / predicted.
+
+        Where `predicted` is 0, it is 0 if no scenario is tardy and infinite otherwise.
+        """
+
+        def excess_in(block: slice) -> float:
+            return float(np.maximum(self.tardiness[block] - self.predicted, 0).sum())
+
+        excess = math.fsum(map_blocks(excess_in, len(self.tardiness), 2**16, threads=1))
+        if self.predicted == 0:
+            return math.inf if excess else 0.0
+        return excess / len(self.tardiness) / self.predicted
+
+    @cached_property
+    def mean(self) -> float:
+        """The mean executed tardiness."""
+        return self._within_range(self.tardiness.mean())
+
+    @overload
+    def quantile(self, level: float) -> float: ...
+    @overload
+    def quantile(self, level: ArrayLike) -> Floats: ...
+    def quantile(self, level: Any) -> float | Floats:
+        """The executed tardiness at a level from 0 to 1, or at each of several."""
+        levels = [arguments.real("level", each, 0, 1) for each in np.ravel(level)]
+        values = np.quantile(self.tardiness, levels).reshape(np.shape(level))
+        return values if values.ndim else float(values)
+
+    def cvar(self, tail: float = DEFAULT_TAIL) -> float:
+        """The mean of the worst `tail` share of the scenarios."""
+        size = arguments.positive("tail", tail, 1) * len(self.tardiness)
+        edge = len(self.tardiness) - math.ceil(size)
+        worst = np.partition(self.tardiness, edge)[edge:]
+        # The scenario at the edge counts only for the part of it that is in the tail.
+        return self._within_range(worst[0] + (worst - worst[0]).sum() / size)
+
+    def _within_range(self, average: float) -> float:
+        """Rounding must not carry an average of equal values away from them."""
+        return float(min(max(average, self.tardiness.min()), self.tardiness.max()))
+
+    def __repr__(self) -> str:
+        count = len(self.tardiness)
+        return f"Simulation({count} scenarios, mean={self.mean:.6g}, epsilon={self.epsilon:.4g})"
+
+
+def simulate(
+    schedule: Schedule,
+    scenarios: int = 1000,
+    seed: int = 0,
+    threads: int | None = 1,
+    predicted: float | None = None,
+) -> Simulation:
+    """Executes a schedule's machine orders with sampled durations and due dates.
+
+    Each is drawn uniformly from its interval. A draw depends only on the seed, the scenario's
+    number and the task, so schedules that are simulated with one seed meet the same scenarios.
+
+    Parameters
+    ----------
+    threads
+        None uses all cores. The result does not depend on it.
+    predicted
+        The tardiness that ε compares with; by default the midpoint of the schedule's
+        interval. Pass ``result.predicted`` for a schedule of another objective.
+    """
+    instance = arguments.instance_of("schedule", schedule, Schedule).instance
+    scenarios = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
+    seed, threads = arguments.seed(seed), arguments.threads(threads)
+    if predicted is None:
+        predicted = schedule.tardiness.midpoint
+    predicted = arguments.real("predicted", predicted, 0)
+    tardiness, late = np.empty(scenarios), np.zeros(instance.num_jobs)
+    lock = threading.Lock()
+
+    def run(block: slice) -> None:
+        part = tardiness[block]
+        counts = sampling.run(instance._appender, schedule.sequence, seed, block.start, part)
+        # Only past 2**53 ticks can rounding carry a value out of the interval.
+        np.minimum(np.maximum(part, schedule.tardiness[0], out=part), schedule.tardiness[1], out=part)
+        with lock:
+            np.add(late, counts, out=late)
+
+    # A task is executed some 20 times as fast as it is decoded.
+    blocks_per_call = 20 * TASKS_PER_CALL // (instance.num_tasks * sampling.BLOCK)
+    map_blocks(run, scenarios, max(1, blocks_per_call) * sampling.BLOCK, threads)
+    return Simulation(tardiness, predicted, late / scenarios)
+
+
+def sample_scenarios(instance: Instance, scenarios: int, seed: int = 0) -> tuple[Floats, Floats]:
+    """The durations (scenarios, tasks) and due dates (scenarios, jobs) that `simulate` draws."""
+    arguments.instance_of("instance", instance, Instance)
+    scenarios = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
+    if scenarios * instance.num_tasks > MAX_SCENARIOS:
+        raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
+    drawn = sampling.draw(instance._shop, arguments.seed(seed), scenarios)
+    values = instance._ticks.time_unit.value(drawn)
+    return values[:, : instance.num_tasks], values[:, instance.num_tasks :]

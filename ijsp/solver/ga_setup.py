@@ -1,0 +1,120 @@
+"""The parameters of the genetic algorithm."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ijsp import _arguments as arguments
+from ijsp.errors import InputError
+from ijsp.evaluator import DECODERS
+
+#: The names that each step of the GA accepts.
+STEPS = {
+    "selection": ("shuffle", "roulette", "sus", "tournament"),
+    "crossover": ("jox", "gox", "ppx"),
+    "mutation": ("swap", "inversion", "insertion"),
+    "replacement": ("tournament", "tournament_with_repetition", "generational"),
+}
+# Table 1 of the paper, where it differs from the defaults below. It has no column for crisp.
+_PAPER: dict[str, dict[str, Any]] = {
+    "crisp": {},
+    "mp": {},
+    "lex1": {"crossover": "gox", "crossover_probability": 0.9, "mutation": "inversion"},
+    "lex2": {"mutation": "swap"},
+    "yx": {"mutation_probability": 0.1},
+}
+VARIANTS = tuple(_PAPER)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeneticSetup:
+    """A set-up of the GA. The defaults are the paper's for the ranking mp.
+
+    Parameters
+    ----------
+    patience
+        The GA ends after this many generations in a row without a better best.
+    selection, crossover, mutation, replacement
+        The name of an operator, or a callable; docs/genetic-algorithm.md has both.
+    tournament_size
+        Entrants in each draw of ``selection="tournament"``.
+    elite
+        Who survives ``replacement="generational"``: a count, or a share below 1.
+    write_back
+        Whether an evaluated sequence is replaced by its schedule's own.
+    """
+
+    population_size: int = 250
+    patience: int = 25
+    selection: str | Callable[..., Any] = "shuffle"
+    tournament_size: int = 3
+    crossover: str | Callable[..., Any] = "jox"
+    crossover_probability: float = 1.0
+    mutation: str | Callable[..., Any] = "insertion"
+    mutation_probability: float = 0.05
+    replacement: str | Callable[..., Any] = "tournament"
+    elite: float = 1
+    write_back: bool = True
+    decoder: str = "insertion"
+
+    def __post_init__(self) -> None:
+        fields = vars(self)
+        for name, low, high in [
+            ("population_size", 2, 10**6),
+            ("patience", 1, 10**12),
+            ("tournament_size", 1, 1000),
+        ]:
+            fields[name] = arguments.whole(name, fields[name], low, high)
+        for name in "crossover_probability", "mutation_probability":
+            fields[name] = arguments.real(name, fields[name], 0, 1)
+        for name, choices in STEPS.items():
+            if not callable(fields[name]):
+                arguments.choice(name, fields[name], choices)
+        fields["elite"] = arguments.real("elite", self.elite, 0)
+        if self.elite >= 1:
+            fields["elite"] = arguments.whole("elite", self.elite, 1, self.population_size - 1)
+        arguments.instance_of("write_back", self.write_back, bool)
+        arguments.choice("decoder", self.decoder, DECODERS)
+
+    @classmethod
+    def paper(cls, variant: str = "mp") -> GeneticSetup:
+        """The paper's set-up for crisp, mp, lex1, lex2 or yx."""
+        return cls(**_PAPER[arguments.choice("variant", variant, VARIANTS)])
+
+    def replace(self, **changes: Any) -> GeneticSetup:
+        """A copy with the given parameters changed."""
+        for name in changes:
+            arguments.choice("a parameter of the GA", name, vars(self))
+        return dataclasses.replace(self, **changes)
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> GeneticSetup:
+        """The set-up in a file that `write` or ``ijsp tune`` made."""
+        from ijsp.formats import documents, files  # would slow `import ijsp`
+
+        with files.blaming(path):
+            return cls().replace(**documents.parse(files.read_text(path), "setup"))
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Saves the set-up as versioned JSON."""
+        from ijsp.formats import documents, files  # would slow `import ijsp`
+
+        files.write_atomically(path, documents.render("setup", self._stored()))
+
+    def _stored(self) -> dict[str, Any]:
+        for name in STEPS:
+            if callable(getattr(self, name)):
+                raise InputError(f"a set-up whose {name} is a callable cannot be stored")
+        return dict(vars(self))
+
+    def __repr__(self) -> str:
+        changed = (
+            f"{field.name}={getattr(self, field.name)!r}"
+            for field in dataclasses.fields(self)
+            if getattr(self, field.name) != field.default
+        )
+        return f"GeneticSetup({', '.join(changed)})"

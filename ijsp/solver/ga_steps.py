@@ -1,0 +1,148 @@
+"""The steps of the GA for one set-up: a kernel where it names one, else the user's callable."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ijsp._native import operators, ranking
+from ijsp._native.decoding import Decoder
+from ijsp._parallel import TASKS_PER_CALL, map_blocks
+from ijsp._sequences import check_range, refuse, whole_numbers
+from ijsp._types import Floats, Genes, frozen
+from ijsp.errors import InputError
+from ijsp.interval import RANKING_COEFFICIENTS
+from ijsp.solver import selection
+from ijsp.solver.ga_setup import GeneticSetup
+from ijsp.solver.run import Run
+
+_CROSSOVERS = {"jox": operators.JOX, "gox": operators.GOX, "ppx": operators.PPX}
+_MUTATIONS = {
+    "swap": operators.SWAP,
+    "inversion": operators.INVERSION,
+    "insertion": operators.INSERTION,
+}
+_MAX_GENES = 10**9
+# Worse than any real key, for rows that the time limit left unevaluated.
+_UNEVALUATED = 1e300
+
+
+class Steps:
+    """With h pairs, pair i has the parents i and h + i, and the children i and h + i."""
+
+    def __init__(self, run: Run, setup: GeneticSetup) -> None:
+        size = setup.population_size
+        if size * run.instance.num_tasks > _MAX_GENES:
+            raise InputError(
+                f"population_size {size} × {run.instance.num_tasks} tasks is above the "
+                f"limit of {_MAX_GENES:,} genes"
+            )
+        self._run, self._setup = run, setup
+        self._decoder = Decoder(run.instance._shop, setup.decoder == "insertion")
+        elite = int(setup.elite if setup.elite >= 1 else np.ceil(round(setup.elite * size, 9)))
+        selections: dict[str, Callable[..., Any]] = {
+            "shuffle": selection.shuffle,
+            "roulette": selection.roulette,
+            "sus": selection.stochastic_universal_sampling,
+            "tournament": partial(selection.tournament, size=setup.tournament_size),
+        }
+        replacements: dict[str, Callable[..., Any]] = {
+            "tournament": partial(ranking.best_two_of_four, repetition=False),
+            "tournament_with_repetition": partial(ranking.best_two_of_four, repetition=True),
+            "generational": partial(selection.generational, elite=min(elite, size - 1)),
+        }
+        self._select = self._choosing("selection", selections, size)
+        self._survivors = self._choosing("replacement", replacements, 2 * size + size % 2)
+
+    def _choosing(
+        self, step: str, built_in: dict[str, Callable[..., Any]], candidates: int
+    ) -> Callable[..., Any]:
+        """A step that returns rows by number. What a callable returns is checked."""
+        chosen = getattr(self._setup, step)
+        if not callable(chosen):
+            return built_in[chosen]
+
+        def checked(*arrays: np.ndarray[Any, Any], **options: int) -> Any:
+            what, size = f"the result of {step}", self._setup.population_size
+            rows = np.array(chosen(*(frozen(array.view()) for array in arrays), **options))
+            if rows.shape != (size,) or rows.dtype.kind not in "iu":
+                raise InputError(f"{what} must be {size} row numbers")
+            check_range(rows, what, candidates, "row")
+            return rows
+
+        return checked
+
+    def _sequences(self, step: str, returned: Any, count: int) -> Genes:
+        """A checked copy of the sequences that a callable returned."""
+        instance, what = self._run.instance, f"the result of {step}"
+        rows = whole_numbers(returned, what, 2, instance.num_tasks).copy()
+        if len(rows) != count:
+            raise InputError(f"{what} has {len(rows)} rows instead of {count}")
+        wrong = instance._appender.evaluate_rows(rows, np.empty((count, 2)))
+        if wrong >= 0:
+            refuse(instance, rows[wrong], f"{what}, row {wrong}")
+        return rows.astype(np.int32, copy=False)
+
+    def select(self, keys: Floats, seed: int) -> Genes:
+        parents: Genes = self._select(keys, seed=seed).astype(np.int32, copy=False)
+        # In a population of odd size, the first parent mates twice.
+        return np.append(parents, parents[:1]) if len(parents) % 2 else parents
+
+    def cross(self, population: Genes, parents: Genes, seed: int) -> Genes:
+        crossover, probability = self._setup.crossover, self._setup.crossover_probability
+        first, second = population.take(parents.reshape(2, -1), axis=0)
+        if callable(crossover):
+            halves = crossover(first, second, probability=probability, seed=seed)
+            if not isinstance(halves, tuple | list | np.ndarray) or len(halves) != 2:
+                raise InputError("the result of crossover must be two arrays of children")
+            return np.concatenate([self._sequences("crossover", h, len(first)) for h in halves])
+        num_jobs = self._run.instance.num_jobs
+        children = operators.cross(_CROSSOVERS[crossover], first, second, num_jobs, probability, seed)
+        return children.reshape(len(parents), -1)
+
+    def mutate(self, children: Genes, seed: int) -> Genes:
+        mutation, probability = self._setup.mutation, self._setup.mutation_probability
+        if callable(mutation):
+            mutated = mutation(children, probability=probability, seed=seed)
+            return self._sequences("mutation", mutated, len(children))
+        operators.mutate(_MUTATIONS[mutation], children, probability, seed)
+        return children
+
+    def evaluate(self, rows: Genes) -> tuple[Floats, bool]:
+        """The keys of the rows, and whether one is the best yet. Writes back in place."""
+        run, write_back = self._run, self._setup.write_back
+        costs = np.full((len(rows), 2), _UNEVALUATED)
+        done: list[int] = []
+
+        def decode(block: slice) -> None:
+            if block.start == 0 or run.time_left() > 0:
+                self._decoder.cost_rows(rows[block], costs[block], write_back)
+                done.append(block.stop - block.start)
+
+        # Insertion slows with the tasks per machine, so large shops get smaller blocks.
+        work_per_row = rows.shape[1] * (1 + run.instance.num_jobs // 50)
+        try:
+            map_blocks(decode, len(rows), TASKS_PER_CALL // 2 // work_per_row, run.threads)
+        finally:
+            run.evaluations += sum(done)
+            keys = ranking.ranking_keys(costs, RANKING_COEFFICIENTS[run.ranking])
+            improved = bool(done) and self._offer(rows, keys)
+        return keys, improved
+
+    def _offer(self, rows: Genes, keys: Floats) -> bool:
+        row = ranking.best_row(keys)
+        key = float(keys[row, 0]), float(keys[row, 1])
+        if self._run.best is not None and key >= self._run.best.key:
+            return False
+        own = rows[row] if self._setup.write_back else self._decoder.schedule(rows[row])[0]
+        return self._run.offer(key, own)
+
+    def replace(
+        self, population: Genes, keys: Floats, parents: Genes, children: Genes, child_keys: Floats
+    ) -> tuple[Genes, Floats]:
+        survivors = self._survivors(keys, parents, child_keys)[: len(population)].astype(np.intp)
+        return (
+            ranking.take_rows(population, children, survivors),
+            ranking.take_rows(keys, child_keys, survivors),
+        )
