@@ -19,7 +19,7 @@ if sys.platform == "win32":
 elif CHECKED:
     FLAGS = ["-O1", "-g1", "-fno-wrapv", "-ffp-contract=off", *SANITIZERS]
 else:
-    FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fvisibility=hidden"]
+    FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fvisibility=hidden", "-Wno-unused-function"]
 
 
 def files(pattern: str) -> list[str]:

@@ -6,107 +6,168 @@ from cpython.buffer cimport (
     PyObject_CheckBuffer,
     PyObject_GetBuffer,
 )
-from libc.stdint cimport INT32_MAX, UINT16_MAX, int32_t, int64_t, uint64_t, uintptr_t
+from libc.stdint cimport INT32_MAX, UINT16_MAX, int32_t, int64_t, uintptr_t
 from libc.stdlib cimport free
-from libc.string cimport memcpy
 
 from ijsp._native cimport scalar
-from ijsp._native.kernels cimport IJSP_DECODED, IJSP_TOO_NARROW, ijsp_shop
+from ijsp._native.kernels cimport (
+    ijsp_lane_work,
+    ijsp_pair,
+    ijsp_shop,
+    pair_add,
+    pair_load,
+    pair_of,
+    pair_store,
+    pair_tardiness,
+)
 from ijsp._native.memory cimport allocate, take
-from ijsp._native.shop cimport Shop, in_units, list_tasks
+from ijsp._native.shop cimport Shop, gene_t, in_units, number_genes
 from ijsp._native.simd cimport active_path
 
 import numpy as np
-
-ctypedef fused gene_t:
-    int32_t
-    int64_t
 
 # Below this many tasks, releasing the GIL costs more than other threads can gain.
 cdef enum:
     WORTH_RELEASING_GIL = 200
 
 
-cdef size_t lay_out(const Plan *plan, void *memory, Workspace *work) noexcept nogil:
-    """Divides `memory` into a workspace; returns where it ends."""
-    cdef uintptr_t cursor = <uintptr_t>memory
+cdef uintptr_t lay_out(const Plan *plan, uintptr_t cursor, Workspace *work) noexcept nogil:
     cdef size_t jobs = plan.shop.num_jobs, tasks = plan.shop.num_tasks
-    work.completion = <int64_t *>take(&cursor, 2 * jobs * sizeof(int64_t))
-    work.sequence = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
-    work.positions = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
-    work.scratch = take(&cursor, plan.scratch_size)
-    work.starts = <int64_t *>take(&cursor, 2 * tasks * sizeof(int64_t))
-    work.tasks = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    work.lanes.completion = <double *>take(&cursor, 2 * jobs * sizeof(double))
+    work.lanes.entries = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     work.next_task = <int32_t *>take(&cursor, jobs * sizeof(int32_t))
-    return cursor
+    work.lanes.scratch = take(&cursor, plan.lanes_size)
+    work.tasks = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    work.starts = <int64_t *>take(&cursor, 2 * tasks * sizeof(int64_t))
+    work.scratch = take(&cursor, scalar.scratch_size(plan.shop))
+    return <uintptr_t>take(&cursor, 0)
 
 
-cdef inline double positive_part(double value) noexcept nogil:
-    # Exact, and unlike a comparison it never compiles to a branch.
-    return 0.5 * (value + abs(value))
+cdef void *open_workspace(const Plan *plan, void *memory, Workspace *work) noexcept nogil:
+    """Makes a workspace at the start of `memory`; returns where it ends."""
+    cdef uintptr_t end = lay_out(plan, <uintptr_t>memory, work)
+    if plan.lanes != NULL:
+        plan.lanes.prepare(plan.shop, work.lanes.scratch)
+    return <void *>end
 
 
-cdef inline void add_tardiness(
-    const ijsp_shop *shop, const int64_t *completion, double *cost
-) noexcept nogil:
-    """Weighted tardiness in ticks: whole numbers in doubles, which cannot overflow."""
-    cdef double lower = 0, upper = 0
+cdef void leave_lanes(const Plan *plan, Workspace *work) noexcept nogil:
+    """Fills in the tasks from the vector kernel's entries."""
+    cdef const ijsp_shop *shop = plan.shop
+    cdef int32_t *task_of_entry = <int32_t *>work.scratch
+    cdef Py_ssize_t i
+    for i in range(shop.num_tasks):
+        task_of_entry[i + shop.job[i]] = <int32_t>i
+    for i in range(shop.num_tasks):
+        work.tasks[i] = task_of_entry[work.lanes.entries[i]]
+    work.in_lanes = False
+
+
+cdef inline bint begin(const Plan *plan, Workspace *work, const gene_t *sequence) noexcept nogil:
+    """Validates a sequence and readies it for the kernel."""
+    work.in_lanes = plan.lanes != NULL
+    cdef int32_t *numbers = work.lanes.entries if work.in_lanes else work.tasks
+    return number_genes(plan.shop, sequence, work.in_lanes, work.next_task, numbers)
+
+
+cdef inline void finish(const Plan *plan, Workspace *work, double *cost) noexcept nogil:
+    """Decodes what the vector kernel has not, and adds up the tardiness."""
+    cdef const ijsp_shop *shop = plan.shop
+    cdef double *completion = work.lanes.completion
+    cdef ijsp_pair total = pair_of(0)
     cdef Py_ssize_t job
+    if work.in_lanes and work.lanes.latest < 0:
+        leave_lanes(plan, work)
+    if not work.in_lanes:
+        scalar.decode(shop, work.scratch, work.tasks, plan.insertion, completion, work.starts)
+    # Whole numbers in doubles: exact up to 2**53, and beyond that they cannot overflow.
     for job in range(shop.num_jobs):
-        lower += shop.weight[job] * positive_part(completion[2 * job] - shop.due[2 * job + 1])
-        upper += shop.weight[job] * positive_part(completion[2 * job + 1] - shop.due[2 * job])
-    cost[0] = lower
-    cost[1] = upper
+        total = pair_add(total, pair_tardiness(shop, job, pair_load(completion + 2 * job)))
+    pair_store(cost, total)
+
+
+cdef inline bint decode_genes(
+    const Plan *plan, Workspace *work, const gene_t *sequence, double *cost
+) noexcept nogil:
+    if not begin(plan, work, sequence):
+        return False
+    if work.in_lanes:
+        plan.lanes.decode(plan.shop, plan.table, &work.lanes, 1, plan.insertion)
+    finish(plan, work, cost)
+    return True
 
 
 cdef bint decode(
     const Plan *plan, Workspace *work, const int32_t *sequence, double *cost
 ) noexcept nogil:
     """Writes the pair `cost`, in units of cost; false if the sequence is wrong."""
-    cdef int status = IJSP_TOO_NARROW
-    if plan.lanes != NULL:
-        status = plan.lanes.decode(
-            plan.shop, plan.table, work.scratch, sequence, plan.insertion, work.completion
-        )
-    work.in_lanes = status != IJSP_TOO_NARROW
-    if work.in_lanes:
-        if status != IJSP_DECODED:
-            return False
-    elif not scalar.decode(
-        plan.shop, work.scratch, sequence, plan.insertion, work.completion, work.starts
-    ):
-        return False
-    add_tardiness(plan.shop, work.completion, cost)
-    return True
+    return decode_genes(plan, work, sequence, cost)
 
 
-cdef void fetch_starts(const Plan *plan, Workspace *work, const int32_t *sequence) noexcept nogil:
-    list_tasks(plan.shop, sequence, work.next_task, work.tasks)
+cdef Py_ssize_t decode_rows(
+    const Plan *plan, void *memory, const gene_t *rows, Py_ssize_t count, double *costs,
+    int32_t *rewritten,
+) noexcept nogil:
+    """Decodes rows two at a time, in memory for two workspaces; returns a wrong row or -1.
+
+    `rewritten` is NULL, or else the rows again, which then get their write-back.
+    """
+    cdef Workspace work[2]
+    cdef ijsp_lane_work lanes[2]
+    cdef Py_ssize_t row, length = plan.shop.num_tasks
+    cdef int k, size
+    open_workspace(plan, open_workspace(plan, memory, work), work + 1)
+    for k in range(2):
+        lanes[k] = work[k].lanes
+        lanes[k].latest = 0
+    for row in range(0, count, 2):
+        size = 2 if row + 1 < count else 1
+        for k in range(size):
+            if not begin(plan, work + k, rows + (row + k) * length):
+                return row + k
+        if plan.lanes != NULL:
+            plan.lanes.decode(plan.shop, plan.table, lanes, size, plan.insertion)
+        for k in range(size):
+            work[k].lanes.latest = lanes[k].latest
+            finish(plan, work + k, costs + 2 * (row + k))
+            if rewritten != NULL:
+                write_back(plan, work + k, rewritten + (row + k) * length)
+    return -1
+
+
+cdef inline Py_ssize_t evaluate_rows(
+    const Plan *plan, void *memory, const gene_t *rows, Py_ssize_t count, double *tardiness
+) noexcept nogil:
+    cdef Py_ssize_t i, wrong = decode_rows(plan, memory, rows, count, tardiness, NULL)
+    if plan.cost_unit.numerator != plan.cost_unit.denominator:
+        for i in range(2 * (count if wrong < 0 else wrong - wrong % 2)):
+            tardiness[i] = in_units(plan.cost_unit, tardiness[i])
+    return wrong
+
+
+cdef Py_ssize_t evaluate_batch(
+    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *tardiness
+) noexcept nogil:
+    return evaluate_rows(plan, memory, rows, count, tardiness)
+
+
+cdef void fetch_starts(const Plan *plan, Workspace *work) noexcept nogil:
     if work.in_lanes:
-        plan.lanes.starts(plan.shop, work.scratch, work.starts)
+        plan.lanes.starts(plan.shop, work.lanes.scratch, work.starts)
+        leave_lanes(plan, work)
 
 
 cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexcept nogil:
-    """Replaces the sequence just decoded by its schedule's own. Ends that decoding."""
-    cdef int32_t *positions = work.positions
-    cdef int64_t latest = 0
-    cdef Py_ssize_t i, count = plan.shop.num_tasks
-    for i in range(plan.shop.num_jobs):
-        latest = max(latest, work.completion[2 * i + 1])
-    if not (work.in_lanes and plan.lanes.order(plan.shop, work.scratch, latest, positions)):
-        fetch_starts(plan, work, sequence)
-        scalar.order(plan.shop, work.scratch, work.tasks, work.starts, positions)
-    for i in range(count):
-        positions[i] = sequence[positions[i]]
-    memcpy(sequence, positions, count * sizeof(int32_t))
+    """Replaces the sequence just decoded, which no other thread holds, by its schedule's own."""
+    if not (work.in_lanes and plan.lanes.write_back(plan.shop, &work.lanes, sequence)):
+        fetch_starts(plan, work)
+        scalar.write_back(plan.shop, work.scratch, work.tasks, work.starts, sequence)
 
 
-cdef void task_times(
-    const Plan *plan, Workspace *work, const int32_t *sequence, double *starts, double *ends
-) noexcept nogil:
+cdef void task_times(const Plan *plan, Workspace *work, double *starts, double *ends) noexcept nogil:
     """Writes a pair per task for the sequence just decoded, in the instance's unit."""
     cdef Py_ssize_t i, at
-    fetch_starts(plan, work, sequence)
+    fetch_starts(plan, work)
     for i in range(2 * plan.shop.num_tasks):
         at = 2 * work.tasks[i >> 1] + (i & 1)
         starts[at] = in_units(plan.time_unit, work.starts[i])
@@ -114,19 +175,9 @@ cdef void task_times(
 
 
 cdef inline bint evaluate(
-    const Plan *plan, Workspace *work, const gene_t *genes, double *tardiness
+    const Plan *plan, Workspace *work, const gene_t *sequence, double *tardiness
 ) noexcept nogil:
-    cdef int32_t *narrow = work.sequence
-    cdef const int32_t *sequence = narrow
-    cdef Py_ssize_t i, count = plan.shop.num_tasks
-    cdef uint64_t all_bits = 0
-    if gene_t is int32_t:
-        sequence = genes
-    else:
-        for i in range(count):
-            all_bits |= <uint64_t>genes[i]
-            narrow[i] = <int32_t>genes[i]
-    if all_bits >> 31 or not decode(plan, work, sequence, tardiness):
+    if not decode_genes(plan, work, sequence, tardiness):
         return False
     tardiness[0] = in_units(plan.cost_unit, tardiness[0])
     tardiness[1] = in_units(plan.cost_unit, tardiness[1])
@@ -151,7 +202,7 @@ cdef inline bint evaluate_buffer(
     const Plan *plan, void *memory, const Py_buffer *view, double *tardiness
 ) noexcept nogil:
     cdef Workspace work
-    lay_out(plan, memory, &work)
+    open_workspace(plan, memory, &work)
     if view.itemsize == 4:
         return evaluate(plan, &work, <const int32_t *>view.buf, tardiness)
     return evaluate(plan, &work, <const int64_t *>view.buf, tardiness)
@@ -169,7 +220,6 @@ cdef class Decoder:
         plan.cost_unit = shop.cost_unit
         plan.insertion = insertion
         plan.path = active_path()
-        plan.scratch_size = scalar.scratch_size(plan.shop)
         if plan.path != NULL:
             # Even a random schedule seldom ends after 4 times the floor. One that does
             # overflow 16 bits is noticed, and decoded again by the scalar kernel.
@@ -179,8 +229,8 @@ cdef class Decoder:
                 plan.lanes = plan.path.decoder[1 if shop.horizon < INT32_MAX else 2]
             plan.table = allocate(plan.lanes.table_size(plan.shop))
             plan.lanes.fill_table(plan.shop, plan.table)
-            plan.scratch_size = max(plan.scratch_size, plan.lanes.scratch_size(plan.shop))
-        plan.workspace_size = lay_out(plan, NULL, &measured)
+            plan.lanes_size = plan.lanes.scratch_size(plan.shop)
+        plan.workspace_size = lay_out(plan, 0, &measured)
 
     def __dealloc__(self):
         free(self.plan.table)
@@ -212,33 +262,26 @@ cdef class Decoder:
 
     def evaluate_rows(self, const gene_t[:, ::1] rows not None, double[:, ::1] tardiness not None):
         """Fills `tardiness`; returns the first wrong row, or -1."""
-        cdef Py_ssize_t row, wrong = -1
-        cdef Workspace work
-        check_shapes(&self.plan, rows.shape, tardiness.shape)
-        cdef void *memory = allocate(self.plan.workspace_size)
+        cdef Py_ssize_t wrong, count = checked_count(&self.plan, rows.shape, tardiness.shape)
+        if count == 0:
+            return -1
+        cdef void *memory = allocate(2 * self.plan.workspace_size)
         with nogil:
-            lay_out(&self.plan, memory, &work)
-            for row in range(rows.shape[0]):
-                if not evaluate(&self.plan, &work, &rows[row, 0], &tardiness[row, 0]):
-                    wrong = row
-                    break
+            wrong = evaluate_rows(&self.plan, memory, &rows[0, 0], count, &tardiness[0, 0])
         free(memory)
         return wrong
 
     def cost_rows(self, int32_t[:, ::1] rows not None, double[:, ::1] costs not None, bint rewrite):
         """As evaluate_rows, in exact units of cost, and with write-back if `rewrite`."""
-        cdef Py_ssize_t row, wrong = -1
-        cdef Workspace work
-        check_shapes(&self.plan, rows.shape, costs.shape)
-        cdef void *memory = allocate(self.plan.workspace_size)
+        cdef Py_ssize_t wrong, count = checked_count(&self.plan, rows.shape, costs.shape)
+        if count == 0:
+            return -1
+        cdef int32_t *genes = &rows[0, 0]
+        cdef void *memory = allocate(2 * self.plan.workspace_size)
         with nogil:
-            lay_out(&self.plan, memory, &work)
-            for row in range(rows.shape[0]):
-                if not decode(&self.plan, &work, &rows[row, 0], &costs[row, 0]):
-                    wrong = row
-                    break
-                if rewrite:
-                    write_back(&self.plan, &work, &rows[row, 0])
+            wrong = decode_rows(
+                &self.plan, memory, genes, count, &costs[0, 0], genes if rewrite else NULL
+            )
         free(memory)
         return wrong
 
@@ -254,18 +297,20 @@ cdef class Decoder:
         cdef bint valid = sequence.shape[0] == count
         cdef void *memory = allocate(self.plan.workspace_size)
         with nogil:
-            lay_out(&self.plan, memory, &work)
+            open_workspace(&self.plan, memory, &work)
             valid = valid and evaluate(&self.plan, &work, <const int32_t *>&sequence[0], tardiness)
             if valid:
-                task_times(&self.plan, &work, &sequence[0], &start_view[0, 0], &end_view[0, 0])
                 write_back(&self.plan, &work, &sequence[0])
+                task_times(&self.plan, &work, &start_view[0, 0], &end_view[0, 0])
         free(memory)
         if not valid:
             raise ValueError("not a sequence of this shop")
         return own, starts, ends, (tardiness[0], tardiness[1])
 
 
-cdef int check_shapes(const Plan *plan, const Py_ssize_t *rows, const Py_ssize_t *pairs) except -1:
+cdef Py_ssize_t checked_count(
+    const Plan *plan, const Py_ssize_t *rows, const Py_ssize_t *pairs
+) except -1:
     if rows[1] != plan.shop.num_tasks or pairs[0] != rows[0] or pairs[1] != 2:
         raise ValueError("the arrays do not fit the shop")
-    return 0
+    return rows[0]

@@ -1,9 +1,12 @@
 """Crossover and mutation of whole populations. Callers have checked the parents."""
 
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memmove, memset
 
+from ijsp._native.kernels cimport ijsp_path
 from ijsp._native.rng cimport below, next_bits, seeded, shuffle, uniform
+from ijsp._native.simd cimport active_path
 
 import numpy as np
 
@@ -20,42 +23,39 @@ cpdef enum:
 ctypedef struct Mating:
     Py_ssize_t length  # of a sequence
     Py_ssize_t num_jobs
-    int32_t *per_job  # room for 2 counters per job
-    int32_t *per_gene  # room for 2 * (length + 1) genes
+    int32_t *per_job  # room for 2 counters per job, and 16 more
+    int32_t *per_gene  # room for length + 16 genes
+    const ijsp_path *path
+
+
+cdef inline bint holds(const uint32_t *jobs, int32_t job) noexcept nogil:
+    return jobs[job >> 5] >> (job & 31) & 1
 
 
 cdef void job_order(
-    Mating *mating, uint64_t *state, const int32_t *first, const int32_t *second,
-    int32_t *daughter, int32_t *son,
+    Mating *mating, uint64_t *state, const int32_t **parents, int32_t **children
 ) noexcept nogil:
-    # Which genes move is unpredictable, so there is no branch on it: a gene is
-    # always written, and the place moves on only if it was wanted.
-    cdef int32_t *moves = mating.per_job
-    cdef int32_t *of_first = mating.per_gene
-    cdef int32_t *of_second = mating.per_gene + mating.length + 1
-    cdef Py_ssize_t i, a = 0, b = 0, length = mating.length
-    cdef int32_t gene, mask
-    cdef uint64_t bits = 0
-    for i in range(mating.num_jobs):
-        bits = next_bits(state) if i % 64 == 0 else bits >> 1
-        moves[i] = -<int32_t>(bits & 1)
-    for i in range(length):
-        gene = first[i]
-        of_first[a] = gene
-        a -= moves[gene]
-        gene = second[i]
-        of_second[b] = gene
-        b -= moves[gene]
-    a = b = 0
-    for i in range(length):
-        gene = first[i]
-        mask = moves[gene]
-        daughter[i] = gene ^ ((gene ^ of_second[b]) & mask)
-        b -= mask
-        gene = second[i]
-        mask = moves[gene]
-        son[i] = gene ^ ((gene ^ of_first[a]) & mask)
-        a -= mask
+    cdef uint32_t *moved = <uint32_t *>mating.per_job
+    cdef int32_t *donated = mating.per_gene
+    cdef Py_ssize_t i, side, count, length = mating.length
+    cdef int32_t gene
+    for i in range((mating.num_jobs + 31) // 32):
+        moved[i] = <uint32_t>next_bits(state)
+    if mating.path != NULL and mating.path.exchange_jobs(
+        moved, mating.num_jobs, length, parents, children, donated
+    ):
+        return
+    # Which genes move is unpredictable, so nothing branches on it.
+    for side in range(2):
+        count = 0
+        for i in range(length):
+            gene = donated[count] = parents[1 - side][i]
+            count += holds(moved, gene)
+        count = 0
+        for i in range(length):
+            gene = parents[side][i]
+            children[side][i] = gene ^ ((gene ^ donated[count]) & -holds(moved, gene))
+            count += holds(moved, gene)
 
 
 cdef void generalised_order(
@@ -112,36 +112,41 @@ cdef void precedence_preserving(
 
 
 def cross(
-    int operator, const int32_t[:, ::1] first not None, const int32_t[:, ::1] second not None,
+    int operator, const int32_t[:, ::1] rows not None, const int32_t[::1] parents not None,
     Py_ssize_t num_jobs, double probability, uint64_t seed,
 ):
-    """Two children of each pair of rows, as an array of shape (2, pairs, length)."""
-    cdef Py_ssize_t pair, length = first.shape[1]
-    result = np.empty((2, first.shape[0], length), dtype=np.int32)
-    cdef int32_t[:, :, ::1] children = result
-    cdef int32_t[::1] spare = np.zeros(2 * num_jobs + 2 * (length + 1), dtype=np.int32)
-    cdef Mating mating = Mating(length, num_jobs, &spare[0], &spare[2 * num_jobs])
+    """With h pairs, crosses the rows parents[i] and parents[h + i] into children i and h + i."""
+    cdef Py_ssize_t pair, side, pairs = parents.shape[0] // 2, length = rows.shape[1]
+    result = np.empty((2 * pairs, length), dtype=np.int32)
+    cdef int32_t[:, ::1] offspring = result
+    cdef Mating mating = Mating(length, num_jobs, NULL, NULL, active_path())
     cdef uint64_t state = seeded(seed), choices
-    cdef const int32_t *mother
-    cdef const int32_t *father
-    cdef int32_t *daughter
-    cdef int32_t *son
+    cdef const int32_t *couple[2]
+    cdef int32_t *children[2]
+    mating.per_job = <int32_t *>calloc(2 * num_jobs + length + 32, sizeof(int32_t))
+    if mating.per_job == NULL:
+        raise MemoryError()
+    mating.per_gene = mating.per_job + 2 * num_jobs + 16
     with nogil:
-        for pair in range(first.shape[0]):
-            mother, father = &first[pair, 0], &second[pair, 0]
-            daughter, son = &children[0, pair, 0], &children[1, pair, 0]
+        for pair in range(pairs):
+            for side in range(2):
+                couple[side] = &rows[parents[side * pairs + pair], 0]
+                children[side] = &offspring[side * pairs + pair, 0]
             if uniform(&state) >= probability:
-                memcpy(daughter, mother, length * sizeof(int32_t))
-                memcpy(son, father, length * sizeof(int32_t))
+                for side in range(2):
+                    memcpy(children[side], couple[side], length * sizeof(int32_t))
             elif operator == JOX:
-                job_order(&mating, &state, mother, father, daughter, son)
+                job_order(&mating, &state, couple, children)
             elif operator == GOX:
-                generalised_order(&mating, &state, mother, father, daughter)
-                generalised_order(&mating, &state, father, mother, son)
+                for side in range(2):
+                    generalised_order(&mating, &state, couple[side], couple[1 - side], children[side])
             else:
                 choices = next_bits(&state)
-                precedence_preserving(&mating, choices, mother, father, daughter)
-                precedence_preserving(&mating, choices, father, mother, son)
+                for side in range(2):
+                    precedence_preserving(
+                        &mating, choices, couple[side], couple[1 - side], children[side]
+                    )
+    free(mating.per_job)
     return result
 
 

@@ -5,10 +5,6 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-ctypedef fused item_t:
-    int32_t
-    double
-
 
 def ranking_keys(const double[:, ::1] costs not None, coefficients):
     """Each key is the 2×2 matrix `coefficients` times a (lower, upper) pair."""
@@ -45,14 +41,14 @@ def best_two_of_four(
     """
     cdef Py_ssize_t pairs = parents.shape[0] // 2, size = keys.shape[0]
     cdef Py_ssize_t pair, i, best, second
-    cdef Py_ssize_t rows[4]
+    cdef int32_t rows[4]
     cdef const double *family[4]
-    result = np.empty(2 * pairs, dtype=np.intp)
-    cdef Py_ssize_t[::1] survivors = result
+    result = np.empty(2 * pairs, dtype=np.int32)
+    cdef int32_t[::1] survivors = result
     with nogil:
         for pair in range(pairs):
             for i in range(2):
-                rows[i] = size + i * pairs + pair
+                rows[i] = <int32_t>(size + i * pairs + pair)
                 family[i] = &child_keys[i * pairs + pair, 0]
                 rows[2 + i] = parents[i * pairs + pair]
                 family[2 + i] = &keys[rows[2 + i], 0]
@@ -69,20 +65,25 @@ def best_two_of_four(
     return result
 
 
-def take_rows(
-    const item_t[:, ::1] first not None, const item_t[:, ::1] second not None,
-    const Py_ssize_t[::1] rows not None,
+def take_survivors(
+    const int32_t[:, ::1] population not None, const double[:, ::1] keys not None,
+    const int32_t[:, ::1] children not None, const double[:, ::1] child_keys not None,
+    const int32_t[::1] rows not None,
 ):
-    """np.concatenate([first, second])[rows], without the copy in between."""
-    result = np.empty((rows.shape[0], first.shape[1]), np.int32 if item_t is int32_t else float)
-    cdef item_t[:, ::1] taken = result
-    cdef Py_ssize_t i, row, size = first.shape[0]
+    """The next population and its keys: rows of the population followed by the children."""
+    cdef Py_ssize_t i, row, size = population.shape[0], length = population.shape[1]
+    result = np.empty((size, length), dtype=np.int32), np.empty((size, 2))
+    cdef int32_t[:, ::1] taken = result[0]
+    cdef double[:, ::1] taken_keys = result[1]
+    cdef const int32_t *genes
+    cdef const double *key
     with nogil:
-        for i in range(rows.shape[0]):
+        for i in range(size):
             row = rows[i]
-            memcpy(
-                &taken[i, 0],
-                &first[row, 0] if row < size else &second[row - size, 0],
-                first.shape[1] * sizeof(item_t),
-            )
+            if row < size:
+                genes, key = &population[row, 0], &keys[row, 0]
+            else:
+                genes, key = &children[row - size, 0], &child_keys[row - size, 0]
+            memcpy(&taken[i, 0], genes, length * sizeof(int32_t))
+            memcpy(&taken_keys[i, 0], key, 2 * sizeof(double))
     return result

@@ -28,7 +28,6 @@ BLOCK = IJSP_BLOCK
 
 ctypedef struct Parts:
     ijsp_draw *draws  # the tasks in order of execution, then the due dates
-    int32_t *sequence  # a copy that no other thread can change
     int32_t *tasks
     int32_t *next_task
     int64_t *late  # per job
@@ -39,7 +38,6 @@ cdef size_t lay_out(const ijsp_shop *shop, void *memory, Parts *parts) noexcept 
     cdef uintptr_t cursor = <uintptr_t>memory
     cdef size_t jobs = shop.num_jobs, tasks = shop.num_tasks
     parts.draws = <ijsp_draw *>take(&cursor, (tasks + jobs) * sizeof(ijsp_draw))
-    parts.sequence = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     parts.tasks = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     parts.next_task = <int32_t *>take(&cursor, jobs * sizeof(int32_t))
     parts.late = <int64_t *>take(&cursor, jobs * sizeof(int64_t))
@@ -106,12 +104,11 @@ cdef bint simulate(
     cdef Parts parts
     cdef int64_t i
     lay_out(shop, memory, &parts)
-    memcpy(parts.sequence, sequence, shop.num_tasks * sizeof(int32_t))
-    if not list_tasks(shop, parts.sequence, parts.next_task, parts.tasks):
+    if not list_tasks(shop, sequence, parts.next_task, parts.tasks):
         return False
     for i in range(shop.num_tasks):
         parts.draws[i] = describe(shop, stream, parts.tasks[i])
-        parts.draws[i].job = parts.sequence[i]
+        parts.draws[i].job = shop.job[parts.tasks[i]]
         parts.draws[i].machine = shop.machine[parts.tasks[i]]
     for i in range(shop.num_tasks, shop.num_tasks + shop.num_jobs):
         parts.draws[i] = describe(shop, stream, i)
@@ -133,7 +130,7 @@ cdef bint simulate(
 
 
 cdef void execute(
-    const ijsp_path *path, const ijsp_shop *shop, const int32_t *jobs, const int32_t *tasks,
+    const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
     const float *block, float *scratch, float *costs,
 ) noexcept nogil:
     """Executes tasks in one block of stored scenarios; kernels.h has the layout."""
@@ -143,7 +140,7 @@ cdef void execute(
     cdef float lateness
     cdef Py_ssize_t job, position, lane
     if path != NULL:
-        path.execute(shop, jobs, tasks, block, scratch, costs)
+        path.execute(shop, tasks, block, scratch, costs)
         return
     for job in range(shop.num_jobs):
         for lane in range(IJSP_BLOCK):
@@ -151,7 +148,7 @@ cdef void execute(
     memset(scratch + shop.num_jobs * IJSP_BLOCK, 0, shop.num_machines * IJSP_BLOCK * sizeof(float))
     memset(costs, 0, IJSP_BLOCK * sizeof(float))
     for position in range(shop.num_tasks):
-        job_end = scratch + jobs[position] * IJSP_BLOCK
+        job_end = scratch + shop.job[tasks[position]] * IJSP_BLOCK
         machine_end = scratch + (shop.num_jobs + shop.machine[tasks[position]]) * IJSP_BLOCK
         drawn = block + tasks[position] * IJSP_BLOCK
         for lane in range(IJSP_BLOCK):

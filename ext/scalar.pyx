@@ -18,12 +18,15 @@ ctypedef struct Slot:  # a task's stay on its machine
 
 
 ctypedef struct Entry:  # what write-back sorts
-    int64_t key
-    int32_t position
+    int64_t start  # the sum of both bounds
+    int32_t tie_break
+    int32_t job
 
 
 cdef inline Time later(Time a, Time b) noexcept nogil:
-    return Time(max(a.lower, b.lower), max(a.upper, b.upper))
+    a.lower = max(a.lower, b.lower)
+    a.upper = max(a.upper, b.upper)
+    return a
 
 
 cdef inline Time plus(Time a, Time b) noexcept nogil:
@@ -38,7 +41,7 @@ cdef size_t scratch_size(const ijsp_shop *shop) noexcept nogil:
     # Sorting reuses the slots' memory: a Slot is as large as two Entry.
     cdef uintptr_t cursor = 0
     take(&cursor, shop.num_tasks * sizeof(Slot))
-    take(&cursor, shop.num_jobs * sizeof(int32_t))
+    take(&cursor, shop.num_jobs * sizeof(Time))
     take(&cursor, shop.num_machines * sizeof(int32_t))
     return cursor
 
@@ -64,42 +67,38 @@ cdef inline Time book(
     return start
 
 
-cdef bint decode(
-    const ijsp_shop *shop, void *scratch, const int32_t *sequence, bint insertion,
-    int64_t *completion, int64_t *starts,
+cdef void decode(
+    const ijsp_shop *shop, void *scratch, const int32_t *tasks, bint insertion,
+    double *completion, int64_t *starts,
 ) noexcept nogil:
-    """Writes a pair per job and a pair per position; false if the sequence is wrong."""
+    """Places the tasks in the given order; writes a pair per job and a pair per position."""
     cdef uintptr_t cursor = <uintptr_t>scratch
     cdef Slot *slots = <Slot *>take(&cursor, shop.num_tasks * sizeof(Slot))
-    cdef int32_t *next_task = <int32_t *>take(&cursor, shop.num_jobs * sizeof(int32_t))
+    cdef Time *ready = <Time *>take(&cursor, shop.num_jobs * sizeof(Time))
     cdef int32_t *booked = <int32_t *>take(&cursor, shop.num_machines * sizeof(int32_t))
     cdef Py_ssize_t position, job, task, machine
-    cdef Time ready, duration, start
+    cdef Time duration, start
 
     memset(booked, 0, shop.num_machines * sizeof(int32_t))
     for job in range(shop.num_jobs):
-        next_task[job] = shop.first_task[job]
-        completion[2 * job] = completion[2 * job + 1] = shop.release[job]
+        ready[job] = Time(shop.release[job], shop.release[job])
     for position in range(shop.num_tasks):
-        job = sequence[position]
-        if job < 0 or job >= shop.num_jobs or next_task[job] == shop.first_task[job + 1]:
-            return False
-        task = next_task[job]
-        machine = shop.machine[task]
-        ready = Time(completion[2 * job], completion[2 * job + 1])
+        task = tasks[position]
+        job, machine = shop.job[task], shop.machine[task]
         duration = Time(shop.duration[2 * task], shop.duration[2 * task + 1])
-        start = book(slots + shop.first_slot[machine], booked[machine], ready, duration, insertion)
-        next_task[job] += 1
+        start = book(
+            slots + shop.first_slot[machine], booked[machine], ready[job], duration, insertion
+        )
         booked[machine] += 1
+        ready[job] = plus(start, duration)
         starts[2 * position] = start.lower
         starts[2 * position + 1] = start.upper
-        completion[2 * job] = start.lower + duration.lower
-        completion[2 * job + 1] = start.upper + duration.upper
-    return True
+    for job in range(shop.num_jobs):
+        completion[2 * job] = ready[job].lower
+        completion[2 * job + 1] = ready[job].upper
 
 
 cdef void merge_sort(Entry *entries, Entry *spare, Py_ssize_t count) noexcept nogil:
-    """Sorts by key and keeps equal keys in order."""
     cdef Py_ssize_t half = count // 2, left = 0, right = half
     cdef bint from_right
     if count < 2:
@@ -108,28 +107,31 @@ cdef void merge_sort(Entry *entries, Entry *spare, Py_ssize_t count) noexcept no
     merge_sort(entries + half, spare, count - half)
     memcpy(spare, entries, count * sizeof(Entry))
     while left < half and right < count:
-        from_right = spare[right].key < spare[left].key
+        from_right = (
+            spare[right].start < spare[left].start + (spare[right].tie_break < spare[left].tie_break)
+        )
         entries[left + right - half] = spare[right if from_right else left]
         right += from_right
         left += not from_right
     memcpy(entries + left + right - half, spare + left, (half - left) * sizeof(Entry))
 
 
-cdef void order(
+cdef void write_back(
     const ijsp_shop *shop, void *scratch, const int32_t *tasks, const int64_t *starts,
-    int32_t *positions,
+    int32_t *sequence,
 ) noexcept nogil:
-    """Lists the positions by the sum of their start's bounds.
+    """Lists the tasks' jobs by the sum of their start's bounds.
 
-    Of tasks that start together, those that take no time come first, in the order of
-    their decoding. Append decoding in this order then gives the same times again.
+    Of tasks that start together, those without duration come first, in the order of their
+    decoding, and then the others by job. Appending in this order gives the same times again.
     """
     cdef Entry *entries = <Entry *>scratch
-    cdef Py_ssize_t i
-    cdef bint takes_time
+    cdef int32_t i, job
     for i in range(shop.num_tasks):
-        takes_time = shop.duration[2 * tasks[i] + 1] > 0
-        entries[i] = Entry(2 * (starts[2 * i] + starts[2 * i + 1]) + takes_time, <int32_t>i)
+        job = shop.job[tasks[i]]
+        entries[i].start = starts[2 * i] + starts[2 * i + 1]
+        entries[i].tie_break = shop.num_tasks + job if shop.duration[2 * tasks[i] + 1] else i
+        entries[i].job = job
     merge_sort(entries, entries + shop.num_tasks, shop.num_tasks)
     for i in range(shop.num_tasks):
-        positions[i] = entries[i].position
+        sequence[i] = entries[i].job

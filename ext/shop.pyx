@@ -13,6 +13,7 @@ cdef class Shop:
         self.first_task = np.array(first_task, dtype=np.int32)
         self.first_slot = np.concatenate([[0], np.cumsum(loads)]).astype(np.int32)
         self.machine = np.array(machine, dtype=np.int32)
+        self.task_job = np.arange(len(release), dtype=np.int32).repeat(np.diff(first_task))
         self.duration = np.array(duration, dtype=np.int64, order="C")
         self.release = np.array(release, dtype=np.int64)
         self.due = np.array(due, dtype=np.float64, order="C")
@@ -30,8 +31,10 @@ cdef class Shop:
         self.data.num_machines = len(loads)
         self.data.num_tasks = len(machine)
         self.data.most_tasks = loads.max()
+        self.data.has_empty_tasks = not upper.all()
         self.data.first_task = &self.first_task[0]
         self.data.first_slot = &self.first_slot[0]
+        self.data.job = &self.task_job[0]
         self.data.machine = &self.machine[0]
         self.data.duration = &self.duration[0, 0]
         self.data.release = &self.release[0]

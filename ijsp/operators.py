@@ -122,8 +122,10 @@ def _cross(
     row = native.first_unrelated(mothers, fathers, num_jobs)
     if row >= 0:
         raise InputError(f"row {row}: the two parents do not list each job equally often")
-    children = native.cross(operator, mothers, fathers, num_jobs, probability, _seed(seed))
-    return children[0], children[1]
+    rows = np.concatenate([mothers, fathers])
+    parents = np.arange(len(rows), dtype=np.int32)
+    children = native.cross(operator, rows, parents, num_jobs, probability, _seed(seed))
+    return children[: len(mothers)], children[len(mothers) :]
 
 
 def _mutate(operator: int, sequences: ArrayLike, probability: float, seed: _Seed) -> Genes:

@@ -1,7 +1,7 @@
 /* The AVX2 layer. path.h describes the operations. */
 #include "kernels.h"
 #ifdef IJSP_X86
-#define FEATURES "avx2,bmi"
+#define FEATURES "avx2,bmi,popcnt"
 #include "compiler.h"
 #include <immintrin.h>
 #include <string.h>
@@ -35,13 +35,12 @@ INLINE vec add64(vec a, vec b) { return _mm256_add_epi64(a, b); }
 INLINE vec shift64(vec before, vec a) { return _mm256_permute2x128_si256(before, a, 0x21); }
 INLINE vec shift16(vec before, vec a) { return _mm256_alignr_epi8(a, shift64(before, a), 12); }
 INLINE vec shift32(vec before, vec a) { return _mm256_alignr_epi8(a, shift64(before, a), 8); }
-INLINE unsigned signs64(vec a) { return (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(a)); }
-INLINE unsigned fits16(vec a, vec b) { return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(max16(a, b), b))); }
-INLINE unsigned fits32(vec a, vec b) { return signs64(_mm256_cmpeq_epi64(max32(a, b), b)); }
-INLINE unsigned fits64(vec a, vec b)
+INLINE vec keep16(vec kept, vec a, vec end, vec limit) { return _mm256_blendv_epi8(kept, a, _mm256_cmpeq_epi32(max16(end, limit), limit)); }
+INLINE vec keep32(vec kept, vec a, vec end, vec limit) { return _mm256_blendv_epi8(kept, a, _mm256_cmpeq_epi64(max32(end, limit), limit)); }
+INLINE vec keep64(vec kept, vec a, vec end, vec limit)
 {
-    unsigned late = signs64(_mm256_cmpgt_epi64(a, b));
-    return ~(late | late >> 1) & 5;
+    vec late = _mm256_cmpgt_epi64(end, limit);
+    return _mm256_blendv_epi8(a, kept, _mm256_or_si256(late, _mm256_shuffle_epi32(late, 0x4e)));
 }
 
 INLINE vec swap_words(vec a, int flip)
@@ -57,6 +56,40 @@ INLINE vec pick_words(vec a, vec b, int bit)
     if (bit == 1) return _mm256_blend_epi32(a, b, 0xaa);
     if (bit == 2) return _mm256_blend_epi32(a, b, 0xcc);
     return _mm256_blend_epi32(a, b, 0xf0);
+}
+
+/* Lane permutations as eight nibbles, for each mask of eight bits. BEFORE has in
+ * nibble i the number of set bits below bit i, and SOURCES is its inverse. */
+#define BIT(m, i) ((m) >> (i) & 1u)
+#define EACH_BIT(f, m) (f(m, 0) | f(m, 1) | f(m, 2) | f(m, 3) | f(m, 4) | f(m, 5) | f(m, 6) | f(m, 7))
+#define COUNT(m) (((m) * 0x08040201ull >> 3 & 0x11111111u) % 15)
+#define BELOW(m, i) COUNT((m) & ((1u << (i)) - 1))
+#define BEFORE(m, i) (BELOW(m, i) << 4 * (i))
+#define SOURCES(m, i) (BIT(m, i) * (i) << 4 * BELOW(m, i))
+#define MASKS4(f, m) EACH_BIT(f, m), EACH_BIT(f, m + 1), EACH_BIT(f, m + 2), EACH_BIT(f, m + 3)
+#define MASKS16(f, m) MASKS4(f, m), MASKS4(f, m + 4), MASKS4(f, m + 8), MASKS4(f, m + 12)
+#define MASKS64(f, m) MASKS16(f, m), MASKS16(f, m + 16), MASKS16(f, m + 32), MASKS16(f, m + 48)
+#define MASKS256(f) {MASKS64(f, 0u), MASKS64(f, 64u), MASKS64(f, 128u), MASKS64(f, 192u)}
+static const uint32_t COMPRESSIONS[256] = MASKS256(SOURCES), EXPANSIONS[256] = MASKS256(BEFORE);
+
+#define MOVES_WORDS
+INLINE unsigned members(vec set, vec items)
+{
+    vec words = _mm256_permutevar8x32_epi32(set, _mm256_srli_epi32(items, 5));
+    vec in_sign = _mm256_sllv_epi32(words, _mm256_andnot_si256(items, splat(31)));
+    return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(in_sign));
+}
+INLINE vec permute(vec a, uint32_t nibbles)
+{
+    vec shifts = _mm256_set_epi32(28, 24, 20, 16, 12, 8, 4, 0);
+    return _mm256_permutevar8x32_epi32(a, _mm256_srlv_epi32(splat((int32_t)nibbles), shifts));
+}
+INLINE vec compress(vec a, unsigned mask) { return permute(a, COMPRESSIONS[mask]); }
+INLINE vec expand(vec into, unsigned mask, vec a)
+{
+    vec bits = _mm256_set_epi32(128, 64, 32, 16, 8, 4, 2, 1);
+    vec chosen = _mm256_cmpeq_epi32(_mm256_and_si256(splat((int32_t)mask), bits), bits);
+    return _mm256_blendv_epi8(into, permute(a, EXPANSIONS[mask]), chosen);
 }
 
 INLINE vec xor32(vec a, vec b) { return _mm256_xor_si256(a, b); }

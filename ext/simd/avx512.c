@@ -1,7 +1,7 @@
 /* The AVX-512 layer. path.h describes the operations. */
 #include "kernels.h"
 #ifdef IJSP_X86
-#define FEATURES "avx512f,avx512bw,avx512dq,avx512vl,bmi"
+#define FEATURES "avx512f,avx512bw,avx512dq,avx512vl,bmi,popcnt"
 #include "compiler.h"
 #include <immintrin.h>
 #include <string.h>
@@ -35,13 +35,25 @@ INLINE vec add64(vec a, vec b) { return _mm512_add_epi64(a, b); }
 INLINE vec shift16(vec before, vec a) { return _mm512_alignr_epi32(a, before, 15); }
 INLINE vec shift32(vec before, vec a) { return _mm512_alignr_epi32(a, before, 14); }
 INLINE vec shift64(vec before, vec a) { return _mm512_alignr_epi32(a, before, 12); }
-INLINE unsigned fits16(vec a, vec b) { return _mm512_cmpeq_epi32_mask(max16(a, b), b); }
-INLINE unsigned fits32(vec a, vec b) { return _mm512_cmpeq_epi64_mask(max32(a, b), b); }
-INLINE unsigned fits64(vec a, vec b)
+
+/* Compressing brings the first fit to the front, where a broadcast finds it. */
+#define KEEP_COMPRESSES
+INLINE vec keep16(vec kept, vec a, vec end, vec limit)
 {
-    unsigned bounds = _mm512_cmple_epi64_mask(a, b);
-    return bounds & (bounds >> 1) & 0x55;
+    return _mm512_mask_compress_epi32(kept, _mm512_cmpeq_epi32_mask(max16(end, limit), limit), a);
 }
+INLINE vec keep32(vec kept, vec a, vec end, vec limit)
+{
+    return _mm512_mask_compress_epi64(kept, _mm512_cmpeq_epi64_mask(max32(end, limit), limit), a);
+}
+INLINE vec keep64(vec kept, vec a, vec end, vec limit)
+{
+    unsigned bounds = _mm512_cmple_epi64_mask(end, limit);
+    return _mm512_mask_compress_epi64(kept, (__mmask8)(3 * (bounds & (bounds >> 1) & 0x55)), a);
+}
+INLINE vec first16(vec a) { return _mm512_broadcastd_epi32(_mm512_castsi512_si128(a)); }
+INLINE vec first32(vec a) { return _mm512_broadcastq_epi64(_mm512_castsi512_si128(a)); }
+INLINE vec first64(vec a) { return _mm512_shuffle_i64x2(a, a, 0); }
 
 INLINE vec swap_words(vec a, int flip)
 {
@@ -55,6 +67,15 @@ INLINE vec pick_words(vec a, vec b, int bit)
 {
     return _mm512_mask_mov_epi32(a, bit == 1 ? 0xaaaa : bit == 2 ? 0xcccc : bit == 4 ? 0xf0f0 : 0xff00, b);
 }
+
+#define MOVES_WORDS
+INLINE unsigned members(vec set, vec items)
+{
+    vec words = _mm512_permutexvar_epi32(_mm512_srli_epi32(items, 5), set);
+    return _mm512_test_epi32_mask(_mm512_rorv_epi32(words, items), splat(1));
+}
+INLINE vec compress(vec a, unsigned mask) { return _mm512_mask_compress_epi32(a, (__mmask16)mask, a); }
+INLINE vec expand(vec into, unsigned mask, vec a) { return _mm512_mask_expand_epi32(into, (__mmask16)mask, a); }
 
 INLINE vec xor32(vec a, vec b) { return _mm512_xor_si512(a, b); }
 INLINE vec multiply32(vec a, vec b) { return _mm512_mullo_epi32(a, b); }

@@ -24,7 +24,7 @@ static uint64_t saved_registers(void)
 #endif
 
 #define HAS(bits, wanted) (((bits) & (wanted)) == (wanted))
-#define OSXSAVE_AND_AVX (1u << 27 | 1u << 28)
+#define POPCNT_OSXSAVE_AVX (1u << 23 | 1u << 27 | 1u << 28)
 #define BMI_AND_AVX2 (1u << 3 | 1u << 5)
 #define AVX512_F_DQ_BW_VL (1u << 16 | 1u << 17 | 1u << 30 | 1u << 31)
 #define SAVES_YMM 0x06u
@@ -36,7 +36,7 @@ const ijsp_path *ijsp_available_path(int index)
     cpuid(0, registers);
     if (registers[0] < 7) return NULL;
     cpuid(1, registers);
-    if (!HAS(registers[2], OSXSAVE_AND_AVX)) return NULL;
+    if (!HAS(registers[2], POPCNT_OSXSAVE_AVX)) return NULL;
     uint64_t saved = saved_registers();
     cpuid(7, registers);
     if (!HAS(saved, SAVES_YMM) || !HAS(registers[1], BMI_AND_AVX2)) return NULL;

@@ -21,8 +21,10 @@
 typedef struct {
     int32_t num_jobs, num_machines, num_tasks;
     int32_t most_tasks;        /* on any one machine */
+    int32_t has_empty_tasks;   /* whether any duration is [0, 0] */
     const int32_t *first_task; /* per job, and num_tasks at the end */
     const int32_t *first_slot; /* per machine: the tasks of earlier machines */
+    const int32_t *job;        /* per task */
     const int32_t *machine;    /* per task */
     const int64_t *duration;   /* a pair per task */
     const int64_t *release;    /* per job */
@@ -30,21 +32,28 @@ typedef struct {
     const double *weight;      /* per job */
 } ijsp_shop;
 
-enum { IJSP_DECODED, IJSP_BAD_SEQUENCE, IJSP_TOO_NARROW };
+/* One sequence on its way through a vector decoder. */
+typedef struct {
+    void *scratch;
+    int32_t *entries;   /* in: for each gene of a valid sequence, its task plus its job */
+    double *completion; /* out: a pair per job */
+    int64_t latest;     /* out: the last end, or -1 if the times overflowed the lanes */
+} ijsp_lane_work;
 
 /* Decoding with times of one integer width. */
 typedef struct {
     size_t (*table_size)(const ijsp_shop *shop);
     void (*fill_table)(const ijsp_shop *shop, void *table);
     size_t (*scratch_size)(const ijsp_shop *shop);
-    /* Validates and decodes a sequence; writes a pair per job. */
-    int (*decode)(const ijsp_shop *shop, const void *table, void *scratch,
-                  const int32_t *sequence, int insertion, int64_t *completion);
+    /* Readies scratch memory for any number of decodings. */
+    void (*prepare)(const ijsp_shop *shop, void *scratch);
+    /* Decodes `count` sequences: one or two. */
+    void (*decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *work, int count, int insertion);
     /* After decode: writes the start pair of each position of the sequence. */
     void (*starts)(const ijsp_shop *shop, void *scratch, int64_t *starts);
-    /* After decode: writes the positions in order of start. Returns 0, having
-     * written nothing, if times up to `latest` do not fit in a sort key. */
-    int (*order)(const ijsp_shop *shop, void *scratch, int64_t latest, int32_t *positions);
+    /* After decode: sorts the sequence by start, as scalar.pyx defines it.
+     * Returns 0, having changed nothing, if the times do not fit a sort key. */
+    int (*write_back)(const ijsp_shop *shop, const ijsp_lane_work *work, int32_t *sequence);
 } ijsp_lane_decoder;
 
 /* An uncertain duration or due date: lower + step * (32 random bits + 1/2). */
@@ -57,6 +66,11 @@ typedef struct {
 typedef struct {
     const char *name;
     const ijsp_lane_decoder *decoder[3]; /* for 16, 32 and 64 bits */
+    /* JOX: each child is its parent with the genes of the jobs in the bit set
+     * `moved` in the other parent's order. The set has 16 words or more, and
+     * `spare` length + 16. Returns 0 if the path cannot do it. */
+    int (*exchange_jobs)(const uint32_t *moved, size_t num_jobs, size_t length,
+                         const int32_t **parents, int32_t **children, int32_t *spare);
     /* Executes scenarios first..first+count-1. `draws` has the tasks in order
      * of execution, then the due dates. Adds each job's late scenarios to
      * `late`. Needs ijsp_simulation_scratch bytes. */
@@ -65,7 +79,7 @@ typedef struct {
     /* Executes `tasks` in one block of stored scenarios. `block` has a row of
      * IJSP_BLOCK values per task, then per due date. `scratch` has such a row
      * per job and per machine. */
-    void (*execute)(const ijsp_shop *shop, const int32_t *jobs, const int32_t *tasks,
+    void (*execute)(const ijsp_shop *shop, const int32_t *tasks,
                     const float *block, float *scratch, float *costs);
 } ijsp_path;
 

@@ -40,17 +40,16 @@ INLINE vec add64(vec a, vec b) { return vreinterpretq_s32_u64(vaddq_u64(vreinter
 INLINE vec shift16(vec before, vec a) { return vextq_s32(before, a, 3); }
 INLINE vec shift32(vec before, vec a) { return vextq_s32(before, a, 2); }
 INLINE vec shift64(vec before, vec a) { (void)a; return before; }
-INLINE unsigned fits16(vec a, vec b)
+INLINE vec keep16(vec kept, vec a, vec end, vec limit) { return vbslq_s32(vceqq_s32(max16(end, limit), limit), a, kept); }
+INLINE vec keep32(vec kept, vec a, vec end, vec limit)
 {
-    static const uint32_t bits[4] = {1, 2, 4, 8};
-    return vaddvq_u32(vandq_u32(vceqq_s32(max16(a, b), b), vld1q_u32(bits)));
+    return vbslq_s32(vreinterpretq_u32_u64(vceqq_s64(AS64(max32(end, limit)), AS64(limit))), a, kept);
 }
-INLINE unsigned fits32(vec a, vec b)
+INLINE vec keep64(vec kept, vec a, vec end, vec limit)
 {
-    static const uint64_t bits[2] = {1, 2};
-    return (unsigned)vaddvq_u64(vandq_u64(vceqq_s64(AS64(max32(a, b)), AS64(b)), vld1q_u64(bits)));
+    uint32x4_t fits = vreinterpretq_u32_u64(vcleq_s64(AS64(end), AS64(limit)));
+    return vbslq_s32(vandq_u32(fits, vextq_u32(fits, fits, 2)), a, kept);
 }
-INLINE unsigned fits64(vec a, vec b) { return vminvq_u32(vreinterpretq_u32_u64(vcleq_s64(AS64(a), AS64(b)))) & 1; }
 
 INLINE vec swap_words(vec a, int flip)
 {

@@ -7,12 +7,21 @@
  *   putNN(to, a)          stores the first pair
  *   addNN(a, b)           saturates at 16 bits and wraps otherwise
  *   shiftNN(before, a)    a's pairs one place up, behind the last of `before`
- *   fitsNN(a, b)          a bit per pair, set where both bounds of a are at
- *                         most b's; for 64 bits, every second bit
+ *   keepNN(kept, a, end, limit)
+ *                         replaces the pairs of `kept` by those of a where both
+ *                         bounds of `end` are at most `limit`; if the layer
+ *                         defines KEEP_COMPRESSES it moves them to the front,
+ *                         and firstNN(a) puts the first pair in all lanes
  *   swap_words(a, flip)   32-bit word i takes word i ^ flip
  *   pick_words(a, b, bit) word i comes from b if i & bit, else from a
  *   even_words(a, high)   doubles with a's even words as their low halves and
  *   odd_words(a, high)    `high` as their high halves; likewise the odd words
+ *
+ * A layer that defines MOVES_WORDS also has:
+ *
+ *   members(set, items)   a bit per word: whether the bit set holds that item
+ *   compress(a, mask)     the masked words, moved to the front
+ *   expand(into, mask, a) `into` with a's first words in its masked places
  */
 #define BITS 32
 #include "sorting.h"
@@ -34,6 +43,8 @@
 #define NEVER INT64_MAX
 #include "decoding.h"
 
+#include "crossover.h"
 #include "scenarios.h"
 
-const ijsp_path PATH = {PATH_NAME, {&decoder16, &decoder32, &decoder64}, simulate, execute};
+const ijsp_path PATH = {
+    PATH_NAME, {&decoder16, &decoder32, &decoder64}, exchange_jobs, simulate, execute};

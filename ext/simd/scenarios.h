@@ -90,12 +90,12 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
     for (size_t i = 0; i < num_jobs * DOUBLES; i++) late[i / DOUBLES] += (int64_t)late_lanes[i];
 }
 
-KERNEL void execute(const ijsp_shop *shop, const int32_t *jobs, const int32_t *tasks,
+KERNEL void execute(const ijsp_shop *shop, const int32_t *tasks,
                     const float *block, float *scratch, float *costs)
 {
     size_t num_jobs = (size_t)shop->num_jobs, num_tasks = (size_t)shop->num_tasks;
     float *machine_ends = scratch + num_jobs * IJSP_BLOCK;
-    const int32_t *machines = shop->machine;
+    const int32_t *jobs = shop->job, *machines = shop->machine;
     for (size_t job = 0; job < num_jobs; job++)
         for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS)
             fstore(scratch + job * IJSP_BLOCK + lane, fsplat((float)shop->release[job]));
@@ -104,7 +104,7 @@ KERNEL void execute(const ijsp_shop *shop, const int32_t *jobs, const int32_t *t
 
     for (size_t position = 0; position < num_tasks; position++) {
         size_t task = (size_t)tasks[position];
-        float *job = scratch + (size_t)jobs[position] * IJSP_BLOCK;
+        float *job = scratch + (size_t)jobs[task] * IJSP_BLOCK;
         float *machine = machine_ends + (size_t)machines[task] * IJSP_BLOCK;
         UNROLL
         for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS) {

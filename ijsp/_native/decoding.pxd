@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t
 
-from ijsp._native.kernels cimport ijsp_lane_decoder, ijsp_path, ijsp_shop
+from ijsp._native.kernels cimport ijsp_lane_decoder, ijsp_lane_work, ijsp_path, ijsp_shop
 from ijsp._native.shop cimport Shop, Unit
 
 
@@ -12,19 +12,17 @@ ctypedef struct Plan:  # how to decode one shop; never changes, so threads share
     const ijsp_path *path  # NULL on the scalar path
     const ijsp_lane_decoder *lanes  # likewise
     void *table  # the shop as `lanes` wants it
-    size_t scratch_size  # what `lanes` or the scalar kernel needs, whichever is more
+    size_t lanes_size  # of the scratch memory that `lanes` needs
     size_t workspace_size
 
 
 ctypedef struct Workspace:  # one thread's memory, and what the last decoding left in it
-    int64_t *completion  # a pair per job
-    int64_t *starts  # a pair per position
-    int32_t *sequence  # a private copy, for callers who want one
+    ijsp_lane_work lanes  # its `completion` serves the scalar kernel too
+    bint in_lanes  # false once `tasks` and `starts` are filled instead
     int32_t *tasks  # per position
-    int32_t *positions
+    int64_t *starts  # a pair per position
     int32_t *next_task  # per job
-    void *scratch
-    bint in_lanes  # whether `scratch` holds a vector kernel's state
+    void *scratch  # the scalar kernel's
 
 
 cdef class Decoder:
@@ -32,11 +30,12 @@ cdef class Decoder:
     cdef Shop shop
 
 
-cdef size_t lay_out(const Plan *plan, void *memory, Workspace *work) noexcept nogil
+cdef void *open_workspace(const Plan *plan, void *memory, Workspace *work) noexcept nogil
 cdef bint decode(
     const Plan *plan, Workspace *work, const int32_t *sequence, double *cost
 ) noexcept nogil
-cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexcept nogil
-cdef void task_times(
-    const Plan *plan, Workspace *work, const int32_t *sequence, double *starts, double *ends
+cdef Py_ssize_t evaluate_batch(
+    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *tardiness
 ) noexcept nogil
+cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexcept nogil
+cdef void task_times(const Plan *plan, Workspace *work, double *starts, double *ends) noexcept nogil

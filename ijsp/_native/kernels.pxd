@@ -7,29 +7,32 @@ cdef extern from "kernels.h" nogil:
     enum:
         IJSP_ALIGNMENT
         IJSP_BLOCK
-        IJSP_DECODED
-        IJSP_BAD_SEQUENCE
-        IJSP_TOO_NARROW
 
     ctypedef struct ijsp_shop:
-        int32_t num_jobs, num_machines, num_tasks, most_tasks
+        int32_t num_jobs, num_machines, num_tasks, most_tasks, has_empty_tasks
         const int32_t *first_task
         const int32_t *first_slot
+        const int32_t *job
         const int32_t *machine
         const int64_t *duration
         const int64_t *release
         const double *due
         const double *weight
 
+    ctypedef struct ijsp_lane_work:
+        void *scratch
+        int32_t *entries
+        double *completion
+        int64_t latest
+
     ctypedef struct ijsp_lane_decoder:
         size_t (*table_size)(const ijsp_shop *) noexcept nogil
         void (*fill_table)(const ijsp_shop *, void *) noexcept nogil
         size_t (*scratch_size)(const ijsp_shop *) noexcept nogil
-        int (*decode)(
-            const ijsp_shop *, const void *, void *, const int32_t *, int, int64_t *
-        ) noexcept nogil
+        void (*prepare)(const ijsp_shop *, void *) noexcept nogil
+        void (*decode)(const ijsp_shop *, const void *, ijsp_lane_work *, int, int) noexcept nogil
         void (*starts)(const ijsp_shop *, void *, int64_t *) noexcept nogil
-        int (*order)(const ijsp_shop *, void *, int64_t, int32_t *) noexcept nogil
+        int (*write_back)(const ijsp_shop *, const ijsp_lane_work *, int32_t *) noexcept nogil
 
     ctypedef struct ijsp_draw:
         double lower, step
@@ -39,12 +42,15 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct ijsp_path:
         const char *name
         const ijsp_lane_decoder *decoder[3]
+        int (*exchange_jobs)(
+            const uint32_t *, size_t, size_t, const int32_t **, int32_t **, int32_t *
+        ) noexcept nogil
         void (*simulate)(
             const ijsp_shop *, const ijsp_draw *, uint64_t, int64_t, int64_t,
             void *, double *, int64_t *
         ) noexcept nogil
         void (*execute)(
-            const ijsp_shop *, const int32_t *, const int32_t *, const float *, float *, float *
+            const ijsp_shop *, const int32_t *, const float *, float *, float *
         ) noexcept nogil
 
     size_t ijsp_aligned(size_t size)
@@ -57,3 +63,15 @@ cdef extern from "mixing.h" nogil:
     uint64_t ijsp_mix(uint64_t bits)
     uint64_t ijsp_scenario_key(uint64_t stream, int64_t scenario)
     uint32_t ijsp_random_bits(uint64_t scenario_key, uint32_t item_key)
+
+
+cdef extern from "pair.h" nogil:
+    ctypedef struct ijsp_pair:
+        pass
+
+    ijsp_pair pair_load(const double *source)
+    void pair_store(double *target, ijsp_pair a)
+    ijsp_pair pair_of(double both)
+    ijsp_pair pair_add(ijsp_pair a, ijsp_pair b)
+    ijsp_pair pair_max(ijsp_pair a, ijsp_pair b)
+    ijsp_pair pair_tardiness(const ijsp_shop *shop, size_t job, ijsp_pair end)

@@ -10,6 +10,6 @@ cdef bint simulate(
     int64_t first, int64_t count, double *tardiness, int64_t *late,
 ) noexcept nogil
 cdef void execute(
-    const ijsp_path *path, const ijsp_shop *shop, const int32_t *jobs, const int32_t *tasks,
+    const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
     const float *block, float *scratch, float *costs,
 ) noexcept nogil

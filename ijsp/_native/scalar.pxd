@@ -4,11 +4,11 @@ from ijsp._native.kernels cimport ijsp_shop
 
 
 cdef size_t scratch_size(const ijsp_shop *shop) noexcept nogil
-cdef bint decode(
-    const ijsp_shop *shop, void *scratch, const int32_t *sequence, bint insertion,
-    int64_t *completion, int64_t *starts,
+cdef void decode(
+    const ijsp_shop *shop, void *scratch, const int32_t *tasks, bint insertion,
+    double *completion, int64_t *starts,
 ) noexcept nogil
-cdef void order(
+cdef void write_back(
     const ijsp_shop *shop, void *scratch, const int32_t *tasks, const int64_t *starts,
-    int32_t *positions,
+    int32_t *sequence,
 ) noexcept nogil

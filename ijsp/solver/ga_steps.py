@@ -91,15 +91,14 @@ class Steps:
 
     def cross(self, population: Genes, parents: Genes, seed: int) -> Genes:
         crossover, probability = self._setup.crossover, self._setup.crossover_probability
-        first, second = population.take(parents.reshape(2, -1), axis=0)
         if callable(crossover):
+            first, second = population[parents.reshape(2, -1)]
             halves = crossover(first, second, probability=probability, seed=seed)
             if not isinstance(halves, tuple | list | np.ndarray) or len(halves) != 2:
                 raise InputError("the result of crossover must be two arrays of children")
             return np.concatenate([self._sequences("crossover", h, len(first)) for h in halves])
-        num_jobs = self._run.instance.num_jobs
-        children = operators.cross(_CROSSOVERS[crossover], first, second, num_jobs, probability, seed)
-        return children.reshape(len(parents), -1)
+        operator, num_jobs = _CROSSOVERS[crossover], self._run.instance.num_jobs
+        return operators.cross(operator, population, parents, num_jobs, probability, seed)
 
     def mutate(self, children: Genes, seed: int) -> Genes:
         mutation, probability = self._setup.mutation, self._setup.mutation_probability
@@ -141,8 +140,5 @@ class Steps:
     def replace(
         self, population: Genes, keys: Floats, parents: Genes, children: Genes, child_keys: Floats
     ) -> tuple[Genes, Floats]:
-        survivors = self._survivors(keys, parents, child_keys)[: len(population)].astype(np.intp)
-        return (
-            ranking.take_rows(population, children, survivors),
-            ranking.take_rows(keys, child_keys, survivors),
-        )
+        survivors = self._survivors(keys, parents, child_keys).astype(np.int32, copy=False)
+        return ranking.take_survivors(population, keys, children, child_keys, survivors)

@@ -1,0 +1,52 @@
+/* The two bounds of a time as doubles in one register. Every 64-bit x86 and ARM
+ * processor has such registers, so nothing here is chosen at run time. */
+#ifndef IJSP_PAIR_H
+#define IJSP_PAIR_H
+
+#include "kernels.h"
+
+#if defined(IJSP_X86)
+#include <emmintrin.h>
+typedef __m128d ijsp_pair;
+#define pair_load _mm_loadu_pd
+#define pair_store _mm_storeu_pd
+#define pair_of _mm_set1_pd
+#define pair_add _mm_add_pd
+#define pair_subtract _mm_sub_pd
+#define pair_multiply _mm_mul_pd
+#define pair_max _mm_max_pd
+#define pair_flip(a) _mm_shuffle_pd(a, a, 1)
+
+#elif defined(IJSP_ARM)
+#include <arm_neon.h>
+typedef float64x2_t ijsp_pair;
+#define pair_load vld1q_f64
+#define pair_store vst1q_f64
+#define pair_of vdupq_n_f64
+#define pair_add vaddq_f64
+#define pair_subtract vsubq_f64
+#define pair_multiply vmulq_f64
+#define pair_max vmaxq_f64
+#define pair_flip(a) vextq_f64(a, a, 1)
+
+#else
+typedef struct { double x, y; } ijsp_pair;
+static inline ijsp_pair pair(double x, double y) { ijsp_pair a = {x, y}; return a; }
+static inline ijsp_pair pair_load(const double *from) { return pair(from[0], from[1]); }
+static inline void pair_store(double *to, ijsp_pair a) { to[0] = a.x; to[1] = a.y; }
+static inline ijsp_pair pair_of(double x) { return pair(x, x); }
+static inline ijsp_pair pair_add(ijsp_pair a, ijsp_pair b) { return pair(a.x + b.x, a.y + b.y); }
+static inline ijsp_pair pair_subtract(ijsp_pair a, ijsp_pair b) { return pair(a.x - b.x, a.y - b.y); }
+static inline ijsp_pair pair_multiply(ijsp_pair a, ijsp_pair b) { return pair(a.x * b.x, a.y * b.y); }
+static inline ijsp_pair pair_max(ijsp_pair a, ijsp_pair b) { return pair(a.x > b.x ? a.x : b.x, a.y > b.y ? a.y : b.y); }
+static inline ijsp_pair pair_flip(ijsp_pair a) { return pair(a.y, a.x); }
+#endif
+
+/* A job's weighted tardiness: each bound of its end meets the other bound of its due date. */
+static inline ijsp_pair pair_tardiness(const ijsp_shop *shop, size_t job, ijsp_pair end)
+{
+    ijsp_pair due = pair_load(shop->due + 2 * job);
+    return pair_multiply(pair_of(shop->weight[job]), pair_max(pair_subtract(end, pair_flip(due)), pair_of(0)));
+}
+
+#endif
