@@ -34,7 +34,7 @@ cdef enum:
 cdef uintptr_t lay_out(const Plan *plan, uintptr_t cursor, Workspace *work) noexcept nogil:
     cdef size_t jobs = plan.shop.num_jobs, tasks = plan.shop.num_tasks
     work.lanes.completion = <double *>take(&cursor, 2 * jobs * sizeof(double))
-    work.lanes.entries = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    work.lanes.entries = <int32_t *>take(&cursor, (tasks + 8) * sizeof(int32_t))
     work.next_task = <int32_t *>take(&cursor, jobs * sizeof(int32_t))
     work.lanes.scratch = take(&cursor, plan.lanes_size)
     work.tasks = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
@@ -66,6 +66,9 @@ cdef void leave_lanes(const Plan *plan, Workspace *work) noexcept nogil:
 cdef inline bint begin(const Plan *plan, Workspace *work, const gene_t *sequence) noexcept nogil:
     """Validates a sequence and readies it for the kernel."""
     work.in_lanes = plan.lanes != NULL
+    if work.in_lanes and plan.path.number_genes != NULL:
+        if plan.path.number_genes(plan.shop, sequence, sizeof(gene_t), work.lanes.entries):
+            return True
     cdef int32_t *numbers = work.lanes.entries if work.in_lanes else work.tasks
     return number_genes(plan.shop, sequence, work.in_lanes, work.next_task, numbers)
 

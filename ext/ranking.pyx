@@ -1,6 +1,7 @@
 """Comparing whole populations. A key is a pair of numbers; the lexicographically smaller wins."""
 
 from libc.stdint cimport int32_t
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 import numpy as np
@@ -65,25 +66,37 @@ def best_two_of_four(
     return result
 
 
-def take_survivors(
-    const int32_t[:, ::1] population not None, const double[:, ::1] keys not None,
+def keep_survivors(
+    int32_t[:, ::1] population not None, double[:, ::1] keys not None,
     const int32_t[:, ::1] children not None, const double[:, ::1] child_keys not None,
     const int32_t[::1] rows not None,
 ):
-    """The next population and its keys: rows of the population followed by the children."""
-    cdef Py_ssize_t i, row, size = population.shape[0], length = population.shape[1]
-    result = np.empty((size, length), dtype=np.int32), np.empty((size, 2))
-    cdef int32_t[:, ::1] taken = result[0]
-    cdef double[:, ::1] taken_keys = result[1]
+    """Makes the population hold these rows of itself followed by the children, in any order.
+
+    Survivors stay where they are, so only the newcomers are copied.
+    """
+    cdef Py_ssize_t i, row, vacant = 0, size = population.shape[0], length = population.shape[1]
     cdef const int32_t *genes
     cdef const double *key
+    # For each row of the population, one more than the entry of `rows` that it serves.
+    cdef Py_ssize_t *serves = <Py_ssize_t *>calloc(size, sizeof(Py_ssize_t))
+    if serves == NULL:
+        raise MemoryError()
     with nogil:
         for i in range(size):
+            if rows[i] < size:
+                serves[rows[i]] = i + 1
+        for i in range(size):
             row = rows[i]
-            if row < size:
+            if row >= size:
+                genes, key = &children[row - size, 0], &child_keys[row - size, 0]
+            elif serves[row] != i + 1:
                 genes, key = &population[row, 0], &keys[row, 0]
             else:
-                genes, key = &children[row - size, 0], &child_keys[row - size, 0]
-            memcpy(&taken[i, 0], genes, length * sizeof(int32_t))
-            memcpy(&taken_keys[i, 0], key, 2 * sizeof(double))
-    return result
+                continue
+            while serves[vacant]:
+                vacant += 1
+            memcpy(&population[vacant, 0], genes, length * sizeof(int32_t))
+            memcpy(&keys[vacant, 0], key, 2 * sizeof(double))
+            vacant += 1
+    free(serves)

@@ -91,5 +91,45 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
     return _mm512_maskz_mov_pd(_mm512_cmp_pd_mask(test, dsplat(0), _CMP_GT_OQ), a);
 }
 
+/* With at most 16 jobs of at most 15 tasks, a nibble per job counts its genes
+ * in one 64-bit word, and running sums of such words number eight genes at once. */
+#define NUMBERS_GENES
+INLINE int number_in_nibbles(const ijsp_shop *shop, const void *sequence, int wide, int32_t *entries)
+{
+    const vec zero = splat(0), one = _mm512_set1_epi64(1), last_lane = _mm512_set1_epi64(7);
+    const vec index = _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+    size_t count = (size_t)shop->num_tasks;
+    __mmask16 jobs = (__mmask16)((1u << shop->num_jobs) - 1);
+    vec firsts = _mm512_maskz_loadu_epi32(jobs, shop->first_task);
+    vec lengths = _mm512_sub_epi32(_mm512_maskz_loadu_epi32(jobs, shop->first_task + 1), firsts);
+    if (_mm512_cmpgt_epi32_mask(lengths, splat(15))) return 0;
+    vec bases = add32(add32(firsts, index), splat(-1)), counts = zero, largest = zero;
+    for (size_t i = 0; i < count; i += 8) {
+        __mmask8 live = (__mmask8)(count - i < 8 ? (1u << (count - i)) - 1 : 0xff);
+        vec genes = wide ? _mm512_maskz_loadu_epi64(live, (const int64_t *)sequence + i)
+                         : _mm512_cvtepu32_epi64(_mm256_maskz_loadu_epi32(live, (const int32_t *)sequence + i));
+        vec shifts = _mm512_slli_epi64(genes, 2), sums = _mm512_maskz_sllv_epi64(live, one, shifts);
+        largest = _mm512_max_epu64(largest, genes);
+        sums = add64(sums, _mm512_alignr_epi64(sums, zero, 7));
+        sums = add64(sums, _mm512_alignr_epi64(sums, zero, 6));
+        sums = add64(add64(sums, _mm512_alignr_epi64(sums, zero, 4)), counts);
+        counts = _mm512_permutexvar_epi64(last_lane, sums);
+        vec seen = _mm512_and_si512(_mm512_srlv_epi64(sums, shifts), splat(15));
+        /* The entries have room for a whole last vector. */
+        _mm256_storeu_si256((__m256i *)(entries + i), _mm512_cvtepi64_epi32(add32(_mm512_permutexvar_epi32(genes, bases), seen)));
+        _mm_prefetch((const char *)((uintptr_t)sequence + (2 * count + i) * (wide ? 8 : 4)), _MM_HINT_T0);
+    }
+    /* A nibble that overflowed leaves the nibbles' sum short of the task count. */
+    vec words = _mm512_permutexvar_epi32(_mm512_srli_epi32(index, 3), counts);
+    vec totals = _mm512_and_si512(_mm512_rorv_epi32(words, _mm512_slli_epi32(index, 2)), splat(15));
+    return !_mm512_cmpneq_epi32_mask(totals, lengths) && !_mm512_cmpgt_epu64_mask(largest, _mm512_set1_epi64(15));
+}
+
+KERNEL int number_genes(const ijsp_shop *shop, const void *sequence, size_t gene_size, int32_t *entries)
+{
+    if (shop->num_jobs > 16) return 0;
+    return gene_size == 8 ? number_in_nibbles(shop, sequence, 1, entries) : number_in_nibbles(shop, sequence, 0, entries);
+}
+
 #include "path.h"
 #endif

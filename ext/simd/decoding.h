@@ -180,8 +180,12 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
     for (int k = 0; k < count; k++) {
         parts[k] = W(divide)(shop, work[k].scratch);
         entries[k] = work[k].entries;
+        work[k].entries[num_tasks] = 0;
         W(clear)(shop, parts[k], unrolled);
     }
+    /* Each machine is looked up one turn ahead, off the chain of dependent work. */
+    uint32_t next_gaps[2];
+    for (int k = 0; k < count; k++) next_gaps[k] = tasks[entries[k][0]].gaps;
     for (size_t position = 0; position < num_tasks; position++) {
         size_t entry[2];
         vec *machine[2], duration[2], start[2];
@@ -190,7 +194,8 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
             entry[k] = (uint32_t)entries[k][position];
             const W(task) *task = tasks + entry[k];
             const W(pair) *ready = parts[k].ready + entry[k];
-            machine[k] = (vec *)(parts[k].gaps + task->gaps);
+            machine[k] = (vec *)(parts[k].gaps + next_gaps[k]);
+            next_gaps[k] = tasks[(uint32_t)entries[k][position + 1]].gaps;
             duration[k] = W(pair_at)(&task->duration);
             if (unrolled > 0) start[k] = W(find)(machine[k], (size_t)unrolled, W(pair_at)(ready), duration[k]);
             else if (unrolled == 0) start[k] = W(insert_counted)(machine[k], ready, &task->duration);

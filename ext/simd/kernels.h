@@ -35,7 +35,8 @@ typedef struct {
 /* One sequence on its way through a vector decoder. */
 typedef struct {
     void *scratch;
-    int32_t *entries;   /* in: for each gene of a valid sequence, its task plus its job */
+    int32_t *entries;   /* in: for each gene of a valid sequence, its task plus its job;
+                           with room for 8 more */
     double *completion; /* out: a pair per job */
     int64_t latest;     /* out: the last end, or -1 if the times overflowed the lanes */
 } ijsp_lane_work;
@@ -66,6 +67,9 @@ typedef struct {
 typedef struct {
     const char *name;
     const ijsp_lane_decoder *decoder[3]; /* for 16, 32 and 64 bits */
+    /* A short cut from genes of 4 or 8 bytes to entries, or NULL. Returns 0 if
+     * the sequence is wrong or the shop too large. */
+    int (*number_genes)(const ijsp_shop *shop, const void *sequence, size_t gene_size, int32_t *entries);
     /* JOX: each child is its parent with the genes of the jobs in the bit set
      * `moved` in the other parent's order. The set has 16 words or more, and
      * `spare` length + 16. Returns 0 if the path cannot do it. */

@@ -46,5 +46,9 @@
 #include "crossover.h"
 #include "scenarios.h"
 
+#ifndef NUMBERS_GENES
+#define number_genes NULL
+#endif
+
 const ijsp_path PATH = {
-    PATH_NAME, {&decoder16, &decoder32, &decoder64}, exchange_jobs, simulate, execute};
+    PATH_NAME, {&decoder16, &decoder32, &decoder64}, number_genes, exchange_jobs, simulate, execute};

@@ -29,24 +29,30 @@ INLINE vec W(sort_lanes)(vec keys)
     return keys;
 }
 
+/* Compares two vectors lane by lane; the last step of a merge also settles them. */
+INLINE void W(compare)(vec *low, vec *high, int reversed, int last)
+{
+    vec a = load(low), b = reversed ? swap_words(load(high), (KEYS - 1) * WORDS) : load(high);
+    vec smaller = W(min)(a, b), larger = W(max)(a, b);
+    /* `larger` may stay reversed: a reversed bitonic vector settles just as well. */
+    store(low, last ? W(settle)(smaller, KEYS) : smaller);
+    store(high, last ? W(settle)(larger, KEYS) : larger);
+}
+
 KERNEL void W(sort)(vec *keys, size_t count)
 {
     for (size_t i = 0; i < count; i++) store(keys + i, W(sort_lanes)(load(keys + i)));
-    for (size_t run = 1; run < count; run *= 2) {
-        for (size_t high = run; high < count; high = (high + 1) | run) {
-            size_t low = high ^ (2 * run - 1);
-            vec a = load(keys + low), b = swap_words(load(keys + high), (KEYS - 1) * WORDS);
-            store(keys + low, W(min)(a, b));
-            /* Left reversed: a reversed bitonic vector settles just as well. */
-            store(keys + high, W(max)(a, b));
-        }
-        for (size_t gap = run / 2; gap > 0; gap /= 2)
-            for (size_t high = gap; high < count; high = (high + 1) | gap) {
-                vec a = load(keys + high - gap), b = load(keys + high);
-                store(keys + high - gap, W(min)(a, b));
-                store(keys + high, W(max)(a, b));
-            }
-        for (size_t i = 0; i < count; i++) store(keys + i, W(settle)(load(keys + i), KEYS));
+    for (size_t high = 1; high < count; high += 2) W(compare)(keys + high - 1, keys + high, 1, 1);
+    for (size_t run = 2; run < count; run *= 2) {
+        /* A last run without a partner is sorted already. */
+        size_t end = (count - 1) & run ? count : (count - 1) & ~(2 * run - 1);
+        for (size_t high = run; high < end; high = (high + 1) | run)
+            W(compare)(keys + (high ^ (2 * run - 1)), keys + high, 1, 0);
+        for (size_t gap = run / 2; gap > 1; gap /= 2)
+            for (size_t high = gap; high < end; high = (high + 1) | gap)
+                W(compare)(keys + high - gap, keys + high, 0, 0);
+        for (size_t high = 1; high < end; high += 2) W(compare)(keys + high - 1, keys + high, 0, 1);
+        if (end % 2) store(keys + end - 1, W(settle)(load(keys + end - 1), KEYS));
     }
 }
 

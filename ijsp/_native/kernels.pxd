@@ -42,6 +42,7 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct ijsp_path:
         const char *name
         const ijsp_lane_decoder *decoder[3]
+        int (*number_genes)(const ijsp_shop *, const void *, size_t, int32_t *) noexcept nogil
         int (*exchange_jobs)(
             const uint32_t *, size_t, size_t, const int32_t **, int32_t **, int32_t *
         ) noexcept nogil

@@ -22,6 +22,6 @@ def evolve(run: Run, setup: GeneticSetup) -> None:
         children = steps.cross(population, parents, next(seed))
         children = steps.mutate(children, next(seed))
         child_keys, improved = steps.evaluate(children)
-        population, keys = steps.replace(population, keys, parents, children, child_keys)
+        steps.replace(population, keys, parents, children, child_keys)
         stalled = 0 if improved else stalled + 1
         run.report()

@@ -10,7 +10,7 @@ from ijsp._native import operators, ranking
 from ijsp._native.decoding import Decoder
 from ijsp._parallel import TASKS_PER_CALL, map_blocks
 from ijsp._sequences import check_range, refuse, whole_numbers
-from ijsp._types import Floats, Genes, frozen
+from ijsp._types import Floats, Genes
 from ijsp.errors import InputError
 from ijsp.interval import RANKING_COEFFICIENTS
 from ijsp.solver import selection
@@ -65,7 +65,7 @@ class Steps:
 
         def checked(*arrays: np.ndarray[Any, Any], **options: int) -> Any:
             what, size = f"the result of {step}", self._setup.population_size
-            rows = np.array(chosen(*(frozen(array.view()) for array in arrays), **options))
+            rows = np.array(chosen(*(array.copy() for array in arrays), **options))
             if rows.shape != (size,) or rows.dtype.kind not in "iu":
                 raise InputError(f"{what} must be {size} row numbers")
             check_range(rows, what, candidates, "row")
@@ -111,7 +111,8 @@ class Steps:
     def evaluate(self, rows: Genes) -> tuple[Floats, bool]:
         """The keys of the rows, and whether one is the best yet. Writes back in place."""
         run, write_back = self._run, self._setup.write_back
-        costs = np.full((len(rows), 2), _UNEVALUATED)
+        costs = np.empty((len(rows), 2))
+        costs.fill(_UNEVALUATED)
         done: list[int] = []
 
         def decode(block: slice) -> None:
@@ -139,6 +140,6 @@ class Steps:
 
     def replace(
         self, population: Genes, keys: Floats, parents: Genes, children: Genes, child_keys: Floats
-    ) -> tuple[Genes, Floats]:
+    ) -> None:
         survivors = self._survivors(keys, parents, child_keys).astype(np.int32, copy=False)
-        return ranking.take_survivors(population, keys, children, child_keys, survivors)
+        ranking.keep_survivors(population, keys, children, child_keys, survivors)

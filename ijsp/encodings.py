@@ -1,0 +1,148 @@
+"""From the encodings of other optimisers to sequences.
+
+Each function takes one individual or a batch of them, and returns int32 sequences of shape
+(tasks,) or (count, tasks).
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ijsp import _arguments as arguments
+from ijsp._native.orders import to_sequences
+from ijsp._sequences import check_range, rectangular, whole_numbers
+from ijsp._types import Genes, Integers
+from ijsp.errors import InfeasibleError, InputError
+from ijsp.feasibility import describe_task
+from ijsp.instance import Instance
+
+__all__ = ["from_machine_orders", "from_permutations", "from_random_keys"]
+
+
+def from_random_keys(instance: Instance, keys: ArrayLike) -> Genes:
+    """Lists the tasks' jobs by ascending key. There is a key per task; ties go by task number."""
+    size = arguments.instance_of("instance", instance, Instance).num_tasks
+    array = rectangular(keys, "keys")
+    if array.dtype.kind not in "iuf" or array.ndim not in (1, 2) or array.shape[-1] != size:
+        raise InputError(
+            f"keys must be numbers of shape ({size},) or (count, {size}), "
+            f"not {array.dtype} of shape {array.shape}"
+        )
+    if np.isnan(array).any():
+        raise InputError(f"keys{np.argwhere(np.isnan(array))[0].tolist()} is NaN")
+    return instance.task_jobs[np.argsort(array, axis=-1, kind="stable")]
+
+
+def from_permutations(instance: Instance, permutations: ArrayLike) -> Genes:
+    """Replaces each number of a permutation of 0..tasks − 1 by the job of that task."""
+    size = arguments.instance_of("instance", instance, Instance).num_tasks
+    ndim = 1 if rectangular(permutations, "permutations").ndim == 1 else 2
+    tasks = whole_numbers(permutations, "permutations", ndim, size)
+    check_range(tasks, "permutations", size, "task")
+    listed = np.zeros(tasks.shape, dtype=bool)
+    np.put_along_axis(listed, tasks, True, axis=-1)
+    if not listed.all():
+        *row, task = np.argwhere(~listed)[0]
+        where = f"permutations, row {row[0]}" if row else "permutations"
+        raise InputError(f"{where}: task {task} is missing, so another one is repeated")
+    return instance.task_jobs[tasks]
+
+
+def from_machine_orders(instance: Instance, orders: Any, *, repair: bool = False) -> Genes:
+    """A sequence whose append decoding has the given order on each machine.
+
+    Parameters
+    ----------
+    orders
+        Per machine, the jobs in the order in which it takes them, as in
+        `Schedule.machine_orders`; or a list or array of such. A job that visits a machine
+        twice is listed twice.
+    repair
+        Orders can deadlock, which raises `InfeasibleError`. With `repair`, the waiting task
+        with the fewest ahead of it jumps its queue instead.
+    """
+    arguments.instance_of("instance", instance, Instance)
+    loads = np.bincount(instance.machines, minlength=instance.num_machines)
+    is_batch = _depth(orders) > 2
+    batch = orders if is_batch else [orders]
+
+    def where(row: int) -> str:
+        return f"machine orders, row {row}" if is_batch else "machine orders"
+
+    if getattr(batch, "shape", ())[1:] == (len(loads), loads.max()) and np.ptp(loads) == 0:
+        jobs = whole_numbers(batch.reshape(-1, instance.num_tasks), "machine orders", 2)
+        check_range(jobs, "machine orders", instance.num_jobs)
+    else:
+        rows = [_joined(instance, each, loads, where(row)) for row, each in enumerate(batch)]
+        jobs = np.array(rows, dtype=np.int64).reshape(-1, instance.num_tasks)
+
+    # The k-th mention of a job on a machine is its k-th task there.
+    wanted = instance.machines.astype(np.int64) * instance.num_jobs + instance.task_jobs
+    given = np.repeat(np.arange(len(loads)), loads) * instance.num_jobs + jobs
+    by_visit, by_mention = np.argsort(wanted, kind="stable"), np.argsort(given, kind="stable")
+    mentions = np.take_along_axis(given, by_mention, axis=1)
+    for row, column in np.argwhere(mentions != wanted[by_visit])[:1]:
+        pair = min(mentions[row, column], wanted[by_visit[column]])
+        machine, job = divmod(int(pair), instance.num_jobs)
+        raise InfeasibleError(
+            f"{where(row)}: machine {instance.machine_name(machine)} lists job "
+            f"{instance.job_name(job)} {(given[row] == pair).sum()} times, but the job has "
+            f"{(wanted == pair).sum()} tasks on it"
+        )
+    tasks = np.empty(jobs.shape, dtype=np.int32)
+    np.put_along_axis(tasks, by_mention, by_visit.astype(np.int32), axis=1)
+
+    sequences = to_sequences(instance._shop, tasks, bool(repair))
+    for row in np.flatnonzero(sequences[:, -1] < 0)[:1]:
+        raise InfeasibleError(f"{where(row)}: {_deadlock(instance, tasks[row], sequences[row])}")
+    return sequences if is_batch else sequences[0]
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def _depth(nested: Any, most: int = 3) -> int:
+    """How deep lists are nested, as far as it matters."""
+    if isinstance(nested, np.ndarray) and nested.dtype != object:
+        return nested.ndim
+    if most == 0 or not _is_list(nested):
+        return 0
+    # Idle machines have empty orders, which say nothing.
+    filled = next((item for item in nested if not _is_list(item) or len(item)), None)
+    return 1 + _depth(filled, most - 1)
+
+
+def _joined(instance: Instance, orders: Any, loads: Integers, where: str) -> Integers:
+    """One individual's orders, checked and laid end to end."""
+    if not _is_list(orders) or len(orders) != len(loads):
+        raise InputError(f"{where}: there must be a list for each of the {len(loads)} machines")
+    parts = []
+    for machine, order in enumerate(orders):
+        what = f"{where}, machine {instance.machine_name(machine)}"
+        parts.append(whole_numbers(order, what, 1))
+        check_range(parts[-1], what, instance.num_jobs)
+        if len(parts[-1]) != loads[machine]:
+            raise InfeasibleError(f"{what}: {len(order)} jobs are listed for {loads[machine]} tasks")
+    return np.concatenate(parts)
+
+
+def _deadlock(instance: Instance, tasks: Genes, sequence: Genes) -> str:
+    """Describes a circle of machines that wait for each other."""
+    done = np.bincount(sequence[sequence >= 0], minlength=instance.num_jobs)
+    next_task = instance.first_tasks[:-1] + done
+    left = tasks[tasks >= next_task[instance.task_jobs[tasks]]][::-1]
+    heads = dict(zip(instance.machines[left].tolist(), left.tolist(), strict=True))
+    waits: dict[int, str] = {}
+    machine = min(heads)
+    while machine not in waits:
+        blocker = int(next_task[instance.task_jobs[heads[machine]]])
+        waits[machine] = (
+            f"machine {instance.machine_name(machine)} waits for "
+            f"{describe_task(instance, heads[machine])}, whose job must first visit machine "
+            f"{instance.machine_name(instance.machines[blocker])}"
+        )
+        machine = int(instance.machines[blocker])
+    circle = list(waits.values())[list(waits).index(machine) :]
+    return "the orders deadlock: " + "; ".join(circle[:4] + ["and so on"] * (len(circle) > 4))
