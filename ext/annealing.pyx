@@ -1,0 +1,278 @@
+"""Simulated annealing on one schedule, with moves of single tasks and of whole jobs."""
+
+from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+from ijsp._native cimport decoding, graph, risk
+from ijsp._native.decoding cimport Decoder, Plan, Workspace
+from ijsp._native.graph cimport Graph, Move
+from ijsp._native.kernels cimport IJSP_BLOCK, ijsp_shop
+from ijsp._native.memory cimport allocate, take
+from ijsp._native.risk cimport Risk
+from ijsp._native.rng cimport below, next_bits, seeded, uniform
+from ijsp._native.shop cimport Shop
+
+import numpy as np
+
+cdef double P[16]
+def tune(values):
+    for i, v in enumerate(values):
+        P[i] = v
+
+cdef inline double exponential(uint64_t *state) noexcept nogil:
+    """About −ln(u), within 0.06. It is read off u's bits, since libm differs between systems."""
+    cdef double u = 1 - uniform(state)
+    cdef int64_t bits
+    memcpy(&bits, &u, sizeof(double))
+    return (0x3ff0000000000000LL - bits) * (0.6931471805599453 / 4503599627370496.0)
+
+
+cdef void shift_job(
+    const int32_t *source, int32_t *target, Py_ssize_t length, int32_t job,
+    Py_ssize_t first, Py_ssize_t distance, int32_t *spare,
+) noexcept nogil:
+    """Moves the job's genes from position `first` on by `distance` places among the others."""
+    cdef int32_t *others = spare
+    cdef int32_t *places = spare + length + 1
+    cdef Py_ssize_t i, place, count = 0, moved = 0, copied = 0
+    cdef bint moves
+    for i in range(length):
+        moves = (source[i] == job) & (i >= first)
+        others[count] = source[i]
+        places[moved] = <int32_t>count
+        count += not moves
+        moved += moves
+    for i in range(moved):
+        place = min(max(places[i] + distance, 0), count)
+        memcpy(target + copied + i, others + copied, (place - copied) * sizeof(int32_t))
+        target[place + i] = job
+        copied = place
+    memcpy(target + copied + moved, others + copied, (count - copied) * sizeof(int32_t))
+
+
+cdef inline void swap_jobs(
+    const int32_t *source, int32_t *target, Py_ssize_t length, int32_t a, int32_t b
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(length):
+        target[i] = source[i] ^ ((a ^ b) & -((source[i] == a) | (source[i] == b)))
+
+
+cdef class Annealer:
+    """Anneals one schedule at a time. Each thread needs its own."""
+
+    cdef Decoder decoder
+    cdef Shop sampled_shop
+    cdef const float[:, :, ::1] sample
+    cdef void *memory
+    cdef Graph graph
+    cdef Workspace workspace
+    cdef Risk risk
+    cdef uint64_t state
+    cdef double ranking[2][2]  # the key as multiples of (lower, upper)
+    cdef double guide[2]  # the energy, likewise
+    cdef double energy  # of the current schedule
+    cdef double measured  # its risk, if there is a sample
+    cdef double best_key[2]
+    cdef int32_t *best
+    cdef int32_t *current  # the graph's sequence, if `stored`
+    cdef bint stored
+    cdef int32_t *trial
+    cdef int32_t *spare
+    cdef int64_t job_move_work
+    cdef readonly int64_t evaluations
+    cdef readonly int64_t work  # in units of about the time to time one task
+    cdef public int64_t s0, s1, s2, s3
+
+    def __cinit__(
+        self, Decoder decoder not None, ranking, int64_t job_move_work,
+        Shop sampled_shop=None, sample=None, double tail=1,
+    ):
+        self.decoder = decoder
+        self.ranking = ranking
+        self.job_move_work = job_move_work
+        self.risk.shop = decoder.plan.shop
+        if sample is not None:
+            self.sampled_shop = sampled_shop
+            self.sample = sample
+            self.risk.shop = &sampled_shop.data
+            self.risk.path = decoder.plan.path
+            self.risk.blocks = &self.sample[0, 0, 0]
+            self.risk.num_blocks = self.sample.shape[0]
+            self.risk.tail = tail
+        self.memory = allocate(self.lay_out(0) + decoder.plan.workspace_size)
+        decoding.open_workspace(
+            &decoder.plan, <void *>self.lay_out(<uintptr_t>self.memory), &self.workspace
+        )
+        graph.initialise(&self.graph)
+
+    def __dealloc__(self):
+        free(self.memory)
+
+    cdef uintptr_t lay_out(self, uintptr_t cursor) noexcept:
+        cdef size_t size = (self.decoder.plan.shop.num_tasks + 1) * sizeof(int32_t)
+        graph.lay_out(&self.graph, self.decoder.plan.shop, &cursor)
+        risk.lay_out(&self.risk, &cursor)
+        self.best = <int32_t *>take(&cursor, size)
+        self.current = <int32_t *>take(&cursor, size)
+        self.trial = <int32_t *>take(&cursor, size)
+        self.spare = <int32_t *>take(&cursor, 2 * size)
+        return <uintptr_t>take(&cursor, 0)
+
+    def start(self, const int32_t[::1] sequence not None, guide, uint64_t seed):
+        """Begins anew at a sequence's schedule, with the counters at 0."""
+        cdef const Plan *plan = &self.decoder.plan
+        cdef double cost[2]
+        cdef bint valid = sequence.shape[0] == plan.shop.num_tasks
+        self.guide = guide
+        self.state = seeded(seed)
+        self.evaluations = 1
+        self.work = self.job_move_work
+        self.best_key[0] = self.best_key[1] = float("inf")
+        with nogil:
+            if valid:
+                memcpy(self.trial, &sequence[0], sequence.shape[0] * sizeof(int32_t))
+                valid = decoding.decode(plan, &self.workspace, self.trial, cost)
+            if valid:
+                decoding.write_back(plan, &self.workspace, self.trial)
+                if self.risk.num_blocks:
+                    self.measured = risk.measure(&self.risk, self.trial)
+                self.adopt_trial()
+        if not valid:
+            raise ValueError("not a sequence of this shop")
+
+    def run(self, int64_t work, double temperature, double job_share):
+        """Tries moves at one temperature for about so much work, `job_share` of it on jobs.
+
+        Returns False, early, if no move can improve the schedule.
+        """
+        cdef int64_t before, goal = self.work + work
+        cdef double owed = -uniform(&self.state) * self.job_move_work * (1 - job_share)
+        with nogil:
+            while self.work < goal and self.graph.num_critical:
+                before = self.work
+                if owed > 0:
+                    self.try_job_move(temperature * exponential(&self.state))
+                    owed -= (1 - job_share) * (self.work - before)
+                else:
+                    self.try_task_move(temperature * exponential(&self.state))
+                    owed += job_share * (self.work - before)
+        return self.graph.num_critical > 0
+
+    def result(self):
+        """The key and the sequence of the best schedule since `start`."""
+        sequence = np.empty(self.graph.shop.num_tasks, dtype=np.int32)
+        cdef int32_t[::1] genes = sequence
+        memcpy(&genes[0], self.best, genes.shape[0] * sizeof(int32_t))
+        return (self.best_key[0], self.best_key[1]), sequence
+
+    cdef inline double energy_of(self, const double *cost) noexcept nogil:
+        return self.guide[0] * cost[0] + self.guide[1] * cost[1]
+
+    cdef bint passes_sample(self, double allowance) noexcept nogil:
+        """Whether the trial sequence is acceptable in the scenarios; then it sets `measured`."""
+        cdef double measured = risk.measure(&self.risk, self.trial)
+        self.work += self.risk.num_blocks * self.graph.shop.num_tasks * (IJSP_BLOCK // 16)
+        if measured > self.measured + allowance:
+            return False
+        self.measured = measured
+        return True
+
+    cdef void arrive(self, const double *cost) noexcept nogil:
+        """Takes the graph, just timed, as the current schedule."""
+        cdef double first = self.ranking[0][0] * cost[0] + self.ranking[0][1] * cost[1]
+        cdef double second = self.ranking[1][0] * cost[0] + self.ranking[1][1] * cost[1]
+        if self.risk.num_blocks:
+            first, second = self.measured, first
+        if first < self.best_key[0] or (first == self.best_key[0] and second < self.best_key[1]):
+            self.best_key[0], self.best_key[1] = first, second
+            graph.store(&self.graph, self.best)
+        self.energy = self.energy_of(cost)
+        graph.find_critical(&self.graph, self.guide[0] > 0, self.guide[1] > 0)
+        self.work += 2 * self.graph.shop.num_tasks
+
+    cdef void adopt_trial(self) noexcept nogil:
+        cdef double cost[2]
+        self.current, self.trial, self.stored = self.trial, self.current, True
+        graph.load(&self.graph, self.current)
+        graph.evaluate(&self.graph, cost)
+        self.work += 3 * self.graph.shop.num_tasks
+        self.arrive(cost)
+
+    cdef void try_task_move(self, double allowance) noexcept nogil:
+        """Reverses a critical link of a machine, and now and then a few links next to it."""
+        cdef Graph *g = &self.graph
+        cdef int32_t late = g.critical[below(&self.state, g.num_critical)]
+        cdef int32_t early = g.before[late + 1]
+        cdef uint64_t bits = next_bits(&self.state)
+        cdef bint forward = bits & 1
+        cdef const int32_t *ahead = g.after if forward else g.before
+        cdef int32_t node = early if forward else late, target = late if forward else early
+        cdef double cost[2]
+        cdef Move move
+        bits >>= 1
+        while (bits & 15) < P[0] and bits and ahead[target + 1] != g.nowhere:
+            target = ahead[target + 1]
+            bits >>= 4
+        self.work += 50
+        if not graph.jump(g, node, target, &move):
+            return
+        self.work += g.shop.num_tasks - g.timed + 2 * g.shop.num_jobs + move.count
+        self.evaluations += 1
+        self.s0 += 1
+        graph.evaluate(g, cost)
+        if self.energy_of(cost) <= self.energy + allowance + self.slack():
+            if self.risk.num_blocks:
+                graph.store(g, self.trial)
+            if not self.risk.num_blocks or self.passes_sample(allowance):
+                graph.commit(g, &move)
+                self.stored = False
+                self.s1 += 1
+                self.arrive(cost)
+                return
+        graph.undo(g, &move)
+
+    cdef inline double slack(self) noexcept nogil:
+        return P[7] if self.risk.num_blocks else 0
+
+    cdef void try_job_move(self, double allowance) noexcept nogil:
+        """Shifts a job or exchanges two, and lets insertion decoding close the gaps."""
+        cdef const Plan *plan = &self.decoder.plan
+        cdef const ijsp_shop *shop = plan.shop
+        cdef Py_ssize_t length = shop.num_tasks, first = 0, distance, place
+        cdef int32_t job = below(&self.state, shop.num_jobs), other = job
+        cdef double cost[2]
+        cdef double reach = uniform(&self.state)
+        if not self.stored:
+            graph.store(&self.graph, self.current)
+            self.stored = True
+        distance = 1 + <Py_ssize_t>(length * (P[5] + P[1] * reach * reach))
+        if uniform(&self.state) < P[2]:
+            place = below(&self.state, length)
+            job = self.current[place]
+            other = self.current[min(length - 1, place + distance)]
+        if other != job and (
+            shop.first_task[job + 1] - shop.first_task[job]
+            == shop.first_task[other + 1] - shop.first_task[other]
+        ):
+            swap_jobs(self.current, self.trial, length, job, other)
+        else:
+            if uniform(&self.state) < P[3]:
+                distance = -distance
+                if uniform(&self.state) < P[6]:
+                    job = self.graph.tardy[below(&self.state, self.graph.num_tardy)]
+            if uniform(&self.state) < P[4]:
+                first = self.graph.position[2 * (shop.first_task[job] + below(
+                    &self.state, shop.first_task[job + 1] - shop.first_task[job]
+                ))]
+            shift_job(self.current, self.trial, length, job, first, distance, self.spare)
+        decoding.decode(plan, &self.workspace, self.trial, cost)
+        self.work += self.job_move_work
+        self.evaluations += 1
+        self.s2 += 1
+        if self.energy_of(cost) <= self.energy + allowance * P[8] + self.slack():
+            decoding.write_back(plan, &self.workspace, self.trial)
+            if not self.risk.num_blocks or self.passes_sample(allowance):
+                self.s3 += 1
+                self.adopt_trial()

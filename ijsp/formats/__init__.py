@@ -1,0 +1,1 @@
+"""Files: instances and schedules in, and out again. These modules know only the model."""

@@ -1,0 +1,126 @@
+"""The layout of the paper's authors: two counts, machines, durations, and due dates."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from ijsp._arguments import plain, shown
+from ijsp._instance_data import InstanceData
+from ijsp.errors import InputError
+from ijsp.formats import number_lines as text_of
+from ijsp.formats.number_lines import Intervals, Line
+from ijsp.formats.parsed import Options, Parsed
+from ijsp.instance import Instance
+
+_DUE_HEADING = re.compile(r"\bfin\b|entrega|\bdue|deadline|l.{1,2}mite", re.IGNORECASE)
+
+
+def _count(lines: Iterator[Line], what: str) -> tuple[Line, int]:
+    line = next(lines, None)
+    if line is None:
+        raise InputError(f"the file ends before the number of {what}")
+    if len(line.tokens) != 1:
+        raise InputError(f"line {line.number} must hold the number of {what} alone")
+    return line, text_of.count(line, line.tokens[0], what)
+
+
+def parse(text: str, options: Options) -> Parsed:
+    lines = text_of.data_lines(text)
+    (_, num_jobs), (line, num_machines) = _count(lines, "jobs"), _count(lines, "machines")
+    text_of.check_claim(line, num_jobs, num_machines)
+
+    machines, machine_lines = [], []
+    for line in text_of.take_rows(lines, num_jobs, "machines"):
+        if line.tokens and line.tokens[0].startswith("("):
+            raise InputError(
+                f"line {line.number}: durations begin after the machines of {len(machines)} jobs, "
+                f"but the file declares {num_jobs}"
+            )
+        text_of.check_length(line, num_machines, "machines")
+        machines.append(text_of.numbers(line, line.tokens))
+        machine_lines.append(line.number)
+
+    durations = Intervals("durations")
+    duration_lines: list[int] = []
+    for line in text_of.take_rows(lines, num_jobs, "durations"):
+        if _DUE_HEADING.search(line.heading):
+            raise InputError(
+                f"line {line.number}: due dates begin after the durations of "
+                f"{len(duration_lines)} jobs, but the file declares {num_jobs}"
+            )
+        text_of.check_length(line, num_machines, "durations")
+        durations.add(line, line.tokens)
+        duration_lines.append(line.number)
+
+    due_dates, due_lines = _due_dates(lines, num_jobs)
+    data = InstanceData(
+        np.full(num_jobs, num_machines),
+        text_of.machines_from_zero(machines, machine_lines, num_machines),
+        durations.array(),
+        due_dates.array() if due_lines else np.zeros((num_jobs, 2)),
+    )
+
+    def place(job: int, step: int | None) -> str:
+        if step is None:
+            return f"line {due_lines[job]}, job {job}"
+        return f"line {duration_lines[job]}, job {job}, task {step}"
+
+    return Parsed(data, place, None if due_lines else "the file")
+
+
+def _due_dates(lines: Iterator[Line], num_jobs: int) -> tuple[Intervals, list[int]]:
+    """The due dates, if there are any, and the line of each."""
+    due_dates, first = Intervals("due dates"), next(lines, None)
+    due_lines: list[int] = []
+    if first is None:
+        return due_dates, due_lines
+    if not _DUE_HEADING.search(first.heading):
+        heading = first.heading.strip()
+        found = f"the heading {shown(heading)}" if heading else "no heading"
+        raise InputError(
+            f"line {first.number}: numbers follow the durations of all {num_jobs} jobs under "
+            f"{found}; due dates need the heading TIEMPOS MAXIMOS DE FIN"
+        )
+    for line in chain([first], lines):
+        if len(due_dates) + len(line.tokens) > num_jobs:
+            text_of.check_end(iter([line]), num_jobs)
+        due_dates.add(line, line.tokens)
+        due_lines += [line.number] * len(line.tokens)
+    if len(due_dates) < num_jobs:
+        raise InputError(
+            f"line {first.number}: there are {len(due_dates)} due dates for {num_jobs} jobs"
+        )
+    return due_dates, due_lines
+
+
+def render(instance: Instance) -> str:
+    lost = {
+        "weights": (instance.weights != 1).any(),
+        "release dates": instance.release_dates.any(),
+        "job names": instance.job_names,
+        "machine names": instance.machine_names,
+        "jobs that do not have as many tasks as there are machines": (
+            np.diff(instance.first_tasks) != instance.num_machines
+        ).any(),
+    }
+    if any(lost.values()):
+        what = " or ".join(what for what, present in lost.items() if present)
+        raise InputError(f"the authors' layout cannot hold {what}; write JSON or CSV instead")
+
+    def pair(lower: float, upper: float) -> str:
+        return f"({plain(lower)}, {plain(upper)})"
+
+    jobs = instance.jobs
+    lines = [
+        *("NUMERO DE TRABAJOS", str(instance.num_jobs)),
+        *("NUMERO DE RECURSOS", str(instance.num_machines)),
+        "SECUENCIA DE MAQUINAS",
+        *(" ".join(str(task[0]) for task in job) for job in jobs),
+        "DURACIONES",
+        *(" ".join(pair(*task[1:]) for task in job) for job in jobs),
+        "TIEMPOS MAXIMOS DE FIN",
+        " ".join(pair(*due) for due in instance.due_dates.tolist()),
+    ]
+    return "\n".join(lines) + "\n"

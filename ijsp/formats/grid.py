@@ -1,0 +1,105 @@
+"""Tables with a header row, from and to delimited text."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from ijsp._arguments import plain
+from ijsp._instance_data import MAX_TASKS, check_size
+from ijsp.errors import InputError
+from ijsp.formats.files import numbered_lines
+
+#: The header stands within this many lines of the top.
+HEADER_LINES = 100
+#: The column in which our own tables carry their format's version.
+VERSION_COLUMN = "ijsp_format"
+_SEPARATORS = ",;\t|"
+_FORMULA = re.compile(r"'*\s*[-=+@＝＋－＠]|'*[\t\r\n]")
+_KEY_COLUMNS = {"job", "jobid", "jobname"}, {"machine", "machineid", "machinename"}
+
+
+class Grid(NamedTuple):
+    header: list[str]
+    header_line: int
+    rows: Iterator[tuple[int, Sequence[object]]]  # line numbers and cells; numbers are floats
+    separator: str  # empty for a workbook
+
+    @property
+    def line_word(self) -> str:
+        return "line" if self.separator else "row"
+
+
+def squeezed(title: object) -> str:
+    """A column's title without case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(title)).casefold())
+
+
+def is_header(cells: Iterable[object]) -> bool:
+    titles = set(map(squeezed, cells))
+    return all(titles & names for names in _KEY_COLUMNS)
+
+
+def from_text(text: str) -> Grid | None:
+    """The table below the first line that names the columns job and machine, if there is one."""
+    lines = numbered_lines(text)
+    for number, line in islice(lines, HEADER_LINES):
+        for separator in _SEPARATORS if len(line) < 100_000 else "":
+            header = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+            if is_header(header):
+                if text.count("\n") > MAX_TASKS:
+                    check_size(sum(1 for _ in re.finditer(r"\w[^\n]*", text)) - HEADER_LINES)
+                return Grid(header, number, _rows(lines, number, separator, len(header)), separator)
+    return None
+
+
+def _rows(
+    lines: Iterator[tuple[int, str]], above: int, separator: str, width: int
+) -> Iterator[tuple[int, Sequence[object]]]:
+    # Blanks after a closing quote are harmless, but a strict reader would refuse them.
+    blanks = re.compile(f'" +(?=[{separator}\n]|$)')
+    texts = (blanks.sub('"', line) if '" ' in line and '""' not in line else line for _, line in lines)
+    reader = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
+    number, widths = above + 1, set()
+    try:
+        for cells in reader:
+            if not cells or (cells[0].startswith("#") and not any(cells[1:2])):
+                cells = []
+            if any(cells):
+                widths.add(len(cells))
+                # An unquoted decimal comma shifts a row's cells, even if only into empty ones.
+                if separator == "," and len(widths) > 1 and max(widths) > width:
+                    raise InputError(
+                        f"line {number} has {len(cells)} cells under a header of {width}, unlike "
+                        "the lines above; put quotes around names and numbers that hold a comma"
+                    )
+                yield number, cells
+            number = above + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {number}: broken quotes or an oversized cell ({error})") from None
+
+
+def unguarded(cell: str) -> str:
+    """A name as it was before `render` put an apostrophe in front."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def render(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """CSV in which no text can act as a spreadsheet formula. `unguarded` restores it."""
+
+    def cell(value: object) -> str:
+        if not isinstance(value, str):
+            return "" if value is None else plain(value) if isinstance(value, float) else str(value)
+        text = "'" + value if _FORMULA.match(value) else value
+        # Every separator is quoted, since a spreadsheet may split at any of them.
+        return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|"\t\r\n]', text) else text
+
+    out = io.StringIO()
+    for row in [header], rows:
+        out.writelines(",".join(map(cell, cells)) + "\n" for cells in row)
+    text = out.getvalue()
+    # Without the mark, Excel takes UTF-8 for a legacy code page.
+    return text if text.isascii() else "\ufeff" + text

@@ -1,0 +1,54 @@
+"""Instances as versioned JSON, which holds everything that an instance has."""
+
+from typing import Any
+
+from ijsp import _instance_data as raw
+from ijsp.errors import InputError
+from ijsp.formats import documents
+from ijsp.formats.documents import number
+from ijsp.formats.parsed import Options, Parsed
+from ijsp.instance import Instance
+
+_JOB_KEYS = "name", "due_date", "weight", "release_date"
+
+
+def parse(text: str, options: Options) -> Parsed:
+    content = documents.parse(text, "instance")
+    documents.members(content, "the instance", ["jobs"], ["name", "machine_names"])
+    if not isinstance(content["jobs"], list):
+        raise InputError('"jobs" must be a list')
+    jobs = [
+        documents.members(job, f"job {index}", ["tasks"], _JOB_KEYS)
+        for index, job in enumerate(content["jobs"])
+    ]
+
+    def column(key: str, default: object) -> list[Any]:
+        return [job.get(key, default) for job in jobs]
+
+    names = [job.get("name", str(index)) for index, job in enumerate(jobs)]
+    data = raw.InstanceData(
+        *raw.gather_tasks(column("tasks", None)),
+        due_dates=raw.gather_due_dates(column("due_date", 0), len(jobs)),
+        weights=raw.gather_numbers(column("weight", 1), "weight", len(jobs)),
+        release_dates=raw.gather_numbers(column("release_date", 0), "release_date", len(jobs)),
+        name=raw.check_name(content.get("name", ""), "name"),
+        job_names=raw.gather_names(names if any("name" in job for job in jobs) else None, "jobs"),
+        machine_names=raw.gather_names(content.get("machine_names"), "machine_names"),
+    )
+    undated = (f"job {index}" for index, job in enumerate(jobs) if "due_date" not in job)
+    return Parsed(data, raw.numbered_place, next(undated, None))
+
+
+def render(instance: Instance) -> str:
+    jobs = []
+    for index, tasks in enumerate(instance.jobs):
+        job: dict[str, Any] = {"name": instance.job_names[index]} if instance.job_names else {}
+        job["due_date"] = [number(bound) for bound in instance.due_dates[index].tolist()]
+        if instance.weights[index] != 1:
+            job["weight"] = number(instance.weights[index].item())
+        if instance.release_dates[index] != 0:
+            job["release_date"] = number(instance.release_dates[index].item())
+        job["tasks"] = [[machine, number(lower), number(upper)] for machine, lower, upper in tasks]
+        jobs.append(job)
+    names = {"machine_names": instance.machine_names} if instance.machine_names else {}
+    return documents.render("instance", {"name": instance.name, **names, "jobs": jobs})

@@ -1,0 +1,147 @@
+"""Reading the benchmark layouts: lines of numbers and bracketed intervals, between prose."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp._arguments import plain, shown
+from ijsp._instance_data import MAX_TASKS
+from ijsp._types import Floats
+from ijsp.errors import InputError, notify
+from ijsp.formats.files import numbered_lines
+
+# Spreadsheets pad lines with separators and quote what holds one.
+_DATA = re.compile(r"""[\s;,"]*[-+−]?[(\[\d.]""")
+_PADDING = str.maketrans(';"[]−', "  ()-")
+_NUMBER = r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+_IS_NUMBER = re.compile(_NUMBER).fullmatch
+_ALL_NUMBERS = re.compile(rf"(?:{_NUMBER}(?: |$))*+").fullmatch
+_TOKEN = re.compile(r"\([^()]*+\)|[^\s()]++|[()]")
+_COMMENT = re.compile(r"#|//")
+
+
+class Line(NamedTuple):
+    number: int
+    tokens: list[str]
+    heading: str  # the prose since the last line of data
+
+
+def is_data(text: str) -> bool:
+    return _DATA.match(text) is not None
+
+
+def data_lines(text: str, first: int = 1) -> Iterator[Line]:
+    """The lines that begin with a number or a bracket. Their readers count them all."""
+    heading = ""
+    for number, line in numbered_lines(text, first):
+        if not is_data(line):
+            heading = (heading + line)[-1000:]
+            continue
+        if line.count(" ") + line.count("\t") + line.count("(") > 12 * MAX_TASKS:
+            raise InputError(f"line {number} has more values than the limit of tasks allows")
+        line = _COMMENT.split(line, maxsplit=1)[0].translate(_PADDING)
+        tokens = _TOKEN.findall(line) if "(" in line else line.split()
+        yield Line(number, [t for token in tokens if (t := token.strip(","))], heading)
+        heading = ""
+
+
+def numbers(line: Line, tokens: list[str]) -> list[float]:
+    if not _ALL_NUMBERS(" ".join(tokens)) or "" in tokens or any(" " in t for t in tokens):
+        token = next(token for token in tokens if not _IS_NUMBER(token))
+        hint = "; write decimals with a point" if re.fullmatch(r"\d+,\d+", token) else ""
+        raise InputError(f"line {line.number}: {shown(token)} is not a number{hint}")
+    return list(map(float, tokens))
+
+
+def count(line: Line, token: str, what: str) -> int:
+    (value,) = numbers(line, [token])
+    if value < 1 or not value.is_integer():
+        raise InputError(f"line {line.number}: {shown(token)} cannot be the number of {what}")
+    return int(value)
+
+
+def check_claim(line: Line, num_jobs: int, num_machines: int) -> None:
+    if num_jobs * num_machines > MAX_TASKS:
+        raise InputError(
+            f"line {line.number}: {shown(num_jobs)} jobs × {shown(num_machines)} machines is "
+            f"more than the limit of {MAX_TASKS:,} tasks"
+        )
+
+
+def take_rows(lines: Iterator[Line], num_jobs: int, what: str) -> Iterator[Line]:
+    """The next line for each job."""
+    for job in range(num_jobs):
+        line = next(lines, None)
+        if line is None:
+            raise InputError(
+                f"the file declares {num_jobs} jobs but holds {what} for only {job}; "
+                "add the missing lines or correct the count"
+            )
+        yield line
+
+
+def check_length(line: Line, expected: int, what: str, hint: str = "") -> None:
+    if len(line.tokens) != expected:
+        raise InputError(
+            f"line {line.number} has {len(line.tokens)} values, but a job's {what} "
+            f"take {expected}{hint}"
+        )
+
+
+def check_end(lines: Iterator[Line], num_jobs: int) -> None:
+    for line in lines:
+        raise InputError(
+            f"line {line.number} holds more numbers than the {num_jobs} declared jobs need; "
+            "remove them or correct the count"
+        )
+
+
+class Intervals:
+    """Gathers values written as ``p``, ``(lower, upper)`` or ``(lower, mode, upper)``."""
+
+    def __init__(self, what: str) -> None:
+        self._what = what
+        self._bounds: list[float] = []
+        self._arity = 0
+
+    def __len__(self) -> int:
+        return len(self._bounds) // 2
+
+    def add(self, line: Line, tokens: list[str]) -> None:
+        for token in tokens:
+            parts = [token]
+            if token[0] == "(" and token[-1] == ")":
+                parts = re.split(r"\s*,\s*|\s+", token[1:-1].strip())
+                # One count throughout, or a decimal comma could pass for a third value.
+                self._arity = self._arity or len(parts)
+                if len(parts) != self._arity or len(parts) not in (2, 3):
+                    raise InputError(
+                        f"line {line.number}: {shown(token)} is not like the other {self._what}; "
+                        "write them all as (lower, upper) or all as (lower, mode, upper)"
+                    )
+            values = list(map(float, parts)) if all(map(_IS_NUMBER, parts)) else numbers(line, parts)
+            if len(values) == 3 and values != sorted(values):
+                raise InputError(f"line {line.number}: the values of {token} must ascend")
+            self._bounds += values[0], values[-1]
+
+    def array(self) -> Floats:
+        if self._arity == 3:
+            notify(f"the {self._what} are triangular; each (a, b, c) is read as the interval [a, c]")
+        return np.array(self._bounds).reshape(-1, 2)
+
+
+def machines_from_zero(rows: list[list[float]], lines: list[int], num_machines: int) -> Floats:
+    """All machine numbers, counted from 0 even if the file counts from 1."""
+    machines = np.array([machine for row in rows for machine in row])
+    first = 1 if machines.min() >= 1 and machines.max() >= num_machines else 0
+    wrong = (machines < first) | (machines >= first + num_machines) | (machines != machines.round())
+    if wrong.any():
+        index = int(wrong.argmax())
+        row = int(np.searchsorted(np.cumsum([len(row) for row in rows]), index, side="right"))
+        raise InputError(
+            f"line {lines[row]}: there is no machine {plain(machines[index])}; the file declares "
+            f"{num_machines}, numbered from {first} to {first + num_machines - 1}"
+        )
+    return machines - first

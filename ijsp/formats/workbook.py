@@ -1,0 +1,81 @@
+"""Tables from xlsx workbooks."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+
+from ijsp._arguments import shown
+from ijsp.errors import InputError, require_extra
+from ijsp.formats.grid import HEADER_LINES, Grid, is_header
+
+MAX_UNPACKED_BYTES = 2**30
+MAX_CELLS = 30_000_000
+_CELL = re.compile(rb"""[<:]c\s[^<>]{0,200}?\br=["']([A-Za-z]+)([0-9]{1,12})["'][^<>]*(?<!/)>""")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the Rust reader is no Exception
+        raise InputError(f"this is not a readable xlsx workbook: {error}") from None
+
+
+def _check_limits(content: bytes) -> None:
+    """The reader fills a sheet's whole rectangle, so one far cell could exhaust the memory."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError("the workbook unpacks to more than the limit of 1 GiB")
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError("this archive is not an xlsx workbook; save the table as xlsx or CSV")
+        for entry in archive.infolist():
+            rows, columns, tail = 0, 0, b""
+            with archive.open(entry) as part:
+                while chunk := part.read(2**22):
+                    cells = _CELL.findall(tail + chunk)
+                    tail = chunk[-1000:]
+                    rows = max([rows, *(int(row) for _, row in cells)])
+                    columns = max([columns, *map(_column_number, {name for name, _ in cells})])
+                    if rows * columns > MAX_CELLS:
+                        raise InputError(
+                            f"a sheet spans more than the limit of {MAX_CELLS:,} cells; "
+                            "delete the cells far outside the table"
+                        )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter & 31) * 26**place for place, letter in enumerate(letters[::-1][:8]))
+
+
+def to_grid(content: bytes, sheet: str | None) -> Grid:
+    """The table on the named sheet, or on the only sheet that has one."""
+    require_extra("excel", "python_calamine", "Reading a workbook")
+    from python_calamine import CalamineWorkbook
+
+    grids = {}
+    with _unpacking():
+        _check_limits(content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if sheet is not None and sheet not in book.sheet_names:
+            raise InputError(f"there is no sheet {shown(sheet)} among {book.sheet_names}")
+        for name in book.sheet_names if sheet is None else [sheet]:
+            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            rows: Iterator[tuple[int, Sequence[object]]] = enumerate(cells, 1)
+            for number, row in islice(rows, HEADER_LINES):
+                if is_header(row):
+                    grids[name] = Grid([str(title) for title in row], number, rows, "")
+                    break
+    if not grids:
+        raise InputError("no sheet has a header row with the columns job and machine")
+    if len(grids) > 1:
+        raise InputError(f"the sheets {list(grids)} each hold a table; choose one with --name")
+    return next(iter(grids.values()))
