@@ -11,7 +11,6 @@ from ijsp._native.kernels cimport IJSP_BLOCK, ijsp_shop
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.risk cimport Risk
 from ijsp._native.rng cimport below, next_bits, seeded, uniform
-from ijsp._native.shop cimport Shop
 
 import numpy as np
 
@@ -63,7 +62,6 @@ cdef class Annealer:
     """Anneals one schedule at a time. Each thread needs its own."""
 
     cdef Decoder decoder
-    cdef Shop sampled_shop
     cdef const float[:, :, ::1] sample
     cdef void *memory
     cdef Graph graph
@@ -80,23 +78,29 @@ cdef class Annealer:
     cdef bint stored
     cdef int32_t *trial
     cdef int32_t *spare
+    cdef int32_t *links  # critical links that are yet to be tried
+    cdef Py_ssize_t num_links
     cdef int64_t job_move_work
+    cdef double floor[2]  # a key that no schedule is below
+    cdef double heaviest  # weight
+    cdef double slack  # how far the energy may exceed what the sample would allow
     cdef readonly int64_t evaluations
     cdef readonly int64_t work  # in units of about the time to time one task
-    cdef public int64_t s0, s1, s2, s3
+    cdef readonly bint at_floor
 
     def __cinit__(
-        self, Decoder decoder not None, ranking, int64_t job_move_work,
-        Shop sampled_shop=None, sample=None, double tail=1,
+        self, Decoder decoder not None, ranking, floor, int64_t job_move_work,
+        sample=None, double tail=1, double slack=0,
     ):
         self.decoder = decoder
         self.ranking = ranking
+        self.floor = floor
         self.job_move_work = job_move_work
+        self.heaviest = np.max(decoder.shop.weight)
         self.risk.shop = decoder.plan.shop
         if sample is not None:
-            self.sampled_shop = sampled_shop
             self.sample = sample
-            self.risk.shop = &sampled_shop.data
+            self.slack = slack
             self.risk.path = decoder.plan.path
             self.risk.blocks = &self.sample[0, 0, 0]
             self.risk.num_blocks = self.sample.shape[0]
@@ -117,6 +121,7 @@ cdef class Annealer:
         self.best = <int32_t *>take(&cursor, size)
         self.current = <int32_t *>take(&cursor, size)
         self.trial = <int32_t *>take(&cursor, size)
+        self.links = <int32_t *>take(&cursor, size)
         self.spare = <int32_t *>take(&cursor, 2 * size)
         return <uintptr_t>take(&cursor, 0)
 
@@ -128,6 +133,7 @@ cdef class Annealer:
         self.guide = guide
         self.state = seeded(seed)
         self.evaluations = 1
+        self.at_floor = False
         self.work = self.job_move_work
         self.best_key[0] = self.best_key[1] = float("inf")
         with nogil:
@@ -142,30 +148,36 @@ cdef class Annealer:
         if not valid:
             raise ValueError("not a sequence of this shop")
 
-    def run(self, int64_t work, double temperature, double job_share):
-        """Tries moves at one temperature for about so much work, `job_share` of it on jobs.
-
-        Returns False, early, if no move can improve the schedule.
-        """
+    def run(self, int64_t work, double first_temperature, double last_temperature, double job_share):
+        """Tries moves for about so much work, `job_share` of it on whole jobs, while cooling."""
         cdef int64_t before, goal = self.work + work
+        cdef double cooling = (first_temperature - last_temperature) / max(work, 1), allowance
         cdef double owed = -uniform(&self.state) * self.job_move_work * (1 - job_share)
         with nogil:
-            while self.work < goal and self.graph.num_critical:
+            while self.work < goal and not self.at_floor:
                 before = self.work
+                # Drawn first: a move is taken if it adds no more than this to the energy.
+                allowance = (last_temperature + cooling * (goal - before)) * exponential(&self.state)
                 if owed > 0:
-                    self.try_job_move(temperature * exponential(&self.state))
+                    self.try_job_move(allowance)
                     owed -= (1 - job_share) * (self.work - before)
                 else:
-                    self.try_task_move(temperature * exponential(&self.state))
+                    self.try_task_move(allowance)
                     owed += job_share * (self.work - before)
-        return self.graph.num_critical > 0
 
-    def result(self):
+    def best_found(self):
         """The key and the sequence of the best schedule since `start`."""
         sequence = np.empty(self.graph.shop.num_tasks, dtype=np.int32)
         cdef int32_t[::1] genes = sequence
         memcpy(&genes[0], self.best, genes.shape[0] * sizeof(int32_t))
         return (self.best_key[0], self.best_key[1]), sequence
+
+    def where_now(self):
+        """The energy and the sequence of the current schedule."""
+        sequence = np.empty(self.graph.shop.num_tasks, dtype=np.int32)
+        cdef int32_t[::1] genes = sequence
+        graph.store(&self.graph, &genes[0])
+        return self.measured if self.risk.num_blocks else self.energy, sequence
 
     cdef inline double energy_of(self, const double *cost) noexcept nogil:
         return self.guide[0] * cost[0] + self.guide[1] * cost[1]
@@ -188,9 +200,28 @@ cdef class Annealer:
         if first < self.best_key[0] or (first == self.best_key[0] and second < self.best_key[1]):
             self.best_key[0], self.best_key[1] = first, second
             graph.store(&self.graph, self.best)
+            self.at_floor = first <= self.floor[0] and second <= self.floor[1]
         self.energy = self.energy_of(cost)
-        graph.find_critical(&self.graph, self.guide[0] > 0, self.guide[1] > 0)
-        self.work += 2 * self.graph.shop.num_tasks
+        self.num_links = 0
+
+    cdef Py_ssize_t draw_tardy(self) noexcept nogil:
+        """A job and a bound, as 2 * job + bound. Tardy ones are drawn by their weight."""
+        cdef const ijsp_shop *shop = self.graph.shop
+        cdef Py_ssize_t attempt, job = 0, bound = 0
+        cdef double cost[2]
+        if self.graph.timed < shop.num_tasks:
+            self.work += shop.num_tasks - self.graph.timed + 2 * shop.num_jobs
+            graph.evaluate(&self.graph, cost)
+        for attempt in range(4 * shop.num_jobs):
+            self.work += 5
+            job = below(&self.state, shop.num_jobs)
+            bound = uniform(&self.state) * (self.guide[0] + self.guide[1]) >= self.guide[0]
+            if (
+                self.graph.end[2 * shop.first_task[job + 1] - 2 + bound] > shop.due[2 * job + 1 - bound]
+                and shop.weight[job] > uniform(&self.state) * self.heaviest * P[9]
+            ):
+                break
+        return 2 * job + bound
 
     cdef void adopt_trial(self) noexcept nogil:
         cdef double cost[2]
@@ -203,7 +234,17 @@ cdef class Annealer:
     cdef void try_task_move(self, double allowance) noexcept nogil:
         """Reverses a critical link of a machine, and now and then a few links next to it."""
         cdef Graph *g = &self.graph
-        cdef int32_t late = g.critical[below(&self.state, g.num_critical)]
+        cdef Py_ssize_t drawn
+        if self.num_links == 0:
+            drawn = self.draw_tardy()
+            self.num_links = graph.critical_links(g, drawn >> 1, drawn & 1, self.links)
+            self.work += 20 + 8 * self.num_links
+            if self.num_links == 0:
+                return
+        drawn = below(&self.state, self.num_links)
+        cdef int32_t late = self.links[drawn]
+        self.num_links -= 1
+        self.links[drawn] = self.links[self.num_links]
         cdef int32_t early = g.before[late + 1]
         cdef uint64_t bits = next_bits(&self.state)
         cdef bint forward = bits & 1
@@ -220,21 +261,16 @@ cdef class Annealer:
             return
         self.work += g.shop.num_tasks - g.timed + 2 * g.shop.num_jobs + move.count
         self.evaluations += 1
-        self.s0 += 1
         graph.evaluate(g, cost)
-        if self.energy_of(cost) <= self.energy + allowance + self.slack():
+        if self.energy_of(cost) <= self.energy + allowance + self.slack:
             if self.risk.num_blocks:
                 graph.store(g, self.trial)
             if not self.risk.num_blocks or self.passes_sample(allowance):
                 graph.commit(g, &move)
                 self.stored = False
-                self.s1 += 1
                 self.arrive(cost)
                 return
         graph.undo(g, &move)
-
-    cdef inline double slack(self) noexcept nogil:
-        return P[7] if self.risk.num_blocks else 0
 
     cdef void try_job_move(self, double allowance) noexcept nogil:
         """Shifts a job or exchanges two, and lets insertion decoding close the gaps."""
@@ -261,7 +297,7 @@ cdef class Annealer:
             if uniform(&self.state) < P[3]:
                 distance = -distance
                 if uniform(&self.state) < P[6]:
-                    job = self.graph.tardy[below(&self.state, self.graph.num_tardy)]
+                    job = self.draw_tardy() >> 1
             if uniform(&self.state) < P[4]:
                 first = self.graph.position[2 * (shop.first_task[job] + below(
                     &self.state, shop.first_task[job + 1] - shop.first_task[job]
@@ -270,9 +306,9 @@ cdef class Annealer:
         decoding.decode(plan, &self.workspace, self.trial, cost)
         self.work += self.job_move_work
         self.evaluations += 1
-        self.s2 += 1
-        if self.energy_of(cost) <= self.energy + allowance * P[8] + self.slack():
+        if P[7] and self.energy_of(cost) == self.energy:
+            return
+        if self.energy_of(cost) <= self.energy + allowance * P[8] + self.slack:
             decoding.write_back(plan, &self.workspace, self.trial)
             if not self.risk.num_blocks or self.passes_sample(allowance):
-                self.s3 += 1
                 self.adopt_trial()

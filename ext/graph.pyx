@@ -33,8 +33,6 @@ cdef void lay_out(Graph *graph, const ijsp_shop *shop, uintptr_t *cursor) noexce
     graph.position = <int32_t *>take(cursor, nodes * sizeof(int32_t))
     graph.duration = <double *>take(cursor, 2 * tasks * sizeof(double))
     graph.end = <double *>take(cursor, nodes * sizeof(double))
-    graph.critical = <int32_t *>take(cursor, (2 * tasks + 1) * sizeof(int32_t))
-    graph.tardy = <int32_t *>take(cursor, (shop.num_jobs + 1) * sizeof(int32_t))
     graph.spare = <int32_t *>take(cursor, (2 * tasks + 1) * sizeof(int32_t))
 
 
@@ -107,42 +105,23 @@ cdef void evaluate(Graph *graph, double *cost) noexcept nogil:
     pair_store(cost, total)
 
 
-cdef void find_critical(Graph *graph, bint lower, bint upper) noexcept nogil:
-    """Lists the tardy jobs, and the machine links on their longest paths in the given bounds.
-
-    A link that is critical in both bounds is listed twice.
-    """
-    cdef const ijsp_shop *shop = graph.shop
-    cdef const int32_t *order = graph.order
+cdef Py_ssize_t critical_links(
+    const Graph *graph, Py_ssize_t job, int bound, int32_t *found
+) noexcept nogil:
+    """Lists the nodes that their machine holds up, on the longest path to a job's end."""
     cdef const int32_t *before = graph.before
-    cdef const double *end = graph.end
-    cdef int32_t *mark = graph.position + MARK
-    cdef int32_t *critical = graph.critical
-    cdef Py_ssize_t i, node, in_job, on_machine, count = 0
-    cdef int32_t bounds, held_up, wanted = lower | upper << 1
-    graph.num_tardy = 0
-    for i in range(shop.num_jobs):
-        node = 2 * shop.first_task[i + 1] - 2
-        bounds = (end[node] > shop.due[2 * i + 1]) | (end[node + 1] > shop.due[2 * i]) << 1
-        mark[node] = bounds & wanted if shop.weight[i] > 0 else 0
-        graph.tardy[graph.num_tardy] = <int32_t>i
-        graph.num_tardy += mark[node] != 0
-    # One sweep without a branch costs less than walking each path.
-    for i in range(shop.num_tasks - 1, -1, -1):
-        node = order[i]
+    cdef const double *end = graph.end + bound
+    cdef int32_t in_job, on_machine, node = 2 * graph.shop.first_task[job + 1] - 2
+    cdef int32_t past_the_tasks = 2 * graph.shop.num_tasks
+    cdef Py_ssize_t count = 0
+    cdef bint held_up
+    while node < past_the_tasks:
         in_job, on_machine = before[node + JOB], before[node + MACHINE]
-        bounds = mark[node]
-        held_up = bounds & (
-            (end[on_machine] > end[in_job]) | (end[on_machine + 1] > end[in_job + 1]) << 1
-        )
-        mark[node] = 0
-        mark[on_machine] |= held_up
-        mark[in_job] |= bounds ^ held_up
-        critical[count] = <int32_t>node
-        count += held_up != 0
-    graph.num_critical = count
-    for node in range(2 * shop.num_tasks, graph.nowhere + 2, 2):
-        mark[node] = 0
+        held_up = end[on_machine] > end[in_job]
+        found[count] = node
+        count += held_up
+        node = in_job ^ ((in_job ^ on_machine) & -held_up)
+    return count
 
 
 cdef inline void relink(Graph *graph, int32_t node, int32_t previous, int32_t following) noexcept nogil:

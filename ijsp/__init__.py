@@ -1,14 +1,14 @@
 """Job shop scheduling with interval durations and due dates.
 
-The names in `__all__` are public, and so are the modules `operators`, `encodings`, `capi`,
-`plot` and `study`. All other modules are private.
+The names in `__all__` are public, and so are those in the `__all__` of the modules `operators`,
+`encodings`, `capi`, `plot` and `study`. Everything else is private.
 """
 
-from ijsp import _native  # noqa: F401  (first, because it explains an unbuilt checkout)
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-# isort: split
-from ijsp import operators
-from ijsp._native.simd import current as vector_path
+from ijsp._native import simd
 from ijsp._version import __version__
 from ijsp.catalogue import SUITE, classic_names, generate, load
 from ijsp.errors import InfeasibleError, InputError, MissingExtraError, Notice
@@ -21,3 +21,74 @@ from ijsp.simulation import Simulation, sample_scenarios, simulate
 from ijsp.solver import solve
 from ijsp.solver.ga_setup import GeneticSetup
 from ijsp.solver.result import Progress, Result
+
+__all__ = [
+    "RANKINGS",
+    "SUITE",
+    "Evaluator",
+    "GeneticSetup",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Interval",
+    "MissingExtraError",
+    "Notice",
+    "Progress",
+    "Result",
+    "Schedule",
+    "Simulation",
+    "__version__",
+    "check_times",
+    "classic_names",
+    "generate",
+    "get_include",
+    "load",
+    "read",
+    "read_schedule",
+    "sample_scenarios",
+    "simulate",
+    "solve",
+    "vector_path",
+    "write",
+    "write_schedule",
+]
+
+# Loaded on first use, which keeps `import ijsp` quick.
+_LAZY_MODULES = "capi", "encodings", "operators", "plot", "study"
+_LAZY_NAMES = {
+    "read": "instances",
+    "write": "instances",
+    "read_schedule": "schedules",
+    "write_schedule": "schedules",
+}
+
+if TYPE_CHECKING:
+    from ijsp import capi as capi
+    from ijsp import encodings as encodings
+    from ijsp import operators as operators
+    from ijsp import plot as plot
+    from ijsp import study as study
+    from ijsp.formats.instances import read, write
+    from ijsp.formats.schedules import read_schedule, write_schedule
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY_MODULES:
+            return import_module(f"ijsp.{name}")
+        if name in _LAZY_NAMES:
+            return getattr(import_module(f"ijsp.formats.{_LAZY_NAMES[name]}"), name)
+        raise AttributeError(f"module 'ijsp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "capi", "encodings", "operators", "study"]
+
+
+def get_include() -> str:
+    """The folder of the header ijsp.h, for the include path of an extension."""
+    return str(Path(__file__).with_name("include"))
+
+
+def vector_path() -> str:
+    """The kernels in use: "avx512", "avx2", "neon" or "scalar"."""
+    return simd.current()

@@ -56,6 +56,15 @@ def is_bundled(name: str) -> bool:
     return name.lower().removeprefix("i-") in _classics()
 
 
+def check_bundled(name: str) -> None:
+    if not is_bundled(name):
+        from difflib import get_close_matches  # would slow `import ijsp`
+
+        close = get_close_matches(name.lower(), [*SUITE, *_classics()])
+        hint = f"did you mean {' or '.join(close)}?" if close else f"try {', '.join(SUITE[:3])}"
+        raise InputError(f"there is no bundled instance {arguments.shown(name)}; {hint}")
+
+
 def load(
     name: str,
     *,
@@ -79,12 +88,7 @@ def load(
         Whether the first fifth of the jobs weigh 4, the last fifth 1, and the others 2.
     """
     name = arguments.instance_of("name", name, str).lower()
-    if not is_bundled(name):
-        from difflib import get_close_matches  # would slow `import ijsp`
-
-        close = get_close_matches(name, [*SUITE, *_classics()])
-        hint = f"did you mean {' or '.join(close)}?" if close else f"try {', '.join(SUITE[:3])}"
-        raise InputError(f"there is no bundled instance {arguments.shown(name)}; {hint}")
+    check_bundled(name)
     if due_factor is None:
         due_factor = _SUITE_DUE_FACTORS.get(name, DEFAULT_DUE_FACTOR)
     machines, durations = _classics()[name.removeprefix("i-")]

@@ -175,9 +175,12 @@ class Instance(Immutable):
 
     @cached_property
     def _shop(self) -> Shop:
+        return self._new_shop(self._ticks)
+
+    def _new_shop(self, ticks: Ticks) -> Shop:
         # Kernels spend memory on every machine, so they get only those in use.
         number_in_use = np.cumsum(np.bincount(self.machines) > 0) - 1
-        return Shop(self.first_tasks, number_in_use[self.machines], *self._ticks)
+        return Shop(self.first_tasks, number_in_use[self.machines], *ticks)
 
     @cached_property
     def _appender(self) -> Decoder:

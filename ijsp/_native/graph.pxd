@@ -16,10 +16,6 @@ ctypedef struct Graph:
     double *duration  # a pair per node
     double *end  # a pair per node; past the tasks, the release dates and `nowhere`
     Py_ssize_t timed  # `end` is right for this many nodes of `order`
-    int32_t *critical  # nodes that their machine holds up on the way to a tardy job
-    Py_ssize_t num_critical
-    int32_t *tardy  # jobs
-    Py_ssize_t num_tardy
     int32_t *spare  # per task, or per job, or per machine
 
 
@@ -36,7 +32,9 @@ cdef void initialise(Graph *graph) noexcept nogil
 cdef void load(Graph *graph, const int32_t *sequence) noexcept nogil
 cdef void store(const Graph *graph, int32_t *sequence) noexcept nogil
 cdef void evaluate(Graph *graph, double *cost) noexcept nogil
-cdef void find_critical(Graph *graph, bint lower, bint upper) noexcept nogil
+cdef Py_ssize_t critical_links(
+    const Graph *graph, Py_ssize_t job, int bound, int32_t *found
+) noexcept nogil
 cdef bint jump(Graph *graph, int32_t node, int32_t target, Move *move) noexcept nogil
 cdef void undo(Graph *graph, const Move *move) noexcept nogil
 cdef void commit(Graph *graph, const Move *move) noexcept nogil

@@ -1,7 +1,6 @@
 """Tables with a header row, from and to delimited text."""
 
 import csv
-import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,6 +18,7 @@ HEADER_LINES = 100
 VERSION_COLUMN = "ijsp_format"
 _SEPARATORS = ",;\t|"
 _FORMULA = re.compile(r"'*\s*[-=+@＝＋－＠]|'*[\t\r\n]")
+_SPECIAL = re.compile(r'[,;|"\t\r\n]')
 _KEY_COLUMNS = {"job", "jobid", "jobname"}, {"machine", "machineid", "machinename"}
 
 
@@ -46,9 +46,9 @@ def is_header(cells: Iterable[object]) -> bool:
 def from_text(text: str) -> Grid | None:
     """The table below the first line that names the columns job and machine, if there is one."""
     lines = numbered_lines(text)
-    for number, line in islice(lines, HEADER_LINES):
-        for separator in _SEPARATORS if len(line) < 100_000 else "":
-            header = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    for number, titles in islice(lines, HEADER_LINES):
+        for separator in _SEPARATORS if len(titles) < 100_000 else "":
+            header = next(csv.reader([titles], delimiter=separator, skipinitialspace=True), [])
             if is_header(header):
                 if text.count("\n") > MAX_TASKS:
                     check_size(sum(1 for _ in re.finditer(r"\w[^\n]*", text)) - HEADER_LINES)
@@ -61,7 +61,7 @@ def _rows(
 ) -> Iterator[tuple[int, Sequence[object]]]:
     # Blanks after a closing quote are harmless, but a strict reader would refuse them.
     blanks = re.compile(f'" +(?=[{separator}\n]|$)')
-    texts = (blanks.sub('"', line) if '" ' in line and '""' not in line else line for _, line in lines)
+    texts = (blanks.sub('"', t) if '" ' in t and '""' not in t else t for _, t in lines)
     reader = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
     number, widths = above + 1, set()
     try:
@@ -83,23 +83,24 @@ def _rows(
 
 
 def unguarded(cell: str) -> str:
-    """A name as it was before `render` put an apostrophe in front."""
+    """A name as it was before `line` put an apostrophe in front."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else plain(value) if isinstance(value, float) else str(value)
+    text = "'" + value if _FORMULA.match(value) else value
+    # Every separator is quoted, since a spreadsheet may split at any of them.
+    return '"' + text.replace('"', '""') + '"' if _SPECIAL.search(text) else text
+
+
+def line(cells: Sequence[object]) -> str:
+    """A line of CSV in which no text can act as a spreadsheet formula."""
+    return ",".join(map(_cell, cells)) + "\n"
+
+
 def render(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """CSV in which no text can act as a spreadsheet formula. `unguarded` restores it."""
-
-    def cell(value: object) -> str:
-        if not isinstance(value, str):
-            return "" if value is None else plain(value) if isinstance(value, float) else str(value)
-        text = "'" + value if _FORMULA.match(value) else value
-        # Every separator is quoted, since a spreadsheet may split at any of them.
-        return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|"\t\r\n]', text) else text
-
-    out = io.StringIO()
-    for row in [header], rows:
-        out.writelines(",".join(map(cell, cells)) + "\n" for cells in row)
-    text = out.getvalue()
+    text = line(header) + "".join(map(line, rows))
     # Without the mark, Excel takes UTF-8 for a legacy code page.
     return text if text.isascii() else "\ufeff" + text

@@ -91,6 +91,8 @@ def solve(
     if time_limit is not None and time_limit != math.inf:
         run.time_limit = arguments.positive("time_limit", time_limit)
     if max_evaluations is not None:
+        if method == "exact":
+            raise InputError("method exact counts no evaluations; give it a time_limit instead")
         run.max_evaluations = arguments.whole("max_evaluations", max_evaluations, 1)
 
     try:
@@ -151,8 +153,8 @@ def _conclude(instance: Instance, run: Run, objective: str, tail: float | None) 
         fresh = simulate(schedule, count, seeds.derive("prediction", run.seed), run.threads)
         predicted = fresh.mean if tail is None else fresh.cvar(tail)
 
-    status = run.status or "converged"
-    if minimised.upper == 0 and status != "interrupted":
+    status, exact_value = run.status or "converged", objective not in _SAMPLED
+    if status != "interrupted" and minimised == run.floor and (minimised.upper == 0 or exact_value):
         status = "optimal"
     bound, gap = run.lower_bound, None
     if bound is not None:

@@ -30,12 +30,20 @@ _PAPER: dict[str, dict[str, Any]] = {
 VARIANTS = tuple(_PAPER)
 
 
+def goal_of(variant: str) -> tuple[str, str]:
+    """The objective and the ranking of a variant."""
+    return ("crisp", "mp") if variant == "crisp" else ("interval", variant)
+
+
 @dataclass(frozen=True, kw_only=True)
 class GeneticSetup:
     """A set-up of the GA. The defaults are the paper's for the ranking mp.
 
     Parameters
     ----------
+    variant
+        Which of the five variants the set-up is meant for. A study puts it in that one's
+        place, and the command line takes its ranking; `solve` goes by its own arguments.
     patience
         The GA ends after this many generations in a row without a better best.
     selection, crossover, mutation, replacement
@@ -48,6 +56,7 @@ class GeneticSetup:
         Whether an evaluated sequence is replaced by its schedule's own.
     """
 
+    variant: str = "mp"
     population_size: int = 250
     patience: int = 25
     selection: str | Callable[..., Any] = "shuffle"
@@ -63,6 +72,7 @@ class GeneticSetup:
 
     def __post_init__(self) -> None:
         fields = vars(self)
+        arguments.choice("variant", self.variant, VARIANTS)
         for name, low, high in [
             ("population_size", 2, 10**6),
             ("patience", 1, 10**12),
@@ -83,7 +93,7 @@ class GeneticSetup:
     @classmethod
     def paper(cls, variant: str = "mp") -> GeneticSetup:
         """The paper's set-up for crisp, mp, lex1, lex2 or yx."""
-        return cls(**_PAPER[arguments.choice("variant", variant, VARIANTS)])
+        return cls(variant=variant, **_PAPER[arguments.choice("variant", variant, VARIANTS)])
 
     def replace(self, **changes: Any) -> GeneticSetup:
         """A copy with the given parameters changed."""

@@ -4,13 +4,15 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ijsp._types import Genes, frozen
+from ijsp._native.ranking import ranking_keys
+from ijsp._types import Floats, Genes, frozen
 from ijsp.instance import Instance
-from ijsp.interval import Interval
+from ijsp.interval import RANKING_COEFFICIENTS, Interval
 from ijsp.solver.result import Progress
 
 Callback: TypeAlias = Callable[[Progress], object]
@@ -43,6 +45,26 @@ class Run:
     history: list[Progress] = field(default_factory=list)
     status: str | None = None  # set once the run is to end
     lower_bound: float | None = None
+
+    @cached_property
+    def floor_cost(self) -> Floats:
+        """The cost of each bound if no job ever waited. No schedule is below it in either."""
+        ticks = self.instance._ticks
+        work = np.add.reduceat(ticks.durations, self.instance.first_tasks[:-1])
+        lateness = work + ticks.release_dates[:, None] - ticks.due_dates[:, ::-1]
+        # Summed in the kernels' order, so that equal costs are equal floats.
+        return np.asarray(np.cumsum(ticks.weights[:, None] * np.maximum(lateness, 0), axis=0)[-1])
+
+    @property
+    def floor(self) -> Interval:
+        return Interval(*self.instance._ticks.cost_unit.value(self.floor_cost))
+
+    def key(self, sequence: Genes) -> Key:
+        """The key of a sequence's append decoding under the ranking."""
+        costs = np.empty((1, 2))
+        self.instance._appender.cost_rows(np.array([sequence], dtype=np.int32), costs, False)
+        first, second = ranking_keys(costs, RANKING_COEFFICIENTS[self.ranking])[0].tolist()
+        return first, second
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started

@@ -1,0 +1,128 @@
+"""What the commands print: results on standard output, progress on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, ProgressColumn
+from rich.table import Table
+
+from ijsp.instance import Instance
+from ijsp.schedule import Schedule
+from ijsp.simulation import Simulation
+
+_MOST_JOBS = 100
+_LEVELS = 0.05, 0.5, 0.95
+
+
+def interval(bounds: Iterable[float]) -> str:
+    return "[{:.12g}, {:.12g}]".format(*bounds)
+
+
+def rounded(value: float) -> str:
+    return f"{value:.1f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def print_json(content: dict[str, Any]) -> None:
+    finite = {k: None if isinstance(v, float) and math.isinf(v) else v for k, v in content.items()}
+    print(json.dumps(finite, allow_nan=False))
+
+
+def print_facts(facts: dict[str, str]) -> None:
+    width = max(map(len, facts))
+    for name, value in facts.items():
+        print(f"{name:{width}}  {value}")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, title in enumerate(header):
+        table.add_column(title, justify="left" if index < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    print()
+    width = None if sys.stdout.isatty() else 1000
+    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+
+
+@contextmanager
+def progress(*columns: str | ProgressColumn) -> Iterator[Progress]:
+    """A live line that shows only on a terminal, and leaves nothing behind."""
+    console = Console(stderr=True)
+    hidden = not sys.stderr.isatty()
+    with Progress(*columns, console=console, transient=True, disable=hidden, refresh_per_second=5) as bar:
+        yield bar
+
+
+def describe(instance: Instance) -> str:
+    size = f"{instance.num_jobs} jobs, {instance.num_machines} machines, {instance.num_tasks} tasks"
+    return f"{instance.name} ({size})"
+
+
+def schedule_facts(schedule: Schedule) -> dict[str, str]:
+    return {
+        "instance": describe(schedule.instance),
+        "tardiness": f"{interval(schedule.tardiness)}, midpoint {schedule.tardiness.midpoint:.12g}",
+        "makespan": interval(schedule.makespan),
+    }
+
+
+def simulation_facts(simulation: Simulation) -> dict[str, str]:
+    levels = zip(_LEVELS, simulation.quantile(_LEVELS), strict=True)
+    quantiles = ", ".join(f"{level:.0%} {rounded(value)}" for level, value in levels)
+    return {
+        "predicted": f"{simulation.predicted:.8g}",
+        "epsilon ε": f"{simulation.epsilon:.4g} over {len(simulation.tardiness)} scenarios",
+        "executed": f"mean {rounded(simulation.mean)}; quantiles {quantiles}",
+    }
+
+
+def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None:
+    instance = schedule.instance
+    jobs = range(min(instance.num_jobs, _MOST_JOBS))
+    intervals = {
+        "due": instance.due_dates,
+        "completion": schedule.job_completions,
+        "tardiness": schedule.job_tardiness,
+    }
+    columns = {"job": [instance.job_name(job) for job in jobs]}
+    if (instance.weights != 1).any():
+        columns["weight"] = [f"{instance.weights[job]:g}" for job in jobs]
+    columns |= {name: [interval(pairs[job]) for job in jobs] for name, pairs in intervals.items()}
+    if simulation is not None:
+        columns["late"] = [f"{simulation.late_probabilities[job]:.1%}" for job in jobs]
+    print_table(list(columns), zip(*columns.values(), strict=True))
+    if instance.num_jobs > _MOST_JOBS:
+        print(f"and {instance.num_jobs - _MOST_JOBS} more jobs; --json lists them all")
+
+
+def as_json(schedule: Schedule, simulation: Simulation | None = None) -> dict[str, Any]:
+    instance = schedule.instance
+    jobs = {
+        "name": list(map(instance.job_name, range(instance.num_jobs))),
+        "due_date": instance.due_dates.tolist(),
+        "completion": schedule.job_completions.tolist(),
+        "tardiness": schedule.job_tardiness.tolist(),
+    }
+    content = {
+        "instance": instance.name,
+        "tardiness": schedule.tardiness,
+        "makespan": schedule.makespan,
+        "sequence": schedule.sequence.tolist(),
+    }
+    if simulation is not None:
+        jobs["late_probability"] = simulation.late_probabilities.tolist()
+        content |= {
+            "predicted": simulation.predicted,
+            "epsilon": simulation.epsilon,
+            "scenarios": len(simulation.tardiness),
+            "executed_mean": simulation.mean,
+            "executed_quantiles": {str(level): simulation.quantile(level) for level in _LEVELS},
+        }
+    rows = zip(*jobs.values(), strict=True)
+    return content | {"jobs": [dict(zip(jobs, row, strict=True)) for row in rows]}

@@ -1,0 +1,82 @@
+"""``ijsp convert``, ``ijsp generate`` and ``ijsp info``."""
+
+import platform
+import sys
+from importlib.util import find_spec
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ijsp import catalogue
+from ijsp._native import simd
+from ijsp._version import __version__
+from ijsp.cli import display
+from ijsp.cli.options import AsJson, DueFactor, InstanceName, Seed, Source, Spread, Weighted
+from ijsp.errors import InputError
+from ijsp.formats import instances
+from ijsp.instance import Instance
+
+Target = Annotated[
+    str | None, Option(help="json, csv or authors.  [default: by .json, .csv or .txt; else json]")
+]
+Output = Annotated[
+    str | None, Option("--output", "-o", metavar="FILE", help="[default: standard output]")
+]
+_EXTRAS = {"plot": "matplotlib", "exact": "ortools", "excel": "python_calamine", "cluster": "distributed"}
+
+
+def _deliver(instance: Instance, output: str | None, to: str | None) -> None:
+    if output is None:
+        sys.stdout.buffer.write(instances.render(instance, to or "json").encode())
+    else:
+        instances.write(instance, output, to)
+        print(f"wrote {display.describe(instance)} to {output}", file=sys.stderr)
+
+
+def convert(
+    instance: InstanceName,
+    source: Source,
+    target: Annotated[str | None, Argument(metavar="[FILE]", help="The same as --output.")] = None,
+    output: Output = None,
+    to: Target = None,
+) -> None:
+    """Write an instance in another format, unless that would lose data."""
+    if target is not None and output is not None:
+        raise InputError(f"there are two outputs, {target} and {output}; give one")
+    _deliver(source.open(instance), output if target is None else target, to)
+
+
+def generate(
+    jobs: Annotated[int, Argument(metavar="JOBS", help="The number of jobs.")],
+    machines: Annotated[int, Argument(metavar="MACHINES", help="The number of machines.")],
+    seed: Seed = 0,
+    due_factor: DueFactor = catalogue.DEFAULT_DUE_FACTOR,
+    spread: Spread = None,
+    weighted: Weighted = False,
+    output: Output = None,
+    to: Target = None,
+) -> None:
+    """Make a random instance."""
+    assert due_factor is not None
+    instance = catalogue.generate(
+        jobs, machines, seed=seed, due_factor=due_factor, spread=spread, weighted=weighted
+    )
+    _deliver(instance, output, to)
+
+
+def info(as_json: AsJson = False) -> None:
+    """Show the version, the vector path in use, and what is installed."""
+    extras = [extra for extra, module in _EXTRAS.items() if find_spec(module)]
+    if as_json:
+        paths = {"vector_path": simd.current(), "vector_paths": simd.available()}
+        display.print_json({"version": __version__, **paths, "extras": extras, "suite": catalogue.SUITE})
+        return
+    display.print_facts(
+        {
+            "ijsp": __version__,
+            "vector path": f"{simd.current()} (IJSP_SIMD can choose {', '.join(simd.available())})",
+            "Python": f"{platform.python_version()} on {platform.system()} {platform.machine()}",
+            "extras": ", ".join(extras) or "none",
+            "suite": " ".join(catalogue.SUITE),
+        }
+    )

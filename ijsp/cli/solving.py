@@ -1,0 +1,137 @@
+"""``ijsp solve``."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from rich.progress import SpinnerColumn, TimeElapsedColumn
+from typer import Exit, Option
+
+from ijsp import _arguments as arguments
+from ijsp import solver
+from ijsp.cli import display
+from ijsp.cli.options import AsJson, InstanceName, Scenarios, Seed, Source, Threads, check_apart
+from ijsp.formats import files, schedules
+from ijsp.formats.instances import format_for
+from ijsp.interval import RANKINGS
+from ijsp.simulation import MAX_SCENARIOS, Simulation, simulate
+from ijsp.solver.ga_setup import STEPS, GeneticSetup, goal_of
+from ijsp.solver.result import Progress, Result
+
+
+def _step(name: str) -> object:
+    return Option(help=f"GA: {', '.join(STEPS[name])}.")
+
+
+@dataclass
+class GeneticOptions:
+    """Changes to the GA's set-up. The fields are those of `GeneticSetup`."""
+
+    population_size: Annotated[int | None, Option(help="GA: individuals.")] = None
+    patience: Annotated[int | None, Option(help="GA: generations without a better best.")] = None
+    selection: Annotated[str | None, _step("selection")] = None
+    tournament_size: Annotated[int | None, Option(help="GA: entrants of a selection.")] = None
+    crossover: Annotated[str | None, _step("crossover")] = None
+    crossover_probability: Annotated[float | None, Option(help="GA: per pair.")] = None
+    mutation: Annotated[str | None, _step("mutation")] = None
+    mutation_probability: Annotated[float | None, Option(help="GA: per child.")] = None
+    replacement: Annotated[str | None, _step("replacement")] = None
+    elite: Annotated[float | None, Option(help="GA: a count, or a share below 1.")] = None
+    write_back: Annotated[bool | None, Option(help="GA: keep each schedule's own sequence.")] = None
+    decoder: Annotated[str | None, Option(help="GA: insertion, append.")] = None
+
+
+def solve(
+    instance: InstanceName,
+    source: Source,
+    genetic: GeneticOptions,
+    method: Annotated[
+        str | None, Option(help="auto, ga or exact.  [default: auto, or ga with a GA option]")
+    ] = None,
+    objective: Annotated[
+        str | None, Option(help="interval, crisp, expected or cvar.  [default: interval]")
+    ] = None,
+    ranking: Annotated[str | None, Option(help="mp, lex1, lex2 or yx.  [default: mp]")] = None,
+    tail: Annotated[float | None, Option(help="The share that cvar averages.  [default: 0.1]")] = None,
+    seed: Seed = 0,
+    time_limit: Annotated[float | None, Option(help="Seconds.")] = None,
+    max_evaluations: Annotated[int | None, Option(help="A budget that repeats exactly.")] = None,
+    threads: Threads = None,
+    warm_start: Annotated[str | None, Option(metavar="FILE", help="A schedule to start from.")] = None,
+    scenarios: Scenarios = 1000,
+    output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Save the schedule as .json or .csv.")] = None,
+    gantt: Annotated[str | None, Option(metavar="FILE", help="Save a chart as .png, .svg or .pdf.")] = None,
+    as_json: AsJson = False,
+    setup: Annotated[str | None, Option(metavar="FILE", help="GA: a set-up from ijsp tune.")] = None,
+) -> None:
+    """Find a schedule, and show its tardiness and robustness."""
+    arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
+    if output is not None:
+        format_for(output, None, schedules.SUFFIXES)
+        check_apart(output, instance, setup)
+        files.check_writable(output)
+    if gantt is not None:
+        from ijsp.plot import canvas, gantt_chart
+
+        canvas.check_target(gantt)
+    shop = source.open(instance)
+    start = None if warm_start is None else schedules.read_schedule(warm_start, shop, verify=False)
+
+    parameters = None if setup is None else GeneticSetup.read(setup)
+    if parameters is not None and objective is None and ranking is None:
+        objective, ranking = goal_of(parameters.variant)
+    objective, ranking = "interval" if objective is None else objective, "mp" if ranking is None else ranking
+    if changes := {name: value for name, value in vars(genetic).items() if value is not None}:
+        variant = "crisp" if objective == "crisp" else arguments.choice("ranking", ranking, RANKINGS)
+        parameters = (parameters or GeneticSetup.paper(variant)).replace(**changes)
+    if method is None:
+        method = "auto" if parameters is None else "ga"
+
+    with display.progress(SpinnerColumn(), TimeElapsedColumn(), "{task.description}") as bar:
+        line = bar.add_task("searching", total=None)
+
+        def show(best: Progress) -> None:
+            text = f"best {display.rounded(best.value)} after {best.evaluations:,} evaluations"
+            bar.update(line, description=f"{text} (Ctrl-C keeps it)")
+
+        result = solver.solve(
+            *(shop, method, objective, ranking, seed, time_limit, threads),
+            max_evaluations=max_evaluations,
+            warm_start=start,
+            callback=None if bar.disable else show,
+            setup=parameters,
+            tail=tail,
+        )
+
+    schedule = result.schedule
+    executed = simulate(schedule, scenarios, seed, threads, result.predicted)
+    # Neither a closed pipe nor a full disk may cost the user both the files and the printout.
+    try:
+        asked = {"method": method, "objective": objective, "ranking": ranking, "seed": seed}
+        (_print_json if as_json else _print_summary)(asked, result, executed)
+    finally:
+        if output is not None:
+            schedules.write_schedule(schedule, output)
+        if gantt is not None:
+            figure = canvas.new_figure(gantt_chart.gantt_size(schedule))
+            gantt_chart.gantt(schedule, figure.add_subplot())
+            canvas.save(figure, gantt)
+    if result.status == "interrupted":
+        raise Exit(130)
+
+
+def _print_json(asked: dict[str, object], result: Result, executed: Simulation) -> None:
+    names = "status", "evaluations", "runtime", "lower_bound", "gap"
+    found = {name: getattr(result, name) for name in names}
+    display.print_json(asked | found | display.as_json(result.schedule, executed))
+
+
+def _print_summary(asked: dict[str, object], result: Result, executed: Simulation) -> None:
+    goal = "ranking" if asked["objective"] == "interval" else "objective"
+    effort = f"{result.evaluations:,} evaluations in {result.runtime:.2f} s"
+    facts = display.schedule_facts(result.schedule) | display.simulation_facts(executed)
+    facts["search"] = f"method {asked['method']}, {goal} {asked[goal]}; {effort}"
+    facts["status"] = result.status
+    if result.lower_bound is not None:
+        facts["lower bound"] = f"{result.lower_bound:.10g}, gap {result.gap:.1%}"
+    display.print_facts(facts)
+    display.print_jobs(result.schedule, executed)

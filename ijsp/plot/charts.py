@@ -1,0 +1,67 @@
+"""Charts of simulations and of searches."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from ijsp import _arguments as arguments
+from ijsp.errors import InputError
+from ijsp.plot.canvas import BLUE, INK, SKY, VERMILION, literal, prepared
+from ijsp.simulation import Simulation
+from ijsp.solver.result import Result
+
+
+def histogram(simulation: Simulation, ax: Axes | None = None) -> Axes:
+    """Draws the executed tardiness, with the prediction and the mean marked."""
+    values = arguments.instance_of("simulation", simulation, Simulation).tardiness
+    ax = prepared(ax)
+    low, high = float(values.min()), float(values.max())
+    margin = max(0.5, 0.01 * high) if high - low <= 1e-9 * high else 0
+    ax.hist(values, 31, (low - margin, high + margin), color=SKY, edgecolor="white", linewidth=0.4)
+    predicted, mean = simulation.predicted, simulation.mean
+    ax.axvline(predicted, color=VERMILION, linewidth=2, ymax=0.86, label=f"predicted {predicted:.5g}")
+    ax.axvline(mean, color=INK, linestyle="--", linewidth=1.2, ymax=0.86, label=f"mean {mean:.5g}")
+    ax.set(xlabel="executed tardiness", ylabel="scenarios", ylim=(0, 1.18 * ax.get_ylim()[1]))
+    ax.legend(frameon=False, ncols=2, loc="upper center", fontsize=9)
+    return ax
+
+
+def box_plot(samples: Mapping[str, ArrayLike], ax: Axes | None = None) -> Axes:
+    """Draws a box for each named sample. Infinite values are counted in its label."""
+    if not arguments.instance_of("samples", samples, Mapping):
+        raise InputError("samples is empty")
+    ax = prepared(ax)
+    boxes, labels = [], []
+    for name, sample in samples.items():
+        values = np.ravel(np.asarray(sample, dtype=np.float64))
+        boxes.append(values[np.isfinite(values)])
+        left_out = len(values) - len(boxes[-1])
+        labels.append(literal(name) + (f"\n({left_out} not finite)" if left_out else ""))
+    ax.boxplot(
+        boxes,
+        tick_labels=labels,
+        patch_artist=True,
+        boxprops={"facecolor": SKY, "edgecolor": INK},
+        medianprops={"color": INK, "linewidth": 1.6},
+        flierprops={"markersize": 3},
+    )
+    ax.grid(axis="y", color="#e4e4e4")
+    return ax
+
+
+def convergence(result: Result, ax: Axes | None = None) -> Axes:
+    """Draws the best schedule's value and interval against the evaluations so far."""
+    history = arguments.instance_of("result", result, Result).history
+    if not history:
+        raise InputError("the result has no history: it was interrupted before its first iteration")
+    ax = prepared(ax)
+    evaluations = [entry.evaluations for entry in history]
+    lower, upper = np.array([entry.tardiness for entry in history]).T
+    ax.fill_between(evaluations, lower, upper, step="post", color=SKY, alpha=0.35, label="interval")
+    values = [entry.value for entry in history]
+    ax.step(evaluations, values, ".-", where="post", color=BLUE, markevery=[-1], label="best value")
+    ax.set(xlabel="evaluations", ylabel="tardiness", ylim=(0, None))
+    ax.legend(frameon=False)
+    return ax

@@ -1,0 +1,161 @@
+"""Proofs and lower bounds with OR-Tools' CP-SAT."""
+
+import math
+import queue
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ijsp._types import Genes
+from ijsp.errors import InputError, require_extra
+from ijsp.interval import RANKING_COEFFICIENTS
+from ijsp.solver import search
+from ijsp.solver.run import Run
+
+require_extra("exact", "ortools", "The exact method")
+
+from ortools.sat.python import cp_model  # noqa: E402
+
+from ijsp.solver.constraint_model import Model, WholeShop  # noqa: E402
+
+MAX_PAIRS = 500_000
+# The share of the time left that each relaxation may take, by the bounds that it adds up.
+_RELAXATIONS = {(1, 0): 0.15, (0, 1): 0.5, (1, 1): 0.2}
+_WARM_UP = 0.25
+
+
+class _Relay(cp_model.CpSolverSolutionCallback):
+    """Hands solutions from CP-SAT's threads to ours."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__()
+        self.model = model
+        self.found: queue.SimpleQueue[Genes | None] = queue.SimpleQueue()
+
+    def on_solution_callback(self) -> None:
+        self.found.put(self.model.sequence(self.value))
+
+
+class _Proof:
+    def __init__(self, run: Run) -> None:
+        self.run, self.shop = run, WholeShop.of(run.instance)
+        self.first, self.second = RANKING_COEFFICIENTS[run.ranking]
+        #: What is proven of sums of the two bounds' costs, in the integers of `shop`.
+        self.least = dict.fromkeys(_RELAXATIONS, 0)
+        self.publish()
+
+    def publish(self) -> None:
+        """Sets the run's bound to the best that is proven of the ranking's first criterion."""
+        shop, least, floor = self.shop, self.least, self.run.floor_cost
+        apart = np.maximum(np.array([least[1, 0], least[0, 1]]) * shop.scale + shop.offsets, floor)
+        together = least[self.first] * shop.scale + shop.offsets @ self.first
+        cost = np.maximum(apart @ self.first, together) / sum(self.first)
+        self.run.lower_bound = float(self.run.instance._ticks.cost_unit.value(cost))
+
+    def build(self, shop: WholeShop, seconds: float) -> Model | None:
+        """A model, unless making it takes most of its time: CP-SAT needs as long to load it."""
+        deadline = self.run.elapsed() + seconds / 3
+        model = Model(shop, lambda: self.run.elapsed() < deadline)
+        return model if model.complete else None
+
+    def minimise(
+        self, model: Model, cost: cp_model.LinearExprT, seconds: float, bounds: tuple[int, int] | None
+    ) -> int | None:
+        """The proven minimum, or None. What is proven on the way counts for `bounds`."""
+        run = self.run
+        assert run.best is not None
+        model.model.minimize(cost)
+        model.hint(run.best.sequence)
+        solver, relay = cp_model.CpSolver(), _Relay(model)
+        solver.parameters.num_workers = run.threads
+        solver.parameters.random_seed = run.seed % 2**31
+        solver.parameters.max_time_in_seconds = max(0, min(seconds, run.time_left()))
+        solver.parameters.catch_sigint_signal = False
+
+        def record(bound: float) -> None:
+            if bounds is not None and math.isfinite(bound):
+                self.least[bounds] = max(self.least[bounds], math.floor(bound + 0.25))
+
+        solver.best_bound_callback = record
+        # In a thread, so that this one is free for the callback and for Ctrl-C.
+        with ThreadPoolExecutor(1) as pool:
+            solving = pool.submit(solver.solve, model.model, relay)
+            solving.add_done_callback(lambda _: relay.found.put(None))
+            try:
+                while run.status is None and self.receive(relay):
+                    pass
+            finally:
+                while not solving.done():  # a stop before the search has begun is lost
+                    solver.stop_search()
+                    self.receive(relay, quietly=True)
+                self.publish()
+        status = solving.result()
+        if status in (cp_model.MODEL_INVALID, cp_model.INFEASIBLE):
+            raise RuntimeError(f"CP-SAT rejected a model that has a solution: {status}")
+        if status != cp_model.UNKNOWN:
+            record(solver.best_objective_bound)
+            self.publish()
+        return round(solver.objective_value) if status == cp_model.OPTIMAL else None
+
+    def receive(self, relay: _Relay, quietly: bool = False) -> bool:
+        """Takes the next solution, if one comes soon; false once CP-SAT has ended."""
+        try:
+            sequence = relay.found.get(timeout=0.02)
+        except queue.Empty:
+            return True
+        if sequence is not None:
+            self.run.evaluations += 1
+            if self.run.offer(self.run.key(sequence), sequence) and not quietly:
+                self.run.report()
+        return sequence is not None
+
+    def relax(self) -> None:
+        """Bounds from crisp problems, which CP-SAT finds much easier than the whole model."""
+        for bounds, share in _RELAXATIONS.items():
+            seconds = self.run.time_left() * (share if self.first == (1, 1) else 0.7)
+            if self.first in (bounds, (1, 1)) and not self.run.is_over():
+                began = self.run.elapsed()
+                if model := self.build(self.shop.combined(bounds), seconds):
+                    self.minimise(model, model.costs[0], began + seconds - self.run.elapsed(), bounds)
+
+    def solve_whole(self, is_crisp: bool) -> bool:
+        """Whether the best schedule is proven optimal."""
+        shop = self.shop.combined(self.first) if is_crisp else self.shop
+        model = None if self.run.is_over() else self.build(shop, self.run.time_left())
+        if model is None:
+            return False
+        if is_crisp:
+            return self.minimise(model, model.costs[0], math.inf, self.first) is not None
+        lower, upper = model.costs
+        for (a, b), least in self.least.items():
+            model.model.add(a * lower + b * upper >= least)
+        first = self.first[0] * lower + self.first[1] * upper
+        optimum = self.minimise(model, first, math.inf, self.first)
+        if optimum is None or self.second == (0, 0):
+            return optimum is not None
+        # With the midpoint fixed, the narrowest interval is the one with the least upper bound.
+        model.model.add(first <= optimum)
+        second = lower if self.second == (1, 0) else upper
+        return not self.run.is_over() and self.minimise(model, second, math.inf, None) is not None
+
+
+def prove(run: Run) -> None:
+    """Improves our search's schedule, and bounds the optimum from below."""
+    instance = run.instance
+    loads = np.bincount(instance.machines)
+    is_crisp = not (np.ptp(instance.durations, axis=1).any() or np.ptp(instance.due_dates, axis=1).any())
+    whole_fits = is_crisp or (loads * (loads - 1) // 2).sum() <= MAX_PAIRS
+    if not whole_fits and run.time_limit == math.inf:
+        raise InputError(
+            f"the exact model holds at most {MAX_PAIRS:,} pairs of tasks that share a machine; "
+            "give a time_limit to get a bound from its relaxations"
+        )
+    proof = _Proof(run)
+    search.warm_up(run, _WARM_UP * run.time_left())
+    if run.best is None or run.best.tardiness == run.floor:
+        return
+    if run.time_limit < math.inf and not is_crisp:
+        proof.relax()
+    solved = whole_fits and proof.solve_whole(is_crisp)
+    if run.status != "stopped":
+        run.status = ("optimal" if proof.shop.exact else "converged") if solved else "time_limit"

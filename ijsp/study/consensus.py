@@ -1,0 +1,42 @@
+"""Comparing the variants: significance, rankings, and their Borda consensus."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from ijsp._arguments import as_float, shown
+from ijsp.errors import InputError
+
+SIGNIFICANCE = 0.05
+
+
+def rank_variants(values: Mapping[str, float]) -> list[list[str]]:
+    """The names from the smallest value to the largest, in groups that tie."""
+    for name, value in values.items():
+        if as_float(value) is None or value != value:
+            raise InputError(f"the value of {name} must be a number, not {shown(value)}")
+    levels = sorted(set(values.values()))
+    return [[name for name, value in values.items() if value == level] for level in levels]
+
+
+def borda_count(rankings: Iterable[Sequence[Sequence[str]]]) -> dict[str, int]:
+    """Each name's points, the most first: in every ranking, one for each name behind it."""
+    points: dict[str, int] = {}
+    for ranking in rankings:
+        behind = sum(map(len, ranking))
+        for group in ranking:
+            if isinstance(group, str):
+                raise InputError(f"a ranking is a list of groups, such as [[{group!r}], ...]")
+            behind -= len(group)
+            for name in group:
+                points[name] = points.get(name, 0) + behind
+    return dict(sorted(points.items(), key=lambda item: -item[1]))
+
+
+def kruskal_wallis(first: Sequence[float], second: Sequence[float]) -> float:
+    """The p-value of the hypothesis that two samples have one distribution."""
+    from scipy import stats  # slow to import, and the workers never need it
+
+    if len({*first, *second}) == 1:
+        return 1.0
+    # The test sees only ranks, and those stay defined where an epsilon is infinite.
+    ranks = stats.rankdata([*first, *second])
+    return float(stats.kruskal(ranks[: len(first)], ranks[len(first) :]).pvalue)

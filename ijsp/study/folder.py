@@ -1,0 +1,195 @@
+"""A study's folder: what defines the study, and its results as they come in."""
+
+import csv
+import dataclasses
+import hashlib
+import os
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from ijsp import _arguments as arguments
+from ijsp._version import __version__
+from ijsp.errors import InputError
+from ijsp.formats import documents, files, grid, instance_json
+from ijsp.formats.files import PathLike
+from ijsp.formats.parsed import Options
+from ijsp.instance import Instance
+from ijsp.solver.ga_setup import VARIANTS, GeneticSetup
+from ijsp.study.runs import Case, Row, cases_of
+
+_T = TypeVar("_T")
+_MANIFEST, _RUNS, _BOUNDS = "study.json", "runs.csv", "bounds.csv"
+_RUN_COLUMNS = [field.name for field in dataclasses.fields(Row)]
+_BOUND_COLUMNS = ["instance", "lower_bound", "status"]
+
+
+class Design(NamedTuple):
+    """All that decides a study's results."""
+
+    instances: dict[str, Instance]
+    setups: dict[str, GeneticSetup]
+    runs: int
+    seed: int
+    scenarios: int
+    sensitivity: bool
+    bounds: float | None
+
+    def checked(self) -> "Design":
+        return self._replace(
+            runs=arguments.whole("runs", self.runs, 1, 10**6),
+            seed=arguments.seed(self.seed),
+            scenarios=arguments.whole("scenarios", self.scenarios, 1, 10**8),
+            sensitivity=bool(self.sensitivity),
+            bounds=None if self.bounds is None else arguments.positive("bounds", self.bounds),
+        )
+
+    def cases(self) -> list[Case]:
+        named = self.instances.items()
+        return [case for item in named for case in cases_of(*item, self.sensitivity)]
+
+    def keys(self) -> list[tuple[str, str, int]]:
+        names = [case.name for case in self.cases()]
+        return [(name, v, run) for name in names for v in VARIANTS for run in range(self.runs)]
+
+    def manifest(self) -> dict[str, Any]:
+        instances = [{"name": n, "sha256": _digest(i)} for n, i in self.instances.items()]
+        setups = [setup._stored() for setup in self.setups.values()]
+        return self._asdict() | {"instances": instances, "setups": setups}
+
+
+def _digest(instance: Instance) -> str:
+    """Of the numbers alone, so that it never changes with a file format."""
+    tasks = instance.first_tasks, instance.machines, instance.durations
+    jobs = instance.due_dates, instance.weights, instance.release_dates
+    return hashlib.sha256(b"".join(a.astype("<f8").tobytes() for a in (*tasks, *jobs))).hexdigest()
+
+
+def file_stem(index: int, name: str) -> str:
+    """A file name that is safe everywhere. The number keeps similar names apart."""
+    return f"{index + 1:02}-{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:40]}"
+
+
+class Folder:
+    """The files of one study. Results are appended, so a kill can tear only the last line."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = files.as_path(path)
+
+    def _instance_path(self, index: int, name: str) -> Path:
+        return self.path / "instances" / f"{file_stem(index, name)}.json"
+
+    def _manifest(self) -> dict[str, Any]:
+        with files.blaming(self.path / _MANIFEST):
+            content = documents.parse(files.read_text(self.path / _MANIFEST), "study")
+            return documents.members(content, "the study", ["ijsp", *Design._fields])
+
+    def claim(self, design: Design) -> None:
+        """Makes the folder this study's, or makes sure that it is already."""
+        wanted = design.manifest()
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            if (self.path / _MANIFEST).exists():
+                stored = self._manifest()
+                if different := [key for key in wanted if stored[key] != wanted[key]]:
+                    raise InputError(
+                        f"{self.path} holds a different study (other {', '.join(different)}); "
+                        "repeat its command to resume it, or choose another folder"
+                    )
+            elif not all(map(files.is_draft, self.path.iterdir())):
+                raise InputError(f"{self.path} is neither empty nor a study; choose another folder")
+            else:
+                text = documents.render("study", {"ijsp": __version__, **wanted})
+                files.write_atomically(self.path / _MANIFEST, text)
+            (self.path / "instances").mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot hold a study: {error.strerror}") from None
+        for index, (name, instance) in enumerate(design.instances.items()):
+            if not (path := self._instance_path(index, name)).exists():
+                files.write_atomically(path, instance_json.render(instance))
+
+    def check_release(self) -> None:
+        """A seed repeats its run only within a release, so releases are not mixed."""
+        if (began := self._manifest()["ijsp"]) != __version__:
+            raise InputError(
+                f"{self.path} was begun with ijsp {began}; finish it with that version, or "
+                f"choose another folder for {__version__}"
+            )
+
+    def design(self) -> Design:
+        stored = self._manifest()
+        with files.blaming(self.path / _MANIFEST):
+            try:
+                digests = {entry["name"]: entry["sha256"] for entry in stored["instances"]}
+                paths = [self._instance_path(*numbered) for numbered in enumerate(digests)]
+                setups = {s["variant"]: GeneticSetup().replace(**s) for s in stored["setups"]}
+            except (TypeError, KeyError):
+                raise InputError('"instances" or "setups" is damaged') from None
+            design = Design({}, setups, *(stored[key] for key in Design._fields[2:])).checked()
+        for (name, digest), path in zip(digests.items(), paths, strict=True):
+            with files.blaming(path):
+                parsed = instance_json.parse(files.read_text(path), Options())
+                design.instances[name] = Instance._from_data(parsed.data)
+                if _digest(design.instances[name]) != digest:
+                    raise InputError("this is no longer the instance that the study ran on")
+        return design
+
+    def _read(self, name: str, columns: list[str], convert: Callable[..., _T]) -> list[_T]:
+        path, records = self.path / name, []
+        if not path.exists():
+            return []
+        with files.blaming(path):
+            try:
+                content = path.read_bytes()
+            except OSError as error:
+                raise InputError(f"cannot be read: {error.strerror}") from None
+            # The sequence is the last cell and never quoted; `csv` would refuse a long one.
+            for number, line in files.numbered_lines(files.decode(content[: content.rfind(b"\n") + 1])):
+                try:
+                    head, _, last = line.rstrip("\n").rpartition(",")
+                    cells = [*map(grid.unguarded, next(csv.reader([head], strict=True))), last]
+                    if len(cells) != len(columns) or (number == 1) != (cells == columns):
+                        raise ValueError
+                    records += [convert(*cells)] if number > 1 else []
+                except (ValueError, csv.Error):
+                    advice = "restore it" if number == 1 else "delete it to have it made again"
+                    raise InputError(f"line {number} is damaged; {advice}") from None
+        return records
+
+    def read_rows(self, design: Design) -> list[Row]:
+        """The finished runs, in the study's order."""
+        rows = {row.key: row for row in self._read(_RUNS, _RUN_COLUMNS, _parse_row)}
+        keys = design.keys()
+        for stranger in rows.keys() - keys:
+            raise InputError(f"{self.path / _RUNS}: the run {stranger} is not of this study")
+        return [rows[key] for key in keys if key in rows]
+
+    def read_bounds(self) -> dict[str, tuple[float, str]]:
+        return dict(self._read(_BOUNDS, _BOUND_COLUMNS, lambda n, b, s: (n, (float(b), s))))
+
+    def write_rows(self, rows: Iterable[Row]) -> None:
+        files.write_atomically(self.path / _RUNS, grid.render(_RUN_COLUMNS, map(_cells, rows)))
+
+    def append_row(self, row: Row) -> None:
+        try:
+            with (self.path / _RUNS).open("ab") as file:
+                file.write(grid.line(_cells(row)).encode())
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"{self.path / _RUNS}: cannot be written: {error.strerror}") from None
+
+    def write_bounds(self, bounds: dict[str, tuple[float, str]]) -> None:
+        rows = [(name, *bounds[name]) for name in sorted(bounds)]
+        files.write_atomically(self.path / _BOUNDS, grid.render(_BOUND_COLUMNS, rows))
+
+
+def _cells(row: Row) -> Sequence[object]:
+    return [*(getattr(row, name) for name in _RUN_COLUMNS[:-1]), " ".join(map(str, row.sequence))]
+
+
+def _parse_row(*cells: str) -> Row:
+    kinds: list[Any] = [field.type for field in dataclasses.fields(Row)[:-1]]
+    values = [kind(cell) for kind, cell in zip(kinds, cells[:-1], strict=True)]
+    return Row(*[*values, tuple(map(int, cells[-1].split()))])

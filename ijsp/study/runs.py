@@ -1,0 +1,104 @@
+"""One run of a study, and its row of results."""
+
+import time
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ijsp import _seeds as seeds
+from ijsp._version import __version__
+from ijsp.errors import InputError
+from ijsp.instance import Instance
+from ijsp.simulation import simulate
+from ijsp.solver import solve
+from ijsp.solver.ga_setup import GeneticSetup, goal_of
+from ijsp.solver.result import Result
+
+#: Percentages added to the widths of the durations and of the due dates.
+WIDENINGS = [(durations, due) for durations in (0, 20, 40) for due in (0, 10, 20)]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of runs.csv; docs/study.md describes the columns."""
+
+    instance: str
+    variant: str
+    run: int
+    lower: float
+    upper: float
+    predicted: float
+    epsilon: float
+    seconds: float
+    executed_mean: float
+    executed_median: float
+    executed_p95: float
+    evaluations: int
+    base: str
+    duration_widening: int
+    due_widening: int
+    seed: int
+    scenario_seed: int
+    sequence: tuple[int, ...] = field(repr=False)
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.instance, self.variant, self.run
+
+
+class Case(NamedTuple):
+    """An instance of the study, or a widened version of one."""
+
+    name: str
+    base: str
+    widening: tuple[int, int]
+    instance: Instance
+
+
+def cases_of(name: str, instance: Instance, sensitivity: bool) -> list[Case]:
+    widened = [
+        Case(f"{name}+{a}%+{b}%", name, (a, b), instance.widened(a / 100, b / 100))
+        for a, b in (WIDENINGS[1:] if sensitivity else ())
+    ]
+    return [Case(name, name, (0, 0), instance), *widened]
+
+
+def uninterrupted(result: Result) -> Result:
+    """Passes Ctrl-C on, since a run that it cut short must not count."""
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    return result
+
+
+def evolve(instance: Instance, setup: GeneticSetup, seed: int, version: str) -> Result:
+    """One run of the GA, wherever it is sent. `version` is that of the sender."""
+    if version != __version__:
+        raise InputError(f"a worker has ijsp {__version__}, but the study runs on {version}")
+    objective, ranking = goal_of(setup.variant)
+    return uninterrupted(solve(instance, "ga", objective, ranking, seed, threads=1, setup=setup))
+
+
+def perform(
+    case: Case, setup: GeneticSetup, run: int, study_seed: int, scenarios: int, version: str
+) -> Row:
+    seed = seeds.derive("run", study_seed, case.name, setup.variant, run)
+    # Every schedule of an instance, widened or not, meets the same random numbers.
+    scenario_seed = seeds.derive("scenarios", study_seed, case.base)
+    began = time.thread_time()
+    result = evolve(case.instance, setup, seed, version)
+    seconds = round(time.thread_time() - began, 6)
+    executed = simulate(result.schedule, scenarios, scenario_seed, predicted=result.predicted)
+    median, p95 = executed.quantile([0.5, 0.95]).tolist()
+    lower, upper = result.schedule.tardiness
+    return Row(
+        *(case.name, setup.variant, run, lower, upper, result.predicted, executed.epsilon, seconds),
+        *(executed.mean, median, p95, result.evaluations, case.base, *case.widening),
+        *(seed, scenario_seed, tuple(result.schedule.sequence.tolist())),
+    )
+
+
+def bound(case: Case, seconds: float, seed: int, threads: int | None) -> tuple[str, float, str]:
+    """The instance's name, a lower bound on its least midpoint, and the exact method's status."""
+    seed = seeds.derive("bound", seed, case.name)
+    result = uninterrupted(solve(case.instance, "exact", seed=seed, time_limit=seconds, threads=threads))
+    assert result.lower_bound is not None
+    return case.name, result.lower_bound, result.status

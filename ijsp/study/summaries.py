@@ -1,0 +1,123 @@
+"""The paper's tables, from the rows of a finished study."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from statistics import fmean
+
+from ijsp.interval import RANKINGS, Interval
+from ijsp.solver.ga_setup import VARIANTS, goal_of
+from ijsp.study.consensus import SIGNIFICANCE, borda_count, kruskal_wallis, rank_variants
+from ijsp.study.runs import WIDENINGS, Row
+from ijsp.study.tables import Cell, Table
+
+
+def _chain(ranking: list[list[str]]) -> str:
+    return " > ".join(" = ".join(group) for group in ranking)
+
+
+class Summary:
+    """The runs, grouped by instance, variant and widening."""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self._groups: dict[tuple[str, str, tuple[int, int]], list[Row]] = defaultdict(list)
+        for row in rows:
+            self._groups[row.base, row.variant, (row.duration_widening, row.due_widening)].append(row)
+        self.names = list(dict.fromkeys(name for name, _, _ in self._groups))
+        self.is_widened = any(widening != (0, 0) for _, _, widening in self._groups)
+
+    def values(
+        self, column: str, name: str, variant: str, widening: tuple[int, int] = (0, 0)
+    ) -> list[float]:
+        return [getattr(row, column) for row in self._groups[name, variant, widening]]
+
+    def epsilon(self, name: str, variant: str, widening: tuple[int, int] = (0, 0)) -> float:
+        """The mean ε × 1000."""
+        return 1000 * fmean(self.values("epsilon", name, variant, widening))
+
+    def best(self, name: str, variant: str, widening: tuple[int, int] = (0, 0)) -> Row:
+        """The best run by the variant's own measure."""
+        rows, (objective, ranking) = self._groups[name, variant, widening], goal_of(variant)
+        if objective == "crisp":
+            return min(rows, key=lambda row: row.predicted)
+        return min(rows, key=lambda row: Interval(row.lower, row.upper).key(ranking))
+
+    def tables(self, bounds: dict[str, tuple[float, str]]) -> dict[str, Table]:
+        rankings = {n: rank_variants({v: self.epsilon(n, v) for v in RANKINGS}) for n in self.names}
+        points = borda_count(rankings.values())
+        consensus = _chain(rank_variants({variant: -score for variant, score in points.items()}))
+        tables = {
+            "table2": self._tardiness(bounds),
+            "table3": self._robustness(),
+            "table4": Table(
+                "The rankings by mean ε on each instance",
+                ("instance", "ranking"),
+                tuple((name, _chain(ranking)) for name, ranking in rankings.items()),
+                f"Borda consensus: {consensus}.",
+            ),
+            "borda": Table("The Borda count", ("variant", "points"), tuple(points.items())),
+            "executed": self._executed(),
+        }
+        return tables | ({"sensitivity": self._sensitivity()} if self.is_widened else {})
+
+    def _tardiness(self, bounds: dict[str, tuple[float, str]]) -> Table:
+        rows = []
+        for name in self.names:
+            best = self.best(name, "mp")
+            means = (fmean(self.values(column, name, "mp")) for column in ("predicted", "seconds"))
+            rows.append((name, best.lower, best.upper, best.predicted, *means, *bounds.get(name, ())))
+        header = "instance", "best_lower", "best_upper", "best_midpoint", "mean_midpoint", "seconds"
+        return Table(
+            "Tardiness and CPU time of the variant mp",
+            (*header, "lower_bound", "bound_status") if bounds else header,
+            tuple(rows),
+            "Seconds are the mean of a run." + " No midpoint is below the lower bound." * bool(bounds),
+        )
+
+    def _robustness(self) -> Table:
+        rows: list[tuple[Cell, ...]] = []
+        bold, daggers = set(), set()
+        for index, name in enumerate(self.names):
+            means = {variant: self.epsilon(name, variant) for variant in VARIANTS}
+            samples = {variant: self.values("epsilon", name, variant) for variant in VARIANTS}
+            best, *equals = rank_variants(means)[0]
+            alike = [
+                variant
+                for variant in VARIANTS
+                if variant != best and kruskal_wallis(samples[variant], samples[best]) >= SIGNIFICANCE
+            ]
+            bold |= {(index, 1 + VARIANTS.index(variant)) for variant in (best, *equals)}
+            daggers |= {(index, 1 + VARIANTS.index(variant)) for variant in alike}
+            rows.append((name, *means.values(), best, " ".join(alike)))
+        return Table(
+            "Mean ε × 1000",
+            ("instance", *VARIANTS, "best", "not_different"),
+            tuple(rows),
+            f"† A Kruskal-Wallis test finds no difference from the best at the level {SIGNIFICANCE}.",
+            frozenset(bold),
+            frozenset(daggers - bold),
+        )
+
+    def _executed(self) -> Table:
+        columns = "predicted", "executed_mean", "executed_median", "executed_p95"
+        return Table(
+            "Executed tardiness",
+            ("instance", "variant", *columns),
+            tuple(
+                (name, variant, *(fmean(self.values(column, name, variant)) for column in columns))
+                for name in self.names
+                for variant in VARIANTS
+            ),
+            "Means over the runs. ε rewards a pessimistic prediction; these figures do not.",
+        )
+
+    def _sensitivity(self) -> Table:
+        return Table(
+            "Mean ε × 1000 with wider intervals",
+            ("instance", "duration_widening", "due_widening", *VARIANTS),
+            tuple(
+                (name, *widening, *(self.epsilon(name, variant, widening) for variant in VARIANTS))
+                for name in self.names
+                for widening in WIDENINGS
+            ),
+            "Widenings are in per cent of the original widths.",
+        )

@@ -1,0 +1,89 @@
+"""The paper's parameter tuning: one factor at a time."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from ijsp import _arguments as arguments
+from ijsp import _seeds as seeds
+from ijsp._version import __version__
+from ijsp.instance import Instance
+from ijsp.interval import Interval
+from ijsp.solver.ga_setup import STEPS, GeneticSetup, goal_of
+from ijsp.study.runner import named_instances
+from ijsp.study.runs import evolve
+from ijsp.study.tables import Table
+from ijsp.study.workers import OnProgress, pool
+
+
+def _levels(name: str, values: Iterable[object]) -> list[dict[str, Any]]:
+    return [{name: value} for value in values]
+
+
+# The paper names the operators and the elites, but not the probabilities that it tried.
+_FACTORS = {
+    "crossover": _levels("crossover", STEPS["crossover"]),
+    "crossover_probability": _levels("crossover_probability", (0.7, 0.8, 0.9, 1.0)),
+    "mutation": _levels("mutation", STEPS["mutation"]),
+    "mutation_probability": _levels("mutation_probability", (0.05, 0.1, 0.15, 0.25)),
+    "selection": _levels("selection", STEPS["selection"]),
+    "replacement": _levels("replacement", STEPS["replacement"][:2])
+    + [{"replacement": "generational", "elite": elite} for elite in (1, 0.05, 0.1)],
+}
+
+
+def _trial(name: str, instance: Instance, setup: GeneticSetup, seed: int, version: str) -> tuple[str, Interval]:
+    result = evolve(instance, setup, seed, version)
+    is_crisp = setup.variant == "crisp"
+    return name, Interval(result.predicted, result.predicted) if is_crisp else result.schedule.tardiness
+
+
+def tune(
+    instances: Iterable[Instance | str] | None = None,
+    *,
+    variant: str = "mp",
+    runs: int = 10,
+    seed: int = 0,
+    workers: int | None = 1,
+    dask: str | None = None,
+    progress: OnProgress | None = None,
+) -> tuple[GeneticSetup, Table]:
+    """Tunes a variant, from the paper's set-up. Returns the best set-up and a table of all tried.
+
+    Each factor in turn tries all of its levels, on the same seeds, and keeps the best. A set-up's
+    score is its mean interval, with each instance scaled so that the paper's set-up has an upper
+    bound of 1 there. Scores are compared under the variant's ranking; a tie changes nothing.
+    The other arguments are those of `run`.
+    """
+    named, best = named_instances(instances), GeneticSetup.paper(variant)
+    runs, seed = arguments.whole("runs", runs, 1, 10**6), arguments.seed(seed)
+    trials = [(n, seeds.derive("tune", seed, n, variant, i)) for n in named for i in range(runs)]
+    total = len(trials) * (1 + sum(len(levels) - 1 for levels in _FACTORS.values()))
+    scores: dict[GeneticSetup, Interval] = {}
+    scales: dict[str, float] = {}
+    rows: list[tuple[str, str, float, float, str]] = []
+
+    with pool(workers, dask) as scatter:
+
+        def score(setup: GeneticSetup) -> Interval:
+            if setup not in scores:
+                found = []
+                for trial in scatter(_trial, ((n, named[n], setup, s, __version__) for n, s in trials)):
+                    found.append(trial)
+                    if progress is not None:
+                        progress(len(scores) * len(trials) + len(found), total)
+                # Exact sums, since the trials end in any order.
+                for name in named.keys() - scales:
+                    scales[name] = math.fsum(t.upper for n, t in found if n == name) / runs or 1
+                sums = (math.fsum(t[bound] / scales[n] for n, t in found) for bound in (0, 1))
+                scores[setup] = Interval(*(value / len(found) for value in sums))
+            return scores[setup]
+
+        for factor, levels in _FACTORS.items():
+            setups = [best.replace(**level) for level in levels]
+            best = min([best, *setups], key=lambda setup: score(setup).key(goal_of(variant)[1]))
+            for level, setup in zip(levels, setups, strict=True):
+                words = ", elite ".join(map(str, level.values()))
+                rows.append((factor, words, *score(setup), "yes" if setup == best else ""))
+    header = "factor", "level", "relative_lower", "relative_upper", "kept"
+    return best, Table(f"Tuning of the variant {variant}", header, tuple(rows))
