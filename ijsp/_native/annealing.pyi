@@ -1,0 +1,31 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp._native.decoding import Decoder
+from ijsp._types import Genes
+
+class Annealer:
+    @property
+    def evaluations(self) -> int: ...
+    @property
+    def work(self) -> int: ...
+    @property
+    def at_floor(self) -> bool: ...
+    def __init__(
+        self,
+        decoder: Decoder,
+        ranking: Sequence[Sequence[float]],
+        floor: tuple[float, float],
+        job_move_work: int,
+        sample: NDArray[np.float32] | None = None,
+        tail: float = 1,
+        slack: float = 0,
+    ) -> None: ...
+    def start(self, sequence: Genes, guide: tuple[float, float], seed: int) -> None: ...
+    def run(
+        self, work: int, first_temperature: float, last_temperature: float, job_share: float
+    ) -> None: ...
+    def best_found(self) -> tuple[tuple[float, float], Genes]: ...
+    def where_now(self) -> tuple[float, Genes]: ...

@@ -1,0 +1,16 @@
+from ijsp._types import Floats, Genes
+
+JOX: int
+GOX: int
+PPX: int
+SWAP: int
+INVERSION: int
+INSERTION: int
+
+def cross(
+    operator: int, rows: Genes, parents: Genes, num_jobs: int, probability: float, seed: int
+) -> Genes: ...
+def mutate(operator: int, rows: Genes, probability: float, seed: int) -> None: ...
+def shuffled(items: Genes, count: int, seed: int) -> Genes: ...
+def uniforms(count: int, seed: int) -> Floats: ...
+def first_unrelated(first: Genes, second: Genes, num_jobs: int) -> int: ...

@@ -1,0 +1,8 @@
+from ijsp._native.decoding import Decoder
+from ijsp._native.shop import Shop
+from ijsp._types import Floats, Genes, Integers
+
+BLOCK: int
+
+def run(decoder: Decoder, sequence: Genes, seed: int, first: int, tardiness: Floats) -> Integers: ...
+def draw(shop: Shop, seed: int, count: int) -> Floats: ...

@@ -1,0 +1,15 @@
+from ijsp._types import Floats, Genes, Integers
+
+class Shop:
+    def __init__(
+        self,
+        first_task: Integers,
+        machine: Integers,
+        duration: Integers,
+        release: Integers,
+        due: Floats,
+        weight: Floats,
+        time_unit: tuple[int, int],
+        cost_unit: tuple[int, int],
+    ) -> None: ...
+    def tasks_of(self, sequence: Genes) -> Genes | None: ...

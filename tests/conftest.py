@@ -1,0 +1,56 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import shops
+
+os.environ.setdefault("MPLBACKEND", "agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=shops.PATHS)
+def path(request):
+    """Runs a test on each vector path of this machine, and on the scalar one."""
+    with shops.on_path(request.param):
+        yield request.param
+
+
+@pytest.fixture
+def root():
+    return Path(__file__).parents[1]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Saves text or bytes, and returns the path."""
+
+    def save(content, name="shop.txt"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder: (exit code, output, errors)."""
+    from ijsp.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        with pytest.raises(SystemExit) as ended:
+            main(list(map(str, words)))
+        return ended.value.code or 0, *capsys.readouterr()
+
+    return run

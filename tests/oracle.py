@@ -1,0 +1,104 @@
+"""The method again, slow and in exact fractions. It uses nothing of the package but its data."""
+
+from fractions import Fraction
+from itertools import permutations, product
+
+import numpy as np
+
+KEYS = {
+    "mp": lambda lower, upper: (lower + upper,),
+    "lex1": lambda lower, upper: (lower, upper),
+    "lex2": lambda lower, upper: (upper, lower),
+    "yx": lambda lower, upper: (lower + upper, upper - lower),
+}
+
+
+def exact(value):
+    """The decimal that a float prints as."""
+    value = float(value)
+    return int(value) if value.is_integer() else Fraction(repr(value))
+
+
+def later(a, b):
+    return max(a[0], b[0]), max(a[1], b[1])
+
+
+def decode(instance, sequence, insertion=True):
+    """(start, end) pairs by (job, step)."""
+    jobs = instance.jobs
+    booked, times, done = {}, {}, [0] * len(jobs)
+    ready = [(exact(release),) * 2 for release in instance.release_dates]
+    for job in sequence:
+        machine, lower, upper = jobs[job][done[job]]
+        slots = booked.setdefault(machine, [])
+        for gap in range(0 if insertion else len(slots), len(slots) + 1):
+            start = later(ready[job], slots[gap - 1][1]) if gap else ready[job]
+            end = start[0] + exact(lower), start[1] + exact(upper)
+            if gap == len(slots) or (end[0] <= slots[gap][0][0] and end[1] <= slots[gap][0][1]):
+                break
+        slots.insert(gap, (start, end))
+        times[job, done[job]] = start, end
+        ready[job] = end
+        done[job] += 1
+    return times
+
+
+def exact_tardiness(instance, sequence, insertion=True):
+    times = decode(instance, sequence, insertion)
+    lower = upper = 0
+    for job, tasks in enumerate(instance.jobs):
+        end = times[job, len(tasks) - 1][1]
+        (early, late), weight = map(exact, instance.due_dates[job]), exact(instance.weights[job])
+        lower += weight * max(0, end[0] - late)
+        upper += weight * max(0, end[1] - early)
+    return lower, upper
+
+
+def tardiness(instance, sequence, insertion=True):
+    return tuple(map(float, exact_tardiness(instance, sequence, insertion)))
+
+
+def task_times(instance, sequence, insertion=True):
+    """Starts and ends as float arrays, with the tasks numbered job by job."""
+    times = decode(instance, sequence, insertion)
+    table = np.array([times[task] for task in sorted(times)], dtype=float)
+    return table[:, 0], table[:, 1]
+
+
+def all_schedules(instance):
+    """One sequence for each combination of machine orders that does not deadlock."""
+    queues = {}
+    for job, tasks in enumerate(instance.jobs):
+        for step, (machine, _, _) in enumerate(tasks):
+            queues.setdefault(machine, []).append((job, step))
+    for orders in product(*map(permutations, queues.values())):
+        waiting, done, sequence = list(map(list, orders)), [0] * instance.num_jobs, []
+        while ready := [order for order in waiting if order and order[0][1] == done[order[0][0]]]:
+            job, _ = ready[0].pop(0)
+            done[job] += 1
+            sequence.append(job)
+        if len(sequence) == instance.num_tasks:
+            yield sequence
+
+
+def best_key(instance, ranking):
+    """The optimum by brute force."""
+    schedules = all_schedules(instance)
+    return min(KEYS[ranking](*exact_tardiness(instance, s, insertion=False)) for s in schedules)
+
+
+def key(schedule, ranking):
+    return KEYS[ranking](*exact_tardiness(schedule.instance, schedule.sequence, insertion=False))
+
+
+def execute(instance, sequence, durations, due_dates):
+    """Each job's tardiness in each scenario, before weighting."""
+    ready = np.tile(instance.release_dates, (len(durations), 1))
+    free = np.zeros((len(durations), instance.num_machines))
+    next_task = list(instance.first_tasks)
+    for job in sequence:
+        task, machine = next_task[job], instance.machines[next_task[job]]
+        ready[:, job] = np.maximum(ready[:, job], free[:, machine]) + durations[:, task]
+        free[:, machine] = ready[:, job]
+        next_task[job] += 1
+    return np.maximum(ready - due_dates, 0)

@@ -1,0 +1,90 @@
+import _thread
+import threading
+
+import numpy as np
+import pytest
+
+import ijsp
+from ijsp.solver import exact, search
+
+import oracle
+import shops
+
+
+@pytest.fixture
+def poor_start(monkeypatch):
+    """Leaves all the work to CP-SAT."""
+
+    def warm_up(run, seconds):
+        run.offer(run.key(run.instance.task_jobs), run.instance.task_jobs)
+
+    monkeypatch.setattr(search, "warm_up", warm_up)
+
+
+def first_criterion(key, ranking):
+    return float(key[0]) / (2 if ranking in ("mp", "yx") else 1)
+
+
+@pytest.mark.parametrize("time_limit", [None, 600])
+@pytest.mark.parametrize("ranking", ijsp.RANKINGS)
+def test_it_agrees_with_brute_force(poor_start, ranking, time_limit):
+    for seed in range(15):
+        shop = shops.rebuilt(shops.tiny_shop(seed), lambda times: times / 10)
+        result = ijsp.solve(shop, "exact", ranking=ranking, time_limit=time_limit, threads=1)
+        best = oracle.best_key(shop, ranking)
+        assert (result.status, result.gap, oracle.key(result.schedule, ranking)) == ("optimal", 0, best)
+        assert result.lower_bound == pytest.approx(first_criterion(best, ranking))
+
+
+@pytest.mark.parametrize("ranking", ijsp.RANKINGS)
+def test_relaxations_alone_give_valid_bounds(poor_start, monkeypatch, ranking):
+    monkeypatch.setattr(exact, "MAX_PAIRS", -1)
+    ratios = []
+    for seed in range(15):
+        shop = shops.tiny_shop(seed)
+        optimum = first_criterion(oracle.best_key(shop, ranking), ranking)
+        bound = ijsp.solve(shop, "exact", ranking=ranking, time_limit=600, threads=1).lower_bound
+        ratios.append(bound / optimum if optimum else 1 + bound)
+    assert 0.95 < np.mean(ratios) <= max(ratios) <= 1
+
+
+def test_both_bounds_share_one_order(poor_start):
+    # Alone, the lower bound would put job 0 first (total 1 + 6) and the upper job 1 (5 + 14).
+    shop = ijsp.Instance([[(0, 1, 9)], [(0, 5, 5)]], [0, 0])
+    result = ijsp.solve(shop, "exact", time_limit=600)
+    assert (result.status, result.lower_bound) == ("optimal", 15)
+
+
+def test_interval_ft06_is_proven():
+    result = ijsp.solve(ijsp.load("i-ft06"), "exact")
+    assert (result.status, result.lower_bound) == ("optimal", result.predicted)
+    assert result.predicted > 0
+
+
+def test_a_published_optimum(poor_start):
+    result = ijsp.solve(ijsp.load("ft06", due_factor=1.3, weighted=True), "exact", "crisp")
+    assert (result.status, result.predicted) == ("optimal", 52)
+
+
+def test_rounded_numbers_give_a_bound_but_no_proof(poor_start):
+    shop = shops.rebuilt(shops.tiny_shop(1), lambda times: times * np.pi + (times > 0) * np.e)
+    result = ijsp.solve(shop, "exact")
+    optimum = first_criterion(oracle.best_key(shop, "mp"), "mp")
+    assert result.status == "converged"
+    assert 0.9999 * optimum < result.lower_bound <= optimum
+
+
+def test_a_time_limit_gives_a_bound_and_a_gap():
+    result = ijsp.solve(ijsp.load("i-la21"), "exact", time_limit=1)
+    assert result.status == "time_limit"
+    assert 0 <= result.lower_bound < 864.5  # the best known
+    assert result.gap == pytest.approx(1 - result.lower_bound / result.predicted)
+
+
+def test_ctrl_c_stops_cp_sat(poor_start):
+    timer = threading.Timer(0.5, _thread.interrupt_main)
+    timer.start()
+    result = ijsp.solve(ijsp.load("i-la21"), "exact")
+    timer.join()
+    assert result.status == "interrupted"
+    assert result.lower_bound < result.predicted

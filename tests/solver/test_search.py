@@ -1,0 +1,102 @@
+import csv
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import ijsp
+from ijsp._native.annealing import Annealer
+from ijsp._native.decoding import Decoder
+
+import oracle
+import shops
+
+BY_BOUNDS, NO_FLOOR = ((1, 0), (0, 1)), (-1, -1)
+
+
+@pytest.mark.parametrize("job_share", [0, 0.3, 1])
+@pytest.mark.parametrize("seed", range(10))
+def test_incremental_costs_equal_a_fresh_decoding(seed, job_share):
+    shop = shops.random_shop(seed, jobs=8)
+    annealer = Annealer(Decoder(shop._shop, True), BY_BOUNDS, NO_FLOOR, 100)
+    annealer.start(shop.task_jobs, (1, 1), seed)
+    for _ in range(15):
+        annealer.run(5000, 20, 5, job_share)
+        (energy, current), (key, best) = annealer.where_now(), annealer.best_found()
+        unit = shop._ticks.cost_unit.numerator
+        assert energy * unit == sum(oracle.tardiness(shop, current, insertion=False))
+        assert (key[0] * unit, key[1] * unit) == oracle.tardiness(shop, best, insertion=False)
+
+
+@pytest.mark.parametrize("tail", [1, 0.5, 0.1, 0.001])
+def test_the_measure_on_a_stored_sample(path, tail):
+    shop = shops.random_shop(3, jobs=7)
+    durations, due_dates = (np.round(drawn) for drawn in ijsp.sample_scenarios(shop, 192))
+    sample = np.hstack([durations, due_dates]).astype(np.float32).reshape(3, 64, -1).swapaxes(1, 2).copy()
+    annealer = Annealer(Decoder(shop._shop, True), BY_BOUNDS, NO_FLOOR, 100, sample, tail, 5)
+    annealer.start(shop.task_jobs, (1, 1), 0)
+    annealer.run(50_000, 3, 1, 0.3)
+    (measured, _), sequence = annealer.best_found()
+    values = oracle.execute(shop, sequence, durations, due_dates) @ shop.weights
+    assert measured == pytest.approx(ijsp.Simulation(values, 1, np.zeros(7)).cvar(tail))
+
+
+@settings(max_examples=25)
+@given(shops.instances())
+def test_every_shape_and_objective(shop):
+    for objective in "interval", "crisp", "expected", "cvar":
+        result = ijsp.solve(shop, objective=objective, max_evaluations=300)
+        result.schedule.check()
+        assert result.schedule.tardiness == oracle.tardiness(shop, result.schedule.sequence, False)
+        assert result.predicted in result.schedule.tardiness
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("la01", 2299), ("la02", 1762), ("la16", 1169), ("la20", 805)])
+def test_published_optima_of_weighted_tardiness(name, optimum):
+    shop = ijsp.load(name, due_factor=1.3, weighted=True)
+    assert ijsp.solve(shop).schedule.tardiness == (optimum, optimum)
+
+
+@pytest.mark.parametrize("objective", ["interval", "expected"])
+def test_zero_tardiness_ends_the_search(objective):
+    result = ijsp.solve(ijsp.load("i-la16", due_factor=2.1), objective=objective, time_limit=600)
+    assert (result.status, result.schedule.tardiness) == ("optimal", (0, 0))
+    assert len(result.history) <= 4
+
+
+def test_a_schedule_in_which_no_tardy_job_waits_is_optimal():
+    result = ijsp.solve(ijsp.Instance([[(0, 3, 4)], [(0, 5)]], [1, 20]), time_limit=600)
+    assert (result.status, result.schedule.tardiness) == ("optimal", (2, 3))
+
+
+@pytest.mark.parametrize("objective", ["expected", "cvar"])
+def test_sampled_objectives_against_brute_force(objective):
+    def measure(schedule):
+        runs = ijsp.simulate(schedule, 20_000, seed=9)
+        return runs.mean if objective == "expected" else runs.cvar()
+
+    for seed in range(8):
+        shop = shops.tiny_shop(seed)
+        best = min(measure(ijsp.Schedule(shop, sequence)) for sequence in oracle.all_schedules(shop))
+        result = ijsp.solve(shop, objective=objective)
+        assert measure(result.schedule) <= 1.01 * best
+        assert result.predicted == pytest.approx(best, rel=0.03, abs=0.05)
+
+
+def test_expected_and_cvar_choose_differently():
+    # Running job 0 first is usually harmless but sometimes costly; job 1 first always costs 2.
+    shop = ijsp.Instance([[(0, 0, 10)], [(0, 1)], [(1, 1)]], [(-9, -9), 7, 9], [2, 4, 1])
+    assert ijsp.solve(shop, objective="expected").schedule.machine_orders[0] == (0, 1)
+    assert ijsp.solve(shop, objective="cvar").schedule.machine_orders[0] == (1, 0)
+
+
+def test_the_records_replay(root):
+    with (root / "benchmarks" / "records.csv").open() as file:
+        records = list(csv.DictReader(file))
+    assert records
+    for record in records:
+        options = {"due_factor": 1.3, "weighted": True} if record["instance"].startswith("la") else {}
+        shop, sequence = ijsp.load(record["instance"], **options), map(int, record["sequence"].split())
+        lower, upper = oracle.tardiness(shop, sequence, insertion=False)
+        assert (lower, upper) == (float(record["lower"]), float(record["upper"]))
+        assert (lower + upper) / 2 < float(record["listed"])

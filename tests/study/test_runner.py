@@ -1,0 +1,151 @@
+import csv
+import dataclasses
+import signal
+import subprocess
+import sys
+import time
+from statistics import fmean
+
+import pytest
+
+import ijsp
+from ijsp import GeneticSetup, study
+
+QUICK = [GeneticSetup.paper(variant).replace(population_size=10, patience=3) for variant in study.VARIANTS]
+NAME = r"=a_b|$\x^$ & <i>/../50%"
+
+
+def run(folder, instances=("i-ft06", "i-la01"), **options):
+    return study.run(instances, output=folder, **({"runs": 3, "setups": QUICK, "report": False} | options))
+
+
+def timeless(done):
+    return [dataclasses.replace(row, seconds=0) for row in done.rows]
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_every_row_replays(tmp_path):
+    done = run(tmp_path, ["i-la01"], runs=1, sensitivity=True)
+    assert len(done.rows) == 9 * 5 == len({row.seed for row in done.rows})
+    assert done.instances["i-la01+40%+10%"] == ijsp.load("i-la01").widened(0.4, 0.1)
+    for row in done.rows:
+        goal = {"objective": "crisp"} if row.variant == "crisp" else {"ranking": row.variant}
+        setup = QUICK[study.VARIANTS.index(row.variant)]
+        result = ijsp.solve(done.instances[row.instance], "ga", seed=row.seed, setup=setup, **goal)
+        executed = ijsp.simulate(result.schedule, seed=row.scenario_seed, predicted=result.predicted)
+        assert (row.lower, row.upper) == result.schedule.tardiness
+        assert row.sequence == tuple(result.schedule.sequence)
+        assert (row.predicted, row.epsilon, row.executed_mean) == (result.predicted, executed.epsilon, executed.mean)
+
+
+def test_the_tables_summarise_runs_csv(tmp_path):
+    tables = run(tmp_path, runs=8).tables()
+    with (tmp_path / "runs.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["instance"] == "i-la01"]
+    midpoints = [(float(row["lower"]) + float(row["upper"])) / 2 for row in rows if row["variant"] == "mp"]
+    assert tables["table2"].rows[1][3:5] == (min(midpoints), fmean(midpoints))
+    means = [1000 * fmean(float(row["epsilon"]) for row in rows if row["variant"] == v) for v in study.VARIANTS]
+    *found, best, alike = tables["table3"].rows[1][1:]
+    assert (found, best) == (means, study.VARIANTS[means.index(min(means))])
+    assert "crisp" not in alike
+    assert sum(points for _, points in tables["borda"].rows) == 12
+
+
+def test_a_run_depends_on_nothing_but_its_own_place(tmp_path):
+    both, one = run(tmp_path / "both"), run(tmp_path / "one", ["i-la01"], runs=2)
+    assert set(timeless(one)) < set(timeless(both))
+    assert timeless(run(tmp_path / "two", workers=2)) == timeless(both)
+    assert not set(timeless(run(tmp_path / "seed", seed=1))) & set(timeless(both))
+
+
+def test_a_dask_cluster_gives_the_same_rows(tmp_path):
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster:
+        remote = run(tmp_path / "dask", dask=cluster.scheduler_address, runs=6)
+        with Client(cluster) as client:
+            executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert sum(executed.values()) >= 60
+    assert timeless(remote) == timeless(run(tmp_path / "here", runs=6))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
+def test_the_same_command_resumes(tmp_path, how):
+    command = [sys.executable, "-m", "ijsp", "study", "i-la01", "--runs", "12", "--output", "cut"]
+    journal = tmp_path / "cut" / "runs.csv"
+    with subprocess.Popen(command, cwd=tmp_path) as process:
+        while process.poll() is None and not (journal.exists() and journal.read_text().count("\n") > 3):
+            time.sleep(0.005)
+        process.send_signal(getattr(signal, how))
+    before = study.Study(tmp_path / "cut").rows
+    assert 3 <= len(before) < 60
+    with journal.open("a") as file:
+        file.write("i-la01,yx,11,1")  # a line that the kill tore
+    subprocess.run(command, cwd=tmp_path, check=True)
+    resumed, whole = study.Study(tmp_path / "cut"), run(tmp_path / "whole", ["i-la01"], runs=12, setups=())
+    assert timeless(resumed) == timeless(whole)
+    assert set(before) < set(resumed.rows)
+    assert (tmp_path / "cut" / "table3.csv").read_text() == whole.tables()["table3"].to_csv()
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"runs": 4},
+        {"seed": 1},
+        {"scenarios": 10},
+        {"sensitivity": True},
+        {"setups": QUICK[1:]},
+        {"instances": [ijsp.load("i-ft06", due_factor=2), "i-la01"]},
+    ],
+    ids=lambda other: next(iter(other)),
+)
+def test_another_study_is_refused(tmp_path, other):
+    run(tmp_path)
+    before = snapshot(tmp_path)
+    with pytest.raises(ijsp.InputError, match=f"different study .other {next(iter(other))}"):
+        run(tmp_path, **other)
+    assert snapshot(tmp_path) == before
+
+
+def test_foreign_and_damaged_folders_are_refused(tmp_path, saved):
+    saved("mine", "thesis.tex")
+    with pytest.raises(ijsp.InputError, match="neither empty nor a study"):
+        run(tmp_path)
+    journal = run(tmp_path / "study").folder / "runs.csv"
+    journal.write_text(journal.read_text().replace("i-ft06,mp,1,", "i-ft06,mp,one,"))
+    with pytest.raises(ijsp.InputError, match="line 6 is damaged"):
+        run(tmp_path / "study")
+    with pytest.raises(ijsp.InputError, match="two instances are named"):
+        run(tmp_path / "twins", ["i-ft06", "i-ft06"])
+
+
+def test_the_report_keeps_names_as_text(tmp_path):
+    shop = ijsp.load("i-ft06")
+    odd = ijsp.Instance(shop.jobs, shop.due_dates, name=NAME)
+    done = run(tmp_path, [odd], runs=2, sensitivity=True, bounds=600, report=True)
+    assert done.rows[0].instance == NAME
+    assert done.tables()["table2"].rows[0][-1] == "optimal"
+    assert f"\n'{NAME}," in (tmp_path / "table3.csv").read_text()
+    latex = r"=a\_b\textbar{}\$\textbackslash{}x\textasciicircum{}\$ \& \textless{}i\textgreater{}/../50\% &"
+    assert latex in (tmp_path / "table2.tex").read_text()
+    report = (tmp_path / "report.md").read_text(encoding="utf-8")
+    assert r"| =a\_b\|\$\\x^\$ \& \<i\>/../50% |" in report
+    pictures = sorted(tmp_path.glob("*.png"))
+    assert [f"({picture.name})" in report for picture in pictures] == [True] * 3
+
+
+def test_tuning_keeps_the_best_level_of_each_factor():
+    counts = []
+    best, table = study.tune(["i-ft06"], variant="lex2", runs=1, progress=lambda *pair: counts.append(pair))
+    assert (best.variant, counts[-1]) == ("lex2", (18, 18))
+    for factor in dict.fromkeys(row[0] for row in table.rows):
+        rows = [row for row in table.rows if row[0] == factor]
+        (kept,) = (row for row in rows if row[4])
+        assert kept[3] == min(row[3] for row in rows) <= 1
+        assert kept[1].startswith(str(getattr(best, factor)))

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+import ijsp
+from ijsp import capi
+
+import shops
+
+GUARD = 0xA5
+
+
+class Caller:
+    """Calls the interface with a misaligned workspace between guard bytes."""
+
+    def __init__(self, evaluator):
+        self.evaluator, self.instance = evaluator, capi.instance_of(evaluator)
+        self.size = capi.workspace_size(self.instance)
+        self.memory = np.full(self.size + 258, GUARD, np.uint8)
+
+    def __call__(self, function, *rest):
+        pointers = [value.ctypes.data if isinstance(value, np.ndarray) else value for value in rest]
+        status = function(self.instance, self.memory[129:].ctypes.data, self.size, *pointers)
+        assert (self.memory[:129] == GUARD).all()
+        assert (self.memory[-129:] == GUARD).all()
+        return status
+
+
+@pytest.mark.parametrize("decoder", ["insertion", "append"])
+@pytest.mark.parametrize("jobs", [1, 6, 70])
+def test_it_gives_what_python_gives(path, decoder, jobs):
+    shop = shops.rebuilt(shops.random_shop(1, jobs), lambda times: times / 10)
+    call, rows, length = Caller(ijsp.Evaluator(shop, decoder)), shops.sequences(shop, 5), shop.num_tasks
+    schedule = call.evaluator.decode(rows[0])
+    assert (capi.num_jobs(call.instance), capi.num_tasks(call.instance)) == (jobs, length)
+
+    pairs, wrong = np.empty((5, 2)), np.zeros(1, np.int64)
+    assert call(capi.evaluate, rows[0], length, pairs) == capi.OK
+    assert tuple(pairs[0]) == schedule.tardiness
+    assert call(capi.evaluate_batch, rows, 5, length, pairs, wrong) == capi.OK
+    assert (pairs.tolist(), wrong[0]) == (call.evaluator.evaluate_batch(rows).tolist(), -1)
+
+    starts, ends = np.empty((2, length, 2))
+    assert call(capi.decode, rows[0], length, starts, ends) == capi.OK
+    np.testing.assert_array_equal((starts, ends), (schedule.starts, schedule.ends))
+
+    values = np.full(41, -1.0)
+    assert call(capi.simulate, rows[0], length, 7, 10, 40, values) == capi.OK
+    assert values.tolist() == [*ijsp.simulate(schedule, 50, seed=7).tardiness[10:], -1]
+
+
+@pytest.mark.parametrize("genes", [[0, 0, 0, 1], [0, 0, 1, 2], [0, -1, 1, 1], [2**31 - 1] * 4, [0, 1, 1], [0, 0, 1, 1, 1]])
+def test_a_wrong_sequence_gives_an_error_code(path, genes):
+    call, genes, out = Caller(ijsp.Evaluator(shops.two_jobs())), np.array(genes, np.int32), np.zeros(8)
+    calls = [(capi.evaluate, out), (capi.decode, out, out), (capi.simulate, 0, 0, 8, out)]
+    assert [call(f, genes, len(genes), *rest) for f, *rest in calls] == [capi.ERROR_SEQUENCE] * 3
+
+
+def test_other_errors():
+    call, out, wrong = Caller(ijsp.Evaluator(shops.two_jobs())), np.zeros(8), np.zeros(1, np.int64)
+    rows = np.array([[0, 0, 1, 1]] * 3 + [[0, 0, 0, 1]], np.int32)
+    assert (call(capi.evaluate_batch, rows, 4, 4, out, wrong), wrong[0]) == (capi.ERROR_SEQUENCE, 3)
+    assert call(capi.evaluate_batch, rows, -1, 4, out, None) == capi.ERROR_ARGUMENT
+    assert call(capi.evaluate, None, 4, out) == call(capi.decode, rows, 4, out, None) == capi.ERROR_ARGUMENT
+    for first, count in (-1, 1), (0, -1), (2**63 - 1, 1):
+        assert call(capi.simulate, rows, 4, 0, first, count, out) == capi.ERROR_ARGUMENT
+    call.size -= 1
+    assert call(capi.evaluate, rows, 4, out) == capi.ERROR_WORKSPACE
+    call.instance = 0
+    assert (call(capi.evaluate, rows, 4, out), capi.num_tasks(0)) == (capi.ERROR_ARGUMENT, -1)
