@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from ijsp._native cimport decoding, graph, risk
 from ijsp._native.decoding cimport Decoder, Plan, Workspace
-from ijsp._native.graph cimport Graph, Move
+from ijsp._native.graph cimport MACHINE, Graph, Move
 from ijsp._native.kernels cimport IJSP_BLOCK, ijsp_shop
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.risk cimport Risk
@@ -18,6 +18,7 @@ cdef double P[16]
 def tune(values):
     for i, v in enumerate(values):
         P[i] = v
+tune([6,.35,.1,.5,.5,.01,.4,0,1.2,1])
 
 cdef inline double exponential(uint64_t *state) noexcept nogil:
     """About −ln(u), within 0.06. It is read off u's bits, since libm differs between systems."""
@@ -165,6 +166,10 @@ cdef class Annealer:
                     self.try_task_move(allowance)
                     owed += job_share * (self.work - before)
 
+    def measure(self, const int32_t[::1] sequence not None):
+        """A valid sequence's measure on the sample."""
+        return risk.measure(&self.risk, &sequence[0])
+
     def best_found(self):
         """The key and the sequence of the best schedule since `start`."""
         sequence = np.empty(self.graph.shop.num_tasks, dtype=np.int32)
@@ -223,6 +228,29 @@ cdef class Annealer:
                 break
         return 2 * job + bound
 
+    cdef int32_t draw_link(self) noexcept nogil:
+        """A node that its machine holds up on a tardy job's longest path, or `nowhere`."""
+        cdef Py_ssize_t drawn
+        # In the sample's scenarios, any link may be critical.
+        if self.risk.num_blocks and below(&self.state, 8) == 0:
+            return 2 * below(&self.state, self.graph.shop.num_tasks)
+        if self.num_links == 0:
+            drawn = self.draw_tardy()
+            self.num_links = graph.critical_links(&self.graph, drawn >> 1, drawn & 1, self.links)
+            self.work += 20 + 8 * self.num_links
+            if self.num_links == 0:
+                return self.graph.nowhere
+        drawn = below(&self.state, self.num_links)
+        self.num_links -= 1
+        self.links[drawn], self.links[self.num_links] = self.links[self.num_links], self.links[drawn]
+        return self.links[self.num_links]
+
+    cdef inline bint is_promising(self, const double *cost, double allowance) noexcept nogil:
+        """Whether the energy allows a move. A sample gets to see near misses, and a few others."""
+        if self.energy_of(cost) <= self.energy + allowance + self.slack:
+            return True
+        return self.risk.num_blocks and below(&self.state, 32) == 0
+
     cdef void adopt_trial(self) noexcept nogil:
         cdef double cost[2]
         self.current, self.trial, self.stored = self.trial, self.current, True
@@ -234,18 +262,11 @@ cdef class Annealer:
     cdef void try_task_move(self, double allowance) noexcept nogil:
         """Reverses a critical link of a machine, and now and then a few links next to it."""
         cdef Graph *g = &self.graph
-        cdef Py_ssize_t drawn
-        if self.num_links == 0:
-            drawn = self.draw_tardy()
-            self.num_links = graph.critical_links(g, drawn >> 1, drawn & 1, self.links)
-            self.work += 20 + 8 * self.num_links
-            if self.num_links == 0:
-                return
-        drawn = below(&self.state, self.num_links)
-        cdef int32_t late = self.links[drawn]
-        self.num_links -= 1
-        self.links[drawn] = self.links[self.num_links]
-        cdef int32_t early = g.before[late + 1]
+        cdef int32_t late = self.draw_link()
+        self.work += 50
+        if late == g.nowhere or g.before[late + MACHINE] == g.nowhere:
+            return
+        cdef int32_t early = g.before[late + MACHINE]
         cdef uint64_t bits = next_bits(&self.state)
         cdef bint forward = bits & 1
         cdef const int32_t *ahead = g.after if forward else g.before
@@ -253,16 +274,15 @@ cdef class Annealer:
         cdef double cost[2]
         cdef Move move
         bits >>= 1
-        while (bits & 15) < P[0] and bits and ahead[target + 1] != g.nowhere:
-            target = ahead[target + 1]
+        while (bits & 15) < P[0] and bits and ahead[target + MACHINE] != g.nowhere:
+            target = ahead[target + MACHINE]
             bits >>= 4
-        self.work += 50
         if not graph.jump(g, node, target, &move):
             return
         self.work += g.shop.num_tasks - g.timed + 2 * g.shop.num_jobs + move.count
         self.evaluations += 1
         graph.evaluate(g, cost)
-        if self.energy_of(cost) <= self.energy + allowance + self.slack:
+        if self.is_promising(cost, allowance):
             if self.risk.num_blocks:
                 graph.store(g, self.trial)
             if not self.risk.num_blocks or self.passes_sample(allowance):
@@ -306,9 +326,7 @@ cdef class Annealer:
         decoding.decode(plan, &self.workspace, self.trial, cost)
         self.work += self.job_move_work
         self.evaluations += 1
-        if P[7] and self.energy_of(cost) == self.energy:
-            return
-        if self.energy_of(cost) <= self.energy + allowance * P[8] + self.slack:
+        if self.is_promising(cost, allowance):
             decoding.write_back(plan, &self.workspace, self.trial)
             if not self.risk.num_blocks or self.passes_sample(allowance):
                 self.adopt_trial()

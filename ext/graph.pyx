@@ -15,10 +15,6 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport take
 
-cdef enum:  # the two links of a node
-    JOB = 0
-    MACHINE = 1
-
 cdef enum:
     MARK = 1  # the second entry of a node in `position`; 0 between calls
 

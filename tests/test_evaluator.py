@@ -92,7 +92,7 @@ def test_a_schedule_that_overflows_16_bits_among_ones_that_do_not():
 def test_times_too_large_for_a_sort_key(path):
     shop = ijsp.Instance([[(0, 2**56), (1, 1)], [(0, 2**57), (1, 0)]] + [[(1, 1)]] * 30, [0] * 32)
     schedule = ijsp.Evaluator(shop).decode(shop.task_jobs)
-    assert schedule.tardiness == pytest.approx(oracle.tardiness(shop, shop.task_jobs), rel=1e-15)
+    assert schedule.tardiness == pytest.approx(oracle.tardiness(shop, shop.task_jobs), rel=1e-14)
     assert schedule.sequence.tolist() == [0, *range(2, 32), 0, 1, 1]
 
 

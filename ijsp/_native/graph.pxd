@@ -6,6 +6,11 @@ from libc.stdint cimport int32_t, uintptr_t
 from ijsp._native.kernels cimport ijsp_shop
 
 
+cdef enum:  # the two links of a node
+    JOB = 0
+    MACHINE = 1
+
+
 ctypedef struct Graph:
     const ijsp_shop *shop
     int32_t nowhere  # the node before a machine's first task and after its last

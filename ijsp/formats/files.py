@@ -47,12 +47,14 @@ def read_bytes(path: PathLike) -> bytes:
         with as_path(path).open("rb") as file:
             if os.fstat(file.fileno()).st_size > MAX_BYTES:
                 raise too_large
-            content = file.read(MAX_BYTES + 1)  # a pipe has no size
+            chunks: list[bytes] = []
+            while chunk := file.read(2**20):
+                chunks.append(chunk)
+                if len(chunks) > MAX_BYTES // 2**20:  # a pipe has no size to ask for
+                    raise too_large
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    if len(content) > MAX_BYTES:
-        raise too_large
-    return content
+    return b"".join(chunks)
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -60,8 +60,8 @@ def _rows(
     lines: Iterator[tuple[int, str]], above: int, separator: str, width: int
 ) -> Iterator[tuple[int, Sequence[object]]]:
     # Blanks after a closing quote are harmless, but a strict reader would refuse them.
-    blanks = re.compile(f'" +(?=[{separator}\n]|$)')
-    texts = (blanks.sub('"', t) if '" ' in t and '""' not in t else t for _, t in lines)
+    quoted = re.compile(f'("(?:[^"]|"")*+") *+(?=[{separator}\n]|$)')
+    texts = (quoted.sub(r"\1", text) if '" ' in text and len(text) < 10_000 else text for _, text in lines)
     reader = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
     number, widths = above + 1, set()
     try:

@@ -41,15 +41,11 @@ class Crew:
         self._idle: list[Annealer] = []
         self._halted = False
 
-    def restart(self) -> None:
-        """Forgets what belongs to the landscape as it was."""
-        self.best, self._idle = None, []
-
     def is_done(self, share: float = 1) -> bool:
         """Whether so much of the budget is spent, or the search is over for another reason."""
-        best = self.run.best
-        at_floor = best is not None and (best.key <= self.landscape.floor or best.tardiness.upper == 0)
-        return at_floor or self._must_stop() or self.budget.used() >= share
+        at_floor = self.best is not None and self.best.key <= self.landscape.floor
+        on_time = self.run.best is not None and self.run.best.tardiness.upper == 0
+        return at_floor or on_time or self._must_stop() or self.budget.used() >= share
 
     def _must_stop(self) -> bool:
         return self._halted or self.run.status is not None or self.budget.is_late()

@@ -15,7 +15,8 @@ from ijsp.solver.run import Key, Run
 
 # Tasks × tasks per machine past which one insertion decoding would delay Ctrl-C.
 _MOST_INSERTION_STEPS = 4e8
-_SAMPLE_VALUES = 200_000
+# Scenarios × tasks in the sample for the mean. A tail gets three times as many.
+_SAMPLE_VALUES = 50_000
 
 
 class Landscape:
@@ -65,7 +66,7 @@ class SampledLandscape(Landscape):
 
     def __init__(self, run: Run, tail: float, seeds: Iterator[int]) -> None:
         self._run, self._tail, self._refined = run, tail, False
-        self._ranking, self.floor = RANKING_COEFFICIENTS["mp"], (-1, -1)
+        self._ranking, self.floor = RANKING_COEFFICIENTS["mp"], (0, 0)
         ticks = run.instance._ticks
         # Short tasks need finer ticks, for durations that lie inside their intervals.
         self.magnified = 8 if ticks.durations.max() < 64 and ticks.release_dates.max() < 2**50 else 1
@@ -80,7 +81,7 @@ class SampledLandscape(Landscape):
         )
         self._prepare(typical)
 
-        blocks = min(4 if tail == 1 else 16, max(1, _SAMPLE_VALUES // (BLOCK * len(durations))))
+        blocks = min(max(_SAMPLE_VALUES * (1 if tail == 1 else 3) // (BLOCK * len(durations)), 1), 64)
         # Single precision cannot hold far due dates, and nothing depends on how far they are.
         horizon = durations[:, 1].sum() + typical.release_dates.max()
         early = np.minimum(due_dates[:, 1], 0)
@@ -93,7 +94,8 @@ class SampledLandscape(Landscape):
         self._sample = np.ascontiguousarray(values.reshape(-1, blocks, BLOCK).swapaxes(0, 1))
 
     def refine(self) -> None:
-        self._refined = True
+        # No sample can show that a schedule is the best.
+        self._refined, self.floor = True, (-1, -1)
 
     def annealer(self) -> Annealer:
         return self.judge() if self._refined else super().annealer()

@@ -18,7 +18,7 @@ from ijsp.solver.dispatching import starting_sequences
 from ijsp.solver.landscape import Landscape, SampledLandscape
 from ijsp.solver.run import Run
 
-C = dict(T0=2., T1=.15, Tc=.7, div=.4, P=0, G=0, minP=6, mut=0, blend=0, tp=.5, first=1, L0=4, el=0, Pc=1., rs=.5, init=0, sur=.5, Tr=.25)
+C = dict(T0=2., T1=.15, Tc=.7, div=.3, P=0, G=0, minP=6, mut=0, blend=0, tp=.5, first=1, L0=4, el=0, Pc=1., rs=.5, init=0, sur=.5, Tr=.25)
 
 
 def improve(run: Run, tail: float | None) -> None:
@@ -52,17 +52,19 @@ def _minimise_risk(run: Run, budget: Budget, tail: float) -> None:
     judge = landscape.judge()
 
     def offer(found: Found) -> None:
-        judge.start(found.sequence, (0.5, 0.5), 0)
-        key, sequence = judge.best_found()
-        run.offer(key, sequence, landscape.value(key[0]))
+        measured = judge.measure(found.sequence)
+        run.offer((measured, run.key(found.sequence)[0]), found.sequence, landscape.value(measured))
 
     crew = Crew(run, budget, landscape, stream, offer)
     if run.warm_start is not None:
         offer(Found((0, 0), run.warm_start))
     explored = _explore(crew, until=C["sur"])
+    if crew.best is not None and crew.best.key[0] == 0 and budget.used() < C["sur"]:
+        # Typical scenarios are all on time, so only the extreme ones can lead further.
+        explored += _explore(Crew(run, budget, Landscape(run), stream, offer), until=C["sur"])
+    crew = Crew(run, budget, landscape, stream, offer)
     if not crew.is_done():
         landscape.refine()
-        crew.restart()
         assert run.best is not None
         judged = crew.anneal([run.best.sequence, *(found.sequence for found in explored)], 0, 0, 0)
         population = sorted((outcome.best for outcome in judged), key=_key)
@@ -86,8 +88,8 @@ def _sweeps(crew: Crew, share: float) -> float:
 
 
 def _population_size(crew: Crew, share: float) -> int:
-    jobs = max(crew.run.instance.num_jobs, 10)
-    size = C["P"] or min(int(C["Pc"] * math.sqrt(_sweeps(crew, share)) * 6 / jobs), 400)
+    tasks = max(crew.run.instance.num_tasks, 100)
+    size = C["P"] or min(int(C["Pc"] * 3.3 * math.sqrt(crew.budget.total() * share / (tasks * tasks * tasks))), 400)
     return size - size % 2
 
 
@@ -158,14 +160,6 @@ def _breed(crew: Crew, population: list[Found], size: int, until: float, heat: f
 
         parents = operators.shuffled(survivors.astype(np.int32), 1, next(crew.seeds))[0]
         children = operators.cross(operators.JOX, rows, parents, num_jobs, 1, next(crew.seeds))
-        if C["blend"]:
-            h = len(parents) // 2
-            pos = np.argsort(rows[parents], axis=1, kind="stable")
-            u = operators.uniforms(len(parents) * (num_jobs + 1), next(crew.seeds)).reshape(len(parents), -1)
-            a = u[:, crew.run.instance.task_jobs] if C["blend"] == 1 else u[:, :1]
-            if C["blend"] == 3: a = 1.6 * u[:, crew.run.instance.task_jobs] - .3
-            keys = a * pos + (1 - a) * np.roll(pos, h, axis=0)
-            children = crew.run.instance.task_jobs[np.argsort(keys, axis=1, kind="stable")]
         work = _child_work(crew, size, until - began)
         outcomes = crew.anneal(list(children) or [rows[0]], work, heat, min(C["T1"], heat / 4))
         population = [outcome.best for outcome in outcomes] + population

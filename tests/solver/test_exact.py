@@ -25,7 +25,7 @@ def first_criterion(key, ranking):
     return float(key[0]) / (2 if ranking in ("mp", "yx") else 1)
 
 
-@pytest.mark.parametrize("time_limit", [None, 600])
+@pytest.mark.parametrize("time_limit", [None, 20])
 @pytest.mark.parametrize("ranking", ijsp.RANKINGS)
 def test_it_agrees_with_brute_force(poor_start, ranking, time_limit):
     for seed in range(15):
@@ -43,7 +43,7 @@ def test_relaxations_alone_give_valid_bounds(poor_start, monkeypatch, ranking):
     for seed in range(15):
         shop = shops.tiny_shop(seed)
         optimum = first_criterion(oracle.best_key(shop, ranking), ranking)
-        bound = ijsp.solve(shop, "exact", ranking=ranking, time_limit=600, threads=1).lower_bound
+        bound = ijsp.solve(shop, "exact", ranking=ranking, time_limit=20, threads=1).lower_bound
         ratios.append(bound / optimum if optimum else 1 + bound)
     assert 0.95 < np.mean(ratios) <= max(ratios) <= 1
 
@@ -51,7 +51,7 @@ def test_relaxations_alone_give_valid_bounds(poor_start, monkeypatch, ranking):
 def test_both_bounds_share_one_order(poor_start):
     # Alone, the lower bound would put job 0 first (total 1 + 6) and the upper job 1 (5 + 14).
     shop = ijsp.Instance([[(0, 1, 9)], [(0, 5, 5)]], [0, 0])
-    result = ijsp.solve(shop, "exact", time_limit=600)
+    result = ijsp.solve(shop, "exact", time_limit=20)
     assert (result.status, result.lower_bound) == ("optimal", 15)
 
 
@@ -67,7 +67,7 @@ def test_a_published_optimum(poor_start):
 
 
 def test_rounded_numbers_give_a_bound_but_no_proof(poor_start):
-    shop = shops.rebuilt(shops.tiny_shop(1), lambda times: times * np.pi + (times > 0) * np.e)
+    shop = ijsp.Instance([[(0, 1, np.pi), (1, 2)], [(1, np.e), (0, 1)], [(0, 2, 3)]], [1, 2, 3])
     result = ijsp.solve(shop, "exact")
     optimum = first_criterion(oracle.best_key(shop, "mp"), "mp")
     assert result.status == "converged"

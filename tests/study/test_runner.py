@@ -128,10 +128,10 @@ def test_foreign_and_damaged_folders_are_refused(tmp_path, saved):
 def test_the_report_keeps_names_as_text(tmp_path):
     shop = ijsp.load("i-ft06")
     odd = ijsp.Instance(shop.jobs, shop.due_dates, name=NAME)
-    done = run(tmp_path, [odd], runs=2, sensitivity=True, bounds=600, report=True)
+    done = run(tmp_path, [odd], runs=2, sensitivity=True, bounds=20, report=True)
     assert done.rows[0].instance == NAME
     assert done.tables()["table2"].rows[0][-1] == "optimal"
-    assert f"\n'{NAME}," in (tmp_path / "table3.csv").read_text()
+    assert f"\n\"'{NAME}\"," in (tmp_path / "table3.csv").read_text()
     latex = r"=a\_b\textbar{}\$\textbackslash{}x\textasciicircum{}\$ \& \textless{}i\textgreater{}/../50\% &"
     assert latex in (tmp_path / "table2.tex").read_text()
     report = (tmp_path / "report.md").read_text(encoding="utf-8")
