@@ -11,13 +11,14 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CHECKED = os.environ.get("IJSP_CHECKED") == "1"
+BUILD = "build/checked" if CHECKED else "build"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 
 # A fused multiply-add rounds differently, so contraction would make results depend on the CPU.
 if sys.platform == "win32":
     FLAGS = ["/O2", "/std:c11", "/fp:precise"]
 elif CHECKED:
-    FLAGS = ["-O1", "-g1", "-fno-wrapv", "-ffp-contract=off", *SANITIZERS]
+    FLAGS = ["-Og", "-g1", "-fno-wrapv", "-ffp-contract=off", *SANITIZERS]
 else:
     FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fvisibility=hidden", "-Wno-unused-function"]
 
@@ -41,7 +42,7 @@ extensions = [
 setup(
     ext_modules=cythonize(
         extensions,
-        build_dir="build/checked" if CHECKED else "build/cython",
+        build_dir=f"{BUILD}/cython",
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
@@ -52,5 +53,5 @@ setup(
             "freethreading_compatible": True,
         },
     ),
-    options={"build": {"build_base": "build/checked"}} if CHECKED else {},
+    options={"build": {"build_base": BUILD, "parallel": os.cpu_count()}},
 )

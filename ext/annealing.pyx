@@ -4,7 +4,9 @@ from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from ijsp._native cimport decoding, graph, risk
+cimport ijsp._native.decoding as decoding
+cimport ijsp._native.graph as graph
+cimport ijsp._native.risk as risk
 from ijsp._native.decoding cimport Decoder, Plan, Workspace
 from ijsp._native.graph cimport MACHINE, Graph, Move
 from ijsp._native.kernels cimport IJSP_BLOCK, ijsp_shop
@@ -14,11 +16,14 @@ from ijsp._native.rng cimport below, next_bits, seeded, uniform
 
 import numpy as np
 
-cdef double P[16]
-def tune(values):
-    for i, v in enumerate(values):
-        P[i] = v
-tune([6,.35,.1,.5,.5,.01,.4,0,1.2,1])
+# How moves are drawn.
+cdef uint64_t FARTHER = 6  # chances in 16 that a task jumps over one more, each time
+cdef double EXCHANGES = 0.1  # of the job moves; the others shift one job
+cdef double PARTIAL = 0.5  # of the shifts leave the job's first tasks in place
+cdef double TARDY = 0.4  # of the shifts to earlier are of a job that is drawn as tardy
+cdef double NEAREST = 0.01, FARTHEST = 0.36  # a job moves by such a share of the sequence
+cdef double JOB_HEAT = 1.2  # the temperature of job moves, against that of task moves
+
 
 cdef inline double exponential(uint64_t *state) noexcept nogil:
     """About −ln(u), within 0.06. It is read off u's bits, since libm differs between systems."""
@@ -149,18 +154,18 @@ cdef class Annealer:
         if not valid:
             raise ValueError("not a sequence of this shop")
 
-    def run(self, int64_t work, double first_temperature, double last_temperature, double job_share):
+    def run(self, int64_t work, double hot, double cold, double job_share):
         """Tries moves for about so much work, `job_share` of it on whole jobs, while cooling."""
         cdef int64_t before, goal = self.work + work
-        cdef double cooling = (first_temperature - last_temperature) / max(work, 1), allowance
+        cdef double cooling = (hot - cold) / max(work, 1), allowance
         cdef double owed = -uniform(&self.state) * self.job_move_work * (1 - job_share)
         with nogil:
             while self.work < goal and not self.at_floor:
                 before = self.work
                 # Drawn first: a move is taken if it adds no more than this to the energy.
-                allowance = (last_temperature + cooling * (goal - before)) * exponential(&self.state)
+                allowance = (cold + cooling * (goal - before)) * exponential(&self.state)
                 if owed > 0:
-                    self.try_job_move(allowance)
+                    self.try_job_move(JOB_HEAT * allowance)
                     owed -= (1 - job_share) * (self.work - before)
                 else:
                     self.try_task_move(allowance)
@@ -212,20 +217,19 @@ cdef class Annealer:
     cdef Py_ssize_t draw_tardy(self) noexcept nogil:
         """A job and a bound, as 2 * job + bound. Tardy ones are drawn by their weight."""
         cdef const ijsp_shop *shop = self.graph.shop
-        cdef Py_ssize_t attempt, job = 0, bound = 0
+        cdef Py_ssize_t _, last, job = 0, bound = 0
         cdef double cost[2]
         if self.graph.timed < shop.num_tasks:
             self.work += shop.num_tasks - self.graph.timed + 2 * shop.num_jobs
             graph.evaluate(&self.graph, cost)
-        for attempt in range(4 * shop.num_jobs):
+        for _ in range(4 * shop.num_jobs):
             self.work += 5
             job = below(&self.state, shop.num_jobs)
             bound = uniform(&self.state) * (self.guide[0] + self.guide[1]) >= self.guide[0]
-            if (
-                self.graph.end[2 * shop.first_task[job + 1] - 2 + bound] > shop.due[2 * job + 1 - bound]
-                and shop.weight[job] > uniform(&self.state) * self.heaviest * P[9]
-            ):
-                break
+            last = 2 * shop.first_task[job + 1] - 2
+            if self.graph.end[last + bound] > shop.due[2 * job + 1 - bound]:
+                if shop.weight[job] > uniform(&self.state) * self.heaviest:
+                    break
         return 2 * job + bound
 
     cdef int32_t draw_link(self) noexcept nogil:
@@ -242,8 +246,9 @@ cdef class Annealer:
                 return self.graph.nowhere
         drawn = below(&self.state, self.num_links)
         self.num_links -= 1
-        self.links[drawn], self.links[self.num_links] = self.links[self.num_links], self.links[drawn]
-        return self.links[self.num_links]
+        cdef int32_t node = self.links[drawn]
+        self.links[drawn] = self.links[self.num_links]
+        return node
 
     cdef inline bint is_promising(self, const double *cost, double allowance) noexcept nogil:
         """Whether the energy allows a move. A sample gets to see near misses, and a few others."""
@@ -274,7 +279,7 @@ cdef class Annealer:
         cdef double cost[2]
         cdef Move move
         bits >>= 1
-        while (bits & 15) < P[0] and bits and ahead[target + MACHINE] != g.nowhere:
+        while (bits & 15) < FARTHER and bits and ahead[target + MACHINE] != g.nowhere:
             target = ahead[target + MACHINE]
             bits >>= 4
         if not graph.jump(g, node, target, &move):
@@ -303,8 +308,9 @@ cdef class Annealer:
         if not self.stored:
             graph.store(&self.graph, self.current)
             self.stored = True
-        distance = 1 + <Py_ssize_t>(length * (P[5] + P[1] * reach * reach))
-        if uniform(&self.state) < P[2]:
+        reach = NEAREST + (FARTHEST - NEAREST) * reach * reach
+        distance = 1 + <Py_ssize_t>(length * reach)
+        if uniform(&self.state) < EXCHANGES:
             place = below(&self.state, length)
             job = self.current[place]
             other = self.current[min(length - 1, place + distance)]
@@ -314,11 +320,11 @@ cdef class Annealer:
         ):
             swap_jobs(self.current, self.trial, length, job, other)
         else:
-            if uniform(&self.state) < P[3]:
+            if uniform(&self.state) < 0.5:
                 distance = -distance
-                if uniform(&self.state) < P[6]:
+                if uniform(&self.state) < TARDY:
                     job = self.draw_tardy() >> 1
-            if uniform(&self.state) < P[4]:
+            if uniform(&self.state) < PARTIAL:
                 first = self.graph.position[2 * (shop.first_task[job] + below(
                     &self.state, shop.first_task[job + 1] - shop.first_task[job]
                 ))]

@@ -5,7 +5,8 @@ from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
-from ijsp._native cimport decoding, sampling
+cimport ijsp._native.decoding as decoding
+cimport ijsp._native.sampling as sampling
 from ijsp._native.decoding cimport Decoder, Plan, Workspace
 from ijsp._native.kernels cimport IJSP_ALIGNMENT
 from ijsp._native.memory cimport take
@@ -66,8 +67,7 @@ cdef int64_t workspace_size(const ijsp_instance *instance) noexcept nogil:
     cdef const Plan *plan = <const Plan *>instance
     if plan == NULL:
         return -1
-    cdef size_t second = max(plan.workspace_size, sampling.workspace_size(plan.shop))
-    return IJSP_ALIGNMENT + plan.workspace_size + second
+    return IJSP_ALIGNMENT + plan.workspace_size + max(plan.workspace_size, plan.sampling_size)
 
 
 cdef inline int32_t check(

@@ -9,7 +9,7 @@ from cpython.buffer cimport (
 from libc.stdint cimport INT32_MAX, UINT16_MAX, int32_t, int64_t, uintptr_t
 from libc.stdlib cimport free
 
-from ijsp._native cimport scalar
+cimport ijsp._native.scalar as scalar
 from ijsp._native.kernels cimport (
     ijsp_lane_work,
     ijsp_pair,
@@ -21,6 +21,7 @@ from ijsp._native.kernels cimport (
     pair_tardiness,
 )
 from ijsp._native.memory cimport allocate, take
+from ijsp._native.sampling_memory cimport sampling_size
 from ijsp._native.shop cimport Shop, gene_t, in_units, number_genes
 from ijsp._native.simd cimport active_path
 
@@ -167,7 +168,9 @@ cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexc
         scalar.write_back(plan.shop, work.scratch, work.tasks, work.starts, sequence)
 
 
-cdef void task_times(const Plan *plan, Workspace *work, double *starts, double *ends) noexcept nogil:
+cdef void task_times(
+    const Plan *plan, Workspace *work, double *starts, double *ends
+) noexcept nogil:
     """Writes a pair per task for the sequence just decoded, in the instance's unit."""
     cdef Py_ssize_t i, at
     fetch_starts(plan, work)
@@ -234,6 +237,7 @@ cdef class Decoder:
             plan.lanes.fill_table(plan.shop, plan.table)
             plan.lanes_size = plan.lanes.scratch_size(plan.shop)
         plan.workspace_size = lay_out(plan, 0, &measured)
+        plan.sampling_size = sampling_size(plan.shop)
 
     def __dealloc__(self):
         free(self.plan.table)

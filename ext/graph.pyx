@@ -92,7 +92,8 @@ cdef void evaluate(Graph *graph, double *cost) noexcept nogil:
     cdef Py_ssize_t i, node, count = shop.num_tasks
     for i in range(graph.timed, count):
         node = order[i]
-        start = pair_max(pair_load(end + before[node + JOB]), pair_load(end + before[node + MACHINE]))
+        start = pair_load(end + before[node + JOB])
+        start = pair_max(start, pair_load(end + before[node + MACHINE]))
         pair_store(end + node, pair_add(start, pair_load(duration + node)))
     graph.timed = count
     for i in range(shop.num_jobs):
@@ -120,7 +121,9 @@ cdef Py_ssize_t critical_links(
     return count
 
 
-cdef inline void relink(Graph *graph, int32_t node, int32_t previous, int32_t following) noexcept nogil:
+cdef inline void relink(
+    Graph *graph, int32_t node, int32_t previous, int32_t following
+) noexcept nogil:
     """Takes a node out of its machine's order and puts it between two others."""
     graph.after[graph.before[node + MACHINE] + MACHINE] = graph.after[node + MACHINE]
     graph.before[graph.after[node + MACHINE] + MACHINE] = graph.before[node + MACHINE]

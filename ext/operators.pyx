@@ -139,7 +139,9 @@ def cross(
                 job_order(&mating, &state, couple, children)
             elif operator == GOX:
                 for side in range(2):
-                    generalised_order(&mating, &state, couple[side], couple[1 - side], children[side])
+                    generalised_order(
+                        &mating, &state, couple[side], couple[1 - side], children[side]
+                    )
             else:
                 choices = next_bits(&state)
                 for side in range(2):

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, uintptr_t
 
-from ijsp._native cimport sampling
+cimport ijsp._native.sampling as sampling
 from ijsp._native.kernels cimport IJSP_BLOCK
 from ijsp._native.memory cimport take
 from ijsp._native.shop cimport list_tasks

@@ -4,7 +4,7 @@ A draw is a function of (seed, scenario, item), where the items are the tasks an
 then the jobs' due dates. The scalar code here is the definition of the vector kernels.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
@@ -16,38 +16,15 @@ from ijsp._native.kernels cimport (
     ijsp_random_bits,
     ijsp_scenario_key,
     ijsp_shop,
-    ijsp_simulation_scratch,
 )
-from ijsp._native.memory cimport allocate, take
+from ijsp._native.memory cimport allocate
 from ijsp._native.rng cimport seeded
+from ijsp._native.sampling_memory cimport Parts, lay_out
 from ijsp._native.shop cimport Shop, in_units, list_tasks
 
 import numpy as np
 
 BLOCK = IJSP_BLOCK
-
-ctypedef struct Parts:
-    ijsp_draw *draws  # the tasks in order of execution, then the due dates
-    int32_t *tasks
-    int32_t *next_task
-    int64_t *late  # per job
-    void *scratch
-
-
-cdef size_t lay_out(const ijsp_shop *shop, void *memory, Parts *parts) noexcept nogil:
-    cdef uintptr_t cursor = <uintptr_t>memory
-    cdef size_t jobs = shop.num_jobs, tasks = shop.num_tasks
-    parts.draws = <ijsp_draw *>take(&cursor, (tasks + jobs) * sizeof(ijsp_draw))
-    parts.tasks = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
-    parts.next_task = <int32_t *>take(&cursor, jobs * sizeof(int32_t))
-    parts.late = <int64_t *>take(&cursor, jobs * sizeof(int64_t))
-    parts.scratch = take(&cursor, ijsp_simulation_scratch(shop))
-    return cursor
-
-
-cdef size_t workspace_size(const ijsp_shop *shop) noexcept nogil:
-    cdef Parts measured
-    return lay_out(shop, NULL, &measured)
 
 
 cdef inline ijsp_draw describe(
@@ -169,7 +146,7 @@ def run(
     late = np.zeros(shop.num_jobs, dtype=np.int64)
     cdef int64_t[::1] counts = late
     cdef bint valid = sequence.shape[0] == shop.num_tasks and tardiness.shape[0] > 0
-    cdef void *memory = allocate(workspace_size(shop))
+    cdef void *memory = allocate(decoder.plan.sampling_size)
     with nogil:
         valid = valid and simulate(
             &decoder.plan, memory, &sequence[0], seed, first, tardiness.shape[0],

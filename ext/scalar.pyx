@@ -100,16 +100,15 @@ cdef void decode(
 
 cdef void merge_sort(Entry *entries, Entry *spare, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t half = count // 2, left = 0, right = half
-    cdef bint from_right
+    cdef bint wins_ties, from_right
     if count < 2:
         return
     merge_sort(entries, spare, half)
     merge_sort(entries + half, spare, count - half)
     memcpy(spare, entries, count * sizeof(Entry))
     while left < half and right < count:
-        from_right = (
-            spare[right].start < spare[left].start + (spare[right].tie_break < spare[left].tie_break)
-        )
+        wins_ties = spare[right].tie_break < spare[left].tie_break
+        from_right = spare[right].start < spare[left].start + wins_ties
         entries[left + right - half] = spare[right if from_right else left]
         right += from_right
         left += not from_right

@@ -61,7 +61,8 @@ def _numbers(items: Any, sizes: tuple[int, ...]) -> list[float] | None:
 
 def gather_tasks(jobs: Any) -> tuple[Integers, Floats, Floats]:
     """Job lengths, machines and durations from lists of task tuples."""
-    lengths, rows = [], []
+    lengths = []
+    rows: list[tuple[float, float, float]] = []
     for job, tasks in enumerate(_listed(jobs, "jobs")):
         tasks = _listed(tasks, f"job {job}")
         lengths.append(len(tasks))

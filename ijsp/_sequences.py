@@ -39,7 +39,7 @@ def whole_numbers(values: ArrayLike, what: str, ndim: int, length: int | None = 
         expected = f"({size},)" if ndim == 1 else f"(count, {size})"
         raise InputError(f"{what} must have shape {expected}, a gene per task, not {array.shape}")
     if array.dtype in _KERNEL_TYPES:
-        return np.require(array, requirements="CA")
+        return np.require(array, requirements=["C", "A"])
     if array.dtype.kind in "iu" and array.itemsize < 4:
         return array.astype(np.int32, order="C")
 

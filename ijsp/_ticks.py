@@ -104,5 +104,7 @@ def to_ticks(durations: Floats, release_dates: Floats, due_dates: Floats, weight
         due_dates=time.ticks(due_dates),
         weights=weight.ticks(weights),
         time_unit=time,
-        cost_unit=_reduced(time.numerator * weight.numerator, time.denominator * weight.denominator),
+        cost_unit=_reduced(
+            time.numerator * weight.numerator, time.denominator * weight.denominator
+        ),
     )

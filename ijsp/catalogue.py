@@ -109,7 +109,10 @@ def generate(
     Durations are uniform whole numbers from 1 to 99. They become intervals by the suite's
     pattern, or by `spread` if it is given. The other arguments are those of `load`.
     """
-    shape = arguments.whole("num_jobs", num_jobs, 1), arguments.whole("num_machines", num_machines, 1)
+    shape = (
+        arguments.whole("num_jobs", num_jobs, 1),
+        arguments.whole("num_machines", num_machines, 1),
+    )
     check_size(shape[0] * shape[1])
     stream = seeds.stream("generate", arguments.seed(seed))
     machines = shuffled(np.arange(shape[1], dtype=np.int32), shape[0], next(stream))

@@ -65,7 +65,7 @@ def from_machine_orders(instance: Instance, orders: Any, *, repair: bool = False
     arguments.instance_of("instance", instance, Instance)
     loads = np.bincount(instance.machines, minlength=instance.num_machines)
     is_batch = _depth(orders) > 2
-    batch = orders if is_batch else [orders]
+    batch: Any = orders if is_batch else [orders]
 
     def where(row: int) -> str:
         return f"machine orders, row {row}" if is_batch else "machine orders"
@@ -124,7 +124,9 @@ def _joined(instance: Instance, orders: Any, loads: Integers, where: str) -> Int
         parts.append(whole_numbers(order, what, 1))
         check_range(parts[-1], what, instance.num_jobs)
         if len(parts[-1]) != loads[machine]:
-            raise InfeasibleError(f"{what}: {len(order)} jobs are listed for {loads[machine]} tasks")
+            raise InfeasibleError(
+                f"{what}: {len(order)} jobs are listed for {loads[machine]} tasks"
+            )
     return np.concatenate(parts)
 
 

@@ -151,8 +151,12 @@ class Instance(Immutable):
         A duration's half-width is capped at its midpoint, so that no bound turns negative.
         """
         return self._replace(
-            durations=rules.widened(self.durations, arguments.real("durations", durations, 0), True),
-            due_dates=rules.widened(self.due_dates, arguments.real("due_dates", due_dates, 0), False),
+            durations=rules.widened(
+                self.durations, arguments.real("durations", durations, 0), True
+            ),
+            due_dates=rules.widened(
+                self.due_dates, arguments.real("due_dates", due_dates, 0), False
+            ),
         )
 
     def with_due_factor(self, early: float, late: float | None = None) -> Instance:

@@ -42,7 +42,11 @@ class Schedule(Immutable):
     def _decode(self, instance: Instance, sequence: ArrayLike, decoder: Decoder) -> Schedule:
         own, starts, ends, tardiness = decoder.schedule(checked_sequence(instance, sequence))
         self._fill(
-            instance=instance, sequence=own, starts=starts, ends=ends, tardiness=Interval(*tardiness)
+            instance=instance,
+            sequence=own,
+            starts=starts,
+            ends=ends,
+            tardiness=Interval(*tardiness),
         )
         return self
 

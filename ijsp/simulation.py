@@ -122,7 +122,9 @@ def simulate(
         part = tardiness[block]
         counts = sampling.run(instance._appender, schedule.sequence, seed, block.start, part)
         # Only past 2**53 ticks can rounding carry a value out of the interval.
-        np.minimum(np.maximum(part, schedule.tardiness[0], out=part), schedule.tardiness[1], out=part)
+        np.minimum(
+            np.maximum(part, schedule.tardiness[0], out=part), schedule.tardiness[1], out=part
+        )
         with lock:
             np.add(late, counts, out=late)
 

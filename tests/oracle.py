@@ -91,10 +91,10 @@ def key(schedule, ranking):
     return KEYS[ranking](*exact_tardiness(schedule.instance, schedule.sequence, insertion=False))
 
 
-def execute(instance, sequence, durations, due_dates):
+def execute(instance, sequence, durations, due_dates, dtype=np.float64):
     """Each job's tardiness in each scenario, before weighting."""
-    ready = np.tile(instance.release_dates, (len(durations), 1))
-    free = np.zeros((len(durations), instance.num_machines))
+    ready = np.tile(instance.release_dates, (len(durations), 1)).astype(dtype)
+    free = np.zeros((len(durations), instance.num_machines), dtype)
     next_task = list(instance.first_tasks)
     for job in sequence:
         task, machine = next_task[job], instance.machines[next_task[job]]

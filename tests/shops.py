@@ -25,7 +25,9 @@ def on_path(path):
 def rebuilt(instance, scale=lambda times: times):
     """An equal instance with nothing cached, or one in another unit."""
     jobs = [[(m, scale(lower), scale(upper)) for m, lower, upper in job] for job in instance.jobs]
-    return ijsp.Instance(jobs, scale(instance.due_dates), instance.weights, scale(instance.release_dates))
+    return ijsp.Instance(
+        jobs, scale(instance.due_dates), instance.weights, scale(instance.release_dates)
+    )
 
 
 def two_jobs():
@@ -77,7 +79,9 @@ def instances(draw, names=None):
 
     labels = {}
     if names is not None:
-        labels["job_names"] = draw(st.lists(names, min_size=len(jobs), max_size=len(jobs), unique=True))
+        labels["job_names"] = draw(
+            st.lists(names, min_size=len(jobs), max_size=len(jobs), unique=True)
+        )
     values = per_job(pairs(-10, 40)), per_job(numbers(0, 5)), per_job(numbers(0, 9))
     return ijsp.Instance(jobs, *values, **labels)
 

@@ -29,7 +29,11 @@ class Caller:
 @pytest.mark.parametrize("jobs", [1, 6, 70])
 def test_it_gives_what_python_gives(path, decoder, jobs):
     shop = shops.rebuilt(shops.random_shop(1, jobs), lambda times: times / 10)
-    call, rows, length = Caller(ijsp.Evaluator(shop, decoder)), shops.sequences(shop, 5), shop.num_tasks
+    call, rows, length = (
+        Caller(ijsp.Evaluator(shop, decoder)),
+        shops.sequences(shop, 5),
+        shop.num_tasks,
+    )
     schedule = call.evaluator.decode(rows[0])
     assert (capi.num_jobs(call.instance), capi.num_tasks(call.instance)) == (jobs, length)
 
@@ -48,9 +52,16 @@ def test_it_gives_what_python_gives(path, decoder, jobs):
     assert values.tolist() == [*ijsp.simulate(schedule, 50, seed=7).tardiness[10:], -1]
 
 
-@pytest.mark.parametrize("genes", [[0, 0, 0, 1], [0, 0, 1, 2], [0, -1, 1, 1], [2**31 - 1] * 4, [0, 1, 1], [0, 0, 1, 1, 1]])
+@pytest.mark.parametrize(
+    "genes",
+    [[0, 0, 0, 1], [0, 0, 1, 2], [0, -1, 1, 1], [2**31 - 1] * 4, [0, 1, 1], [0, 0, 1, 1, 1]],
+)
 def test_a_wrong_sequence_gives_an_error_code(path, genes):
-    call, genes, out = Caller(ijsp.Evaluator(shops.two_jobs())), np.array(genes, np.int32), np.zeros(8)
+    call, genes, out = (
+        Caller(ijsp.Evaluator(shops.two_jobs())),
+        np.array(genes, np.int32),
+        np.zeros(8),
+    )
     calls = [(capi.evaluate, out), (capi.decode, out, out), (capi.simulate, 0, 0, 8, out)]
     assert [call(f, genes, len(genes), *rest) for f, *rest in calls] == [capi.ERROR_SEQUENCE] * 3
 
@@ -60,7 +71,11 @@ def test_other_errors():
     rows = np.array([[0, 0, 1, 1]] * 3 + [[0, 0, 0, 1]], np.int32)
     assert (call(capi.evaluate_batch, rows, 4, 4, out, wrong), wrong[0]) == (capi.ERROR_SEQUENCE, 3)
     assert call(capi.evaluate_batch, rows, -1, 4, out, None) == capi.ERROR_ARGUMENT
-    assert call(capi.evaluate, None, 4, out) == call(capi.decode, rows, 4, out, None) == capi.ERROR_ARGUMENT
+    assert (
+        call(capi.evaluate, None, 4, out)
+        == call(capi.decode, rows, 4, out, None)
+        == capi.ERROR_ARGUMENT
+    )
     for first, count in (-1, 1), (0, -1), (2**63 - 1, 1):
         assert call(capi.simulate, rows, 4, 0, first, count, out) == capi.ERROR_ARGUMENT
     call.size -= 1

@@ -15,12 +15,18 @@ QUICK = "--max-evaluations", 2000
 
 
 def test_solve_as_json(cli):
-    code, out, err = cli("solve", "i-ft06", "--method", "ga", "--ranking", "lex2", "--seed", 3, "--json")
+    code, out, err = cli(
+        "solve", "i-ft06", "--method", "ga", "--ranking", "lex2", "--seed", 3, "--json"
+    )
     found, shop = json.loads(out), ijsp.load("i-ft06")
     result = ijsp.solve(shop, "ga", ranking="lex2", seed=3)
     assert (code, err) == (0, "")
     assert tuple(found["tardiness"]) == oracle.tardiness(shop, found["sequence"], insertion=False)
-    assert [found[key] for key in ("predicted", "status", "evaluations")] == [result.predicted, "converged", result.evaluations]
+    assert [found[key] for key in ("predicted", "status", "evaluations")] == [
+        result.predicted,
+        "converged",
+        result.evaluations,
+    ]
     assert found["epsilon"] == ijsp.simulate(result.schedule, seed=3).epsilon
     assert found["runtime"] > 0
 
@@ -32,13 +38,22 @@ def test_an_infinite_epsilon_is_null(cli, saved):
 
 def test_every_parameter_of_the_ga_has_a_flag(cli):
     text = cli("solve", "--help")[1]
-    assert [name for name in vars(ijsp.GeneticSetup()) if f"--{name.replace('_', '-')}" not in text] == ["variant"]
-    found = json.loads(cli("solve", "i-ft06", "--population-size", 14, "--no-write-back", "--json")[1])
-    expected = ijsp.solve(ijsp.load("i-ft06"), "ga", setup=ijsp.GeneticSetup(population_size=14, write_back=False))
+    assert [
+        name for name in vars(ijsp.GeneticSetup()) if f"--{name.replace('_', '-')}" not in text
+    ] == ["variant"]
+    found = json.loads(
+        cli("solve", "i-ft06", "--population-size", 14, "--no-write-back", "--json")[1]
+    )
+    expected = ijsp.solve(
+        ijsp.load("i-ft06"), "ga", setup=ijsp.GeneticSetup(population_size=14, write_back=False)
+    )
     assert (found["method"], found["evaluations"]) == ("ga", expected.evaluations)
 
 
-@pytest.mark.parametrize(("plan", "chart", "magic"), [("p.json", "g.png", b"\x89PNG"), ("p.csv", "g.svg", b"<?xml"), ("p.csv", "g.pdf", b"%PDF")])
+@pytest.mark.parametrize(
+    ("plan", "chart", "magic"),
+    [("p.json", "g.png", b"\x89PNG"), ("p.csv", "g.svg", b"<?xml"), ("p.csv", "g.pdf", b"%PDF")],
+)
 def test_solve_check_and_simulate(cli, root, plan, chart, magic):
     shop = root / "examples" / "workshop.csv"
     code, summary, _ = cli("solve", shop, *QUICK, "--output", plan, "--gantt", chart)
@@ -50,18 +65,24 @@ def test_solve_check_and_simulate(cli, root, plan, chart, magic):
     executed = next(line for line in summary.splitlines() if line.startswith("executed"))
     assert executed in cli("simulate", shop, plan, "--histogram", "h.png")[1]
     assert Path("h.png").stat().st_size > 1000
-    restarted = json.loads(cli("solve", shop, "--warm-start", plan, "--max-evaluations", 1, "--json")[1])
+    restarted = json.loads(
+        cli("solve", shop, "--warm-start", plan, "--max-evaluations", 1, "--json")[1]
+    )
     assert sum(restarted["tardiness"]) <= sum(checked["tardiness"])
 
 
 def test_check_names_the_broken_constraint(cli, saved):
-    code, out, _ = cli("check", saved("2 2\n0 1 1 1\n1 1 0 1\n"), saved("1 0\n0 1\n", "plan"), "--due-factor", 2)
+    code, out, _ = cli(
+        "check", saved("2 2\n0 1 1 1\n1 1 0 1\n"), saved("1 0\n0 1\n", "plan"), "--due-factor", 2
+    )
     assert (code, "deadlock" in out) == (1, True)
 
 
 def test_generate_and_convert(cli):
     assert cli("generate", 4, 3, "--seed", 5, "--output", "a.txt")[0] == 0
-    assert cli("convert", "a.txt", "b.csv")[0] == cli("convert", "b.csv", "--output", "c.json")[0] == 0
+    assert (
+        cli("convert", "a.txt", "b.csv")[0] == cli("convert", "b.csv", "--output", "c.json")[0] == 0
+    )
     assert ijsp.read("c.json") == ijsp.generate(4, 3, seed=5)
     assert cli("convert", "c.json", "--to", "authors")[1] == Path("a.txt").read_text()
     cli("convert", "--due-factor", 1.3, "la01", "--weighted", "-o", "d.json")
@@ -73,7 +94,10 @@ def test_tune_makes_a_set_up_for_solve_and_study(cli):
     found = json.loads(cli("solve", "i-ft06", "--setup", "yx.json", "--json")[1])
     assert (found["method"], found["ranking"]) == ("ga", "yx")
     ijsp.GeneticSetup.read("yx.json").replace(population_size=7).write("yx.json")
-    assert "Borda consensus" in cli("study", "i-ft06", "--runs", 1, "--setup", "yx.json", "--output", "s")[1]
+    assert (
+        "Borda consensus"
+        in cli("study", "i-ft06", "--runs", 1, "--setup", "yx.json", "--output", "s")[1]
+    )
     assert [row.evaluations < 2000 for row in ijsp.study.Study("s").rows] == [False] * 4 + [True]
 
 
@@ -116,9 +140,22 @@ def test_bad_input_exits_with_2_and_one_message(cli, words, message):
 @pytest.mark.parametrize("method", ["ga --patience 1000000", "auto --time-limit 600"])
 def test_progress_shows_on_a_terminal_and_ctrl_c_keeps_the_schedule(tmp_path, method):
     screen, terminal = os.openpty()
-    command = [sys.executable, "-m", "ijsp", "solve", "i-ta41", "--json", "-o", "p.json", "--method", *method.split()]
+    command = [
+        sys.executable,
+        "-m",
+        "ijsp",
+        "solve",
+        "i-ta41",
+        "--json",
+        "-o",
+        "p.json",
+        "--method",
+        *method.split(),
+    ]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
-    with subprocess.Popen(command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, stderr=terminal) as process:
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, stderr=terminal
+    ) as process:
         os.close(terminal)
         shown = b""
         while b"evaluations" not in shown:
@@ -127,4 +164,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_keeps_the_schedule(tmp_path, me
         found = json.loads(process.communicate()[0])
     os.close(screen)
     assert (process.returncode, found["status"]) == (130, "interrupted")
-    assert list(ijsp.read_schedule(tmp_path / "p.json", ijsp.load("i-ta41")).tardiness) == found["tardiness"]
+    assert (
+        list(ijsp.read_schedule(tmp_path / "p.json", ijsp.load("i-ta41")).tardiness)
+        == found["tardiness"]
+    )

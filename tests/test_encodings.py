@@ -11,7 +11,10 @@ import shops
 
 def test_random_keys():
     keys = [[0.9, 0.3, 0.1, 0.5], [0, 0, 0, 0]]
-    assert encodings.from_random_keys(shops.two_jobs(), keys).tolist() == [[1, 0, 1, 0], [0, 0, 1, 1]]
+    assert encodings.from_random_keys(shops.two_jobs(), keys).tolist() == [
+        [1, 0, 1, 0],
+        [0, 0, 1, 1],
+    ]
     assert encodings.from_random_keys(shops.two_jobs(), keys[0]).tolist() == [1, 0, 1, 0]
     with pytest.raises(ijsp.InputError, match=r"keys\[2\] is NaN"):
         encodings.from_random_keys(shops.two_jobs(), [0, 1, np.nan, 2])
@@ -30,14 +33,19 @@ def test_machine_orders_round_trip(case):
     schedule = ijsp.Schedule(*case)
     one = encodings.from_machine_orders(case[0], schedule.machine_orders)
     assert ijsp.Schedule(case[0], one) == schedule
-    assert encodings.from_machine_orders(case[0], [schedule.machine_orders] * 2).tolist() == [one.tolist()] * 2
+    assert (
+        encodings.from_machine_orders(case[0], [schedule.machine_orders] * 2).tolist()
+        == [one.tolist()] * 2
+    )
 
 
 def test_exactly_the_orders_that_deadlock_are_refused_or_repaired():
     shop = ijsp.generate(3, 3, seed=1)
     feasible = {ijsp.Schedule(shop, s).machine_orders for s in oracle.all_schedules(shop)}
     batch = np.random.default_rng(0).permuted(np.tile(np.arange(3), (200, 3, 1)), axis=2)
-    for orders, repaired in zip(batch, encodings.from_machine_orders(shop, batch, repair=True), strict=True):
+    for orders, repaired in zip(
+        batch, encodings.from_machine_orders(shop, batch, repair=True), strict=True
+    ):
         given_orders, result = tuple(map(tuple, orders.tolist())), ijsp.Schedule(shop, repaired)
         assert (result.machine_orders == given_orders) == (given_orders in feasible)
         if given_orders not in feasible:

@@ -44,13 +44,18 @@ def test_random_instances(case):
 
 
 @pytest.mark.parametrize("longest", [9, 10**5, 10**11], ids=["16 bits", "32 bits", "64 bits"])
-@pytest.mark.parametrize("jobs", [1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 13, 15, 16, 17, 24, 25, 31, 32, 33, 47, 48, 49, 64, 65, 130])
+@pytest.mark.parametrize(
+    "jobs",
+    [1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 13, 15, 16, 17, 24, 25, 31, 32, 33, 47, 48, 49, 64, 65, 130],
+)
 def test_each_side_of_every_lane_count(jobs, longest):
     rng = np.random.default_rng(jobs)
     durations = np.sort(rng.integers(jobs % 2, longest, (jobs, 3, 2)))
     routes = rng.permuted(np.tile([0, 1, 2], (jobs, 1)), axis=1)
     tasks = np.concatenate([routes[:, :, None], durations], axis=2)
-    shop = ijsp.Instance(tasks, [0] * jobs, release_dates=rng.integers(0, jobs * longest // 2, jobs))
+    shop = ijsp.Instance(
+        tasks, [0] * jobs, release_dates=rng.integers(0, jobs * longest // 2, jobs)
+    )
     assert_all_paths_match_the_oracle(shop, shops.sequences(shop, 3).tolist())
 
 
@@ -85,7 +90,9 @@ def test_a_schedule_that_overflows_16_bits_among_ones_that_do_not():
     route = [(machine, 701) for machine in range(12)]
     shop = ijsp.Instance([route, route[::-1]] * 6, [(0, 1)] * 12)
     slow, quick = shop.task_jobs.tolist(), list(range(12)) * 12
-    assert ijsp.Schedule(shop, slow).makespan.upper > 2**16 > ijsp.Schedule(shop, quick).makespan.upper
+    assert (
+        ijsp.Schedule(shop, slow).makespan.upper > 2**16 > ijsp.Schedule(shop, quick).makespan.upper
+    )
     assert_all_paths_match_the_oracle(shop, [slow, quick, quick, slow, slow])
 
 
@@ -145,7 +152,10 @@ def test_every_kind_of_array(path):
     read_only = rows.copy()
     read_only.flags.writeable = False
     unaligned = np.frombuffer(b"\0" + rows.astype(np.int64).tobytes(), np.int64, offset=1)
-    forms = [rows.astype(kind) for kind in ("i1", "u1", "i2", "u2", "u4", "u8", ">i4", ">i8", "f2", "f4", "f8", "O")]
+    forms = [
+        rows.astype(kind)
+        for kind in ("i1", "u1", "i2", "u2", "u4", "u8", ">i4", ">i8", "f2", "f4", "f8", "O")
+    ]
     forms += [rows.tolist(), read_only, np.asfortranarray(rows), rows.repeat(2, axis=1)[:, ::2]]
     forms += [rows[:, ::-1].copy()[:, ::-1], unaligned.reshape(rows.shape)]
     expected = [list(oracle.tardiness(shop, row)) for row in rows]
@@ -188,7 +198,11 @@ def test_wrong_sequences(path, sequence, message):
 def test_no_count_can_wrap_around_into_a_valid_one(path):
     shop = ijsp.Instance([[(0, 1)] * 8] * 5, [0] * 5)
     rng = np.random.default_rng(0)
-    for counts in [[24, 7, 8, 1, 0], [40, 0, 0, 0, 0], *rng.multinomial(40, [0.5] + [0.125] * 4, 50)]:
+    for counts in [
+        [24, 7, 8, 1, 0],
+        [40, 0, 0, 0, 0],
+        *rng.multinomial(40, [0.5] + [0.125] * 4, 50),
+    ]:
         with pytest.raises(ijsp.InputError, match="appears"):
             ijsp.Evaluator(shop).evaluate(np.repeat(range(5), counts))
 

@@ -43,7 +43,9 @@ PyMODINIT_FUNC PyInit_user(void)
 
 
 def python(folder, *words, check=True):
-    done = subprocess.run([sys.executable, *map(str, words)], cwd=folder, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, *map(str, words)], cwd=folder, capture_output=True, text=True
+    )
     assert not (check and done.returncode), done.stdout + done.stderr
     return done
 
@@ -70,7 +72,13 @@ def test_a_downstream_cython_module(root, tmp_path):
 def build_extension(folder, source, include):
     (folder / source).write_text(EXTENSION)
     extension = f"s.Extension('user', [{source!r}], include_dirs=[{str(include)!r}])"
-    python(folder, "-c", f"import setuptools as s; s.setup(ext_modules=[{extension}])", "build_ext", "-i")
+    python(
+        folder,
+        "-c",
+        f"import setuptools as s; s.setup(ext_modules=[{extension}])",
+        "build_ext",
+        "-i",
+    )
 
 
 @pytest.mark.parametrize("source", ["user.c", "user.cpp"])

@@ -27,7 +27,9 @@ def test_arrays_and_intervals_are_accepted():
     assert ijsp.Instance([tasks], [ijsp.Interval(5, 6)]) == plain
 
 
-@pytest.mark.parametrize("clone", [lambda x: x, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+@pytest.mark.parametrize(
+    "clone", [lambda x: x, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
 def test_instances_are_immutable_even_after_pickling(clone):
     shop = shops.random_shop(1)
     ijsp.Schedule(shop, shop.task_jobs)  # fills the caches, which hold native objects
@@ -43,7 +45,10 @@ def test_instances_are_immutable_even_after_pickling(clone):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"jobs": [[(0, 1)], [(0, 1), (1, 5, 3)]]}, r"job 1, task 1: .*\[5, 3\] has its lower bound above"),
+        (
+            {"jobs": [[(0, 1)], [(0, 1), (1, 5, 3)]]},
+            r"job 1, task 1: .*\[5, 3\] has its lower bound above",
+        ),
         ({"jobs": [[(0, -1)], [(0, 1)]]}, "job 0, task 0: the duration -1 is negative"),
         ({"jobs": [[(0, 1)], [(0, NAN)]]}, "job 1, task 0: .* not a finite number"),
         ({"jobs": [[(0, 1)], [(0, 10**400)]]}, "job 1, task 0: .* not a finite number"),
@@ -85,7 +90,9 @@ def test_widening_keeps_midpoints_and_stops_at_zero():
 
 def test_due_factors_round_down_exactly():
     assert int(1.4 * 365) == 510
-    assert ijsp.Instance([[(0, 365)]], [0]).with_due_factor(1.4, 1.7).due_dates.tolist() == [[511, 620]]
+    assert ijsp.Instance([[(0, 365)]], [0]).with_due_factor(1.4, 1.7).due_dates.tolist() == [
+        [511, 620]
+    ]
     in_hours = ijsp.Instance([[(0, 0.25), (0, 0.1)]], [0], release_dates=[2])
     assert in_hours.with_due_factor(1.5).due_dates.tolist() == [[2.52, 2.52]]
 

@@ -48,9 +48,19 @@ def test_jox_keeps_a_set_of_jobs_in_place(path):
 
     first, second = parents(7, 200)
     sizes = []
-    for a, b, *children in zip(first, second, *operators.job_order_crossover(first, second, seed=0), strict=True):
-        kept = {job for job in range(7) if ((children[0] == job) == (a == job)).all() and ((children[1] == job) == (b == job)).all()}
-        assert [child.tolist() for child in children] == [by_definition(a, b, kept), by_definition(b, a, kept)]
+    for a, b, *children in zip(
+        first, second, *operators.job_order_crossover(first, second, seed=0), strict=True
+    ):
+        kept = {
+            job
+            for job in range(7)
+            if ((children[0] == job) == (a == job)).all()
+            and ((children[1] == job) == (b == job)).all()
+        }
+        assert [child.tolist() for child in children] == [
+            by_definition(a, b, kept),
+            by_definition(b, a, kept),
+        ]
         sizes.append(len(kept))
     assert np.mean(sizes) == pytest.approx(3.5, abs=0.5)
 
@@ -61,11 +71,16 @@ def test_gox_implants_a_substring():
             for start in range(len(donor) - size + 1):
                 implant = donor[start : start + size]
                 place = receiver.index(implant[0])
-                parts = ([t for t in part if t not in implant] for part in (receiver[:place], receiver[place:]))
+                parts = (
+                    [t for t in part if t not in implant]
+                    for part in (receiver[:place], receiver[place:])
+                )
                 yield [job for job, _ in next(parts) + implant + next(parts)]
 
     first, second = parents()
-    for a, b, c, d in zip(first, second, *operators.generalised_order_crossover(first, second, seed=0), strict=True):
+    for a, b, c, d in zip(
+        first, second, *operators.generalised_order_crossover(first, second, seed=0), strict=True
+    ):
         assert c.tolist() in possible(tasks(a), tasks(b))
         assert d.tolist() in possible(tasks(b), tasks(a))
 
@@ -97,8 +112,12 @@ def test_mutations_reach_exactly_their_neighbours():
 def test_probabilities_and_untouched_inputs():
     rows = np.tile(np.arange(40, dtype=np.int32), (2000, 1))
     changed = [mutation(rows, probability=0.3, seed=1) for mutation in MUTATIONS]
-    changed += [crossover(rows, rows[:, ::-1], probability=0.3, seed=1)[0] for crossover in CROSSOVERS]
-    assert [(result != rows).any(axis=1).mean() for result in changed] == pytest.approx([0.3] * 6, abs=0.04)
+    changed += [
+        crossover(rows, rows[:, ::-1], probability=0.3, seed=1)[0] for crossover in CROSSOVERS
+    ]
+    assert [(result != rows).any(axis=1).mean() for result in changed] == pytest.approx(
+        [0.3] * 6, abs=0.04
+    )
     assert (rows == np.arange(40)).all()
 
 

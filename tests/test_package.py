@@ -12,7 +12,9 @@ import ijsp
 
 def python(code, folder, *flags, **environment):
     command = [sys.executable, *flags, "-c", code]
-    return subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=folder, env=os.environ | environment, capture_output=True, text=True
+    )
 
 
 def test_importing_loads_nothing_heavy(tmp_path):
@@ -40,7 +42,10 @@ def test_an_unbuilt_checkout_says_how_to_build(tmp_path):
 
 @pytest.mark.parametrize(
     ("module", "use", "extra"),
-    [("matplotlib", "ijsp.plot", "plot"), ("ortools", "ijsp.solve(ijsp.load('ft06'), 'exact')", "exact")],
+    [
+        ("matplotlib", "ijsp.plot", "plot"),
+        ("ortools", "ijsp.solve(ijsp.load('ft06'), 'exact')", "exact"),
+    ],
 )
 def test_a_missing_extra_gives_the_install_command(tmp_path, module, use, extra):
     failed = python(f"import sys, ijsp; sys.modules['{module}'] = None; {use}", tmp_path)

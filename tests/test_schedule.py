@@ -26,7 +26,9 @@ def test_a_task_without_duration_takes_its_turn():
 
 
 def test_job_tardiness_is_exact():
-    assert ijsp.Schedule(ijsp.Instance([[(0, 0.7)]], [0.4]), [0]).job_tardiness.tolist() == [[0.3, 0.3]]
+    assert ijsp.Schedule(ijsp.Instance([[(0, 0.7)]], [0.4]), [0]).job_tardiness.tolist() == [
+        [0.3, 0.3]
+    ]
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,9 @@ def test_execution_follows_the_oracle_inside_the_interval(case):
     np.testing.assert_allclose(runs.tardiness, per_job @ shop.weights, rtol=1e-12, atol=1e-12)
     np.testing.assert_array_equal(runs.late_probabilities, (per_job > 1e-13).mean(axis=0))
     assert all(value in schedule.tardiness for value in runs.tardiness)
-    assert ijsp.Schedule(shop.crisp(), sequence).tardiness.lower <= schedule.tardiness.midpoint + 1e-12
+    assert (
+        ijsp.Schedule(shop.crisp(), sequence).tardiness.lower <= schedule.tardiness.midpoint + 1e-12
+    )
 
 
 @pytest.mark.parametrize("scenarios", [1, 7, 8, 9, 15, 16, 17, 31, 32, 33, 1000])
@@ -66,7 +68,11 @@ def test_draws_are_independent(across):
     elif across == "scenarios":
         pairs = [(column[lag:], column[:-lag]) for column in draws.T for lag in (1, 2, 16, 32)]
     else:
-        pairs = [pair for seed in (1, 2, 2**32) for pair in zip(draws.T, unit_draws(20_000, seed).T, strict=True)]
+        pairs = [
+            pair
+            for seed in (1, 2, 2**32)
+            for pair in zip(draws.T, unit_draws(20_000, seed).T, strict=True)
+        ]
     cells = (np.bincount((a * 8).astype(int) * 8 + (b * 8).astype(int)) for a, b in pairs)
     p_values = [stats.chisquare(counts).pvalue for counts in cells]
     assert min(p_values) > 0.001 / len(p_values)
@@ -76,7 +82,9 @@ def test_draws_are_independent(across):
 def test_the_distribution_agrees_with_numpy():
     shop, rng = ijsp.load("i-ft10"), np.random.default_rng(0)
     schedule = ijsp.solve(shop, "ga").schedule
-    drawn = (rng.uniform(*pairs.T, (40_000, len(pairs))) for pairs in (shop.durations, shop.due_dates))
+    drawn = (
+        rng.uniform(*pairs.T, (40_000, len(pairs))) for pairs in (shop.durations, shop.due_dates)
+    )
     per_job = oracle.execute(shop, schedule.sequence, *drawn)
     runs = ijsp.simulate(schedule, 40_000)
     assert stats.ks_2samp(runs.tardiness, per_job.sum(axis=1)).pvalue > 0.001
@@ -115,7 +123,8 @@ def test_little_memory_beyond_the_result():
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"scenarios": 0}, {"scenarios": 1.5}, {"seed": -1}, {"threads": 0}, {"predicted": math.nan}]
+    "wrong",
+    [{"scenarios": 0}, {"scenarios": 1.5}, {"seed": -1}, {"threads": 0}, {"predicted": math.nan}],
 )
 def test_bad_arguments(wrong):
     with pytest.raises(ijsp.InputError, match=next(iter(wrong))):

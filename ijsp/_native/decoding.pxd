@@ -14,6 +14,7 @@ ctypedef struct Plan:  # how to decode one shop; never changes, so threads share
     void *table  # the shop as `lanes` wants it
     size_t lanes_size  # of the scratch memory that `lanes` needs
     size_t workspace_size
+    size_t sampling_size  # of the memory that a simulation needs
 
 
 ctypedef struct Workspace:  # one thread's memory, and what the last decoding left in it

@@ -4,7 +4,6 @@ from ijsp._native.decoding cimport Plan
 from ijsp._native.kernels cimport ijsp_path, ijsp_shop
 
 
-cdef size_t workspace_size(const ijsp_shop *shop) noexcept nogil
 cdef bint simulate(
     const Plan *plan, void *memory, const int32_t *sequence, uint64_t seed,
     int64_t first, int64_t count, double *tardiness, int64_t *late,

@@ -39,10 +39,14 @@ def print_facts(facts: dict[str, str]) -> None:
         print(f"{name:{width}}  {value}")
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, title in enumerate(header):
-        table.add_column(title, justify="left" if index < text_columns else "right", overflow="fold")
+        table.add_column(
+            title, justify="left" if index < text_columns else "right", overflow="fold"
+        )
     for row in rows:
         table.add_row(*row)
     print()
@@ -55,7 +59,9 @@ def progress(*columns: str | ProgressColumn) -> Iterator[Progress]:
     """A live line that shows only on a terminal, and leaves nothing behind."""
     console = Console(stderr=True)
     hidden = not sys.stderr.isatty()
-    with Progress(*columns, console=console, transient=True, disable=hidden, refresh_per_second=5) as bar:
+    with Progress(
+        *columns, console=console, transient=True, disable=hidden, refresh_per_second=5
+    ) as bar:
         yield bar
 
 

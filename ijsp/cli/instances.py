@@ -22,7 +22,12 @@ Target = Annotated[
 Output = Annotated[
     str | None, Option("--output", "-o", metavar="FILE", help="[default: standard output]")
 ]
-_EXTRAS = {"plot": "matplotlib", "exact": "ortools", "excel": "python_calamine", "cluster": "distributed"}
+_EXTRAS = {
+    "plot": "matplotlib",
+    "exact": "ortools",
+    "excel": "python_calamine",
+    "cluster": "distributed",
+}
 
 
 def _deliver(instance: Instance, output: str | None, to: str | None) -> None:
@@ -69,7 +74,9 @@ def info(as_json: AsJson = False) -> None:
     extras = [extra for extra, module in _EXTRAS.items() if find_spec(module)]
     if as_json:
         paths = {"vector_path": simd.current(), "vector_paths": simd.available()}
-        display.print_json({"version": __version__, **paths, "extras": extras, "suite": catalogue.SUITE})
+        display.print_json(
+            {"version": __version__, **paths, "extras": extras, "suite": catalogue.SUITE}
+        )
         return
     display.print_facts(
         {

@@ -60,7 +60,9 @@ def simulate(
     executed = simulation.simulate(plan, scenarios, seed, threads, predicted)
     if histogram is not None:
         figure = canvas.new_figure()
-        charts.histogram(executed, figure.add_subplot()).set_title(canvas.literal(plan.instance.name))
+        charts.histogram(executed, figure.add_subplot()).set_title(
+            canvas.literal(plan.instance.name)
+        )
         canvas.save(figure, histogram)
     if as_json:
         display.print_json(display.as_json(plan, executed))

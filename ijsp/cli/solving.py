@@ -51,17 +51,28 @@ def solve(
         str | None, Option(help="interval, crisp, expected or cvar.  [default: interval]")
     ] = None,
     ranking: Annotated[str | None, Option(help="mp, lex1, lex2 or yx.  [default: mp]")] = None,
-    tail: Annotated[float | None, Option(help="The share that cvar averages.  [default: 0.1]")] = None,
+    tail: Annotated[
+        float | None, Option(help="The share that cvar averages.  [default: 0.1]")
+    ] = None,
     seed: Seed = 0,
     time_limit: Annotated[float | None, Option(help="Seconds.")] = None,
     max_evaluations: Annotated[int | None, Option(help="A budget that repeats exactly.")] = None,
     threads: Threads = None,
-    warm_start: Annotated[str | None, Option(metavar="FILE", help="A schedule to start from.")] = None,
+    warm_start: Annotated[
+        str | None, Option(metavar="FILE", help="A schedule to start from.")
+    ] = None,
     scenarios: Scenarios = 1000,
-    output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Save the schedule as .json or .csv.")] = None,
-    gantt: Annotated[str | None, Option(metavar="FILE", help="Save a chart as .png, .svg or .pdf.")] = None,
+    output: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="FILE", help="Save the schedule as .json or .csv."),
+    ] = None,
+    gantt: Annotated[
+        str | None, Option(metavar="FILE", help="Save a chart as .png, .svg or .pdf.")
+    ] = None,
     as_json: AsJson = False,
-    setup: Annotated[str | None, Option(metavar="FILE", help="GA: a set-up from ijsp tune.")] = None,
+    setup: Annotated[
+        str | None, Option(metavar="FILE", help="GA: a set-up from ijsp tune.")
+    ] = None,
 ) -> None:
     """Find a schedule, and show its tardiness and robustness."""
     arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
@@ -79,9 +90,14 @@ def solve(
     parameters = None if setup is None else GeneticSetup.read(setup)
     if parameters is not None and objective is None and ranking is None:
         objective, ranking = goal_of(parameters.variant)
-    objective, ranking = "interval" if objective is None else objective, "mp" if ranking is None else ranking
+    objective, ranking = (
+        "interval" if objective is None else objective,
+        "mp" if ranking is None else ranking,
+    )
     if changes := {name: value for name, value in vars(genetic).items() if value is not None}:
-        variant = "crisp" if objective == "crisp" else arguments.choice("ranking", ranking, RANKINGS)
+        variant = (
+            "crisp" if objective == "crisp" else arguments.choice("ranking", ranking, RANKINGS)
+        )
         parameters = (parameters or GeneticSetup.paper(variant)).replace(**changes)
     if method is None:
         method = "auto" if parameters is None else "ga"

@@ -28,7 +28,9 @@ Dask = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to
 
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[int, int], None]]:
-    with display.progress(BarColumn(), MofNCompleteColumn(), "runs,", TimeRemainingColumn(), "left") as bar:
+    with display.progress(
+        BarColumn(), MofNCompleteColumn(), "runs,", TimeRemainingColumn(), "left"
+    ) as bar:
 
         def show(done: int, total: int) -> None:
             # The first count is where a resumed study begins, and says nothing of its speed.
@@ -41,7 +43,9 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 def _print(table: "Table", text_columns: int = 1) -> None:
     print(f"\n{table.title}", end="")
-    rows = ([display.rounded(c) if isinstance(c, float) else str(c) for c in row] for row in table.rows)
+    rows = (
+        [display.rounded(c) if isinstance(c, float) else str(c) for c in row] for row in table.rows
+    )
     display.print_table([title.replace("_", " ") for title in table.header], rows, text_columns)
 
 

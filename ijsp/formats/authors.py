@@ -11,7 +11,7 @@ from ijsp._instance_data import InstanceData
 from ijsp.errors import InputError
 from ijsp.formats import number_lines as text_of
 from ijsp.formats.number_lines import Intervals, Line
-from ijsp.formats.parsed import Options, Parsed
+from ijsp.formats.parsed import Parsed
 from ijsp.instance import Instance
 
 _DUE_HEADING = re.compile(r"\bfin\b|entrega|\bdue|deadline|l.{1,2}mite", re.IGNORECASE)
@@ -26,12 +26,13 @@ def _count(lines: Iterator[Line], what: str) -> tuple[Line, int]:
     return line, text_of.count(line, line.tokens[0], what)
 
 
-def parse(text: str, options: Options) -> Parsed:
+def parse(text: str) -> Parsed:
     lines = text_of.data_lines(text)
     (_, num_jobs), (line, num_machines) = _count(lines, "jobs"), _count(lines, "machines")
     text_of.check_claim(line, num_jobs, num_machines)
 
-    machines, machine_lines = [], []
+    machines: list[list[float]] = []
+    machine_lines = []
     for line in text_of.take_rows(lines, num_jobs, "machines"):
         if line.tokens and line.tokens[0].startswith("("):
             raise InputError(

@@ -14,13 +14,15 @@ from ijsp._types import Floats
 from ijsp.errors import InputError, notify
 from ijsp.formats.grid import unguarded
 
-_CLOCK = re.compile(r"\d:\d\d|^\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b(?!\1)|^\d{1,2}[- ][^\W\d]{3,}[- ]\d")
+_CLOCK = re.compile(
+    r"\d:\d\d|^\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b(?!\1)|^\d{1,2}[- ][^\W\d]{3,}[- ]\d"
+)
 # "1.250" is one and a quarter in London, and over a thousand in Berlin.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 def _spelling(decimal: str) -> re.Pattern[str]:
-    group = "[ '’" + {".": ",", ",": "."}[decimal] + "]"
+    group = "[ '\u2019" + {".": ",", ",": "."}[decimal] + "]"
     whole = rf"[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+|[0-9]*"
     return re.compile(rf"([-+]?)({whole})(?:[{decimal}]([0-9]*))?([eE][-+]?[0-9]+)?")
 
@@ -77,7 +79,9 @@ class Numbers:
         if not text:
             return math.nan
         if not readings:
-            if isinstance(cell, datetime.date | datetime.time | datetime.timedelta) or _CLOCK.search(text):
+            if isinstance(
+                cell, datetime.date | datetime.time | datetime.timedelta
+            ) or _CLOCK.search(text):
                 raise InputError(
                     f"{shown(text)} is a calendar date or a clock time; give all times as plain "
                     "numbers in one unit, such as hours from the start"
@@ -85,7 +89,7 @@ class Numbers:
             raise InputError(f"{shown(text)} is not a number; leave out units and other text")
         if self._decimal in readings:
             if (match := _AMBIGUOUS.fullmatch(text)) and match[1] != self._decimal:
-                notify(f"{match[1]!r} is read as a thousands separator, as --decimal {self._decimal!r} would")
+                notify(f"{match[1]!r} is read as a thousands separator in this table")
             return readings[self._decimal]
         if self._forced:
             raise InputError(f"{shown(text)} does not have the decimal mark {self._decimal!r}")

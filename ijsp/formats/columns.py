@@ -22,7 +22,14 @@ _SYNONYMS = {
     "release": ("releasedate",),
 }
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
-_UNIT_NAMES = {"h": "hour", "hr": "hour", "min": "minute", "s": "second", "sec": "second", "d": "day"}
+_UNIT_NAMES = {
+    "h": "hour",
+    "hr": "hour",
+    "min": "minute",
+    "s": "second",
+    "sec": "second",
+    "d": "day",
+}
 
 
 class Columns(NamedTuple):
@@ -39,7 +46,9 @@ class Columns(NamedTuple):
 
 def _match_titles(grid: Grid, known: Collection[str]) -> dict[str, int]:
     """Where each known column stands. A unit in brackets may follow its title."""
-    names = {spelling: name for name in known for spelling in (squeezed(name), *_SYNONYMS.get(name, ()))}
+    names = {
+        spelling: name for name in known for spelling in (squeezed(name), *_SYNONYMS.get(name, ()))
+    }
     where = f"{grid.line_word} {grid.header_line}"
     found: dict[str, int] = {}
     units: dict[str, str] = {}
@@ -92,7 +101,9 @@ def gather(grid: Grid, known: Collection[str], kind: str) -> Columns:
         columns.lines.append(number)
         check_size(len(columns.lines))
     if not columns.lines:
-        raise InputError(f"there are no rows below the header on {grid.line_word} {grid.header_line}")
+        raise InputError(
+            f"there are no rows below the header on {grid.line_word} {grid.header_line}"
+        )
     for version in set(map(label, columns.cells.pop(VERSION_COLUMN, []))) - {""}:
         number_text = re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?", version)
         documents.check_version(int(number_text[1]) if number_text else version, kind)

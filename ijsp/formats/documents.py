@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ijsp._arguments import shown
+from ijsp._arguments import shown, whole
 from ijsp._instance_data import MAX_TASKS
 from ijsp.errors import InputError
 
@@ -21,7 +21,11 @@ _OTHER_BYTES = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def looks_like_json(text: str) -> bool:
-    return re.match(r'\s*(\{\s*["}]|\[\s*[-\d\[\]{"]|[\[{]\s*$)', text) is not None
+    # With a comment or the like above it, the parser's complaint is the most helpful one.
+    return (
+        '"format": "ijsp-' in text[:1000]
+        or re.match(r'\s*(\{\s*["}]|\[\s*[-\d\[\]{"]|[\[{]\s*$)', text) is not None
+    )
 
 
 def _check_limits(text: str) -> None:
@@ -58,7 +62,7 @@ def parse_json(text: str) -> Any:
 
 
 def check_version(version: object, kind: str) -> None:
-    if isinstance(version, bool) or version not in range(1, VERSIONS[kind] + 1):
+    if whole("the format's version", version, 1) > VERSIONS[kind]:
         raise InputError(
             f"the {kind} format has version {shown(version)}, but this ijsp reads versions up to "
             f"{VERSIONS[kind]}; a newer file needs a newer ijsp"

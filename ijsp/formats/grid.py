@@ -17,7 +17,7 @@ HEADER_LINES = 100
 #: The column in which our own tables carry their format's version.
 VERSION_COLUMN = "ijsp_format"
 _SEPARATORS = ",;\t|"
-_FORMULA = re.compile(r"'*\s*[-=+@＝＋－＠]|'*[\t\r\n]")
+_FORMULA = re.compile(r"'*\s*[-=+@\uff1d\uff0b\uff0d\uff20]|'*[\t\r\n]")
 _SPECIAL = re.compile(r'[,;|"\t\r\n]')
 _KEY_COLUMNS = {"job", "jobid", "jobname"}, {"machine", "machineid", "machinename"}
 
@@ -61,7 +61,10 @@ def _rows(
 ) -> Iterator[tuple[int, Sequence[object]]]:
     # Blanks after a closing quote are harmless, but a strict reader would refuse them.
     quoted = re.compile(f'("(?:[^"]|"")*+") *+(?=[{separator}\n]|$)')
-    texts = (quoted.sub(r"\1", text) if '" ' in text and len(text) < 10_000 else text for _, text in lines)
+    texts = (
+        quoted.sub(r"\1", text) if '" ' in text and len(text) < 10_000 else text
+        for _, text in lines
+    )
     reader = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
     number, widths = above + 1, set()
     try:

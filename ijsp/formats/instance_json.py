@@ -6,13 +6,13 @@ from ijsp import _instance_data as raw
 from ijsp.errors import InputError
 from ijsp.formats import documents
 from ijsp.formats.documents import number
-from ijsp.formats.parsed import Options, Parsed
+from ijsp.formats.parsed import Parsed
 from ijsp.instance import Instance
 
 _JOB_KEYS = "name", "due_date", "weight", "release_date"
 
 
-def parse(text: str, options: Options) -> Parsed:
+def parse(text: str) -> Parsed:
     content = documents.parse(text, "instance")
     documents.members(content, "the instance", ["jobs"], ["name", "machine_names"])
     if not isinstance(content["jobs"], list):

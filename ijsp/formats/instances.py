@@ -108,7 +108,7 @@ def _parse(content: bytes, options: Options, encoding: str | None = None) -> Par
         if found is None:
             raise InputError("there is no header row with the columns job and machine")
         return table.parse(found, options)
-    return (instance_json if format == "json" else authors).parse(text, options)
+    return instance_json.parse(text) if format == "json" else authors.parse(text)
 
 
 def _detect(text: str) -> str:

@@ -19,6 +19,7 @@ _NUMBER = r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 _IS_NUMBER = re.compile(_NUMBER).fullmatch
 _ALL_NUMBERS = re.compile(rf"(?:{_NUMBER}(?: |$))*+").fullmatch
 _TOKEN = re.compile(r"\([^()]*+\)|[^\s()]++|[()]")
+_WORDY = re.compile(r"[^#/]*?[^\W\d]{3}")
 _COMMENT = re.compile(r"#|//")
 
 
@@ -28,15 +29,12 @@ class Line(NamedTuple):
     heading: str  # the prose since the last line of data
 
 
-def is_data(text: str) -> bool:
-    return _DATA.match(text) is not None
-
-
 def data_lines(text: str, first: int = 1) -> Iterator[Line]:
     """The lines that begin with a number or a bracket. Their readers count them all."""
-    heading = ""
+    heading, begun = "", False
     for number, line in numbered_lines(text, first):
-        if not is_data(line):
+        # Above the first numbers, a title may begin with one: "10x10 instance".
+        if not _DATA.match(line) or (not begun and _WORDY.match(line)):
             heading = (heading + line)[-1000:]
             continue
         if line.count(" ") + line.count("\t") + line.count("(") > 12 * MAX_TASKS:
@@ -44,7 +42,7 @@ def data_lines(text: str, first: int = 1) -> Iterator[Line]:
         line = _COMMENT.split(line, maxsplit=1)[0].translate(_PADDING)
         tokens = _TOKEN.findall(line) if "(" in line else line.split()
         yield Line(number, [t for token in tokens if (t := token.strip(","))], heading)
-        heading = ""
+        heading, begun = "", True
 
 
 def numbers(line: Line, tokens: list[str]) -> list[float]:
@@ -121,20 +119,24 @@ class Intervals:
                         f"line {line.number}: {shown(token)} is not like the other {self._what}; "
                         "write them all as (lower, upper) or all as (lower, mode, upper)"
                     )
-            values = list(map(float, parts)) if all(map(_IS_NUMBER, parts)) else numbers(line, parts)
+            values = (
+                list(map(float, parts)) if all(map(_IS_NUMBER, parts)) else numbers(line, parts)
+            )
             if len(values) == 3 and values != sorted(values):
                 raise InputError(f"line {line.number}: the values of {token} must ascend")
             self._bounds += values[0], values[-1]
 
     def array(self) -> Floats:
         if self._arity == 3:
-            notify(f"the {self._what} are triangular; each (a, b, c) is read as the interval [a, c]")
+            notify(
+                f"the {self._what} are triangular; each (a, b, c) is read as the interval [a, c]"
+            )
         return np.array(self._bounds).reshape(-1, 2)
 
 
 def machines_from_zero(rows: list[list[float]], lines: list[int], num_machines: int) -> Floats:
     """All machine numbers, counted from 0 even if the file counts from 1."""
-    machines = np.array([machine for row in rows for machine in row])
+    machines: Floats = np.array([machine for row in rows for machine in row])
     first = 1 if machines.min() >= 1 and machines.max() >= num_machines else 0
     wrong = (machines < first) | (machines >= first + num_machines) | (machines != machines.round())
     if wrong.any():

@@ -1,6 +1,7 @@
 """Reading and writing schedules."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,6 +23,7 @@ from ijsp.schedule import Schedule
 SUFFIXES = {".json": "json", ".csv": "csv"}
 _TIMES = "earliest_start", "latest_start", "earliest_end", "latest_end"
 _COLUMNS = "job", "step", "machine", *_TIMES, "position"
+_DISAGREEMENT = '"sequence" and "machine_orders" are different schedules'
 _MEMBERS = "instance", "tardiness", "makespan", "machine_orders", "tasks"
 
 
@@ -102,10 +104,11 @@ def _from_json(instance: Instance, document: Any, verify: bool) -> Schedule:
         raise InputError('the JSON has neither "sequence" nor "machine_orders"')
     schedule = foreign_schedules.from_lists(instance, given[0])
     # Machine numbers depend on the format that the instance was read from; "tasks" has names.
-    if len(given) == 2 and not (is_ours and instance.machine_names):
-        if schedule != foreign_schedules.from_lists(instance, given[1]):
-            raise InfeasibleError('"sequence" and "machine_orders" are different schedules')
+    compare = len(given) == 2 and not (is_ours and "tasks" in document)
+    if compare and schedule != foreign_schedules.from_lists(instance, given[1]):
+        raise InfeasibleError(_DISAGREEMENT)
     if is_ours and "tasks" in document:
+        _compare_orders(schedule, document.get("machine_orders"))
         timed = _from_rows(instance, *_json_rows(document["tasks"]), verify)
         if timed != schedule:
             raise InfeasibleError('"sequence" and "tasks" are different schedules')
@@ -117,6 +120,13 @@ def _from_json(instance: Instance, document: Any, verify: bool) -> Schedule:
                 f"{schedule.tardiness}"
             )
     return schedule
+
+
+def _compare_orders(schedule: Schedule, stated: Any) -> None:
+    """Compares the orders whichever way the machines are numbered."""
+    ours = Counter(str(list(order)) for order in schedule.machine_orders if order)
+    if isinstance(stated, list) and Counter(map(str, filter(None, stated))) != ours:
+        raise InfeasibleError(_DISAGREEMENT)
 
 
 def _pair(value: Any, what: str) -> list[float]:
@@ -144,7 +154,9 @@ def _from_grid(instance: Instance, table: grid.Grid, verify: bool) -> Schedule:
         raise InputError(f"a table of a schedule also needs the columns {', '.join(missing)}")
     numeric = {name: columns.cells[name] for name in ("step", "position", *_TIMES)}
     numbers = cells.Numbers(numeric.values(), table.separator, None)
-    values = np.column_stack([numbers.column(c, columns.place(name)) for name, c in numeric.items()])
+    values = np.column_stack(
+        [numbers.column(c, columns.place(name)) for name, c in numeric.items()]
+    )
     for row, column in np.argwhere(~np.isfinite(values))[:1]:
         raise InputError(f"{columns.place(list(numeric)[column])(row)}: a number is missing")
     # The rows may have been sorted in a spreadsheet, and times alone can tie.

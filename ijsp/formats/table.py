@@ -153,7 +153,9 @@ class _JobValues:
         blank = np.flatnonzero(np.isnan(per_job))
         if len(blank):
             others = f" and {len(blank) - 1} more" if len(blank) > 1 else ""
-            notify(f"{column} is empty for {self.place(blank[0])}{others}, and is taken as {default}")
+            notify(
+                f"{column} is empty for {self.place(blank[0])}{others}, and is taken as {default}"
+            )
         per_job[blank] = default
         return per_job
 

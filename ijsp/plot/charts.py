@@ -19,9 +19,18 @@ def histogram(simulation: Simulation, ax: Axes | None = None) -> Axes:
     ax = prepared(ax)
     low, high = float(values.min()), float(values.max())
     margin = max(0.5, 0.01 * high) if high - low <= 1e-9 * high else 0
-    ax.hist(values, 31, (low - margin, high + margin), color=SKY, edgecolor="white", linewidth=0.4)
+    ax.hist(
+        values,
+        bins=31,
+        range=(low - margin, high + margin),
+        color=SKY,
+        edgecolor="white",
+        linewidth=0.4,
+    )
     predicted, mean = simulation.predicted, simulation.mean
-    ax.axvline(predicted, color=VERMILION, linewidth=2, ymax=0.86, label=f"predicted {predicted:.5g}")
+    ax.axvline(
+        predicted, color=VERMILION, linewidth=2, ymax=0.86, label=f"predicted {predicted:.5g}"
+    )
     ax.axvline(mean, color=INK, linestyle="--", linewidth=1.2, ymax=0.86, label=f"mean {mean:.5g}")
     ax.set(xlabel="executed tardiness", ylabel="scenarios", ylim=(0, 1.18 * ax.get_ylim()[1]))
     ax.legend(frameon=False, ncols=2, loc="upper center", fontsize=9)

@@ -22,7 +22,7 @@ def gantt_size(schedule: Schedule) -> Size:
     typical = float(np.median(instance.durations)) or 1
     rows = len(np.unique(instance.machines)) + _JOB_ROW * instance.num_jobs
     width = 2 + 0.36 * schedule.makespan.upper / typical
-    return min(max(width, 9), 30), min(1.8 + 0.34 * rows, 24)
+    return min(max(width, 9), 30), min(1.8 + 0.38 * rows, 24)
 
 
 def _boxes(top: Floats, bottom: Floats, centres: Floats, height: float) -> list[Floats]:
@@ -36,7 +36,8 @@ def gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     """Draws a row per machine, and below them a row per job.
 
     A task's top edge runs from its earliest start to its earliest end, and its bottom edge from
-    its latest start to its latest end. A job's row sets its completion against its due date.
+    its latest start to its latest end; where these lie far apart, they are two bars.
+    A job's row sets its completion against its due date.
     Tasks carry their job's label, so colour is never the only clue.
     """
     instance = arguments.instance_of("schedule", schedule, Schedule).instance
@@ -56,8 +57,16 @@ def gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
         ax.add_collection(PolyCollection(shapes, edgecolors=INK, **style))  # type: ignore[arg-type]
 
     times = np.stack([schedule.starts, schedule.ends], axis=-1)
-    tasks = _boxes(times[:, 0], times[:, 1], task_rows.astype(np.float64), 0.8)
-    draw(tasks, facecolors=colours[instance.task_jobs], linewidths=0.4)
+    # Where the bounds lie far apart, slanted shapes would be slivers: each bound gets its own bar.
+    if np.median(np.diff(schedule.starts)) > 1.5 * np.median(instance.durations) > 0:
+        bars = [
+            (times[:, bound], times[:, bound], task_rows + 0.4 * bound - 0.2) for bound in (0, 1)
+        ]
+    else:
+        bars = [(times[:, 0], times[:, 1], task_rows + 0.0)]
+    for top, bottom, centres in bars:
+        shapes = _boxes(top, bottom, centres, 0.8 / len(bars))
+        draw(shapes, facecolors=colours[instance.task_jobs], linewidths=0.4)
 
     # A due date far from the schedule would squeeze it, so the axis stops short of that.
     span = schedule.makespan.upper or 1
@@ -74,7 +83,9 @@ def gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
         ax.text(due[job, 0], job_rows[job], note, ha=side, va="center", size=_LABEL_POINTS)
 
     ax.set(xlim=(left, right), ylim=(job_rows[-1] + 0.6, -0.6))
-    labels = [instance.machine_name(m) if instance.machine_names else f"machine {m}" for m in machines]
+    labels = [
+        instance.machine_name(m) if instance.machine_names else f"machine {m}" for m in machines
+    ]
     labels += [f"job {names[job]}" if short else f"{job}: {names[job]}" for job in jobs]
     every = -(-len(labels) // _MOST_LABELLED_ROWS)
     rows = [*range(len(machines)), *job_rows]
@@ -82,18 +93,28 @@ def gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     ax.tick_params(axis="y", length=0)
     ax.axhline(len(machines) - 0.25, color=INK, linewidth=0.6)
     ax.grid(axis="x", color="#e4e4e4")
-    ax.set_xlabel("time (a task's top edge shows its earliest times, its bottom edge its latest)")
-    ax.set_title(literal(f"{instance.name}  tardiness {schedule.tardiness}"), loc="left")
+    ax.set_xlabel(
+        "time (in a machine's row, the earliest times are at the top and the latest below)"
+    )
+    ax.set_title(
+        literal(f"{instance.name or 'Schedule'}: tardiness {schedule.tardiness}"), loc="left"
+    )
     key = [
         Patch(facecolor="#bbbbbb", edgecolor=INK, label="job's completion"),
         Patch(facecolor="none", edgecolor=INK, hatch="////", alpha=0.55, label="due date"),
     ]
-    ax.legend(handles=key, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
+    ax.legend(
+        handles=key, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0
+    )
 
     points_per_time = ax.bbox.width * 72 / ax.figure.dpi / (right - left)
-    room = instance.durations.mean(axis=1) * points_per_time
-    needed = 0.5 * _LABEL_POINTS * np.array(list(map(len, tags)))[instance.task_jobs]
-    for task in np.flatnonzero(room >= needed):
-        tag = literal(tags[instance.task_jobs[task]])
-        ax.text(times[task].mean(), task_rows[task], tag, size=_LABEL_POINTS, ha="center", va="center_baseline", in_layout=False)
+    needed = 0.55 * _LABEL_POINTS * np.array(list(map(len, tags)))[instance.task_jobs]
+    for top, bottom, centres in bars:
+        left_ends, right_ends = ((top + bottom) / 2).T
+        for task in np.flatnonzero((right_ends - left_ends) * points_per_time >= needed):
+            place = (left_ends[task] + right_ends[task]) / 2, centres[task]
+            tag = literal(tags[instance.task_jobs[task]])
+            ax.text(
+                *place, tag, size=_LABEL_POINTS, ha="center", va="center_baseline", in_layout=False
+            )
     return ax

@@ -36,7 +36,9 @@ class Budget:
         run = self._run
         share = max(self.work / self._most_work, run.evaluations / run.max_evaluations)
         if self.is_timed:
-            share = max(share, (run.elapsed() - self._began) / max(self.deadline - self._began, 1e-9))
+            share = max(
+                share, (run.elapsed() - self._began) / max(self.deadline - self._began, 1e-9)
+            )
         return share
 
     def total(self) -> float:

@@ -90,7 +90,9 @@ class Model:
         self.shop, self.model = shop, cp_model.CpModel()
         machines = shop.instance.machines
         cuts = np.cumsum(np.bincount(machines))[:-1]
-        self._queues = [tasks.tolist() for tasks in np.split(np.argsort(machines, kind="stable"), cuts)]
+        self._queues = [
+            tasks.tolist() for tasks in np.split(np.argsort(machines, kind="stable"), cuts)
+        ]
         self.starts: list[list[cp_model.IntVar]] = []
         self.costs: list[cp_model.LinearExpr] = []
         self._tardiness: list[list[cp_model.IntVar]] = []

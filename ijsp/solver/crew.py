@@ -15,12 +15,29 @@ from ijsp.solver.run import Key, Run
 # Work between two looks at the clock: a few milliseconds.
 _SLICE = 1_000_000
 _SECONDS_BETWEEN_REPORTS = 0.25
-JOB_SHARE = 0.3
 
 
 class Found(NamedTuple):
     key: Key
     sequence: Genes
+
+
+class Cooling(NamedTuple):
+    work: float
+    first_temperature: float
+    last_temperature: float
+    job_share: float
+
+    def slices(self, scale: float) -> list[tuple[int, float, float]]:
+        """For each slice, the work that is done at its end, and its two temperatures."""
+        count, change = (
+            math.ceil(self.work / _SLICE),
+            self.last_temperature - self.first_temperature,
+        )
+        heat = [
+            scale * (self.first_temperature + change * i / max(count, 1)) for i in range(count + 1)
+        ]
+        return [(int(self.work * (i + 1) / count), heat[i], heat[i + 1]) for i in range(count)]
 
 
 class Outcome(NamedTuple):
@@ -33,7 +50,12 @@ class Crew:
     """Results depend on the order of the annealings, never on the thread that ran one."""
 
     def __init__(
-        self, run: Run, budget: Budget, landscape: Landscape, seeds: Iterator[int], offer: Callable[[Found], object]
+        self,
+        run: Run,
+        budget: Budget,
+        landscape: Landscape,
+        seeds: Iterator[int],
+        offer: Callable[[Found], object],
     ) -> None:
         self.run, self.budget, self.landscape, self.seeds = run, budget, landscape, seeds
         self.best: Found | None = None
@@ -50,16 +72,16 @@ class Crew:
     def _must_stop(self) -> bool:
         return self._halted or self.run.status is not None or self.budget.is_late()
 
-    def anneal(
-        self, sequences: Sequence[Genes], work: float, hot: float, cold: float
-    ) -> list[Outcome]:
-        """Cools each sequence from `hot` to `cold`. At a limit, some may have no outcome."""
+    def evaluate(self, sequences: Sequence[Genes]) -> list[Found]:
+        return [outcome.best for outcome in self.anneal(sequences, Cooling(0, 0, 0, 0))]
+
+    def anneal(self, sequences: Sequence[Genes], cooling: Cooling) -> list[Outcome]:
+        """One round: an annealing from each sequence. At a limit, some may have no outcome."""
         run, leader = self.run, threading.current_thread()
         seeds = [next(self.seeds) for _ in sequences]
         best_key = self.best and self.best.key
         outcomes: dict[int, tuple[Outcome, int, int]] = {}
-        slices = math.ceil(work / _SLICE)
-        steps = [self.landscape.scale * (hot + (cold - hot) * i / slices) for i in range(slices + 1)] if slices else []
+        slices = cooling.slices(self.landscape.scale)
         solved_by = len(sequences)
 
         def cool(block: slice) -> None:
@@ -68,13 +90,14 @@ class Crew:
             if index > solved_by or (self._must_stop() and (index or run.best)):
                 return
             annealer = self._take_annealer()
-            annealer.start(sequences[index], self.landscape.guide(best_key, seeds[index]), seeds[index])
+            annealer.start(
+                sequences[index], self.landscape.guide(best_key, seeds[index]), seeds[index]
+            )
             try:
-                for step in range(slices):
+                for work, hot, cold in slices:
                     if annealer.at_floor or index > solved_by or self._must_stop():
                         break
-                    left = int(work * (step + 1) / slices) - annealer.work
-                    annealer.run(left, steps[step], steps[step + 1], JOB_SHARE)
+                    annealer.run(work - annealer.work, hot, cold, cooling.job_share)
                     if self.budget.is_timed and threading.current_thread() is leader:
                         self._report_meanwhile(annealer)
             except BaseException:
@@ -98,7 +121,9 @@ class Crew:
             self.budget.work += sum(work for _, work, _ in kept)
             run.evaluations += sum(evaluations for _, _, evaluations in kept)
             if kept:
-                self._keep(min((outcome.best for outcome, _, _ in kept), key=lambda found: found.key))
+                self._keep(
+                    min((outcome.best for outcome, _, _ in kept), key=lambda found: found.key)
+                )
         if kept and run.status is None:
             run.report()
         return [outcome for outcome, _, _ in kept]
@@ -117,6 +142,10 @@ class Crew:
     def _report_meanwhile(self, annealer: Annealer) -> None:
         """Keeps the callback informed while a long round goes on."""
         run = self.run
-        if run.callback and run.history and run.elapsed() > run.history[-1].runtime + _SECONDS_BETWEEN_REPORTS:
+        if (
+            run.callback
+            and run.history
+            and run.elapsed() > run.history[-1].runtime + _SECONDS_BETWEEN_REPORTS
+        ):
             self._keep(Found(*annealer.best_found()))
             run.report()

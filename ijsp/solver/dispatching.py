@@ -40,7 +40,7 @@ def starting_sequences(instance: Instance, count: int, seed: int) -> Iterator[Ge
     done_before -= done_before[instance.first_tasks[:-1]][jobs]
     loads = np.bincount(instance.machines, durations)
     pressure = loads[instance.machines] / max(loads.max(), 1)
-    share = np.bincount(jobs, durations * pressure * pressure) + 1
+    share = np.bincount(jobs, durations * pressure * pressure).astype(np.float64) + 1
     share *= (loads.max() + 1) / share.sum()
     slack = ticks.due_dates.mean(axis=1) - work
 

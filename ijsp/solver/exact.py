@@ -59,7 +59,11 @@ class _Proof:
         return model if model.complete else None
 
     def minimise(
-        self, model: Model, cost: cp_model.LinearExprT, seconds: float, bounds: tuple[int, int] | None
+        self,
+        model: Model,
+        cost: cp_model.LinearExprT,
+        seconds: float,
+        bounds: tuple[int, int] | None,
     ) -> int | None:
         """The proven minimum, or None. What is proven on the way counts for `bounds`."""
         run = self.run
@@ -116,7 +120,9 @@ class _Proof:
             if self.first in (bounds, (1, 1)) and not self.run.is_over():
                 began = self.run.elapsed()
                 if model := self.build(self.shop.combined(bounds), seconds):
-                    self.minimise(model, model.costs[0], began + seconds - self.run.elapsed(), bounds)
+                    self.minimise(
+                        model, model.costs[0], began + seconds - self.run.elapsed(), bounds
+                    )
 
     def solve_whole(self, is_crisp: bool) -> bool:
         """Whether the best schedule is proven optimal."""
@@ -143,7 +149,9 @@ def prove(run: Run) -> None:
     """Improves our search's schedule, and bounds the optimum from below."""
     instance = run.instance
     loads = np.bincount(instance.machines)
-    is_crisp = not (np.ptp(instance.durations, axis=1).any() or np.ptp(instance.due_dates, axis=1).any())
+    is_crisp = not (
+        np.ptp(instance.durations, axis=1).any() or np.ptp(instance.due_dates, axis=1).any()
+    )
     whole_fits = is_crisp or (loads * (loads - 1) // 2).sum() <= MAX_PAIRS
     if not whole_fits and run.time_limit == math.inf:
         raise InputError(

@@ -69,19 +69,28 @@ class SampledLandscape(Landscape):
         self._ranking, self.floor = RANKING_COEFFICIENTS["mp"], (0, 0)
         ticks = run.instance._ticks
         # Short tasks need finer ticks, for durations that lie inside their intervals.
-        self.magnified = 8 if ticks.durations.max() < 64 and ticks.release_dates.max() < 2**50 else 1
-        durations, due_dates = ticks.durations * float(self.magnified), ticks.due_dates * self.magnified
+        self.magnified = (
+            8 if ticks.durations.max() < 64 and ticks.release_dates.max() < 2**50 else 1
+        )
+        durations, due_dates = (
+            ticks.durations.astype(np.float64) * self.magnified,
+            ticks.due_dates * self.magnified,
+        )
         # The two points of Gauss's rule for a uniform due date, moved forward for a tail, and
         # durations above their mean, since waiting adds up the delays and not the gains.
         gloom = 1 - tail
         typical = ticks._replace(
-            durations=np.rint(_at(durations, 0.5 + 0.05 * gloom, 0.62 + 0.1 * gloom)).astype(np.int64),
+            durations=np.rint(_at(durations, 0.5 + 0.05 * gloom, 0.62 + 0.1 * gloom)).astype(
+                np.int64
+            ),
             release_dates=ticks.release_dates * self.magnified,
             due_dates=_at(due_dates, 0.21 - 0.13 * gloom, 0.79 - 0.25 * gloom),
         )
         self._prepare(typical)
 
-        blocks = min(max(_SAMPLE_VALUES * (1 if tail == 1 else 3) // (BLOCK * len(durations)), 1), 64)
+        blocks = min(
+            max(_SAMPLE_VALUES * (1 if tail == 1 else 3) // (BLOCK * len(durations)), 1), 64
+        )
         # Single precision cannot hold far due dates, and nothing depends on how far they are.
         horizon = durations[:, 1].sum() + typical.release_dates.max()
         early = np.minimum(due_dates[:, 1], 0)

@@ -11,14 +11,20 @@ import numpy as np
 
 from ijsp import _seeds as seeds
 from ijsp._native import diversity, operators
-from ijsp._types import Genes
 from ijsp.solver.budget import Budget
-from ijsp.solver.crew import Crew, Found
+from ijsp.solver.crew import Cooling, Crew, Found
 from ijsp.solver.dispatching import starting_sequences
 from ijsp.solver.landscape import Landscape, SampledLandscape
 from ijsp.solver.run import Run
 
-C = dict(T0=2., T1=.15, Tc=.7, div=.3, P=0, G=0, minP=6, mut=0, blend=0, tp=.5, first=1, L0=4, el=0, Pc=1., rs=.5, init=0, sur=.5, Tr=.25)
+# Temperatures, as multiples of the landscape's scale.
+_FIRST_HEAT, _LONG_HEAT, _CHILD_HEAT, _REFINING_HEAT, _COLD = 2.0, 1.8, 0.7, 0.25, 0.15
+# The share of the work that goes into moves of whole jobs.
+_JOB_SHARE, _LONG_JOB_SHARE = 0.33, 0.4
+# The distance kept between survivors at first, as a share of the first population's.
+_FIRST_RADIUS = 0.3
+# The share of the budget that a sampled objective spends before it turns to its sample.
+_EXPLORING = 0.5
 
 
 def improve(run: Run, tail: float | None) -> None:
@@ -58,55 +64,43 @@ def _minimise_risk(run: Run, budget: Budget, tail: float) -> None:
     crew = Crew(run, budget, landscape, stream, offer)
     if run.warm_start is not None:
         offer(Found((0, 0), run.warm_start))
-    explored = _explore(crew, until=C["sur"])
-    if crew.best is not None and crew.best.key[0] == 0 and budget.used() < C["sur"]:
+    explored = _explore(crew, until=_EXPLORING)
+    if crew.best is not None and crew.best.key[0] == 0 and budget.used() < _EXPLORING:
         # Typical scenarios are all on time, so only the extreme ones can lead further.
-        explored += _explore(Crew(run, budget, Landscape(run), stream, offer), until=C["sur"])
+        explored += _explore(Crew(run, budget, Landscape(run), stream, offer), until=_EXPLORING)
     crew = Crew(run, budget, landscape, stream, offer)
     if not crew.is_done():
         landscape.refine()
         assert run.best is not None
-        judged = crew.anneal([run.best.sequence, *(found.sequence for found in explored)], 0, 0, 0)
-        population = sorted((outcome.best for outcome in judged), key=_key)
-        size = min(max(_population_size(crew, 0.1), _chains(crew)), len(population))
-        _breed(crew, population, size, until=1, heat=C["Tr"])
+        population = crew.evaluate([run.best.sequence, *(found.sequence for found in explored)])
+        size = min(max(_population_size(crew, 0.1), 2), len(population))
+        _breed(crew, population, size, until=1, heat=_REFINING_HEAT)
 
 
 def _key(found: Found) -> tuple[float, float]:
     return found.key
 
 
-def _chains(crew: Crew) -> int:
-    """Without a time limit, the result must not depend on the threads."""
-    return crew.budget.workers if crew.budget.is_timed else 2
-
-
-def _sweeps(crew: Crew, share: float) -> float:
-    """About how many moves per task so much of the budget pays for."""
-    size = crew.run.instance.num_tasks
-    return crew.budget.total() * share / (size * (size + 100))
-
-
 def _population_size(crew: Crew, share: float) -> int:
+    """An even size at which a population just converges within so much of the budget."""
     tasks = max(crew.run.instance.num_tasks, 100)
-    size = C["P"] or min(int(C["Pc"] * 3.3 * math.sqrt(crew.budget.total() * share / (tasks * tasks * tasks))), 400)
-    return size - size % 2
+    return 2 * min(int(1.45 * math.sqrt(crew.budget.total() * share / tasks**3)), 200)
 
 
 def _explore(crew: Crew, until: float) -> list[Found]:
     """Searches until so much of the budget is spent; returns the last population."""
-    run, size = crew.run, _population_size(crew, until)
-    # The more jobs a move can delay, the larger are the steps in energy.
-    heat = math.sqrt(max(run.instance.num_jobs, 10) / 10)
+    instance, size = crew.run.instance, _population_size(crew, until)
     starts = _dispatch(crew, until)
-    if size < C["minP"]:
-        hot = C["T0"] * heat * min(1, math.sqrt(_sweeps(crew, until) / _chains(crew) / 200))
-        return _cool_slowly(crew, starts, until, hot)
-    sequences = [found.sequence for found in starts[: size // 4 if not C["init"] else size]]
-    sequences += list(operators.shuffled(run.instance.task_jobs, size - len(sequences), next(crew.seeds)))
-    work = C["first"] * _child_work(crew, size, until)
-    outcomes = [] if crew.is_done(until) else crew.anneal(sequences, work, C["T0"], C["T1"])
-    return _breed(crew, [outcome.best for outcome in outcomes] or starts, size, until, C["Tc"])
+    if size < max(6, instance.num_tasks**2 / 1250):
+        return _cool_slowly(crew, starts, until, wanted=size // 4)
+    sequences = [found.sequence for found in starts[: size // 4]]
+    sequences += list(
+        operators.shuffled(instance.task_jobs, size - len(sequences), next(crew.seeds))
+    )
+    if not crew.is_done(until):
+        cooling = Cooling(_child_work(crew, size, until), _FIRST_HEAT, _COLD, _JOB_SHARE)
+        starts = [outcome.best for outcome in crew.anneal(sequences, cooling)] or starts
+    return _breed(crew, starts, size, until, _CHILD_HEAT)
 
 
 def _dispatch(crew: Crew, until: float) -> list[Found]:
@@ -114,25 +108,39 @@ def _dispatch(crew: Crew, until: float) -> list[Found]:
     run = crew.run
     affordable = 0.03 * until * crew.budget.total() / (10 * crew.landscape.job_move_work + 300_000)
     rules = starting_sequences(run.instance, int(min(max(affordable, 1), 32)), next(crew.seeds))
-    sequences: list[Genes] = [] if run.warm_start is None else [run.warm_start]
-    found = [outcome.best for outcome in crew.anneal([*sequences, next(rules)], 0, 0, 0)]
-    others = list(takewhile(lambda _: not crew.is_done(0.1 * until), rules))
-    return sorted(found + [outcome.best for outcome in crew.anneal(others, 0, 0, 0)], key=_key)
+    found = crew.evaluate(
+        [next(rules)] if run.warm_start is None else [run.warm_start, next(rules)]
+    )
+    patience = crew.budget.used() + 0.1 * until
+    found += crew.evaluate(list(takewhile(lambda _: not crew.is_done(patience), rules)))
+    return sorted(found, key=_key)
 
 
-def _cool_slowly(crew: Crew, starts: list[Found], until: float, hot: float) -> list[Found]:
-    """One long annealing per thread, in stages. In the later ones, laggards join the leaders."""
-    count, began = _chains(crew), crew.budget.used()
-    sequences, bests = [starts[i % len(starts)].sequence for i in range(count)], starts
+def _cool_slowly(crew: Crew, starts: list[Found], until: float, wanted: int) -> list[Found]:
+    """A few long annealings, in stages. After each, the laggards join the leaders."""
+    budget, instance, began = crew.budget, crew.run.instance, crew.budget.used()
+    # Without a time limit, the result must not depend on the threads.
+    step = budget.workers if budget.is_timed else 2
+    count = step * max(1, min(wanted, 32) // step)
+    # A move that can delay more jobs makes larger steps in energy. With few moves per task,
+    # though, there is no time to win back what heat destroys of the start.
+    moves_per_task = (
+        budget.total() * until / count / (instance.num_tasks * (instance.num_tasks + 100))
+    )
+    hot = _LONG_HEAT * math.sqrt(max(instance.num_jobs, 10) / 10 * min(1, moves_per_task / 200))
+    sequences, bests = [found.sequence for found in (starts * count)[:count]], starts
     while not crew.is_done(until):
-        now = (crew.budget.used() - began) / (until - began)
+        now = (budget.used() - began) / (until - began)
         soon = min(now + 0.04, 1)
-        work = max(soon - now, 0.01) * (until - began) * crew.budget.total() / count
-        temperatures = (hot * (1 - at) * (1 - at * C["el"]) + min(C["T1"], hot / 10) * at for at in (now, soon))
-        outcomes = crew.anneal(sequences, work + crew.landscape.job_move_work, *temperatures)
-        outcomes.sort(key=lambda outcome: outcome.energy)
-        leaders = outcomes[: -(-count // 2)] if soon > C["rs"] else outcomes
-        sequences = [leaders[i % len(leaders)].sequence for i in range(count * bool(leaders))]
+        work = max(soon - now, 0.01) * (until - began) * budget.total() / count
+        first, last = (
+            hot * (1 - at) * (1 - 0.7 * at) + min(_COLD, hot / 10) * at for at in (now, soon)
+        )
+        cooling = Cooling(work + crew.landscape.job_move_work, first, last, _LONG_JOB_SHARE)
+        outcomes = sorted(crew.anneal(sequences, cooling), key=lambda outcome: outcome.energy)
+        sequences = [outcome.sequence for outcome in outcomes]
+        laggards = len(outcomes) // (2 if soon > 0.5 else 8) if soon > 0.25 else 0
+        sequences[len(sequences) - laggards :] = sequences[:laggards]
         if soon > 0.9 and crew.best is not None:
             sequences[-1:] = [crew.best.sequence]
         bests = [outcome.best for outcome in outcomes] or bests
@@ -140,11 +148,13 @@ def _cool_slowly(crew: Crew, starts: list[Found], until: float, hot: float) -> l
 
 
 def _child_work(crew: Crew, size: int, share: float) -> float:
-    generations = C["G"] or min(10 + size, 100)
+    generations = min(20 + 1.5 * size, 150)
     return crew.budget.total() * share / (size * generations) + crew.landscape.job_move_work
 
 
-def _breed(crew: Crew, population: list[Found], size: int, until: float, heat: float) -> list[Found]:
+def _breed(
+    crew: Crew, population: list[Found], size: int, until: float, heat: float
+) -> list[Found]:
     """Generations of crossover and annealing. The distance kept between survivors shrinks to 0."""
     shop, num_jobs, began = crew.landscape.shop, crew.run.instance.num_jobs, crew.budget.used()
     first_radius = None
@@ -153,14 +163,17 @@ def _breed(crew: Crew, population: list[Found], size: int, until: float, heat: f
         rows = np.array([found.sequence for found in population])
         places = diversity.machine_places(shop, rows)
         if first_radius is None:
-            first_radius = C["div"] * int(np.abs(places - np.roll(places, 1, axis=0)).sum()) / len(rows)
+            distances = np.abs(places - np.roll(places, 1, axis=0))
+            first_radius = _FIRST_RADIUS * int(distances.sum()) / len(rows)
         left = 1 - (crew.budget.used() - began) / (until - began) / 0.9
         survivors = diversity.spread_out(places, size, max(1, first_radius * left))
         population = [population[row] for row in survivors]
 
         parents = operators.shuffled(survivors.astype(np.int32), 1, next(crew.seeds))[0]
         children = operators.cross(operators.JOX, rows, parents, num_jobs, 1, next(crew.seeds))
-        work = _child_work(crew, size, until - began)
-        outcomes = crew.anneal(list(children) or [rows[0]], work, heat, min(C["T1"], heat / 4))
+        cooling = Cooling(
+            _child_work(crew, size, until - began), heat, min(_COLD, heat / 4), _JOB_SHARE
+        )
+        outcomes = crew.anneal(list(children) or [rows[0]], cooling)
         population = [outcome.best for outcome in outcomes] + population
     return population

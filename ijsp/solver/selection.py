@@ -29,7 +29,7 @@ def _rank_weights(keys: Floats) -> Integers:
 def _spin(keys: Floats, pointers: Floats) -> Integers:
     """The individuals at points in [0, 1) of a wheel that is divided by rank."""
     edges = np.cumsum(_rank_weights(keys))
-    return np.searchsorted(edges[:-1], pointers * edges[-1], side="right")
+    return np.asarray(np.searchsorted(edges[:-1], pointers * edges[-1], side="right"))
 
 
 def shuffle(keys: Floats, *, seed: int) -> Integers:

@@ -34,8 +34,12 @@ def draw(design: Design, summary: Summary) -> Iterator[tuple[str, str, Figure]]:
 def _boxes(summary: Summary, name: str) -> Figure:
     """The crisp variant has an axis of its own, since it would flatten the other four."""
     figure = new_figure((7, 3.2))
-    for ax, variants in zip(figure.subplots(1, 2, width_ratios=[1, 4]), (["crisp"], RANKINGS), strict=True):
-        plot.box_plot({v: 1000 * np.array(summary.values("epsilon", name, v)) for v in variants}, ax)
+    for ax, variants in zip(
+        figure.subplots(1, 2, width_ratios=[1, 4]), (["crisp"], RANKINGS), strict=True
+    ):
+        plot.box_plot(
+            {v: 1000 * np.array(summary.values("epsilon", name, v)) for v in variants}, ax
+        )
         ax.set_ylabel(_EPSILON)
     figure.suptitle(literal(name))
     return figure
@@ -45,11 +49,15 @@ def _histograms(design: Design, summary: Summary, name: str) -> Figure:
     panels = [("crisp", WIDENINGS[0]), ("lex2", WIDENINGS[0])]
     panels += [("lex2", WIDENINGS[-1])] * summary.is_widened
     figure = new_figure((4 * len(panels), 3.2))
-    for ax, (variant, widening) in zip(figure.subplots(1, len(panels), sharex=True), panels, strict=True):
+    for ax, (variant, widening) in zip(
+        figure.subplots(1, len(panels), sharex=True), panels, strict=True
+    ):
         row = summary.best(name, variant, widening)
         instance = design.instances[name].widened(widening[0] / 100, widening[1] / 100)
         schedule = Schedule(instance, row.sequence)
-        plot.histogram(simulate(schedule, design.scenarios, row.scenario_seed, 1, row.predicted), ax)
+        plot.histogram(
+            simulate(schedule, design.scenarios, row.scenario_seed, 1, row.predicted), ax
+        )
         ax.set_title(literal(f"{row.instance}, {variant}"), size=11)
     return figure
 

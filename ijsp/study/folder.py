@@ -14,7 +14,6 @@ from ijsp._version import __version__
 from ijsp.errors import InputError
 from ijsp.formats import documents, files, grid, instance_json
 from ijsp.formats.files import PathLike
-from ijsp.formats.parsed import Options
 from ijsp.instance import Instance
 from ijsp.solver.ga_setup import VARIANTS, GeneticSetup
 from ijsp.study.runs import Case, Row, cases_of
@@ -129,7 +128,7 @@ class Folder:
             design = Design({}, setups, *(stored[key] for key in Design._fields[2:])).checked()
         for (name, digest), path in zip(digests.items(), paths, strict=True):
             with files.blaming(path):
-                parsed = instance_json.parse(files.read_text(path), Options())
+                parsed = instance_json.parse(files.read_text(path))
                 design.instances[name] = Instance._from_data(parsed.data)
                 if _digest(design.instances[name]) != digest:
                     raise InputError("this is no longer the instance that the study ran on")
@@ -145,7 +144,9 @@ class Folder:
             except OSError as error:
                 raise InputError(f"cannot be read: {error.strerror}") from None
             # The sequence is the last cell and never quoted; `csv` would refuse a long one.
-            for number, line in files.numbered_lines(files.decode(content[: content.rfind(b"\n") + 1])):
+            for number, line in files.numbered_lines(
+                files.decode(content[: content.rfind(b"\n") + 1])
+            ):
                 try:
                     head, _, last = line.rstrip("\n").rpartition(",")
                     cells = [*map(grid.unguarded, next(csv.reader([head], strict=True))), last]
@@ -192,4 +193,5 @@ def _cells(row: Row) -> Sequence[object]:
 def _parse_row(*cells: str) -> Row:
     kinds: list[Any] = [field.type for field in dataclasses.fields(Row)[:-1]]
     values = [kind(cell) for kind, cell in zip(kinds, cells[:-1], strict=True)]
-    return Row(*[*values, tuple(map(int, cells[-1].split()))])
+    values.append(tuple(map(int, cells[-1].split())))
+    return Row(*values)

@@ -50,7 +50,7 @@ class Study(Immutable):
         return self._summary().tables(self._bounds)
 
     def write_report(self) -> Path:
-        """Writes the tables as CSV and LaTeX, the pictures, and report.md, whose path it returns."""
+        """Writes the tables, the pictures and report.md, whose path it returns."""
         design = self._design
         parts = [
             "# Study report\n",

@@ -21,7 +21,9 @@ def named_instances(instances: Iterable[Instance | str] | None) -> dict[str, Ins
     if isinstance(instances, Instance | str):
         instances = [instances]
     named = {}
-    listed = SUITE[:7] if instances is None else arguments.instance_of("instances", instances, Iterable)
+    listed = (
+        SUITE[:7] if instances is None else arguments.instance_of("instances", instances, Iterable)
+    )
     for number, entry in enumerate(listed, 1):
         instance = load(entry) if isinstance(entry, str) else entry
         arguments.instance_of("each instance", instance, Instance)

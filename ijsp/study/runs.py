@@ -99,6 +99,8 @@ def perform(
 def bound(case: Case, seconds: float, seed: int, threads: int | None) -> tuple[str, float, str]:
     """The instance's name, a lower bound on its least midpoint, and the exact method's status."""
     seed = seeds.derive("bound", seed, case.name)
-    result = uninterrupted(solve(case.instance, "exact", seed=seed, time_limit=seconds, threads=threads))
+    result = uninterrupted(
+        solve(case.instance, "exact", seed=seed, time_limit=seconds, threads=threads)
+    )
     assert result.lower_bound is not None
     return case.name, result.lower_bound, result.status

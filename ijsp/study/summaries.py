@@ -21,7 +21,9 @@ class Summary:
     def __init__(self, rows: Iterable[Row]) -> None:
         self._groups: dict[tuple[str, str, tuple[int, int]], list[Row]] = defaultdict(list)
         for row in rows:
-            self._groups[row.base, row.variant, (row.duration_widening, row.due_widening)].append(row)
+            self._groups[row.base, row.variant, (row.duration_widening, row.due_widening)].append(
+                row
+            )
         self.names = list(dict.fromkeys(name for name, _, _ in self._groups))
         self.is_widened = any(widening != (0, 0) for _, _, widening in self._groups)
 
@@ -60,17 +62,19 @@ class Summary:
         return tables | ({"sensitivity": self._sensitivity()} if self.is_widened else {})
 
     def _tardiness(self, bounds: dict[str, tuple[float, str]]) -> Table:
-        rows = []
+        rows: list[tuple[Cell, ...]] = []
         for name in self.names:
             best = self.best(name, "mp")
             means = (fmean(self.values(column, name, "mp")) for column in ("predicted", "seconds"))
-            rows.append((name, best.lower, best.upper, best.predicted, *means, *bounds.get(name, ())))
+            bound: tuple[Cell, ...] = bounds.get(name, ())
+            rows.append((name, best.lower, best.upper, best.predicted, *means, *bound))
         header = "instance", "best_lower", "best_upper", "best_midpoint", "mean_midpoint", "seconds"
         return Table(
             "Tardiness and CPU time of the variant mp",
             (*header, "lower_bound", "bound_status") if bounds else header,
             tuple(rows),
-            "Seconds are the mean of a run." + " No midpoint is below the lower bound." * bool(bounds),
+            "Seconds are the mean of a run."
+            + " No midpoint is below the lower bound." * bool(bounds),
         )
 
     def _robustness(self) -> Table:
@@ -83,7 +87,8 @@ class Summary:
             alike = [
                 variant
                 for variant in VARIANTS
-                if variant != best and kruskal_wallis(samples[variant], samples[best]) >= SIGNIFICANCE
+                if variant != best
+                and kruskal_wallis(samples[variant], samples[best]) >= SIGNIFICANCE
             ]
             bold |= {(index, 1 + VARIANTS.index(variant)) for variant in (best, *equals)}
             daggers |= {(index, 1 + VARIANTS.index(variant)) for variant in alike}
@@ -92,7 +97,7 @@ class Summary:
             "Mean ε × 1000",
             ("instance", *VARIANTS, "best", "not_different"),
             tuple(rows),
-            f"† A Kruskal-Wallis test finds no difference from the best at the level {SIGNIFICANCE}.",
+            f"† A Kruskal-Wallis test finds no difference from the best at p < {SIGNIFICANCE}.",
             frozenset(bold),
             frozenset(daggers - bold),
         )

@@ -64,8 +64,12 @@ class Table:
         escape, strong = (_latex_text, "\\textbf{{{}}}") if latex else (markdown_text, "**{}**")
         texts = [[escape(title.replace("_", " ")) for title in self.header]]
         for r, row in enumerate(self.rows):
-            cells = [escape(_shown(cell) + "†" * ((r, c) in self.daggers)) for c, cell in enumerate(row)]
-            texts.append([strong.format(t) if (r, c) in self.bold else t for c, t in enumerate(cells)])
+            cells = [
+                escape(_shown(cell) + "†" * ((r, c) in self.daggers)) for c, cell in enumerate(row)
+            ]
+            texts.append(
+                [strong.format(t) if (r, c) in self.bold else t for c, t in enumerate(cells)]
+            )
         return texts
 
     def _is_text(self) -> list[bool]:

@@ -32,10 +32,14 @@ _FACTORS = {
 }
 
 
-def _trial(name: str, instance: Instance, setup: GeneticSetup, seed: int, version: str) -> tuple[str, Interval]:
+def _trial(
+    name: str, instance: Instance, setup: GeneticSetup, seed: int, version: str
+) -> tuple[str, Interval]:
     result = evolve(instance, setup, seed, version)
     is_crisp = setup.variant == "crisp"
-    return name, Interval(result.predicted, result.predicted) if is_crisp else result.schedule.tardiness
+    return name, Interval(
+        result.predicted, result.predicted
+    ) if is_crisp else result.schedule.tardiness
 
 
 def tune(
@@ -68,7 +72,9 @@ def tune(
         def score(setup: GeneticSetup) -> Interval:
             if setup not in scores:
                 found = []
-                for trial in scatter(_trial, ((n, named[n], setup, s, __version__) for n, s in trials)):
+                for trial in scatter(
+                    _trial, ((n, named[n], setup, s, __version__) for n, s in trials)
+                ):
                     found.append(trial)
                     if progress is not None:
                         progress(len(scores) * len(trials) + len(found), total)

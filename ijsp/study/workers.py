@@ -24,7 +24,9 @@ class Scatter(Protocol):
 
 @contextmanager
 def pool(workers: int | None, dask: str | None) -> Iterator[Scatter]:
-    count = arguments.threads(None) if workers is None else arguments.whole("workers", workers, 1, 4096)
+    count = (
+        arguments.threads(None) if workers is None else arguments.whole("workers", workers, 1, 4096)
+    )
     with ExitStack() as stack:
         if dask is not None:
             if workers != 1:

@@ -70,7 +70,13 @@ def test_due_dates_that_are_missing_or_placeholders(saved):
 
 @pytest.mark.parametrize(
     "text",
-    [PAIRS, f"#++++\n# instance x\n{PAIRS}", "2 2\n1 3 2 2\n2 4 1 1", TAILLARD, "2 2\n3 2\n4 1\n1 2\n2 1\n"],
+    [
+        PAIRS,
+        f"#++++\n# instance x\n{PAIRS}",
+        "2 2\n1 3 2 2\n2 4 1 1",
+        TAILLARD,
+        "2 2\n3 2\n4 1\n1 2\n2 1\n",
+    ],
 )
 def test_crisp_layouts(saved, text):
     assert ijsp.read(saved(text), due_factor=2) == CRISP
@@ -82,13 +88,19 @@ def test_weighted_tardiness(saved):
 
 
 def test_one_instance_of_a_collection(saved):
-    part = " +++++\n instance {}\n +++++\n Someone's 2x2 instance\n{}"
-    path = saved("Prose (1988),\n 34, 391-401.\n" + part.format("a1", "1 1\n0 5\n") + part.format("b2", PAIRS))
+    part = " +++++\n instance {}\n +++++\n 2x2 instance by someone\n{}"
+    path = saved(
+        "Prose (1988),\n 34, 391-401.\n"
+        + part.format("a1", "1 1\n0 5\n")
+        + part.format("b2", PAIRS)
+    )
     assert ijsp.read(path, name="B2", due_factor=2) == CRISP
     for name in None, "c3":
         with pytest.raises(ijsp.InputError, match="choose with --name from a1, b2"):
             ijsp.read(path, name=name, due_factor=2)
-    assert ijsp.read(saved(TAILLARD.replace(" 3 ", " 9 ") + TAILLARD), name="2", due_factor=2) == CRISP
+    assert (
+        ijsp.read(saved(TAILLARD.replace(" 3 ", " 9 ") + TAILLARD), name="2", due_factor=2) == CRISP
+    )
 
 
 def test_uneven_jobs_need_the_format_named(saved):
@@ -106,7 +118,10 @@ def test_uneven_jobs_need_the_format_named(saved):
         (AUTHORS.replace("(4, 6)", "(4, x)"), "line 10: 'x' is not a number"),
         (AUTHORS.replace("(4, 6)", "(4,5, 6)"), "line 10.* not like the other durations"),
         (AUTHORS.replace("(4, 6) ", ""), "line 10 has 1 values"),
-        (AUTHORS.replace("(4, 6) (1, 1)\n", ""), "line 11: due dates begin after the durations of 1"),
+        (
+            AUTHORS.replace("(4, 6) (1, 1)\n", ""),
+            "line 11: due dates begin after the durations of 1",
+        ),
         (AUTHORS.replace("1 0\n", ""), "line 8: durations begin"),
         (AUTHORS.replace("1 0\n", "2 0\n"), "line 7: there is no machine 2"),
         (AUTHORS.replace(" (7, 7)", ""), "1 due dates for 2 jobs"),

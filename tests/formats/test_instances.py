@@ -14,12 +14,19 @@ from ijsp.formats import files, instances
 
 import shops
 
-NAMES = st.text(st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=6).filter(str.strip)
+NAMES = st.text(st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=6).filter(
+    str.strip
+)
 HOSTILE = ["=1+1", "+x", "-y", "@z", "'=quoted", 'a;=b,"c"', "two\nlines", "#5", "007"]
 
 
 def named(names):
-    return ijsp.Instance([[(i, 1.5, 2)] for i in range(len(names))], [-3] * len(names), job_names=names, machine_names=names)
+    return ijsp.Instance(
+        [[(i, 1.5, 2)] for i in range(len(names))],
+        [-3] * len(names),
+        job_names=names,
+        machine_names=names,
+    )
 
 
 @given(shops.instances(NAMES))
@@ -28,7 +35,9 @@ def test_json_holds_everything(saved, shop):
 
 
 @pytest.mark.filterwarnings("ignore::ijsp.Notice")
-@given(shops.instances(st.from_regex(r"[a-z=,;\"é][a-z'-]{0,3}", fullmatch=True)) | shops.instances())
+@given(
+    shops.instances(st.from_regex(r"[a-z=,;\"é][a-z'-]{0,3}", fullmatch=True)) | shops.instances()
+)
 def test_csv_holds_the_same_shop(saved, shop):
     back = ijsp.read(saved(instances.render(shop, "csv")))
     assert back._replace(machines=shop.machines, machine_names=None) == shop
@@ -82,13 +91,22 @@ def test_a_failed_write_keeps_the_old_file(saved, monkeypatch):
 def test_garbled_files_raise_only_input_errors(root, saved, data):
     shop = ijsp.read(root / "tests" / "samples" / "instance-v1.json")
     samples = [path.read_bytes() for path in sorted((root / "tests" / "samples").glob("*-v1.*"))]
-    samples += [instances.render(ijsp.generate(2, 2), "authors").encode(), b"2 2\n9 1 0 3 1 2\n9 1 1 4 0 1\n"]
+    samples += [
+        instances.render(ijsp.generate(2, 2), "authors").encode(),
+        b"2 2\n9 1 0 3 1 2\n9 1 1 4 0 1\n",
+    ]
     samples += [b"Saw: Beam Shaft\nLathe: Shaft Beam\n", b"[[0, 1], [1, 0]]"]
     content = data.draw(st.sampled_from(samples))
-    junk = st.sampled_from([b"", b"-", b"1e999", b"9" * 30, b"null", b"[]", b"{}", b'"', b"\n", b",", b"(", b"true"]) | st.binary(max_size=2)
+    junk = st.sampled_from(
+        [b"", b"-", b"1e999", b"9" * 30, b"null", b"[]", b"{}", b'"', b"\n", b",", b"(", b"true"]
+    ) | st.binary(max_size=2)
     for _ in range(data.draw(st.integers(1, 3))):
         start = data.draw(st.integers(0, len(content)))
-        content = content[:start] + data.draw(junk) + content[start + data.draw(st.sampled_from([0, 1, 2, 6, 9999])) :]
+        content = (
+            content[:start]
+            + data.draw(junk)
+            + content[start + data.draw(st.sampled_from([0, 1, 2, 6, 9999])) :]
+        )
     with contextlib.suppress(ijsp.InputError):
         read = ijsp.read(saved(content))
         ijsp.Schedule(read, read.task_jobs).check()
@@ -103,7 +121,10 @@ def test_garbled_files_raise_only_input_errors(root, saved, data):
     [
         ({"version": 2}, "needs a newer ijsp"),
         ({"format": "ijsp-schedule"}, "not 'ijsp-schedule'"),
-        ({"jobs": [{"tasks": [[0, 1]], "due_date": 1, "weigth": 2}]}, "job 0 has the unknown key 'weigth'"),
+        (
+            {"jobs": [{"tasks": [[0, 1]], "due_date": 1, "weigth": 2}]},
+            "job 0 has the unknown key 'weigth'",
+        ),
         ({"jobs": [{"tasks": [[0, 1]]}]}, "job 0 has no due date"),
         ({"jobs": [{"tasks": [[0, float("nan")]], "due_date": 1}]}, "job 0, task 0"),
         ({"jobs": {}}, "must be a list"),

@@ -7,7 +7,12 @@ import ijsp
 
 import shops
 
-SHOP = ijsp.Instance(shops.two_jobs().jobs, [(6, 8), 7], job_names=["Beam", "Drive shaft"], machine_names=["Saw", "Lathe"])
+SHOP = ijsp.Instance(
+    shops.two_jobs().jobs,
+    [(6, 8), 7],
+    job_names=["Beam", "Drive shaft"],
+    machine_names=["Saw", "Lathe"],
+)
 PLAN = ijsp.Schedule(SHOP, [0, 1, 0, 1])
 
 
@@ -70,10 +75,14 @@ def test_wrong_schedules(saved, text, error, message):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda plan: plan["tasks"][2].update(start=[3, 5], end=[5, 7]), "on machine Lathe, task 1 of job Beam starts at 3"),
+        (
+            lambda plan: plan["tasks"][2].update(start=[3, 5], end=[5, 7]),
+            "on machine Lathe, task 1 of job Beam starts at 3",
+        ),
         (lambda plan: plan["tasks"][0].update(machine="Lathe"), "needs machine Saw"),
         (lambda plan: plan["tasks"].pop(), "task 1 of job Drive shaft is missing"),
         (lambda plan: plan.update(tardiness=[0, 1]), r"states the tardiness \[0, 1\]"),
+        (lambda plan: plan.update(machine_orders=[[0, 1], [0, 1]]), "different schedules"),
         (lambda plan: plan.update(sequence=[0, 0, 1, 1]), "different schedules"),
     ],
 )
@@ -89,4 +98,7 @@ def test_only_the_order_carries_over_to_other_durations(tmp_path):
     wider = SHOP.widened(0.4)
     with pytest.raises(ijsp.InfeasibleError, match="but takes"):
         ijsp.read_schedule(tmp_path / "plan.json", wider)
-    assert ijsp.read_schedule(tmp_path / "plan.json", wider, verify=False).machine_orders == PLAN.machine_orders
+    assert (
+        ijsp.read_schedule(tmp_path / "plan.json", wider, verify=False).machine_orders
+        == PLAN.machine_orders
+    )

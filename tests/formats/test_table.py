@@ -40,7 +40,21 @@ def joined(rows, separator=","):
         TABLE.replace("Shaft,Lathe", "# rush order\nShaft,Lathe"),
         joined([row[::-1] for row in ROWS], " , "),
         joined([[f'"{cell}"' for cell in row] for row in ROWS], " ; "),
-        joined([["JOB", "Machine", "Duration (min)", "Duration (max)", "Due Min", "due-max", "Weight", "Release [h]"], *ROWS[1:]]),
+        joined(
+            [
+                [
+                    "JOB",
+                    "Machine",
+                    "Duration (min)",
+                    "Duration (max)",
+                    "Due Min",
+                    "due-max",
+                    "Weight",
+                    "Release [h]",
+                ],
+                *ROWS[1:],
+            ]
+        ),
         TABLE.replace("Träger,Lathe", "Tra\u0308ger\u00a0,Lathe"),
     ],
     ids=range(13),
@@ -78,11 +92,23 @@ def test_notices(saved, text, notice):
 
 def test_thousands_and_decimals(saved):
     def due(separator, duration, cell, **options):
-        text = joined([["job", "machine", "duration", "due"], ["A", "M", duration, cell]], separator)
+        text = joined(
+            [["job", "machine", "duration", "due"], ["A", "M", duration, cell]], separator
+        )
         return ijsp.read(saved(text), **options).due_dates[0, 0]
 
-    assert due(",", "1", "1.250") == due(";", "0,5", "1,250") == due(";", "1", "1,250", decimal=",") == 1.25
-    assert due(";", "1", "1.250,5") == due(",", "1", '"1,250.5"') == due(";", "1", "1\u00a0250,5") == 1250.5
+    assert (
+        due(",", "1", "1.250")
+        == due(";", "0,5", "1,250")
+        == due(";", "1", "1,250", decimal=",")
+        == 1.25
+    )
+    assert (
+        due(";", "1", "1.250,5")
+        == due(",", "1", '"1,250.5"')
+        == due(";", "1", "1\u00a0250,5")
+        == 1250.5
+    )
     with pytest.warns(ijsp.Notice, match="thousands"):
         assert due(";", "0,5", "1.250") == 1250
     for separator, cell in (";", "1.250"), (";", "1,250"), (",", '"1,250"'), ("\t", "1.250"):
@@ -106,13 +132,17 @@ def test_thousands_and_decimals(saved):
         ("1,1,7,7", "1,1,7,9", "line 5: job 'Shaft' has due_max 9 here but 7 on line 4"),
         (",6,8,", ",,,", r"job 'Träger' \(line 2\) has no due date.*--due-factor"),
         ("Träger,Lathe", ",Lathe", "line 3: the job is missing"),
-        ("Shaft,Lathe", "Shaft,lathe", "line 4: the machine 'lathe' is all but the same as 'Lathe' on line 3"),
+        (
+            "Shaft,Lathe",
+            "Shaft,lathe",
+            "line 4: the machine 'lathe' is all but the same as 'Lathe' on line 3",
+        ),
         ("Shaft,Lathe", '"Shaft,Lathe', "line 4: broken quotes"),
         ("weight", "Due min", "two columns stand for due_min"),
         ("due_max", "due", "due_min and due_max go together"),
         ("due_min,due_max", "due_min (h),due_max (days)", "differ in their unit"),
         ("weight", "step", "line 3, column step: the cell is empty"),
-        ("release", "ijsp_format", "version 0"),
+        ("release", "ijsp_format", "version must be a whole number of at least 1"),
     ],
 )
 def test_errors_name_the_cause_and_the_line(saved, old, new, message):

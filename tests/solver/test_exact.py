@@ -32,7 +32,11 @@ def test_it_agrees_with_brute_force(poor_start, ranking, time_limit):
         shop = shops.rebuilt(shops.tiny_shop(seed), lambda times: times / 10)
         result = ijsp.solve(shop, "exact", ranking=ranking, time_limit=time_limit, threads=1)
         best = oracle.best_key(shop, ranking)
-        assert (result.status, result.gap, oracle.key(result.schedule, ranking)) == ("optimal", 0, best)
+        assert (result.status, result.gap, oracle.key(result.schedule, ranking)) == (
+            "optimal",
+            0,
+            best,
+        )
         assert result.lower_bound == pytest.approx(first_criterion(best, ranking))
 
 

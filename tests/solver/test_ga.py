@@ -27,10 +27,17 @@ def test_the_papers_set_ups():
     for variant, row in (table_1 | {"crisp": table_1["mp"]}).items():
         s = GeneticSetup.paper(variant)
         assert (s.crossover, s.crossover_probability, s.mutation, s.mutation_probability) == row
-        assert (s.population_size, s.patience, s.selection, s.replacement) == (250, 25, "shuffle", "tournament")
+        assert (s.population_size, s.patience, s.selection, s.replacement) == (
+            250,
+            25,
+            "shuffle",
+            "tournament",
+        )
     shop = ijsp.load("i-ft06")
     explicit = ijsp.solve(shop, "ga", ranking="lex1", setup=GeneticSetup.paper("lex1"))
-    assert [p.tardiness for p in explicit.history] == [p.tardiness for p in ijsp.solve(shop, "ga", ranking="lex1").history]
+    assert [p.tardiness for p in explicit.history] == [
+        p.tardiness for p in ijsp.solve(shop, "ga", ranking="lex1").history
+    ]
 
 
 def test_it_ends_after_25_generations_without_a_better_best():
@@ -67,13 +74,17 @@ def test_every_operator_improves_on_the_first_population(changes):
 def test_two_of_four(repetition, expected):
     # The parents cost 5 and 3, and their children, rows 2 and 3, cost 3 and 9.
     parents = np.array([0, 1], np.int32)
-    assert ranking.best_two_of_four(keys(5, 3), parents, keys(3, 9), repetition).tolist() == expected
+    assert (
+        ranking.best_two_of_four(keys(5, 3), parents, keys(3, 9), repetition).tolist() == expected
+    )
     assert ranking.best_two_of_four(keys(1, 1), parents, keys(1, 1), repetition).tolist() == [2, 3]
 
 
 def test_survivors_may_repeat():
     population, scores = np.array([[0], [1], [2], [3]], np.int32), keys(0, 1, 2, 3)
-    ranking.keep_survivors(population, scores, population + 4, scores + 4, np.array([2, 7, 2, 0], np.int32))
+    ranking.keep_survivors(
+        population, scores, population + 4, scores + 4, np.array([2, 7, 2, 0], np.int32)
+    )
     assert sorted(population[:, 0]) == [0, 2, 2, 7]
     assert population[:, 0].tolist() == scores[:, 0].tolist()
 
@@ -94,7 +105,9 @@ def test_generational_replacement_keeps_the_elite():
 )
 def test_selection_goes_by_rank(select, shares):
     drawn = np.concatenate([select(keys(1000, 1, 2, 2), seed=seed) for seed in range(2000)])
-    assert np.bincount(drawn) / len(drawn) == pytest.approx(np.divide(shares, sum(shares)), abs=0.02)
+    assert np.bincount(drawn) / len(drawn) == pytest.approx(
+        np.divide(shares, sum(shares)), abs=0.02
+    )
 
 
 def test_callables_take_the_place_of_steps():
@@ -128,7 +141,14 @@ def test_what_a_callable_returns_is_checked(step):
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"population_size": 1}, {"crossover": "pmx"}, {"mutation_probability": 2}, {"elite": 2.5}, {"elite": 250}, {"size": 3}],
+    [
+        {"population_size": 1},
+        {"crossover": "pmx"},
+        {"mutation_probability": 2},
+        {"elite": 2.5},
+        {"elite": 250},
+        {"size": 3},
+    ],
 )
 def test_bad_parameters(wrong):
     with pytest.raises(ijsp.InputError, match=next(iter(wrong))):

@@ -32,7 +32,13 @@ def test_incremental_costs_equal_a_fresh_decoding(seed, job_share):
 def test_the_measure_on_a_stored_sample(path, tail):
     shop = shops.random_shop(3, jobs=7)
     durations, due_dates = (np.round(drawn) for drawn in ijsp.sample_scenarios(shop, 192))
-    sample = np.hstack([durations, due_dates]).astype(np.float32).reshape(3, 64, -1).swapaxes(1, 2).copy()
+    sample = (
+        np.hstack([durations, due_dates])
+        .astype(np.float32)
+        .reshape(3, 64, -1)
+        .swapaxes(1, 2)
+        .copy()
+    )
     annealer = Annealer(Decoder(shop._shop, True), BY_BOUNDS, NO_FLOOR, 100, sample, tail, 5)
     annealer.start(shop.task_jobs, (1, 1), 0)
     annealer.run(50_000, 3, 1, 0.3)
@@ -51,7 +57,9 @@ def test_every_shape_and_objective(shop):
         assert result.predicted in result.schedule.tardiness
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("la01", 2299), ("la02", 1762), ("la16", 1169), ("la20", 805)])
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("la01", 2299), ("la02", 1762), ("la16", 1169), ("la20", 805)]
+)
 def test_published_optima_of_weighted_tardiness(name, optimum):
     shop = ijsp.load(name, due_factor=1.3, weighted=True)
     assert ijsp.solve(shop).schedule.tardiness == (optimum, optimum)
@@ -77,7 +85,9 @@ def test_sampled_objectives_against_brute_force(objective):
 
     for seed in range(8):
         shop = shops.tiny_shop(seed)
-        best = min(measure(ijsp.Schedule(shop, sequence)) for sequence in oracle.all_schedules(shop))
+        best = min(
+            measure(ijsp.Schedule(shop, sequence)) for sequence in oracle.all_schedules(shop)
+        )
         result = ijsp.solve(shop, objective=objective)
         assert measure(result.schedule) <= 1.01 * best
         assert result.predicted == pytest.approx(best, rel=0.03, abs=0.05)
@@ -95,8 +105,13 @@ def test_the_records_replay(root):
         records = list(csv.DictReader(file))
     assert records
     for record in records:
-        options = {"due_factor": 1.3, "weighted": True} if record["instance"].startswith("la") else {}
-        shop, sequence = ijsp.load(record["instance"], **options), map(int, record["sequence"].split())
+        options = (
+            {"due_factor": 1.3, "weighted": True} if record["instance"].startswith("la") else {}
+        )
+        shop, sequence = (
+            ijsp.load(record["instance"], **options),
+            map(int, record["sequence"].split()),
+        )
         lower, upper = oracle.tardiness(shop, sequence, insertion=False)
         assert (lower, upper) == (float(record["lower"]), float(record["upper"]))
         assert (lower + upper) / 2 < float(record["listed"])

@@ -37,7 +37,9 @@ def test_a_seed_gives_one_result_on_any_threads_and_path(method, objective, name
     results = set()
     for path, threads in zip(shops.PATHS * 3, [1, 2, 5], strict=False):
         with shops.on_path(path):
-            result = ijsp.solve(ijsp.load(name), method, objective, seed=4, threads=threads, max_evaluations=4000)
+            result = ijsp.solve(
+                ijsp.load(name), method, objective, seed=4, threads=threads, max_evaluations=4000
+            )
         results.add((result.schedule, result.predicted, result.evaluations, result.status))
     assert [status for *_, status in results] == ["evaluation_limit"]
 
@@ -55,13 +57,18 @@ def test_a_warm_start_is_never_lost(method):
     shop = ijsp.load("i-la21")
     good = ijsp.solve(shop, "ga")
     for start in good.schedule, good.schedule.sequence.tolist():
-        assert ijsp.solve(shop, method, warm_start=start, max_evaluations=1).predicted <= good.predicted
+        assert (
+            ijsp.solve(shop, method, warm_start=start, max_evaluations=1).predicted
+            <= good.predicted
+        )
 
 
 @pytest.mark.parametrize(("method", "objective"), SEARCHES)
 def test_the_callback_sees_the_history_and_can_stop(method, objective):
     shop, seen = ijsp.load("i-ft10"), []
-    result = ijsp.solve(shop, method, objective, callback=lambda p: seen.append(p) or p.iteration == 3)
+    result = ijsp.solve(
+        shop, method, objective, callback=lambda p: seen.append(p) or p.iteration == 3
+    )
     assert (result.status, result.history) == ("stopped", tuple(seen))
     assert [progress.iteration for progress in seen] == [0, 1, 2, 3]
     assert ijsp.Schedule(shop, seen[-1].sequence).tardiness == seen[-1].tardiness
@@ -97,7 +104,10 @@ def test_an_error_in_the_callback_is_not_swallowed():
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [
-        ({"method": "exact", "objective": "cvar"}, "method exact cannot minimise the objective cvar"),
+        (
+            {"method": "exact", "objective": "cvar"},
+            "method exact cannot minimise the objective cvar",
+        ),
         ({"method": "ga", "objective": "expected"}, "use method auto"),
         ({"objective": "expected", "ranking": "lex1"}, "orders intervals"),
         ({"tail": 0.2}, "tail belongs to the objective cvar"),

@@ -11,12 +11,17 @@ import pytest
 import ijsp
 from ijsp import GeneticSetup, study
 
-QUICK = [GeneticSetup.paper(variant).replace(population_size=10, patience=3) for variant in study.VARIANTS]
+QUICK = [
+    GeneticSetup.paper(variant).replace(population_size=10, patience=3)
+    for variant in study.VARIANTS
+]
 NAME = r"=a_b|$\x^$ & <i>/../50%"
 
 
 def run(folder, instances=("i-ft06", "i-la01"), **options):
-    return study.run(instances, output=folder, **({"runs": 3, "setups": QUICK, "report": False} | options))
+    return study.run(
+        instances, output=folder, **({"runs": 3, "setups": QUICK, "report": False} | options)
+    )
 
 
 def timeless(done):
@@ -35,19 +40,30 @@ def test_every_row_replays(tmp_path):
         goal = {"objective": "crisp"} if row.variant == "crisp" else {"ranking": row.variant}
         setup = QUICK[study.VARIANTS.index(row.variant)]
         result = ijsp.solve(done.instances[row.instance], "ga", seed=row.seed, setup=setup, **goal)
-        executed = ijsp.simulate(result.schedule, seed=row.scenario_seed, predicted=result.predicted)
+        executed = ijsp.simulate(
+            result.schedule, seed=row.scenario_seed, predicted=result.predicted
+        )
         assert (row.lower, row.upper) == result.schedule.tardiness
         assert row.sequence == tuple(result.schedule.sequence)
-        assert (row.predicted, row.epsilon, row.executed_mean) == (result.predicted, executed.epsilon, executed.mean)
+        assert (row.predicted, row.epsilon, row.executed_mean) == (
+            result.predicted,
+            executed.epsilon,
+            executed.mean,
+        )
 
 
 def test_the_tables_summarise_runs_csv(tmp_path):
     tables = run(tmp_path, runs=8).tables()
     with (tmp_path / "runs.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["instance"] == "i-la01"]
-    midpoints = [(float(row["lower"]) + float(row["upper"])) / 2 for row in rows if row["variant"] == "mp"]
+    midpoints = [
+        (float(row["lower"]) + float(row["upper"])) / 2 for row in rows if row["variant"] == "mp"
+    ]
     assert tables["table2"].rows[1][3:5] == (min(midpoints), fmean(midpoints))
-    means = [1000 * fmean(float(row["epsilon"]) for row in rows if row["variant"] == v) for v in study.VARIANTS]
+    means = [
+        1000 * fmean(float(row["epsilon"]) for row in rows if row["variant"] == v)
+        for v in study.VARIANTS
+    ]
     *found, best, alike = tables["table3"].rows[1][1:]
     assert (found, best) == (means, study.VARIANTS[means.index(min(means))])
     assert "crisp" not in alike
@@ -64,7 +80,11 @@ def test_a_run_depends_on_nothing_but_its_own_place(tmp_path):
 def test_a_dask_cluster_gives_the_same_rows(tmp_path):
     from distributed import Client, LocalCluster
 
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard": False},
+    }
     with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster:
         remote = run(tmp_path / "dask", dask=cluster.scheduler_address, runs=6)
         with Client(cluster) as client:
@@ -79,7 +99,9 @@ def test_the_same_command_resumes(tmp_path, how):
     command = [sys.executable, "-m", "ijsp", "study", "i-la01", "--runs", "12", "--output", "cut"]
     journal = tmp_path / "cut" / "runs.csv"
     with subprocess.Popen(command, cwd=tmp_path) as process:
-        while process.poll() is None and not (journal.exists() and journal.read_text().count("\n") > 3):
+        while process.poll() is None and not (
+            journal.exists() and journal.read_text().count("\n") > 3
+        ):
             time.sleep(0.005)
         process.send_signal(getattr(signal, how))
     before = study.Study(tmp_path / "cut").rows
@@ -87,7 +109,10 @@ def test_the_same_command_resumes(tmp_path, how):
     with journal.open("a") as file:
         file.write("i-la01,yx,11,1")  # a line that the kill tore
     subprocess.run(command, cwd=tmp_path, check=True)
-    resumed, whole = study.Study(tmp_path / "cut"), run(tmp_path / "whole", ["i-la01"], runs=12, setups=())
+    resumed, whole = (
+        study.Study(tmp_path / "cut"),
+        run(tmp_path / "whole", ["i-la01"], runs=12, setups=()),
+    )
     assert timeless(resumed) == timeless(whole)
     assert set(before) < set(resumed.rows)
     assert (tmp_path / "cut" / "table3.csv").read_text() == whole.tables()["table3"].to_csv()
@@ -131,8 +156,9 @@ def test_the_report_keeps_names_as_text(tmp_path):
     done = run(tmp_path, [odd], runs=2, sensitivity=True, bounds=20, report=True)
     assert done.rows[0].instance == NAME
     assert done.tables()["table2"].rows[0][-1] == "optimal"
-    assert f"\n\"'{NAME}\"," in (tmp_path / "table3.csv").read_text()
-    latex = r"=a\_b\textbar{}\$\textbackslash{}x\textasciicircum{}\$ \& \textless{}i\textgreater{}/../50\% &"
+    assert f'\n"\'{NAME}",' in (tmp_path / "table3.csv").read_text()
+    latex = r"=a\_b\textbar{}\$\textbackslash{}x\textasciicircum{}\$ "
+    latex += r"\& \textless{}i\textgreater{}/../50\% &"
     assert latex in (tmp_path / "table2.tex").read_text()
     report = (tmp_path / "report.md").read_text(encoding="utf-8")
     assert r"| =a\_b\|\$\\x^\$ \& \<i\>/../50% |" in report
@@ -142,7 +168,9 @@ def test_the_report_keeps_names_as_text(tmp_path):
 
 def test_tuning_keeps_the_best_level_of_each_factor():
     counts = []
-    best, table = study.tune(["i-ft06"], variant="lex2", runs=1, progress=lambda *pair: counts.append(pair))
+    best, table = study.tune(
+        ["i-ft06"], variant="lex2", runs=1, progress=lambda *pair: counts.append(pair)
+    )
     assert (best.variant, counts[-1]) == ("lex2", (18, 18))
     for factor in dict.fromkeys(row[0] for row in table.rows):
         rows = [row for row in table.rows if row[0] == factor]

@@ -1,0 +1,111 @@
+/* Replays the cases of write_cases.py on every vector path of this build and
+ * processor, and compares the results bit for bit. Usage: replay FILE */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernels.h"
+#include "mixing.h"
+
+static FILE *cases;
+static int failures, checks;
+
+static void *aligned(size_t size) { return (void *)ijsp_aligned((uintptr_t)calloc(size + IJSP_ALIGNMENT, 1)); }
+
+/* The next array of the file, or NULL at its end. Each follows its size in bytes. */
+static void *next(void)
+{
+    int64_t size;
+    if (fread(&size, sizeof size, 1, cases) != 1) return NULL;
+    void *array = aligned((size_t)size + 64);
+    if (fread(array, 1, (size_t)size, cases) != (size_t)size) exit(2);
+    return array;
+}
+
+static void expect(const void *found, const void *wanted, size_t size, const char *what, const ijsp_shop *shop)
+{
+    checks++;
+    if (memcmp(found, wanted, size) == 0) return;
+    printf("%s differs with %d jobs and %d tasks\n", what, shop->num_jobs, shop->num_tasks);
+    failures++;
+}
+
+static void check_decoder(const ijsp_lane_decoder *lanes, const ijsp_shop *shop, const int32_t *tasks,
+                          int insertion, const int64_t *starts, const int32_t *own)
+{
+    size_t count = (size_t)shop->num_tasks;
+    void *table = aligned(lanes->table_size(shop));
+    int64_t *found = aligned(16 * count);
+    int32_t *sequence = aligned(4 * count);
+    ijsp_lane_work work[2];
+    lanes->fill_table(shop, table);
+    for (int k = 0; k < 2; k++) {
+        work[k].scratch = aligned(lanes->scratch_size(shop));
+        work[k].entries = aligned(4 * (count + 8));
+        work[k].completion = aligned(16 * (size_t)shop->num_jobs);
+        lanes->prepare(shop, work[k].scratch);
+        for (size_t i = 0; i < count; i++) work[k].entries[i] = tasks[i] + shop->job[tasks[i]];
+    }
+    for (int together = 1; together <= 2; together++) {
+        lanes->decode(shop, table, work, together, insertion);
+        lanes->starts(shop, work[together - 1].scratch, found);
+        expect(found, starts, 16 * count, "decoding", shop);
+        for (size_t i = 0; i < count; i++) sequence[i] = shop->job[tasks[i]];
+        lanes->write_back(shop, work + together - 1, sequence);
+        expect(sequence, own, 4 * count, "write-back", shop);
+    }
+}
+
+static void check_simulation(const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
+                             int64_t scenarios, const double *costs, const int64_t *late)
+{
+    int32_t items = shop->num_tasks + shop->num_jobs;
+    uint64_t stream = ijsp_mix(IJSP_GOLDEN); /* of the seed 0 */
+    ijsp_draw *draws = aligned((size_t)items * sizeof *draws);
+    double *found = aligned(8 * (size_t)scenarios);
+    int64_t *found_late = aligned(8 * (size_t)shop->num_jobs);
+    for (int32_t i = 0; i < items; i++) {
+        int is_task = i < shop->num_tasks;
+        int32_t item = is_task ? tasks[i] : i, job = is_task ? shop->job[item] : i - shop->num_tasks;
+        double lower = is_task ? (double)shop->duration[2 * item] : shop->due[2 * job];
+        double upper = is_task ? (double)shop->duration[2 * item + 1] : shop->due[2 * job + 1];
+        ijsp_draw draw = {lower, (upper - lower) / 4294967296.0, ijsp_random_bits(stream, (uint32_t)item),
+                          job, is_task ? shop->machine[item] : 0};
+        draws[i] = draw;
+    }
+    path->simulate(shop, draws, stream, 0, scenarios, aligned(ijsp_simulation_scratch(shop)), found, found_late);
+    expect(found, costs, 8 * (size_t)scenarios, "simulation", shop);
+    expect(found_late, late, 8 * (size_t)shop->num_jobs, "the count of late scenarios", shop);
+}
+
+int main(int argc, char **argv)
+{
+    const ijsp_path *path;
+    for (int index = 0; argc == 2 && (path = ijsp_available_path(index)); index++) {
+        const int64_t *sizes;
+        if (!(cases = fopen(argv[1], "rb"))) return 2;
+        while ((sizes = next())) {
+            ijsp_shop shop = {.num_jobs = (int32_t)sizes[0], .num_machines = (int32_t)sizes[1],
+                              .num_tasks = (int32_t)sizes[2], .most_tasks = (int32_t)sizes[3],
+                              .has_empty_tasks = (int32_t)sizes[4]};
+            shop.first_task = next(), shop.first_slot = next(), shop.job = next(), shop.machine = next();
+            shop.duration = next(), shop.release = next(), shop.due = next(), shop.weight = next();
+            const int32_t *tasks = next();
+            for (int insertion = 0; insertion < 2; insertion++) {
+                const int64_t *starts = next();
+                const int32_t *own = next();
+                for (int64_t width = sizes[5]; width < 3; width++)
+                    check_decoder(path->decoder[width], &shop, tasks, insertion, starts, own);
+            }
+            const double *costs = next();
+            check_simulation(path, &shop, tasks, sizes[6], costs, next());
+
+            float found[IJSP_BLOCK], *rows = aligned(4 * IJSP_BLOCK * (size_t)(sizes[0] + sizes[1]));
+            path->execute(&shop, tasks, next(), rows, found);
+            expect(found, next(), sizeof found, "a block of stored scenarios", &shop);
+        }
+        fclose(cases);
+        printf("%s: %d comparisons so far, %d failed\n", path->name, checks, failures);
+    }
+    return failures || !checks;
+}

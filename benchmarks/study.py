@@ -1,0 +1,75 @@
+"""The default study's overhead and speed-up, and its findings beside the paper's.
+
+python benchmarks/study.py [speed] [findings]
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ijsp import study
+from ijsp.study import runs
+
+import harness
+from harness import SCRATCH, seconds, target
+
+
+def speed() -> None:
+    inside = []
+
+    def timed(function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any, **options: Any) -> Any:
+            began = time.perf_counter()
+            result = function(*arguments, **options)
+            inside.append(time.perf_counter() - began)
+            return result
+
+        return call
+
+    # The solves and simulations are timed within the study, so that both meet the same noise.
+    originals = runs.solve, runs.simulate
+    runs.solve, runs.simulate = map(timed, originals)
+    one = seconds(lambda: study.run(output=SCRATCH / "one", report=False))
+    runs.solve, runs.simulate = originals
+    two = seconds(lambda: study.run(output=SCRATCH / "two", workers=2, report=False))
+    assert len(inside) == 2 * 1050
+    print(f"\n1,050 runs: {one:.1f} s on one worker, {two:.1f} s on two")
+    target(
+        one <= 1.15 * sum(inside),
+        f"at most 1.15× the solves and simulations ({one / sum(inside):.3f})",
+    )
+    target(one >= 1.7 * two, f"two workers >= 1.7× ({one / two:.2f})")
+
+
+def findings() -> None:
+    tables = study.run(output=SCRATCH / "two", workers=2, report=False).tables()
+    for name in "table3", "table4", "borda":
+        print(f"\n{tables[name].title}\n\n{tables[name].to_markdown()}")
+
+    def by_variant(title: str, label: str, rows: dict[str, np.ndarray]) -> None:
+        row = harness.table(title, label, *study.VARIANTS)
+        for name, values in rows.items():
+            row(name, *(f"{value:.1f}" for value in values))
+
+    executed = np.array([row[3] for row in tables["executed"].rows]).reshape(7, 5)
+    by_variant(
+        "Mean executed tardiness", "instance", dict(zip(harness.SEVEN, executed, strict=True))
+    )
+
+    wide = study.run(output=SCRATCH / "wide", runs=5, sensitivity=True, workers=2, report=False)
+    epsilon = np.array([row[3:] for row in wide.tables()["sensitivity"].rows]).reshape(7, 9, 5)
+    labels = [f"+{a}%, +{b}%" for a, b in runs.WIDENINGS]
+    title = "Mean ε × 1000 over the seven, 5 runs each"
+    by_variant(title, "durations, due dates", dict(zip(labels, epsilon.mean(axis=0), strict=True)))
+    lower = (epsilon[:, -1] < epsilon[:, 0]).sum(axis=0).tolist()
+    print(
+        "\nInstances where the widest version has the lower ε:",
+        dict(zip(study.VARIANTS, lower, strict=True)),
+    )
+
+
+if __name__ == "__main__":
+    harness.main({"speed": speed, "findings": findings}, sys.argv[1:])
