@@ -1,5 +1,6 @@
 """Simulated annealing on one schedule, with moves of single tasks and of whole jobs."""
 
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
@@ -133,43 +134,70 @@ cdef class Annealer:
 
     def start(self, const int32_t[::1] sequence not None, guide, uint64_t seed):
         """Begins anew at a sequence's schedule, with the counters at 0."""
-        cdef const Plan *plan = &self.decoder.plan
-        cdef double cost[2]
-        cdef bint valid = sequence.shape[0] == plan.shop.num_tasks
+        cdef bint valid = sequence.shape[0] == self.graph.shop.num_tasks
         self.guide = guide
-        self.state = seeded(seed)
-        self.evaluations = 1
-        self.at_floor = False
-        self.work = self.job_move_work
-        self.best_key[0] = self.best_key[1] = float("inf")
         with nogil:
-            if valid:
-                memcpy(self.trial, &sequence[0], sequence.shape[0] * sizeof(int32_t))
-                valid = decoding.decode(plan, &self.workspace, self.trial, cost)
-            if valid:
-                decoding.write_back(plan, &self.workspace, self.trial)
-                if self.risk.num_blocks:
-                    self.measured = risk.measure(&self.risk, self.trial)
-                self.adopt_trial()
+            valid = valid and self.begin(&sequence[0], seed)
         if not valid:
             raise ValueError("not a sequence of this shop")
 
     def run(self, int64_t work, double hot, double cold, double job_share):
         """Tries moves for about so much work, `job_share` of it on whole jobs, while cooling."""
+        with nogil:
+            self.cool(work, hot, cold, job_share)
+
+    def anneal_rows(
+        self, int32_t[:, ::1] rows not None, const double[:, ::1] guides not None, uint64_t seed,
+        int64_t work, double hot, double cold, double job_share,
+    ):
+        """Starts and runs each valid row with the next seed, and replaces it by the best found.
+
+        Returns a row of (key, key, work, evaluations) for each, up to one that is at the floor.
+        """
+        result = np.empty((rows.shape[0], 4))
+        cdef double[:, ::1] facts = result
+        cdef Py_ssize_t done = 0
+        with nogil:
+            while done < rows.shape[0] and not (done and self.at_floor):
+                self.guide[0], self.guide[1] = guides[done, 0], guides[done, 1]
+                self.begin(&rows[done, 0], seed + done)
+                self.cool(work - self.work, hot, cold, job_share)
+                memcpy(&rows[done, 0], self.best, rows.shape[1] * sizeof(int32_t))
+                facts[done, 0], facts[done, 1] = self.best_key[0], self.best_key[1]
+                facts[done, 2], facts[done, 3] = self.work, self.evaluations
+                done += 1
+        return result[:done]
+
+    cdef bint begin(self, const int32_t *sequence, uint64_t seed) noexcept nogil:
+        cdef const Plan *plan = &self.decoder.plan
+        cdef double cost[2]
+        self.state = seeded(seed)
+        self.evaluations = 1
+        self.work = self.job_move_work
+        self.best_key[0] = self.best_key[1] = INFINITY
+        memcpy(self.trial, sequence, plan.shop.num_tasks * sizeof(int32_t))
+        if not decoding.decode(plan, &self.workspace, self.trial, cost):
+            return False
+        decoding.write_back(plan, &self.workspace, self.trial)
+        if self.risk.num_blocks:
+            self.measured = risk.measure(&self.risk, self.trial)
+        self.adopt_trial()
+        return True
+
+    cdef void cool(self, int64_t work, double hot, double cold, double job_share) noexcept nogil:
         cdef int64_t before, goal = self.work + work
         cdef double cooling = (hot - cold) / max(work, 1), allowance
         cdef double owed = -uniform(&self.state) * self.job_move_work * (1 - job_share)
-        with nogil:
-            while self.work < goal and not self.at_floor:
-                before = self.work
-                # Drawn first: a move is taken if it adds no more than this to the energy.
-                allowance = (cold + cooling * (goal - before)) * exponential(&self.state)
-                if owed > 0:
-                    self.try_job_move(JOB_HEAT * allowance)
-                    owed -= (1 - job_share) * (self.work - before)
-                else:
-                    self.try_task_move(allowance)
-                    owed += job_share * (self.work - before)
+        while self.work < goal and not self.at_floor:
+            before = self.work
+            # Drawn first: a move is taken if it adds no more than this to the energy.
+            allowance = (cold + cooling * (goal - before)) * exponential(&self.state)
+            if owed > 0:
+                self.try_job_move(JOB_HEAT * allowance)
+                owed -= (1 - job_share) * (self.work - before)
+            else:
+                self.try_task_move(allowance)
+                owed += job_share * (self.work - before)
 
     def measure(self, const int32_t[::1] sequence not None):
         """A valid sequence's measure on the sample."""

@@ -24,7 +24,7 @@ def test_importing_loads_nothing_heavy(tmp_path):
 
 
 def test_every_public_name_exists():
-    assert all(hasattr(ijsp, name) for name in dir(ijsp))
+    assert all(hasattr(ijsp, name) for name in ijsp.__all__)
     assert doctest.testmod(sys.modules["ijsp.instance"]) == (0, 1)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp._native.decoding import Decoder
-from ijsp._types import Genes
+from ijsp._types import Floats, Genes
 
 class Annealer:
     @property
@@ -25,6 +25,16 @@ class Annealer:
     ) -> None: ...
     def start(self, sequence: Genes, guide: tuple[float, float], seed: int) -> None: ...
     def run(self, work: int, hot: float, cold: float, job_share: float) -> None: ...
+    def anneal_rows(
+        self,
+        rows: Genes,
+        guides: Floats,
+        seed: int,
+        work: int,
+        hot: float,
+        cold: float,
+        job_share: float,
+    ) -> Floats: ...
     def measure(self, sequence: Genes) -> float: ...
     def best_found(self) -> tuple[tuple[float, float], Genes]: ...
     def where_now(self) -> tuple[float, Genes]: ...

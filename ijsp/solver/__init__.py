@@ -149,7 +149,7 @@ def _conclude(instance: Instance, run: Run, objective: str, tail: float | None) 
     minimised = (Schedule(run.instance, sequence) if objective == "crisp" else schedule).tardiness
     predicted = minimised.midpoint
     if objective in _SAMPLED:
-        count = max(64, min(100_000, 20_000_000 // instance.num_tasks))
+        count = max(64, min(100_000, 10_000_000 // instance.num_tasks))
         fresh = simulate(schedule, count, seeds.derive("prediction", run.seed), run.threads)
         predicted = fresh.mean if tail is None else fresh.cvar(tail)
 

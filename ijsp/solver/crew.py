@@ -5,6 +5,9 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from ijsp import _seeds as seeds
 from ijsp._native.annealing import Annealer
 from ijsp._parallel import map_blocks
 from ijsp._types import Genes
@@ -13,7 +16,8 @@ from ijsp.solver.landscape import Landscape
 from ijsp.solver.run import Key, Run
 
 # Work between two looks at the clock: a few milliseconds.
-_SLICE = 1_000_000
+_SLICE = 1_500_000
+_ARCHIVED_GENES = 1_000_000
 _SECONDS_BETWEEN_REPORTS = 0.25
 
 
@@ -42,7 +46,9 @@ class Cooling(NamedTuple):
 
 class Outcome(NamedTuple):
     best: Found
-    energy: float  # where the annealing ended
+    work: float
+    evaluations: float
+    energy: float  # where the annealing ended, if it was asked to be resumable
     sequence: Genes
 
 
@@ -54,12 +60,14 @@ class Crew:
         run: Run,
         budget: Budget,
         landscape: Landscape,
-        seeds: Iterator[int],
+        stream: Iterator[int],
         offer: Callable[[Found], object],
     ) -> None:
-        self.run, self.budget, self.landscape, self.seeds = run, budget, landscape, seeds
+        self.run, self.budget, self.landscape, self.seeds = run, budget, landscape, stream
         self.best: Found | None = None
-        self._offer = offer
+        #: If it is a list, the best of every recent annealing is added to it.
+        self.archive: list[Found] | None = None
+        self._offer, self._leader = offer, threading.current_thread()
         self._idle: list[Annealer] = []
         self._halted = False
 
@@ -75,58 +83,74 @@ class Crew:
     def evaluate(self, sequences: Sequence[Genes]) -> list[Found]:
         return [outcome.best for outcome in self.anneal(sequences, Cooling(0, 0, 0, 0))]
 
-    def anneal(self, sequences: Sequence[Genes], cooling: Cooling) -> list[Outcome]:
+    def anneal(
+        self, sequences: Sequence[Genes], cooling: Cooling, resumable: bool = False
+    ) -> list[Outcome]:
         """One round: an annealing from each sequence. At a limit, some may have no outcome."""
-        run, leader = self.run, threading.current_thread()
-        seeds = [next(self.seeds) for _ in sequences]
+        run, count, scale = self.run, len(sequences), self.landscape.scale
+        rows, seed = np.array(sequences, dtype=np.int32), seeds.derive(next(self.seeds))
         best_key = self.best and self.best.key
-        outcomes: dict[int, tuple[Outcome, int, int]] = {}
-        slices = cooling.slices(self.landscape.scale)
-        solved_by = len(sequences)
+        guides = np.array([self.landscape.guide(best_key, seed + i) for i in range(count)], float)
+        outcomes: dict[int, Outcome] = {}
+        solved_by = count
 
-        def cool(block: slice) -> None:
-            nonlocal solved_by
+        def briefly(annealer: Annealer, block: slice) -> None:
+            """Several in one call, or the threads would spend their time waiting for the GIL."""
+            work, hot, cold, job_share = cooling
+            plan = int(work), scale * hot, scale * cold, job_share
+            facts = annealer.anneal_rows(rows[block], guides[block], seed + block.start, *plan)
+            for index, (first, second, *counts) in enumerate(facts.tolist(), block.start):
+                best = Found((first, second), rows[index])
+                outcomes[index] = Outcome(best, counts[0], counts[1], first, best.sequence)
+
+        def at_length(annealer: Annealer, block: slice) -> None:
             index = block.start
-            if index > solved_by or (self._must_stop() and (index or run.best)):
-                return
-            annealer = self._take_annealer()
-            annealer.start(
-                sequences[index], self.landscape.guide(best_key, seeds[index]), seeds[index]
-            )
+            annealer.start(rows[index], tuple(guides[index]), seed + index)
             try:
-                for work, hot, cold in slices:
+                for work, hot, cold in cooling.slices(scale):
                     if annealer.at_floor or index > solved_by or self._must_stop():
                         break
                     annealer.run(work - annealer.work, hot, cold, cooling.job_share)
-                    if self.budget.is_timed and threading.current_thread() is leader:
-                        self._report_meanwhile(annealer)
+                    self._report_meanwhile(annealer)
+            finally:
+                best, counts = Found(*annealer.best_found()), (annealer.work, annealer.evaluations)
+                outcomes[index] = Outcome(best, *counts, *annealer.where_now())
+
+        def cool(block: slice) -> None:
+            nonlocal solved_by
+            if block.start > solved_by or (self._must_stop() and (block.start or run.best)):
+                return
+            annealer = self._take_annealer()
+            try:
+                (briefly if is_brief else at_length)(annealer, block)
             except BaseException:
                 self._halted = True
                 raise
-            finally:
-                outcome = Outcome(Found(*annealer.best_found()), *annealer.where_now())
-                outcomes[index] = outcome, annealer.work, annealer.evaluations
-                if annealer.at_floor:
-                    solved_by = min(solved_by, index)
-                self._idle.append(annealer)
+            if annealer.at_floor:
+                solved_by = min(solved_by, max(i for i in range(count)[block] if i in outcomes))
+            self._idle.append(annealer)
 
+        is_brief = cooling.work <= _SLICE and not resumable
+        each = cooling.work + 5 * self.landscape.job_move_work
+        size = int(min(_SLICE / each, count / self.budget.workers / 4)) if is_brief else 1
         try:
-            map_blocks(cool, len(sequences), 1, self.budget.workers)
+            map_blocks(cool, count, size, self.budget.workers)
         except BaseException:
             self._halted = True
             raise
         finally:
             # What was begun after an optimal annealing depends on the threads, so it is dropped.
             kept = [outcomes[index] for index in sorted(outcomes) if index <= solved_by]
-            self.budget.work += sum(work for _, work, _ in kept)
-            run.evaluations += sum(evaluations for _, _, evaluations in kept)
+            self.budget.work += int(sum(outcome.work for outcome in kept))
+            run.evaluations += int(sum(outcome.evaluations for outcome in kept))
             if kept:
-                self._keep(
-                    min((outcome.best for outcome, _, _ in kept), key=lambda found: found.key)
-                )
+                self._keep(min((outcome.best for outcome in kept), key=lambda found: found.key))
+        if self.archive is not None:
+            self.archive += [outcome.best for outcome in kept]
+            del self.archive[: -_ARCHIVED_GENES // run.instance.num_tasks]
         if kept and run.status is None:
             run.report()
-        return [outcome for outcome, _, _ in kept]
+        return kept
 
     def _take_annealer(self) -> Annealer:
         try:
@@ -142,6 +166,8 @@ class Crew:
     def _report_meanwhile(self, annealer: Annealer) -> None:
         """Keeps the callback informed while a long round goes on."""
         run = self.run
+        if not self.budget.is_timed or threading.current_thread() is not self._leader:
+            return
         if (
             run.callback
             and run.history

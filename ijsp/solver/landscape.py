@@ -98,8 +98,13 @@ class SampledLandscape(Landscape):
         items = np.concatenate([durations, due_dates - early[:, None]])
         # A Latin hypercube: each value meets every stratum of its interval once.
         strata = shuffled(np.arange(blocks * BLOCK, dtype=np.int32), len(items), next(seeds))
-        values = items[:, :1] + np.diff(items) * ((strata + 0.5) / (blocks * BLOCK))
-        values = np.clip(values, -1e6 * horizon, 2 * horizon + 1).astype(np.float32)
+        values = strata.astype(np.float32)
+        values += 0.5
+        values *= np.minimum(np.diff(items) / (blocks * BLOCK), 1e30).astype(np.float32)
+        values += np.clip(items[:, :1], -1e30, 1e30).astype(np.float32)
+        np.clip(
+            values[len(durations) :], -1e6 * horizon, 2 * horizon + 1, out=values[len(durations) :]
+        )
         self._sample = np.ascontiguousarray(values.reshape(-1, blocks, BLOCK).swapaxes(0, 1))
 
     def refine(self) -> None:

@@ -22,15 +22,15 @@ _FIRST_HEAT, _LONG_HEAT, _CHILD_HEAT, _REFINING_HEAT, _COLD = 2.0, 1.8, 0.7, 0.2
 # The share of the work that goes into moves of whole jobs.
 _JOB_SHARE, _LONG_JOB_SHARE = 0.33, 0.4
 # The distance kept between survivors at first, as a share of the first population's.
-_FIRST_RADIUS = 0.3
+_FIRST_RADIUS = 0.45
 # The share of the budget that a sampled objective spends before it turns to its sample.
-_EXPLORING = 0.5
+_EXPLORING = 0.65
 
 
 def improve(run: Run, tail: float | None) -> None:
     """Searches until the run's budget is spent. `tail` is None for the interval objective."""
     # What `solve` does afterwards counts against the time limit too.
-    reserve = 0.001 + 3e-7 * run.instance.num_tasks + (0 if tail is None else 0.02)
+    reserve = 0.001 + 3e-7 * run.instance.num_tasks + (0 if tail is None else 0.012)
     budget = Budget(run, run.time_limit - reserve, fill=True)
     if tail is None:
         _minimise_interval(run, budget)
@@ -64,17 +64,20 @@ def _minimise_risk(run: Run, budget: Budget, tail: float) -> None:
     crew = Crew(run, budget, landscape, stream, offer)
     if run.warm_start is not None:
         offer(Found((0, 0), run.warm_start))
-    explored = _explore(crew, until=_EXPLORING)
+    crew.archive = archive = []
+    _explore(crew, until=_EXPLORING)
     if crew.best is not None and crew.best.key[0] == 0 and budget.used() < _EXPLORING:
         # Typical scenarios are all on time, so only the extreme ones can lead further.
-        explored += _explore(Crew(run, budget, Landscape(run), stream, offer), until=_EXPLORING)
+        archive += _explore(Crew(run, budget, Landscape(run), stream, offer), until=_EXPLORING)
     crew = Crew(run, budget, landscape, stream, offer)
     if not crew.is_done():
         landscape.refine()
         assert run.best is not None
-        population = crew.evaluate([run.best.sequence, *(found.sequence for found in explored)])
-        size = min(max(_population_size(crew, 0.1), 2), len(population))
-        _breed(crew, population, size, until=1, heat=_REFINING_HEAT)
+        # The sample may prefer a schedule that the typical scenarios gave up long ago.
+        size = max(_population_size(crew, 0.1), 2)
+        promising = sorted({found.key: found for found in archive}.values(), key=_key)[: 100 * size]
+        judged = crew.evaluate([run.best.sequence, *(found.sequence for found in promising)])
+        _breed(crew, sorted(judged, key=_key)[: 20 * size], size, until=1, heat=_REFINING_HEAT)
 
 
 def _key(found: Found) -> tuple[float, float]:
@@ -84,15 +87,15 @@ def _key(found: Found) -> tuple[float, float]:
 def _population_size(crew: Crew, share: float) -> int:
     """An even size at which a population just converges within so much of the budget."""
     tasks = max(crew.run.instance.num_tasks, 100)
-    return 2 * min(int(1.45 * math.sqrt(crew.budget.total() * share / tasks**3)), 200)
+    return 2 * min(int(1.3 * math.sqrt(crew.budget.total() * share / tasks**3)), 200)
 
 
 def _explore(crew: Crew, until: float) -> list[Found]:
     """Searches until so much of the budget is spent; returns the last population."""
     instance, size = crew.run.instance, _population_size(crew, until)
     starts = _dispatch(crew, until)
-    if size < max(6, instance.num_tasks**2 / 1250):
-        return _cool_slowly(crew, starts, until, wanted=size // 4)
+    if size < max(6, instance.num_tasks**2 / 1400):
+        return _cool_slowly(crew, starts, until, wanted=size // 3)
     sequences = [found.sequence for found in starts[: size // 4]]
     sequences += list(
         operators.shuffled(instance.task_jobs, size - len(sequences), next(crew.seeds))
@@ -137,7 +140,9 @@ def _cool_slowly(crew: Crew, starts: list[Found], until: float, wanted: int) -> 
             hot * (1 - at) * (1 - 0.7 * at) + min(_COLD, hot / 10) * at for at in (now, soon)
         )
         cooling = Cooling(work + crew.landscape.job_move_work, first, last, _LONG_JOB_SHARE)
-        outcomes = sorted(crew.anneal(sequences, cooling), key=lambda outcome: outcome.energy)
+        outcomes = sorted(
+            crew.anneal(sequences, cooling, resumable=True), key=lambda outcome: outcome.energy
+        )
         sequences = [outcome.sequence for outcome in outcomes]
         laggards = len(outcomes) // (2 if soon > 0.5 else 8) if soon > 0.25 else 0
         sequences[len(sequences) - laggards :] = sequences[:laggards]
@@ -148,7 +153,7 @@ def _cool_slowly(crew: Crew, starts: list[Found], until: float, wanted: int) -> 
 
 
 def _child_work(crew: Crew, size: int, share: float) -> float:
-    generations = min(20 + 1.5 * size, 150)
+    generations = min(20 + 2 * size, 150)
     return crew.budget.total() * share / (size * generations) + crew.landscape.job_move_work
 
 
@@ -158,7 +163,7 @@ def _breed(
     """Generations of crossover and annealing. The distance kept between survivors shrinks to 0."""
     shop, num_jobs, began = crew.landscape.shop, crew.run.instance.num_jobs, crew.budget.used()
     first_radius = None
-    while not crew.is_done(until):
+    while population and not crew.is_done(until):
         population.sort(key=_key)
         rows = np.array([found.sequence for found in population])
         places = diversity.machine_places(shop, rows)
