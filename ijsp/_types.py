@@ -1,5 +1,6 @@
 """Array types, and the base of the immutable classes."""
 
+from inspect import get_annotations
 from typing import Any, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
@@ -33,7 +34,8 @@ class Immutable:
 
     def __getstate__(self) -> dict[str, object]:
         # Only the declared fields: the rest are caches, and may hold native objects.
-        return {name: vars(self)[name] for name in type(self).__annotations__}
+        declared = {name for kind in type(self).__mro__ for name in get_annotations(kind)}
+        return {name: value for name, value in vars(self).items() if name in declared}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         self._fill(**state)
