@@ -88,7 +88,7 @@ def test_a_time_limit_gives_a_bound_and_a_gap():
 def test_ctrl_c_stops_cp_sat(poor_start):
     timer = threading.Timer(0.5, _thread.interrupt_main)
     timer.start()
-    result = ijsp.solve(ijsp.load("i-la21"), "exact")
+    result = ijsp.solve(ijsp.load("i-la21"), "exact", time_limit=60)
     timer.join()
     assert result.status == "interrupted"
     assert result.lower_bound < result.predicted
