@@ -5,12 +5,10 @@ The names in `__all__` are public, and so are those in the `__all__` of the modu
 """
 
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ijsp._native import simd
 from ijsp._version import __version__
-from ijsp.catalogue import SUITE, classic_names, generate, load
 from ijsp.errors import InfeasibleError, InputError, MissingExtraError, Notice
 from ijsp.evaluator import Evaluator
 from ijsp.feasibility import check_times
@@ -18,9 +16,6 @@ from ijsp.instance import Instance
 from ijsp.interval import RANKINGS, Interval
 from ijsp.schedule import Schedule
 from ijsp.simulation import Simulation, sample_scenarios, simulate
-from ijsp.solver import solve
-from ijsp.solver.ga_setup import GeneticSetup
-from ijsp.solver.result import Progress, Result
 
 __all__ = [
     "RANKINGS",
@@ -56,10 +51,12 @@ __all__ = [
 # Loaded on first use, which keeps `import ijsp` quick.
 _LAZY_MODULES = "capi", "encodings", "operators", "plot", "study"
 _LAZY_NAMES = {
-    "read": "instances",
-    "write": "instances",
-    "read_schedule": "schedules",
-    "write_schedule": "schedules",
+    "catalogue": ("SUITE", "classic_names", "generate", "load"),
+    "formats.instances": ("read", "write"),
+    "formats.schedules": ("read_schedule", "write_schedule"),
+    "solver": ("solve",),
+    "solver.ga_setup": ("GeneticSetup",),
+    "solver.result": ("Progress", "Result"),
 }
 
 if TYPE_CHECKING:
@@ -68,15 +65,20 @@ if TYPE_CHECKING:
     from ijsp import operators as operators
     from ijsp import plot as plot
     from ijsp import study as study
+    from ijsp.catalogue import SUITE, classic_names, generate, load
     from ijsp.formats.instances import read, write
     from ijsp.formats.schedules import read_schedule, write_schedule
+    from ijsp.solver import solve
+    from ijsp.solver.ga_setup import GeneticSetup
+    from ijsp.solver.result import Progress, Result
 else:
 
     def __getattr__(name: str) -> object:
         if name in _LAZY_MODULES:
             return import_module(f"ijsp.{name}")
-        if name in _LAZY_NAMES:
-            return getattr(import_module(f"ijsp.formats.{_LAZY_NAMES[name]}"), name)
+        for module, names in _LAZY_NAMES.items():
+            if name in names:
+                return globals().setdefault(name, getattr(import_module(f"ijsp.{module}"), name))
         raise AttributeError(f"module 'ijsp' has no attribute {name!r}")
 
 
@@ -86,6 +88,8 @@ def __dir__() -> list[str]:
 
 def get_include() -> str:
     """The folder of the header ijsp.h, for the include path of an extension."""
+    from pathlib import Path  # would slow `import ijsp`
+
     return str(Path(__file__).with_name("include"))
 
 

@@ -1,5 +1,6 @@
 """Bundled and random instances."""
 
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
@@ -58,8 +59,6 @@ def is_bundled(name: str) -> bool:
 
 def check_bundled(name: str) -> None:
     if not is_bundled(name):
-        from difflib import get_close_matches  # would slow `import ijsp`
-
         close = get_close_matches(name.lower(), [*SUITE, *_classics()])
         hint = f"did you mean {' or '.join(close)}?" if close else f"try {', '.join(SUITE[:3])}"
         raise InputError(f"there is no bundled instance {arguments.shown(name)}; {hint}")

@@ -11,33 +11,62 @@ typedef struct { vec low[2], high[2]; } group_keys;
 
 INLINE void make_keys(uint64_t stream, int64_t first, group_keys *keys)
 {
+    uint64_t whole[GROUP];
     uint32_t low[GROUP], high[GROUP];
-    for (int lane = 0; lane < GROUP; lane++) {
-        /* Even words end up in one vector of doubles and odd words in the next. */
-        int vector = 2 * (lane / FLOATS) + lane % 2;
-        uint64_t key = ijsp_scenario_key(stream, first + vector * DOUBLES + lane % FLOATS / 2);
-        low[lane] = (uint32_t)key;
-        high[lane] = (uint32_t)(key >> 32);
-    }
+    for (int lane = 0; lane < GROUP; lane++) whole[lane] = ijsp_scenario_key(stream, first + lane);
+    /* Even words end up in one vector of doubles and odd words in the next. */
+    for (int half = 0; half < 2; half++)
+        for (int i = 0; i < DOUBLES; i++) {
+            uint64_t even = whole[half * FLOATS + i], odd = whole[half * FLOATS + DOUBLES + i];
+            low[half * FLOATS + 2 * i] = (uint32_t)even;
+            low[half * FLOATS + 2 * i + 1] = (uint32_t)odd;
+            high[half * FLOATS + 2 * i] = (uint32_t)(even >> 32);
+            high[half * FLOATS + 2 * i + 1] = (uint32_t)(odd >> 32);
+        }
     for (int half = 0; half < 2; half++) {
         keys->low[half] = load(low + half * FLOATS);
         keys->high[half] = load(high + half * FLOATS);
     }
 }
 
-INLINE void sample(const group_keys *keys, const ijsp_draw *draw, dvec values[4])
+/* ijsp_random_bits in three stages, cut after each multiplication. */
+INLINE vec first_stage(const group_keys *keys, int half, const ijsp_draw *draw)
+{
+    vec bits = add32(keys->low[half], splat((int32_t)draw->key));
+    return multiply32(xor32(bits, right32(bits, 16)), splat((int32_t)IJSP_MIX_A));
+}
+
+INLINE vec second_stage(const group_keys *keys, int half, vec bits)
+{
+    return multiply32(xor32(xor32(bits, right32(bits, 15)), keys->high[half]), splat((int32_t)IJSP_MIX_B));
+}
+
+/* Multiplications are slow to finish, so the next two draws are always under way. */
+typedef struct { vec next[2], after_next[2]; } pipeline;
+
+INLINE void fill(pipeline *ahead, const group_keys *keys, const ijsp_draw *draws)
+{
+    UNROLL
+    for (int half = 0; half < 2; half++) {
+        ahead->next[half] = second_stage(keys, half, first_stage(keys, half, draws));
+        ahead->after_next[half] = first_stage(keys, half, draws + 1);
+    }
+}
+
+/* The values of `draw`, which is next in the pipeline; `entering` takes the last place. */
+INLINE void sample(pipeline *ahead, const group_keys *keys, const ijsp_draw *draw,
+                   const ijsp_draw *entering, dvec values[4])
 {
     /* Below this high word, 32 bits read as the double 2^52 + bits. */
     vec high = splat(0x43300000);
     dvec offset = dsplat(4503599627370495.5), lower = dsplat(draw->lower), step = dsplat(draw->step);
     UNROLL
     for (int half = 0; half < 2; half++) {
-        vec bits = add32(keys->low[half], splat((int32_t)draw->key));
-        bits = multiply32(xor32(bits, right32(bits, 16)), splat((int32_t)IJSP_MIX_A));
-        bits = multiply32(xor32(xor32(bits, right32(bits, 15)), keys->high[half]), splat((int32_t)IJSP_MIX_B));
-        bits = xor32(bits, right32(bits, 16));
+        vec bits = xor32(ahead->next[half], right32(ahead->next[half], 16));
         values[2 * half] = dadd(lower, dmultiply(step, dsubtract(even_words(bits, high), offset)));
         values[2 * half + 1] = dadd(lower, dmultiply(step, dsubtract(odd_words(bits, high), offset)));
+        ahead->next[half] = second_stage(keys, half, ahead->after_next[half]);
+        ahead->after_next[half] = first_stage(keys, half, entering);
     }
 }
 
@@ -48,6 +77,7 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
     size_t num_machines = (size_t)shop->num_machines;
     double *job_ends = (double *)scratch, *machine_ends = job_ends + num_jobs * GROUP;
     double *late_lanes = machine_ends + num_machines * GROUP;
+    const ijsp_draw *last = draws + num_tasks + num_jobs - 1;
     double wanted[GROUP], group_costs[GROUP];
     memset(late_lanes, 0, num_jobs * BYTES);
     for (int lane = 0; lane < GROUP; lane++) wanted[lane] = 1;
@@ -56,14 +86,16 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
         size_t size = count - done < GROUP ? (size_t)(count - done) : GROUP;
         dvec values[4], total[4];
         group_keys keys;
+        pipeline ahead;
         make_keys(stream, first + done, &keys);
+        fill(&ahead, &keys, draws);
         for (size_t lane = size; lane < GROUP; lane++) wanted[lane] = 0;
         for (size_t i = 0; i < 4 * num_jobs; i++) dstore(job_ends + i * DOUBLES, dsplat((double)shop->release[i / 4]));
         memset(machine_ends, 0, num_machines * GROUP * sizeof(double));
 
         for (const ijsp_draw *draw = draws; draw < draws + num_tasks; draw++) {
             double *job = job_ends + (size_t)draw->job * GROUP, *machine = machine_ends + (size_t)draw->machine * GROUP;
-            sample(&keys, draw, values);
+            sample(&ahead, &keys, draw, last - draw < 2 ? last : draw + 2, values);
             UNROLL
             for (int i = 0; i < 4; i++) {
                 dvec end = dadd(dmax(dload(job + i * DOUBLES), dload(machine + i * DOUBLES)), values[i]);
@@ -75,7 +107,8 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
         for (int i = 0; i < 4; i++) total[i] = dsplat(0);
         for (size_t job = 0; job < num_jobs; job++) {
             dvec times_late = dload(late_lanes + job * DOUBLES), weight = dsplat(shop->weight[job]);
-            sample(&keys, draws + num_tasks + job, values);
+            const ijsp_draw *due = draws + num_tasks + job;
+            sample(&ahead, &keys, due, last - due < 2 ? last : due + 2, values);
             UNROLL
             for (int i = 0; i < 4; i++) {
                 dvec lateness = dsubtract(dload(job_ends + job * GROUP + i * DOUBLES), values[i]);
