@@ -1,11 +1,13 @@
 """The default study's overhead and speed-up, and its findings beside the paper's.
 
-python benchmarks/study.py [speed] [findings]
+python benchmarks/study.py [speed] [workers] [findings]
 """
 
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -34,14 +36,26 @@ def speed() -> None:
     runs.solve, runs.simulate = map(timed, originals)
     one = seconds(lambda: study.run(output=SCRATCH / "one", report=False))
     runs.solve, runs.simulate = originals
-    two = seconds(lambda: study.run(output=SCRATCH / "two", workers=2, report=False))
     assert len(inside) == 2 * 1050
-    print(f"\n1,050 runs: {one:.1f} s on one worker, {two:.1f} s on two")
+    print(f"\n1,050 runs: {one:.1f} s on one worker")
     target(
         one <= 1.15 * sum(inside),
         f"at most 1.15× the solves and simulations ({one / sum(inside):.3f})",
     )
-    target(one >= 1.7 * two, f"two workers >= 1.7× ({one / two:.2f})")
+
+
+def workers() -> None:
+    """A tenth of the default study at a time, in turns: the machine's speed drifts over minutes."""
+    folders = (SCRATCH / f"turn-{turn}" for turn in count())
+
+    def measure(processes: int) -> float:
+        return seconds(
+            partial(study.run, output=next(folders), runs=3, workers=processes, report=False)
+        )
+
+    two, one = harness.in_turn(3, partial(measure, 2), partial(measure, 1))
+    ratio = np.median(one / two)
+    target(ratio >= 1.7, f"two workers >= 1.7× ({ratio:.2f})")
 
 
 def findings() -> None:
@@ -72,4 +86,4 @@ def findings() -> None:
 
 
 if __name__ == "__main__":
-    harness.main({"speed": speed, "findings": findings}, sys.argv[1:])
+    harness.main({"speed": speed, "workers": workers, "findings": findings}, sys.argv[1:])
