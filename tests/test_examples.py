@@ -1,5 +1,6 @@
 """The examples and a C extension, run as users would: in another folder, on the installed ijsp."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -12,34 +13,7 @@ import ijsp
 
 import shops
 
-EXTENSION = r"""
-#include "ijsp.h"
-
-static PyObject *tardiness(PyObject *self, PyObject *evaluator)
-{
-    const int32_t genes[] = {0, 0, 1, 1};
-    double bounds[2];
-    const ijsp_instance *instance = ijsp_instance_of(evaluator);
-    if (instance == NULL) return NULL;
-    int64_t size = ijsp_workspace_size(instance);
-    void *workspace = malloc((size_t)size);
-    int status;
-    Py_BEGIN_ALLOW_THREADS
-    status = ijsp_evaluate(instance, workspace, size, genes, 4, bounds);
-    Py_END_ALLOW_THREADS
-    free(workspace);
-    return Py_BuildValue("idd", status, bounds[0], bounds[1]);
-}
-
-static PyMethodDef methods[] = {{"tardiness", tardiness, METH_O, NULL}, {NULL, NULL, 0, NULL}};
-static PyModuleDef module = {PyModuleDef_HEAD_INIT, "user", NULL, -1, methods};
-
-PyMODINIT_FUNC PyInit_user(void)
-{
-    if (ijsp_evaluate(NULL, NULL, 0, NULL, 0, NULL) != IJSP_ERROR_NOT_IMPORTED) return NULL;
-    return ijsp_import() < 0 ? NULL : PyModule_Create(&module);
-}
-"""
+VERSION_1 = Path(__file__).parent / "samples" / "capi-v1"
 
 
 def python(folder, *words, check=True):
@@ -70,7 +44,7 @@ def test_a_downstream_cython_module(root, tmp_path):
 
 
 def build_extension(folder, source, include):
-    (folder / source).write_text(EXTENSION)
+    shutil.copy(VERSION_1 / "user.c", folder / source)
     extension = f"s.Extension('user', [{source!r}], include_dirs=[{str(include)!r}])"
     python(
         folder,
@@ -81,13 +55,25 @@ def build_extension(folder, source, include):
     )
 
 
-@pytest.mark.parametrize("source", ["user.c", "user.cpp"])
-def test_c_and_cpp_extensions(tmp_path, source):
-    build_extension(tmp_path, source, ijsp.get_include())
+@pytest.mark.parametrize(
+    ("source", "include"),
+    [("user.c", VERSION_1), ("user.c", ijsp.get_include()), ("user.cpp", ijsp.get_include())],
+    ids=["the header of 1.0", "C", "C++"],
+)
+def test_c_and_cpp_extensions(tmp_path, source, include):
+    build_extension(tmp_path, source, include)
     shop = "ijsp.Instance([[(0, 3, 5), (1, 2)], [(1, 4, 6), (0, 1)]], [(6, 8), 7])"
-    code = f"import user, ijsp; print(user.tardiness(ijsp.Evaluator({shop}))); user.tardiness(3)"
-    done = python(tmp_path, "-c", code, check=False)
-    assert done.stdout.strip() == "(0, 3.0, 8.0)"
+    code = f"import user, ijsp, json; print(json.dumps(user.report(ijsp.Evaluator({shop}))))"
+    done = python(tmp_path, "-c", f"{code}; user.report(3)", check=False)
+    schedule = ijsp.Schedule(shops.two_jobs(), [0, 0, 1, 1])
+    assert json.loads(done.stdout) == {
+        "codes": [0, 1, 2],
+        "size": [2, 4],
+        "single": [3, 8],
+        "second": [0, 2],
+        "last_task": [9, 13, 10, 14],
+        "executed": ijsp.simulate(schedule, 5, seed=7).tardiness[3:].tolist(),
+    }
     assert "TypeError: expected an ijsp.Evaluator, not int" in done.stderr
 
 

@@ -1,5 +1,6 @@
 """Every version of every stored format must open for ever. Never regenerate these samples."""
 
+import dataclasses
 import shutil
 
 import pytest
@@ -41,3 +42,17 @@ def test_a_study_of_version_1(root, tmp_path):
     ]
     assert len(study.rows) == 10
     assert study.tables()["table2"].rows[0][-1] == "optimal"
+
+
+def test_an_unfinished_study_of_1_0_resumes_to_the_same_results(root, tmp_path):
+    whole = ijsp.study.Study(root / "tests" / "samples" / "study-v1")
+    folder = shutil.copytree(whole.folder, tmp_path / "study")
+    lines = (folder / "runs.csv").read_text().splitlines(keepends=True)
+    (folder / "runs.csv").write_text("".join(lines[:4]) + lines[4][:20])
+    resumed = ijsp.study.run(
+        whole.instances.values(), output=folder, runs=2, bounds=10, report=False
+    )
+    assert resumed.rows[:3] == whole.rows[:3]
+    assert [dataclasses.replace(row, seconds=0) for row in resumed.rows] == [
+        dataclasses.replace(row, seconds=0) for row in whole.rows
+    ]
