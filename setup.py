@@ -10,39 +10,61 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+PACKAGE = "ijsp._native"
 CHECKED = os.environ.get("IJSP_CHECKED") == "1"
 BUILD = "build/checked" if CHECKED else "build"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 
-# A fused multiply-add rounds differently, so contraction would make results depend on the CPU.
-if sys.platform == "win32":
-    FLAGS = ["/O2", "/std:c11", "/fp:precise"]
-elif CHECKED:
-    FLAGS = ["-Og", "-g1", "-fno-wrapv", "-ffp-contract=off", *SANITIZERS]
-else:
-    FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fvisibility=hidden", "-Wno-unused-function"]
+
+def flags(level: int) -> list[str]:
+    # A fused multiply-add rounds differently, so contraction would make results depend on the CPU.
+    if sys.platform == "win32":
+        return ["/O2", "/std:c11", "/fp:precise"]
+    if CHECKED:
+        return ["-Og", "-g1", "-fno-wrapv", "-ffp-contract=off", *SANITIZERS]
+    return [f"-O{level}", "-g0", "-ffp-contract=off", "-fvisibility=hidden", "-Wno-unused-function"]
 
 
 def files(pattern: str) -> list[str]:
     return sorted(path.as_posix() for path in Path().glob(pattern))
 
 
-extensions = [
-    Extension(
-        f"ijsp._native.{Path(source).stem}",
-        [source, *(files("ext/simd/*.c") if source == "ext/simd.pyx" else [])],
+def extension(name: str, sources: list[str], level: int) -> Extension:
+    return Extension(
+        f"{PACKAGE}.{name}",
+        sources,
         include_dirs=["ext/simd", "ijsp/include"],
         depends=files("ext/simd/*.h") + files("ijsp/include/*.h"),
-        extra_compile_args=FLAGS,
+        extra_compile_args=flags(level),
         extra_link_args=SANITIZERS,
     )
-    for source in files("ext/*.pyx")
+
+
+def declarations() -> str:
+    """Cython looks for a .pxd by its module's full name. These lead it to the one in ext/."""
+    folder = Path(BUILD, "pxd")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in map(Path, files("ext/**/*.pxd")):
+        pointer, text = folder / f"{PACKAGE}.{path.name}", f'include "{path.as_posix()}"\n'
+        if not pointer.exists() or pointer.read_text() != text:
+            pointer.write_text(text)
+    return str(folder)
+
+
+extensions = [
+    # The slowest to compile comes first, so that the other cores are busy meanwhile.
+    extension("simd", ["ext/simd.pyx", *files("ext/simd/*.c")], 3),
+    *(extension(Path(s).stem, [s], 3) for s in files("ext/**/*.pyx") if s != "ext/simd.pyx"),
+    # Cython's own support code, which each module would otherwise compile for itself.
+    extension("_cython", [], 2),
 ]
 
 setup(
     ext_modules=cythonize(
         extensions,
         build_dir=f"{BUILD}/cython",
+        include_path=[".", declarations()],
+        shared_utility_qualified_name=f"{PACKAGE}._cython",
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,

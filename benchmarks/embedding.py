@@ -24,6 +24,8 @@ from harness import HERE, SCRATCH, seconds
 
 def build_callers() -> ModuleType:
     shutil.copy(HERE / "callers.pyx", SCRATCH)
+    for path in (HERE.parent / "ext").glob("*.pxd"):
+        shutil.copy(path, SCRATCH / f"ijsp._native.{path.name}")
     headers = [ijsp.get_include(), str(HERE.parent / "ext" / "simd")]
     code = f"""
 from Cython.Build import cythonize

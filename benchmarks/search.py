@@ -13,7 +13,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 import ijsp
-from ijsp.solver.constraint_model import Model, WholeShop
+from ijsp.solver.exact.constraint_model import Model, WholeShop
 
 import harness
 from harness import SEVEN, table, target

@@ -54,8 +54,8 @@ _LAZY_NAMES = {
     "catalogue": ("SUITE", "classic_names", "generate", "load"),
     "formats.instances": ("read", "write"),
     "formats.schedules": ("read_schedule", "write_schedule"),
-    "solver": ("solve",),
-    "solver.ga_setup": ("GeneticSetup",),
+    "solver.solve": ("solve",),
+    "solver.genetic.setup": ("GeneticSetup",),
     "solver.result": ("Progress", "Result"),
 }
 
@@ -68,9 +68,9 @@ if TYPE_CHECKING:
     from ijsp.catalogue import SUITE, classic_names, generate, load
     from ijsp.formats.instances import read, write
     from ijsp.formats.schedules import read_schedule, write_schedule
-    from ijsp.solver import solve
-    from ijsp.solver.ga_setup import GeneticSetup
+    from ijsp.solver.genetic.setup import GeneticSetup
     from ijsp.solver.result import Progress, Result
+    from ijsp.solver.solve import solve
 else:
 
     def __getattr__(name: str) -> object:

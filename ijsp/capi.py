@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
 from ijsp._native import capi as native
 from ijsp.evaluator import Evaluator
 

@@ -6,12 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ijsp import _arguments as arguments
-from ijsp import _rules as rules
-from ijsp import _seeds as seeds
-from ijsp._instance_data import InstanceData, check_size
+from ijsp._model import arguments, rules
+from ijsp._model.instance_data import InstanceData, check_size
+from ijsp._model.types import Integers
+from ijsp._native import seeds
 from ijsp._native.operators import shuffled, uniforms
-from ijsp._types import Integers
 from ijsp.errors import InputError
 from ijsp.instance import Instance
 

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
+from ijsp._model.types import Genes, Integers
+from ijsp._native.compiled import compiled
 from ijsp._native.orders import to_sequences
-from ijsp._sequences import check_range, rectangular, whole_numbers
-from ijsp._types import Genes, Integers
+from ijsp._native.sequences import check_range, rectangular, whole_numbers
 from ijsp.errors import InfeasibleError, InputError
 from ijsp.feasibility import describe_task
 from ijsp.instance import Instance
@@ -93,7 +94,7 @@ def from_machine_orders(instance: Instance, orders: Any, *, repair: bool = False
     tasks = np.empty(jobs.shape, dtype=np.int32)
     np.put_along_axis(tasks, by_mention, by_visit.astype(np.int32), axis=1)
 
-    sequences = to_sequences(instance._shop, tasks, bool(repair))
+    sequences = to_sequences(compiled(instance).shop, tasks, bool(repair))
     for row in np.flatnonzero(sequences[:, -1] < 0)[:1]:
         raise InfeasibleError(f"{where(row)}: {_deadlock(instance, tasks[row], sequences[row])}")
     return sequences if is_batch else sequences[0]

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
+from ijsp._model.types import Floats, Immutable
+from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
-from ijsp._parallel import TASKS_PER_CALL, map_blocks
-from ijsp._sequences import refuse, whole_numbers
-from ijsp._types import Floats, Immutable
+from ijsp._native.parallel import TASKS_PER_CALL, map_blocks
+from ijsp._native.sequences import refuse, whole_numbers
 from ijsp.instance import Instance
 from ijsp.interval import Interval
 from ijsp.schedule import Schedule
@@ -36,8 +37,8 @@ class Evaluator(Immutable):
 
     def __init__(self, instance: Instance, decoder: str = "insertion") -> None:
         arguments.instance_of("instance", instance, Instance)
-        insertion = arguments.choice("decoder", decoder, DECODERS) == "insertion"
-        self._fill(instance=instance, decoder=decoder, _decoder=Decoder(instance._shop, insertion))
+        arguments.choice("decoder", decoder, DECODERS)
+        self._fill(instance=instance, decoder=decoder, _decoder=compiled(instance).decoder(decoder))
 
     def evaluate(self, sequence: ArrayLike) -> Interval:
         """The total weighted tardiness of a sequence."""

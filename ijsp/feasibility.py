@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ijsp import _arguments as arguments
-from ijsp._types import Floats, Integers
+from ijsp._model import arguments
+from ijsp._model.types import Floats, Integers
 from ijsp.errors import InfeasibleError, InputError
 from ijsp.instance import Instance
 

@@ -9,13 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ijsp import _arguments as arguments
-from ijsp import _instance_data as raw
-from ijsp import _rules as rules
-from ijsp._native.decoding import Decoder
-from ijsp._native.shop import Shop
-from ijsp._ticks import Ticks, to_ticks
-from ijsp._types import Floats, Genes, Immutable, frozen
+from ijsp._model import arguments, rules
+from ijsp._model import instance_data as raw
+from ijsp._model.types import Floats, Genes, Immutable, frozen
 
 
 class Instance(Immutable):
@@ -172,23 +168,6 @@ class Instance(Immutable):
     def with_spread(self, spread: float) -> Instance:
         """The instance with each crisp duration widened both ways; 0.1 gives ±10%."""
         return self._replace(durations=rules.spread(self.durations, spread))
-
-    @cached_property
-    def _ticks(self) -> Ticks:
-        return to_ticks(self.durations, self.release_dates, self.due_dates, self.weights)
-
-    @cached_property
-    def _shop(self) -> Shop:
-        return self._new_shop(self._ticks)
-
-    def _new_shop(self, ticks: Ticks) -> Shop:
-        # Kernels spend memory on every machine, so they get only those in use.
-        number_in_use = np.cumsum(np.bincount(self.machines) > 0) - 1
-        return Shop(self.first_tasks, number_in_use[self.machines], *ticks)
-
-    @cached_property
-    def _appender(self) -> Decoder:
-        return Decoder(self._shop, False)
 
     @cached_property
     def _content(self) -> tuple[object, ...]:

@@ -5,20 +5,14 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
+from ijsp._model.ranking import BY_NAME
 from ijsp.errors import InputError
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
-#: A ranking compares a first and then a second sum of multiples of (lower, upper).
-RANKING_COEFFICIENTS = {
-    "mp": ((1, 1), (0, 0)),
-    "lex1": ((1, 0), (0, 1)),
-    "lex2": ((0, 1), (1, 0)),
-    "yx": ((1, 1), (-1, 1)),
-}
-RANKINGS = tuple(RANKING_COEFFICIENTS)
+RANKINGS = tuple(BY_NAME)
 
 
 class Interval(tuple[float, float]):
@@ -62,9 +56,8 @@ class Interval(tuple[float, float]):
         """
         from fractions import Fraction  # would slow `import ijsp`
 
-        (a, b), (c, d) = RANKING_COEFFICIENTS[arguments.choice("ranking", ranking, RANKINGS)]
-        lower, upper = Fraction(repr(self[0])), Fraction(repr(self[1]))
-        return a * lower + b * upper, c * lower + d * upper
+        order = BY_NAME[arguments.choice("ranking", ranking, RANKINGS)]
+        return order.key(Fraction(repr(self[0])), Fraction(repr(self[1])))
 
     def maximum(self, other: Interval | float) -> Interval:
         """The maximum of each bound."""

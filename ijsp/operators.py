@@ -15,10 +15,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
+from ijsp._model.types import Genes
 from ijsp._native import operators as native
-from ijsp._sequences import check_range, whole_numbers
-from ijsp._types import Genes
+from ijsp._native.sequences import check_range, whole_numbers
 from ijsp.errors import InputError
 from ijsp.instance import Instance
 

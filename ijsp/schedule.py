@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
+from ijsp._model.types import Floats, Genes, Immutable, Integers
+from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
-from ijsp._sequences import checked_sequence
-from ijsp._types import Floats, Genes, Immutable, Integers
+from ijsp._native.sequences import checked_sequence
 from ijsp.feasibility import check_in_order
 from ijsp.instance import Instance
 from ijsp.interval import Interval
@@ -37,7 +38,7 @@ class Schedule(Immutable):
 
     def __init__(self, instance: Instance, sequence: ArrayLike) -> None:
         arguments.instance_of("instance", instance, Instance)
-        self._decode(instance, sequence, instance._appender)
+        self._decode(instance, sequence, compiled(instance).appender)
 
     def _decode(self, instance: Instance, sequence: ArrayLike, decoder: Decoder) -> Schedule:
         own, starts, ends, tardiness = decoder.schedule(checked_sequence(instance, sequence))
@@ -62,7 +63,7 @@ class Schedule(Immutable):
     @property
     def job_tardiness(self) -> Floats:
         """Each job's tardiness before weighting, with shape (jobs, 2)."""
-        ticks = self.instance._ticks
+        ticks = compiled(self.instance).ticks
         lateness = np.rint(ticks.time_unit.ticks(self.job_completions)) - ticks.due_dates[:, ::-1]
         return ticks.time_unit.value(np.maximum(lateness, 0))
 

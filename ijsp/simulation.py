@@ -10,10 +10,11 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
+from ijsp._model.types import Floats, Immutable
 from ijsp._native import sampling
-from ijsp._parallel import TASKS_PER_CALL, map_blocks
-from ijsp._types import Floats, Immutable
+from ijsp._native.compiled import compiled
+from ijsp._native.parallel import TASKS_PER_CALL, map_blocks
 from ijsp.errors import InputError
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
@@ -116,11 +117,11 @@ def simulate(
         predicted = schedule.tardiness.midpoint
     predicted = arguments.real("predicted", predicted, 0)
     tardiness, late = np.empty(scenarios), np.zeros(instance.num_jobs)
-    lock = threading.Lock()
+    appender, lock = compiled(instance).appender, threading.Lock()
 
     def run(block: slice) -> None:
         part = tardiness[block]
-        counts = sampling.run(instance._appender, schedule.sequence, seed, block.start, part)
+        counts = sampling.run(appender, schedule.sequence, seed, block.start, part)
         # Only past 2**53 ticks can rounding carry a value out of the interval.
         np.minimum(
             np.maximum(part, schedule.tardiness[0], out=part), schedule.tardiness[1], out=part
@@ -140,6 +141,6 @@ def sample_scenarios(instance: Instance, scenarios: int, seed: int = 0) -> tuple
     scenarios = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
     if scenarios * instance.num_tasks > MAX_SCENARIOS:
         raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
-    drawn = sampling.draw(instance._shop, arguments.seed(seed), scenarios)
-    values = instance._ticks.time_unit.value(drawn)
+    drawn = sampling.draw(compiled(instance).shop, arguments.seed(seed), scenarios)
+    values = compiled(instance).ticks.time_unit.value(drawn)
     return values[:, : instance.num_tasks], values[:, instance.num_tasks :]

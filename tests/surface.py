@@ -101,8 +101,8 @@ def json_keys():
 
 if __name__ == "__main__":
     parts = {"python": python_names(), "commands": commands(), "json": json_keys()}
-    texts = (
-        f'"{title}": {{\n' + ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in part.items()) + "\n}"
-        for title, part in parts.items()
-    )
+    texts = []
+    for title, part in parts.items():
+        lines = ",\n".join(f'  "{name}": {json.dumps(value)}' for name, value in part.items())
+        texts.append(f'"{title}": {{\n{lines}\n}}')
     print("{\n" + ",\n".join(texts) + "\n}")

@@ -1,4 +1,4 @@
-"""A program written against a release keeps working. Never edit the samples that say what it saw."""
+"""A program written against a release keeps working. Never edit the samples of what it saw."""
 
 import json
 from importlib import import_module

@@ -1,4 +1,7 @@
-"""The compiled kernels, built from ext/. Private: they trust the callers in this package."""
+"""The compiled kernels, built from ext/, and what readies their input and their threads.
+
+The kernels trust their callers in this package.
+"""
 
 from importlib.util import find_spec
 

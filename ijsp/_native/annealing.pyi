@@ -3,8 +3,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp._model.types import Floats, Genes
 from ijsp._native.decoding import Decoder
-from ijsp._types import Floats, Genes
 
 class Annealer:
     @property

@@ -1,5 +1,5 @@
+from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native.shop import Shop
-from ijsp._types import Floats, Genes, Integers
 
 class Decoder:
     def __init__(self, shop: Shop, insertion: bool) -> None: ...

@@ -1,5 +1,5 @@
+from ijsp._model.types import Genes, Integers
 from ijsp._native.shop import Shop
-from ijsp._types import Genes, Integers
 
 def machine_places(shop: Shop, rows: Genes) -> Genes: ...
 def spread_out(places: Genes, count: int, radius: float) -> Integers: ...

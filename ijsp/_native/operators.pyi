@@ -1,4 +1,4 @@
-from ijsp._types import Floats, Genes
+from ijsp._model.types import Floats, Genes
 
 JOX: int
 GOX: int

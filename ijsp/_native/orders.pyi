@@ -1,4 +1,4 @@
+from ijsp._model.types import Genes
 from ijsp._native.shop import Shop
-from ijsp._types import Genes
 
 def to_sequences(shop: Shop, orders: Genes, repair: bool) -> Genes: ...

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from ijsp._types import Floats, Genes
+from ijsp._model.types import Floats, Genes
 
 def ranking_keys(costs: Floats, coefficients: Sequence[Sequence[float]]) -> Floats: ...
 def best_row(keys: Floats) -> int: ...

@@ -1,6 +1,6 @@
+from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native.decoding import Decoder
 from ijsp._native.shop import Shop
-from ijsp._types import Floats, Genes, Integers
 
 BLOCK: int
 

@@ -1,4 +1,4 @@
-from ijsp._types import Floats, Genes, Integers
+from ijsp._model.types import Floats, Genes, Integers
 
 class Shop:
     def __init__(

@@ -6,15 +6,16 @@ from typing import Annotated
 from rich.progress import SpinnerColumn, TimeElapsedColumn
 from typer import Exit, Option
 
-from ijsp import _arguments as arguments
-from ijsp import solver
+from ijsp._model import arguments
+from ijsp._storage import files
+from ijsp._storage.files import format_for
 from ijsp.cli import display
 from ijsp.cli.options import AsJson, InstanceName, Scenarios, Seed, Source, Threads, check_apart
-from ijsp.formats import files, schedules
-from ijsp.formats.instances import format_for
+from ijsp.formats import schedules
 from ijsp.interval import RANKINGS
 from ijsp.simulation import MAX_SCENARIOS, Simulation, simulate
-from ijsp.solver.ga_setup import STEPS, GeneticSetup, goal_of
+from ijsp.solver import solve as solver
+from ijsp.solver.genetic.setup import STEPS, GeneticSetup, goal_of
 from ijsp.solver.result import Progress, Result
 
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 from rich.progress import BarColumn, MofNCompleteColumn, TimeRemainingColumn
 from typer import Argument, Option
 
+from ijsp._storage import files
 from ijsp.catalogue import SUITE
 from ijsp.cli import display
 from ijsp.cli.options import Scenarios, Seed, Source, check_apart
-from ijsp.formats import files
-from ijsp.solver.ga_setup import VARIANTS, GeneticSetup
+from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
 
 if TYPE_CHECKING:
     from ijsp.study import Table

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ijsp._arguments import as_float, plain, shown
-from ijsp._instance_data import check_name
-from ijsp._types import Floats
+from ijsp._model.arguments import as_float, plain, shown
+from ijsp._model.instance_data import check_name
+from ijsp._model.types import Floats
 from ijsp.errors import InputError, notify
 from ijsp.formats.grid import unguarded
 

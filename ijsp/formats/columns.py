@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from ijsp._arguments import shown
-from ijsp._instance_data import check_size
+from ijsp._model.arguments import shown
+from ijsp._model.instance_data import check_size
+from ijsp._storage import documents
 from ijsp.errors import InputError, notify
-from ijsp.formats import documents
 from ijsp.formats.cells import label
 from ijsp.formats.grid import VERSION_COLUMN, Grid, squeezed
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ijsp._arguments import as_float, shown
+from ijsp._model.arguments import as_float, shown
+from ijsp._storage.files import numbered_lines
 from ijsp.encodings import from_machine_orders
 from ijsp.errors import InputError, notify
-from ijsp.formats.files import numbered_lines
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ijsp._arguments import plain
-from ijsp._instance_data import MAX_TASKS, check_size
+from ijsp._model.arguments import plain
+from ijsp._model.instance_data import MAX_TASKS, check_size
+from ijsp._storage.files import numbered_lines
 from ijsp.errors import InputError
-from ijsp.formats.files import numbered_lines
 
 #: The header stands within this many lines of the top.
 HEADER_LINES = 100

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ijsp import _instance_data as raw
+from ijsp._model import instance_data as raw
+from ijsp._storage import documents
+from ijsp._storage.documents import number
 from ijsp.errors import InputError
-from ijsp.formats import documents
-from ijsp.formats.documents import number
 from ijsp.formats.parsed import Parsed
 from ijsp.instance import Instance
 

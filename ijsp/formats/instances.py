@@ -5,21 +5,11 @@ from itertools import islice
 
 import numpy as np
 
-from ijsp import _arguments as arguments
-from ijsp import _rules as rules
+from ijsp._model import arguments, rules
+from ijsp._storage import documents, files
+from ijsp._storage.files import PathLike, format_for
 from ijsp.errors import InputError, Notice, notify
-from ijsp.formats import (
-    authors,
-    documents,
-    files,
-    grid,
-    instance_json,
-    matrices,
-    number_lines,
-    table,
-    workbook,
-)
-from ijsp.formats.files import PathLike
+from ijsp.formats import authors, grid, instance_json, matrices, number_lines, table, workbook
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.instance import Instance
 
@@ -130,16 +120,6 @@ def _detect(text: str) -> str:
         f"the format is not recognised{where}; a table needs a header row with the columns job, "
         "machine and duration, and a benchmark file begins with its numbers of jobs and machines"
     )
-
-
-def format_for(path: PathLike, format: str | None, suffixes: dict[str, str]) -> str:
-    """The format to write: the named one, or else the one of the file's suffix."""
-    if format is not None:
-        return arguments.choice("the format to write", format, suffixes.values())
-    suffix = files.as_path(path).suffix.lower()
-    if suffix not in suffixes:
-        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)} to show the format")
-    return suffixes[suffix]
 
 
 def render(instance: Instance, format: str) -> str:

@@ -6,8 +6,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ijsp._arguments import shown
-from ijsp._instance_data import InstanceData, check_size
+from ijsp._model.arguments import shown
+from ijsp._model.instance_data import InstanceData, check_size
 from ijsp.errors import InputError
 from ijsp.formats import number_lines as text_of
 from ijsp.formats.number_lines import Intervals, Line

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp._arguments import plain, shown
-from ijsp._instance_data import MAX_TASKS
-from ijsp._types import Floats
+from ijsp._model.arguments import plain, shown
+from ijsp._model.instance_data import MAX_TASKS
+from ijsp._model.types import Floats
+from ijsp._storage.files import numbered_lines
 from ijsp.errors import InputError, notify
-from ijsp.formats.files import numbered_lines
 
 # Spreadsheets pad lines with separators and quote what holds one.
 _DATA = re.compile(r"""[\s;,"]*[-+−]?[(\[\d.]""")

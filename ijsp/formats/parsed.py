@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ijsp._instance_data import InstanceData, Place
+from ijsp._model.instance_data import InstanceData, Place
 
 
 class Options(NamedTuple):

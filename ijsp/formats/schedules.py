@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ijsp import _arguments as arguments
 from ijsp import feasibility
-from ijsp._types import Floats
+from ijsp._model import arguments
+from ijsp._model.types import Floats
+from ijsp._storage import documents, files
+from ijsp._storage.documents import number
+from ijsp._storage.files import PathLike, format_for
 from ijsp.errors import InfeasibleError, InputError, notify
-from ijsp.formats import cells, documents, files, foreign_schedules, grid, workbook
+from ijsp.formats import cells, foreign_schedules, grid, workbook
 from ijsp.formats.columns import gather
-from ijsp.formats.documents import number
-from ijsp.formats.files import PathLike
-from ijsp.formats.instances import format_for
 from ijsp.instance import Instance
 from ijsp.interval import Interval
 from ijsp.schedule import Schedule

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ijsp._arguments import plain, shown
-from ijsp._instance_data import MAX_MACHINES, InstanceData
-from ijsp._types import Floats, Integers
+from ijsp._model.arguments import plain, shown
+from ijsp._model.instance_data import MAX_MACHINES, InstanceData
+from ijsp._model.types import Floats, Integers
+from ijsp._storage import documents
 from ijsp.errors import InputError, notify
-from ijsp.formats import cells, documents, grid
+from ijsp.formats import cells, grid
 from ijsp.formats.columns import Columns, gather
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.instance import Instance

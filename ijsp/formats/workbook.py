@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
-from ijsp._arguments import shown
+from ijsp._model.arguments import shown
 from ijsp.errors import InputError, require_extra
 from ijsp.formats.grid import HEADER_LINES, Grid, is_header
 

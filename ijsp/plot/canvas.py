@@ -5,9 +5,8 @@ import io
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ijsp.formats import files
-from ijsp.formats.files import PathLike
-from ijsp.formats.instances import format_for
+from ijsp._storage import files
+from ijsp._storage.files import PathLike, format_for
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"

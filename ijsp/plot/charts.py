@@ -1,16 +1,33 @@
 """Charts of simulations and of searches."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
 from ijsp.errors import InputError
 from ijsp.plot.canvas import BLUE, INK, SKY, VERMILION, literal, prepared
 from ijsp.simulation import Simulation
-from ijsp.solver.result import Result
+
+
+class _Entry(Protocol):
+    @property
+    def evaluations(self) -> int: ...
+    @property
+    def tardiness(self) -> tuple[float, float]: ...
+    @property
+    def value(self) -> float: ...
+
+
+@runtime_checkable
+class _Result(Protocol):
+    """As much of the result of `solve` as is drawn."""
+
+    @property
+    def history(self) -> Sequence[_Entry]: ...
 
 
 def histogram(simulation: Simulation, ax: Axes | None = None) -> Axes:
@@ -60,9 +77,11 @@ def box_plot(samples: Mapping[str, ArrayLike], ax: Axes | None = None) -> Axes:
     return ax
 
 
-def convergence(result: Result, ax: Axes | None = None) -> Axes:
+def convergence(result: _Result, ax: Axes | None = None) -> Axes:
     """Draws the best schedule's value and interval against the evaluations so far."""
-    history = arguments.instance_of("result", result, Result).history
+    if not isinstance(result, _Result):
+        raise InputError(f"result must be of type Result, not {type(result).__name__}")
+    history = result.history
     if not history:
         raise InputError("the result has no history: it was interrupted before its first iteration")
     ax = prepared(ax)

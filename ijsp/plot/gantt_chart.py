@@ -6,8 +6,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from ijsp import _arguments as arguments
-from ijsp._types import Floats
+from ijsp._model import arguments
+from ijsp._model.types import Floats
 from ijsp.plot.canvas import INK, PALETTE, Size, literal, prepared
 from ijsp.schedule import Schedule
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ijsp._types import Genes, frozen
+from ijsp._model.types import Genes, frozen
 from ijsp.interval import Interval
 from ijsp.schedule import Schedule
 

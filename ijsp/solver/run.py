@@ -9,10 +9,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ijsp._native.ranking import ranking_keys
-from ijsp._types import Floats, Genes, frozen
+from ijsp._model.ranking import Ranking
+from ijsp._model.types import Floats, Genes, frozen
+from ijsp._native.compiled import compiled
 from ijsp.instance import Instance
-from ijsp.interval import RANKING_COEFFICIENTS, Interval
+from ijsp.interval import Interval
 from ijsp.solver.result import Progress
 
 Callback: TypeAlias = Callable[[Progress], object]
@@ -31,7 +32,7 @@ class Run:
     """One call of `solve`. Solvers offer it their schedules, so Ctrl-C loses nothing."""
 
     instance: Instance
-    ranking: str
+    ranking: Ranking
     seed: int
     threads: int
     started: float
@@ -49,7 +50,7 @@ class Run:
     @cached_property
     def floor_cost(self) -> Floats:
         """The cost of each bound if no job ever waited. No schedule is below it in either."""
-        ticks = self.instance._ticks
+        ticks = compiled(self.instance).ticks
         work = np.add.reduceat(ticks.durations, self.instance.first_tasks[:-1])
         lateness = work + ticks.release_dates[:, None] - ticks.due_dates[:, ::-1]
         # Summed in the kernels' order, so that equal costs are equal floats.
@@ -57,14 +58,15 @@ class Run:
 
     @property
     def floor(self) -> Interval:
-        return Interval(*self.instance._ticks.cost_unit.value(self.floor_cost))
+        return Interval(*compiled(self.instance).ticks.cost_unit.value(self.floor_cost))
 
     def key(self, sequence: Genes) -> Key:
         """The key of a sequence's append decoding under the ranking."""
         costs = np.empty((1, 2))
-        self.instance._appender.cost_rows(np.array([sequence], dtype=np.int32), costs, False)
-        first, second = ranking_keys(costs, RANKING_COEFFICIENTS[self.ranking])[0].tolist()
-        return first, second
+        compiled(self.instance).appender.cost_rows(
+            np.array([sequence], dtype=np.int32), costs, False
+        )
+        return self.ranking.key(*costs[0].tolist())
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
@@ -77,7 +79,7 @@ class Run:
         if self.best is not None and key >= self.best.key:
             return False
         own = frozen(np.array(sequence))
-        bounds = self.instance._appender.evaluate(own)
+        bounds = compiled(self.instance).appender.evaluate(own)
         assert bounds is not None
         tardiness = Interval(*bounds)
         self.best = Best(key, own, tardiness, tardiness.midpoint if value is None else value)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from ijsp._arguments import as_float, shown
+from ijsp._model.arguments import as_float, shown
 from ijsp.errors import InputError
 
 SIGNIFICANCE = 0.05

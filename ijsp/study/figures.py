@@ -11,7 +11,7 @@ from ijsp.interval import RANKINGS
 from ijsp.plot.canvas import PALETTE, literal, new_figure, prepared
 from ijsp.schedule import Schedule
 from ijsp.simulation import simulate
-from ijsp.solver.ga_setup import VARIANTS
+from ijsp.solver.genetic.setup import VARIANTS
 from ijsp.study.folder import Design, file_stem
 from ijsp.study.runs import WIDENINGS
 from ijsp.study.summaries import Summary

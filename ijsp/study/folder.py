@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
+from ijsp._storage import documents, files
+from ijsp._storage.files import PathLike
 from ijsp._version import __version__
 from ijsp.errors import InputError
-from ijsp.formats import documents, files, grid, instance_json
-from ijsp.formats.files import PathLike
+from ijsp.formats import grid, instance_json
 from ijsp.instance import Instance
-from ijsp.solver.ga_setup import VARIANTS, GeneticSetup
+from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
 from ijsp.study.runs import Case, Row, cases_of
 
 _T = TypeVar("_T")
@@ -107,14 +108,6 @@ class Folder:
         for index, (name, instance) in enumerate(design.instances.items()):
             if not (path := self._instance_path(index, name)).exists():
                 files.write_atomically(path, instance_json.render(instance))
-
-    def check_release(self) -> None:
-        """A seed repeats its run only within a release, so releases are not mixed."""
-        if (began := self._manifest()["ijsp"]) != __version__:
-            raise InputError(
-                f"{self.path} was begun with ijsp {began}; finish it with that version, or "
-                f"choose another folder for {__version__}"
-            )
 
     def design(self) -> Design:
         stored = self._manifest()

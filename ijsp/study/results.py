@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from ijsp._types import Immutable
+from ijsp._model.types import Immutable
+from ijsp._storage.files import PathLike, write_atomically
 from ijsp.errors import InputError, MissingExtraError, notify
-from ijsp.formats.files import PathLike, write_atomically
 from ijsp.instance import Instance
 from ijsp.study.folder import Design, Folder
 from ijsp.study.runs import Row

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
+from ijsp._storage.files import PathLike
 from ijsp._version import __version__
 from ijsp.catalogue import SUITE, load
 from ijsp.errors import InputError, require_extra
-from ijsp.formats.files import PathLike
 from ijsp.instance import Instance
-from ijsp.solver.ga_setup import VARIANTS, GeneticSetup
+from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
 from ijsp.study.folder import Design, Folder
 from ijsp.study.results import Study
 from ijsp.study.runs import bound, perform
@@ -98,8 +98,6 @@ def run(
         waiting = [key for key in keys if key not in rows]
         unbounded = [name for name in named if bounds is not None and name not in proven]
         total = len(keys) + len(proven) + len(unbounded)
-        if waiting:
-            folder.check_release()
         folder.write_rows(rows.values())  # without the line that a kill may have torn
 
         def tell() -> None:

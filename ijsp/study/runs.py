@@ -4,14 +4,14 @@ import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ijsp import _seeds as seeds
+from ijsp._native import seeds
 from ijsp._version import __version__
 from ijsp.errors import InputError
 from ijsp.instance import Instance
 from ijsp.simulation import simulate
-from ijsp.solver import solve
-from ijsp.solver.ga_setup import GeneticSetup, goal_of
+from ijsp.solver.genetic.setup import GeneticSetup, goal_of
 from ijsp.solver.result import Result
+from ijsp.solver.solve import solve
 
 #: Percentages added to the widths of the durations and of the due dates.
 WIDENINGS = [(durations, due) for durations in (0, 20, 40) for due in (0, 10, 20)]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from statistics import fmean
 
 from ijsp.interval import RANKINGS, Interval
-from ijsp.solver.ga_setup import VARIANTS, goal_of
+from ijsp.solver.genetic.setup import VARIANTS, goal_of
 from ijsp.study.consensus import SIGNIFICANCE, borda_count, kruskal_wallis, rank_variants
 from ijsp.study.runs import WIDENINGS, Row
 from ijsp.study.tables import Cell, Table

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from ijsp import _arguments as arguments
-from ijsp import _seeds as seeds
+from ijsp._model import arguments
+from ijsp._native import seeds
 from ijsp._version import __version__
 from ijsp.instance import Instance
 from ijsp.interval import Interval
-from ijsp.solver.ga_setup import STEPS, GeneticSetup, goal_of
+from ijsp.solver.genetic.setup import STEPS, GeneticSetup, goal_of
 from ijsp.study.runner import named_instances
 from ijsp.study.runs import evolve
 from ijsp.study.tables import Table

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 
 import joblib
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
 from ijsp.errors import InputError, require_extra
 
 _T = TypeVar("_T")

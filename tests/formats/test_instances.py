@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ijsp
-from ijsp.formats import files, instances
+from ijsp._storage import files
+from ijsp.formats import instances
 
 import shops
 

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import ijsp
-from ijsp.solver import exact, search
+from ijsp.solver.exact import proof
+from ijsp.solver.search import memetic
 
 import oracle
 import shops
@@ -18,7 +19,7 @@ def poor_start(monkeypatch):
     def warm_up(run, seconds):
         run.offer(run.key(run.instance.task_jobs), run.instance.task_jobs)
 
-    monkeypatch.setattr(search, "warm_up", warm_up)
+    monkeypatch.setattr(memetic, "warm_up", warm_up)
 
 
 def first_criterion(key, ranking):
@@ -42,7 +43,7 @@ def test_it_agrees_with_brute_force(poor_start, ranking, time_limit):
 
 @pytest.mark.parametrize("ranking", ijsp.RANKINGS)
 def test_relaxations_alone_give_valid_bounds(poor_start, monkeypatch, ranking):
-    monkeypatch.setattr(exact, "MAX_PAIRS", -1)
+    monkeypatch.setattr(proof, "MAX_PAIRS", -1)
     ratios = []
     for seed in range(15):
         shop = shops.tiny_shop(seed)

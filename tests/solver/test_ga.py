@@ -4,8 +4,8 @@ import pytest
 import ijsp
 from ijsp import GeneticSetup, operators
 from ijsp._native import ranking
-from ijsp.solver import selection
-from ijsp.solver.ga_setup import STEPS
+from ijsp.solver.genetic import selection
+from ijsp.solver.genetic.setup import STEPS
 
 import oracle
 import shops

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import ijsp
 from ijsp._native.annealing import Annealer
-from ijsp._native.decoding import Decoder
+from ijsp._native.compiled import compiled
 
 import oracle
 import shops
@@ -18,12 +18,12 @@ BY_BOUNDS, NO_FLOOR = ((1, 0), (0, 1)), (-1, -1)
 @pytest.mark.parametrize("seed", range(10))
 def test_incremental_costs_equal_a_fresh_decoding(seed, job_share):
     shop = shops.random_shop(seed, jobs=8)
-    annealer = Annealer(Decoder(shop._shop, True), BY_BOUNDS, NO_FLOOR, 100)
+    annealer = Annealer(compiled(shop).decoder("insertion"), BY_BOUNDS, NO_FLOOR, 100)
     annealer.start(shop.task_jobs, (1, 1), seed)
     for _ in range(15):
         annealer.run(5000, 20, 5, job_share)
         (energy, current), (key, best) = annealer.where_now(), annealer.best_found()
-        unit = shop._ticks.cost_unit.numerator
+        unit = compiled(shop).ticks.cost_unit.numerator
         assert energy * unit == sum(oracle.tardiness(shop, current, insertion=False))
         assert (key[0] * unit, key[1] * unit) == oracle.tardiness(shop, best, insertion=False)
 
@@ -39,7 +39,9 @@ def test_the_measure_on_a_stored_sample(path, tail):
         .swapaxes(1, 2)
         .copy()
     )
-    annealer = Annealer(Decoder(shop._shop, True), BY_BOUNDS, NO_FLOOR, 100, sample, tail, 5)
+    annealer = Annealer(
+        compiled(shop).decoder("insertion"), BY_BOUNDS, NO_FLOOR, 100, sample, tail, 5
+    )
     annealer.start(shop.task_jobs, (1, 1), 0)
     annealer.run(50_000, 3, 1, 0.3)
     (measured, _), sequence = annealer.best_found()

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Set
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp._arguments import as_float, plain, shown
-from ijsp._types import Floats, Integers
+from ijsp._model.arguments import as_float, plain, shown
+from ijsp._model.types import Floats, Genes, Integers
 from ijsp.errors import InputError
 
 MAX_TASKS = 2_000_000
@@ -32,6 +32,23 @@ class InstanceData(NamedTuple):
     name: str = ""
     job_names: tuple[str, ...] | None = None
     machine_names: tuple[str, ...] | None = None
+
+
+class CheckedInstance(Protocol):
+    """What the layers below `Instance` know of it."""
+
+    first_tasks: Genes
+    machines: Genes
+    durations: Floats
+    due_dates: Floats
+    weights: Floats
+    release_dates: Floats
+
+    @property
+    def num_jobs(self) -> int: ...
+    @property
+    def num_tasks(self) -> int: ...
+    def job_name(self, job: int) -> str: ...
 
 
 def numbered_place(job: int, step: int | None) -> str:

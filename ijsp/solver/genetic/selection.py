@@ -5,8 +5,8 @@ An individual's key is a row of two numbers; the lexicographically smaller key i
 
 import numpy as np
 
+from ijsp._model.types import Floats, Integers
 from ijsp._native.operators import shuffled, uniforms
-from ijsp._types import Floats, Integers
 
 
 def _in_random_order(items: Integers, seed: int) -> Integers:

@@ -4,9 +4,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ijsp import _arguments as arguments
-from ijsp._ticks import common_scale, snapped
-from ijsp._types import Floats, Integers
+from ijsp._model import arguments
+from ijsp._model.decimals import common_scale, snapped
+from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError
 
 DueFactor: TypeAlias = float | tuple[float, float]

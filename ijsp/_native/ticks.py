@@ -6,17 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp._types import Floats
-
-# The kernels add two times and double the sum, in 64 bits.
-_LARGEST_HORIZON = 2.0**60
-# Up to here, rounding value * scale finds the decimal that a float stands for.
-_LARGEST_DECIMAL = 2.0**51
-# What a few operations such as 3 * 0.1 leave on a decimal.
-_NOISE = 4 * np.finfo(np.float64).eps
-_DECIMAL_SCALES = tuple(10**places for places in range(10))
-# Milliseconds in a week: it serves times that were converted to minutes, hours or days.
-_CLOCK_SCALE = 604_800_000
+from ijsp._model.decimals import LARGEST_WHOLE, common_scale, snapped
+from ijsp._model.types import Floats
 
 
 class Unit(NamedTuple):
@@ -47,28 +38,6 @@ class Ticks(NamedTuple):
     cost_unit: Unit
 
 
-def snapped(values: Floats, places: int = 9) -> Floats:
-    """Removes rounding noise from values that are all but decimals of so many places."""
-    rounded = np.round(values, places)
-    return np.where(np.abs(rounded - values) <= _NOISE * np.abs(values), rounded, values)
-
-
-def common_scale(values: Floats) -> int | None:
-    """The first scale that makes all the values whole, if there is one."""
-    values = np.abs(values.ravel())
-    largest = values.max()
-
-    def fits(scale: int, part: Floats, tolerance: float) -> bool:
-        return bool((np.abs(np.rint(part * scale) / scale - part) <= tolerance * part).all())
-
-    for tolerance, scales in (0, _DECIMAL_SCALES), (_NOISE, (*_DECIMAL_SCALES, _CLOCK_SCALE)):
-        for scale in scales:
-            in_range = largest * scale < (_LARGEST_HORIZON if scale == 1 else _LARGEST_DECIMAL)
-            if in_range and fits(scale, values[:32], tolerance) and fits(scale, values, tolerance):
-                return scale
-    return None
-
-
 def _common_unit(*arrays: Floats) -> Unit | None:
     """The largest unit of which every value is a whole multiple."""
     values = np.concatenate([array.ravel() for array in arrays])
@@ -87,7 +56,7 @@ def _time_unit(durations: Floats, release_dates: Floats, due_dates: Floats) -> U
     horizon = durations[:, 1].sum() + release_dates.max()
     for times in (durations, release_dates, due_dates), (durations, release_dates):
         unit = _common_unit(*times)
-        if unit and horizon * unit.denominator / unit.numerator < _LARGEST_HORIZON:
+        if unit and horizon * unit.denominator / unit.numerator < LARGEST_WHOLE:
             return unit
     # 2**50 ticks to the horizon keep the rounding of two million tasks below 1e-9 of it.
     exponent = math.frexp(horizon)[1] - 51

@@ -5,10 +5,11 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp._arguments import as_float, shown
-from ijsp._types import Genes, Integers
+from ijsp._model.arguments import as_float, shown
+from ijsp._model.instance_data import CheckedInstance
+from ijsp._model.types import Genes, Integers
+from ijsp._native.compiled import compiled
 from ijsp.errors import InfeasibleError, InputError
-from ijsp.instance import Instance
 
 _KERNEL_TYPES = np.dtype(np.int32), np.dtype(np.int64)
 _LARGEST_GENE = 2**31 - 1
@@ -65,7 +66,7 @@ def check_range(genes: Integers, what: str, count: int, kind: str = "job") -> No
         )
 
 
-def refuse(instance: Instance, genes: Integers, what: str) -> NoReturn:
+def refuse(instance: CheckedInstance, genes: Integers, what: str) -> NoReturn:
     """Raises the error for a sequence that a kernel has rejected."""
     check_range(genes, what, instance.num_jobs)
     lengths = np.diff(instance.first_tasks)
@@ -81,11 +82,13 @@ def refuse(instance: Instance, genes: Integers, what: str) -> NoReturn:
     )
 
 
-def checked_sequence(instance: Instance, sequence: ArrayLike, what: str = "sequence") -> Genes:
+def checked_sequence(
+    instance: CheckedInstance, sequence: ArrayLike, what: str = "sequence"
+) -> Genes:
     """A private int32 copy of a sequence of the instance."""
     genes = whole_numbers(sequence, what, 1, instance.num_tasks).copy()
     check_range(genes, what, instance.num_jobs)
     narrow = genes.astype(np.int32, copy=False)
-    if instance._shop.tasks_of(narrow) is None:
+    if compiled(instance).shop.tasks_of(narrow) is None:
         refuse(instance, narrow, what)
     return narrow

@@ -1,9 +1,9 @@
 """The paper's genetic algorithm."""
 
-from ijsp import _seeds as seeds
+from ijsp._native import seeds
 from ijsp._native.operators import shuffled
-from ijsp.solver.ga_setup import GeneticSetup
-from ijsp.solver.ga_steps import Steps
+from ijsp.solver.genetic.setup import GeneticSetup
+from ijsp.solver.genetic.steps import Steps
 from ijsp.solver.run import Run
 
 

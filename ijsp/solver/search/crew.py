@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp import _seeds as seeds
+from ijsp._model.types import Genes
+from ijsp._native import seeds
 from ijsp._native.annealing import Annealer
-from ijsp._parallel import map_blocks
-from ijsp._types import Genes
-from ijsp.solver.budget import Budget
-from ijsp.solver.landscape import Landscape
+from ijsp._native.parallel import map_blocks
 from ijsp.solver.run import Key, Run
+from ijsp.solver.search.budget import Budget
+from ijsp.solver.search.landscape import Landscape
 
 # Work between two looks at the clock: a few milliseconds.
 _SLICE = 1_500_000

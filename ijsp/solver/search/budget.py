@@ -5,7 +5,7 @@ Work is counted by the kernel, in units of about the time that it takes to time 
 
 import math
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
 from ijsp.solver.run import Run
 
 

@@ -2,21 +2,21 @@
 
 import math
 import queue
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ijsp._types import Genes
+from ijsp._model.types import Genes
+from ijsp._native.compiled import compiled
 from ijsp.errors import InputError, require_extra
-from ijsp.interval import RANKING_COEFFICIENTS
-from ijsp.solver import search
 from ijsp.solver.run import Run
 
 require_extra("exact", "ortools", "The exact method")
 
 from ortools.sat.python import cp_model  # noqa: E402
 
-from ijsp.solver.constraint_model import Model, WholeShop  # noqa: E402
+from ijsp.solver.exact.constraint_model import Model, WholeShop  # noqa: E402
 
 MAX_PAIRS = 500_000
 # The share of the time left that each relaxation may take, by the bounds that it adds up.
@@ -39,7 +39,7 @@ class _Relay(cp_model.CpSolverSolutionCallback):
 class _Proof:
     def __init__(self, run: Run) -> None:
         self.run, self.shop = run, WholeShop.of(run.instance)
-        self.first, self.second = RANKING_COEFFICIENTS[run.ranking]
+        self.first, self.second = run.ranking
         #: What is proven of sums of the two bounds' costs, in the integers of `shop`.
         self.least = dict.fromkeys(_RELAXATIONS, 0)
         self.publish()
@@ -48,9 +48,10 @@ class _Proof:
         """Sets the run's bound to the best that is proven of the ranking's first criterion."""
         shop, least, floor = self.shop, self.least, self.run.floor_cost
         apart = np.maximum(np.array([least[1, 0], least[0, 1]]) * shop.scale + shop.offsets, floor)
-        together = least[self.first] * shop.scale + shop.offsets @ self.first
-        cost = np.maximum(apart @ self.first, together) / sum(self.first)
-        self.run.lower_bound = float(self.run.instance._ticks.cost_unit.value(cost))
+        leading = self.run.ranking.leading
+        together = least[self.first] * shop.scale / sum(self.first) + leading(*shop.offsets)
+        cost = np.maximum(leading(*apart), together)
+        self.run.lower_bound = float(compiled(self.run.instance).ticks.cost_unit.value(cost))
 
     def build(self, shop: WholeShop, seconds: float) -> Model | None:
         """A model, unless making it takes most of its time: CP-SAT needs as long to load it."""
@@ -135,7 +136,7 @@ class _Proof:
         lower, upper = model.costs
         for (a, b), least in self.least.items():
             model.model.add(a * lower + b * upper >= least)
-        first = self.first[0] * lower + self.first[1] * upper
+        first, _ = self.run.ranking.key(lower, upper)
         optimum = self.minimise(model, first, math.inf, self.first)
         if optimum is None or self.second == (0, 0):
             return optimum is not None
@@ -145,8 +146,8 @@ class _Proof:
         return not self.run.is_over() and self.minimise(model, second, math.inf, None) is not None
 
 
-def prove(run: Run) -> None:
-    """Improves our search's schedule, and bounds the optimum from below."""
+def prove(run: Run, warm_up: Callable[[Run, float], None]) -> None:
+    """Improves what `warm_up` finds in so many seconds, and bounds the optimum from below."""
     instance = run.instance
     loads = np.bincount(instance.machines)
     is_crisp = not (
@@ -159,7 +160,7 @@ def prove(run: Run) -> None:
             "give a time_limit to get a bound from its relaxations"
         )
     proof = _Proof(run)
-    search.warm_up(run, _WARM_UP * run.time_left())
+    warm_up(run, _WARM_UP * run.time_left())
     if run.best is None or run.best.tardiness == run.floor:
         return
     if run.time_limit < math.inf and not is_crisp:

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ijsp import _arguments as arguments
+from ijsp._model import arguments
+from ijsp._storage import documents, files
 from ijsp.errors import InputError
 from ijsp.evaluator import DECODERS
 
@@ -104,15 +105,11 @@ class GeneticSetup:
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> GeneticSetup:
         """The set-up in a file that `write` or ``ijsp tune`` made."""
-        from ijsp.formats import documents, files  # would slow `import ijsp`
-
         with files.blaming(path):
             return cls().replace(**documents.parse(files.read_text(path), "setup"))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Saves the set-up as versioned JSON."""
-        from ijsp.formats import documents, files  # would slow `import ijsp`
-
         files.write_atomically(path, documents.render("setup", self._stored()))
 
     def _stored(self) -> dict[str, Any]:

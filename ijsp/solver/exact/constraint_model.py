@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ijsp._types import Floats, Genes, Integers
+from ijsp._model.types import Floats, Genes, Integers
+from ijsp._native.compiled import compiled
 from ijsp.instance import Instance
 
 # CP-SAT reports its bound as a double, which must hold it exactly.
@@ -34,7 +35,7 @@ class WholeShop(NamedTuple):
     @classmethod
     def of(cls, instance: Instance) -> "WholeShop":
         """Column 0 gives the lower bound of the tardiness, and column 1 the upper."""
-        ticks = instance._ticks
+        ticks = compiled(instance).ticks
         horizon = int(ticks.durations[:, 1].sum() + ticks.release_dates.max())
         due, weights = ticks.due_dates[:, ::-1], ticks.weights
         # A job that is due before time 0 is late by that much more in every schedule.

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ijsp._model.types import Floats
 from ijsp._native.annealing import Annealer
+from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
 from ijsp._native.operators import shuffled
 from ijsp._native.sampling import BLOCK
-from ijsp._ticks import Ticks
-from ijsp._types import Floats
-from ijsp.interval import RANKING_COEFFICIENTS
+from ijsp._native.ticks import Ticks
 from ijsp.solver.run import Key, Run
 
 # Tasks × tasks per machine past which one insertion decoding would delay Ctrl-C.
@@ -24,16 +24,15 @@ class Landscape:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._prepare(run.instance._ticks)
-        self._ranking = RANKING_COEFFICIENTS[run.ranking]
-        first, second = (a * run.floor_cost[0] + b * run.floor_cost[1] for a, b in self._ranking)
-        self.floor: Key = float(first), float(second)
+        self._prepare(compiled(run.instance).ticks)
+        self._ranking = run.ranking
+        self.floor: Key = run.ranking.key(*run.floor_cost.tolist())
 
     def _prepare(self, ticks: Ticks) -> None:
         instance = self._run.instance
         busiest = int(np.bincount(instance.machines).max())
         insertion = instance.num_tasks * busiest < _MOST_INSERTION_STEPS
-        self.shop = instance._shop if ticks is instance._ticks else instance._new_shop(ticks)
+        self.shop = compiled(instance).with_ticks(ticks).shop
         self._decoder = Decoder(self.shop, insertion)
         self.job_move_work = int(100 + instance.num_tasks * (7 + insertion * busiest / 20))
         # Temperatures are multiples of this: one typical task's delay of a typical job.
@@ -66,8 +65,8 @@ class SampledLandscape(Landscape):
 
     def __init__(self, run: Run, tail: float, seeds: Iterator[int]) -> None:
         self._run, self._tail, self._refined = run, tail, False
-        self._ranking, self.floor = RANKING_COEFFICIENTS["mp"], (0, 0)
-        ticks = run.instance._ticks
+        self._ranking, self.floor = run.ranking, (0, 0)
+        ticks = compiled(run.instance).ticks
         # Short tasks need finer ticks, for durations that lie inside their intervals.
         self.magnified = (
             8 if ticks.durations.max() < 64 and ticks.release_dates.max() < 2**50 else 1
@@ -122,7 +121,7 @@ class SampledLandscape(Landscape):
     def value(self, measured: float) -> float:
         """A measure on the sample, in the instance's unit."""
         cost = np.array((measured + self.offset) / self.magnified)
-        return float(self._run.instance._ticks.cost_unit.value(cost))
+        return float(compiled(self._run.instance).ticks.cost_unit.value(cost))
 
 
 def _at(intervals: Floats, first: float, second: float) -> Floats:

@@ -9,13 +9,12 @@ from itertools import takewhile
 
 import numpy as np
 
-from ijsp import _seeds as seeds
-from ijsp._native import diversity, operators
-from ijsp.solver.budget import Budget
-from ijsp.solver.crew import Cooling, Crew, Found
-from ijsp.solver.dispatching import starting_sequences
-from ijsp.solver.landscape import Landscape, SampledLandscape
+from ijsp._native import diversity, operators, seeds
 from ijsp.solver.run import Run
+from ijsp.solver.search.budget import Budget
+from ijsp.solver.search.crew import Cooling, Crew, Found
+from ijsp.solver.search.dispatching import starting_sequences
+from ijsp.solver.search.landscape import Landscape, SampledLandscape
 
 # Temperatures, as multiples of the landscape's scale.
 _FIRST_HEAT, _LONG_HEAT, _CHILD_HEAT, _REFINING_HEAT, _COLD = 2.0, 1.8, 0.7, 0.25, 0.15

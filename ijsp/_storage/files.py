@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
-from ijsp._arguments import shown
+from ijsp._model.arguments import choice, shown
 from ijsp.errors import InputError, notify
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -29,6 +29,16 @@ def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"a path is expected, not {shown(path)}")
     return Path(path)
+
+
+def format_for(path: PathLike, format: str | None, suffixes: dict[str, str]) -> str:
+    """The format to write: the named one, or else the one of the file's suffix."""
+    if format is not None:
+        return choice("the format to write", format, suffixes.values())
+    suffix = as_path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)} to show the format")
+    return suffixes[suffix]
 
 
 @contextmanager

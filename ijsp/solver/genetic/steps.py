@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ijsp._model.types import Floats, Genes
 from ijsp._native import operators, ranking
-from ijsp._native.decoding import Decoder
-from ijsp._parallel import TASKS_PER_CALL, map_blocks
-from ijsp._sequences import check_range, refuse, whole_numbers
-from ijsp._types import Floats, Genes
+from ijsp._native.compiled import compiled
+from ijsp._native.parallel import TASKS_PER_CALL, map_blocks
+from ijsp._native.sequences import check_range, refuse, whole_numbers
 from ijsp.errors import InputError
-from ijsp.interval import RANKING_COEFFICIENTS
-from ijsp.solver import selection
-from ijsp.solver.ga_setup import GeneticSetup
+from ijsp.solver.genetic import selection
+from ijsp.solver.genetic.setup import GeneticSetup
 from ijsp.solver.run import Run
 
 _CROSSOVERS = {"jox": operators.JOX, "gox": operators.GOX, "ppx": operators.PPX}
@@ -39,7 +38,7 @@ class Steps:
                 f"limit of {_MAX_GENES:,} genes"
             )
         self._run, self._setup = run, setup
-        self._decoder = Decoder(run.instance._shop, setup.decoder == "insertion")
+        self._decoder = compiled(run.instance).decoder(setup.decoder)
         elite = int(setup.elite if setup.elite >= 1 else np.ceil(round(setup.elite * size, 9)))
         selections: dict[str, Callable[..., Any]] = {
             "shuffle": selection.shuffle,
@@ -79,7 +78,7 @@ class Steps:
         rows = whole_numbers(returned, what, 2, instance.num_tasks).copy()
         if len(rows) != count:
             raise InputError(f"{what} has {len(rows)} rows instead of {count}")
-        wrong = instance._appender.evaluate_rows(rows, np.empty((count, 2)))
+        wrong = compiled(instance).appender.evaluate_rows(rows, np.empty((count, 2)))
         if wrong >= 0:
             refuse(instance, rows[wrong], f"{what}, row {wrong}")
         return rows.astype(np.int32, copy=False)
@@ -126,7 +125,7 @@ class Steps:
             map_blocks(decode, len(rows), TASKS_PER_CALL // 2 // work_per_row, run.threads)
         finally:
             run.evaluations += sum(done)
-            keys = ranking.ranking_keys(costs, RANKING_COEFFICIENTS[run.ranking])
+            keys = ranking.ranking_keys(costs, run.ranking)
             improved = bool(done) and self._offer(rows, keys)
         return keys, improved
 

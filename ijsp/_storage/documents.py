@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ijsp._arguments import shown, whole
-from ijsp._instance_data import MAX_TASKS
+from ijsp._model.arguments import shown, whole
+from ijsp._model.instance_data import MAX_TASKS
 from ijsp.errors import InputError
 
 #: The newest version of each kind of document.

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ijsp._model.types import Floats, Genes, Integers
+from ijsp._native.compiled import compiled
 from ijsp._native.operators import uniforms
-from ijsp._types import Floats, Genes, Integers
 from ijsp.instance import Instance
 
 # Past this many jobs, ranking them anew after each one would take longer than it is worth.
@@ -32,7 +33,7 @@ def _job_order(share: Floats, slack: Floats, weights: Floats, patience: float) -
 
 def starting_sequences(instance: Instance, count: int, seed: int) -> Iterator[Genes]:
     """Sequences that let jobs into the shop one after another. The first is the safest bet."""
-    ticks, jobs = instance._ticks, instance.task_jobs
+    ticks, jobs = compiled(instance).ticks, instance.task_jobs
     # One tick more keeps jobs without any duration from dividing by zero.
     durations = ticks.durations.mean(axis=1)
     work = np.bincount(jobs, durations) + 1

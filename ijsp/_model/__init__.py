@@ -1,0 +1,1 @@
+"""What an instance is made of, and how it is checked."""

@@ -1,0 +1,1 @@
+"""How anything is stored: files, and the versioned JSON in them."""

@@ -1,0 +1,167 @@
+"""`solve`, which checks its arguments and hands the work to one of three methods."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from numpy.typing import ArrayLike
+
+from ijsp._model import arguments
+from ijsp._model.ranking import BY_NAME
+from ijsp._model.types import Genes
+from ijsp._native import seeds
+from ijsp._native.sequences import checked_sequence
+from ijsp.errors import InputError
+from ijsp.instance import Instance
+from ijsp.interval import RANKINGS
+from ijsp.schedule import Schedule
+from ijsp.simulation import DEFAULT_TAIL, simulate
+from ijsp.solver.genetic.algorithm import evolve
+from ijsp.solver.genetic.setup import GeneticSetup
+from ijsp.solver.result import Result
+from ijsp.solver.run import Callback, Run
+from ijsp.solver.search import memetic
+
+METHODS = "auto", "ga", "exact"
+OBJECTIVES = "interval", "crisp", "expected", "cvar"
+_SAMPLED = "expected", "cvar"
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    objective: str = "interval",
+    ranking: str = "mp",
+    seed: int = 0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    *,
+    max_evaluations: int | None = None,
+    warm_start: Schedule | ArrayLike | None = None,
+    callback: Callback | None = None,
+    setup: GeneticSetup | None = None,
+    tail: float | None = None,
+) -> Result:
+    """Searches for the schedule of least tardiness.
+
+    Ctrl-C ends the search, and the best schedule so far is returned with the status
+    ``"interrupted"``. Without a time limit, the seed alone decides the result of
+    ``"auto"`` and ``"ga"``, whatever the threads and the vector path.
+
+    Parameters
+    ----------
+    method
+        ``"auto"`` is the strongest search, ``"ga"`` the paper's genetic algorithm, and
+        ``"exact"`` a constraint model that also gives a lower bound.
+    objective
+        What to minimise: the tardiness ``"interval"`` under `ranking`, the ``"crisp"``
+        tardiness of the instance of midpoints, the ``"expected"`` executed tardiness, or
+        ``"cvar"``, the mean of its worst `tail`. The last two need ``method="auto"``.
+    ranking
+        ``"mp"``, ``"lex1"``, ``"lex2"`` or ``"yx"``.
+    time_limit, max_evaluations
+        Budgets in seconds and in work. ``"auto"`` plans for its budget and uses it up; the
+        other methods may end sooner. Evaluations are checked between iterations.
+    threads
+        None uses all cores.
+    warm_start
+        A schedule or a sequence to start from.
+    callback
+        Called with a `Progress` after each iteration. Returning True stops the search.
+    setup
+        The GA's parameters; by default the paper's for the ranking.
+    tail
+        The share of scenarios that ``"cvar"`` averages; 0.1 by default.
+    """
+    started = time.perf_counter()
+    arguments.instance_of("instance", instance, Instance)
+    _check_combination(method, objective, ranking, setup, tail)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be callable, not {arguments.shown(callback)}")
+    if objective == "cvar":
+        tail = DEFAULT_TAIL if tail is None else arguments.positive("tail", tail, 1)
+    if objective == "crisp":
+        ranking = "mp"
+    run = Run(
+        instance.crisp() if objective == "crisp" else instance,
+        BY_NAME[ranking],
+        arguments.seed(seed),
+        arguments.threads(threads),
+        started,
+        warm_start=_starting_sequence(instance, warm_start),
+        callback=callback,
+    )
+    if time_limit is not None and time_limit != math.inf:
+        run.time_limit = arguments.positive("time_limit", time_limit)
+    if max_evaluations is not None:
+        if method == "exact":
+            raise InputError("method exact counts no evaluations; give it a time_limit instead")
+        run.max_evaluations = arguments.whole("max_evaluations", max_evaluations, 1)
+
+    try:
+        if method == "ga":
+            evolve(run, setup or GeneticSetup.paper(ranking))
+        elif method == "exact":
+            from ijsp.solver.exact.proof import prove
+
+            prove(run, memetic.warm_up)
+        else:
+            # The mean is the mean of a tail that holds every scenario.
+            memetic.improve(run, tail=(tail or 1.0) if objective in _SAMPLED else None)
+    except KeyboardInterrupt:
+        run.status = "interrupted"
+    return _conclude(instance, run, objective, tail)
+
+
+def _check_combination(
+    method: str, objective: str, ranking: str, setup: GeneticSetup | None, tail: float | None
+) -> None:
+    arguments.choice("method", method, METHODS)
+    arguments.choice("objective", objective, OBJECTIVES)
+    arguments.choice("ranking", ranking, RANKINGS)
+    if objective in _SAMPLED and method != "auto":
+        raise InputError(
+            f"method {method} cannot minimise the objective {objective}, which is measured on "
+            "sampled scenarios; use method auto, or the objective interval or crisp"
+        )
+    if objective in _SAMPLED and ranking != "mp":
+        raise InputError(f"ranking {ranking} orders intervals; objective {objective} is a number")
+    if tail is not None and objective != "cvar":
+        raise InputError(f"tail belongs to the objective cvar, not to {objective}")
+    if setup is not None:
+        arguments.instance_of("setup", setup, GeneticSetup)
+        if method != "ga":
+            raise InputError(f"the GA's parameters need method ga, not {method}")
+
+
+def _starting_sequence(instance: Instance, start: Schedule | ArrayLike | None) -> Genes | None:
+    if start is None:
+        return None
+    genes = start.sequence if isinstance(start, Schedule) else start
+    return checked_sequence(instance, genes, "warm_start")
+
+
+def _conclude(instance: Instance, run: Run, objective: str, tail: float | None) -> Result:
+    if run.best is not None:
+        sequence = run.best.sequence
+    else:  # interrupted before the first evaluation
+        sequence = instance.task_jobs if run.warm_start is None else run.warm_start
+    schedule = Schedule(instance, sequence)
+    minimised = (Schedule(run.instance, sequence) if objective == "crisp" else schedule).tardiness
+    predicted = minimised.midpoint
+    if objective in _SAMPLED:
+        count = max(64, min(100_000, 10_000_000 // instance.num_tasks))
+        fresh = simulate(schedule, count, seeds.derive("prediction", run.seed), run.threads)
+        predicted = fresh.mean if tail is None else fresh.cvar(tail)
+
+    status, exact_value = run.status or "converged", objective not in _SAMPLED
+    if status != "interrupted" and minimised == run.floor and (minimised.upper == 0 or exact_value):
+        status = "optimal"
+    bound, gap = run.lower_bound, None
+    if bound is not None:
+        criterion = run.ranking.leading(*minimised)
+        bound = criterion if status == "optimal" else min(bound, criterion)
+        gap = (criterion - bound) / criterion if criterion else 0.0
+    history = tuple(run.history)
+    return Result(schedule, predicted, status, run.evaluations, run.elapsed(), history, bound, gap)
