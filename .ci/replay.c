@@ -10,7 +10,10 @@
 static FILE *cases;
 static int failures, checks;
 
-static void *aligned(size_t size) { return (void *)ijsp_aligned((uintptr_t)calloc(size + IJSP_ALIGNMENT, 1)); }
+static void *aligned(size_t size)
+{
+    return (void *)ijsp_aligned((uintptr_t)calloc(size + IJSP_ALIGNMENT, 1));
+}
 
 /* The next array of the file, or NULL at its end. Each follows its size in bytes. */
 static void *next(void)
@@ -22,7 +25,8 @@ static void *next(void)
     return array;
 }
 
-static void expect(const void *found, const void *wanted, size_t size, const char *what, const ijsp_shop *shop)
+static void expect(const void *found, const void *wanted, size_t size, const char *what,
+                   const ijsp_shop *shop)
 {
     checks++;
     if (memcmp(found, wanted, size) == 0) return;
@@ -30,8 +34,9 @@ static void expect(const void *found, const void *wanted, size_t size, const cha
     failures++;
 }
 
-static void check_decoder(const ijsp_lane_decoder *lanes, const ijsp_shop *shop, const int32_t *tasks,
-                          int insertion, const int64_t *starts, const int32_t *own)
+static void check_decoder(const ijsp_lane_decoder *lanes, const ijsp_shop *shop,
+                          const int32_t *tasks, int insertion, const int64_t *starts,
+                          const int32_t *own)
 {
     size_t count = (size_t)shop->num_tasks;
     void *table = aligned(lanes->table_size(shop));
@@ -66,14 +71,17 @@ static void check_simulation(const ijsp_path *path, const ijsp_shop *shop, const
     int64_t *found_late = aligned(8 * (size_t)shop->num_jobs);
     for (int32_t i = 0; i < items; i++) {
         int is_task = i < shop->num_tasks;
-        int32_t item = is_task ? tasks[i] : i, job = is_task ? shop->job[item] : i - shop->num_tasks;
+        int32_t item = is_task ? tasks[i] : i,
+                job = is_task ? shop->job[item] : i - shop->num_tasks;
         double lower = is_task ? (double)shop->duration[2 * item] : shop->due[2 * job];
         double upper = is_task ? (double)shop->duration[2 * item + 1] : shop->due[2 * job + 1];
-        ijsp_draw draw = {lower, (upper - lower) / 4294967296.0, ijsp_random_bits(stream, (uint32_t)item),
-                          job, is_task ? shop->machine[item] : 0};
+        ijsp_draw draw = {lower, (upper - lower) / 4294967296.0,
+                          ijsp_random_bits(stream, (uint32_t)item), job,
+                          is_task ? shop->machine[item] : 0};
         draws[i] = draw;
     }
-    path->simulate(shop, draws, stream, 0, scenarios, aligned(ijsp_simulation_scratch(shop)), found, found_late);
+    path->simulate(shop, draws, stream, 0, scenarios, aligned(ijsp_simulation_scratch(shop)), found,
+                   found_late);
     expect(found, costs, 8 * (size_t)scenarios, "simulation", shop);
     expect(found_late, late, 8 * (size_t)shop->num_jobs, "the count of late scenarios", shop);
 }
@@ -85,10 +93,13 @@ int main(int argc, char **argv)
         const int64_t *sizes;
         if (!(cases = fopen(argv[1], "rb"))) return 2;
         while ((sizes = next())) {
-            ijsp_shop shop = {.num_jobs = (int32_t)sizes[0], .num_machines = (int32_t)sizes[1],
-                              .num_tasks = (int32_t)sizes[2], .most_tasks = (int32_t)sizes[3],
+            ijsp_shop shop = {.num_jobs = (int32_t)sizes[0],
+                              .num_machines = (int32_t)sizes[1],
+                              .num_tasks = (int32_t)sizes[2],
+                              .most_tasks = (int32_t)sizes[3],
                               .has_empty_tasks = (int32_t)sizes[4]};
-            shop.first_task = next(), shop.first_slot = next(), shop.job = next(), shop.machine = next();
+            shop.first_task = next(), shop.first_slot = next(), shop.job = next(),
+            shop.machine = next();
             shop.duration = next(), shop.release = next(), shop.due = next(), shop.weight = next();
             const int32_t *tasks = next();
             for (int insertion = 0; insertion < 2; insertion++) {
@@ -100,7 +111,8 @@ int main(int argc, char **argv)
             const double *costs = next();
             check_simulation(path, &shop, tasks, sizes[6], costs, next());
 
-            float found[IJSP_BLOCK], *rows = aligned(4 * IJSP_BLOCK * (size_t)(sizes[0] + sizes[1]));
+            float found[IJSP_BLOCK],
+                *rows = aligned(4 * IJSP_BLOCK * (size_t)(sizes[0] + sizes[1]));
             path->execute(&shop, tasks, next(), rows, found);
             expect(found, next(), sizeof found, "a block of stored scenarios", &shop);
         }

@@ -17,10 +17,27 @@ INLINE vec load(const void *from) { return _mm256_loadu_si256((const vec *)from)
 INLINE void store(void *to, vec a) { _mm256_storeu_si256((vec *)to, a); }
 INLINE vec splat(int32_t word) { return _mm256_set1_epi32(word); }
 
-INLINE vec pair_at16(const void *from) { int32_t a; memcpy(&a, from, 4); return splat(a); }
-INLINE vec pair_at32(const void *from) { int64_t a; memcpy(&a, from, 8); return _mm256_set1_epi64x(a); }
-INLINE vec pair_at64(const void *from) { return _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)from)); }
-INLINE void put16(void *to, vec a) { int32_t b = _mm_cvtsi128_si32(_mm256_castsi256_si128(a)); memcpy(to, &b, 4); }
+INLINE vec pair_at16(const void *from)
+{
+    int32_t a;
+    memcpy(&a, from, 4);
+    return splat(a);
+}
+INLINE vec pair_at32(const void *from)
+{
+    int64_t a;
+    memcpy(&a, from, 8);
+    return _mm256_set1_epi64x(a);
+}
+INLINE vec pair_at64(const void *from)
+{
+    return _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)from));
+}
+INLINE void put16(void *to, vec a)
+{
+    int32_t b = _mm_cvtsi128_si32(_mm256_castsi256_si128(a));
+    memcpy(to, &b, 4);
+}
 INLINE void put32(void *to, vec a) { _mm_storel_epi64((__m128i *)to, _mm256_castsi256_si128(a)); }
 INLINE void put64(void *to, vec a) { _mm_storeu_si128((__m128i *)to, _mm256_castsi256_si128(a)); }
 INLINE vec max16(vec a, vec b) { return _mm256_max_epu16(a, b); }
@@ -35,8 +52,14 @@ INLINE vec add64(vec a, vec b) { return _mm256_add_epi64(a, b); }
 INLINE vec shift64(vec before, vec a) { return _mm256_permute2x128_si256(before, a, 0x21); }
 INLINE vec shift16(vec before, vec a) { return _mm256_alignr_epi8(a, shift64(before, a), 12); }
 INLINE vec shift32(vec before, vec a) { return _mm256_alignr_epi8(a, shift64(before, a), 8); }
-INLINE vec keep16(vec kept, vec a, vec end, vec limit) { return _mm256_blendv_epi8(kept, a, _mm256_cmpeq_epi32(max16(end, limit), limit)); }
-INLINE vec keep32(vec kept, vec a, vec end, vec limit) { return _mm256_blendv_epi8(kept, a, _mm256_cmpeq_epi64(max32(end, limit), limit)); }
+INLINE vec keep16(vec kept, vec a, vec end, vec limit)
+{
+    return _mm256_blendv_epi8(kept, a, _mm256_cmpeq_epi32(max16(end, limit), limit));
+}
+INLINE vec keep32(vec kept, vec a, vec end, vec limit)
+{
+    return _mm256_blendv_epi8(kept, a, _mm256_cmpeq_epi64(max32(end, limit), limit));
+}
 INLINE vec keep64(vec kept, vec a, vec end, vec limit)
 {
     vec late = _mm256_cmpgt_epi64(end, limit);
@@ -61,7 +84,8 @@ INLINE vec pick_words(vec a, vec b, int bit)
 /* Lane permutations as eight nibbles, for each mask of eight bits. BEFORE has in
  * nibble i the number of set bits below bit i, and SOURCES is its inverse. */
 #define BIT(m, i) ((m) >> (i) & 1u)
-#define EACH_BIT(f, m) (f(m, 0) | f(m, 1) | f(m, 2) | f(m, 3) | f(m, 4) | f(m, 5) | f(m, 6) | f(m, 7))
+#define EACH_BIT(f, m)                                                                             \
+    (f(m, 0) | f(m, 1) | f(m, 2) | f(m, 3) | f(m, 4) | f(m, 5) | f(m, 6) | f(m, 7))
 #define COUNT(m) (((m) * 0x08040201ull >> 3 & 0x11111111u) % 15)
 #define BELOW(m, i) COUNT((m) & ((1u << (i)) - 1))
 #define BEFORE(m, i) (BELOW(m, i) << 4 * (i))

@@ -17,10 +17,27 @@ INLINE vec load(const void *from) { return _mm512_loadu_si512(from); }
 INLINE void store(void *to, vec a) { _mm512_storeu_si512(to, a); }
 INLINE vec splat(int32_t word) { return _mm512_set1_epi32(word); }
 
-INLINE vec pair_at16(const void *from) { int32_t a; memcpy(&a, from, 4); return splat(a); }
-INLINE vec pair_at32(const void *from) { int64_t a; memcpy(&a, from, 8); return _mm512_set1_epi64(a); }
-INLINE vec pair_at64(const void *from) { return _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)from)); }
-INLINE void put16(void *to, vec a) { int32_t b = _mm_cvtsi128_si32(_mm512_castsi512_si128(a)); memcpy(to, &b, 4); }
+INLINE vec pair_at16(const void *from)
+{
+    int32_t a;
+    memcpy(&a, from, 4);
+    return splat(a);
+}
+INLINE vec pair_at32(const void *from)
+{
+    int64_t a;
+    memcpy(&a, from, 8);
+    return _mm512_set1_epi64(a);
+}
+INLINE vec pair_at64(const void *from)
+{
+    return _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)from));
+}
+INLINE void put16(void *to, vec a)
+{
+    int32_t b = _mm_cvtsi128_si32(_mm512_castsi512_si128(a));
+    memcpy(to, &b, 4);
+}
 INLINE void put32(void *to, vec a) { _mm_storel_epi64((__m128i *)to, _mm512_castsi512_si128(a)); }
 INLINE void put64(void *to, vec a) { _mm_storeu_si128((__m128i *)to, _mm512_castsi512_si128(a)); }
 INLINE vec max16(vec a, vec b) { return _mm512_max_epu16(a, b); }
@@ -65,7 +82,12 @@ INLINE vec swap_words(vec a, int flip)
 }
 INLINE vec pick_words(vec a, vec b, int bit)
 {
-    return _mm512_mask_mov_epi32(a, bit == 1 ? 0xaaaa : bit == 2 ? 0xcccc : bit == 4 ? 0xf0f0 : 0xff00, b);
+    return _mm512_mask_mov_epi32(a,
+                                 bit == 1   ? 0xaaaa
+                                 : bit == 2 ? 0xcccc
+                                 : bit == 4 ? 0xf0f0
+                                            : 0xff00,
+                                 b);
 }
 
 #define MOVES_WORDS
@@ -74,14 +96,23 @@ INLINE unsigned members(vec set, vec items)
     vec words = _mm512_permutexvar_epi32(_mm512_srli_epi32(items, 5), set);
     return _mm512_test_epi32_mask(_mm512_rorv_epi32(words, items), splat(1));
 }
-INLINE vec compress(vec a, unsigned mask) { return _mm512_mask_compress_epi32(a, (__mmask16)mask, a); }
-INLINE vec expand(vec into, unsigned mask, vec a) { return _mm512_mask_expand_epi32(into, (__mmask16)mask, a); }
+INLINE vec compress(vec a, unsigned mask)
+{
+    return _mm512_mask_compress_epi32(a, (__mmask16)mask, a);
+}
+INLINE vec expand(vec into, unsigned mask, vec a)
+{
+    return _mm512_mask_expand_epi32(into, (__mmask16)mask, a);
+}
 
 INLINE vec xor32(vec a, vec b) { return _mm512_xor_si512(a, b); }
 INLINE vec multiply32(vec a, vec b) { return _mm512_mullo_epi32(a, b); }
 #define right32(a, count) _mm512_srli_epi32(a, count)
 INLINE dvec even_words(vec a, vec high) { return _mm512_castsi512_pd(pick_words(a, high, 1)); }
-INLINE dvec odd_words(vec a, vec high) { return _mm512_castsi512_pd(_mm512_mask_shuffle_epi32(high, 0x5555, a, (_MM_PERM_ENUM)0xb1)); }
+INLINE dvec odd_words(vec a, vec high)
+{
+    return _mm512_castsi512_pd(_mm512_mask_shuffle_epi32(high, 0x5555, a, (_MM_PERM_ENUM)0xb1));
+}
 
 #define FLOAT_OP(name) _mm512_##name##_ps
 #define DOUBLE_OP(name) _mm512_##name##_pd
@@ -94,7 +125,8 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
 /* With at most 16 jobs of at most 15 tasks, a nibble per job counts its genes
  * in one 64-bit word, and running sums of such words number eight genes at once. */
 #define NUMBERS_GENES
-INLINE int number_in_nibbles(const ijsp_shop *shop, const void *sequence, int wide, int32_t *entries)
+INLINE int number_in_nibbles(const ijsp_shop *shop, const void *sequence, int wide,
+                             int32_t *entries)
 {
     const vec zero = splat(0), one = _mm512_set1_epi64(1), last_lane = _mm512_set1_epi64(7);
     const vec index = _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
@@ -107,7 +139,8 @@ INLINE int number_in_nibbles(const ijsp_shop *shop, const void *sequence, int wi
     for (size_t i = 0; i < count; i += 8) {
         __mmask8 live = (__mmask8)(count - i < 8 ? (1u << (count - i)) - 1 : 0xff);
         vec genes = wide ? _mm512_maskz_loadu_epi64(live, (const int64_t *)sequence + i)
-                         : _mm512_cvtepu32_epi64(_mm256_maskz_loadu_epi32(live, (const int32_t *)sequence + i));
+                         : _mm512_cvtepu32_epi64(
+                               _mm256_maskz_loadu_epi32(live, (const int32_t *)sequence + i));
         vec shifts = _mm512_slli_epi64(genes, 2), sums = _mm512_maskz_sllv_epi64(live, one, shifts);
         largest = _mm512_max_epu64(largest, genes);
         sums = add64(sums, _mm512_alignr_epi64(sums, zero, 7));
@@ -116,19 +149,25 @@ INLINE int number_in_nibbles(const ijsp_shop *shop, const void *sequence, int wi
         counts = _mm512_permutexvar_epi64(last_lane, sums);
         vec seen = _mm512_and_si512(_mm512_srlv_epi64(sums, shifts), splat(15));
         /* The entries have room for a whole last vector. */
-        _mm256_storeu_si256((__m256i *)(entries + i), _mm512_cvtepi64_epi32(add32(_mm512_permutexvar_epi32(genes, bases), seen)));
-        _mm_prefetch((const char *)((uintptr_t)sequence + (2 * count + i) * (wide ? 8 : 4)), _MM_HINT_T0);
+        _mm256_storeu_si256(
+            (__m256i *)(entries + i),
+            _mm512_cvtepi64_epi32(add32(_mm512_permutexvar_epi32(genes, bases), seen)));
+        _mm_prefetch((const char *)((uintptr_t)sequence + (2 * count + i) * (wide ? 8 : 4)),
+                     _MM_HINT_T0);
     }
     /* A nibble that overflowed leaves the nibbles' sum short of the task count. */
     vec words = _mm512_permutexvar_epi32(_mm512_srli_epi32(index, 3), counts);
     vec totals = _mm512_and_si512(_mm512_rorv_epi32(words, _mm512_slli_epi32(index, 2)), splat(15));
-    return !_mm512_cmpneq_epi32_mask(totals, lengths) && !_mm512_cmpgt_epu64_mask(largest, _mm512_set1_epi64(15));
+    return !_mm512_cmpneq_epi32_mask(totals, lengths) &&
+           !_mm512_cmpgt_epu64_mask(largest, _mm512_set1_epi64(15));
 }
 
-KERNEL int number_genes(const ijsp_shop *shop, const void *sequence, size_t gene_size, int32_t *entries)
+KERNEL int number_genes(const ijsp_shop *shop, const void *sequence, size_t gene_size,
+                        int32_t *entries)
 {
     if (shop->num_jobs > 16) return 0;
-    return gene_size == 8 ? number_in_nibbles(shop, sequence, 1, entries) : number_in_nibbles(shop, sequence, 0, entries);
+    return gene_size == 8 ? number_in_nibbles(shop, sequence, 1, entries)
+                          : number_in_nibbles(shop, sequence, 0, entries);
 }
 
 #include "path.h"

@@ -26,7 +26,8 @@ KERNEL int exchange_jobs(const uint32_t *moved, size_t num_jobs, size_t length,
             next += _mm_popcnt_u32(mask);
         }
         mask = members(set, load(parent + last));
-        store(child + last, expand(load(parent + last), mask, load(next - _mm_popcnt_u32(mask & overlap))));
+        store(child + last,
+              expand(load(parent + last), mask, load(next - _mm_popcnt_u32(mask & overlap))));
     }
     return 1;
 #else

@@ -14,12 +14,17 @@
 /* With more, this many vectors of the last gaps are tested first. */
 #define WINDOW (GAPS >= 16 ? 2 : GAPS >= 8 ? 3 : 4)
 
-typedef struct { TIME lower, upper; } W(pair);
+typedef struct {
+    TIME lower, upper;
+} W(pair);
 /* One per entry. `gaps` is where the machine's gaps begin, in bytes / 8. */
-typedef struct { W(pair) duration; uint32_t gaps; } W(task);
+typedef struct {
+    W(pair) duration;
+    uint32_t gaps;
+} W(task);
 
 typedef struct {
-    W(pair) *ready;  /* per entry; after a job's last task, its completion */
+    W(pair) *ready; /* per entry; after a job's last task, its completion */
     W(pair) *starts; /* per position of the sequence */
     void *keys;
     uint64_t *gaps;
@@ -38,7 +43,8 @@ INLINE size_t W(unrolled)(const ijsp_shop *shop)
 INLINE size_t W(first_vector)(const ijsp_shop *shop, size_t machine)
 {
     size_t unrolled = W(unrolled)(shop);
-    return unrolled ? 2 * unrolled * machine : 2 * ((size_t)shop->first_slot[machine] / GAPS) + (1 + 2 * WINDOW) * machine;
+    return unrolled ? 2 * unrolled * machine
+                    : 2 * ((size_t)shop->first_slot[machine] / GAPS) + (1 + 2 * WINDOW) * machine;
 }
 
 INLINE W(parts) W(divide)(const ijsp_shop *shop, void *scratch)
@@ -49,7 +55,7 @@ INLINE W(parts) W(divide)(const ijsp_shop *shop, void *scratch)
     size_t keys = gaps + ijsp_aligned(W(first_vector)(shop, (size_t)shop->num_machines) * BYTES);
     uintptr_t base = (uintptr_t)scratch;
     W(parts) parts = {(W(pair) *)base, (W(pair) *)(base + starts), (void *)(base + keys),
-                      (uint64_t *)(base + gaps), keys + ijsp_aligned(tasks * sizeof(int64_t))};
+                   (uint64_t *)(base + gaps), keys + ijsp_aligned(tasks * sizeof(int64_t))};
     return parts;
 }
 
@@ -65,7 +71,7 @@ KERNEL void W(fill_table)(const ijsp_shop *shop, void *table)
     for (int32_t job = 0; job < shop->num_jobs; job++)
         for (int32_t at = shop->first_task[job]; at < shop->first_task[job + 1]; at++) {
             W(task) task = {{(TIME)shop->duration[2 * at], (TIME)shop->duration[2 * at + 1]},
-                            (uint32_t)(W(first_vector)(shop, (size_t)shop->machine[at]) * BYTES / 8)};
+                         (uint32_t)(W(first_vector)(shop, (size_t)shop->machine[at]) * BYTES / 8)};
             ((W(task) *)table)[at + job] = task;
         }
 }
@@ -80,10 +86,11 @@ INLINE vec W(never)(void)
 INLINE vec W(earliest)(vec kept)
 {
 #ifdef KEEP_COMPRESSES
-    return W(first)(kept);
+    return W( first)(kept);
 #else
     UNROLL
-    for (int flip = BITS / 16; flip < BYTES / 4; flip *= 2) kept = W(min)(kept, swap_words(kept, flip));
+    for (int flip = BITS / 16; flip < BYTES / 4; flip *= 2)
+        kept = W(min)(kept, swap_words(kept, flip));
     return kept;
 #endif
 }
@@ -171,7 +178,7 @@ INLINE void W(clear)(const ijsp_shop *shop, W(parts) parts, int unrolled)
 /* Places the tasks of one sequence, or of two in step, which hides the latency
  * of each. `unrolled` and `count` are constants at each call; -1 appends. */
 INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ijsp_lane_work *work,
-                           int count, int unrolled)
+                        int count, int unrolled)
 {
     size_t num_tasks = (size_t)shop->num_tasks;
     W(parts) parts[2];
@@ -197,9 +204,12 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
             machine[k] = (vec *)(parts[k].gaps + next_gaps[k]);
             next_gaps[k] = tasks[(uint32_t)entries[k][position + 1]].gaps;
             duration[k] = W(pair_at)(&task->duration);
-            if (unrolled > 0) start[k] = W(find)(machine[k], (size_t)unrolled, W(pair_at)(ready), duration[k]);
-            else if (unrolled == 0) start[k] = W(insert_counted)(machine[k], ready, &task->duration);
-            else start[k] = W(max)(W(pair_at)(ready), W(pair_at)(machine[k]));
+            if (unrolled > 0)
+                start[k] = W(find)(machine[k], (size_t)unrolled, W(pair_at)(ready), duration[k]);
+            else if (unrolled == 0)
+                start[k] = W(insert_counted)(machine[k], ready, &task->duration);
+            else
+                start[k] = W(max)(W(pair_at)(ready), W(pair_at)(machine[k]));
         }
         UNROLL
         for (int k = 0; k < count; k++) {
@@ -213,10 +223,10 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
 }
 
 /* One function for each case keeps the registers of its loop to itself. */
-#define PLACER(name, count, unrolled)                                                           \
-    KERNEL void W(name)(const ijsp_shop *shop, const W(task) *tasks, const ijsp_lane_work *work) \
-    {                                                                                           \
-        W(place_tasks)(shop, tasks, work, count, unrolled);                                     \
+#define PLACER(name, count, unrolled)                                                              \
+    KERNEL void W(name)(const ijsp_shop *shop, const W(task) * tasks, const ijsp_lane_work *work)  \
+    {                                                                                              \
+        W(place_tasks)(shop, tasks, work, count, unrolled);                                        \
     }
 PLACER(append, 1, -1)
 PLACER(insert_many, 1, 0)
@@ -236,7 +246,8 @@ KERNEL void W(prepare)(const ijsp_shop *shop, void *scratch)
     }
 }
 
-KERNEL void W(decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *work, int count, int insertion)
+KERNEL void W(decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *work, int count,
+                   int insertion)
 {
     typedef void placer(const ijsp_shop *, const W(task) *, const ijsp_lane_work *);
     static placer *const singly[] = {W(insert_many), W(one_in_1_), W(one_in_2_), W(one_in_3_)};
@@ -274,24 +285,24 @@ KERNEL void W(starts)(const ijsp_shop *shop, void *scratch, int64_t *starts)
 
 /* A key is the sum of the start's bounds above a tie-break, from which the
  * job can be read: the job itself, or the position of a task without duration. */
-#define SORT_GENES(KEY, LARGEST, sort)                                                      \
-    do {                                                                                    \
-        KEY *keys = (KEY *)parts.keys, tie_mask = ((KEY)1 << tie_bits) - 1;                 \
-        size_t vectors = (count * sizeof(KEY) + BYTES - 1) / BYTES;                         \
-        for (size_t i = 0; i < BYTES / sizeof(KEY); i++)                                    \
-            keys[(vectors - 1) * (BYTES / sizeof(KEY)) + i] = LARGEST;                      \
-        for (size_t i = 0; i < count; i++)                                                  \
-            keys[i] = ((KEY)parts.starts[i].lower + (KEY)parts.starts[i].upper) << tie_bits \
-                      | (first_job + sequence[i]);                                          \
-        for (int32_t i = 0; i < first_job; i++)                                             \
-            if (shop->duration[2 * (entries[i] - sequence[i]) + 1] == 0)                    \
-                keys[i] = (keys[i] & ~tie_mask) | i;                                        \
-        sort((vec *)keys, vectors);                                                         \
-        for (int32_t i = 0; i < first_job; i++)                                             \
-            if ((keys[i] & tie_mask) < first_job)                                           \
-                keys[i] = first_job + sequence[keys[i] & tie_mask];                         \
-        for (size_t i = 0; i < count; i++)                                                  \
-            sequence[i] = (int32_t)(keys[i] & tie_mask) - first_job;                        \
+#define SORT_GENES(KEY, LARGEST, sort)                                                             \
+    do {                                                                                           \
+        KEY *keys = (KEY *)parts.keys, tie_mask = ((KEY)1 << tie_bits) - 1;                        \
+        size_t vectors = (count * sizeof(KEY) + BYTES - 1) / BYTES;                                \
+        for (size_t i = 0; i < BYTES / sizeof(KEY); i++)                                           \
+            keys[(vectors - 1) * (BYTES / sizeof(KEY)) + i] = LARGEST;                             \
+        for (size_t i = 0; i < count; i++)                                                         \
+            keys[i] = ((KEY)parts.starts[i].lower + (KEY)parts.starts[i].upper) << tie_bits |      \
+                      (first_job + sequence[i]);                                                   \
+        for (int32_t i = 0; i < first_job; i++)                                                    \
+            if (shop->duration[2 * (entries[i] - sequence[i]) + 1] == 0)                           \
+                keys[i] = (keys[i] & ~tie_mask) | i;                                               \
+        sort((vec *)keys, vectors);                                                                \
+        for (int32_t i = 0; i < first_job; i++)                                                    \
+            if ((keys[i] & tie_mask) < first_job)                                                  \
+                keys[i] = first_job + sequence[keys[i] & tie_mask];                                \
+        for (size_t i = 0; i < count; i++)                                                         \
+            sequence[i] = (int32_t)(keys[i] & tie_mask) - first_job;                               \
     } while (0)
 
 KERNEL int W(write_back)(const ijsp_shop *shop, const ijsp_lane_work *work, int32_t *sequence)

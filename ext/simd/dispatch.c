@@ -40,7 +40,8 @@ const ijsp_path *ijsp_available_path(int index)
     uint64_t saved = saved_registers();
     cpuid(7, registers);
     if (!HAS(saved, SAVES_YMM) || !HAS(registers[1], BMI_AND_AVX2)) return NULL;
-    if (HAS(saved, SAVES_ZMM) && HAS(registers[1], AVX512_F_DQ_BW_VL) && index-- == 0) return &ijsp_avx512;
+    if (HAS(saved, SAVES_ZMM) && HAS(registers[1], AVX512_F_DQ_BW_VL) && index-- == 0)
+        return &ijsp_avx512;
     return index == 0 ? &ijsp_avx2 : NULL;
 }
 

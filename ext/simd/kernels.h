@@ -49,7 +49,8 @@ typedef struct {
     /* Readies scratch memory for any number of decodings. */
     void (*prepare)(const ijsp_shop *shop, void *scratch);
     /* Decodes `count` sequences: one or two. */
-    void (*decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *work, int count, int insertion);
+    void (*decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *work, int count,
+                   int insertion);
     /* After decode: writes the start pair of each position of the sequence. */
     void (*starts)(const ijsp_shop *shop, void *scratch, int64_t *starts);
     /* After decode: sorts the sequence by start, as scalar.pyx defines it.
@@ -69,7 +70,8 @@ typedef struct {
     const ijsp_lane_decoder *decoder[3]; /* for 16, 32 and 64 bits */
     /* A short cut from genes of 4 or 8 bytes to entries, or NULL. Returns 0 if
      * the sequence is wrong or the shop too large. */
-    int (*number_genes)(const ijsp_shop *shop, const void *sequence, size_t gene_size, int32_t *entries);
+    int (*number_genes)(const ijsp_shop *shop, const void *sequence, size_t gene_size,
+                        int32_t *entries);
     /* JOX: each child is its parent with the genes of the jobs in the bit set
      * `moved` in the other parent's order. The set has 16 words or more, and
      * `spare` length + 16. Returns 0 if the path cannot do it. */
@@ -78,13 +80,13 @@ typedef struct {
     /* Executes scenarios first..first+count-1. `draws` has the tasks in order
      * of execution, then the due dates. Adds each job's late scenarios to
      * `late`. Needs ijsp_simulation_scratch bytes. */
-    void (*simulate)(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t stream,
-                     int64_t first, int64_t count, void *scratch, double *costs, int64_t *late);
+    void (*simulate)(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t stream, int64_t first,
+                     int64_t count, void *scratch, double *costs, int64_t *late);
     /* Executes `tasks` in one block of stored scenarios. `block` has a row of
      * IJSP_BLOCK values per task, then per due date. `scratch` has such a row
      * per job and per machine. */
-    void (*execute)(const ijsp_shop *shop, const int32_t *tasks,
-                    const float *block, float *scratch, float *costs);
+    void (*execute)(const ijsp_shop *shop, const int32_t *tasks, const float *block, float *scratch,
+                    float *costs);
 } ijsp_path;
 
 static inline size_t ijsp_aligned(size_t size)

@@ -21,29 +21,67 @@ INLINE vec load(const void *from) { return vreinterpretq_s32_u8(vld1q_u8((const 
 INLINE void store(void *to, vec a) { vst1q_u8((uint8_t *)to, vreinterpretq_u8_s32(a)); }
 INLINE vec splat(int32_t word) { return vdupq_n_s32(word); }
 
-INLINE vec pair_at16(const void *from) { int32_t a; memcpy(&a, from, 4); return splat(a); }
-INLINE vec pair_at32(const void *from) { int64_t a; memcpy(&a, from, 8); return FROM64(vdupq_n_s64(a)); }
+INLINE vec pair_at16(const void *from)
+{
+    int32_t a;
+    memcpy(&a, from, 4);
+    return splat(a);
+}
+INLINE vec pair_at32(const void *from)
+{
+    int64_t a;
+    memcpy(&a, from, 8);
+    return FROM64(vdupq_n_s64(a));
+}
 INLINE vec pair_at64(const void *from) { return load(from); }
-INLINE void put16(void *to, vec a) { int32_t b = vgetq_lane_s32(a, 0); memcpy(to, &b, 4); }
-INLINE void put32(void *to, vec a) { int64_t b = vgetq_lane_s64(AS64(a), 0); memcpy(to, &b, 8); }
+INLINE void put16(void *to, vec a)
+{
+    int32_t b = vgetq_lane_s32(a, 0);
+    memcpy(to, &b, 4);
+}
+INLINE void put32(void *to, vec a)
+{
+    int64_t b = vgetq_lane_s64(AS64(a), 0);
+    memcpy(to, &b, 8);
+}
 INLINE void put64(void *to, vec a) { store(to, a); }
 INLINE vec max16(vec a, vec b) { return FROM16(vmaxq_u16(AS16(a), AS16(b))); }
 INLINE vec max32(vec a, vec b) { return vmaxq_s32(a, b); }
-INLINE vec max64(vec a, vec b) { return FROM64(vbslq_s64(vcgtq_s64(AS64(a), AS64(b)), AS64(a), AS64(b))); }
+INLINE vec max64(vec a, vec b)
+{
+    return FROM64(vbslq_s64(vcgtq_s64(AS64(a), AS64(b)), AS64(a), AS64(b)));
+}
 INLINE vec min16(vec a, vec b) { return FROM16(vminq_u16(AS16(a), AS16(b))); }
 INLINE vec min32(vec a, vec b) { return vminq_s32(a, b); }
-INLINE vec min64(vec a, vec b) { return FROM64(vbslq_s64(vcgtq_s64(AS64(a), AS64(b)), AS64(b), AS64(a))); }
+INLINE vec min64(vec a, vec b)
+{
+    return FROM64(vbslq_s64(vcgtq_s64(AS64(a), AS64(b)), AS64(b), AS64(a)));
+}
 INLINE vec add16(vec a, vec b) { return FROM16(vqaddq_u16(AS16(a), AS16(b))); }
 /* Unsigned, because GCC takes signed lanes to be free of overflow. */
-INLINE vec add32(vec a, vec b) { return vreinterpretq_s32_u32(vaddq_u32(vreinterpretq_u32_s32(a), vreinterpretq_u32_s32(b))); }
-INLINE vec add64(vec a, vec b) { return vreinterpretq_s32_u64(vaddq_u64(vreinterpretq_u64_s32(a), vreinterpretq_u64_s32(b))); }
+INLINE vec add32(vec a, vec b)
+{
+    return vreinterpretq_s32_u32(vaddq_u32(vreinterpretq_u32_s32(a), vreinterpretq_u32_s32(b)));
+}
+INLINE vec add64(vec a, vec b)
+{
+    return vreinterpretq_s32_u64(vaddq_u64(vreinterpretq_u64_s32(a), vreinterpretq_u64_s32(b)));
+}
 INLINE vec shift16(vec before, vec a) { return vextq_s32(before, a, 3); }
 INLINE vec shift32(vec before, vec a) { return vextq_s32(before, a, 2); }
-INLINE vec shift64(vec before, vec a) { (void)a; return before; }
-INLINE vec keep16(vec kept, vec a, vec end, vec limit) { return vbslq_s32(vceqq_s32(max16(end, limit), limit), a, kept); }
+INLINE vec shift64(vec before, vec a)
+{
+    (void)a;
+    return before;
+}
+INLINE vec keep16(vec kept, vec a, vec end, vec limit)
+{
+    return vbslq_s32(vceqq_s32(max16(end, limit), limit), a, kept);
+}
 INLINE vec keep32(vec kept, vec a, vec end, vec limit)
 {
-    return vbslq_s32(vreinterpretq_u32_u64(vceqq_s64(AS64(max32(end, limit)), AS64(limit))), a, kept);
+    return vbslq_s32(vreinterpretq_u32_u64(vceqq_s64(AS64(max32(end, limit)), AS64(limit))), a,
+                     kept);
 }
 INLINE vec keep64(vec kept, vec a, vec end, vec limit)
 {
@@ -59,11 +97,15 @@ INLINE vec swap_words(vec a, int flip)
 INLINE vec pick_words(vec a, vec b, int bit)
 {
     static const uint32_t odd[4] = {0, UINT32_MAX, 0, UINT32_MAX};
-    return bit == 1 ? vbslq_s32(vld1q_u32(odd), b, a) : vcombine_s32(vget_low_s32(a), vget_high_s32(b));
+    return bit == 1 ? vbslq_s32(vld1q_u32(odd), b, a)
+                    : vcombine_s32(vget_low_s32(a), vget_high_s32(b));
 }
 
 INLINE vec xor32(vec a, vec b) { return veorq_s32(a, b); }
-INLINE vec multiply32(vec a, vec b) { return vreinterpretq_s32_u32(vmulq_u32(vreinterpretq_u32_s32(a), vreinterpretq_u32_s32(b))); }
+INLINE vec multiply32(vec a, vec b)
+{
+    return vreinterpretq_s32_u32(vmulq_u32(vreinterpretq_u32_s32(a), vreinterpretq_u32_s32(b)));
+}
 #define right32(a, count) vreinterpretq_s32_u32(vshrq_n_u32(vreinterpretq_u32_s32(a), count))
 INLINE dvec even_words(vec a, vec high) { return vreinterpretq_f64_s32(vtrn1q_s32(a, high)); }
 INLINE dvec odd_words(vec a, vec high) { return vreinterpretq_f64_s32(vtrn2q_s32(a, high)); }
@@ -82,7 +124,10 @@ INLINE dvec odd_words(vec a, vec high) { return vreinterpretq_f64_s32(vtrn2q_s32
 #define fminus vsubq_f32
 #define ftimes vmulq_f32
 #define flater vmaxq_f32
-INLINE dvec dkeep_if_positive(dvec test, dvec a) { return vbslq_f64(vcgtzq_f64(test), a, dsplat(0)); }
+INLINE dvec dkeep_if_positive(dvec test, dvec a)
+{
+    return vbslq_f64(vcgtzq_f64(test), a, dsplat(0));
+}
 
 #include "path.h"
 #endif

@@ -30,15 +30,34 @@ typedef float64x2_t ijsp_pair;
 #define pair_flip(a) vextq_f64(a, a, 1)
 
 #else
-typedef struct { double x, y; } ijsp_pair;
-static inline ijsp_pair pair(double x, double y) { ijsp_pair a = {x, y}; return a; }
+typedef struct {
+    double x, y;
+} ijsp_pair;
+static inline ijsp_pair pair(double x, double y)
+{
+    ijsp_pair a = {x, y};
+    return a;
+}
 static inline ijsp_pair pair_load(const double *from) { return pair(from[0], from[1]); }
-static inline void pair_store(double *to, ijsp_pair a) { to[0] = a.x; to[1] = a.y; }
+static inline void pair_store(double *to, ijsp_pair a)
+{
+    to[0] = a.x;
+    to[1] = a.y;
+}
 static inline ijsp_pair pair_of(double x) { return pair(x, x); }
 static inline ijsp_pair pair_add(ijsp_pair a, ijsp_pair b) { return pair(a.x + b.x, a.y + b.y); }
-static inline ijsp_pair pair_subtract(ijsp_pair a, ijsp_pair b) { return pair(a.x - b.x, a.y - b.y); }
-static inline ijsp_pair pair_multiply(ijsp_pair a, ijsp_pair b) { return pair(a.x * b.x, a.y * b.y); }
-static inline ijsp_pair pair_max(ijsp_pair a, ijsp_pair b) { return pair(a.x > b.x ? a.x : b.x, a.y > b.y ? a.y : b.y); }
+static inline ijsp_pair pair_subtract(ijsp_pair a, ijsp_pair b)
+{
+    return pair(a.x - b.x, a.y - b.y);
+}
+static inline ijsp_pair pair_multiply(ijsp_pair a, ijsp_pair b)
+{
+    return pair(a.x * b.x, a.y * b.y);
+}
+static inline ijsp_pair pair_max(ijsp_pair a, ijsp_pair b)
+{
+    return pair(a.x > b.x ? a.x : b.x, a.y > b.y ? a.y : b.y);
+}
 static inline ijsp_pair pair_flip(ijsp_pair a) { return pair(a.y, a.x); }
 #endif
 
@@ -46,7 +65,8 @@ static inline ijsp_pair pair_flip(ijsp_pair a) { return pair(a.y, a.x); }
 static inline ijsp_pair pair_tardiness(const ijsp_shop *shop, size_t job, ijsp_pair end)
 {
     ijsp_pair due = pair_load(shop->due + 2 * job);
-    return pair_multiply(pair_of(shop->weight[job]), pair_max(pair_subtract(end, pair_flip(due)), pair_of(0)));
+    return pair_multiply(pair_of(shop->weight[job]),
+                         pair_max(pair_subtract(end, pair_flip(due)), pair_of(0)));
 }
 
 #endif

@@ -50,5 +50,6 @@
 #define number_genes NULL
 #endif
 
-const ijsp_path PATH = {
-    PATH_NAME, {&decoder16, &decoder32, &decoder64}, number_genes, exchange_jobs, simulate, execute};
+const ijsp_path PATH = {PATH_NAME,    {&decoder16, &decoder32, &decoder64},
+                        number_genes, exchange_jobs,
+                        simulate,     execute};

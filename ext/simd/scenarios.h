@@ -7,7 +7,9 @@
 #define GROUP (4 * DOUBLES)
 
 /* The halves of the scenario keys, as ijsp_random_bits uses them. */
-typedef struct { vec low[2], high[2]; } group_keys;
+typedef struct {
+    vec low[2], high[2];
+} group_keys;
 
 INLINE void make_keys(uint64_t stream, int64_t first, group_keys *keys)
 {
@@ -38,11 +40,14 @@ INLINE vec first_stage(const group_keys *keys, int half, const ijsp_draw *draw)
 
 INLINE vec second_stage(const group_keys *keys, int half, vec bits)
 {
-    return multiply32(xor32(xor32(bits, right32(bits, 15)), keys->high[half]), splat((int32_t)IJSP_MIX_B));
+    return multiply32(xor32(xor32(bits, right32(bits, 15)), keys->high[half]),
+                      splat((int32_t)IJSP_MIX_B));
 }
 
 /* Multiplications are slow to finish, so the next two draws are always under way. */
-typedef struct { vec next[2], after_next[2]; } pipeline;
+typedef struct {
+    vec next[2], after_next[2];
+} pipeline;
 
 INLINE void fill(pipeline *ahead, const group_keys *keys, const ijsp_draw *draws)
 {
@@ -59,19 +64,21 @@ INLINE void sample(pipeline *ahead, const group_keys *keys, const ijsp_draw *dra
 {
     /* Below this high word, 32 bits read as the double 2^52 + bits. */
     vec high = splat(0x43300000);
-    dvec offset = dsplat(4503599627370495.5), lower = dsplat(draw->lower), step = dsplat(draw->step);
+    dvec offset = dsplat(4503599627370495.5), lower = dsplat(draw->lower),
+         step = dsplat(draw->step);
     UNROLL
     for (int half = 0; half < 2; half++) {
         vec bits = xor32(ahead->next[half], right32(ahead->next[half], 16));
         values[2 * half] = dadd(lower, dmultiply(step, dsubtract(even_words(bits, high), offset)));
-        values[2 * half + 1] = dadd(lower, dmultiply(step, dsubtract(odd_words(bits, high), offset)));
+        values[2 * half + 1] =
+            dadd(lower, dmultiply(step, dsubtract(odd_words(bits, high), offset)));
         ahead->next[half] = second_stage(keys, half, ahead->after_next[half]);
         ahead->after_next[half] = first_stage(keys, half, entering);
     }
 }
 
-KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t stream,
-                     int64_t first, int64_t count, void *scratch, double *costs, int64_t *late)
+KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t stream, int64_t first,
+                     int64_t count, void *scratch, double *costs, int64_t *late)
 {
     size_t num_jobs = (size_t)shop->num_jobs, num_tasks = (size_t)shop->num_tasks;
     size_t num_machines = (size_t)shop->num_machines;
@@ -90,15 +97,18 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
         make_keys(stream, first + done, &keys);
         fill(&ahead, &keys, draws);
         for (size_t lane = size; lane < GROUP; lane++) wanted[lane] = 0;
-        for (size_t i = 0; i < 4 * num_jobs; i++) dstore(job_ends + i * DOUBLES, dsplat((double)shop->release[i / 4]));
+        for (size_t i = 0; i < 4 * num_jobs; i++)
+            dstore(job_ends + i * DOUBLES, dsplat((double)shop->release[i / 4]));
         memset(machine_ends, 0, num_machines * GROUP * sizeof(double));
 
         for (const ijsp_draw *draw = draws; draw < draws + num_tasks; draw++) {
-            double *job = job_ends + (size_t)draw->job * GROUP, *machine = machine_ends + (size_t)draw->machine * GROUP;
+            double *job = job_ends + (size_t)draw->job * GROUP,
+                   *machine = machine_ends + (size_t)draw->machine * GROUP;
             sample(&ahead, &keys, draw, last - draw < 2 ? last : draw + 2, values);
             UNROLL
             for (int i = 0; i < 4; i++) {
-                dvec end = dadd(dmax(dload(job + i * DOUBLES), dload(machine + i * DOUBLES)), values[i]);
+                dvec end =
+                    dadd(dmax(dload(job + i * DOUBLES), dload(machine + i * DOUBLES)), values[i]);
                 dstore(job + i * DOUBLES, end);
                 dstore(machine + i * DOUBLES, end);
             }
@@ -113,7 +123,8 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
             for (int i = 0; i < 4; i++) {
                 dvec lateness = dsubtract(dload(job_ends + job * GROUP + i * DOUBLES), values[i]);
                 total[i] = dadd(total[i], dmultiply(weight, dmax(lateness, dsplat(0))));
-                times_late = dadd(times_late, dkeep_if_positive(lateness, dload(wanted + i * DOUBLES)));
+                times_late =
+                    dadd(times_late, dkeep_if_positive(lateness, dload(wanted + i * DOUBLES)));
             }
             dstore(late_lanes + job * DOUBLES, times_late);
         }
@@ -123,8 +134,8 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
     for (size_t i = 0; i < num_jobs * DOUBLES; i++) late[i / DOUBLES] += (int64_t)late_lanes[i];
 }
 
-KERNEL void execute(const ijsp_shop *shop, const int32_t *tasks,
-                    const float *block, float *scratch, float *costs)
+KERNEL void execute(const ijsp_shop *shop, const int32_t *tasks, const float *block, float *scratch,
+                    float *costs)
 {
     size_t num_jobs = (size_t)shop->num_jobs, num_tasks = (size_t)shop->num_tasks;
     float *machine_ends = scratch + num_jobs * IJSP_BLOCK;
@@ -141,13 +152,15 @@ KERNEL void execute(const ijsp_shop *shop, const int32_t *tasks,
         float *machine = machine_ends + (size_t)machines[task] * IJSP_BLOCK;
         UNROLL
         for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS) {
-            fvec end = fplus(flater(fload(job + lane), fload(machine + lane)), fload(block + task * IJSP_BLOCK + lane));
+            fvec end = fplus(flater(fload(job + lane), fload(machine + lane)),
+                             fload(block + task * IJSP_BLOCK + lane));
             fstore(job + lane, end);
             fstore(machine + lane, end);
         }
     }
     for (size_t job = 0; job < num_jobs; job++) {
-        const float *end = scratch + job * IJSP_BLOCK, *due = block + (num_tasks + job) * IJSP_BLOCK;
+        const float *end = scratch + job * IJSP_BLOCK,
+                    *due = block + (num_tasks + job) * IJSP_BLOCK;
         fvec weight = fsplat((float)shop->weight[job]);
         UNROLL
         for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS) {

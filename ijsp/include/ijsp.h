@@ -56,10 +56,11 @@ static inline int ijsp_import(void)
     table = (const ijsp_api *)PyCapsule_Import(IJSP_API_CAPSULE, 0);
     if (table == NULL) return -1;
     if (IJSP_API_VERSION > table->version || IJSP_API_VERSION < table->oldest_version) {
-        PyErr_Format(PyExc_ImportError,
-                     "this extension was built for version %d of the ijsp C interface, but the "
-                     "installed ijsp serves versions %d to %d; upgrade ijsp or rebuild the extension",
-                     IJSP_API_VERSION, (int)table->oldest_version, (int)table->version);
+        PyErr_Format(
+            PyExc_ImportError,
+            "this extension was built for version %d of the ijsp C interface, but the "
+            "installed ijsp serves versions %d to %d; upgrade ijsp or rebuild the extension",
+            IJSP_API_VERSION, (int)table->oldest_version, (int)table->version);
         return -1;
     }
     ijsp_table = table;
