@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -34,6 +35,21 @@ def test_solve_as_json(cli):
 def test_an_infinite_epsilon_is_null(cli, saved):
     path = saved("job,machine,duration_min,duration_max,due\nA,M,1,3,2\n")
     assert json.loads(cli("solve", path, "--objective", "crisp", "--json")[1])["epsilon"] is None
+
+
+def test_the_help_has_sections_and_lists_each_choice(cli):
+    parts = re.split(r"^(\w[\w ]*):\n", cli("solve", "--help")[1], flags=re.M)
+    sections = dict(zip(parts[1::2], parts[2::2], strict=True))
+    assert "--ranking [mp|lex1|lex2|yx]" in sections["What to minimise"]
+    assert "--method [auto|ga|exact]" in sections["Search"]
+    assert "--crossover [jox|gox|ppx]" in sections["Genetic algorithm"]
+    assert re.findall(r"--[\w-]+", sections["Options"]) == ["--help"]
+
+
+@pytest.mark.parametrize("words", [["solve"], ["check", "i-ft06"], ["study", "i-ft06"]])
+def test_a_missing_argument_is_named(cli, words):
+    code, out, err = cli(*words)
+    assert (code, out, "Missing" in err) == (2, "", True)
 
 
 def test_every_parameter_of_the_ga_has_a_flag(cli):

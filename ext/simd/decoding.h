@@ -24,7 +24,7 @@ typedef struct {
 } W(task);
 
 typedef struct {
-    W(pair) *ready; /* per entry; after a job's last task, its completion */
+    W(pair) *ready;  /* per entry; after a job's last task, its completion */
     W(pair) *starts; /* per position of the sequence */
     void *keys;
     uint64_t *gaps;
@@ -55,7 +55,7 @@ INLINE W(parts) W(divide)(const ijsp_shop *shop, void *scratch)
     size_t keys = gaps + ijsp_aligned(W(first_vector)(shop, (size_t)shop->num_machines) * BYTES);
     uintptr_t base = (uintptr_t)scratch;
     W(parts) parts = {(W(pair) *)base, (W(pair) *)(base + starts), (void *)(base + keys),
-                   (uint64_t *)(base + gaps), keys + ijsp_aligned(tasks * sizeof(int64_t))};
+                      (uint64_t *)(base + gaps), keys + ijsp_aligned(tasks * sizeof(int64_t))};
     return parts;
 }
 
@@ -70,8 +70,9 @@ KERNEL void W(fill_table)(const ijsp_shop *shop, void *table)
 {
     for (int32_t job = 0; job < shop->num_jobs; job++)
         for (int32_t at = shop->first_task[job]; at < shop->first_task[job + 1]; at++) {
-            W(task) task = {{(TIME)shop->duration[2 * at], (TIME)shop->duration[2 * at + 1]},
-                         (uint32_t)(W(first_vector)(shop, (size_t)shop->machine[at]) * BYTES / 8)};
+            W(task) task = {
+                {(TIME)shop->duration[2 * at], (TIME)shop->duration[2 * at + 1]},
+                (uint32_t)(W(first_vector)(shop, (size_t)shop->machine[at]) * BYTES / 8)};
             ((W(task) *)table)[at + job] = task;
         }
 }
@@ -86,7 +87,7 @@ INLINE vec W(never)(void)
 INLINE vec W(earliest)(vec kept)
 {
 #ifdef KEEP_COMPRESSES
-    return W( first)(kept);
+    return W(first)(kept);
 #else
     UNROLL
     for (int flip = BITS / 16; flip < BYTES / 4; flip *= 2)
@@ -178,7 +179,7 @@ INLINE void W(clear)(const ijsp_shop *shop, W(parts) parts, int unrolled)
 /* Places the tasks of one sequence, or of two in step, which hides the latency
  * of each. `unrolled` and `count` are constants at each call; -1 appends. */
 INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ijsp_lane_work *work,
-                        int count, int unrolled)
+                           int count, int unrolled)
 {
     size_t num_tasks = (size_t)shop->num_tasks;
     W(parts) parts[2];
@@ -224,7 +225,7 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
 
 /* One function for each case keeps the registers of its loop to itself. */
 #define PLACER(name, count, unrolled)                                                              \
-    KERNEL void W(name)(const ijsp_shop *shop, const W(task) * tasks, const ijsp_lane_work *work)  \
+    KERNEL void W(name)(const ijsp_shop *shop, const W(task) *tasks, const ijsp_lane_work *work)   \
     {                                                                                              \
         W(place_tasks)(shop, tasks, work, count, unrolled);                                        \
     }
@@ -247,7 +248,7 @@ KERNEL void W(prepare)(const ijsp_shop *shop, void *scratch)
 }
 
 KERNEL void W(decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *work, int count,
-                   int insertion)
+                      int insertion)
 {
     typedef void placer(const ijsp_shop *, const W(task) *, const ijsp_lane_work *);
     static placer *const singly[] = {W(insert_many), W(one_in_1_), W(one_in_2_), W(one_in_3_)};

@@ -30,6 +30,25 @@ static uint64_t saved_registers(void)
 #define SAVES_YMM 0x06u
 #define SAVES_ZMM 0xe6u
 
+#ifdef __APPLE__
+#include <stdio.h>
+#include <sys/sysctl.h>
+/* macOS saves a thread's AVX-512 registers only from their first use on, so XCR0 says nothing.
+ * Before 12.2, which is Darwin 21.3, it could lose the mask registers. */
+static int saves_avx512(uint64_t saved)
+{
+    char release[64];
+    int enabled = 0, major, minor;
+    size_t flag_size = sizeof enabled, release_size = sizeof release;
+    (void)saved;
+    return sysctlbyname("hw.optional.avx512f", &enabled, &flag_size, NULL, 0) == 0 && enabled &&
+           sysctlbyname("kern.osrelease", release, &release_size, NULL, 0) == 0 &&
+           sscanf(release, "%d.%d", &major, &minor) == 2 && 100 * major + minor >= 2103;
+}
+#else
+static int saves_avx512(uint64_t saved) { return HAS(saved, SAVES_ZMM); }
+#endif
+
 const ijsp_path *ijsp_available_path(int index)
 {
     uint32_t registers[4];
@@ -40,7 +59,7 @@ const ijsp_path *ijsp_available_path(int index)
     uint64_t saved = saved_registers();
     cpuid(7, registers);
     if (!HAS(saved, SAVES_YMM) || !HAS(registers[1], BMI_AND_AVX2)) return NULL;
-    if (HAS(saved, SAVES_ZMM) && HAS(registers[1], AVX512_F_DQ_BW_VL) && index-- == 0)
+    if (saves_avx512(saved) && HAS(registers[1], AVX512_F_DQ_BW_VL) && index-- == 0)
         return &ijsp_avx512;
     return index == 0 ? &ijsp_avx2 : NULL;
 }

@@ -8,6 +8,7 @@ import typer
 
 from ijsp._version import __version__
 from ijsp.cli import instances, options, schedules, solving, studies
+from ijsp.cli.help import in_sections
 from ijsp.errors import InputError, MissingExtraError, Notice
 
 app = typer.Typer(
@@ -18,8 +19,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command(cls=in_sections(solving.SECTIONS))(options.expand_groups(solving.solve))
 for command in (
-    solving.solve,
     schedules.check,
     schedules.simulate,
     instances.convert,

@@ -11,13 +11,15 @@ from ijsp import catalogue
 from ijsp._native import simd
 from ijsp._version import __version__
 from ijsp.cli import display
+from ijsp.cli.help import one_of
 from ijsp.cli.options import AsJson, DueFactor, InstanceName, Seed, Source, Spread, Weighted
 from ijsp.errors import InputError
 from ijsp.formats import instances
 from ijsp.instance import Instance
 
 Target = Annotated[
-    str | None, Option(help="json, csv or authors.  [default: by .json, .csv or .txt; else json]")
+    str | None,
+    one_of(instances.WRITERS, "The format.  [default: by .json, .csv or .txt; else json]"),
 ]
 Output = Annotated[
     str | None, Option("--output", "-o", metavar="FILE", help="[default: standard output]")

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ijsp import catalogue
+from ijsp.cli.help import one_of
 from ijsp.errors import InputError
 from ijsp.formats.instances import READ_FORMATS, read
 from ijsp.instance import Instance
@@ -36,14 +37,14 @@ class Source:
     """How to read an instance."""
 
     format: Annotated[
-        str | None, Option(help=f"{', '.join(READ_FORMATS)}.  [default: from the content]")
+        str | None, one_of(READ_FORMATS, "The file's layout.  [default: from the content]")
     ] = None
     name: Annotated[str | None, Option(help="The instance in a collection, or the sheet.")] = None
     due_factor: DueFactor = None
     spread: Spread = None
     weighted: Weighted = False
     encoding: Annotated[str | None, Option(help="The file's code page, such as cp1250.")] = None
-    decimal: Annotated[str | None, Option(help="A table's decimal mark: . or ,")] = None
+    decimal: Annotated[str | None, one_of(".,", "A table's decimal mark.")] = None
 
     def open(self, file_or_name: str) -> Instance:
         """A file if there is one of that name, and else a bundled instance."""

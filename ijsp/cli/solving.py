@@ -1,6 +1,6 @@
 """``ijsp solve``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Annotated
 
 from rich.progress import SpinnerColumn, TimeElapsedColumn
@@ -10,7 +10,9 @@ from ijsp._model import arguments
 from ijsp._storage import files
 from ijsp._storage.files import format_for
 from ijsp.cli import display
+from ijsp.cli.help import one_of
 from ijsp.cli.options import AsJson, InstanceName, Scenarios, Seed, Source, Threads, check_apart
+from ijsp.evaluator import DECODERS
 from ijsp.formats import schedules
 from ijsp.interval import RANKINGS
 from ijsp.simulation import MAX_SCENARIOS, Simulation, simulate
@@ -19,26 +21,32 @@ from ijsp.solver.genetic.setup import STEPS, GeneticSetup, goal_of
 from ijsp.solver.result import Progress, Result
 
 
-def _step(name: str) -> object:
-    return Option(help=f"GA: {', '.join(STEPS[name])}.")
-
-
 @dataclass
 class GeneticOptions:
     """Changes to the GA's set-up. The fields are those of `GeneticSetup`."""
 
-    population_size: Annotated[int | None, Option(help="GA: individuals.")] = None
-    patience: Annotated[int | None, Option(help="GA: generations without a better best.")] = None
-    selection: Annotated[str | None, _step("selection")] = None
-    tournament_size: Annotated[int | None, Option(help="GA: entrants of a selection.")] = None
-    crossover: Annotated[str | None, _step("crossover")] = None
-    crossover_probability: Annotated[float | None, Option(help="GA: per pair.")] = None
-    mutation: Annotated[str | None, _step("mutation")] = None
-    mutation_probability: Annotated[float | None, Option(help="GA: per child.")] = None
-    replacement: Annotated[str | None, _step("replacement")] = None
-    elite: Annotated[float | None, Option(help="GA: a count, or a share below 1.")] = None
-    write_back: Annotated[bool | None, Option(help="GA: keep each schedule's own sequence.")] = None
-    decoder: Annotated[str | None, Option(help="GA: insertion, append.")] = None
+    population_size: Annotated[int | None, Option(help="Individuals.")] = None
+    patience: Annotated[int | None, Option(help="Generations without a better best.")] = None
+    selection: Annotated[str | None, one_of(STEPS["selection"], "Who mates.")] = None
+    tournament_size: Annotated[int | None, Option(help="Entrants of a selection.")] = None
+    crossover: Annotated[str | None, one_of(STEPS["crossover"], "How parents mix.")] = None
+    crossover_probability: Annotated[float | None, Option(help="Per pair.")] = None
+    mutation: Annotated[str | None, one_of(STEPS["mutation"], "How a child changes.")] = None
+    mutation_probability: Annotated[float | None, Option(help="Per child.")] = None
+    replacement: Annotated[str | None, one_of(STEPS["replacement"], "Who survives.")] = None
+    elite: Annotated[float | None, Option(help="A count, or a share below 1.")] = None
+    write_back: Annotated[bool | None, Option(help="Keep each schedule's own sequence.")] = None
+    decoder: Annotated[str | None, one_of(DECODERS, "Whether tasks fill gaps.")] = None
+
+
+#: The sections of the help, with their parameters.
+SECTIONS = {
+    "What to minimise": ["objective", "ranking", "tail"],
+    "Search": ["method", "seed", "time_limit", "max_evaluations", "threads", "warm_start"],
+    "Results": ["output", "gantt", "as_json", "scenarios"],
+    "Reading the instance": [field.name for field in fields(Source)],
+    "Genetic algorithm": ["setup", *(field.name for field in fields(GeneticOptions))],
+}
 
 
 def solve(
@@ -46,12 +54,14 @@ def solve(
     source: Source,
     genetic: GeneticOptions,
     method: Annotated[
-        str | None, Option(help="auto, ga or exact.  [default: auto, or ga with a GA option]")
+        str | None, one_of(solver.METHODS, "The solver.  [default: auto, or ga with a GA option]")
     ] = None,
     objective: Annotated[
-        str | None, Option(help="interval, crisp, expected or cvar.  [default: interval]")
+        str | None, one_of(solver.OBJECTIVES, "Which tardiness counts.  [default: interval]")
     ] = None,
-    ranking: Annotated[str | None, Option(help="mp, lex1, lex2 or yx.  [default: mp]")] = None,
+    ranking: Annotated[
+        str | None, one_of(RANKINGS, "The order of intervals.  [default: mp]")
+    ] = None,
     tail: Annotated[
         float | None, Option(help="The share that cvar averages.  [default: 0.1]")
     ] = None,
@@ -71,9 +81,7 @@ def solve(
         str | None, Option(metavar="FILE", help="Save a chart as .png, .svg or .pdf.")
     ] = None,
     as_json: AsJson = False,
-    setup: Annotated[
-        str | None, Option(metavar="FILE", help="GA: a set-up from ijsp tune.")
-    ] = None,
+    setup: Annotated[str | None, Option(metavar="FILE", help="A set-up from ijsp tune.")] = None,
 ) -> None:
     """Find a schedule, and show its tardiness and robustness."""
     arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)

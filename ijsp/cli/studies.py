@@ -11,6 +11,7 @@ from typer import Argument, Option
 from ijsp._storage import files
 from ijsp.catalogue import SUITE
 from ijsp.cli import display
+from ijsp.cli.help import one_of
 from ijsp.cli.options import Scenarios, Seed, Source, check_apart
 from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
 
@@ -99,7 +100,7 @@ def tune(
     source: Source,
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The set-up to write.")],
     instances: Instances = None,
-    variant: Annotated[str, Option(help=f"{', '.join(VARIANTS)}.")] = "mp",
+    variant: Annotated[str, one_of(VARIANTS, "The set-up to start from.")] = "mp",
     runs: Runs = 10,
     seed: Seed = 0,
     workers: Workers = 1,

@@ -16,7 +16,7 @@ from ijsp.instance import Instance
 _TABLES = "csv", "tsv"
 _MATRICES = "jsplib", "taillard", "twt"
 READ_FORMATS = "json", *_TABLES, "xlsx", "authors", *_MATRICES
-_WRITERS = {"json": instance_json.render, "csv": table.render, "authors": authors.render}
+WRITERS = {"json": instance_json.render, "csv": table.render, "authors": authors.render}
 _SUFFIXES = {".json": "json", ".csv": "csv", ".txt": "authors"}
 
 
@@ -124,7 +124,7 @@ def _detect(text: str) -> str:
 
 def render(instance: Instance, format: str) -> str:
     """The text of an instance. It is refused unless it reads back as the same shop."""
-    text = _WRITERS[arguments.choice("the format to write", format, _WRITERS)](instance)
+    text = WRITERS[arguments.choice("the format to write", format, WRITERS)](instance)
     if format == "csv":
         try:
             with warnings.catch_warnings(action="ignore", category=Notice):
