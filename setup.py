@@ -41,14 +41,17 @@ def extension(name: str, sources: list[str], level: int) -> Extension:
 
 
 def declarations() -> str:
-    """Cython looks for a .pxd by its module's full name. These lead it to the one in ext/."""
-    folder = Path(BUILD, "pxd")
+    """Cython looks for a .pxd in its package's folder. These lead it to the one in ext/."""
+    root = Path(BUILD, "pxd")
+    folder = root.joinpath(*PACKAGE.split("."))
     folder.mkdir(parents=True, exist_ok=True)
-    for path in map(Path, files("ext/**/*.pxd")):
-        pointer, text = folder / f"{PACKAGE}.{path.name}", f'include "{path.as_posix()}"\n'
-        if not pointer.exists() or pointer.read_text() != text:
-            pointer.write_text(text)
-    return str(folder)
+    wanted = {folder / Path(path).name: f'include "{path}"\n' for path in files("ext/**/*.pxd")}
+    for pointer in folder.iterdir():
+        if pointer.read_text() != wanted.get(pointer):
+            pointer.unlink()
+    for pointer in wanted.keys() - folder.iterdir():
+        pointer.write_text(wanted[pointer])
+    return str(root)
 
 
 extensions = [

@@ -86,6 +86,42 @@ static void check_simulation(const ijsp_path *path, const ijsp_shop *shop, const
     expect(found_late, late, 8 * (size_t)shop->num_jobs, "the count of late scenarios", shop);
 }
 
+/* The path's annealer against the one in plain C, on the shop with its times cut short. */
+static void check_annealer(const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
+                           int32_t bits)
+{
+    size_t count = (size_t)shop->num_tasks, places = (size_t)(shop->num_jobs + shop->num_machines);
+    ijsp_lane_shop lanes = {.num_jobs = shop->num_jobs,
+                            .num_machines = shop->num_machines,
+                            .num_tasks = shop->num_tasks,
+                            .num_lanes = 2 * places < IJSP_MOST_LANES ? 2 * (int32_t)places
+                                                                      : IJSP_MOST_LANES,
+                            .bits = bits,
+                            .margin = 3,
+                            .first_task = (int32_t *)shop->first_task,
+                            .machine = (int32_t *)shop->machine,
+                            .duration = aligned(8 * count),
+                            .ready = aligned(8 * places),
+                            .place = aligned(4 * IJSP_MOST_LANES),
+                            .due = aligned(4 * IJSP_MOST_LANES),
+                            .weight = aligned(4 * IJSP_MOST_LANES)};
+    ijsp_cooling cooling = {5, 2000, 100};
+    void *scratch = aligned(ijsp_annealing_scratch(count, places, IJSP_MOST_LANES));
+    int32_t *found = aligned(4 * count), *wanted = aligned(4 * count);
+    for (size_t i = 0; i < 2 * count; i++)
+        lanes.duration[i] = (int32_t)(shop->duration[i] % (bits == 16 ? 100 : 100000));
+    for (int32_t lane = 0; lane < lanes.num_lanes; lane++) {
+        lanes.place[lane] = lane / 2;
+        lanes.due[lane] = 7 * lane % 50;
+        lanes.weight[lane] = 37 * lane % 200;
+    }
+    for (size_t i = 0; i < count; i++) found[i] = wanted[i] = shop->job[tasks[i]];
+    int64_t cost = path->anneal(&lanes, scratch, found, &cooling, count);
+    int64_t wanted_cost = ijsp_anneal_plain(&lanes, scratch, wanted, &cooling, count);
+    expect(found, wanted, 4 * count, "annealing", shop);
+    expect(&cost, &wanted_cost, sizeof cost, "the annealing's cost", shop);
+}
+
 int main(int argc, char **argv)
 {
     const ijsp_path *path;
@@ -108,6 +144,7 @@ int main(int argc, char **argv)
                 for (int64_t width = sizes[5]; width < 3; width++)
                     check_decoder(path->decoder[width], &shop, tasks, insertion, starts, own);
             }
+            for (int32_t bits = 16; bits <= 32; bits *= 2) check_annealer(path, &shop, tasks, bits);
             const double *costs = next();
             check_simulation(path, &shop, tasks, sizes[6], costs, next());
 

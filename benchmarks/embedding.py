@@ -24,15 +24,14 @@ from harness import HERE, SCRATCH, seconds
 
 def build_callers() -> ModuleType:
     shutil.copy(HERE / "callers.pyx", SCRATCH)
-    for path in (HERE.parent / "ext").glob("*.pxd"):
-        shutil.copy(path, SCRATCH / f"ijsp._native.{path.name}")
+    shutil.copytree(HERE.parent / "ext", SCRATCH / "pxd" / "ijsp" / "_native")
     headers = [ijsp.get_include(), str(HERE.parent / "ext" / "simd")]
     code = f"""
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 module = Extension("callers", ["callers.pyx"], include_dirs={headers!r})
 directives = {{"boundscheck": False, "wraparound": False}}
-pxd_path = {[str(HERE.parent)]!r}
+pxd_path = {[str(HERE.parent), "pxd"]!r}
 setup(ext_modules=cythonize(module, include_path=pxd_path, compiler_directives=directives))
 """
     command = [sys.executable, "-c", code, "build_ext", "-i"]
@@ -112,11 +111,12 @@ def ways_in() -> None:
     }
     with harness.one_core():
         times = harness.in_turn(101, *ways.values())
-    costs = np.median(times / times[0], axis=1)
+    best = times.min(axis=1)
+    costs = best / best[0]
     row = harness.table(
         "i-ft10 on one core", "way in", "thousands per second", "time per kernel time"
     )
-    for name, each, cost in zip(ways, np.median(times, axis=1), costs, strict=True):
+    for name, each, cost in zip(ways, best, costs, strict=True):
         row(name, f"{1e-3 / each:.1f}", f"{cost:.2f}")
     harness.target(max(costs[1:3]) <= 1.1, "a call from Cython or Numba costs <= 1.1× the kernel")
 

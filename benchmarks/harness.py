@@ -1,6 +1,7 @@
 """What the benchmarks share: the baseline, side-by-side timing, and printing."""
 
 import json
+import lzma
 import os
 import platform
 import re
@@ -21,6 +22,15 @@ SEVEN = ijsp.SUITE[:7]
 _scratch = tempfile.TemporaryDirectory()
 SCRATCH = Path(_scratch.name)
 _missed: list[str] = []
+
+
+def load(name: str) -> ijsp.Instance:
+    """A plant, an instance of the suite, or a classic one with weights at the due factor 1.3."""
+    if name.startswith("plant"):
+        path = SCRATCH / f"{name}.json"
+        path.write_bytes(lzma.decompress((HERE / "plants" / f"{name}.json.xz").read_bytes()))
+        return ijsp.read(path)
+    return ijsp.load(name) if name in ijsp.SUITE else ijsp.load(name, due_factor=1.3, weighted=True)
 
 
 @cache

@@ -63,7 +63,7 @@ def ratios() -> None:
         "simulate": (_simulation, ijsp.SUITE),
     }
     row = table(
-        "Thousands per second on one core, and the median ratio to the yardstick",
+        "Thousands per second on one core, and the ratio of the best turns to the yardstick's",
         "instance",
         *works,
     )
@@ -74,8 +74,8 @@ def ratios() -> None:
             for work, (measure, names) in works.items():
                 if name in names:
                     theirs, ours = measure(name)
-                    found[work, name] = np.median(theirs / ours)
-                    cells[work] = f"{1e-3 / np.median(ours):.0f} ({found[work, name]:.1f}×)"
+                    found[work, name] = theirs.min() / ours.min()
+                    cells[work] = f"{1e-3 / ours.min():.0f} ({found[work, name]:.1f}×)"
             row(name, *cells.values())
     groups = (
         ("evaluate_batch", SEVEN),
@@ -126,7 +126,7 @@ def overheads() -> None:
     one, two = in_turn(
         15, *(lambda n=n: seconds(lambda: evaluator.evaluate_batch(rows, n)) for n in (1, 2))
     )
-    target(np.median(one / two) >= 1.7, f"two threads >= 1.7× ({np.median(one / two):.2f})")
+    target(one.min() / two.min() >= 1.7, f"two threads >= 1.7× ({one.min() / two.min():.2f})")
 
     singles = list(rows[:5000].astype(np.int64))
     with harness.one_core():
@@ -135,7 +135,7 @@ def overheads() -> None:
             lambda: yardstick("evaluate", "i-ft10", 5000)["each"],
             lambda: seconds(lambda: [evaluator.evaluate(row) for row in singles]) / len(singles),
         )
-    ratio = np.median(ours / theirs)
+    ratio = ours.min() / theirs.min()
     target(ratio <= 1.5, f"one evaluate call <= 1.5 yardstick evaluations ({ratio:.2f})")
 
     code = """

@@ -1,4 +1,4 @@
-"""What the schedule of each objective really costs: 5 s each, then 100,000 fresh scenarios.
+"""What the schedule of each objective really costs: 2 s each, then 100,000 fresh scenarios.
 
 python benchmarks/objectives.py
 """
@@ -10,7 +10,9 @@ import numpy as np
 import ijsp
 
 import harness
+import listed
 
+NAMES = *harness.SEVEN, *listed.PLANTS
 GOALS = {
     "crisp": {"objective": "crisp"},
     "mp": {"ranking": "mp"},
@@ -22,11 +24,11 @@ GOALS = {
 
 def compare() -> None:
     def measures(name: str, goal: dict[str, str]) -> tuple[float, float]:
-        schedule = ijsp.solve(ijsp.load(name), time_limit=5, threads=2, **goal).schedule
-        runs = ijsp.simulate(schedule, 100_000, seed=12345)
+        schedule = ijsp.solve(harness.load(name), time_limit=2, threads=2, **goal).schedule
+        runs = ijsp.simulate(schedule, 100_000, seed=12345, threads=2)
         return runs.mean, runs.cvar(0.1)
 
-    found = np.array([[measures(name, goal) for goal in GOALS.values()] for name in harness.SEVEN])
+    found = np.array([[measures(name, goal) for goal in GOALS.values()] for name in NAMES])
     for index, (objective, title) in enumerate(
         [("expected", "Mean"), ("cvar", "Mean of the worst 10%")]
     ):
@@ -34,17 +36,15 @@ def compare() -> None:
             found[:, :, index],
             harness.table(f"{title} of the executed tardiness", "instance", *GOALS),
         )
-        for name, cells in [
-            *zip(harness.SEVEN, values, strict=True),
-            ("mean", values.mean(axis=0)),
-        ]:
+        for name, cells in zip(NAMES, values, strict=True):
             row(name, *(f"{value:.1f}" for value in cells))
-        ours, others = values[:, list(GOALS).index(objective)], values[:, :3]
-        worst = (ours / others.min(axis=1)).max() - 1
-        holds = worst <= 0.01 and ours.mean() < others.mean(axis=0).min()
+        shares = values[:, [list(GOALS).index(objective)]] / values[:, :3]
+        worst = shares[:, 1:].max() - 1
+        holds = worst <= 0.01 and shares.mean(axis=0).max() < 1
         harness.target(
             holds,
-            f"{objective} within 1% of the best other on each ({worst:+.1%}), and best on average",
+            f"{objective} within 1% of each interval plan ({worst:+.1%}), and ahead of those and "
+            f"of crisp on average ({shares.mean(axis=0).max() - 1:+.1%})",
         )
 
 

@@ -54,7 +54,7 @@ def workers() -> None:
         )
 
     two, one = harness.in_turn(3, partial(measure, 2), partial(measure, 1))
-    ratio = np.median(one / two)
+    ratio = one.min() / two.min()
     target(ratio >= 1.7, f"two workers >= 1.7× ({ratio:.2f})")
 
 

@@ -7,6 +7,7 @@ cdef extern from "kernels.h" nogil:
     enum:
         IJSP_ALIGNMENT
         IJSP_BLOCK
+        IJSP_MOST_LANES
 
     ctypedef struct ijsp_shop:
         int32_t num_jobs, num_machines, num_tasks, most_tasks, has_empty_tasks
@@ -39,6 +40,27 @@ cdef extern from "kernels.h" nogil:
         uint32_t key
         int32_t job, machine
 
+    ctypedef struct ijsp_lane_shop:
+        int32_t num_jobs, num_machines, num_tasks, num_lanes, bits, margin
+        int32_t *first_task
+        int32_t *machine
+        int32_t *duration
+        int32_t *ready
+        int32_t *place
+        int32_t *due
+        int32_t *weight
+
+    ctypedef struct ijsp_cooling:
+        int32_t sweeps
+        double first, last
+
+    ctypedef int64_t (*ijsp_annealer)(
+        const ijsp_lane_shop *, void *, int32_t *, const ijsp_cooling *, uint64_t
+    ) noexcept nogil
+    int64_t ijsp_anneal_plain(
+        const ijsp_lane_shop *, void *, int32_t *, const ijsp_cooling *, uint64_t
+    )
+
     ctypedef struct ijsp_path:
         const char *name
         const ijsp_lane_decoder *decoder[3]
@@ -53,15 +75,20 @@ cdef extern from "kernels.h" nogil:
         void (*execute)(
             const ijsp_shop *, const int32_t *, const float *, float *, float *
         ) noexcept nogil
+        ijsp_annealer anneal
 
     size_t ijsp_aligned(size_t size)
     size_t ijsp_simulation_scratch(const ijsp_shop *shop)
+    size_t ijsp_annealing_scratch(size_t tasks, size_t places, size_t lanes)
+    double ijsp_temperature(const ijsp_cooling *cooling, int32_t sweep)
     const ijsp_path *ijsp_available_path(int index)
 
 
 cdef extern from "mixing.h" nogil:
     const uint64_t IJSP_GOLDEN
     uint64_t ijsp_mix(uint64_t bits)
+    double ijsp_logarithm(double value)
+    double ijsp_exponential(uint64_t bits)
     uint64_t ijsp_scenario_key(uint64_t stream, int64_t scenario)
     uint32_t ijsp_random_bits(uint64_t scenario_key, uint32_t item_key)
 
@@ -74,5 +101,10 @@ cdef extern from "pair.h" nogil:
     void pair_store(double *target, ijsp_pair a)
     ijsp_pair pair_of(double both)
     ijsp_pair pair_add(ijsp_pair a, ijsp_pair b)
+    ijsp_pair pair_subtract(ijsp_pair a, ijsp_pair b)
+    ijsp_pair pair_multiply(ijsp_pair a, ijsp_pair b)
+    ijsp_pair pair_min(ijsp_pair a, ijsp_pair b)
+    ijsp_pair pair_flip(ijsp_pair a)
+    double pair_sum(ijsp_pair a)
     ijsp_pair pair_max(ijsp_pair a, ijsp_pair b)
     ijsp_pair pair_tardiness(const ijsp_shop *shop, size_t job, ijsp_pair end)

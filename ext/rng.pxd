@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, uint64_t
 
-from ijsp._native.kernels cimport IJSP_GOLDEN, ijsp_mix
+from ijsp._native.kernels cimport IJSP_GOLDEN, ijsp_exponential, ijsp_mix
 
 
 cdef inline uint64_t seeded(uint64_t seed) noexcept nogil:
@@ -21,6 +21,10 @@ cdef inline int32_t below(uint64_t *state, Py_ssize_t bound) noexcept nogil:
 cdef inline double uniform(uint64_t *state) noexcept nogil:
     """A number in [0, 1)."""
     return <long long>(next_bits(state) >> 11) * (1.0 / 9007199254740992.0)
+
+
+cdef inline double exponential(uint64_t *state) noexcept nogil:
+    return ijsp_exponential(next_bits(state))
 
 
 cdef inline void shuffle(uint64_t *state, int32_t *items, Py_ssize_t count) noexcept nogil:

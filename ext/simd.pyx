@@ -1,6 +1,6 @@
 """Which vector path the kernels use."""
 
-from ijsp._native.kernels cimport ijsp_available_path, ijsp_path
+from ijsp._native.kernels cimport ijsp_anneal_plain, ijsp_annealer, ijsp_available_path, ijsp_path
 
 import os
 import warnings
@@ -11,6 +11,12 @@ cdef const ijsp_path *active = ijsp_available_path(0)
 cdef const ijsp_path *active_path() noexcept nogil:
     """The vector path in use, or NULL for the scalar kernels."""
     return active
+
+
+cdef ijsp_annealer active_annealer() noexcept nogil:
+    if active == NULL:
+        return ijsp_anneal_plain
+    return active.anneal
 
 
 def available():

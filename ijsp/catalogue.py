@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ijsp._model import arguments, rules
+from ijsp._model import arguments, plants, rules
 from ijsp._model.instance_data import InstanceData, check_size
-from ijsp._model.types import Integers
+from ijsp._model.types import Floats, Integers
 from ijsp._native import seeds
 from ijsp._native.operators import shuffled, uniforms
 from ijsp.errors import InputError
@@ -101,18 +101,35 @@ def generate(
     due_factor: rules.DueFactor = DEFAULT_DUE_FACTOR,
     spread: float | None = None,
     weighted: bool = False,
+    load: float | None = None,
 ) -> Instance:
     """A random instance in which each job visits each machine once, in a random order.
 
     Durations are uniform whole numbers from 1 to 99. They become intervals by the suite's
-    pattern, or by `spread` if it is given. The other arguments are those of `load`.
+    pattern, or by `spread` if it is given. The other arguments are those of `ijsp.load`.
+
+    Parameters
+    ----------
+    load
+        Makes a plant instead, whose orders arrive at random and keep the machines busy for this
+        share of the time. An order visits 3 to 10 machines for 10 to 90 each, and is due after a
+        random multiple of its work from the range `due_factor`, give or take an eighth of it.
     """
     shape = (
         arguments.whole("num_jobs", num_jobs, 1),
         arguments.whole("num_machines", num_machines, 1),
     )
-    check_size(shape[0] * shape[1])
     stream = seeds.stream("generate", arguments.seed(seed))
+    if load is not None:
+        load, factors = arguments.real("load", load, 1e-3, 1e3), rules.due_factors(due_factor)
+
+        def draw(count: int) -> Floats:
+            return uniforms(count, next(stream))
+
+        data = plants.random_plant(*shape, load, factors, spread is None, weighted, draw)
+        plant = Instance._from_data(data._replace(name=f"plant-{shape[0]}x{shape[1]}-{seed}"))
+        return plant if spread is None else plant.with_spread(spread)
+    check_size(shape[0] * shape[1])
     machines = shuffled(np.arange(shape[1], dtype=np.int32), shape[0], next(stream))
     durations = 1 + (99 * uniforms(machines.size, next(stream))).astype(np.int64).reshape(shape)
     name = f"random-{shape[0]}x{shape[1]}-{seed}"

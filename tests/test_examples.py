@@ -13,6 +13,7 @@ import ijsp
 
 import shops
 
+pytestmark = pytest.mark.slow
 VERSION_1 = Path(__file__).parent / "samples" / "capi-v1"
 
 

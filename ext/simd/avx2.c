@@ -8,6 +8,7 @@
 
 #define PATH ijsp_avx2
 #define PATH_NAME "avx2"
+#define ANNEALER ijsp_anneal_avx2
 #define BYTES 32
 typedef __m256i vec;
 typedef __m256d dvec;
@@ -130,5 +131,20 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
     return _mm256_and_pd(_mm256_cmp_pd(test, dsplat(0), _CMP_GT_OQ), a);
 }
 
+INLINE vec subtract16(vec a, vec b) { return _mm256_sub_epi16(a, b); }
+INLINE vec subtract32(vec a, vec b) { return _mm256_sub_epi32(a, b); }
+INLINE vec unless_equal16(vec a, vec b) { return _mm256_andnot_si256(_mm256_cmpeq_epi16(a, b), a); }
+INLINE vec unless_equal32(vec a, vec b) { return _mm256_andnot_si256(_mm256_cmpeq_epi32(a, b), a); }
+INLINE vec either(vec a, vec b) { return _mm256_or_si256(a, b); }
+INLINE int is_zero(vec a) { return _mm256_testz_si256(a, a); }
+INLINE vec dot16(vec a, vec b) { return _mm256_madd_epi16(a, b); }
+INLINE int32_t total32(vec a)
+{
+    __m128i sum = _mm_add_epi32(_mm256_castsi256_si128(a), _mm256_extracti128_si256(a, 1));
+    sum = _mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0x4e));
+    return _mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xb1)));
+}
+
+#include "annealer.h"
 #include "path.h"
 #endif

@@ -16,6 +16,8 @@
 #define IJSP_ALIGNMENT 64
 /* Stored scenarios come in blocks of this many. */
 #define IJSP_BLOCK 64
+/* The most lanes of an ijsp_lane_shop. */
+#define IJSP_MOST_LANES 256
 
 /* An instance in ticks. A "pair" is a lower bound followed by an upper bound. */
 typedef struct {
@@ -65,6 +67,34 @@ typedef struct {
     int32_t job, machine;
 } ijsp_draw;
 
+/* A shop, or a window of one, as swaps.h takes it: in small integers, with a cost per lane for the
+ * time by which a place is free later than it is due. The places are the jobs and then the
+ * machines. A lane is for the lower bound if its number is even, and else for the upper. */
+typedef struct {
+    int32_t num_jobs, num_machines, num_tasks, num_lanes;
+    int32_t bits;        /* of a time: 16 or 32 */
+    int32_t margin;      /* a link is tried if a delay this long would raise the cost */
+    int32_t *first_task; /* per job, and num_tasks at the end */
+    int32_t *machine;    /* per task */
+    int32_t *duration;   /* a pair per task */
+    int32_t *ready;      /* a pair per place */
+    int32_t *place;      /* per lane */
+    int32_t *due;        /* per lane; from 0 to 2^15 or 2^30 */
+    int32_t *weight;     /* per lane; each below 2^15, and their sum below 2^16 */
+} ijsp_lane_shop;
+
+/* The temperature falls in even steps from the first sweep to the last. */
+typedef struct {
+    int32_t sweeps;
+    double first, last;
+} ijsp_cooling;
+
+/* Replaces a valid sequence by the best that its annealing meets, and returns its cost. */
+typedef int64_t ijsp_annealing(const ijsp_lane_shop *shop, void *scratch, int32_t *genes,
+                               const ijsp_cooling *cooling, uint64_t seed);
+typedef ijsp_annealing *ijsp_annealer;
+ijsp_annealing ijsp_anneal_plain, ijsp_anneal_avx2, ijsp_anneal_neon;
+
 typedef struct {
     const char *name;
     const ijsp_lane_decoder *decoder[3]; /* for 16, 32 and 64 bits */
@@ -87,6 +117,7 @@ typedef struct {
      * per job and per machine. */
     void (*execute)(const ijsp_shop *shop, const int32_t *tasks, const float *block, float *scratch,
                     float *costs);
+    ijsp_annealer anneal;
 } ijsp_path;
 
 static inline size_t ijsp_aligned(size_t size)
@@ -97,6 +128,17 @@ static inline size_t ijsp_aligned(size_t size)
 static inline size_t ijsp_simulation_scratch(const ijsp_shop *shop)
 {
     return (5 * (size_t)shop->num_jobs + 4 * (size_t)shop->num_machines) * IJSP_ALIGNMENT;
+}
+
+static inline size_t ijsp_annealing_scratch(size_t tasks, size_t places, size_t lanes)
+{
+    return (tasks + places + 2) * (ijsp_aligned(4 * lanes) + 32) + 12 * places;
+}
+
+static inline double ijsp_temperature(const ijsp_cooling *cooling, int32_t sweep)
+{
+    double done = cooling->sweeps > 1 ? (double)sweep / (cooling->sweeps - 1) : 1;
+    return cooling->first + (cooling->last - cooling->first) * done;
 }
 
 /* The index-th path that this CPU and OS can run, fastest first; then NULL. */

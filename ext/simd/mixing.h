@@ -4,6 +4,7 @@
 #define IJSP_MIXING_H
 
 #include <stdint.h>
+#include <string.h>
 
 #define IJSP_GOLDEN UINT64_C(0x9e3779b97f4a7c15)
 #define IJSP_MIX_A UINT32_C(0x7feb352d)
@@ -14,6 +15,21 @@ static inline uint64_t ijsp_mix(uint64_t bits)
     bits = (bits ^ (bits >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
     bits = (bits ^ (bits >> 27)) * UINT64_C(0x94d049bb133111eb);
     return bits ^ (bits >> 31);
+}
+
+/* The natural logarithm, within 0.06. It is read off the bits, since libm differs between systems.
+ */
+static inline double ijsp_logarithm(double value)
+{
+    int64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return (double)(bits - INT64_C(0x3ff0000000000000)) * (0.6931471805599453 / 4503599627370496.0);
+}
+
+/* Random bits as an exponential variate of mean about 1. */
+static inline double ijsp_exponential(uint64_t bits)
+{
+    return -ijsp_logarithm((double)(int64_t)((bits >> 11) + 1) * (1.0 / 9007199254740992.0));
 }
 
 static inline uint64_t ijsp_scenario_key(uint64_t stream, int64_t scenario)

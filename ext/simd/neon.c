@@ -7,6 +7,7 @@
 
 #define PATH ijsp_neon
 #define PATH_NAME "neon"
+#define ANNEALER ijsp_anneal_neon
 #define BYTES 16
 typedef int32x4_t vec;
 typedef float64x2_t dvec;
@@ -129,5 +130,22 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
     return vbslq_f64(vcgtzq_f64(test), a, dsplat(0));
 }
 
+INLINE vec subtract16(vec a, vec b) { return FROM16(vsubq_u16(AS16(a), AS16(b))); }
+INLINE vec subtract32(vec a, vec b) { return vsubq_s32(a, b); }
+INLINE vec unless_equal16(vec a, vec b)
+{
+    return vbicq_s32(a, FROM16(vceqq_u16(AS16(a), AS16(b))));
+}
+INLINE vec unless_equal32(vec a, vec b) { return vbslq_s32(vceqq_s32(a, b), splat(0), a); }
+INLINE vec either(vec a, vec b) { return vorrq_s32(a, b); }
+INLINE int is_zero(vec a) { return vmaxvq_u32(vreinterpretq_u32_s32(a)) == 0; }
+INLINE vec dot16(vec a, vec b)
+{
+    int16x8_t x = vreinterpretq_s16_s32(a), y = vreinterpretq_s16_s32(b);
+    return vpaddq_s32(vmull_s16(vget_low_s16(x), vget_low_s16(y)), vmull_high_s16(x, y));
+}
+INLINE int32_t total32(vec a) { return vaddvq_s32(a); }
+
+#include "annealer.h"
 #include "path.h"
 #endif

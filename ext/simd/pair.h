@@ -15,7 +15,9 @@ typedef __m128d ijsp_pair;
 #define pair_subtract _mm_sub_pd
 #define pair_multiply _mm_mul_pd
 #define pair_max _mm_max_pd
+#define pair_min _mm_min_pd
 #define pair_flip(a) _mm_shuffle_pd(a, a, 1)
+#define pair_first _mm_cvtsd_f64
 
 #elif defined(IJSP_ARM)
 #include <arm_neon.h>
@@ -27,7 +29,9 @@ typedef float64x2_t ijsp_pair;
 #define pair_subtract vsubq_f64
 #define pair_multiply vmulq_f64
 #define pair_max vmaxq_f64
+#define pair_min vminq_f64
 #define pair_flip(a) vextq_f64(a, a, 1)
+#define pair_first(a) vgetq_lane_f64(a, 0)
 
 #else
 typedef struct {
@@ -58,8 +62,15 @@ static inline ijsp_pair pair_max(ijsp_pair a, ijsp_pair b)
 {
     return pair(a.x > b.x ? a.x : b.x, a.y > b.y ? a.y : b.y);
 }
+static inline ijsp_pair pair_min(ijsp_pair a, ijsp_pair b)
+{
+    return pair(a.x < b.x ? a.x : b.x, a.y < b.y ? a.y : b.y);
+}
 static inline ijsp_pair pair_flip(ijsp_pair a) { return pair(a.y, a.x); }
+static inline double pair_first(ijsp_pair a) { return a.x; }
 #endif
+
+static inline double pair_sum(ijsp_pair a) { return pair_first(pair_add(a, pair_flip(a))); }
 
 /* A job's weighted tardiness: each bound of its end meets the other bound of its due date. */
 static inline ijsp_pair pair_tardiness(const ijsp_shop *shop, size_t job, ijsp_pair end)

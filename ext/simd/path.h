@@ -46,10 +46,12 @@
 #include "crossover.h"
 #include "scenarios.h"
 
-#ifndef NUMBERS_GENES
-#define number_genes NULL
+const ijsp_path PATH = {.name = PATH_NAME,
+                        .decoder = {&decoder16, &decoder32, &decoder64},
+#ifdef NUMBERS_GENES
+                        .number_genes = number_genes,
 #endif
-
-const ijsp_path PATH = {PATH_NAME,    {&decoder16, &decoder32, &decoder64},
-                        number_genes, exchange_jobs,
-                        simulate,     execute};
+                        .exchange_jobs = exchange_jobs,
+                        .simulate = simulate,
+                        .execute = execute,
+                        .anneal = ANNEALER};

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 _T = TypeVar("_T")
 
@@ -10,8 +10,23 @@ _T = TypeVar("_T")
 # and threads finish together, yet long enough to hide the cost of the call.
 TASKS_PER_CALL = 400_000
 
+#: Begins a function on another thread, and returns what waits for its end.
+Starter: TypeAlias = Callable[[Callable[[], None]], Callable[[], object]]
 
-def map_blocks(work: Callable[[slice], _T], count: int, size: int, threads: int) -> list[_T]:
+
+def _on_new_thread(function: Callable[[], None]) -> Callable[[], object]:
+    thread = threading.Thread(target=function)
+    thread.start()
+    return thread.join
+
+
+def map_blocks(
+    work: Callable[[slice], _T],
+    count: int,
+    size: int,
+    threads: int,
+    start: Starter = _on_new_thread,
+) -> list[_T]:
     """Calls `work` on consecutive slices of `range(count)`; returns the results in order.
 
     The calling thread works too. After an exception no further block is begun, and it is
@@ -37,13 +52,11 @@ def map_blocks(work: Callable[[slice], _T], count: int, size: int, threads: int)
         except BaseException as failure:
             failures.append(failure)
 
-    helpers = [threading.Thread(target=drain) for _ in range(min(threads, len(blocks)) - 1)]
     try:
-        for helper in helpers:
-            helper.start()
+        waits = [start(drain) for _ in range(min(threads, len(blocks)) - 1)]
         drain()
-        for helper in helpers:
-            helper.join()
+        for wait in waits:
+            wait()
     finally:
         waiting.clear()
     if failures:

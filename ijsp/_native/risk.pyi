@@ -1,1 +1,7 @@
-# Only other Cython modules use this one, through risk.pxd.
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp._model.types import Floats, Genes
+from ijsp._native.shop import Shop
+
+def measure(shop: Shop, blocks: NDArray[np.float32], tail: float, rows: Genes) -> Floats: ...

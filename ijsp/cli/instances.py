@@ -60,13 +60,22 @@ def generate(
     due_factor: DueFactor = catalogue.DEFAULT_DUE_FACTOR,
     spread: Spread = None,
     weighted: Weighted = False,
+    load: Annotated[
+        float | None, Option(help="Make a plant whose orders arrive over time; 0.9 is 90% busy.")
+    ] = None,
     output: Output = None,
     to: Target = None,
 ) -> None:
     """Make a random instance."""
     assert due_factor is not None
     instance = catalogue.generate(
-        jobs, machines, seed=seed, due_factor=due_factor, spread=spread, weighted=weighted
+        jobs,
+        machines,
+        seed=seed,
+        due_factor=due_factor,
+        spread=spread,
+        weighted=weighted,
+        load=load,
     )
     _deliver(instance, output, to)
 

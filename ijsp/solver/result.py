@@ -14,7 +14,7 @@ class Progress:
     Attributes
     ----------
     iteration
-        The GA's generation, or the search's round, from 0.
+        From 0: the GA's generation, or a count of the other methods' reports.
     tardiness
         The best schedule's interval; for ``objective="crisp"``, on the instance of midpoints.
     value
@@ -49,7 +49,8 @@ class Result:
         ``"time_limit"``, ``"evaluation_limit"``, ``"stopped"`` (by the callback) or
         ``"interrupted"`` (by Ctrl-C).
     evaluations
-        How many schedules were evaluated, wholly or incrementally.
+        How many schedules were evaluated. ``"auto"`` judges most moves without a whole schedule,
+        and counts its work instead: one evaluation is the work of timing every task once.
     runtime
         Wall-clock seconds.
     lower_bound, gap

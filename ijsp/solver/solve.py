@@ -21,7 +21,7 @@ from ijsp.solver.genetic.algorithm import evolve
 from ijsp.solver.genetic.setup import GeneticSetup
 from ijsp.solver.result import Result
 from ijsp.solver.run import Callback, Run
-from ijsp.solver.search import memetic
+from ijsp.solver.search import algorithm as search
 
 METHODS = "auto", "ga", "exact"
 OBJECTIVES = "interval", "crisp", "expected", "cvar"
@@ -105,10 +105,10 @@ def solve(
         elif method == "exact":
             from ijsp.solver.exact.proof import prove
 
-            prove(run, memetic.warm_up)
+            prove(run, search.warm_up)
         else:
             # The mean is the mean of a tail that holds every scenario.
-            memetic.improve(run, tail=(tail or 1.0) if objective in _SAMPLED else None)
+            search.improve(run, tail=(tail or 1.0) if objective in _SAMPLED else None)
     except KeyboardInterrupt:
         run.status = "interrupted"
     return _conclude(instance, run, objective, tail)

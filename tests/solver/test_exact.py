@@ -6,7 +6,7 @@ import pytest
 
 import ijsp
 from ijsp.solver.exact import proof
-from ijsp.solver.search import memetic
+from ijsp.solver.search import algorithm as search
 
 import oracle
 import shops
@@ -19,7 +19,7 @@ def poor_start(monkeypatch):
     def warm_up(run, seconds):
         run.offer(run.key(run.instance.task_jobs), run.instance.task_jobs)
 
-    monkeypatch.setattr(memetic, "warm_up", warm_up)
+    monkeypatch.setattr(search, "warm_up", warm_up)
 
 
 def first_criterion(key, ranking):

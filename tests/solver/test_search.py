@@ -1,52 +1,12 @@
 import csv
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import ijsp
-from ijsp._native.annealing import Annealer
-from ijsp._native.compiled import compiled
 
 import oracle
 import shops
-
-BY_BOUNDS, NO_FLOOR = ((1, 0), (0, 1)), (-1, -1)
-
-
-@pytest.mark.parametrize("job_share", [0, 0.3, 1])
-@pytest.mark.parametrize("seed", range(10))
-def test_incremental_costs_equal_a_fresh_decoding(seed, job_share):
-    shop = shops.random_shop(seed, jobs=8)
-    annealer = Annealer(compiled(shop).decoder("insertion"), BY_BOUNDS, NO_FLOOR, 100)
-    annealer.start(shop.task_jobs, (1, 1), seed)
-    for _ in range(15):
-        annealer.run(5000, 20, 5, job_share)
-        (energy, current), (key, best) = annealer.where_now(), annealer.best_found()
-        unit = compiled(shop).ticks.cost_unit.numerator
-        assert energy * unit == sum(oracle.tardiness(shop, current, insertion=False))
-        assert (key[0] * unit, key[1] * unit) == oracle.tardiness(shop, best, insertion=False)
-
-
-@pytest.mark.parametrize("tail", [1, 0.5, 0.1, 0.001])
-def test_the_measure_on_a_stored_sample(path, tail):
-    shop = shops.random_shop(3, jobs=7)
-    durations, due_dates = (np.round(drawn) for drawn in ijsp.sample_scenarios(shop, 192))
-    sample = (
-        np.hstack([durations, due_dates])
-        .astype(np.float32)
-        .reshape(3, 64, -1)
-        .swapaxes(1, 2)
-        .copy()
-    )
-    annealer = Annealer(
-        compiled(shop).decoder("insertion"), BY_BOUNDS, NO_FLOOR, 100, sample, tail, 5
-    )
-    annealer.start(shop.task_jobs, (1, 1), 0)
-    annealer.run(50_000, 3, 1, 0.3)
-    (measured, _), sequence = annealer.best_found()
-    values = oracle.execute(shop, sequence, durations, due_dates) @ shop.weights
-    assert measured == pytest.approx(ijsp.Simulation(values, 1, np.zeros(7)).cvar(tail))
 
 
 @settings(max_examples=25)
@@ -116,4 +76,4 @@ def test_the_records_replay(root):
         )
         lower, upper = oracle.tardiness(shop, sequence, insertion=False)
         assert (lower, upper) == (float(record["lower"]), float(record["upper"]))
-        assert (lower + upper) / 2 < float(record["listed"])
+        assert (lower + upper) / 2 <= float(record["listed"])

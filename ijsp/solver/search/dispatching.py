@@ -1,56 +1,134 @@
-"""Starting sequences from priority rules."""
+"""Starting schedules: from a dispatching rule that is tuned to the shop, and job by job."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ijsp._model.types import Floats, Genes, Integers
-from ijsp._native.compiled import compiled
+from ijsp._model.types import Genes
+from ijsp._native.dispatching import dispatch
 from ijsp._native.operators import uniforms
-from ijsp.instance import Instance
+from ijsp.solver.search.annealing import typical_duration
+from ijsp.solver.search.budget import Stage
+from ijsp.solver.search.state import Search
 
-# Past this many jobs, ranking them anew after each one would take longer than it is worth.
-_STAGES = 64
 
+class Rule(NamedTuple):
+    """A task's priority is the logarithm of its job's weight, plus the terms that these scale.
 
-def _job_order(share: Floats, slack: Floats, weights: Floats, patience: float) -> Integers:
-    """Orders jobs by apparent tardiness cost, as if the shop were one machine.
-
-    A job is urgent if it weighs much for its `share` of the shop's time, and the more so the
-    less `slack` it has left. Slack counts for little once `patience` is large.
+    Times are in typical durations.
     """
-    waiting, order, now = np.arange(len(share)), [], 0.0
-    worth = weights / share
-    batch = -(-len(share) // _STAGES)
-    while len(waiting):
-        relief = 1 + np.maximum(slack[waiting] - now, 0) / (patience * share.mean())
-        ranked = waiting[np.argsort(-worth[waiting] / (relief * relief), kind="stable")]
-        order.append(ranked[:batch])
-        now += share[order[-1]].sum()
-        waiting = ranked[batch:]
-    return np.concatenate(order)
+
+    #: Where durations are taken to lie between their bounds. The upper ones cost the most.
+    pessimism: float = 0.92
+    #: Favours short tasks, which let more jobs through.
+    shortest_task: float = 0.4
+    #: Favours jobs with little work left, which finish sooner.
+    least_work: float = 0.4
+    #: Discounts the work left on machines that have time to spare.
+    bottlenecks: float = 3
+    #: A job's slack is the time until it is due, less this many times its work left.
+    lead_time: float = 1.7
+    #: What each unit of slack takes off at first.
+    urgency: float = 0.16
+    #: The larger, the longer slack goes on counting at that rate.
+    patience: float = 2
+    #: Favours tasks whose next machine is running out of work.
+    feeding: float = 1.35
+    #: The work ahead of that machine at which this has halved.
+    starving: float = 2.7
+    #: Favours a job's last task, which feeds no machine.
+    finishing: float = 0.45
 
 
-def starting_sequences(instance: Instance, count: int, seed: int) -> Iterator[Genes]:
-    """Sequences that let jobs into the shop one after another. The first is the safest bet."""
-    ticks, jobs = compiled(instance).ticks, instance.task_jobs
-    # One tick more keeps jobs without any duration from dividing by zero.
-    durations = ticks.durations.mean(axis=1)
-    work = np.bincount(jobs, durations) + 1
+@dataclass(frozen=True)
+class Parameters:
+    #: The rules to try first. The second is near the apparent tardiness cost, and the third goes
+    #: by slack alone, which suits loose due dates.
+    first_rules: tuple[Rule, ...] = (
+        Rule(),
+        Rule(shortest_task=0.9, least_work=0.05, urgency=0.4, patience=20, feeding=0.3),
+        Rule(shortest_task=0.2, least_work=0.05, urgency=2, patience=20, lead_time=2.5),
+        Rule(shortest_task=0.2, least_work=0.7, urgency=0.06),
+    )
+    #: Rules tried in one step. More use more threads, and learn less from each other.
+    batch: int = 4
+    #: The share of a rule's numbers that a trial changes. More goes faster at first.
+    changed: float = 0.4
+    #: The largest factor of such a change. More escapes a poor rule, and less settles a good one.
+    factor: float = 2.2
+    #: Work per task of dispatching.
+    work: float = 18
+    #: How much chance decides the order in which jobs enter. More is more diverse, and worse.
+    noise: float = 0.3
+    #: An entering job takes this many times its work. More interleaves the jobs more.
+    stretch: float = 1.3
+
+
+PARAMETERS = Parameters()
+
+
+class Tuner:
+    """Climbs from rule to rule. It begins with one, so there is a good schedule at once."""
+
+    best: Genes
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._duration = search, typical_duration(search.shop)
+        releases = search.shop.ticks.release_dates
+        self._by_release = np.argsort(releases, kind="stable").astype(np.int32)
+        self._key = np.inf, np.inf
+        self._rule, *others = PARAMETERS.first_rules
+        self._try([self._rule])
+        if not search.is_over():
+            self._try(others)
+
+    def tune(self, stage: Stage) -> None:
+        while not self._search.is_over(stage):
+            draws = uniforms(3 * PARAMETERS.batch * len(self._rule), self._search.seed())
+            chosen, direction, size = draws.reshape(3, PARAMETERS.batch, -1)
+            factors = 1 + (PARAMETERS.factor - 1) * size * size * (chosen < PARAMETERS.changed)
+            trials = np.multiply(self._rule, np.where(direction < 0.5, factors, 1 / factors))
+            self._try([Rule(*trial) for trial in np.clip(trials, 1e-3, 1e3).tolist()])
+
+    def _try(self, rules: list[Rule]) -> None:
+        size = self._search.run.instance.num_tasks
+        rows = np.empty((len(rules), size), dtype=np.int32)
+        tried = self._search.step(rows, partial(self._apply, rules, rows), PARAMETERS.work * size)
+        for rule, row, (first, second) in zip(rules, *tried, strict=True):
+            if (first, second) < self._key:
+                self._rule, self.best, self._key = rule, row, (first, second)
+
+    def _apply(self, rules: list[Rule], rows: Genes, block: slice, seed: int) -> None:
+        for rule, row in zip(rules[block], rows[block], strict=True):
+            numbers = rule._asdict() | {"typical_duration": self._duration}
+            dispatch(self._search.shop.shop, numbers, self._by_release, row)
+
+
+def job_by_job(search: Search, count: int) -> Genes:
+    """Sequences that let the jobs in one after another, as fast as the busiest machine allows.
+
+    Each orders the jobs by its own blend of work per weight, due date and chance. They are worse
+    than the rule's schedule, but differ in which jobs are late, as a population needs.
+    """
+    shop, jobs = search.shop, search.run.instance.task_jobs
+    ticks, rows = shop.ticks, np.empty((count, len(jobs)), dtype=np.int32)
+    durations = ticks.durations[:, 1]
+    work = np.add.reduceat(durations, shop.first_tasks[:-1])
     done_before = np.cumsum(durations) - durations
-    done_before -= done_before[instance.first_tasks[:-1]][jobs]
-    loads = np.bincount(instance.machines, durations)
-    pressure = loads[instance.machines] / max(loads.max(), 1)
-    share = np.bincount(jobs, durations * pressure * pressure).astype(np.float64) + 1
-    share *= (loads.max() + 1) / share.sum()
-    slack = ticks.due_dates.mean(axis=1) - work
-
-    for index in range(count):
-        draws = uniforms(3 + len(work), seed + index) if index else np.full(3 + len(work), 0.5)
-        patience, stretch = 0.5 + 60 * draws[0] * draws[0] * draws[0], 0.3 + 2 * draws[1]
-        noise = 1 + 0.3 * draws[2] * (draws[3:] - 0.5)
-        order = _job_order(share, slack, ticks.weights * noise, patience)
+    done_before -= done_before[shop.first_tasks[:-1]][jobs]
+    pace = np.bincount(shop.machines, durations).max() / max(work.sum(), 1)
+    by_worth, by_date = (
+        np.argsort(np.argsort(key, kind="stable"), kind="stable") / len(work)
+        for key in (-ticks.weights / (work + 1), ticks.due_dates[:, 0])
+    )
+    for row in rows:
+        draws = uniforms(len(work) + 2, search.seed())
+        blend, noise = draws[-1] * draws[-1], PARAMETERS.noise * (0.5 + 2 * draws[-2]) * draws[:-2]
+        order = np.argsort(by_worth + blend * (by_date - by_worth) + noise, kind="stable")
         entry = np.empty(len(work))
-        entry[order] = np.cumsum(share[order]) - share[order]
-        entry = np.maximum(entry, ticks.release_dates)
-        yield jobs[np.argsort(entry[jobs] + stretch * done_before, kind="stable")]
+        entry[order] = pace * (np.cumsum(work[order]) - work[order])
+        times = np.maximum(entry, ticks.release_dates)[jobs] + PARAMETERS.stretch * done_before
+        row[:] = jobs[np.argsort(times, kind="stable")]
+    return rows

@@ -1,0 +1,134 @@
+"""Timing a schedule forwards, and pricing its tasks backwards.
+
+A task's price is what a delay of its start costs per tick, in each bound. A late job sends its
+weight back from its last task, and each task splits what it gets between its two predecessors, by
+which of them ends later.
+"""
+
+from libc.stdint cimport int32_t, uintptr_t
+from libc.string cimport memset
+
+from ijsp._native.kernels cimport (
+    ijsp_pair,
+    ijsp_shop,
+    pair_add,
+    pair_flip,
+    pair_load,
+    pair_max,
+    pair_min,
+    pair_multiply,
+    pair_of,
+    pair_store,
+    pair_subtract,
+    pair_sum,
+)
+from ijsp._native.memory cimport take
+
+
+cdef size_t lay_out(const ijsp_shop *shop, void *memory, Chain *chain) noexcept nogil:
+    cdef uintptr_t cursor = <uintptr_t>memory
+    chain.shop = shop
+    chain.nowhere = shop.num_tasks + shop.num_jobs
+    chain.nodes = <Node *>take(&cursor, (chain.nowhere + 1) * sizeof(Node))
+    chain.frontier = <Place *>take(&cursor, (shop.num_jobs + shop.num_machines) * sizeof(Place))
+    chain.order = <Entry *>take(&cursor, shop.num_tasks * sizeof(Entry))
+    chain.new_order = <Entry *>take(&cursor, shop.num_tasks * sizeof(Entry))
+    return cursor
+
+
+cdef inline Node *due_node(Chain *chain, Py_ssize_t job) noexcept nogil:
+    return chain.nodes + chain.shop.first_task[job + 1] + job
+
+
+cdef void begin_forwards(Chain *chain) noexcept nogil:
+    cdef const ijsp_shop *shop = chain.shop
+    cdef int32_t i
+    for i in range(shop.num_jobs):
+        chain.frontier[i].value = pair_of(<double>shop.release[i])
+        chain.frontier[i].next = shop.first_task[i] + i
+    for i in range(shop.num_jobs, shop.num_jobs + shop.num_machines):
+        chain.frontier[i].value = pair_of(0)
+
+
+cdef double end_forwards(Chain *chain) noexcept nogil:
+    """Sets each job's lateness, and returns the exact cost."""
+    cdef ijsp_pair total = pair_of(0)
+    cdef Py_ssize_t job
+    cdef Node *due
+    for job in range(chain.shop.num_jobs):
+        due = due_node(chain, job)
+        due.lead = pair_subtract(
+            chain.frontier[job].value, pair_flip(pair_load(chain.shop.due + 2 * job))
+        )
+        total = pair_add(total, pair_multiply(due.price, pair_max(due.lead, pair_of(0))))
+    return pair_sum(total)
+
+
+cdef double load(Chain *chain, const int32_t *genes, const double *prices) noexcept nogil:
+    """Takes a valid sequence, and prices unless they are NULL; returns the cost."""
+    cdef const ijsp_shop *shop = chain.shop
+    cdef Py_ssize_t i, task
+    cdef Place *job
+    cdef Place *machine
+    cdef Node *node
+    cdef double duration[2]
+    memset(chain.nodes + chain.nowhere, 0, sizeof(Node))
+    for i in range(shop.num_jobs):
+        due_node(chain, i).price = pair_multiply(
+            pair_of(shop.weight[i]), pair_load(chain.settings.shares)
+        )
+    begin_forwards(chain)
+    for i in range(shop.num_tasks):
+        job = chain.frontier + genes[i]
+        chain.order[i].node = job.next
+        node, task = chain.nodes + job.next, job.next - genes[i]
+        duration[0], duration[1] = shop.duration[2 * task], shop.duration[2 * task + 1]
+        node.duration = pair_load(duration)
+        node.price = pair_of(0) if prices == NULL else pair_load(prices + 2 * task)
+        node.job, node.machine = genes[i], shop.num_jobs + shop.machine[task]
+        machine = chain.frontier + node.machine
+        finish(node, job, machine, pair_add(pair_max(job.value, machine.value), node.duration))
+    return end_forwards(chain)
+
+
+cdef void store(const Chain *chain, int32_t *genes) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(chain.shop.num_tasks):
+        genes[i] = chain.nodes[chain.order[i].node].job
+
+
+cdef void store_prices(const Chain *chain, double *prices) noexcept nogil:
+    cdef Py_ssize_t task
+    for task in range(chain.shop.num_tasks):
+        pair_store(prices + 2 * task, chain.nodes[task + chain.shop.job[task]].price)
+
+
+cdef inline ijsp_pair share_of_job(ijsp_pair lead, ijsp_pair slope) noexcept nogil:
+    cdef ijsp_pair share = pair_add(pair_of(0.5), pair_multiply(lead, slope))
+    return pair_min(pair_max(share, pair_of(0)), pair_of(1))
+
+
+cdef void update_prices(Chain *chain, double memory) noexcept nogil:
+    """The backward pass. Prices that forget slowly keep the chain from going to and fro."""
+    cdef const ijsp_shop *shop = chain.shop
+    cdef ijsp_pair slope = pair_of(0.5 / chain.settings.blur), fresh = pair_of(1 - memory), flow
+    cdef Node *nodes = chain.nodes
+    cdef Place *frontier = chain.frontier
+    cdef Place *job
+    cdef Place *machine
+    cdef Node *node
+    cdef Py_ssize_t i
+    for i in range(shop.num_jobs):
+        node = due_node(chain, i)
+        frontier[i].value = pair_multiply(node.price, share_of_job(node.lead, slope))
+    for i in range(shop.num_jobs, shop.num_jobs + shop.num_machines):
+        frontier[i].value = pair_of(0)
+        frontier[i].next = chain.nowhere
+    for i in range(shop.num_tasks - 1, -1, -1):
+        node = nodes + chain.order[i].node
+        job, machine = frontier + node.job, frontier + node.machine
+        flow = pair_add(job.value, machine.value)
+        node.price = pair_add(node.price, pair_multiply(fresh, pair_subtract(flow, node.price)))
+        job.value = pair_multiply(flow, share_of_job(node.lead, slope))
+        machine.value = pair_subtract(flow, job.value)
+        node.next, machine.next = machine.next, chain.order[i].node

@@ -1,0 +1,236 @@
+"""Time-driven dispatching: a machine that is free takes the waiting task of highest priority."""
+
+from libc.stdint cimport int32_t, uintptr_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from ijsp._native.kernels cimport ijsp_logarithm, ijsp_shop
+from ijsp._native.memory cimport allocate, take
+from ijsp._native.shop cimport Shop
+
+cdef enum:
+    # A long queue is a heap, so that a choice takes the same time however many tasks wait.
+    CANDIDATES = 32  # at its top are compared
+    REFRESHED = 4  # others get their priority of the moment, in turn
+
+
+ctypedef struct Rule:  # search/dispatching.py describes the fields; times are in ticks
+    double pessimism
+    double shortest_task
+    double least_work
+    double bottlenecks
+    double lead_time
+    double urgency
+    double patience
+    double feeding
+    double starving
+    double finishing
+    double typical_duration
+
+
+ctypedef struct Waiting:
+    double priority  # at some moment, and without regard to the next machine
+    double worth  # the part of it that never changes
+    double latest  # start at which the job can be on time
+    int32_t task
+    int32_t next_machine  # one past the last if the job ends here
+
+
+ctypedef struct Machine:
+    Waiting *queue
+    Py_ssize_t length, turn
+    double load  # of the whole plan, and then as a share of the highest
+    double free  # when its running task ends
+    double coming  # the work that waits for it, or is running just before it
+    bint is_busy
+
+
+ctypedef struct Event:  # a task's end, or for ~job that job's release
+    double time
+    int32_t task
+
+
+ctypedef struct Floor:
+    const ijsp_shop *shop
+    Rule rule
+    Waiting *tasks
+    Waiting *queues
+    Machine *machines
+    Event *events  # a heap
+    Py_ssize_t num_events
+    int32_t *woken  # the machines at which something has just happened
+
+
+cdef size_t lay_out(const ijsp_shop *shop, void *memory, Floor *floor) noexcept nogil:
+    cdef uintptr_t cursor = <uintptr_t>memory
+    floor.shop = shop
+    floor.tasks = <Waiting *>take(&cursor, shop.num_tasks * sizeof(Waiting))
+    floor.queues = <Waiting *>take(&cursor, shop.num_tasks * sizeof(Waiting))
+    floor.machines = <Machine *>take(&cursor, shop.num_machines * sizeof(Machine))
+    floor.events = <Event *>take(&cursor, shop.num_jobs * sizeof(Event))
+    floor.woken = <int32_t *>take(&cursor, 2 * shop.num_jobs * sizeof(int32_t))
+    return cursor
+
+
+cdef inline double duration_of(const Floor *floor, Py_ssize_t task) noexcept nogil:
+    cdef double lower = floor.shop.duration[2 * task], upper = floor.shop.duration[2 * task + 1]
+    return lower + floor.rule.pessimism * (upper - lower)
+
+
+cdef void appraise(Floor *floor) noexcept nogil:
+    """Sets what is known of each task and machine beforehand."""
+    cdef const ijsp_shop *shop = floor.shop
+    cdef const Rule *rule = &floor.rule
+    cdef Machine *machines = floor.machines
+    cdef double duration, work, scarce_work, highest = 1, instant = 0.02 * rule.typical_duration
+    cdef int32_t job, task, machine
+    memset(machines, 0, shop.num_machines * sizeof(Machine))
+    for task in range(shop.num_tasks):
+        machines[shop.machine[task]].load += duration_of(floor, task)
+        highest = max(highest, machines[shop.machine[task]].load)
+    for machine in range(shop.num_machines):
+        machines[machine].queue = floor.queues + shop.first_slot[machine]
+        machines[machine].load /= highest
+    for job in range(shop.num_jobs):
+        work, scarce_work, machine = 0, instant, shop.num_machines
+        for task in range(shop.first_task[job + 1] - 1, shop.first_task[job] - 1, -1):
+            floor.tasks[task].task, floor.tasks[task].next_machine = task, machine
+            duration, machine = duration_of(floor, task), shop.machine[task]
+            work += duration
+            scarce_work += duration / (1 + rule.bottlenecks * (1 - machines[machine].load))
+            floor.tasks[task].latest = shop.due[2 * job] - rule.lead_time * work
+            floor.tasks[task].worth = (
+                ijsp_logarithm(shop.weight[job])
+                - rule.shortest_task * ijsp_logarithm(duration + instant)
+                - rule.least_work * ijsp_logarithm(scarce_work)
+            )
+
+
+cdef inline double priority(const Rule *rule, const Waiting *task, double now) noexcept nogil:
+    cdef double rate = rule.urgency / (rule.patience * rule.typical_duration)
+    return task.worth - rule.patience * ijsp_logarithm(1 + rate * max(task.latest - now, 0.0))
+
+
+cdef inline void rise(Waiting *queue, Py_ssize_t at, Waiting task) noexcept nogil:
+    while at > 0 and queue[(at - 1) >> 1].priority < task.priority:
+        queue[at] = queue[(at - 1) >> 1]
+        at = (at - 1) >> 1
+    queue[at] = task
+
+
+cdef int32_t choose(Floor *floor, Machine *machine, double now) noexcept nogil:
+    """Takes the best task out of a machine's queue."""
+    cdef Rule rule = floor.rule
+    cdef Waiting *queue = machine.queue
+    cdef const Machine *ahead
+    cdef Py_ssize_t _, i, child, best = 0
+    cdef double value, highest = 0, enough = rule.starving * rule.typical_duration
+    for _ in range(min(machine.length - CANDIDATES, <Py_ssize_t>REFRESHED)):
+        machine.turn = machine.turn + 1 if machine.turn + 1 < machine.length else 0
+        queue[machine.turn].priority = priority(&rule, queue + machine.turn, now)
+        rise(queue, machine.turn, queue[machine.turn])
+    for i in range(min(machine.length, <Py_ssize_t>CANDIDATES)):
+        value = priority(&rule, queue + i, now)
+        if queue[i].next_machine == floor.shop.num_machines:
+            value += rule.finishing
+        else:
+            ahead = floor.machines + queue[i].next_machine
+            value += rule.feeding * enough / (
+                enough + max(ahead.coming, 0.0) + max(ahead.free - now, 0.0)
+            )
+        if i == 0 or value > highest:
+            best, highest = i, value
+    cdef int32_t task = queue[best].task
+    machine.length -= 1
+    while 2 * best + 1 < machine.length:
+        child = 2 * best + 1
+        child += child + 1 < machine.length and queue[child + 1].priority > queue[child].priority
+        queue[best] = queue[child]
+        best = child
+    if best < machine.length:
+        rise(queue, best, queue[machine.length])
+    return task
+
+
+cdef inline void schedule(Floor *floor, Py_ssize_t at, Event event) noexcept nogil:
+    while at > 0 and floor.events[(at - 1) >> 1].time > event.time:
+        floor.events[at] = floor.events[(at - 1) >> 1]
+        at = (at - 1) >> 1
+    floor.events[at] = event
+
+
+cdef inline int32_t next_event(Floor *floor) noexcept nogil:
+    cdef Event *events = floor.events
+    cdef int32_t task = events[0].task
+    cdef Py_ssize_t child, at = 0
+    floor.num_events -= 1
+    while 2 * at + 1 < floor.num_events:
+        child = 2 * at + 1
+        child += events[child + 1].time < events[child].time
+        events[at] = events[child]
+        at = child
+    schedule(floor, at, events[floor.num_events])
+    return task
+
+
+cdef void run(Floor *floor, const int32_t *by_release, int32_t *genes) noexcept nogil:
+    cdef const ijsp_shop *shop = floor.shop
+    cdef Py_ssize_t i, num_woken, released = 0, done = 0
+    cdef Machine *machine
+    cdef int32_t task
+    cdef double now
+    appraise(floor)
+    floor.num_events = 1
+    floor.events[0] = Event(shop.release[by_release[0]], ~by_release[0])
+    while floor.num_events:
+        now, num_woken = floor.events[0].time, 0
+        while floor.num_events and floor.events[0].time <= now:
+            task = next_event(floor)
+            if task < 0:
+                task = shop.first_task[~task]
+                floor.machines[shop.machine[task]].coming += duration_of(floor, task)
+                released += 1
+                if released < shop.num_jobs:
+                    i = by_release[released]
+                    schedule(floor, floor.num_events, Event(shop.release[i], ~<int32_t>i))
+                    floor.num_events += 1
+            else:
+                floor.machines[shop.machine[task]].is_busy = False
+                floor.woken[num_woken] = shop.machine[task]
+                num_woken += 1
+                if floor.tasks[task].next_machine == shop.num_machines:
+                    continue
+                task += 1
+            machine = floor.machines + shop.machine[task]
+            floor.tasks[task].priority = priority(&floor.rule, floor.tasks + task, now)
+            rise(machine.queue, machine.length, floor.tasks[task])
+            machine.length += 1
+            floor.woken[num_woken] = shop.machine[task]
+            num_woken += 1
+        for i in range(num_woken):
+            machine = floor.machines + floor.woken[i]
+            if machine.is_busy or machine.length == 0:
+                continue
+            task = choose(floor, machine, now)
+            genes[done] = shop.job[task]
+            done += 1
+            machine.is_busy, machine.free = True, now + duration_of(floor, task)
+            machine.coming -= duration_of(floor, task)
+            if floor.tasks[task].next_machine < shop.num_machines:
+                floor.machines[shop.machine[task + 1]].coming += duration_of(floor, task + 1)
+            schedule(floor, floor.num_events, Event(machine.free, task))
+            floor.num_events += 1
+
+
+def dispatch(
+    Shop shop not None, Rule rule, const int32_t[::1] by_release not None,
+    int32_t[::1] genes not None,
+):
+    """Fills `genes` with the rule's sequence. `by_release` lists the jobs in that order."""
+    cdef Floor floor
+    cdef void *memory = allocate(lay_out(&shop.data, NULL, &floor))
+    with nogil:
+        lay_out(&shop.data, memory, &floor)
+        floor.rule = rule
+        run(&floor, &by_release[0], &genes[0])
+    free(memory)

@@ -1,0 +1,95 @@
+"""The expected tardiness, or the mean of its worst tail, over stored scenarios."""
+
+from libc.stdint cimport int32_t, uintptr_t
+from libc.stdlib cimport free
+
+cimport ijsp._native.sampling as sampling
+from ijsp._native.kernels cimport IJSP_BLOCK, ijsp_path, ijsp_shop
+from ijsp._native.memory cimport allocate, take
+from ijsp._native.shop cimport Shop, list_tasks
+from ijsp._native.simd cimport active_path
+
+import numpy as np
+
+
+ctypedef struct Memory:
+    int32_t *tasks
+    int32_t *next_task
+    float *scratch
+    float *costs
+
+
+cdef size_t lay_out(
+    const ijsp_shop *shop, size_t num_blocks, void *start, Memory *memory
+) noexcept nogil:
+    cdef uintptr_t cursor = <uintptr_t>start
+    cdef size_t rows = shop.num_jobs + shop.num_machines
+    memory.tasks = <int32_t *>take(&cursor, shop.num_tasks * sizeof(int32_t))
+    memory.next_task = <int32_t *>take(&cursor, shop.num_jobs * sizeof(int32_t))
+    memory.scratch = <float *>take(&cursor, rows * IJSP_BLOCK * sizeof(float))
+    memory.costs = <float *>take(&cursor, 2 * num_blocks * IJSP_BLOCK * sizeof(float))
+    return cursor
+
+
+cdef double total(const float *values, Py_ssize_t count) noexcept nogil:
+    """Adds in four running sums, in the same order on every platform."""
+    cdef double sums[4]
+    cdef Py_ssize_t i, k
+    sums[0] = sums[1] = sums[2] = sums[3] = 0
+    for i in range(0, count - count % 4, 4):
+        for k in range(4):
+            sums[k] += values[i + k]
+    for i in range(count - count % 4, count):
+        sums[0] += values[i]
+    return (sums[0] + sums[1]) + (sums[2] + sums[3])
+
+
+cdef double total_of_largest(float *values, Py_ssize_t count, double wanted) noexcept nogil:
+    """Quickselect without branches. `values` has room for twice `count`, and is overwritten."""
+    cdef float *larger = values + count
+    cdef float pivot, value
+    cdef Py_ssize_t i, above, below
+    cdef double found = 0
+    while True:
+        pivot = values[count // 2]
+        above = below = 0
+        for i in range(count):
+            value = larger[above] = values[below] = values[i]
+            above += value > pivot
+            below += value < pivot
+        if above >= wanted:
+            values, larger, count = larger, values, above
+        elif count - below >= wanted:
+            return found + total(larger, above) + (wanted - above) * pivot
+        else:
+            found += total(larger, above) + <double>(count - below - above) * pivot
+            wanted -= count - below
+            count = below
+
+
+def measure(
+    Shop shop not None, const float[:, :, ::1] blocks not None, double tail,
+    const int32_t[:, ::1] rows not None,
+):
+    """For each valid sequence, the mean cost of the worst `tail` of the scenarios in `blocks`."""
+    cdef const ijsp_path *path = active_path()
+    cdef Py_ssize_t row, block, count = blocks.shape[0] * IJSP_BLOCK
+    cdef Memory memory
+    result = np.empty(rows.shape[0])
+    cdef double[::1] means = result
+    cdef void *start = allocate(lay_out(&shop.data, blocks.shape[0], NULL, &memory))
+    with nogil:
+        lay_out(&shop.data, blocks.shape[0], start, &memory)
+        for row in range(rows.shape[0]):
+            list_tasks(&shop.data, &rows[row, 0], memory.next_task, memory.tasks)
+            for block in range(blocks.shape[0]):
+                sampling.execute(
+                    path, &shop.data, memory.tasks, &blocks[block, 0, 0], memory.scratch,
+                    memory.costs + block * IJSP_BLOCK,
+                )
+            if tail == 1:
+                means[row] = total(memory.costs, count) / count
+            else:
+                means[row] = total_of_largest(memory.costs, count, tail * count) / (tail * count)
+    free(start)
+    return result

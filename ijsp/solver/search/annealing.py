@@ -1,0 +1,167 @@
+"""The two annealers, set up for one shop. Both sweep through time and swap neighbours on machines.
+
+Prices estimate a swap's cost in a few steps on a shop of any size, and move whole jobs well.
+Tails give the exact cost within a window of the shop, and so pack its tasks tightly.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ijsp._model.types import Floats, Genes
+from ijsp._native import pricing, windows
+from ijsp._native.compiled import CompiledShop
+from ijsp._native.decoding import Decoder
+
+#: A number for each bound.
+Shares: TypeAlias = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Times are in typical durations."""
+
+    #: Predecessors that end within this of each other share a price. Less follows the critical
+    #: path alone, and more prices tasks that do not matter.
+    blur: float = 1.3
+    #: A delay begins to cost this long before it holds a task up: less is truer, more smoother.
+    softness: float = 0.55
+    #: The share of a price that outlasts a sweep. Less oscillates, and more lags behind.
+    memory: float = 0.88
+    #: An exact swap is tried if a delay this long would raise the cost. More frees up slack for
+    #: later swaps, and slows each sweep.
+    margin: float = 0.35
+    #: The share of the lowest and of the highest values that a typical value ignores.
+    outliers: float = 0.1
+    #: The annealers are set up anew once the typical weight has changed by this factor.
+    drift: float = 1.5
+    #: Weights count up to this many typical ones. More is truer, and leaves lanes fewer digits.
+    heaviest: float = 100
+    #: The lanes of a window. More see further, and slow each sweep.
+    lanes: int = 128
+    #: The tasks of a window, unless it is the whole shop. It trades off like `lanes`.
+    window_tasks: int = 400
+    #: A kick shifts a job by up to this share of its window. Farther is bolder, and fails more.
+    reach: float = 0.9
+    #: A delay past a window costs at least this many typical weights. More is more timid.
+    least_price: float = 0.1
+    #: In lanes, a typical weight is at most this integer. More is finer, up to what the sum holds.
+    lane_weight: int = 256
+    #: In lanes, a typical duration is at most this integer. More is finer, and caps delays sooner.
+    lane_duration: int = 2048
+    #: Lanes have 16 bits if they hold this many times a window's span. Less risks an overflow.
+    headroom: float = 2
+    #: Work per task of a sweep with prices.
+    pricing_work: float = 10
+    #: Work per task of an exact sweep: a fixed part, and a part per lane.
+    swapping_work: tuple[float, float] = 3, 0.1
+    #: Work per task of decoding by insertion: a fixed part, and a part per task of a machine.
+    insertion_work: tuple[float, float] = 2.8, 0.008
+
+
+PARAMETERS = Parameters()
+
+
+def typical(values: Floats) -> float:
+    """The mean of the positive values without the extreme ones, or 1 if there are none."""
+    ordered = np.sort(values[values > 0])
+    cut = math.ceil(PARAMETERS.outliers * len(ordered)) if len(ordered) > 2 else 0
+    kept = ordered[cut : len(ordered) - cut]
+    return float(np.cumsum(kept)[-1] / len(kept)) if len(kept) else 1.0
+
+
+def typical_duration(shop: CompiledShop) -> float:
+    return typical((shop.ticks.durations[:, 0] + shop.ticks.durations[:, 1]) / 2)
+
+
+def typical_weight(shop: CompiledShop, sequence: Genes) -> float:
+    """Of the jobs that wait and are late. A heavy job that is on time must not heat the others."""
+    ticks = shop.ticks
+    ends = ticks.time_unit.ticks(shop.appender.schedule(sequence)[2][shop.first_tasks[1:] - 1, 1])
+    alone = ticks.release_dates + np.add.reduceat(ticks.durations[:, 1], shop.first_tasks[:-1])
+    matters = (ends > np.maximum(alone, ticks.due_dates[:, 0])) & (ticks.weights > 0)
+    return typical(ticks.weights[matters] if matters.any() else ticks.weights)
+
+
+class Cooling(NamedTuple):
+    """A temperature of 1 is the cost of delaying a typical job by a typical duration."""
+
+    sweeps: int
+    hot: float
+    cold: float
+
+    def scaled(self, heat: float) -> tuple[int, float, float]:
+        return self.sweeps, self.hot * heat, self.cold * heat
+
+
+class Annealer:
+    """Anneals in one shop, whose cost is a sum of shares of its bounds. Threads can share it."""
+
+    def __init__(self, shop: CompiledShop, shares: Shares, weight: float) -> None:
+        self._given, self._shares, self._weight = shop, shares, weight
+        ticks, size, duration = shop.ticks, len(shop.machines), typical_duration(shop)
+        weights = np.minimum(ticks.weights, PARAMETERS.heaviest * weight)
+        is_capped = (weights < ticks.weights).any()
+        self._shop = shop.with_ticks(ticks._replace(weights=weights)) if is_capped else shop
+        self._heat = duration * weight
+        self._settings = {
+            "shares": shares,
+            "blur": PARAMETERS.blur * duration,
+            "softness": PARAMETERS.softness * duration,
+            "memory": PARAMETERS.memory,
+        }
+        bounds = 2 if np.diff(ticks.durations).any() or np.diff(ticks.due_dates).any() else 1
+        self._limits = {
+            "bounds": bounds,
+            "most_lanes": PARAMETERS.lanes,
+            "most_tasks": PARAMETERS.window_tasks,
+            "tick": max(1, duration / PARAMETERS.lane_duration),
+            "headroom": PARAMETERS.headroom,
+            "margin": PARAMETERS.margin * duration,
+            "weight_scale": PARAMETERS.lane_weight / weight,
+            "reach": PARAMETERS.reach,
+            "least_price": PARAMETERS.least_price * weight,
+        }
+
+        self.pricing_work = PARAMETERS.pricing_work * size
+        fixed, per_task = PARAMETERS.insertion_work
+        self.insertion_work = (fixed + per_task * int(np.bincount(shop.machines).max())) * size
+        # Unless one window holds the whole shop, each task is in two of them.
+        is_one_window = bounds * len(weights) <= PARAMETERS.lanes
+        fixed, per_lane = PARAMETERS.swapping_work
+        per_window = fixed + per_lane * min(bounds * len(weights), PARAMETERS.lanes)
+        self.swapping_work = per_window * size * (1 if is_one_window else 2)
+
+    def suits(self, shop: CompiledShop, shares: Shares, weight: float) -> bool:
+        is_near = max(weight / self._weight, self._weight / weight) < PARAMETERS.drift
+        return shop is self._given and shares == self._shares and is_near
+
+    @cached_property
+    def _inserter(self) -> Decoder:
+        return self._shop.decoder("insertion")
+
+    def fill_gaps(self, rows: Genes) -> None:
+        """Replaces each sequence by that of its insertion decoding, which is never worse."""
+        self._inserter.cost_rows(rows, np.empty((len(rows), 2)), True)
+
+    def with_prices(
+        self,
+        rows: Genes,
+        cooling: Cooling,
+        seed: int,
+        current: Genes | None = None,
+        prices: Floats | None = None,
+    ) -> None:
+        """Anneals the rows in place, or goes on from `current` and puts the best in `rows`."""
+        shop, scaled = self._shop.shop, cooling.scaled(self._heat)
+        pricing.anneal(shop, self._settings, rows, *scaled, seed, current, prices)
+
+    def in_windows(
+        self, rows: Genes, cooling: Cooling, seed: int, kicks: int = 0, prices: Floats | None = None
+    ) -> None:
+        """Anneals the rows in place with exact costs, and again after each kick of a job."""
+        shop, scaled = self._shop.shop, cooling.scaled(self._heat)
+        windows.anneal(shop, self._settings, self._limits, rows, *scaled, seed, kicks, prices)

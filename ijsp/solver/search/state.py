@@ -1,0 +1,103 @@
+"""What the parts of one search share: the best schedule, the seeds, the threads and the budget."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ijsp._model.types import Floats, Genes
+from ijsp._native import ranking, seeds
+from ijsp._native.parallel import Starter, map_blocks
+from ijsp.solver.run import Key, Run
+from ijsp.solver.search.annealing import Annealer
+from ijsp.solver.search.budget import Budget, Stage
+from ijsp.solver.search.objectives import Objective
+
+#: The work of one call of a kernel: a few milliseconds, so that limits and Ctrl-C are prompt.
+WORK_PER_CALL = 2_000_000
+#: What the Python around one step costs. Less than this is not worth a second thread either.
+WORK_PER_STEP = 40_000
+#: Threads take a step's rows in so many parts each, so that they finish together.
+_CALLS_PER_THREAD = 4
+#: Between two reports there is at most this much work, or one step if that is more.
+_WORK_PER_REPORT = 20_000_000
+
+#: Changes a block of rows in place, given the first row's seed.
+Change: TypeAlias = Callable[[slice, int], object]
+
+
+class Judged(NamedTuple):
+    """Sequences with their keys. The smaller key is the better."""
+
+    rows: Genes
+    keys: Floats
+
+    def best_first(self) -> "Judged":
+        order = np.lexsort((self.keys[:, 1], self.keys[:, 0]))
+        return Judged(self.rows[order], self.keys[order])
+
+    def joined(self, other: "Judged") -> "Judged":
+        return Judged(np.vstack([self.rows, other.rows]), np.vstack([self.keys, other.keys]))
+
+
+class Search:
+    """A row's result depends on its number in its step, never on the thread that took it."""
+
+    best: Genes
+
+    def __init__(self, run: Run, objective: Objective, budget: Budget, pool: Executor) -> None:
+        self.run, self.objective, self.budget = run, objective, budget
+        self.shop = objective.shop
+        self._start: Starter = lambda function: pool.submit(function).result
+        self._seeds = seeds.stream("search", run.seed)
+        self._best_key: Key = np.inf, np.inf
+        self._reported = self._turn = 0
+        if run.warm_start is not None:
+            self.step(np.array([run.warm_start]), None, 0)
+
+    def seed(self) -> int:
+        """A seed that is far from all others, since kernels count on from it for each row."""
+        return seeds.derive(next(self._seeds))
+
+    def annealer(self) -> Annealer:
+        """The next in turn of those that suit the best schedule."""
+        annealers = self.objective.annealers(self.best)
+        self._turn += 1
+        return annealers[self._turn % len(annealers)]
+
+    def is_over(self, stage: Stage | None = None) -> bool:
+        if self.objective.is_solved() or self.run.status is not None or self.budget.is_late():
+            return True
+        return self.budget.used() >= (1 if stage is None else stage.end)
+
+    def step(self, rows: Genes, change: Change | None, work_per_row: float) -> Judged:
+        """Changes and judges the rows, on threads. Past the deadline, only the first is sure."""
+        keys, seed = np.full((len(rows), 2), np.inf), self.seed()
+        work = int(work_per_row + self.objective.judging_work)
+
+        def take(block: slice) -> int:
+            if block.start and self.budget.is_late():
+                return 0
+            if change is not None:
+                change(block, seed + block.start)
+            keys[block] = self.objective.judge(rows[block])
+            return work * len(rows[block])
+
+        workers = min(self.budget.workers, 1 + len(rows) * work // WORK_PER_STEP)
+        calls = -(-len(rows) * work // WORK_PER_CALL)
+        calls = calls if workers == 1 else max(calls, _CALLS_PER_THREAD * workers)
+        done = map_blocks(take, len(rows), -(-len(rows) // calls), workers, self._start)
+        self.budget.spend(WORK_PER_STEP + sum(done))
+        row = ranking.best_row(keys)
+        if improved := (key := (keys[row, 0], keys[row, 1])) < self._best_key:
+            self.best, self._best_key = rows[row].copy(), key
+            self.objective.offer(self.best, key)
+        if improved or self.budget.spent >= self._reported + _WORK_PER_REPORT:
+            self.report()
+        return Judged(rows, keys)
+
+    def report(self) -> None:
+        if self.run.status is None and self.budget.spent > self._reported:
+            self._reported = self.budget.spent
+            self.run.report()
