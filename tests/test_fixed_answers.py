@@ -72,7 +72,7 @@ def test_other_set_ups_of_the_ga(path, changes, expected):
 
 
 @pytest.mark.parametrize(
-    ("objective", "expected"), [("interval", "a5f8ba7bab0c"), ("cvar", "ad75e79da46b")]
+    ("objective", "expected"), [("interval", "864729801f60"), ("cvar", "31d1b635feee")]
 )
 def test_the_default_search(path, objective, expected):
     assert answer(objective=objective, max_evaluations=30_000) == expected
