@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ijsp._native import simd
 from ijsp._version import __version__
-from ijsp.errors import InfeasibleError, InputError, MissingExtraError, Notice
+from ijsp.errors import InfeasibleError, InputError, MissingExtraError, Notice, RunError
 from ijsp.evaluator import Evaluator
 from ijsp.feasibility import check_times
 from ijsp.instance import Instance
@@ -30,6 +30,7 @@ __all__ = [
     "Notice",
     "Progress",
     "Result",
+    "RunError",
     "Schedule",
     "Simulation",
     "__version__",

@@ -13,6 +13,14 @@ class InfeasibleError(InputError):
     """A well-formed schedule that breaks a constraint of its instance."""
 
 
+class RunError(RuntimeError):
+    """Work that could not be finished, such as after the loss of a worker. It can be retried."""
+
+
+class DiskFullError(InputError, RunError):
+    """It is an `InputError` too, like every other failure to write a file."""
+
+
 class MissingExtraError(ImportError):
     """An optional dependency is not installed. The message has the install command."""
 

@@ -1,14 +1,18 @@
 """Checking task times against an instance. No code here is shared with the decoders."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ijsp._model import arguments
+from ijsp._model.arguments import plain
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InfeasibleError, InputError
 from ijsp.instance import Instance
 
-_BOUNDS = "lower", "upper"
+_BOUNDS = " in the lower bound", " in the upper bound"
 
 
 def check_times(instance: Instance, starts: ArrayLike, ends: ArrayLike) -> None:
@@ -31,10 +35,7 @@ def check_times(instance: Instance, starts: ArrayLike, ends: ArrayLike) -> None:
 
 
 def _pairs(instance: Instance, times: ArrayLike, what: str) -> Floats:
-    try:
-        pairs = np.asarray(times, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{what} must be an array of numbers") from None
+    pairs = arguments.floats(what, times)
     if pairs.shape != (instance.num_tasks, 2):
         raise InputError(f"{what} must have shape ({instance.num_tasks}, 2), not {pairs.shape}")
     if not np.isfinite(pairs).all():
@@ -49,45 +50,72 @@ def describe_task(instance: Instance, task: int) -> str:
 
 
 def check_in_order(instance: Instance, starts: Floats, ends: Floats, order: Integers) -> None:
-    """Checks times, given that each machine takes its tasks as `order` lists them."""
+    """Checks times in both bounds, given that each machine takes its tasks as `order` has them."""
+    slack = _slack(instance, ends)
+    for task, _ in _first(starts[:, :1] > starts[:, 1:] + slack):
+        name = describe_task(instance, task)
+        raise InfeasibleError(f"{name} has its earliest start after its latest start")
+    for task, bound in _first(np.abs(ends - starts - instance.durations) > slack):
+        raise InfeasibleError(
+            f"{describe_task(instance, task)} runs from {plain(starts[task, bound])} to "
+            f"{plain(ends[task, bound])}{_BOUNDS[bound]}, but takes "
+            f"{plain(instance.durations[task, bound])}"
+        )
+    _check_turns(instance, starts, ends, order, slack, _BOUNDS)
+
+
+def check_execution(
+    instance: Instance, starts: Floats, ends: Floats, order: Integers, tolerance: float
+) -> None:
+    """Checks one time per start and end, where each duration may be any of its interval."""
+    slack = tolerance + _slack(instance, ends)
+    taken, (shortest, longest) = ends - starts, instance.durations.T
+    for task in np.flatnonzero((taken < shortest - slack) | (taken > longest + slack))[:1]:
+        allowed = " to ".join(dict.fromkeys(map(plain, instance.durations[task])))
+        raise InfeasibleError(
+            f"{describe_task(instance, task)} runs from {plain(starts[task])} to "
+            f"{plain(ends[task])}, but takes {allowed}"
+        )
+    _check_turns(instance, starts[:, None], ends[:, None], order, slack, [""])
+
+
+def _slack(instance: Instance, ends: Floats) -> float:
+    """Enough for floats, and for times that no decimal fits, but less than a real overlap."""
     horizon = instance.durations[:, 1].sum() + instance.release_dates.max()
-    # Enough for floats, and for times that no decimal fits, but less than a real overlap.
-    slack = 4 * np.finfo(np.float64).eps * max(horizon, np.abs(ends).max())
+    return float(4 * np.finfo(np.float64).eps * max(horizon, np.abs(ends).max()))
 
-    def first(broken: NDArray[np.bool_]) -> list[list[int]]:
-        """The first broken (row, bound) in a list, or an empty list."""
-        return list(np.argwhere(broken)[:1].tolist())
 
-    def name(task: int) -> str:
-        return describe_task(instance, task)
+def _first(broken: NDArray[np.bool_]) -> list[list[int]]:
+    """The first broken (row, bound) in a list, or an empty list."""
+    return list(np.argwhere(broken)[:1].tolist())
 
-    def at(times: Floats, task: int, bound: int) -> str:
-        return arguments.plain(times[task, bound])
 
-    for task, _ in first(starts[:, :1] > starts[:, 1:] + slack):
-        raise InfeasibleError(f"{name(task)} has its earliest start after its latest start")
-    for task, bound in first(np.abs(ends - starts - instance.durations) > slack):
-        raise InfeasibleError(
-            f"{name(task)} runs from {at(starts, task, bound)} to {at(ends, task, bound)} in the "
-            f"{_BOUNDS[bound]} bound, but takes {at(instance.durations, task, bound)}"
-        )
+def _check_turns(
+    instance: Instance,
+    starts: Floats,
+    ends: Floats,
+    order: Integers,
+    slack: float,
+    bounds: Sequence[str],
+) -> None:
+    """Checks that no task starts before its release, or before the one ahead of it ends."""
+    name = partial(describe_task, instance)
     releases = instance.release_dates[instance.task_jobs, None]
-    for task, bound in first(starts < releases - slack):
+    for task, bound in _first(starts < releases - slack):
         raise InfeasibleError(
-            f"{name(task)} starts at {at(starts, task, bound)}, "
-            f"before the job's release date {at(releases, task, 0)}"
+            f"{name(task)} starts at {plain(starts[task, bound])}, "
+            f"before the job's release date {plain(releases[task, 0])}"
         )
-
     in_jobs = np.arange(instance.num_tasks)
     on_machines = order[np.argsort(instance.machines[order], kind="stable")]
     for chain, owners in (in_jobs, instance.task_jobs), (on_machines, instance.machines):
         before, after = chain[:-1], chain[1:]
         linked = (owners[before] == owners[after])[:, None]
-        for row, bound in first(linked & (starts[after] < ends[before] - slack)):
+        for row, bound in _first(linked & (starts[after] < ends[before] - slack)):
             machine = instance.machine_name(instance.machines[after[row]])
             where = f"on machine {machine}, " if chain is on_machines else ""
             raise InfeasibleError(
-                f"{where}{name(after[row])} starts at {at(starts, after[row], bound)} in the "
-                f"{_BOUNDS[bound]} bound, before {name(before[row])} ends at "
-                f"{at(ends, before[row], bound)}"
+                f"{where}{name(after[row])} starts at {plain(starts[after[row], bound])}"
+                f"{bounds[bound]}, before {name(before[row])} ends at "
+                f"{plain(ends[before[row], bound])}"
             )

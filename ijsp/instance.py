@@ -91,7 +91,7 @@ class Instance(Immutable):
             first_tasks=np.concatenate([[0], np.cumsum(data.job_lengths)]).astype(np.int32),
             machines=data.machines.astype(np.int32),
             # Adding 0.0 makes a copy, and turns -0.0 into 0.0.
-            durations=data.durations + 0.0,
+            durations=np.ascontiguousarray(data.durations + 0.0),
             due_dates=data.due_dates + 0.0,
             weights=zeros + (1 if data.weights is None else data.weights),
             release_dates=zeros + (0 if data.release_dates is None else data.release_dates),

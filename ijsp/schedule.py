@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -70,11 +72,11 @@ class Schedule(Immutable):
     @property
     def machine_orders(self) -> tuple[tuple[int, ...], ...]:
         """Per machine, the jobs of its tasks in the order in which it takes them."""
-        orders: list[list[int]] = [[] for _ in range(self.instance.num_machines)]
-        machines = self.instance.machines[self._tasks()]
-        for machine, job in zip(machines.tolist(), self.sequence.tolist(), strict=True):
-            orders[machine].append(job)
-        return tuple(map(tuple, orders))
+        instance = self.instance
+        machines = instance.machines[self._tasks()]
+        jobs = tuple(self.sequence[np.argsort(machines, kind="stable")].tolist())
+        ends = np.cumsum(np.bincount(machines, minlength=instance.num_machines)).tolist()
+        return tuple(jobs[first:end] for first, end in pairwise([0, *ends]))
 
     def _tasks(self) -> Integers:
         """The task that each gene of the sequence stands for."""

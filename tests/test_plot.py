@@ -57,3 +57,46 @@ def test_charts():
     ax = pyplot.figure().add_subplot()
     assert plot.box_plot({"a": [1, 2, math.inf], "b": [3]}, ax) is ax
     assert [label.get_text() for label in ax.get_xticklabels()] == ["a\n(1 not finite)", "b"]
+
+
+def one_task_each(names, **options):
+    shop = ijsp.Instance([[(0, 1)]] * len(names), [2] * len(names), job_names=names, **options)
+    return ijsp.Schedule(shop, shop.task_jobs)
+
+
+def test_the_axis_starts_at_the_first_release(root):
+    shop = ijsp.read(root / "tests" / "samples" / "cases" / "unix_times.csv")
+    plan = ijsp.Schedule(shop, shop.task_jobs)
+    left, right = plot.gantt(plan).get_xlim()
+    assert left == 1_800_000_000
+    assert plan.makespan.upper < right < left + 2 * (plan.makespan.upper - left)
+
+
+def test_long_text_ends_in_an_ellipsis_and_the_title_is_clear_of_the_legend():
+    ax = plot.gantt(one_task_each(["Housing " * 20, "$" * 90], name="Week " * 50))
+    ax.figure.canvas.draw()
+    assert [label.get_text()[-1] for label in ax.get_yticklabels()] == ["0", "…", "…"]
+    title, legend = ax._left_title.get_window_extent(), ax.get_legend().get_window_extent()
+    assert not title.overlaps(legend)
+    assert title.x1 < ax.figure.bbox.x1
+
+
+@pytest.mark.filterwarnings("error")
+def test_names_take_a_font_that_has_them_or_get_one_notice():
+    # Of matplotlib's own fonts only STIX has the first sign, and no font has the second.
+    ax = plot.gantt(one_task_each(["\u24b6", "B"]))
+    ax.figure.canvas.draw()
+    assert ax.get_yticklabels()[1].get_text() == "job \u24b6"
+    with pytest.warns(ijsp.Notice, match="no installed font") as caught:
+        plot.gantt(one_task_each(["\U0003fff0", "\U0003fff1x"])).figure.canvas.draw()
+    assert len(caught) == 1
+
+
+def test_a_dense_chart_shows_the_load_and_the_tardiest_jobs():
+    shop = ijsp.Instance([[(0, 1), (1, 0.5)]] * 400, [0] * 400)
+    ax = plot.gantt(ijsp.Schedule(shop, shop.task_jobs))
+    load = ax.images[0].get_array().data
+    left, right = ax.get_xlim()
+    assert load[[1, 11]].mean(axis=1) * (right - left) == pytest.approx([400, 200])
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    assert labels[2:] == [f"job {job}" for job in range(375, 400)]

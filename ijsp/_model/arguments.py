@@ -1,21 +1,30 @@
 """Checks of single arguments. Each returns the value in its plain Python type."""
 
+import datetime
 import math
 import numbers
 import os
 import reprlib
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
 
+from ijsp._model.types import Floats
 from ijsp.errors import InputError
 
 _T = TypeVar("_T")
+_DATES = np.datetime64, datetime.date
+_SPANS = np.timedelta64, datetime.timedelta
 
 
 def shown(value: object) -> str:
     """A value as an error message quotes it: short, and without NumPy's type names."""
+    if isinstance(value, _DATES):
+        return f"the date {value}"
+    if isinstance(value, _SPANS):
+        return f"the time span {value}"
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
@@ -31,15 +40,45 @@ def plain(value: float) -> str:
 
 
 def as_float(value: Any) -> float | None:
-    """A real number as a float, and None for anything else, such as text or a bool."""
+    """A real number as a float, and None for anything else, such as text or a time span."""
     if type(value) is not float and type(value) is not int:
         is_real = isinstance(value, numbers.Real) or hasattr(value, "as_integer_ratio")
-        if isinstance(value, bool) or not is_real:
+        if isinstance(value, bool | np.timedelta64) or not is_real:
             return None
     try:
         return float(value)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
+
+
+def as_floats(values: list[Any]) -> Floats:
+    """`as_float` of each value, with NaN for None."""
+    if set(map(type, values)) <= {int, float}:
+        with suppress(OverflowError):
+            return np.fromiter(values, np.float64, len(values))
+    return np.array(list(map(as_float, values)), dtype=np.float64)
+
+
+def refuse_clock_values(name: str, array: np.ndarray[Any, Any]) -> None:
+    """NumPy turns dates and time spans into counts of their unit, such as nanoseconds."""
+    for field in array.dtype.names or ():
+        refuse_clock_values(name, array[field])
+    for value in array.flat if array.dtype.kind in "mMO" else ():
+        if isinstance(value, _DATES + _SPANS):
+            raise InputError(
+                f"{name} holds {shown(value)}; give all times as plain numbers in one unit, such "
+                'as (dates - start) / np.timedelta64(1, "h")'
+            )
+
+
+def floats(name: str, values: Any) -> Floats:
+    """An array of numbers."""
+    try:
+        array, converted = np.asarray(values), np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be an array of numbers") from None
+    refuse_clock_values(name, array)
+    return converted
 
 
 def real(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:

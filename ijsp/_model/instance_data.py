@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Set
+from itertools import chain
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp._model.arguments import as_float, plain, shown
+from ijsp._model.arguments import as_float, as_floats, plain, refuse_clock_values, shown
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp.errors import InputError
 
@@ -62,6 +63,7 @@ def check_size(num_tasks: int) -> None:
 
 def _listed(items: Any, what: str) -> list[Any]:
     if isinstance(items, np.ndarray):
+        refuse_clock_values(what, items)
         items = items.tolist()
     if isinstance(items, str | bytes | Mapping | Set) or not isinstance(items, Iterable):
         raise InputError(f"{what} must be a list, not {shown(items)}")
@@ -78,12 +80,27 @@ def _numbers(items: Any, sizes: tuple[int, ...]) -> list[float] | None:
 
 def gather_tasks(jobs: Any) -> tuple[Integers, Floats, Floats]:
     """Job lengths, machines and durations from lists of task tuples."""
-    lengths = []
-    rows: list[tuple[float, float, float]] = []
+    routes, count = [], 0
     for job, tasks in enumerate(_listed(jobs, "jobs")):
-        tasks = _listed(tasks, f"job {job}")
-        lengths.append(len(tasks))
-        check_size(len(rows) + len(tasks))
+        routes.append(_listed(tasks, f"job {job}"))
+        check_size(count := count + len(routes[-1]))
+    table = _uniform_tasks(list(chain.from_iterable(routes)))
+    if table is None:
+        table = _mixed_tasks(routes)
+    return np.array(list(map(len, routes)), dtype=np.int64), table[:, 0], table[:, [1, -1]]
+
+
+def _uniform_tasks(tasks: list[Any]) -> Floats | None:
+    """All at once, if the tasks are all two numbers or all three."""
+    if set(map(type, tasks)) <= {tuple, list} and set(map(len, tasks)) in ({2}, {3}):
+        table = as_floats(list(chain.from_iterable(tasks))).reshape(len(tasks), -1)
+        return None if np.isnan(table).any() else table
+    return None
+
+
+def _mixed_tasks(routes: list[list[Any]]) -> Floats:
+    rows: list[tuple[float, float, float]] = []
+    for job, tasks in enumerate(routes):
         for step, task in enumerate(tasks):
             numbers = _numbers(task, (2, 3))
             if numbers is None and isinstance(task, tuple | list) and len(task) == 2:
@@ -95,8 +112,7 @@ def gather_tasks(jobs: Any) -> tuple[Integers, Floats, Floats]:
                     f"(machine, lower, upper) in numbers, not {shown(task)}"
                 )
             rows.append((numbers[0], numbers[1], numbers[-1]))
-    table = np.array(rows, dtype=np.float64).reshape(-1, 3)
-    return np.array(lengths, dtype=np.int64), table[:, 0], table[:, 1:]
+    return np.array(rows, dtype=np.float64).reshape(-1, 3)
 
 
 def _per_job(values: Any, what: str, num_jobs: int) -> list[Any]:
@@ -124,7 +140,7 @@ def gather_numbers(values: Any, what: str, num_jobs: int) -> Floats | None:
     for job, value in enumerate(listed):
         if as_float(value) is None:
             raise InputError(f"job {job}: {what} must hold numbers, not {shown(value)}")
-    return np.array([as_float(value) for value in listed], dtype=np.float64)
+    return as_floats(listed)
 
 
 def gather_names(names: Any, what: str) -> tuple[str, ...] | None:

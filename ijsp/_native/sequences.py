@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp._model.arguments import as_float, shown
+from ijsp._model.arguments import as_float, refuse_clock_values, shown
 from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.types import Genes, Integers
 from ijsp._native.compiled import compiled
@@ -25,9 +25,11 @@ def rectangular(values: ArrayLike, what: str) -> np.ndarray[Any, Any]:
     if isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
         raise InputError(f"{what} has masked entries")
     try:
-        return np.asarray(values)
+        array = np.asarray(values)
     except (ValueError, TypeError):
         raise InputError(f"{what} must be an array with rows of equal length") from None
+    refuse_clock_values(what, array)
+    return array
 
 
 def whole_numbers(values: ArrayLike, what: str, ndim: int, length: int | None = None) -> Integers:

@@ -1,10 +1,12 @@
 """Versioned JSON: the envelope that all of the package's own formats share."""
 
+import gc
 import json
 import re
 from collections import Counter
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +17,9 @@ from ijsp.errors import InputError
 #: The newest version of each kind of document.
 VERSIONS = {"instance": 1, "schedule": 1, "setup": 1, "study": 1}
 MAX_NESTING = 32
-_STRINGS = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_ESCAPE = re.compile(r"\\.", re.DOTALL)
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
-_OTHER_BYTES = bytes(set(range(256)) - set(b"[]{}"))
+_OTHER_BYTES = bytes(set(range(256)) - set(b'[]{}",'))
 
 
 def looks_like_json(text: str) -> bool:
@@ -28,18 +30,25 @@ def looks_like_json(text: str) -> bool:
     )
 
 
+def _marks(text: str) -> bytes:
+    """The quotes and commas, with 1 for each opening bracket and -1 for each closing one."""
+    bare = _ESCAPE.sub("", text) if "\\" in text else text
+    return bare.encode(errors="replace").translate(_STEPS, _OTHER_BYTES)
+
+
 def _check_limits(text: str) -> None:
     """Refuses before the parser has built anything."""
-    bare = _STRINGS.sub(b"", text.encode(errors="replace"))
-    steps = np.frombuffer(bare.translate(_STEPS, _OTHER_BYTES), dtype=np.int8)
-    if len(steps) > 8 * MAX_TASKS + 100 or bare.count(b",") > 12 * MAX_TASKS:
+    marks = np.frombuffer(_marks(text), dtype=np.uint8)
+    marks = marks[~np.logical_xor.accumulate(marks == ord('"')) & (marks != ord('"'))]
+    steps = marks[marks != ord(",")].view(np.int8)
+    if len(steps) > 8 * MAX_TASKS + 100 or len(marks) - len(steps) > 16 * MAX_TASKS:
         raise InputError(f"the JSON holds more values than the limit of {MAX_TASKS:,} tasks allows")
     # The depth passes the limit long before it could wrap around.
     if len(steps) and steps.cumsum(dtype=np.int8).max() > MAX_NESTING:
         raise InputError(f"the JSON is nested deeper than the limit of {MAX_NESTING} levels")
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -47,10 +56,24 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def parse_json(text: str) -> Any:
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """JSON has no cycles, and looking for some takes up to half of the parser's time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def parse_json(text: str, build: Callable[[list[tuple[str, Any]]], Any] = as_object) -> Any:
+    """The document, with what `build` makes of each object's members."""
     _check_limits(text)
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        with _without_collector():
+            return json.loads(text, object_pairs_hook=build)
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: broken JSON: {error.msg}"
@@ -106,14 +129,27 @@ def number(value: float) -> float:
     return int(value) if abs(value) < 2**53 and value == int(value) else value
 
 
+class Lines(NamedTuple):
+    """A list that is rendered already, as pieces of lines that each end in a comma."""
+
+    pieces: Iterable[str]
+
+
 def render(kind: str, content: dict[str, Any]) -> str:
     """A document with one line for each member, and for each object in a list of them."""
     dump = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
-    def member(key: str, value: Any) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            return f'  "{key}": [\n' + ",\n".join(f"    {dump(item)}" for item in value) + "\n  ]"
-        return f'  "{key}": {dump(value)}'
+    def pieces() -> Iterator[str]:
+        yield f'{{\n  "format": "ijsp-{kind}",\n  "version": {VERSIONS[kind]}'
+        for key, value in content.items():
+            yield f',\n  "{key}": '
+            if isinstance(value, list) and value and isinstance(value[0], dict):
+                value = Lines([f"    {dump(item)},\n" for item in value])
+            if isinstance(value, Lines):
+                *others, last = value.pieces
+                yield from ("[\n", *others, last.removesuffix(",\n"), "\n  ]")
+            else:
+                yield dump(value)
+        yield "\n}\n"
 
-    document = {"format": f"ijsp-{kind}", "version": VERSIONS[kind], **content}
-    return "{\n" + ",\n".join(member(*item) for item in document.items()) + "\n}\n"
+    return "".join(pieces())

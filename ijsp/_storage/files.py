@@ -1,20 +1,24 @@
 """The one place where files are opened: size limits, text encodings and atomic writes."""
 
 import codecs
+import errno
+import io
 import os
 import re
 import stat
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from itertools import chain
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from ijsp._model.arguments import choice, shown
-from ijsp.errors import InputError, notify
+from ijsp.errors import DiskFullError, InputError, notify
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-MAX_BYTES = 256 * 2**20
+MAX_BYTES = 512 * 2**20
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -31,6 +35,30 @@ def as_path(path: PathLike) -> Path:
     return Path(path)
 
 
+def is_standard_input(path: PathLike) -> bool:
+    return isinstance(path, str) and path == "-" and not Path(path).is_file()
+
+
+def stem(path: PathLike) -> str:
+    """A name for what a file holds."""
+    name = "stdin" if is_standard_input(path) else as_path(path).stem
+    return "".join(character if character.isprintable() else "?" for character in name)
+
+
+def is_same_file(one: PathLike, other: PathLike) -> bool:
+    """Whether two paths lead to one file, also where the file system ignores case."""
+    first, second = (Path(os.path.realpath(as_path(path))) for path in (one, other))
+    try:
+        if first == second or first.samefile(second):
+            return True
+        # Some network drives give each spelling an identity of its own.
+        if first.name.casefold() == second.name.casefold() and first.parent.samefile(second.parent):
+            return not {first.name, second.name} <= {entry.name for entry in first.parent.iterdir()}
+    except OSError:
+        pass
+    return False
+
+
 def format_for(path: PathLike, format: str | None, suffixes: dict[str, str]) -> str:
     """The format to write: the named one, or else the one of the file's suffix."""
     if format is not None:
@@ -44,18 +72,26 @@ def format_for(path: PathLike, format: str | None, suffixes: dict[str, str]) -> 
 @contextmanager
 def blaming(path: PathLike) -> Iterator[None]:
     """Puts the file's name in front of each input error."""
-    name = as_path(path)
+    name = "standard input" if is_standard_input(path) else as_path(path)
     try:
         yield
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
 
 
+def _open(path: PathLike) -> AbstractContextManager[BinaryIO]:
+    if not is_standard_input(path):
+        return as_path(path).open("rb")
+    if sys.stdin is None:
+        raise InputError("cannot be read: it is closed")
+    return nullcontext(sys.stdin.buffer)
+
+
 def read_bytes(path: PathLike) -> bytes:
     too_large = InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
     try:
-        with as_path(path).open("rb") as file:
-            if os.fstat(file.fileno()).st_size > MAX_BYTES:
+        with _open(path) as file:
+            if not is_standard_input(path) and os.fstat(file.fileno()).st_size > MAX_BYTES:
                 raise too_large
             chunks: list[bytes] = []
             while chunk := file.read(2**20):
@@ -110,10 +146,21 @@ def read_text(path: PathLike) -> str:
     return decode(read_bytes(path))
 
 
+def lines(text: str) -> Iterator[str]:
+    """Each line, without a copy of the whole text."""
+
+    def pieces() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + 2**16) + 1 or len(text)
+            yield io.StringIO(text[start:end])
+            start = end
+
+    return chain.from_iterable(pieces())
+
+
 def numbered_lines(text: str, first: int = 1) -> Iterator[tuple[int, str]]:
-    """Each line with its number, without a copy of the whole text."""
-    for number, match in enumerate(re.finditer(r"[^\n]*\n|[^\n]+", text), first):
-        yield number, match[0]
+    return enumerate(lines(text), first)
 
 
 @contextmanager
@@ -126,6 +173,8 @@ def _draft(path: PathLike) -> Iterator[tuple[Path, Path]]:
             raise InputError(f"{given}: cannot be written: it is not a regular file")
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"{given}: cannot be written: it is read-only")
+        if target.exists():
+            _check_not_locked(target, given)
         draft = target.with_name(f".ijsp-{os.urandom(6).hex()}.tmp")
         draft.touch(exist_ok=False)
         try:
@@ -133,7 +182,22 @@ def _draft(path: PathLike) -> Iterator[tuple[Path, Path]]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{given}: cannot be written: {error.strerror}") from None
+        raise write_error(f"{given}: cannot be written", error) from None
+
+
+def _check_not_locked(target: Path, given: Path) -> None:
+    """Windows refuses to replace a file that Excel has open, and to open it for writing."""
+    try:
+        target.open("r+b").close()
+    except PermissionError:
+        raise InputError(
+            f"{given}: cannot be written: another program has it open; close it there"
+        ) from None
+
+
+def write_error(what: str, error: OSError) -> InputError:
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return (DiskFullError if is_full else InputError)(f"{what}: {error.strerror}")
 
 
 def is_draft(path: Path) -> bool:

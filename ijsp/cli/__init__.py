@@ -1,15 +1,16 @@
 """The ``ijsp`` command."""
 
 import io
+import os
 import sys
 import warnings
 
 import typer
 
 from ijsp._version import __version__
-from ijsp.cli import instances, options, schedules, solving, studies
+from ijsp.cli import endings, instances, options, schedules, solving, studies, words
 from ijsp.cli.help import in_sections
-from ijsp.errors import InputError, MissingExtraError, Notice
+from ijsp.errors import Notice
 
 app = typer.Typer(
     help="Job shop scheduling with interval durations and due dates.",
@@ -50,20 +51,23 @@ def _global_options(
 def _show_warning(
     message: Warning | str, category: type[Warning], *_: object, **__: object
 ) -> None:
-    print(f"{'notice' if issubclass(category, Notice) else 'warning'}: {message}", file=sys.stderr)
+    endings.say("notice" if issubclass(category, Notice) else "warning", message)
+
+
+def _invoke(given: list[str]) -> None:
+    """Runs a command without typer's own ending, which gives the code 1 to a closed pipe."""
+    command = typer.main.get_command(app)
+    with command.make_context("ijsp", words.with_both_due_factors(given)) as context:
+        command.invoke(context)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Runs a command and exits: with 2 on bad input, and with 130 after Ctrl-C."""
+    """Runs a command, and exits with its code."""
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot show every name
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        arguments = words.with_wildcards_expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
     with warnings.catch_warnings(action="default", category=Notice):
         warnings.showwarning = _show_warning
-        try:
-            given = sys.argv[1:] if arguments is None else arguments
-            app(options.with_both_due_factors(given), prog_name="ijsp")
-        except (InputError, MissingExtraError, MemoryError) as error:
-            message = "there is not enough memory" if isinstance(error, MemoryError) else error
-            print(f"error: {message}", file=sys.stderr)
-            sys.exit(2)
+        sys.exit(int(endings.code_of(lambda: _invoke(arguments))))

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,13 @@ from ijsp.simulation import Simulation
 
 _MOST_JOBS = 100
 _LEVELS = 0.05, 0.5, 0.95
+# Besides the control characters proper, those that break a line or turn its direction.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """The text on one line, with escapes in the place of what would steer a terminal."""
+    return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def interval(bounds: Iterable[float]) -> str:
@@ -36,7 +44,7 @@ def print_json(content: dict[str, Any]) -> None:
 def print_facts(facts: dict[str, str]) -> None:
     width = max(map(len, facts))
     for name, value in facts.items():
-        print(f"{name:{width}}  {value}")
+        print(f"{name:{width}}  {printable(value)}")
 
 
 def print_table(
@@ -48,7 +56,7 @@ def print_table(
             title, justify="left" if index < text_columns else "right", overflow="fold"
         )
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*map(printable, row))
     print()
     width = None if sys.stdout.isatty() else 1000
     Console(markup=False, emoji=False, highlight=False, width=width).print(table)
@@ -97,14 +105,22 @@ def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None
         "tardiness": schedule.job_tardiness,
     }
     columns = {"job": [instance.job_name(job) for job in jobs]}
+    shares, summed = instance.weights[:, None] * intervals["tardiness"], "tardiness"
     if (instance.weights != 1).any():
-        columns["weight"] = [f"{instance.weights[job]:g}" for job in jobs]
+        columns["weight"] = [f"{instance.weights[job]:.12g}" for job in jobs]
+        intervals[summed := "× weight"] = shares
     columns |= {name: [interval(pairs[job]) for job in jobs] for name, pairs in intervals.items()}
     if simulation is not None:
         columns["late"] = [f"{simulation.late_probabilities[job]:.1%}" for job in jobs]
+    sums = [("total", interval(schedule.tardiness))]
+    if hidden := instance.num_jobs - len(jobs):
+        sums.insert(0, (f"{hidden} more", interval(shares[len(jobs) :].sum(axis=0))))
+    for label, value in sums:
+        for title, cells in columns.items():
+            cells.append({"job": label, summed: value}.get(title, ""))
     print_table(list(columns), zip(*columns.values(), strict=True))
-    if instance.num_jobs > _MOST_JOBS:
-        print(f"and {instance.num_jobs - _MOST_JOBS} more jobs; --json lists them all")
+    if hidden:
+        print("--json lists all the jobs")
 
 
 def as_json(schedule: Schedule, simulation: Simulation | None = None) -> dict[str, Any]:

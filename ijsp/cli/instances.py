@@ -1,5 +1,6 @@
 """``ijsp convert``, ``ijsp generate`` and ``ijsp info``."""
 
+import os
 import platform
 import sys
 from importlib.util import find_spec
@@ -12,7 +13,16 @@ from ijsp._native import simd
 from ijsp._version import __version__
 from ijsp.cli import display
 from ijsp.cli.help import one_of
-from ijsp.cli.options import AsJson, DueFactor, InstanceName, Seed, Source, Spread, Weighted
+from ijsp.cli.options import (
+    AsJson,
+    DueFactor,
+    InstanceName,
+    Seed,
+    Source,
+    Spread,
+    Weighted,
+    check_apart,
+)
 from ijsp.errors import InputError
 from ijsp.formats import instances
 from ijsp.instance import Instance
@@ -33,11 +43,11 @@ _EXTRAS = {
 
 
 def _deliver(instance: Instance, output: str | None, to: str | None) -> None:
-    if output is None:
+    if output is None or output == "-":
         sys.stdout.buffer.write(instances.render(instance, to or "json").encode())
     else:
         instances.write(instance, output, to)
-        print(f"wrote {display.describe(instance)} to {output}", file=sys.stderr)
+        print(display.printable(f"wrote {display.describe(instance)} to {output}"), file=sys.stderr)
 
 
 def convert(
@@ -50,7 +60,10 @@ def convert(
     """Write an instance in another format, unless that would lose data."""
     if target is not None and output is not None:
         raise InputError(f"there are two outputs, {target} and {output}; give one")
-    _deliver(source.open(instance), output if target is None else target, to)
+    output = output if target is None else target
+    if output is not None and os.path.realpath(output) != os.path.realpath(instance):
+        check_apart(output, instance)  # converting in place takes the very same name
+    _deliver(source.open(instance), output, to)
 
 
 def generate(

@@ -12,13 +12,17 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ijsp import catalogue
+from ijsp._storage import files
 from ijsp.cli.help import one_of
 from ijsp.errors import InputError
 from ijsp.formats.instances import READ_FORMATS, read
 from ijsp.instance import Instance
 
 InstanceName = Annotated[
-    str, Argument(metavar="INSTANCE", help="A file, or a bundled instance such as i-ft10.")
+    str,
+    Argument(
+        metavar="INSTANCE", help="A file, - for standard input, or a bundled name such as i-ft10."
+    ),
 ]
 Seed = Annotated[int, Option(help="The seed of all random numbers.")]
 Scenarios = Annotated[int, Option(help="Scenarios to execute each schedule in.")]
@@ -30,6 +34,20 @@ DueFactor = Annotated[
 ]
 Spread = Annotated[float | None, Option(help="Widen crisp durations both ways; 0.1 is 10%.")]
 Weighted = Annotated[bool, Option("--weighted", help="Give the jobs the weights 4, 2 and 1.")]
+ScheduleColumns = Annotated[
+    list[str] | None, Option(metavar="NAME=TITLE", help="A timetable's title for a column.")
+]
+
+
+def titles(settings: list[str] | None, flag: str) -> dict[str, str | None]:
+    """The title for each name, from settings such as job=Pedido."""
+    chosen: dict[str, str | None] = {}
+    for setting in settings or ():
+        name, equals, title = setting.partition("=")
+        if not equals or name.strip().lower() in chosen:
+            raise InputError(f"{flag} takes NAME=TITLE, once for each name; not {setting!r}")
+        chosen[name.strip().lower()] = title or None
+    return chosen
 
 
 @dataclass
@@ -45,32 +63,42 @@ class Source:
     weighted: Weighted = False
     encoding: Annotated[str | None, Option(help="The file's code page, such as cp1250.")] = None
     decimal: Annotated[str | None, one_of(".,", "A table's decimal mark.")] = None
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=TITLE", help="A table's title for a column, such as job=Pedido."),
+    ] = None
 
     def open(self, file_or_name: str) -> Instance:
         """A file if there is one of that name, and else a bundled instance."""
         exists = os.path.lexists(file_or_name)
         is_name = catalogue.is_bundled(file_or_name) and not os.path.isfile(file_or_name)  # noqa: PTH113
-        if is_name or (not exists and re.fullmatch(r"[\w-]+", file_or_name)):
+        if is_name or (not exists and re.fullmatch(r"\w[\w-]*", file_or_name)):
             try:
                 catalogue.check_bundled(file_or_name)
             except InputError as error:
                 raise InputError(f"there is no file {file_or_name}, and {error}") from None
-            for option in "format", "name", "encoding", "decimal":
-                if getattr(self, option) is not None:
+            for option in "format", "name", "encoding", "decimal", "column":
+                if getattr(self, option) not in (None, []):
                     raise InputError(f"--{option} is for files, and {file_or_name} is bundled")
             return catalogue.load(
                 file_or_name, due_factor=self.due_factor, spread=self.spread, weighted=self.weighted
             )
         if self.weighted:
             raise InputError("--weighted is for bundled instances; a file holds its own weights")
-        return read(file_or_name, **{k: v for k, v in vars(self).items() if k != "weighted"})
+        options = {k: v for k, v in vars(self).items() if k not in ("weighted", "column")}
+        return read(file_or_name, **options, columns=titles(self.column, "--column"))
 
 
 def check_apart(output: str | None, *inputs: str | None) -> None:
     """Refuses an output that would replace one of the command's other files."""
     for other in inputs:
-        if output and other and os.path.realpath(output) == os.path.realpath(other):
-            raise InputError(f"{output} would be overwritten; choose another name for the output")
+        if output and other and files.is_same_file(output, other):
+            raise InputError(f"{other} would be overwritten; choose another name for the output")
+
+
+def check_one_from_input(*inputs: str | None) -> None:
+    if sum(files.is_standard_input(path) for path in inputs if path) > 1:
+        raise InputError("only one of the files can be -, the standard input")
 
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -94,13 +122,3 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     vars(expanded)["__signature__"] = inspect.Signature(keywords)
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
     return expanded
-
-
-def with_both_due_factors(words: list[str]) -> list[str]:
-    """Repeats a lone due factor, since typer has no option of one or two values."""
-    words = [p for w in words for p in (w.split("=", 1) if w.startswith("--due-factor=") else [w])]
-    for index in reversed(range(len(words) - 1)):
-        following = words[index + 2] if index + 2 < len(words) else ""
-        if words[index] == "--due-factor" and not re.fullmatch(r"-?[\d.,]+(e-?\d+)?", following):
-            words.insert(index + 1, words[index + 1])
-    return words

@@ -5,30 +5,56 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ijsp import simulation
+from ijsp._storage import files
 from ijsp.cli import display
-from ijsp.cli.options import AsJson, InstanceName, Scenarios, Seed, Source, Threads
+from ijsp.cli.endings import Code
+from ijsp.cli.options import (
+    AsJson,
+    InstanceName,
+    Scenarios,
+    ScheduleColumns,
+    Seed,
+    Source,
+    Threads,
+    check_one_from_input,
+    titles,
+)
 from ijsp.errors import InfeasibleError
-from ijsp.formats.schedules import read_schedule
+from ijsp.formats import schedules
+from ijsp.instance import Instance
+from ijsp.schedule import Schedule
 
 ScheduleFile = Annotated[
-    str, Argument(metavar="SCHEDULE", help="Our JSON or CSV, a sequence, or machine orders.")
+    str,
+    Argument(
+        metavar="SCHEDULE", help="Our JSON or CSV, a timetable, a sequence or machine orders."
+    ),
 ]
+_FLAG = "--schedule-column"
+
+
+def read_order(path: str, shop: Instance, settings: list[str] | None) -> Schedule:
+    return schedules.read_schedule(path, shop, verify=False, columns=titles(settings, _FLAG))
 
 
 def check(
-    instance: InstanceName, schedule: ScheduleFile, source: Source, as_json: AsJson = False
+    instance: InstanceName,
+    schedule: ScheduleFile,
+    source: Source,
+    schedule_column: ScheduleColumns = None,
+    as_json: AsJson = False,
 ) -> None:
     """Verify a schedule. Exits with 1 if it breaks a constraint."""
-    shop = source.open(instance)
+    check_one_from_input(instance, schedule)
+    shop, plan = source.open(instance), None
     try:
-        plan = read_schedule(schedule, shop)
+        plan, verify = schedules.examine(schedule, shop, titles(schedule_column, _FLAG))
+        with files.blaming(schedule):
+            verify()
         plan.check()
     except InfeasibleError as error:
-        if as_json:
-            display.print_json({"feasible": False, "violation": str(error)})
-        else:
-            print(f"infeasible: {error}")
-        raise Exit(1) from None
+        _print_violation(str(error), plan, as_json)
+        raise Exit(Code.INFEASIBLE) from None
     if as_json:
         display.print_json({"feasible": True} | display.as_json(plan))
     else:
@@ -36,10 +62,21 @@ def check(
         display.print_jobs(plan)
 
 
+def _print_violation(violation: str, order: Schedule | None, as_json: bool) -> None:
+    if as_json:
+        cost = {} if order is None else {"order_tardiness": order.tardiness}
+        display.print_json({"feasible": False, "violation": violation} | cost)
+        return
+    print(f"infeasible: {display.printable(violation)}")
+    if order is not None:
+        print(f"its order, timed anew, has the tardiness {display.interval(order.tardiness)}")
+
+
 def simulate(
     instance: InstanceName,
     schedule: ScheduleFile,
     source: Source,
+    schedule_column: ScheduleColumns = None,
     scenarios: Scenarios = 1000,
     seed: Seed = 0,
     threads: Threads = None,
@@ -56,13 +93,12 @@ def simulate(
         from ijsp.plot import canvas, charts
 
         canvas.check_target(histogram)
-    plan = read_schedule(schedule, source.open(instance), verify=False)
+    check_one_from_input(instance, schedule)
+    plan = read_order(schedule, source.open(instance), schedule_column)
     executed = simulation.simulate(plan, scenarios, seed, threads, predicted)
     if histogram is not None:
         figure = canvas.new_figure()
-        charts.histogram(executed, figure.add_subplot()).set_title(
-            canvas.literal(plan.instance.name)
-        )
+        canvas.entitle(charts.histogram(executed, figure.add_subplot()), plan.instance.name)
         canvas.save(figure, histogram)
     if as_json:
         display.print_json(display.as_json(plan, executed))

@@ -10,8 +10,20 @@ from ijsp._model import arguments
 from ijsp._storage import files
 from ijsp._storage.files import format_for
 from ijsp.cli import display
+from ijsp.cli.endings import Code
 from ijsp.cli.help import one_of
-from ijsp.cli.options import AsJson, InstanceName, Scenarios, Seed, Source, Threads, check_apart
+from ijsp.cli.options import (
+    AsJson,
+    InstanceName,
+    Scenarios,
+    ScheduleColumns,
+    Seed,
+    Source,
+    Threads,
+    check_apart,
+    check_one_from_input,
+)
+from ijsp.cli.schedules import read_order
 from ijsp.evaluator import DECODERS
 from ijsp.formats import schedules
 from ijsp.interval import RANKINGS
@@ -42,7 +54,15 @@ class GeneticOptions:
 #: The sections of the help, with their parameters.
 SECTIONS = {
     "What to minimise": ["objective", "ranking", "tail"],
-    "Search": ["method", "seed", "time_limit", "max_evaluations", "threads", "warm_start"],
+    "Search": [
+        "method",
+        "seed",
+        "time_limit",
+        "max_evaluations",
+        "threads",
+        "warm_start",
+        "schedule_column",
+    ],
     "Results": ["output", "gantt", "as_json", "scenarios"],
     "Reading the instance": [field.name for field in fields(Source)],
     "Genetic algorithm": ["setup", *(field.name for field in fields(GeneticOptions))],
@@ -72,6 +92,7 @@ def solve(
     warm_start: Annotated[
         str | None, Option(metavar="FILE", help="A schedule to start from.")
     ] = None,
+    schedule_column: ScheduleColumns = None,
     scenarios: Scenarios = 1000,
     output: Annotated[
         str | None,
@@ -93,8 +114,10 @@ def solve(
         from ijsp.plot import canvas, gantt_chart
 
         canvas.check_target(gantt)
+        check_apart(gantt, instance, setup, warm_start)
+    check_one_from_input(instance, warm_start, setup)
     shop = source.open(instance)
-    start = None if warm_start is None else schedules.read_schedule(warm_start, shop, verify=False)
+    start = None if warm_start is None else read_order(warm_start, shop, schedule_column)
 
     parameters = None if setup is None else GeneticSetup.read(setup)
     if parameters is not None and objective is None and ranking is None:
@@ -141,7 +164,7 @@ def solve(
             gantt_chart.gantt(schedule, figure.add_subplot())
             canvas.save(figure, gantt)
     if result.status == "interrupted":
-        raise Exit(130)
+        raise Exit(Code.INTERRUPTED)
 
 
 def _print_json(asked: dict[str, object], result: Result, executed: Simulation) -> None:

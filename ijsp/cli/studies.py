@@ -13,6 +13,7 @@ from ijsp.catalogue import SUITE
 from ijsp.cli import display
 from ijsp.cli.help import one_of
 from ijsp.cli.options import Scenarios, Seed, Source, check_apart
+from ijsp.errors import RunError
 from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
 
 if TYPE_CHECKING:
@@ -89,11 +90,14 @@ def study(
     except KeyboardInterrupt:
         print("interrupted; the same command resumes the study", file=sys.stderr)
         raise
+    except RunError as error:
+        error.add_note("the same command resumes the study")
+        raise
     tables = done.tables()
-    print(f"{len(done.rows)} runs; the report is {done.folder / 'report.md'}")
+    print(display.printable(f"{len(done.rows)} runs; the report is {done.folder / 'report.md'}"))
     _print(tables["table2"])
     _print(tables["table3"])
-    print(f"\n{tables['table4'].note}")
+    print(f"\n{display.printable(tables['table4'].note)}")
 
 
 def tune(
@@ -117,5 +121,5 @@ def tune(
             shops, variant=variant, runs=runs, seed=seed, workers=workers, dask=dask, progress=show
         )
     best.write(output)
-    print(f"the best set-up is in {output}")
+    print(display.printable(f"the best set-up is in {output}"))
     _print(trials, text_columns=2)

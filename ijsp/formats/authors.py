@@ -55,45 +55,32 @@ def parse(text: str) -> Parsed:
         durations.add(line, line.tokens)
         duration_lines.append(line.number)
 
-    due_dates, due_lines = _due_dates(lines, num_jobs)
+    due_dates, due_lines = _due_dates(lines, num_jobs, duration_lines[-1])
     data = InstanceData(
         np.full(num_jobs, num_machines),
         text_of.machines_from_zero(machines, machine_lines, num_machines),
         durations.array(),
         due_dates.array() if due_lines else np.zeros((num_jobs, 2)),
     )
-
-    def place(job: int, step: int | None) -> str:
-        if step is None:
-            return f"line {due_lines[job]}, job {job}"
-        return f"line {duration_lines[job]}, job {job}, task {step}"
-
-    return Parsed(data, place, None if due_lines else "the file")
+    return Parsed(data, text_of.place(duration_lines, due_lines), bool(due_lines))
 
 
-def _due_dates(lines: Iterator[Line], num_jobs: int) -> tuple[Intervals, list[int]]:
-    """The due dates, if there are any, and the line of each."""
-    due_dates, first = Intervals("due dates"), next(lines, None)
-    due_lines: list[int] = []
+def _due_dates(lines: Iterator[Line], num_jobs: int, above: int) -> tuple[Intervals, list[int]]:
+    """The due dates, if there are any below the line `above`, and the line of each."""
+    first = next(lines, None)
     if first is None:
-        return due_dates, due_lines
-    if not _DUE_HEADING.search(first.heading):
+        return Intervals("due dates"), []
+    # Without headings, they are one line of intervals after an empty one.
+    is_apart = first.number > above + 1 and not first.heading.strip()
+    is_one_line = [token[0] for token in first.tokens] == ["("] * num_jobs
+    if not _DUE_HEADING.search(first.heading) and not (is_apart and is_one_line):
         heading = first.heading.strip()
         found = f"the heading {shown(heading)}" if heading else "no heading"
         raise InputError(
             f"line {first.number}: numbers follow the durations of all {num_jobs} jobs under "
-            f"{found}; due dates need the heading TIEMPOS MAXIMOS DE FIN"
+            f"{found}; if they are due dates, give them the heading TIEMPOS MAXIMOS DE FIN"
         )
-    for line in chain([first], lines):
-        if len(due_dates) + len(line.tokens) > num_jobs:
-            text_of.check_end(iter([line]), num_jobs)
-        due_dates.add(line, line.tokens)
-        due_lines += [line.number] * len(line.tokens)
-    if len(due_dates) < num_jobs:
-        raise InputError(
-            f"line {first.number}: there are {len(due_dates)} due dates for {num_jobs} jobs"
-        )
-    return due_dates, due_lines
+    return text_of.due_dates(chain([first], lines), num_jobs)
 
 
 def render(instance: Instance) -> str:

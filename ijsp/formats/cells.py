@@ -4,21 +4,28 @@ import datetime
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache
+from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ijsp._model.arguments import as_float, plain, shown
 from ijsp._model.instance_data import check_name
-from ijsp._model.types import Floats
+from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
-from ijsp.formats.grid import unguarded
+from ijsp.formats.delimited import unguarded
+from ijsp.formats.grid import ERROR_VALUE, Column, Unreadable
 
 _CLOCK = re.compile(
     r"\d:\d\d|^\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b(?!\1)|^\d{1,2}[- ][^\W\d]{3,}[- ]\d"
 )
 # "1.250" is one and a quarter in London, and over a thousand in Berlin.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_NUMBER_AS_NAME = re.compile(r"0*([0-9]+?)(?:[.,]0)?")
 
 
 def _spelling(decimal: str) -> re.Pattern[str]:
@@ -44,25 +51,47 @@ def _readings(text: str) -> dict[str, float]:
     return readings
 
 
+def _bare(column: Column, mark: str) -> str | None:
+    """The column's text if it has only digits, minus signs and that decimal mark."""
+    text = column.text()
+    if text is None or not text.isascii():
+        return None
+    return None if text.encode().translate(None, b"0123456789-\0" + mark.encode()) else text
+
+
+def _telling(column: Column) -> Iterable[str]:
+    """Cells that show all that the column shows of its decimal mark."""
+    for mark in "", ".", ",":
+        if (text := _bare(column, mark)) is not None:
+            marked = re.finditer(rf"(?<![^\0])[^\0{mark}]*+[{mark}][^\0]*", text) if mark else ()
+            return next(([cell[0]] for cell in marked if not _AMBIGUOUS.fullmatch(cell[0])), [])
+    return {cell for cell in column.cells() if isinstance(cell, str)}
+
+
 class Numbers:
-    """Reads the numeric columns of one table, whose cells together show its decimal mark."""
+    """Reads the numeric columns of one table, whose cells together show its decimal mark.
+
+    A `rough` reader takes any reading of a number in silence. It serves to try out a column.
+    """
 
     def __init__(
-        self, columns: Iterable[Sequence[object]], separator: str, decimal: str | None
+        self, columns: Iterable[Column], separator: str, decimal: str | None, rough: bool = False
     ) -> None:
-        texts = {cell for column in columns for cell in set(column) if isinstance(cell, str)}
-        self._readings = {text: _readings(_tidy(text)) for text in texts}
-        marks = {next(iter(found)) for found in self._readings.values() if len(found) == 1}
-        self._forced = decimal is not None
-        self._decimal = decimal or (marks.pop() if len(marks) == 1 else None)
+        self._readings = cache(lambda text: _readings(_tidy(text)))
+        readings = (self._readings(text) for column in columns for text in _telling(column))
+        marks = {next(iter(found)) for found in readings if len(found) == 1}
+        self._forced, self._rough = decimal is not None, rough
+        self._decimal = decimal or (next(iter(marks)) if len(marks) == 1 else None)
         # Where commas separate cells, a point is the decimal mark unless a cell shows otherwise.
         self._point_by_default = separator == "," and not marks
 
-    def column(self, cells: Sequence[object], place: Callable[[int], str]) -> Floats:
+    def column(self, column: Column, place: Callable[[int], str]) -> Floats:
         """The values of a column, with NaN for its empty cells."""
+        with suppress(ValueError, OverflowError):
+            return self._all_at_once(column)
         known: dict[object, float] = {}
         values = []
-        for row, cell in enumerate(cells):
+        for row, cell in enumerate(column.cells()):
             if cell not in known or isinstance(cell, bool):
                 try:
                     known[cell] = self._value(cell)
@@ -71,11 +100,24 @@ class Numbers:
             values.append(known[cell])
         return np.array(values, dtype=np.float64)
 
+    def _all_at_once(self, column: Column) -> Floats:
+        """Raises `ValueError` unless every cell is empty or a plain number."""
+        mark = self._decimal or ("." if self._point_by_default else "")
+        if (text := _bare(column, mark)) is not None:
+            line = f",{text.replace(',', '.')},".replace("\0", ",")
+            if ",," in line:
+                line = line.replace(",,", ",nan,").replace(",,", ",nan,")
+            return np.loadtxt([line[1:-1]], delimiter=",", ndmin=1)
+        if not set(map(type, cells := column.cells())) <= {float, int}:
+            raise ValueError
+        return np.array(cells, dtype=np.float64)
+
     def _value(self, cell: object) -> float:
         if (number := as_float(cell)) is not None:
             return number
+        _check_readable(cell)
         text = _tidy(str(cell))
-        readings = self._readings[cell] if isinstance(cell, str) else {}
+        readings = self._readings(cell) if isinstance(cell, str) else {}
         if not text:
             return math.nan
         if not readings:
@@ -86,7 +128,11 @@ class Numbers:
                     f"{shown(text)} is a calendar date or a clock time; give all times as plain "
                     "numbers in one unit, such as hours from the start"
                 )
-            raise InputError(f"{shown(text)} is not a number; leave out units and other text")
+            raise InputError(
+                f"{shown(text)} is not a number; give all times as plain numbers in one unit"
+            )
+        if self._rough:
+            return readings.get(self._decimal or ".", next(iter(readings.values())))
         if self._decimal in readings:
             if (match := _AMBIGUOUS.fullmatch(text)) and match[1] != self._decimal:
                 notify(f"{match[1]!r} is read as a thousands separator in this table")
@@ -110,22 +156,57 @@ def label(cell: object) -> str:
     return unguarded(unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b"))
 
 
-def labels(cells: Sequence[object], what: str, place: Callable[[int], str]) -> list[str]:
-    """The names in a column. Two spellings of what may be one name are refused."""
-    names: dict[object, str] = {}
-    spellings: dict[str, tuple[str, int]] = {}
-    for row, cell in enumerate(cells):
-        if cell in names:
-            continue
-        name = names[cell] = check_name(label(cell), f"{place(row)}: the {what}")
-        if not name:
-            raise InputError(f"{place(row)}: the {what} is missing; fill it in on every row")
-        key = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-        key = re.sub(r"^0*([0-9]+?)(?:[.,]0)?$", r"\1", key)
-        other, other_row = spellings.setdefault(key, (name, row))
-        if other != name:
-            raise InputError(
-                f"{place(row)}: the {what} {shown(name)} is all but the same as {shown(other)} on "
-                f"{place(other_row)}; spell them alike, or make them clearly different"
-            )
-    return [names[cell] for cell in cells]
+def _check_readable(cell: object) -> None:
+    if isinstance(cell, Unreadable):
+        raise InputError(cell.fault)
+    if isinstance(cell, str) and ERROR_VALUE.fullmatch(cell.strip()):
+        raise InputError(f"the cell holds the error {cell.strip()}; repair its formula")
+
+
+class Labels(NamedTuple):
+    """A column of names: each one in order of appearance, and each row's index among them."""
+
+    names: list[str]
+    codes: Integers
+
+    @classmethod
+    def of(cls, names: list[Any]) -> "Labels":
+        codes: dict[Any, int] = defaultdict(count().__next__)
+        found = np.fromiter(map(codes.__getitem__, names), np.int64, len(names))
+        return cls(list(codes), found)
+
+    def first_row(self, code: int) -> int:
+        return int((self.codes == code).argmax())
+
+    def rows_with(self, wanted: Callable[[str], object]) -> Integers:
+        return np.flatnonzero(np.array([bool(wanted(name)) for name in self.names])[self.codes])
+
+
+def labels(column: Column, place: Callable[[int], str]) -> Labels:
+    cells = Labels.of(column.cells())
+    for code, cell in enumerate(cells.names):
+        try:
+            _check_readable(cell)
+        except InputError as error:
+            raise InputError(f"{place(cells.first_row(code))}: {error}") from None
+    names = Labels.of(list(map(label, cells.names)))
+    return Labels(names.names, names.codes[cells.codes])
+
+
+def check_names(found: Labels, what: str, place: Callable[[int], str]) -> None:
+    """Refuses an empty name, and two spellings of what may be one name."""
+    spellings: dict[str, int] = {}
+    for code, name in enumerate(found.names):
+        try:
+            if not check_name(name, f"the {what}"):
+                raise InputError(f"the {what} is missing; fill it in on every row")
+            key = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+            key = match[1] if (match := _NUMBER_AS_NAME.fullmatch(key)) else key
+            if (other := spellings.setdefault(key, code)) != code:
+                raise InputError(
+                    f"the {what} {shown(name)} is all but the same as {shown(found.names[other])} "
+                    f"on {place(found.first_row(other))}; spell them alike if they are one "
+                    f"{what}, and else make them clearly different"
+                )
+        except InputError as error:
+            raise InputError(f"{place(found.first_row(code))}: {error}") from None

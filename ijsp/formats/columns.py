@@ -1,112 +1,247 @@
-"""A grid's cells, gathered under the names of the columns that a reader knows."""
+"""Which column of a table is which."""
 
 import re
-from collections.abc import Callable, Collection
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
 
 from ijsp._model.arguments import shown
-from ijsp._model.instance_data import check_size
+from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
 from ijsp.errors import InputError, notify
-from ijsp.formats.cells import label
-from ijsp.formats.grid import VERSION_COLUMN, Grid, squeezed
+from ijsp.formats import cells, grid, titles
+from ijsp.formats.cells import Labels
+from ijsp.formats.grid import Column, Grid, Unreadable
+from ijsp.formats.titles import VERSION_COLUMN, Match, Vocabulary, family
 
-_SYNONYMS = {
-    "job": ("jobid", "jobname"),
-    "machine": ("machineid", "machinename"),
-    "duration_min": ("minduration", "durationlower"),
-    "duration_max": ("maxduration", "durationupper"),
-    "due": ("duedate",),
-    "due_min": ("mindue", "duedatemin", "duelower"),
-    "due_max": ("maxdue", "duedatemax", "dueupper"),
-    "release": ("releasedate",),
-}
-_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
-_UNIT_NAMES = {
-    "h": "hour",
-    "hr": "hour",
-    "min": "minute",
-    "s": "second",
-    "sec": "second",
-    "d": "day",
-}
+_OF_A_JOB = "due", "release", "weight"
+_TOTAL = re.compile(
+    r"\W*(?:grand |sub-?)?(?:totals?|sum|totale?|totaal|summe|gesamt|suma|合计|合計)\b.*|.* total",
+    re.IGNORECASE,
+)
 
 
-class Columns(NamedTuple):
-    cells: dict[str, list[object]]
-    lines: list[int]
-    line_word: str
+class Columns:
+    """A table's rows of tasks, under the names of a vocabulary.
+
+    Attributes
+    ----------
+    found
+        The column of each name that the table has.
+    misfits
+        For columns whose title is a guess but whose values do not fit: the name and the reason.
+    """
+
+    def __init__(self, table: Grid, vocabulary: Vocabulary) -> None:
+        self.table, self.vocabulary = table, vocabulary
+        self.header = [title.strip() for title in table.header]
+        self.where = f"{table.line_word} {table.header_line}"
+        self.found = self._known()
+        self.misfits: dict[int, tuple[str, str]] = {}
+        self._guesses = vocabulary.guesses(table.header)
+        self._guessed: list[str] = []
+        self._labels: dict[int, Labels] = {}
+        self._columns, self._lines = grid.body(table)
+        self._check_rows()
+        self._check_version()
+
+        self._fill_merged_cells()
+        self._guess("machine", lambda _: None)
+        self._guess("job", self._check_groups)
+        self.require("job", "machine")
+        self._drop_totals()
+        for name in self._guesses:
+            self._guess(name, partial(self.check_fit, name))
+        titles.check_units(self.header, self.found, self.where)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.found
 
     def line(self, row: int) -> str:
-        return f"{self.line_word} {self.lines[row]}"
+        return f"{self.table.line_word} {self._lines[row]}"
 
-    def place(self, column: str) -> Callable[[int], str]:
-        return lambda row: f"{self.line(row)}, column {column}"
+    def title(self, name: str) -> str:
+        return self.header[self.found[name].column]
 
+    def place(self, name: str) -> Callable[[int], str]:
+        return lambda row: f"{self.line(row)}, column {self.title(name)}"
 
-def _match_titles(grid: Grid, known: Collection[str]) -> dict[str, int]:
-    """Where each known column stands. A unit in brackets may follow its title."""
-    names = {
-        spelling: name for name in known for spelling in (squeezed(name), *_SYNONYMS.get(name, ()))
-    }
-    where = f"{grid.line_word} {grid.header_line}"
-    found: dict[str, int] = {}
-    units: dict[str, str] = {}
-    titles = [squeezed(title) for title in grid.header]
-    for index, title in enumerate(grid.header):
-        name = names.get(titles[index])
-        # In "Duration (min)", min means minutes unless there is a "Duration (max)" too.
-        alone = titles[index].endswith("min") and titles[index][:-3] + "max" not in titles
-        if (name is None or alone) and (match := _UNIT.fullmatch(title[:200])):
-            name = names.get(squeezed(match[1]))
-            if name and name.startswith(("duration", "due", "release")):
-                unit = squeezed(match[2])
-                unit = unit.removesuffix("s") or unit
-                units[_UNIT_NAMES.get(unit, unit)] = title
-            elif name:
-                name = None  # such as "Weight (kg)", which is no priority
-        if name in found:
-            raise InputError(f"{where}: two columns stand for {name}; remove or rename one")
-        if name:
-            found[name] = index
-    if len(units) > 1:
-        listed = " and ".join(map(shown, units.values()))
-        raise InputError(f"{where}: {listed} differ in their unit; give all times in one unit")
-    return found
+    def labels(self, name: str) -> Labels:
+        return self.labels_at(self.found[name].column)
 
-
-def gather(grid: Grid, known: Collection[str], kind: str) -> Columns:
-    """The rows that are not empty. Columns that are not known are named in a notice."""
-    found = _match_titles(grid, [*known, VERSION_COLUMN])
-    columns = Columns({name: [] for name in found}, [], grid.line_word)
-    targets = [(index, columns.cells[name].append) for name, index in found.items()]
-    width = len(grid.header)
-    untitled = [index for index, title in enumerate(grid.header) if not title.strip()]
-    unused = [title.strip() for i, title in enumerate(grid.header) if i not in found.values()]
-    for number, cells in grid.rows:
-        if cells == grid.header or not any(str(cell).strip() for cell in cells):
-            continue
-        if len(cells) < width:
-            cells = [*cells, *[""] * (width - len(cells))]
-        if len(cells) > width and any(str(cell).strip() for cell in cells[width:]):
-            raise InputError(
-                f"{grid.line_word} {number} has more cells than the header has columns; put "
-                f"quotes around names and numbers that hold a {grid.separator!r}"
+    def labels_at(self, index: int) -> Labels:
+        if index not in self._labels:
+            self._labels[index] = cells.labels(
+                self._columns[index], lambda row: f"{self.line(row)}, column {self.header[index]}"
             )
-        for index in [index for index in untitled if str(cells[index]).strip()]:
-            untitled.remove(index)
-            unused.append(f"column {index + 1}, which has no title")
-        for index, append in targets:
-            append(cells[index])
-        columns.lines.append(number)
-        check_size(len(columns.lines))
-    if not columns.lines:
-        raise InputError(
-            f"there are no rows below the header on {grid.line_word} {grid.header_line}"
+        return self._labels[index]
+
+    def numbers(
+        self, names: Iterable[str], decimal: str | None = None, rough: bool = False
+    ) -> dict[str, Floats]:
+        """The values of those of the columns that the table has, with NaN for empty cells."""
+        columns = {name: self._columns[self.found[name].column] for name in names if name in self}
+        reader = cells.Numbers(columns.values(), self.table.separator, decimal, rough)
+        return {name: reader.column(column, self.place(name)) for name, column in columns.items()}
+
+    def unused(self) -> list[int]:
+        """The columns that have no name of ours, but for those without title and content."""
+        used = {match.column for match in self.found.values()}
+        return [
+            index
+            for index, title in enumerate(self.header)
+            if index not in used and (title or not self.is_empty(index))
+        ]
+
+    def is_empty(self, index: int) -> bool:
+        return all(map(grid.is_blank, self._columns[index].cells()))
+
+    def require(self, *names: str) -> None:
+        """Refuses a table that lacks one of these columns, or both of its bounds."""
+        present = set(map(family, self.found))
+        if present >= set(names):
+            return
+        present |= {family(name) for name in self._guesses if name not in names}
+        missing = [
+            n for n in dict.fromkeys((*names, *self.vocabulary.required)) if n not in present
+        ]
+        reasons = "".join(
+            f" ({shown(self.header[index])} does not fit: {reason})"
+            for index, (name, reason) in self.misfits.items()
+            if family(name) in missing
         )
-    for version in set(map(label, columns.cells.pop(VERSION_COLUMN, []))) - {""}:
-        number_text = re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?", version)
-        documents.check_version(int(number_text[1]) if number_text else version, kind)
-    if any(unused):
-        notify(f"columns that are not used: {', '.join(filter(None, unused))}")
-    return columns
+        raise InputError(
+            f"{self.where}: there is no column for {' or '.join(missing)} among "
+            f"{self.listed(range(len(self.header)))}{reasons}; name one with "
+            f"{self.vocabulary.advice(missing[0])} (in Python, columns=). A table needs one row "
+            f"per task, as in {self.vocabulary.example}"
+        )
+
+    def listed(self, indices: Iterable[int]) -> str:
+        listed = [shown(self.header[index]) for index in indices if self.header[index]]
+        return ", ".join(listed[:30]) + ", ..." * (len(listed) > 30)
+
+    def report(self, explained: Iterable[int] = ()) -> None:
+        """One notice of the guesses, and one of the unused columns that have had none."""
+        if self._guessed:
+            listed = ", ".join(f"{shown(self.title(name))} as {name}" for name in self._guessed)
+            notify(
+                f"columns read by a guess: {listed}; {self.vocabulary.flag} NAME=TITLE chooses "
+                "another, and NAME= none"
+            )
+        if rest := sorted(set(self.unused()) - set(explained)):
+            names = (self.header[i] or f"column {i + 1}, which has no title" for i in rest)
+            notify(f"columns that are not used: {', '.join(names)}")
+
+    def check_fit(self, name: str, index: int) -> None:
+        """Raises `InputError` unless a column's values can be those of the numeric `name`."""
+        column, jobs = self._columns[index], self.labels("job").codes
+        reader = cells.Numbers([column], self.table.separator, None, rough=True)
+        values = reader.column(column, self.line)
+        filled = np.flatnonzero(~np.isnan(values))
+        of_a_job = family(name) in _OF_A_JOB
+        if len(filled) < (1 if of_a_job else len(values)):
+            raise InputError(f"{self.line(int(np.isnan(values).argmax()))}: the cell is empty")
+        rows = filled[np.lexsort((values[filled], jobs[filled]))]
+        same_job, same = np.diff(jobs[rows]) == 0, values[rows[1:]] == values[rows[:-1]]
+        if of_a_job or name == "step":
+            for at in np.flatnonzero(same_job & (same != of_a_job))[:1]:
+                both = " and ".join(map(self.line, sorted(rows[at : at + 2])))
+                raise InputError(f"{both} of one job {'differ' if of_a_job else 'are equal'}")
+
+    def _known(self) -> dict[str, Match]:
+        known = self.vocabulary.known(self.table.header)
+        for name, matches in known.items():
+            if not matches:
+                raise InputError(
+                    f"{self.where}: no column has the title {shown(self.vocabulary.chosen[name])}; "
+                    f"the titles are {self.listed(range(len(self.header)))}"
+                )
+            if len(matches) > 1:
+                raise InputError(
+                    f"{self.where}: two columns stand for {name}, "
+                    f"{self.listed(match.column for match in matches)}; rename the other one"
+                )
+        for index, count in Counter(found[0].column for found in known.values()).most_common(1):
+            if count > 1:
+                raise InputError(f"{shown(self.header[index])} is named for two columns")
+        return {name: matches[0] for name, matches in known.items()}
+
+    def _check_rows(self) -> None:
+        if not len(self._lines):
+            raise InputError(f"there are no rows below the header on {self.where}")
+
+    def _check_version(self) -> None:
+        for version in set(self.labels(VERSION_COLUMN).names if VERSION_COLUMN in self else ()):
+            if number := re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?", version):
+                documents.check_version(int(number[1]), self.vocabulary.kind)
+            elif version:
+                documents.check_version(version, self.vocabulary.kind)
+
+    def _fill_merged_cells(self) -> None:
+        """A duration is not filled down, since it may be that of the tasks together."""
+        candidates = self._guesses | {name: [match] for name, match in self.found.items()}
+        kept = {m.column for name in candidates if "duration" in name for m in candidates[name]}
+        merged = {merge.column for merge in self.table.merges} - kept
+        values = {i: column.cells() for i, column in enumerate(self._columns) if i in merged}
+        for index, first, last in self.table.merges:
+            top, end = np.searchsorted(self._lines, [first, last + 1]).tolist()
+            if index in values and top < end and self._lines[top] == first:
+                values[index][top:end] = [values[index][top]] * (end - top)
+        for index, filled in values.items():
+            self._columns[index] = Column(filled)
+
+    def _guess(self, name: str, check: Callable[[int], None]) -> None:
+        """Takes the first column that may stand for `name`, is free, and passes the check."""
+        for match in self._guesses.get(name, ()):
+            if name in self or any(match.column == other.column for other in self.found.values()):
+                continue
+            try:
+                check(match.column)
+            except InputError as error:
+                # A lost value is no reason to think that the column means something else.
+                for row, cell in enumerate(self._columns[match.column].cells()):
+                    if isinstance(cell, Unreadable):
+                        raise InputError(f"{self.line(row)}: {cell.fault}") from None
+                self.misfits[match.column] = name, str(error)
+            else:
+                self.misfits.pop(match.column, None)
+                self.found[name] = match
+                self._guessed.append(name)
+
+    def _check_groups(self, index: int) -> None:
+        """An order is a job only if no other likely column, such as its product, splits it."""
+        jobs = self.labels_at(index).codes
+        for match in self._guesses["job"]:
+            other = self.labels_at(match.column)
+            rows = other.rows_with(bool)
+            pairs = np.unique(jobs[rows] * len(other.names) + other.codes[rows])
+            if len(pairs) > len(np.unique(jobs[rows])):
+                raise InputError(f"{shown(self.header[match.column])} varies within its rows")
+
+    def _drop_totals(self) -> None:
+        """Drops the rows that say "total" and lack a job or a machine, so hold no task."""
+        lacking = (self.labels(name).rows_with(lambda n: not n) for name in ("job", "machine"))
+        rows = np.union1d(*lacking).tolist()
+        if not rows:
+            return
+        columns = [column.cells() for column in self._columns]
+        job, machine = (columns[self.found[name].column] for name in ("job", "machine"))
+
+        def is_total(row: int) -> bool:
+            named = [cell for cell in (job[row], machine[row]) if not grid.is_blank(cell)]
+            said = named or [column[row] for column in columns]
+            return any(isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()) for cell in said)
+
+        totals = list(filter(is_total, rows))
+        if totals:
+            more = f" and {len(totals) - 1} more" if len(totals) > 1 else ""
+            notify(f"a total is passed over, on {self.line(totals[0])}{more}")
+        self._keep(np.setdiff1d(np.arange(len(job)), totals), columns)
+
+    def _keep(self, rows: Integers, columns: list[list[object]]) -> None:
+        self._columns = [Column([column[row] for row in rows.tolist()]) for column in columns]
+        self._lines, self._labels = self._lines[rows], {}
+        self._check_rows()

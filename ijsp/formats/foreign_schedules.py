@@ -1,6 +1,7 @@
 """Other solvers' schedules: a sequence, or an order per machine, by job number or name."""
 
 import re
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,27 @@ import numpy as np
 from ijsp._model.arguments import as_float, shown
 from ijsp._storage.files import numbered_lines
 from ijsp.encodings import from_machine_orders
-from ijsp.errors import InputError, notify
+from ijsp.errors import InfeasibleError, InputError, notify
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 
+#: The members of a JSON object that hold a schedule. The last is job-shop-lib's.
+KEYS = "sequence", "machine_orders", "job_sequences"
+DISAGREEMENT = "the sequence and the machine orders are different schedules"
 _WORD = re.compile(r'"([^"]*)"|([^\s,;\[\]()"]+)')
 _LABEL = re.compile(r'\s*([^:"]+?)\s*:(.*)', re.DOTALL)
+
+
+def from_members(instance: Instance, members: dict[str, Any]) -> Schedule:
+    schedules = [from_lists(instance, members[key]) for key in KEYS if key in members]
+    if not schedules:
+        raise InputError(
+            'the JSON has neither "sequence" nor "machine_orders", nor a list of records with a '
+            "job, a machine, a start and an end"
+        )
+    if any(other != schedules[0] for other in schedules[1:]):
+        raise InfeasibleError(DISAGREEMENT)
+    return schedules[0]
 
 
 def from_lists(instance: Instance, lists: Any) -> Schedule:
@@ -94,8 +110,17 @@ def _job_numbers(instance: Instance, rows: list[tuple[str, list[Any]]]) -> list[
             raise InputError(f"{where}: there is no job {shown(stranger)}")
         return int(value)
 
-    numbers = [[number(word, where) for word in words] for where, words in rows]
-    if {job for row in numbers for job in row} == set(range(1, instance.num_jobs + 1)):
+    numbers = [
+        words if set(map(type, words)) <= {int} else [number(word, where) for word in words]
+        for where, words in rows
+    ]
+    distinct = set(chain.from_iterable(numbers))
+    if len(distinct) == instance.num_tasks > instance.num_jobs:
+        raise InputError(
+            f"these look like task numbers, since all {len(distinct)} differ, and job numbers are "
+            "expected: write each job's number once for each of its tasks"
+        )
+    if distinct == set(range(1, instance.num_jobs + 1)):
         notify("the schedule counts jobs from 1")
         return [[job - 1 for job in row] for row in numbers]
     return numbers

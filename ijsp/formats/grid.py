@@ -1,109 +1,191 @@
-"""Tables with a header row, from and to delimited text."""
+"""A table as any file holds it: a header somewhere near the top, and rows of cells below."""
 
-import csv
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from enum import IntEnum
+from itertools import chain
+from typing import Any, NamedTuple, TypeAlias
 
-from ijsp._model.arguments import plain
-from ijsp._model.instance_data import MAX_TASKS, check_size
-from ijsp._storage.files import numbered_lines
+import numpy as np
+
+from ijsp._model.arguments import shown
+from ijsp._model.instance_data import check_size
+from ijsp._model.types import Integers
 from ijsp.errors import InputError
+from ijsp.formats.titles import Vocabulary, family
 
 #: The header stands within this many lines of the top.
 HEADER_LINES = 100
-#: The column in which our own tables carry their format's version.
-VERSION_COLUMN = "ijsp_format"
-_SEPARATORS = ",;\t|"
-_FORMULA = re.compile(r"'*\s*[-=+@\uff1d\uff0b\uff0d\uff20]|'*[\t\r\n]")
-_SPECIAL = re.compile(r'[,;|"\t\r\n]')
-_KEY_COLUMNS = {"job", "jobid", "jobname"}, {"machine", "machineid", "machinename"}
+#: What a spreadsheet shows, and exports, in the place of a value.
+ERROR_VALUE = re.compile(r"#(?:N/A|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)")
+_NUMERIC = re.compile(r"\s*[-+]?[\d.,]+\s*")
+
+Row: TypeAlias = Sequence[Any]
+#: Some rows, and the number of each one's line.
+Batch: TypeAlias = tuple[Sequence[int], list[Row]]
+
+
+class Unreadable(NamedTuple):
+    """Stands for a cell without a usable value. It is a fault only in a column that is used."""
+
+    fault: str
+
+
+class Header(IntEnum):
+    """How sure it is that a row is the header."""
+
+    NO = 0
+    WORDS = 1
+    GUESSED = 2  # each required column has a likely title
+    KNOWN = 3  # job and machine have our titles, or the user's
+
+
+class Likeness(NamedTuple):
+    header: Header
+    columns: int = 0  # how many of ours it may hold
+    titles: int = 0
+
+
+class Merge(NamedTuple):
+    """Cells of one column that a workbook shows as one."""
+
+    column: int
+    first_line: int
+    last_line: int
 
 
 class Grid(NamedTuple):
     header: list[str]
     header_line: int
-    rows: Iterator[tuple[int, Sequence[object]]]  # line numbers and cells; numbers are floats
-    separator: str  # empty for a workbook
-
-    @property
-    def line_word(self) -> str:
-        return "line" if self.separator else "row"
-
-
-def squeezed(title: object) -> str:
-    """A column's title without case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(title)).casefold())
+    likeness: Likeness
+    batches: Iterator[Batch]
+    line_word: str = "line"
+    separator: str = ""  # of delimited text
+    merges: Sequence[Merge] = ()
 
 
-def is_header(cells: Iterable[object]) -> bool:
-    titles = set(map(squeezed, cells))
-    return all(titles & names for names in _KEY_COLUMNS)
+class Column:
+    """A column's cells. Text is kept joined, which takes a tenth of the memory."""
+
+    def __init__(self, cells: Row = ()) -> None:
+        self._parts: list[str | Row] = []
+        self.extend(cells)
+
+    def extend(self, cells: Row) -> None:
+        try:
+            text = "\0".join(cells)
+        except TypeError:
+            self._parts.append(cells)
+        else:
+            if cells:
+                self._parts.append(text if text.count("\0") < len(cells) else cells)
+
+    def text(self) -> str | None:
+        """The cells between NUL characters, if all of them are text."""
+        texts = [part for part in self._parts if isinstance(part, str)]
+        return "\0".join(texts) if len(texts) == len(self._parts) else None
+
+    def cells(self) -> list[Any]:
+        parts = (part.split("\0") if isinstance(part, str) else part for part in self._parts)
+        return list(chain.from_iterable(parts))
 
 
-def from_text(text: str) -> Grid | None:
-    """The table below the first line that names the columns job and machine, if there is one."""
-    lines = numbered_lines(text)
-    for number, titles in islice(lines, HEADER_LINES):
-        for separator in _SEPARATORS if len(titles) < 100_000 else "":
-            header = next(csv.reader([titles], delimiter=separator, skipinitialspace=True), [])
-            if is_header(header):
-                if text.count("\n") > MAX_TASKS:
-                    check_size(sum(1 for _ in re.finditer(r"\w[^\n]*", text)) - HEADER_LINES)
-                return Grid(header, number, _rows(lines, number, separator, len(header)), separator)
-    return None
+def is_blank(cell: object) -> bool:
+    return isinstance(cell, str) and not cell.strip()
 
 
-def _rows(
-    lines: Iterator[tuple[int, str]], above: int, separator: str, width: int
-) -> Iterator[tuple[int, Sequence[object]]]:
-    # Blanks after a closing quote are harmless, but a strict reader would refuse them.
-    quoted = re.compile(f'("(?:[^"]|"")*+") *+(?=[{separator}\n]|$)')
-    texts = (
-        quoted.sub(r"\1", text) if '" ' in text and len(text) < 10_000 else text
-        for _, text in lines
-    )
-    reader = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
-    number, widths = above + 1, set()
-    try:
-        for cells in reader:
-            if not cells or (cells[0].startswith("#") and not any(cells[1:2])):
-                cells = []
-            if any(cells):
-                widths.add(len(cells))
-                # An unquoted decimal comma shifts a row's cells, even if only into empty ones.
-                if separator == "," and len(widths) > 1 and max(widths) > width:
-                    raise InputError(
-                        f"line {number} has {len(cells)} cells under a header of {width}, unlike "
-                        "the lines above; put quotes around names and numbers that hold a comma"
-                    )
-                yield number, cells
-            number = above + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {number}: broken quotes or an oversized cell ({error})") from None
+def likeness(row: Row, below: Row, vocabulary: Vocabulary) -> Likeness:
+    """How much a row looks like the header, given the next row that is not empty."""
+    header = list(map(str, row))
+    known = {name for name, matches in vocabulary.known(header).items() if matches}
+    if {"job", "machine"} <= known:
+        return Likeness(Header.KNOWN)
+    titles = [title for title in header if title.strip()]
+    if len(titles) < 2 or len(below) < min(len(titles), 3) or all(map(_NUMERIC.fullmatch, titles)):
+        return Likeness(Header.NO)
+    found = set(map(family, known | vocabulary.guesses(header).keys()))
+    if found >= set(vocabulary.required):
+        return Likeness(Header.GUESSED, len(found), len(titles))
+    if not found and any(map(_NUMERIC.fullmatch, titles)):
+        return Likeness(Header.NO)
+    return Likeness(Header.WORDS, len(found), len(titles))
 
 
-def unguarded(cell: str) -> str:
-    """A name as it was before `line` put an apostrophe in front."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+def choose(grids: Mapping[str, Grid], what: str) -> str:
+    """The name of the one table among a file's several that is the most like ours."""
+    best = max(grids, key=lambda name: grids[name].likeness)
+    level = grids[best].likeness.header
+    rivals = [name for name, grid in grids.items() if grid.likeness.header == level]
+    if level > Header.WORDS and len(rivals) > 1:
+        listed = ", ".join(map(shown, rivals))
+        raise InputError(f"the {what} {listed} each hold a table; choose one with --name")
+    return best
 
 
-def _cell(value: object) -> str:
-    if not isinstance(value, str):
-        return "" if value is None else plain(value) if isinstance(value, float) else str(value)
-    text = "'" + value if _FORMULA.match(value) else value
-    # Every separator is quoted, since a spreadsheet may split at any of them.
-    return '"' + text.replace('"', '""') + '"' if _SPECIAL.search(text) else text
+def _is_comment(row: Row) -> bool:
+    """A row that starts with # is data if it can hold a task, or what is left of one."""
+    first, rest = str(row[0]), [str(cell).strip() for cell in row[1:]]
+    if not first.startswith("#") or ERROR_VALUE.match(first):
+        return False
+    is_prose = first.startswith("# ") and not any(rest[:1]) and not re.search(r"\d", "".join(rest))
+    return is_prose or not any(rest)
 
 
-def line(cells: Sequence[object]) -> str:
-    """A line of CSV in which no text can act as a spreadsheet formula."""
-    return ",".join(map(_cell, cells)) + "\n"
+def _without_tasks(rows: list[Row], header: Row) -> set[int]:
+    """The indices of empty rows, comments and repeated headers. First cells rule most out."""
+    firsts = [row[0] if row else "" for row in rows]
+    doubtful = {
+        first
+        for first in set(firsts)
+        if first == header[0] or (isinstance(first, str) and first.lstrip()[:1] in "#")
+    }
+    return {
+        index
+        for index, row in enumerate(rows if doubtful else ())
+        if firsts[index] in doubtful
+        and (row == header or all(map(is_blank, row)) or _is_comment(row))
+    }
 
 
-def render(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    text = line(header) + "".join(map(line, rows))
-    # Without the mark, Excel takes UTF-8 for a legacy code page.
-    return text if text.isascii() else "\ufeff" + text
+def body(grid: Grid) -> tuple[list[Column], Integers]:
+    """The columns, and each row's line. Empty rows, comments and repeated headers are left out."""
+    header, width = grid.header, len(grid.header)
+    columns = [Column() for _ in header]
+    lines: list[Integers] = [np.empty(0, dtype=np.int64)]
+    widths: set[int] = set()
+    count = 0
+    for numbers, rows in grid.batches:
+        skipped = _without_tasks(rows, header)
+        if skipped:
+            numbers = [number for index, number in enumerate(numbers) if index not in skipped]
+            rows = [row for index, row in enumerate(rows) if index not in skipped]
+        if rows and set(map(len, rows)) | widths != {width}:
+            rows = list(_evened(grid, zip(numbers, rows, strict=True), widths))
+        elif rows:
+            widths.add(width)
+        for column, cells in zip(columns, zip(*rows, strict=True), strict=False):
+            column.extend(cells)
+        lines.append(np.array(numbers, dtype=np.int64))
+        count += len(rows)
+
+        check_size(count)
+    return columns, np.concatenate(lines)
+
+
+def _evened(grid: Grid, rows: Iterable[tuple[int, Row]], widths: set[int]) -> Iterator[Row]:
+    """The rows at the header's width. `widths` gathers those that they had."""
+    width = len(grid.header)
+    for number, row in rows:
+        widths.add(len(row))
+        # An unquoted decimal comma shifts a row's cells, even if only into empty ones.
+        if grid.separator == "," and len(widths) > 1 and max(widths) > width:
+            raise InputError(
+                f"line {number} has {len(row)} cells under a header of {width}, unlike "
+                "the lines above; put quotes around names and numbers that hold a comma"
+            )
+        if not all(map(is_blank, row[width:])):
+            raise InputError(
+                f"{grid.line_word} {number} has more cells than the header has columns; put "
+                f"quotes around names and numbers that hold a {grid.separator!r}"
+            )
+        yield [*row[:width], *[""] * (width - len(row))]

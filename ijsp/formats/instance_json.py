@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ijsp._model import instance_data as raw
 from ijsp._storage import documents
 from ijsp._storage.documents import number
@@ -12,8 +14,17 @@ from ijsp.instance import Instance
 _JOB_KEYS = "name", "due_date", "weight", "release_date"
 
 
-def parse(text: str) -> Parsed:
-    content = documents.parse(text, "instance")
+def is_meant(document: Any) -> bool:
+    """Whether a document is in one of our formats, or is an attempt at this one."""
+    if not isinstance(document, dict):
+        return False
+    jobs = document.get("jobs")
+    has_tasks = isinstance(jobs, list) and any(isinstance(j, dict) and "tasks" in j for j in jobs)
+    return has_tasks or str(document.get("format")).startswith("ijsp-")
+
+
+def parse(document: Any) -> Parsed:
+    content = documents.unwrap(document, "instance")
     documents.members(content, "the instance", ["jobs"], ["name", "machine_names"])
     if not isinstance(content["jobs"], list):
         raise InputError('"jobs" must be a list')
@@ -35,8 +46,7 @@ def parse(text: str) -> Parsed:
         job_names=raw.gather_names(names if any("name" in job for job in jobs) else None, "jobs"),
         machine_names=raw.gather_names(content.get("machine_names"), "machine_names"),
     )
-    undated = (f"job {index}" for index, job in enumerate(jobs) if "due_date" not in job)
-    return Parsed(data, raw.numbered_place, next(undated, None))
+    return Parsed(data, raw.numbered_place, np.array(["due_date" in job for job in jobs]))
 
 
 def render(instance: Instance) -> str:

@@ -1,21 +1,35 @@
 """Reading and writing instances in every format."""
 
 import warnings
-from itertools import islice
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from ijsp._model import arguments, rules
+from ijsp._model.instance_data import InstanceData
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
 from ijsp.errors import InputError, Notice, notify
-from ijsp.formats import authors, grid, instance_json, matrices, number_lines, table, workbook
+from ijsp.formats import (
+    authors,
+    delimited,
+    instance_json,
+    job_shop_lib,
+    matrices,
+    number_lines,
+    records,
+    sections,
+    table,
+    workbook,
+)
+from ijsp.formats.grid import Grid, Header
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.instance import Instance
 
 _TABLES = "csv", "tsv"
 _MATRICES = "jsplib", "taillard", "twt"
-READ_FORMATS = "json", *_TABLES, "xlsx", "authors", *_MATRICES
+READ_FORMATS = "json", *_TABLES, "xlsx", "authors", *_MATRICES, "sections"
 WRITERS = {"json": instance_json.render, "csv": table.render, "authors": authors.render}
 _SUFFIXES = {".json": "json", ".csv": "csv", ".txt": "authors"}
 
@@ -29,13 +43,17 @@ def read(
     spread: float | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Instance:
     """The instance in a file. What its owner should know is warned of with `Notice`.
 
     Parameters
     ----------
+    path
+        A file, or ``"-"`` for standard input.
     format
-        json, csv, tsv, xlsx, authors, jsplib, taillard or twt. By default the content tells.
+        json, csv, tsv, xlsx, authors, jsplib, taillard, twt or sections. By default the content
+        tells.
     name
         The instance in a collection such as OR-Library's, or the sheet in a workbook.
     due_factor
@@ -46,79 +64,139 @@ def read(
         The code page of a text file that is neither UTF-8 nor marked as UTF-16 or UTF-32.
     decimal
         ``"."`` or ``","``, for a table whose numbers do not show which it uses.
+    columns
+        A table's titles for our columns, as in ``{"job": "Pedido"}``. None leaves one out.
     """
     options = Options(
         None if format is None else arguments.choice("format", format, READ_FORMATS),
         None if name is None else arguments.instance_of("name", name, str),
         None if decimal is None else arguments.choice("decimal", decimal, (".", ",")),
         needs_due_dates=due_factor is None,
+        columns=table.VOCABULARY.choosing(columns).chosen,
     )
     factors = None if due_factor is None else rules.due_factors(due_factor)
     with files.blaming(path):
-        data, place, undated = _parse(files.read_bytes(path), options, encoding)
+        parsed = _parse(files.read_bytes(path), options, encoding)
+        data = parsed.data._replace(name=parsed.data.name or files.stem(path))
+        dated = np.broadcast_to(parsed.dated, len(data.due_dates))
         if factors:
-            data = data._replace(due_dates=np.zeros_like(data.due_dates))
-        elif undated:
-            raise InputError(
-                f"{undated} has no due date; add due dates, or have them made from each job's "
-                "total duration with --due-factor 1.4 1.7 (in Python, due_factor=(1.4, 1.7))"
-            )
-        stem = "".join(c if c.isprintable() else "?" for c in files.as_path(path).stem)
-        instance = Instance._from_data(data._replace(name=data.name or stem), place)
-        if factors:
-            instance = instance.with_due_factor(*factors)
-        elif _has_placeholders(instance):
-            notify(
-                f"every job is due at {arguments.plain(instance.due_dates[0, 0])}, which looks "
-                "like a placeholder; --due-factor 1.4 1.7 replaces the due dates"
-            )
+            undated = data._replace(due_dates=np.zeros_like(data.due_dates))
+            instance = Instance._from_data(undated, parsed.place).with_due_factor(*factors)
+            if dated.any() and not _has_placeholders(data):
+                notify("--due-factor replaces the due dates that the file has")
+        else:
+            instance = Instance._from_data(data, parsed.place)
+            if not dated.all():
+                instance = _with_open_dates(instance, parsed)
+            elif _has_placeholders(data):
+                notify(
+                    f"every job is due at {arguments.plain(instance.due_dates[0, 0])}, which looks "
+                    "like a placeholder; --due-factor 1.4 1.7 replaces the due dates"
+                )
         return instance if spread is None else instance.with_spread(spread)
 
 
-def _has_placeholders(instance: Instance) -> bool:
+def _with_open_dates(instance: Instance, parsed: Parsed) -> Instance:
+    """Gives the jobs without a due date one that no schedule can miss."""
+    if not np.any(parsed.dated):
+        raise InputError(
+            f"the file has no due dates; {parsed.advice or 'add them'}, or have them made from "
+            "each job's total duration with --due-factor 1.4 1.7 (in Python, due_factor=(1.4, 1.7))"
+        )
+    undated = np.flatnonzero(~np.asarray(parsed.dated))
+    # A spread or a widening at most doubles a duration.
+    never = np.ceil(instance.release_dates.max() + 2 * instance.durations[:, 1].sum())
+    others = f" and {len(undated) - 1} more" if len(undated) > 1 else ""
+    notify(
+        f"there is no due date for {parsed.place(int(undated[0]), None)}{others}; such a job is "
+        f"never late, and shows as due at {arguments.plain(never)}"
+    )
+    due_dates = instance.due_dates.copy()
+    due_dates[undated] = never
+    return instance._replace(due_dates=due_dates)
+
+
+def _has_placeholders(data: InstanceData) -> bool:
     """Whether all jobs share one crisp due date, far past the work of any job or machine."""
-    if instance.num_jobs < 3 or np.ptp(instance.due_dates) > 0:
+    due, upper = data.due_dates, data.durations[:, 1]
+    if len(due) < 3 or (due != due[0, 0]).any():
         return False
-    upper = instance.durations[:, 1]
-    work = max(np.bincount(owner, upper).max() for owner in (instance.machines, instance.task_jobs))
-    return bool(instance.due_dates[0, 0] > 5 * work + instance.release_dates.max())
+    owners = data.machines.astype(np.int64), np.arange(len(due)).repeat(data.job_lengths)
+    work = max(np.bincount(owner, upper).max() for owner in owners)
+    release = 0 if data.release_dates is None else data.release_dates.max()
+    return bool(due[0, 0] > 5 * work + release)
 
 
 def _parse(content: bytes, options: Options, encoding: str | None = None) -> Parsed:
+    vocabulary = table.VOCABULARY.choosing(options.columns)
     if options.format == "xlsx" or (options.format is None and workbook.is_workbook(content)):
-        return table.parse(workbook.to_grid(content, options.name), options)
+        return table.parse(workbook.to_grid(content, options.name, vocabulary), options)
     text = files.decode(content, encoding)
-    format = options.format or _detect(text)
-    if format in _MATRICES:
-        return matrices.parse(text, options)
-    if options.name is not None:
-        raise InputError("the file holds one instance, so there is none to choose with --name")
-    if format in _TABLES:
-        found = grid.from_text(text)
-        if found is None:
-            raise InputError("there is no header row with the columns job and machine")
-        return table.parse(found, options)
-    return instance_json.parse(text) if format == "json" else authors.parse(text)
-
-
-def _detect(text: str) -> str:
-    """The format, except that any one of the matrix layouts stands for all three."""
+    del content
     if not text or text.isspace():
         raise InputError("the file is empty")
-    if documents.looks_like_json(text):
-        return "json"
-    if grid.from_text(text):
+    if options.format == "json" or (options.format is None and documents.looks_like_json(text)):
+        return _parse_json(documents.parse_json(text), options)
+    found = delimited.to_grid(text, vocabulary) if options.format in (None, *_TABLES) else None
+    format = options.format or ("csv" if options.columns else _detect(text, found))
+    if format in _MATRICES:
+        _check_no_columns(options)
+        return matrices.parse(text, options)
+    _check_no_name(options)
+    if format not in _TABLES:
+        _check_no_columns(options)
+        return authors.parse(text) if format == "authors" else sections.parse(text)
+    if found is None:
+        raise InputError(f"there is no header row; a table has one, as in {vocabulary.example}")
+    return table.parse(found, options)
+
+
+def _parse_json(document: Any, options: Options) -> Parsed:
+    lent = job_shop_lib.find(document)
+    if lent is None and not instance_json.is_meant(document):
+        vocabulary = table.VOCABULARY.choosing(options.columns)
+        if found := records.to_grid(document, options.name, vocabulary):
+            return table.parse(found, options)
+        raise InputError(
+            'the JSON holds no instance: neither "format": "ijsp-instance", nor a list of records '
+            'with a job, a machine and a duration, nor the "duration_matrix" of job-shop-lib'
+        )
+    _check_no_name(options)
+    _check_no_columns(options)
+    return instance_json.parse(document) if lent is None else job_shop_lib.parse(lent)
+
+
+def _check_no_name(options: Options) -> None:
+    if options.name is not None:
+        raise InputError("the file holds one instance, so there is none to choose with --name")
+
+
+def _check_no_columns(options: Options) -> None:
+    if options.columns:
+        raise InputError("the file is not a table, so there is no column to name with --column")
+
+
+def _detect(text: str, found: Grid | None) -> str:
+    """The format of text, except that any one of the matrix layouts stands for them all."""
+    if found and found.likeness.header > Header.WORDS:
         return "csv"
-    lines = list(islice(number_lines.data_lines(text), 1))
-    counts = lines[0].tokens if lines else []
-    if matrices.is_collection(text) or (len(counts) in (2, 6) and counts[1].isdigit()):
+    first = next(number_lines.data_lines(text), None)
+    counts = first.tokens if first else []
+    # Numbers below as many titles are a table's first row, unless the titles are Taillard's.
+    is_row = (
+        found and 2 < len(counts) == found.likeness.titles and "nb of" not in text[:500].lower()
+    )
+    has_counts = len(counts) in (2, 3, 6) and counts[1].isdigit()
+    if matrices.is_collection(text) or (has_counts and not is_row):
         return "jsplib"
     if len(counts) == 1 and counts[0].isdigit():
         return "authors"
-    where = f" at line {lines[0].number}" if lines else ""
+    if found:
+        return "csv"
     raise InputError(
-        f"the format is not recognised{where}; a table needs a header row with the columns job, "
-        "machine and duration, and a benchmark file begins with its numbers of jobs and machines"
+        f"the format is not recognised{f' at line {first.number}' if first else ''}; a table needs "
+        "a header row with the columns job, machine and duration, and a benchmark file begins "
+        "with its numbers of jobs and machines"
     )
 
 

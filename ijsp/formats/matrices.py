@@ -1,20 +1,23 @@
 """The layouts that begin with "jobs machines": JSPLIB, Taillard's, and weighted tardiness."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 
 import numpy as np
 
 from ijsp._model.arguments import shown
-from ijsp._model.instance_data import InstanceData, check_size
+from ijsp._model.instance_data import MAX_TASKS, InstanceData, check_size
 from ijsp.errors import InputError
 from ijsp.formats import number_lines as text_of
+from ijsp.formats import sections
 from ijsp.formats.number_lines import Intervals, Line
 from ijsp.formats.parsed import Options, Parsed
 
 _OR_LIBRARY = re.compile(r"^[ \t]*instance[ \t]+(\S+)[ \t]*$", re.MULTILINE)
 _TAILLARD = re.compile(r"^[ \t]*Nb of jobs", re.MULTILINE | re.IGNORECASE)
+_is_count = re.compile(r"[0-9]{1,9}").fullmatch
 
 
 def is_collection(text: str) -> bool:
@@ -44,36 +47,76 @@ def parse(text: str, options: Options) -> Parsed:
     lines = text_of.data_lines(part, first_line)
     header = next(lines, None)
     # Taillard's header goes on with two seeds and two bounds.
-    if header is None or len(header.tokens) not in (2, 6):
+    if header is None or len(header.tokens) not in (2, 3, 6):
         where = f"line {header.number}" if header else "the first line of numbers"
         raise InputError(f"{where} must hold the numbers of jobs and of machines")
     num_jobs = text_of.count(header, header.tokens[0], "jobs")
     num_machines = text_of.count(header, header.tokens[1], "machines")
-    text_of.check_claim(header, num_jobs, num_machines)
+    rows = list(islice(lines, min(num_jobs, MAX_TASKS)))
+    lines = chain(rows, lines)
+    if options.format is None and rows and sections.fits(part, header, rows[0]):
+        return sections.parse(part)
+    if options.format is None or len(header.tokens) == 3:
+        _refuse_other_problems(header, rows, num_machines)
 
-    first = next(text_of.take_rows(lines, num_jobs, "tasks"))
-    lines = chain([first], lines)
-    layouts = {num_machines: "taillard", 2 * num_machines: "jsplib", 2 * num_machines + 2: "twt"}
-    layout = options.format or layouts.get(len(first.tokens))
-    if layout is None:
-        sizes = ", ".join(f"{size} ({layout})" for size, layout in layouts.items())
-        raise InputError(
-            f"line {first.number} has {len(first.tokens)} values, but with {num_machines} machines "
-            f"a job has one of {sizes}; for jobs of other lengths, name the layout with --format"
-        )
+    layout, uneven = (options.format, True) if options.format else _layout(rows, num_machines)
+    text_of.check_claim(header, num_jobs, 1 if uneven else num_machines)
     if layout == "taillard":
         parsed = _parse_taillard(lines, num_jobs, num_machines)
     else:
-        parsed = _parse_pairs(lines, num_jobs, num_machines, layout == "twt", bool(options.format))
+        parsed = _parse_pairs(lines, num_jobs, num_machines, layout == "twt", uneven)
     text_of.check_end(lines, num_jobs)
     return parsed._replace(data=parsed.data._replace(name=name or ""))
 
 
-def _parsed(data: InstanceData, job_lines: list[int], has_due_dates: bool) -> Parsed:
-    def place(job: int, step: int | None) -> str:
-        return f"line {job_lines[job]}, job {job}" + ("" if step is None else f", task {step}")
+def _layout(rows: list[Line], num_machines: int) -> tuple[str, bool]:
+    """The layout, and whether its jobs differ in length.
 
-    return Parsed(data, place, None if has_due_dates else "the file")
+    A lost pair would go unnoticed in such jobs, so they are assumed only if most are not full.
+    """
+    layouts = {2 * num_machines: "jsplib", 2 * num_machines + 2: "twt", num_machines: "taillard"}
+    lengths = Counter(len(line.tokens) for line in rows)
+    usual = max(layouts, key=lengths.__getitem__)
+    if 2 * lengths[usual] >= len(rows):
+        return layouts[usual], False
+    return "jsplib", True
+
+
+def _is_flexible(line: Line, num_machines: int) -> bool:
+    """Whether a line counts its tasks, and lists for each a number of machines and their times."""
+    values = [int(token) if _is_count(token) else -1 for token in line.tokens]
+    if not values or not 0 < values[0] <= len(values):
+        return False
+    at = 1
+    for _ in range(values[0]):
+        if at >= len(values) or not 0 < values[at] <= num_machines:
+            return False
+        machines = values[at + 1 : (at := at + 1 + 2 * values[at]) : 2]
+        if not all(0 <= machine <= num_machines for machine in machines):
+            return False
+    return len(values) - at in (0, 3)  # a release date, a due date and a weight may follow
+
+
+def _refuse_other_problems(header: Line, rows: list[Line], num_machines: int) -> None:
+    def is_classic(line: Line) -> bool:
+        pairs = line.tokens[-2 * num_machines :]
+        is_full = len(line.tokens) - 2 * num_machines in (0, 2)
+        return len(line.tokens) == num_machines or (
+            is_full and len(set(pairs[::2])) == num_machines
+        )
+
+    is_plain = len(header.tokens) != 3 and all(map(is_classic, rows))
+    if rows and not is_plain and all(_is_flexible(line, num_machines) for line in rows):
+        raise InputError(
+            f"line {rows[0].number}: the jobs list alternative machines for their tasks, as in a "
+            "flexible job shop; in ijsp each task has one machine"
+        )
+    if len(header.tokens) == 3:
+        raise InputError(
+            f"line {header.number} has three numbers, and no layout that ijsp reads begins so: "
+            "they begin with the numbers of jobs and machines alone. A table with a row per task "
+            "can hold release dates, due dates and weights"
+        )
 
 
 def _parse_pairs(
@@ -85,9 +128,15 @@ def _parse_pairs(
     machines, weights, job_lines = [], [], []
     what = "due date, weight and tasks" if weighted else "tasks"
     for line in text_of.take_rows(lines, num_jobs, "tasks"):
-        # A lost pair would go unnoticed in jobs of any length, so those must be asked for.
-        if not (uneven and len(line.tokens) > lead and len(line.tokens) % 2 == 0):
-            hint = "" if uneven else "; for jobs of other lengths, name the layout with --format"
+        if len(line.tokens) <= lead or len(line.tokens) % 2:
+            raise InputError(
+                f"line {line.number} has {len(line.tokens)} values, but a job's {what} take an "
+                "even number: each task is a machine and a duration"
+            )
+        if not uneven:
+            hint = "; restore the line, or only if the jobs do differ in length, add --format " + (
+                "twt" if weighted else "jsplib"
+            )
             text_of.check_length(line, lead + 2 * num_machines, what, hint)
         if weighted:
             due_dates.add(line, line.tokens[:1])
@@ -103,7 +152,7 @@ def _parse_pairs(
         due_dates.array() if weighted else np.zeros((num_jobs, 2)),
         np.array(weights) if weighted else None,
     )
-    return _parsed(data, job_lines, weighted)
+    return Parsed(data, text_of.place(job_lines, []), weighted)
 
 
 def _parse_taillard(lines: Iterator[Line], num_jobs: int, num_machines: int) -> Parsed:
@@ -113,20 +162,17 @@ def _parse_taillard(lines: Iterator[Line], num_jobs: int, num_machines: int) -> 
         text_of.check_length(line, num_machines, "times")
         durations.add(line, line.tokens)
         job_lines.append(line.number)
-    machines, machine_lines = [], []
-    for line in text_of.take_rows(lines, num_jobs, "machines"):
-        text_of.check_length(line, num_machines, "machines")
-        machines.append(text_of.numbers(line, line.tokens))
-        machine_lines.append(line.number)
-        if len(set(machines[-1])) < num_machines:
-            raise InputError(
-                f"line {line.number} repeats a machine; in Taillard's layout the times come "
-                "first, and then each job visits each machine once"
-            )
+    first = next(lines, None)
+    if first is None:
+        raise InputError(
+            f"the file holds {num_machines} times for each of its {num_jobs} jobs but no machines, "
+            "as for an open shop or a flow shop; a job shop also needs a line of machines per job"
+        )
+    rows = text_of.take_rows(chain([first], lines), num_jobs, "machines")
     data = InstanceData(
         np.full(num_jobs, num_machines),
-        text_of.machines_from_zero(machines, machine_lines, num_machines),
+        text_of.routes(rows, num_machines),
         durations.array(),
         np.zeros((num_jobs, 2)),
     )
-    return _parsed(data, job_lines, False)
+    return Parsed(data, text_of.place(job_lines, []), False)

@@ -1,13 +1,14 @@
 """Reading the benchmark layouts: lines of numbers and bracketed intervals, between prose."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from ijsp._model.arguments import plain, shown
-from ijsp._model.instance_data import MAX_TASKS
+from ijsp._model.instance_data import MAX_TASKS, Place
 from ijsp._model.types import Floats
 from ijsp._storage.files import numbered_lines
 from ijsp.errors import InputError, notify
@@ -18,6 +19,8 @@ _PADDING = str.maketrans(';"[]−', "  ()-")
 _NUMBER = r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 _IS_NUMBER = re.compile(_NUMBER).fullmatch
 _ALL_NUMBERS = re.compile(rf"(?:{_NUMBER}(?: |$))*+").fullmatch
+_PAIRS = re.compile(rf"(?:\( *+{_NUMBER} *+, *+{_NUMBER} *+\))++").fullmatch
+_PUNCTUATION = str.maketrans("(,)", "   ")
 _TOKEN = re.compile(r"\([^()]*+\)|[^\s()]++|[()]")
 _WORDY = re.compile(r"[^#/]*?[^\W\d]{3}")
 _COMMENT = re.compile(r"#|//")
@@ -41,7 +44,9 @@ def data_lines(text: str, first: int = 1) -> Iterator[Line]:
             raise InputError(f"line {number} has more values than the limit of tasks allows")
         line = _COMMENT.split(line, maxsplit=1)[0].translate(_PADDING)
         tokens = _TOKEN.findall(line) if "(" in line else line.split()
-        yield Line(number, [t for token in tokens if (t := token.strip(","))], heading)
+        if "," in line:
+            tokens = list(filter(None, map(str.strip, tokens, repeat(","))))
+        yield Line(number, tokens, heading)
         heading, begun = "", True
 
 
@@ -75,7 +80,7 @@ def take_rows(lines: Iterator[Line], num_jobs: int, what: str) -> Iterator[Line]
         if line is None:
             raise InputError(
                 f"the file declares {num_jobs} jobs but holds {what} for only {job}; "
-                "add the missing lines or correct the count"
+                "the file may have been cut short"
             )
         yield line
 
@@ -90,9 +95,15 @@ def check_length(line: Line, expected: int, what: str, hint: str = "") -> None:
 
 def check_end(lines: Iterator[Line], num_jobs: int) -> None:
     for line in lines:
+        if heading := line.heading.strip():
+            raise InputError(
+                f"line {line.number} holds more numbers, in a section "
+                f"{shown(heading.splitlines()[-1].strip())} that ijsp cannot read; a table with "
+                "a row per task can hold due dates, weights and release dates"
+            )
         raise InputError(
-            f"line {line.number} holds more numbers than the {num_jobs} declared jobs need; "
-            "remove them or correct the count"
+            f"line {line.number} holds more numbers than the {num_jobs} declared jobs need; if "
+            "they are further jobs, correct the count"
         )
 
 
@@ -108,6 +119,10 @@ class Intervals:
         return len(self._bounds) // 2
 
     def add(self, line: Line, tokens: list[str]) -> None:
+        if self._arity != 3 and _PAIRS(joined := "".join(tokens)):
+            self._arity = 2
+            self._bounds += map(float, joined.translate(_PUNCTUATION).split())
+            return
         for token in tokens:
             parts = [token]
             if token[0] == "(" and token[-1] == ")":
@@ -147,3 +162,46 @@ def machines_from_zero(rows: list[list[float]], lines: list[int], num_machines: 
             f"{num_machines}, numbered from {first} to {first + num_machines - 1}"
         )
     return machines - first
+
+
+def routes(rows: Iterable[Line], num_machines: int) -> Floats:
+    """The machines of jobs that visit each machine once."""
+    machines, lines = [], []
+    for line in rows:
+        check_length(line, num_machines, "machines")
+        machines.append(numbers(line, line.tokens))
+        lines.append(line.number)
+        if len(set(machines[-1])) < num_machines:
+            raise InputError(
+                f"line {line.number} repeats a machine; in this layout the times come first, "
+                "and then each job visits each machine once"
+            )
+    return machines_from_zero(machines, lines, num_machines)
+
+
+def due_dates(lines: Iterator[Line], num_jobs: int) -> tuple[Intervals, list[int]]:
+    """A due date for each job, from all the lines that are left, and the line of each."""
+    dates = Intervals("due dates")
+    numbers: list[int] = []
+    for line in lines:
+        if len(dates) == num_jobs:
+            check_end(iter([line]), num_jobs)
+        dates.add(line, line.tokens)
+        numbers += [line.number] * len(line.tokens)
+        if len(dates) > num_jobs:
+            break
+    if len(dates) != num_jobs:
+        where = f"line {numbers[0]}: " if numbers else ""
+        raise InputError(f"{where}there are {len(dates)} due dates for {num_jobs} jobs")
+    return dates, numbers
+
+
+def place(task_lines: list[int], due_lines: list[int]) -> Place:
+    """From the line of each job's durations, and that of its due date if it has one apart."""
+
+    def where(job: int, step: int | None) -> str:
+        if step is None:
+            return f"line {(due_lines or task_lines)[job]}, job {job}"
+        return f"line {task_lines[job]}, job {job}, task {step}"
+
+    return where

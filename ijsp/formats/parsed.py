@@ -1,6 +1,10 @@
 """What a reader of instances takes and gives."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ijsp._model.instance_data import InstanceData, Place
 
@@ -10,9 +14,11 @@ class Options(NamedTuple):
     name: str | None = None  # which instance or sheet, where a file has several
     decimal: str | None = None
     needs_due_dates: bool = True  # false if they are going to be replaced
+    columns: Mapping[str, str | None] | None = None
 
 
 class Parsed(NamedTuple):
     data: InstanceData  # with zeros for due dates that the file lacks
     place: Place
-    without_due_date: str | None = None  # "the file", or a job that has none
+    dated: bool | NDArray[np.bool_] = True  # whether the jobs have due dates: all alike, or each
+    advice: str = ""  # where due dates may be that were not found

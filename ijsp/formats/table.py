@@ -1,55 +1,59 @@
 """A planner's table: one row per task."""
 
 import re
-from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ijsp._model.arguments import plain, shown
 from ijsp._model.instance_data import MAX_MACHINES, InstanceData
 from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
 from ijsp.errors import InputError, notify
-from ijsp.formats import cells, grid
-from ijsp.formats.columns import Columns, gather
+from ijsp.formats import bulk, cells, delimited, doubts, routes
+from ijsp.formats.cells import Labels
+from ijsp.formats.columns import Columns
+from ijsp.formats.grid import Grid
 from ijsp.formats.parsed import Options, Parsed
+from ijsp.formats.titles import VERSION_COLUMN, Vocabulary
 from ijsp.instance import Instance
 
 _DURATION = "duration", "duration_min", "duration_max"
 _DUE = "due", "due_min", "due_max"
-_KNOWN = "job", "machine", "step", *_DURATION, *_DUE, "weight", "release"
+VOCABULARY = Vocabulary(
+    "instance",
+    ("job", "machine", "step", *_DURATION, *_DUE, "weight", "release"),
+    required=("job", "machine", "duration"),
+    flag="--column",
+    example='the header "job,machine,duration,due" above the rows "A,Saw,3,8" and "A,Mill,2,8"',
+)
 _is_index = re.compile(r"0|[1-9][0-9]{0,8}").fullmatch
 
 
-def parse(table: grid.Grid, options: Options) -> Parsed:
-    columns = gather(table, _KNOWN, "instance")
-    header = f"{table.line_word} {table.header_line}"
-    duration_columns = _bound_columns(columns, _DURATION, header)
-    if not duration_columns:
-        raise InputError(f"{header}: add a column duration, or duration_min and duration_max")
-    due_columns = _bound_columns(columns, _DUE, header) if options.needs_due_dates else ()
-    optional = [name for name in ("step", "weight", "release") if name in columns.cells]
-    numeric = {name: columns.cells[name] for name in (*duration_columns, *due_columns, *optional)}
-
-    jobs, job_names = _number_jobs(cells.labels(columns.cells["job"], "job", columns.line))
-    machine_labels = cells.labels(columns.cells["machine"], "machine", columns.line)
-    machines, machine_names = _number_machines(machine_labels)
-    numbers = cells.Numbers(numeric.values(), table.separator, options.decimal)
-    values = {name: numbers.column(column, columns.place(name)) for name, column in numeric.items()}
+def parse(table: Grid, options: Options) -> Parsed:
+    columns = Columns(table, VOCABULARY.choosing(options.columns))
+    columns.require("duration")
+    duration_columns = _bound_columns(columns, _DURATION)
+    due_columns = _bound_columns(columns, _DUE) if options.needs_due_dates else ()
+    for name in "job", "machine":
+        cells.check_names(columns.labels(name), name, columns.line)
+    jobs, job_names = _number_jobs(columns.labels("job"))
+    machines, machine_names = _number_machines(columns.labels("machine"))
+    numeric = *duration_columns, *due_columns, "step", "weight", "release"
+    values = columns.numbers(numeric, options.decimal)
     for name in [*duration_columns, *({"step"} & set(values))]:
         for row in np.flatnonzero(np.isnan(values[name]))[:1]:
             raise InputError(f"{columns.place(name)(row)}: the cell is empty; every task needs one")
 
     names = job_names or tuple(map(str, range(jobs.max() + 1)))
-    order = _task_order(columns, jobs, values.get("step"), names)
+    order, links = routes.find(columns, jobs, values.get("step"))
     lengths = np.bincount(jobs)
     firsts = np.cumsum(lengths) - lengths
     per_job = _JobValues(columns, jobs, names, order[firsts])
-    due_dates, undated = np.zeros((len(names), 2)), None if due_columns else "the table"
-    if due_columns:
-        due_dates = np.stack([per_job.read(name, values[name]) for name in due_columns], axis=1)
-        for job in np.flatnonzero(np.isnan(due_dates).any(axis=1))[:1]:
-            undated = per_job.place(job)
+    due_dates, dated = (
+        per_job.due_dates(due_columns, values) if options.needs_due_dates else per_job.old_dates()
+    )
     data = InstanceData(
         lengths,
         machines[order],
@@ -64,61 +68,56 @@ def parse(table: grid.Grid, options: Options) -> Parsed:
     def place(job: int, step: int | None) -> str:
         return per_job.place(job) if step is None else columns.line(order[firsts[job] + step])
 
-    return Parsed(data, place, undated)
+    if options.needs_due_dates and not dated.any():
+        spare = columns.listed(columns.unused())
+        advice = f"if one of {spare} holds them, name it with {VOCABULARY.advice('due')}"
+        return Parsed(data, place, dated, advice if spare else "")
+    doubts.question_values(columns, values)
+    columns.report([*links, *doubts.explain_unused(columns, links)])
+    return Parsed(data, place, dated)
 
 
-def _bound_columns(columns: Columns, names: tuple[str, str, str], header: str) -> tuple[str, ...]:
+def _bound_columns(columns: Columns, names: tuple[str, str, str]) -> tuple[str, ...]:
     """The columns of the lower and the upper bound, or none."""
     single, lower, upper = names
-    present = [name for name in (lower, upper) if name in columns.cells]
+    present = [name for name in (lower, upper) if name in columns]
+    if len(present) < 2 and single not in columns:
+        for index, (name, reason) in columns.misfits.items():
+            if name in names:
+                title = shown(columns.header[index])
+                raise InputError(f"the column {title} cannot serve as {name}: {reason}")
     if len(present) == 1:
-        raise InputError(f"{header}: {lower} and {upper} go together; for one value, use {single}")
-    if present and single in columns.cells:
-        notify(f"the column {single} is not used, since there are {lower} and {upper}")
-    return tuple(present) or ((single, single) if single in columns.cells else ())
-
-
-def _numbered(labels: list[str], names: list[str]) -> Integers:
-    number = {name: index for index, name in enumerate(names)}
-    return np.array([number[label] for label in labels])
-
-
-def _number_jobs(labels: list[str]) -> tuple[Integers, tuple[str, ...] | None]:
-    """Jobs come in order of appearance, unless they are numbered from 0 or from 1."""
-    names = list(dict.fromkeys(labels))
-    for first in 0, 1:
-        counted = list(map(str, range(first, first + len(names))))
-        if set(counted) == set(names):
-            return _numbered(labels, counted), tuple(counted) if first else None
-    return _numbered(labels, names), tuple(names)
-
-
-def _number_machines(labels: list[str]) -> tuple[Integers, tuple[str, ...] | None]:
-    """Numbers that begin at 0 are the machines' own. Anything else is a name."""
-    names = list(dict.fromkeys(labels))
-    if all(map(_is_index, names)):
-        names.sort(key=int)
-        if names[0] == "0" and int(names[-1]) < MAX_MACHINES:
-            return np.array(list(map(int, labels))), None
-    return _numbered(labels, names), tuple(names)
-
-
-def _task_order(
-    columns: Columns, jobs: Integers, steps: Floats | None, names: tuple[str, ...]
-) -> Integers:
-    """The rows, job by job: by step if there is such a column, else as they stand."""
-    if steps is None:
-        if np.count_nonzero(np.diff(jobs)) >= len(names):
-            notify("a job's rows are apart and there is no column step, so tasks run in row order")
-        return np.argsort(jobs, kind="stable")
-    order = np.lexsort((steps, jobs))
-    for index in np.flatnonzero((np.diff(jobs[order]) == 0) & (np.diff(steps[order]) == 0))[:1]:
-        first, second = order[index : index + 2]
         raise InputError(
-            f"{columns.line(second)}: job {shown(names[jobs[first]])} has step "
-            f"{plain(steps[first])} on {columns.line(first)} too; give each task its own step"
+            f"{columns.where}: {lower} and {upper} go together; if the column is the only "
+            f"value, use {VOCABULARY.advice(single, columns.title(present[0]))}"
         )
-    return order
+    if present and single in columns:
+        notify(f"the column {single} is not used, since there are {lower} and {upper}")
+    return tuple(present) or ((single, single) if single in columns else ())
+
+
+def _renumbered(found: Labels, names: list[str]) -> Integers:
+    number = {name: index for index, name in enumerate(names)}
+    return np.array([number[name] for name in found.names])[found.codes]
+
+
+def _number_jobs(found: Labels) -> tuple[Integers, tuple[str, ...] | None]:
+    """Jobs come in order of appearance, unless they are numbered from 0 or from 1."""
+    for first in 0, 1:
+        counted = list(map(str, range(first, first + len(found.names))))
+        if set(counted) == set(found.names):
+            return _renumbered(found, counted), tuple(counted) if first else None
+    return found.codes, tuple(found.names)
+
+
+def _number_machines(found: Labels) -> tuple[Integers, tuple[str, ...] | None]:
+    """Numbers that begin at 0 are the machines' own. Anything else is a name."""
+    names = found.names
+    if all(map(_is_index, names)):
+        names = sorted(names, key=int)
+        if names[0] == "0" and int(names[-1]) < MAX_MACHINES:
+            return np.array(list(map(int, found.names)))[found.codes], None
+    return _renumbered(found, names), tuple(names)
 
 
 class _JobValues:
@@ -147,6 +146,27 @@ class _JobValues:
             )
         return np.where(source >= 0, values[source], np.nan)
 
+    def due_dates(
+        self, names: tuple[str, ...], values: dict[str, Floats]
+    ) -> tuple[Floats, NDArray[np.bool_]]:
+        """The bounds, and whether each job has them."""
+        none = [np.full(len(self._names), np.nan)] * 2
+        bounds = np.stack([self.read(name, values[name]) for name in names] or none, axis=1)
+        empty = np.isnan(bounds)
+        for job in np.flatnonzero(empty[:, 0] != empty[:, 1])[:1]:
+            raise InputError(f"{self.place(job)} has only one of {' and '.join(names)}; give both")
+        return np.where(empty, 0, bounds), ~empty[:, 0]
+
+    def old_dates(self) -> tuple[Floats, NDArray[np.bool_]]:
+        """Due dates that are about to be replaced, so that no fault in them matters."""
+        columns, count = self._columns, len(self._names)
+        names = tuple(name for name in _DUE if name in columns)
+        if not any(name in _DUE for name, _ in columns.misfits.values()):
+            with suppress(InputError):
+                values = columns.numbers(names, rough=True)
+                return self.due_dates(names and (names * 2)[-2:], values)
+        return np.zeros((count, 2)), np.ones(count, dtype=np.bool_)
+
     def optional(self, column: str, values: Floats | None, default: float) -> Floats | None:
         if values is None:
             return None
@@ -164,13 +184,14 @@ class _JobValues:
 def render(instance: Instance) -> str:
     optional = {"weight": (instance.weights, 1), "release": (instance.release_dates, 0)}
     extras = {name: values for name, (values, usual) in optional.items() if (values != usual).any()}
-    per_job = np.column_stack([instance.due_dates, *extras.values()]).tolist()
-
-    def rows() -> Iterator[list[object]]:
-        for job, tasks in enumerate(instance.jobs):
-            for step, (machine, *bounds) in enumerate(tasks):
-                names = instance.job_name(job), step, instance.machine_name(machine)
-                yield [*names, *bounds, *per_job[job], documents.VERSIONS["instance"]]
-
-    header = "job", "step", "machine", *_DURATION[1:], *_DUE[1:], *extras, grid.VERSION_COLUMN
-    return grid.render(header, rows())
+    jobs, names = instance.task_jobs, bulk.Names.of(instance, delimited.cell)
+    columns = [
+        names.jobs[jobs],
+        np.arange(instance.num_tasks) - instance.first_tasks[jobs],
+        names.machines[instance.machines],
+        *instance.durations.T,
+        *(values[jobs] for values in (*instance.due_dates.T, *extras.values())),
+    ]
+    template = "%s," * len(columns) + f"{documents.VERSIONS['instance']}\n"
+    header = "job", "step", "machine", *_DURATION[1:], *_DUE[1:], *extras, VERSION_COLUMN
+    return delimited.with_header(header, bulk.filled(template, *columns))

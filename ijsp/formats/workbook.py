@@ -3,13 +3,15 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
+from typing import Any
 
 from ijsp._model.arguments import shown
 from ijsp.errors import InputError, require_extra
-from ijsp.formats.grid import HEADER_LINES, Grid, is_header
+from ijsp.formats import grid, sheet_marks
+from ijsp.formats.grid import Grid
+from ijsp.formats.titles import Vocabulary
 
 MAX_UNPACKED_BYTES = 2**30
 MAX_CELLS = 30_000_000
@@ -44,38 +46,50 @@ def _check_limits(content: bytes) -> None:
                     cells = _CELL.findall(tail + chunk)
                     tail = chunk[-1000:]
                     rows = max([rows, *(int(row) for _, row in cells)])
-                    columns = max([columns, *map(_column_number, {name for name, _ in cells})])
+                    columns = max(
+                        [
+                            columns,
+                            *map(sheet_marks.column_number, {name.decode() for name, _ in cells}),
+                        ]
+                    )
                     if rows * columns > MAX_CELLS:
                         raise InputError(
                             f"a sheet spans more than the limit of {MAX_CELLS:,} cells; "
-                            "delete the cells far outside the table"
+                            "copy the table alone to a new workbook"
                         )
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter & 31) * 26**place for place, letter in enumerate(letters[::-1][:8]))
-
-
-def to_grid(content: bytes, sheet: str | None) -> Grid:
+def to_grid(content: bytes, sheet: str | None, vocabulary: Vocabulary) -> Grid:
     """The table on the named sheet, or on the only sheet that has one."""
     require_extra("excel", "python_calamine", "Reading a workbook")
     from python_calamine import CalamineWorkbook
 
-    grids = {}
+    grids, sheets = {}, {}
     with _unpacking():
         _check_limits(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if sheet is not None and sheet not in book.sheet_names:
             raise InputError(f"there is no sheet {shown(sheet)} among {book.sheet_names}")
         for name in book.sheet_names if sheet is None else [sheet]:
-            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows: Iterator[tuple[int, Sequence[object]]] = enumerate(cells, 1)
-            for number, row in islice(rows, HEADER_LINES):
-                if is_header(row):
-                    grids[name] = Grid([str(title) for title in row], number, rows, "")
-                    break
-    if not grids:
-        raise InputError("no sheet has a header row with the columns job and machine")
-    if len(grids) > 1:
-        raise InputError(f"the sheets {list(grids)} each hold a table; choose one with --name")
-    return next(iter(grids.values()))
+            rows: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            if found := _find_header(rows, vocabulary):
+                grids[name], sheets[name] = found, rows
+        if not grids:
+            raise InputError(
+                f"no sheet holds a table, which needs one row per task, as in {vocabulary.example}"
+            )
+        name = grid.choose(grids, "sheets")
+        merges = sheet_marks.apply(content, name, sheets[name])
+    return grids[name]._replace(merges=merges)
+
+
+def _find_header(rows: list[list[Any]], vocabulary: Vocabulary) -> Grid | None:
+    scores = [grid.likeness(row, row, vocabulary) for row in rows[: grid.HEADER_LINES]]
+    if not scores or not max(scores).header:
+        return None
+    line = scores.index(max(scores)) + 1
+
+    def batches() -> Iterator[grid.Batch]:
+        yield range(line + 1, len(rows) + 1), list(rows[line:])
+
+    return Grid(list(map(str, rows[line - 1])), line, max(scores), batches(), "row")

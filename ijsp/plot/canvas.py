@@ -1,12 +1,14 @@
 """What all pictures share: colours, axes, and saving."""
 
 import io
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ijsp._storage import files
 from ijsp._storage.files import PathLike, format_for
+from ijsp.plot.lettering import Lettering
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
@@ -16,9 +18,11 @@ SUFFIXES = {".png": "png", ".svg": "svg", ".pdf": "pdf"}
 Size = tuple[float, float]
 
 
-def literal(text: object) -> str:
-    """Text that matplotlib shows as it is, and not as a formula."""
-    return " ".join(str(text).split()).replace("$", r"\$")
+def entitle(target: Axes | Figure, name: str, suffix: str = "", **style: Any) -> None:
+    """Sets a title that begins with a user's text."""
+    letter = Lettering([name])
+    setter = target.set_title if isinstance(target, Axes) else target.suptitle
+    setter(letter(name, 36) + suffix, fontfamily=letter.fonts, **style)
 
 
 def prepared(ax: Axes | None, size: Size = (6.4, 4)) -> Axes:

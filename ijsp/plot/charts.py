@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ijsp._model import arguments
 from ijsp.errors import InputError
-from ijsp.plot.canvas import BLUE, INK, SKY, VERMILION, literal, prepared
+from ijsp.plot.canvas import BLUE, INK, SKY, VERMILION, prepared
+from ijsp.plot.lettering import Lettering
 from ijsp.simulation import Simulation
 
 
@@ -59,12 +60,13 @@ def box_plot(samples: Mapping[str, ArrayLike], ax: Axes | None = None) -> Axes:
     if not arguments.instance_of("samples", samples, Mapping):
         raise InputError("samples is empty")
     ax = prepared(ax)
+    letter = Lettering(samples)
     boxes, labels = [], []
     for name, sample in samples.items():
-        values = np.ravel(np.asarray(sample, dtype=np.float64))
+        values = np.ravel(arguments.floats(f"the sample {arguments.shown(name)}", sample))
         boxes.append(values[np.isfinite(values)])
         left_out = len(values) - len(boxes[-1])
-        labels.append(literal(name) + (f"\n({left_out} not finite)" if left_out else ""))
+        labels.append(letter(name, 24) + (f"\n({left_out} not finite)" if left_out else ""))
     ax.boxplot(
         boxes,
         tick_labels=labels,
@@ -73,6 +75,7 @@ def box_plot(samples: Mapping[str, ArrayLike], ax: Axes | None = None) -> Axes:
         medianprops={"color": INK, "linewidth": 1.6},
         flierprops={"markersize": 3},
     )
+    ax.tick_params(axis="x", labelfontfamily=letter.fonts)
     ax.grid(axis="y", color="#e4e4e4")
     return ax
 

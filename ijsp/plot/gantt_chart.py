@@ -3,33 +3,38 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgb
+from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from matplotlib.patches import Patch
 
 from ijsp._model import arguments
-from ijsp._model.types import Floats
-from ijsp.plot.canvas import INK, PALETTE, Size, literal, prepared
+from ijsp._model.types import Floats, Integers
+from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, Size, prepared
+from ijsp.plot.lettering import Lettering, width
 from ijsp.schedule import Schedule
 
 _JOB_ROW = 0.6  # the height of a job's row, where a machine's is 1
 _MOST_LABELLED_ROWS = 120
 _LABEL_POINTS = 7.5
+_LABEL_LETTERS = 32
+# Beyond these, single tasks and jobs cannot be told apart.
+_MOST_TASKS, _MOST_JOBS = 3000, 150
+_TARDIEST_JOBS = 25
+_LOAD_PERIODS, _LOAD_ROWS = 400, 300
+
+
+def _is_dense(schedule: Schedule) -> bool:
+    return schedule.instance.num_tasks > _MOST_TASKS or schedule.instance.num_jobs > _MOST_JOBS
 
 
 def gantt_size(schedule: Schedule) -> Size:
     """A figure size in inches at which most tasks have room for their label."""
     instance = schedule.instance
+    machines = len(np.unique(instance.machines))
+    if _is_dense(schedule):
+        return 12, min(2 + 0.25 * (machines + _JOB_ROW * _TARDIEST_JOBS), 24)
     typical = float(np.median(instance.durations)) or 1
-    rows = len(np.unique(instance.machines)) + _JOB_ROW * instance.num_jobs
-    width = 2 + 0.36 * schedule.makespan.upper / typical
-    return min(max(width, 9), 30), min(1.8 + 0.38 * rows, 24)
-
-
-def _boxes(top: Floats, bottom: Floats, centres: Floats, height: float) -> list[Floats]:
-    """Four-sided shapes from the (left, right) of their top edges and of their bottom edges."""
-    x = np.column_stack([top, bottom[:, ::-1]])
-    y = centres[:, None] + height / 2 * np.array([-1, -1, 1, 1])
-    return list(np.stack([x, y], axis=-1))
+    width = 2 + 0.36 * (schedule.makespan.upper - instance.release_dates.min()) / typical
+    return min(max(width, 9), 30), min(2 + 0.38 * (machines + _JOB_ROW * instance.num_jobs), 24)
 
 
 def gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
@@ -39,82 +44,163 @@ def gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     its latest start to its latest end; where these lie far apart, they are two bars.
     A job's row sets its completion against its due date.
     Tasks carry their job's label, so colour is never the only clue.
+
+    With over 3,000 tasks or 150 jobs, a machine's row shows how busy it is instead, and only the
+    25 jobs with the most weighted tardiness have a row.
     """
-    instance = arguments.instance_of("schedule", schedule, Schedule).instance
-    ax = prepared(ax, gantt_size(schedule))
-    machines, task_rows = np.unique(instance.machines, return_inverse=True)
-    jobs = range(instance.num_jobs)
-    job_rows = len(machines) + 0.4 + _JOB_ROW * np.arange(instance.num_jobs, dtype=np.float64)
-    # The palette, then paler rounds of it.
-    base = np.array([to_rgb(PALETTE[job % len(PALETTE)]) for job in jobs])
-    strength = np.array([(0.8, 0.35, 0.57)[job // len(PALETTE) % 3] for job in jobs])
-    colours = 1 - strength[:, None] * (1 - base)
-    names = [instance.job_name(job) for job in jobs]
-    short = max(map(len, names)) <= 3
-    tags = names if short else list(map(str, jobs))
-
-    def draw(shapes: list[Floats], **style: object) -> None:
-        ax.add_collection(PolyCollection(shapes, edgecolors=INK, **style))  # type: ignore[arg-type]
-
-    times = np.stack([schedule.starts, schedule.ends], axis=-1)
-    # Where the bounds lie far apart, slanted shapes would be slivers: each bound gets its own bar.
-    if np.median(np.diff(schedule.starts)) > 1.5 * np.median(instance.durations) > 0:
-        bars = [
-            (times[:, bound], times[:, bound], task_rows + 0.4 * bound - 0.2) for bound in (0, 1)
-        ]
+    chart = _Chart(arguments.instance_of("schedule", schedule, Schedule), ax)
+    chart.frame()
+    if chart.is_dense:
+        chart.draw_load()
     else:
-        bars = [(times[:, 0], times[:, 1], task_rows + 0.0)]
-    for top, bottom, centres in bars:
-        shapes = _boxes(top, bottom, centres, 0.8 / len(bars))
-        draw(shapes, facecolors=colours[instance.task_jobs], linewidths=0.4)
+        chart.draw_tasks()
+    chart.draw_jobs()
+    return chart.ax
 
-    # A due date far from the schedule would squeeze it, so the axis stops short of that.
-    span = schedule.makespan.upper or 1
-    due = np.clip(instance.due_dates, -0.25 * span, 1.5 * span)
-    left, right = min(0, due.min() - 0.01 * span), max(span, due.max()) + 0.01 * span
-    ends = schedule.job_completions
-    starts = schedule.starts[instance.first_tasks[:-1], 0]
-    ax.hlines(job_rows, starts, ends[:, 0], colors=list(colours), linewidth=2, zorder=0.9)
-    draw(_boxes(due, due, job_rows, 0.5), facecolors="none", hatch="////", linewidths=1, alpha=0.55)
-    draw(_boxes(ends, ends, job_rows, 0.3), facecolors=colours, linewidths=1)
-    for job in np.flatnonzero((due != instance.due_dates).all(axis=1))[:_MOST_LABELLED_ROWS]:
-        side = "right" if due[job, 0] > 0 else "left"
-        note = " due {:g} to {:g} ".format(*instance.due_dates[job])
-        ax.text(due[job, 0], job_rows[job], note, ha=side, va="center", size=_LABEL_POINTS)
 
-    ax.set(xlim=(left, right), ylim=(job_rows[-1] + 0.6, -0.6))
-    labels = [
-        instance.machine_name(m) if instance.machine_names else f"machine {m}" for m in machines
-    ]
-    labels += [f"job {names[job]}" if short else f"{job}: {names[job]}" for job in jobs]
-    every = -(-len(labels) // _MOST_LABELLED_ROWS)
-    rows = [*range(len(machines)), *job_rows]
-    ax.set_yticks(rows[::every], [literal(label)[:40] for label in labels[::every]], size=8)
-    ax.tick_params(axis="y", length=0)
-    ax.axhline(len(machines) - 0.25, color=INK, linewidth=0.6)
-    ax.grid(axis="x", color="#e4e4e4")
-    ax.set_xlabel(
-        "time (in a machine's row, the earliest times are at the top and the latest below)"
-    )
-    ax.set_title(
-        literal(f"{instance.name or 'Schedule'}: tardiness {schedule.tardiness}"), loc="left"
-    )
-    key = [
-        Patch(facecolor="#bbbbbb", edgecolor=INK, label="job's completion"),
-        Patch(facecolor="none", edgecolor=INK, hatch="////", alpha=0.55, label="due date"),
-    ]
-    ax.legend(
-        handles=key, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0
-    )
+def _boxes(top: Floats, bottom: Floats, centres: Floats, height: float) -> list[Floats]:
+    """Four-sided shapes from the (left, right) of their top edges and of their bottom edges."""
+    x = np.column_stack([top, bottom[:, ::-1]])
+    y = centres[:, None] + height / 2 * np.array([-1, -1, 1, 1])
+    return list(np.stack([x, y], axis=-1))
 
-    points_per_time = ax.bbox.width * 72 / ax.figure.dpi / (right - left)
-    needed = 0.55 * _LABEL_POINTS * np.array(list(map(len, tags)))[instance.task_jobs]
-    for top, bottom, centres in bars:
-        left_ends, right_ends = ((top + bottom) / 2).T
-        for task in np.flatnonzero((right_ends - left_ends) * points_per_time >= needed):
-            place = (left_ends[task] + right_ends[task]) / 2, centres[task]
-            tag = literal(tags[instance.task_jobs[task]])
-            ax.text(
-                *place, tag, size=_LABEL_POINTS, ha="center", va="center_baseline", in_layout=False
-            )
-    return ax
+
+def _colours(jobs: Integers) -> Floats:
+    """The palette, then paler rounds of it."""
+    base = np.array(list(map(to_rgb, PALETTE)))[jobs % len(PALETTE)]
+    strength = np.array([0.8, 0.35, 0.57])[jobs // len(PALETTE) % 3]
+    return np.asarray(1 - strength[:, None] * (1 - base))
+
+
+def _busy_shares(starts: Floats, ends: Floats, edges: Floats) -> Floats:
+    """How many of the tasks run in each period between the edges, on average."""
+
+    def elapsed(times: Floats) -> Floats:
+        times = np.sort(times) - edges[0]
+        count = np.searchsorted(times, edges - edges[0])
+        return np.asarray(count * (edges - edges[0]) - np.append(0, np.cumsum(times))[count])
+
+    return np.asarray(np.diff(elapsed(starts) - elapsed(ends)) / np.diff(edges))
+
+
+class _Chart:
+    def __init__(self, schedule: Schedule, ax: Axes | None) -> None:
+        self.schedule, self.instance = schedule, schedule.instance
+        self.ax, self.is_dense = prepared(ax, gantt_size(schedule)), _is_dense(schedule)
+        instance = self.instance
+        self.machines, self.task_rows = np.unique(instance.machines, return_inverse=True)
+        self.jobs: Integers = np.arange(instance.num_jobs)
+        if self.is_dense:
+            costs = instance.weights * schedule.job_tardiness.sum(axis=1)
+            self.jobs = np.sort(np.argsort(-costs, kind="stable")[:_TARDIEST_JOBS])
+        # Among very many machines, the jobs keep a share of the height.
+        self.job_scale = max(1, len(self.machines) / 80)
+        steps = 0.4 + _JOB_ROW * np.arange(len(self.jobs), dtype=np.float64)
+        self.job_rows = len(self.machines) + self.job_scale * steps
+        self.names = list(map(instance.job_name, self.jobs.tolist()))
+        self.has_short_names = self.is_dense or max(map(len, self.names)) <= 3
+        self.letter = Lettering([instance.name, *self.names, *(instance.machine_names or ())])
+
+        # A due date far from the schedule would squeeze it, so the axis stops short of that.
+        first = float(instance.release_dates.min())
+        span = schedule.makespan.upper - first or 1
+        self.due = np.clip(instance.due_dates[self.jobs], first - 0.25 * span, first + 1.5 * span)
+        self.left = min(first, self.due.min() - 0.01 * span)
+        self.right = max(first + span, self.due.max()) + 0.01 * span
+
+    def _draw(self, shapes: list[Floats], **style: object) -> None:
+        self.ax.add_collection(PolyCollection(shapes, edgecolors=INK, **style))  # type: ignore[arg-type]
+
+    def frame(self) -> None:
+        ax, instance, letter = self.ax, self.instance, self.letter
+        bottom = self.job_rows[-1] + 0.6 * self.job_scale
+        ax.set(xlim=(self.left, self.right), ylim=(bottom, -0.6))
+        most = _MOST_LABELLED_ROWS - len(self.jobs) * self.is_dense
+        every = -(-(len(self.machines) + len(self.jobs) * (not self.is_dense)) // most)
+        rows: dict[float, str] = {
+            row: instance.machine_name(machine) if instance.machine_names else f"machine {machine}"
+            for row, machine in list(enumerate(self.machines.tolist()))[::every]
+        }
+        for job in range(0, len(self.jobs), 1 if self.is_dense else every):
+            name = self.names[job]
+            rows[self.job_rows[job]] = f"job {name}" if self.has_short_names else f"{job}: {name}"
+        labels = [letter(label, _LABEL_LETTERS) for label in rows.values()]
+        ax.set_yticks(list(rows), labels, size=8, fontfamily=letter.fonts)
+        ax.tick_params(axis="y", length=0)
+        ax.axhline(len(self.machines) - 0.25, color=INK, linewidth=0.6)
+        ax.grid(axis="x", color="#e4e4e4")
+        ax.set_xlabel(
+            "time (in a machine's row, the earliest times are at the top and the latest below)"
+        )
+        lower, upper = self.schedule.tardiness
+        title = f"{letter(instance.name or 'Schedule', 36)}: tardiness [{lower:.10g}, {upper:.10g}]"
+        ax.set_title(title, loc="left", pad=22, fontfamily=letter.fonts)  # above the legend
+        whose = f"the {len(self.jobs)} tardiest jobs'" if self.is_dense else "job's"
+        key = [
+            *[Patch(facecolor=BLUE, label="busy (paler: part of the time)")] * self.is_dense,
+            Patch(facecolor=GREY, edgecolor=INK, label=f"{whose} completion"),
+            Patch(facecolor="none", edgecolor=INK, hatch="////", alpha=0.55, label="due date"),
+        ]
+        style = {"frameon": False, "borderpad": 0, "borderaxespad": 0.4, "fontsize": 9}
+        ax.legend(handles=key, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, **style)
+
+    def draw_tasks(self) -> None:
+        ax, schedule, jobs = self.ax, self.schedule, self.instance.task_jobs
+        times = np.stack([schedule.starts, schedule.ends], axis=-1)
+        # Where the bounds lie far apart, slanted shapes would be slivers: each gets its own bar.
+        if np.median(np.diff(schedule.starts)) > 1.5 * np.median(self.instance.durations) > 0:
+            bars = [(times[:, b], times[:, b], self.task_rows + 0.4 * b - 0.2) for b in (0, 1)]
+        else:
+            bars = [(times[:, 0], times[:, 1], self.task_rows + 0.0)]
+        tags = list(map(self.letter, self.names if self.has_short_names else self.jobs))
+        points_per_time = ax.bbox.width * 72 / ax.figure.dpi / (self.right - self.left)
+        needed = 0.55 * _LABEL_POINTS * np.array(list(map(width, tags)))[jobs]
+        for top, bottom, centres in bars:
+            shapes = _boxes(top, bottom, centres, 0.8 / len(bars))
+            self._draw(shapes, facecolors=_colours(jobs), linewidths=0.4)
+            lefts, rights = ((top + bottom) / 2).T
+            for task in np.flatnonzero((rights - lefts) * points_per_time >= needed):
+                ax.text(
+                    *((lefts[task] + rights[task]) / 2, centres[task], tags[jobs[task]]),
+                    size=_LABEL_POINTS,
+                    fontfamily=self.letter.fonts,
+                    ha="center",
+                    va="center_baseline",
+                    in_layout=False,
+                )
+
+    def draw_load(self) -> None:
+        """A strip for each machine, or for each few, with a half for each bound."""
+        starts, ends, count = self.schedule.starts, self.schedule.ends, len(self.machines)
+        edges = np.linspace(self.left, self.right, _LOAD_PERIODS + 1)
+        by_row = np.argsort(self.task_rows, kind="stable")
+        firsts = np.linspace(0, count, min(count, _LOAD_ROWS) + 1).round()
+        groups = np.split(by_row, np.searchsorted(self.task_rows[by_row], firsts[1:-1]))
+        strips = []
+        for tasks, machines in zip(groups, np.diff(firsts), strict=True):
+            halves = [_busy_shares(starts[tasks, b], ends[tasks, b], edges) for b in (0, 1)]
+            gap = np.zeros((1, _LOAD_PERIODS))
+            strips += [gap, np.repeat(halves, 4, axis=0) / machines, gap]
+        self.ax.imshow(
+            np.vstack(strips),
+            LinearSegmentedColormap.from_list("busy", ["white", BLUE]),
+            vmin=0,
+            vmax=1,
+            aspect="auto",
+            interpolation="nearest" if count <= 80 else "antialiased",
+            extent=(self.left, self.right, count - 0.5, -0.5),
+        )
+
+    def draw_jobs(self) -> None:
+        instance, rows, due, colours = self.instance, self.job_rows, self.due, _colours(self.jobs)
+        ends = self.schedule.job_completions[self.jobs]
+        starts = self.schedule.starts[instance.first_tasks[self.jobs], 0]
+        self.ax.hlines(rows, starts, ends[:, 0], colors=list(colours), linewidth=2, zorder=0.9)
+        windows = _boxes(due, due, rows, 0.5 * self.job_scale)
+        self._draw(windows, facecolors="none", hatch="////", linewidths=1, alpha=0.55)
+        self._draw(_boxes(ends, ends, rows, 0.3 * self.job_scale), facecolors=colours, linewidths=1)
+        stated = instance.due_dates[self.jobs]
+        for row in np.flatnonzero((due != stated).all(axis=1)):
+            side = "right" if due[row, 0] > starts[row] else "left"
+            note = " due {:.10g} to {:.10g} ".format(*stated[row])
+            self.ax.text(due[row, 0], rows[row], note, ha=side, va="center", size=_LABEL_POINTS)

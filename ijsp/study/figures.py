@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ijsp import plot
 from ijsp.interval import RANKINGS
-from ijsp.plot.canvas import PALETTE, literal, new_figure, prepared
+from ijsp.plot.canvas import PALETTE, entitle, new_figure, prepared
 from ijsp.schedule import Schedule
 from ijsp.simulation import simulate
 from ijsp.solver.genetic.setup import VARIANTS
@@ -41,7 +41,7 @@ def _boxes(summary: Summary, name: str) -> Figure:
             {v: 1000 * np.array(summary.values("epsilon", name, v)) for v in variants}, ax
         )
         ax.set_ylabel(_EPSILON)
-    figure.suptitle(literal(name))
+    entitle(figure, name)
     return figure
 
 
@@ -58,7 +58,7 @@ def _histograms(design: Design, summary: Summary, name: str) -> Figure:
         plot.histogram(
             simulate(schedule, design.scenarios, row.scenario_seed, 1, row.predicted), ax
         )
-        ax.set_title(literal(f"{row.instance}, {variant}"), size=11)
+        entitle(ax, row.instance, f", {variant}", size=11)
     return figure
 
 

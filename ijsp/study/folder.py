@@ -14,7 +14,7 @@ from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
 from ijsp._version import __version__
 from ijsp.errors import InputError
-from ijsp.formats import grid, instance_json
+from ijsp.formats import delimited, instance_json
 from ijsp.instance import Instance
 from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
 from ijsp.study.runs import Case, Row, cases_of
@@ -104,7 +104,7 @@ class Folder:
                 files.write_atomically(self.path / _MANIFEST, text)
             (self.path / "instances").mkdir(exist_ok=True)
         except OSError as error:
-            raise InputError(f"{self.path}: cannot hold a study: {error.strerror}") from None
+            raise files.write_error(f"{self.path}: cannot hold a study", error) from None
         for index, (name, instance) in enumerate(design.instances.items()):
             if not (path := self._instance_path(index, name)).exists():
                 files.write_atomically(path, instance_json.render(instance))
@@ -121,7 +121,7 @@ class Folder:
             design = Design({}, setups, *(stored[key] for key in Design._fields[2:])).checked()
         for (name, digest), path in zip(digests.items(), paths, strict=True):
             with files.blaming(path):
-                parsed = instance_json.parse(files.read_text(path))
+                parsed = instance_json.parse(documents.parse_json(files.read_text(path)))
                 design.instances[name] = Instance._from_data(parsed.data)
                 if _digest(design.instances[name]) != digest:
                     raise InputError("this is no longer the instance that the study ran on")
@@ -142,7 +142,7 @@ class Folder:
             ):
                 try:
                     head, _, last = line.rstrip("\n").rpartition(",")
-                    cells = [*map(grid.unguarded, next(csv.reader([head], strict=True))), last]
+                    cells = [*map(delimited.unguarded, next(csv.reader([head], strict=True))), last]
                     if len(cells) != len(columns) or (number == 1) != (cells == columns):
                         raise ValueError
                     records += [convert(*cells)] if number > 1 else []
@@ -163,20 +163,20 @@ class Folder:
         return dict(self._read(_BOUNDS, _BOUND_COLUMNS, lambda n, b, s: (n, (float(b), s))))
 
     def write_rows(self, rows: Iterable[Row]) -> None:
-        files.write_atomically(self.path / _RUNS, grid.render(_RUN_COLUMNS, map(_cells, rows)))
+        files.write_atomically(self.path / _RUNS, delimited.render(_RUN_COLUMNS, map(_cells, rows)))
 
     def append_row(self, row: Row) -> None:
         try:
             with (self.path / _RUNS).open("ab") as file:
-                file.write(grid.line(_cells(row)).encode())
+                file.write(delimited.line(_cells(row)).encode())
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
-            raise InputError(f"{self.path / _RUNS}: cannot be written: {error.strerror}") from None
+            raise files.write_error(f"{self.path / _RUNS}: cannot be written", error) from None
 
     def write_bounds(self, bounds: dict[str, tuple[float, str]]) -> None:
         rows = [(name, *bounds[name]) for name in sorted(bounds)]
-        files.write_atomically(self.path / _BOUNDS, grid.render(_BOUND_COLUMNS, rows))
+        files.write_atomically(self.path / _BOUNDS, delimited.render(_BOUND_COLUMNS, rows))
 
 
 def _cells(row: Row) -> Sequence[object]:

@@ -2,16 +2,17 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 import joblib
 
 from ijsp._model import arguments
-from ijsp.errors import InputError, require_extra
+from ijsp.errors import InputError, RunError
+from ijsp.study import cluster
 
 _T = TypeVar("_T")
-_CONNECT_SECONDS = 10
 
 #: Called with the number of finished runs and the number of all runs.
 OnProgress: TypeAlias = Callable[[int, int], object]
@@ -27,13 +28,14 @@ def pool(workers: int | None, dask: str | None) -> Iterator[Scatter]:
     count = (
         arguments.threads(None) if workers is None else arguments.whole("workers", workers, 1, 4096)
     )
+    if dask is not None:
+        if workers != 1:
+            raise InputError("give workers or dask, not both: the cluster has its own workers")
+        with cluster.connected(dask) as remote:
+            yield remote.scatter
+        return
+
     with ExitStack() as stack:
-        if dask is not None:
-            if workers != 1:
-                raise InputError("give workers or dask, not both: the cluster has its own workers")
-            stack.enter_context(_client(dask))
-            stack.enter_context(joblib.parallel_config(backend="dask"))
-            count = -1
 
         def scatter(work: Callable[..., _T], calls: Iterable[tuple[Any, ...]]) -> Iterator[_T]:
             # One run a batch, so that each is saved as soon as it ends.
@@ -42,22 +44,13 @@ def pool(workers: int | None, dask: str | None) -> Iterator[Scatter]:
             stack.callback(_abandon, results)
             return results
 
-        yield scatter
+        try:
+            yield scatter
+        except BrokenExecutor:
+            raise RunError("a worker process was killed, perhaps for lack of memory") from None
 
 
 def _abandon(results: Any) -> None:
     """Ends the outstanding runs after an error or Ctrl-C, which joblib would warn of."""
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         results.close()
-
-
-def _client(address: str) -> Any:
-    require_extra("cluster", "distributed", "A Dask cluster")
-    from distributed import Client
-
-    if not arguments.instance_of("dask", address, str).strip():
-        raise InputError("dask must be a scheduler's address, such as tcp://host:8786")
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None

@@ -1,4 +1,5 @@
 import codecs
+import re
 
 import pytest
 
@@ -103,11 +104,30 @@ def test_one_instance_of_a_collection(saved):
     )
 
 
-def test_uneven_jobs_need_the_format_named(saved):
-    path = saved("2 2\n0 3 1 2 0 1\n1 4\n")
-    with pytest.raises(ijsp.InputError, match="--format"):
+UNEVEN = "5 4\n0 3 1 2 0 1\n1 4\n3 1 2 2\n2 7\n0 1 1 1 2 1 3 1\n"
+
+
+def test_uneven_jobs_need_no_flag_where_most_are_not_full(saved):
+    assert list(map(len, ijsp.read(saved(UNEVEN), due_factor=2).jobs)) == [3, 1, 2, 1, 4]
+    path = saved("3 2\n0 3 1 2\n1 4\n1 1 0 1\n")
+    with pytest.raises(ijsp.InputError, match="line 3 has 2 values.*restore the line"):
         ijsp.read(path, due_factor=2)
-    assert list(map(len, ijsp.read(path, "jsplib", due_factor=2).jobs)) == [3, 1]
+    assert list(map(len, ijsp.read(path, "jsplib", due_factor=2).jobs)) == [2, 1, 2]
+
+
+SECTIONS = (
+    "2\t3\nProcessing times:\n3 2\n1 4\n5 6\nRoutes of jobs:\n1 2\n2 1\n2 1\nDue dates:\n7\n8\n9\n"
+)
+
+
+def test_labelled_sections_list_times_by_machine(saved):
+    expected = ijsp.Instance([*CRISP.jobs, [(1, 6), (0, 5)]], [7, 8, 9])
+    assert ijsp.read(saved(SECTIONS)) == ijsp.read(saved(SECTIONS), "sections") == expected
+    assert ijsp.read(saved(SECTIONS.partition("Due")[0]), due_factor=1).jobs == expected.jobs
+
+
+def test_the_authors_layout_without_headings(saved):
+    assert ijsp.read(saved(re.sub("[A-Z][A-Z ]+", "", AUTHORS))) == SHOP
 
 
 @pytest.mark.parametrize(
@@ -134,8 +154,15 @@ def test_uneven_jobs_need_the_format_named(saved):
         (AUTHORS.replace("\n2\n", "\n1000000000\n", 1), "more than the limit"),
         ("Dear colleague,\n", "not recognised"),
         (" \n", "empty"),
+        (UNEVEN.replace("3 1 2 2", "3 1 2"), "line 4 has 3 values"),
+        (UNEVEN.replace("2 7", "7 2"), "line 5: there is no machine 7"),
+        (UNEVEN.replace("2 7\n", ""), "declares 5 jobs but holds tasks for only 4"),
+        (SECTIONS.replace("1 4\n", ""), "line 6: a new section begins after the times of 2 jobs"),
+        (SECTIONS.replace("9\n", ""), "2 due dates for 3 jobs"),
+        (SECTIONS + "Weights:\n1 1 1\n", "line 15 .* section 'Weights:'"),
+        ("2\n2\n0 1\n1 0\n" + "(1, 2) (1, 2)\n" * 3, "line 7: numbers follow the durations"),
     ],
-    ids=range(18),
+    ids=range(25),
 )
 def test_errors_name_the_cause_and_the_line(saved, text, message):
     with pytest.raises(ijsp.InputError, match=f"shop.txt: .*{message}"):

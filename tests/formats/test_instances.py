@@ -87,7 +87,7 @@ def test_a_failed_write_keeps_the_old_file(saved, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::ijsp.Notice")
-@settings(max_examples=600)
+@settings(max_examples=1500)
 @given(st.data())
 def test_garbled_files_raise_only_input_errors(root, saved, data):
     shop = ijsp.read(root / "tests" / "samples" / "instance-v1.json")
@@ -95,6 +95,10 @@ def test_garbled_files_raise_only_input_errors(root, saved, data):
     samples += [
         instances.render(ijsp.generate(2, 2), "authors").encode(),
         b"2 2\n9 1 0 3 1 2\n9 1 1 4 0 1\n",
+    ]
+    samples += [
+        path.read_bytes()
+        for path in sorted((root / "tests" / "samples" / "cases").glob("*.[cjtf]*"))
     ]
     samples += [b"Saw: Beam Shaft\nLathe: Shaft Beam\n", b"[[0, 1], [1, 0]]"]
     content = data.draw(st.sampled_from(samples))
@@ -126,7 +130,7 @@ def test_garbled_files_raise_only_input_errors(root, saved, data):
             {"jobs": [{"tasks": [[0, 1]], "due_date": 1, "weigth": 2}]},
             "job 0 has the unknown key 'weigth'",
         ),
-        ({"jobs": [{"tasks": [[0, 1]]}]}, "job 0 has no due date"),
+        ({"jobs": [{"tasks": [[0, 1]]}]}, "has no due dates"),
         ({"jobs": [{"tasks": [[0, float("nan")]], "due_date": 1}]}, "job 0, task 0"),
         ({"jobs": {}}, "must be a list"),
     ],

@@ -130,7 +130,7 @@ def test_thousands_and_decimals(saved):
         ("5.5", "2", "line 2: the duration .* lower bound above"),
         ("5.5", "", "line 2, column duration_max: the cell is empty"),
         ("1,1,7,7", "1,1,7,9", "line 5: job 'Shaft' has due_max 9 here but 7 on line 4"),
-        (",6,8,", ",,,", r"job 'Träger' \(line 2\) has no due date.*--due-factor"),
+        (",6,8,", ",6,,", r"job 'Träger' \(line 2\) has only one of due_min and due_max"),
         ("Träger,Lathe", ",Lathe", "line 3: the job is missing"),
         (
             "Shaft,Lathe",

@@ -6,7 +6,9 @@ import pytest
 import ijsp
 from ijsp.solver.search import budget
 
+import oracle
 import rules
+import shops
 
 pytestmark = pytest.mark.slow
 
@@ -136,3 +138,11 @@ def test_sampled_objectives_run_better_than_the_interval_plan(shop, objective):
         return runs.mean if objective == "expected" else runs.cvar()
 
     assert executed(objective=objective) <= executed()
+
+
+def test_a_tiny_budget_on_a_tiny_shop_is_spent_on_searching():
+    for seed in range(15):
+        shop = shops.tiny_shop(seed)
+        result = ijsp.solve(shop, max_evaluations=5000)
+        assert oracle.key(result.schedule, "mp") == oracle.best_key(shop, "mp")
+        assert result.evaluations < 6000

@@ -77,22 +77,6 @@ def test_a_run_depends_on_nothing_but_its_own_place(tmp_path):
     assert not set(timeless(run(tmp_path / "seed", seed=1))) & set(timeless(both))
 
 
-def test_a_dask_cluster_gives_the_same_rows(tmp_path):
-    from distributed import Client, LocalCluster
-
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard": False},
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster:
-        remote = run(tmp_path / "dask", dask=cluster.scheduler_address, runs=6)
-        with Client(cluster) as client:
-            executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert sum(executed.values()) >= 60
-    assert timeless(remote) == timeless(run(tmp_path / "here", runs=6))
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
 def test_the_same_command_resumes(tmp_path, how):
@@ -159,7 +143,7 @@ def test_the_report_keeps_names_as_text(tmp_path):
     assert f'\n"\'{NAME}",' in (tmp_path / "table3.csv").read_text()
     latex = r"=a\_b\textbar{}\$\textbackslash{}x\textasciicircum{}\$ "
     latex += r"\& \textless{}i\textgreater{}/../50\% &"
-    assert latex in (tmp_path / "table2.tex").read_text()
+    assert latex in (tmp_path / "table2.tex").read_text().replace(r"\allowbreak{}", "")
     report = (tmp_path / "report.md").read_text(encoding="utf-8")
     assert r"| =a\_b\|\$\\x^\$ \& \<i\>/../50% |" in report
     pictures = sorted(tmp_path.glob("*.png"))

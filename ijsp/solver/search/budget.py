@@ -30,6 +30,9 @@ class Parameters:
     shortest_round: float = 2000
     #: It also has at least this much work, or the Python between its steps would dominate.
     least_round_work: float = 5e6
+    #: A step's overhead counts for at most this share of the work, so that even a tiny budget has
+    #: many steps. Less spends more time in Python than the budget accounts for.
+    most_overhead: float = 0.01
     #: The share of the time after which the measured rate counts for more than the guess.
     measuring: float = 0.01
 
@@ -54,9 +57,9 @@ class Budget:
         if not self.is_timed and self._most_work == math.inf:
             self._most_work = min(PARAMETERS.work_per_pair * size * size, PARAMETERS.most_work)
 
-    def spend(self, work: int) -> None:
+    def spend(self, work: int, overhead: int) -> None:
         size, before = self._run.instance.num_tasks, self.spent
-        self.spent += work
+        self.spent += work + int(min(overhead, PARAMETERS.most_overhead * self._most_work))
         self._run.evaluations += self.spent // size - before // size
 
     def used(self) -> float:

@@ -88,7 +88,7 @@ class Search:
         calls = -(-len(rows) * work // WORK_PER_CALL)
         calls = calls if workers == 1 else max(calls, _CALLS_PER_THREAD * workers)
         done = map_blocks(take, len(rows), -(-len(rows) // calls), workers, self._start)
-        self.budget.spend(WORK_PER_STEP + sum(done))
+        self.budget.spend(sum(done), WORK_PER_STEP)
         row = ranking.best_row(keys)
         if improved := (key := (keys[row, 0], keys[row, 1])) < self._best_key:
             self.best, self._best_key = rows[row].copy(), key

@@ -1,0 +1,53 @@
+"""Many lines of one shape, made from whole columns."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp._model.arguments import plain
+from ijsp.instance import Instance
+from ijsp.schedule import Schedule
+
+_BATCH_ROWS = 20_000
+
+
+class Names(NamedTuple):
+    """Each job's and each machine's name as a format spells it, in arrays that can be indexed."""
+
+    jobs: NDArray[np.object_]
+    machines: NDArray[np.object_]
+
+    @classmethod
+    def of(cls, instance: Instance, spell: Callable[[str], str]) -> "Names":
+        jobs = map(instance.job_name, range(instance.num_jobs))
+        machines = map(instance.machine_name, range(instance.num_machines))
+        return cls(*(np.array(list(map(spell, names)), dtype=object) for names in (jobs, machines)))
+
+
+def task_columns(schedule: Schedule, names: Names) -> list[NDArray[Any]]:
+    """The job, step, machine, starts and ends of the tasks, in the order of the sequence."""
+    instance, tasks = schedule.instance, schedule._tasks()
+    return [
+        names.jobs[schedule.sequence],
+        tasks - instance.first_tasks[schedule.sequence],
+        names.machines[instance.machines[tasks]],
+        *schedule.starts[tasks].T,
+        *schedule.ends[tasks].T,
+    ]
+
+
+def _printable(values: NDArray[Any]) -> list[Any]:
+    if values.dtype.kind != "f":
+        return list(values.tolist())
+    if (np.abs(values) < 2**53).all() and (values == np.floor(values)).all():
+        return list(values.astype(np.int64).tolist())
+    return list(map(plain, values.tolist()))
+
+
+def filled(template: str, *columns: NDArray[Any]) -> Iterator[str]:
+    """Pieces of the text in which each row's values take the places of the template's %s."""
+    for first in range(0, len(columns[0]), _BATCH_ROWS):
+        parts = (_printable(column[first : first + _BATCH_ROWS]) for column in columns)
+        yield "".join(map(template.__mod__, zip(*parts, strict=True)))

@@ -1,0 +1,119 @@
+"""Notices about a table that reads well, but may not mean what we take it to mean."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp._model.arguments import plain, shown
+from ijsp._model.types import Floats
+from ijsp.errors import InputError, notify
+from ijsp.formats.columns import Columns
+from ijsp.formats.routes import PREDECESSOR
+from ijsp.formats.titles import VERSION_COLUMN, squeezed
+
+
+class _Doubt(NamedTuple):
+    """A kind of column that probably changes the answer."""
+
+    titles: str
+    assumed: str
+    remedy: str
+    name: str | None = None  # our column that it could be
+    condition: str = ""
+
+
+_DOUBTS = (
+    _Doubt(
+        f"{PREDECESSOR.pattern}|successor|^next",
+        "a task waits only for the one before it in its own job",
+        "number each job's tasks in a column step; links between jobs cannot be expressed",
+    ),
+    _Doubt(
+        "seq|step|routing",
+        "each job's tasks are all done, in the order of their rows",
+        "for another order, number each job's tasks in a column step",
+        "step",
+        "if it orders them",
+    ),
+    _Doubt(
+        "releas|arriv|ready|availab|earliest",
+        "every job can start at time 0",
+        "give each job's first possible start as a number in a column release",
+        "release",
+        "if it holds each job's first possible start",
+    ),
+    _Doubt(
+        "prio|urgen|importan|penalt",
+        "all jobs count alike",
+        "give each job a number in a column weight, the higher the more important",
+        "weight",
+        "if a higher number is more important",
+    ),
+    _Doubt(
+        "quantit|qty|pieces|pcs|lotsize|batchsize|^units$|^amount$",
+        "each duration is taken as that of the whole task",
+        "if the durations are per piece, multiply them by it",
+    ),
+    _Doubt(
+        "setup|changeover",
+        "a machine is taken to need no time besides the durations",
+        "if the durations do not include it, add it to them",
+    ),
+    _Doubt(
+        "^move|transport|transfer|travel|^wait|^queue|^lag",
+        "a job can go on as soon as a task ends",
+        "to model a wait, add a task of that duration on a machine that no other job uses",
+    ),
+)
+
+
+def explain_unused(columns: Columns, explained: Collection[int]) -> list[int]:
+    """Gives each doubtful unused column its own notice, and returns those columns."""
+    found = []
+    for index in set(columns.unused()) - set(explained):
+        title, meant = squeezed(columns.header[index]), columns.misfits.get(index, ("", ""))[0]
+        for doubt in _DOUBTS:
+            settled = doubt.name and (
+                doubt.name in columns or doubt.name in columns.vocabulary.chosen
+            )
+            if (meant == doubt.name or re.search(doubt.titles, title)) and not settled:
+                if not columns.is_empty(index):
+                    found.append((index, doubt))
+                break
+    for index, doubt in sorted(found):
+        reason, remedy = "", doubt.remedy
+        if doubt.name:
+            try:
+                columns.check_fit(doubt.name, index)
+                flag = columns.vocabulary.advice(doubt.name, columns.header[index])
+                remedy = f"{doubt.condition}, use it with {flag}"
+            except InputError as error:
+                reason = f" ({str(error).partition(';')[0]})"
+        title = shown(columns.header[index])
+        notify(f"the column {title} is not used{reason}, so {doubt.assumed}; {remedy}")
+    return [index for index, _ in found]
+
+
+def question_values(columns: Columns, values: dict[str, Floats]) -> None:
+    """Notices for numbers that often stand for something else, unless we wrote the table."""
+    if VERSION_COLUMN in columns:
+        return
+    longest = values["duration_max" if "duration_max" in values else "duration"]
+    for row in np.flatnonzero(longest == 0)[:1]:
+        notify(
+            f"{columns.line(row)}: a task of duration 0 still waits until its machine is free; "
+            "a machine that the job skips needs no row"
+        )
+    for name in "due", "due_min", "release":
+        given = values.get(name, np.empty(0))
+        given = given[(given > 0) & np.isfinite(given)]
+        year, month, day = given // 10_000, given // 100 % 100, given % 100
+        is_date = (abs(year - 2040) <= 60) & (abs(month - 6.5) < 6) & (abs(day - 16) <= 15)
+        if len(given) and is_date.all():
+            notify(
+                f"the column {shown(columns.title(name))} holds numbers that look like dates, such "
+                f"as {plain(given[0])}, but they are read as plain times; if they are dates, give "
+                "the time from the start instead, in the unit of the durations"
+            )

@@ -1,0 +1,108 @@
+"""The order of each job's tasks in a table: by steps, by predecessors, or as the rows stand."""
+
+import re
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp._model.arguments import plain, shown
+from ijsp._model.types import Floats, Integers
+from ijsp.errors import InputError, notify
+from ijsp.formats.columns import Columns
+from ijsp.formats.titles import squeezed
+
+PREDECESSOR = re.compile(
+    r"^(?:prec|pred|prev|after)(?:op|task|step|id|no)*s?$|predecess|preced|previous|depend|prereq"
+)
+_NOTHING = "", "-", "none", "null", "nan", "n/a", "na", "-1", "0"
+
+
+class Links(NamedTuple):
+    column: int
+    before: Integers  # each row's predecessor, or -1
+
+
+class Routes(NamedTuple):
+    rows: Integers  # job by job
+    columns: list[int]  # those without a name of ours that have set the order, or confirm it
+
+
+def find(columns: Columns, jobs: Integers, steps: Floats | None) -> Routes:
+    links = _links(columns, jobs)
+    if steps is not None:
+        rows = _by_steps(columns, jobs, steps)
+    elif links is not None:
+        rows = _by_links(columns, jobs, links)
+    else:
+        if np.count_nonzero(np.diff(jobs)) > jobs.max():
+            notify("a job's rows are apart and there is no column step, so tasks run in row order")
+        rows = np.argsort(jobs, kind="stable")
+    if links is None:
+        return Routes(rows, [])
+    places = np.argsort(rows)
+    for row in np.flatnonzero((links.before >= 0) & (places[links.before] >= places))[:1]:
+        raise InputError(
+            f"{columns.line(row)}: by the column {shown(columns.header[links.column])} this task "
+            f"follows that on {columns.line(links.before[row])}, but the job's other rows or its "
+            "steps put it earlier; make them agree"
+        )
+    return Routes(rows, [links.column])
+
+
+def _by_steps(columns: Columns, jobs: Integers, steps: Floats) -> Integers:
+    rows = np.lexsort((steps, jobs))
+    for index in np.flatnonzero((np.diff(jobs[rows]) == 0) & (np.diff(steps[rows]) == 0))[:1]:
+        first, second = rows[index : index + 2]
+        names, codes = columns.labels("job")
+        raise InputError(
+            f"{columns.line(second)}: job {shown(names[codes[first]])} has step "
+            f"{plain(steps[first])} on {columns.line(first)} too; if both tasks are to be done, "
+            "give each its own step (a choice between machines cannot be expressed)"
+        )
+    return rows
+
+
+def _by_links(columns: Columns, jobs: Integers, links: Links) -> Integers:
+    """Each task comes as far into its job as it has predecessors behind it."""
+    depths, before = (links.before >= 0).astype(np.int64), links.before
+    for _ in range(len(jobs).bit_length()):  # each round doubles the reach
+        linked = before >= 0
+        depths = depths + np.where(linked, depths[before], 0)
+        before = np.where(linked, before[before], -1)
+    rows = np.lexsort((depths, jobs))
+    tied = ((np.diff(jobs[rows]) == 0) & (np.diff(depths[rows]) == 0)).any()
+    notify(
+        f"tasks follow the predecessors in the column {shown(columns.header[links.column])}"
+        + "; those that it leaves free run one after the other, in row order" * bool(tied)
+    )
+    return rows
+
+
+def _links(columns: Columns, jobs: Integers) -> Links | None:
+    """A column of predecessors, if each one names a task of its own job in some other column."""
+    unused = columns.unused()
+    keys = [columns.found[name].column for name in ("step", "machine") if name in columns]
+    for index in unused:
+        if PREDECESSOR.search(squeezed(columns.header[index])):
+            for key in (key for key in (*keys[:-1], *unused, keys[-1]) if key != index):
+                with suppress(InputError, KeyError):
+                    return Links(index, _resolved(columns, jobs, index, key))
+    return None
+
+
+def _resolved(columns: Columns, jobs: Integers, index: int, key: int) -> Integers:
+    """Each row's predecessor. Raises `KeyError` unless the column `key` identifies them all."""
+
+    def tasks(column: int) -> list[tuple[int, str]]:
+        names, codes = columns.labels_at(column)
+        names = [name.removesuffix(".0") for name in names]
+        return list(zip(jobs.tolist(), map(names.__getitem__, codes.tolist()), strict=True))
+
+    rows = {task: row for row, task in enumerate(tasks(key))}
+    before = np.array(
+        [rows.get(task, -1) if task[1].lower() in _NOTHING else rows[task] for task in tasks(index)]
+    )
+    if len(rows) < len(jobs) or before.max() < 0 or (before == np.arange(len(jobs))).any():
+        raise KeyError(key)
+    return before

@@ -1,0 +1,128 @@
+"""Schedules as versioned JSON."""
+
+import json
+import math
+from collections import Counter
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ijsp._model import arguments
+from ijsp._model.types import Floats
+from ijsp._storage import documents
+from ijsp._storage.documents import number
+from ijsp.errors import InfeasibleError, InputError
+from ijsp.formats import bulk, foreign_schedules, timetables
+from ijsp.formats.cells import Labels
+from ijsp.formats.timetables import Reading, Rows
+from ijsp.instance import Instance
+from ijsp.interval import Interval
+from ijsp.schedule import Schedule
+
+_MEMBERS = "instance", "tardiness", "makespan", "machine_orders", "tasks"
+_TASK_KEYS = "job", "step", "machine", "start", "end"
+_TASK = '    {"job": %s, "step": %s, "machine": %s, "start": [%s, %s], "end": [%s, %s]},\n'
+
+
+def render(schedule: Schedule) -> str:
+    names = bulk.Names.of(schedule.instance, json.JSONEncoder(ensure_ascii=False).encode)
+    content = {
+        "instance": schedule.instance.name,
+        "tardiness": list(map(number, schedule.tardiness)),
+        "makespan": list(map(number, schedule.makespan)),
+        "sequence": schedule.sequence.tolist(),
+        "machine_orders": schedule.machine_orders,
+        "tasks": documents.Lines(bulk.filled(_TASK, *bulk.task_columns(schedule, names))),
+    }
+    return documents.render("schedule", content)
+
+
+def compactly(pairs: list[tuple[str, Any]]) -> tuple[Any, ...] | dict[str, Any]:
+    """An object, but a task as we write it becomes a tuple, in a third of the memory."""
+    try:
+        (k0, job), (k1, step), (k2, machine), (k3, (a, b)), (k4, (c, d)) = pairs
+    except (ValueError, TypeError):
+        return documents.as_object(pairs)
+    if (k0, k1, k2, k3, k4) != _TASK_KEYS:
+        return documents.as_object(pairs)
+    return job, step, machine, a, b, c, d
+
+
+def parse(instance: Instance, document: Any) -> Reading:
+    content = documents.unwrap(document, "schedule")
+    documents.members(content, "the schedule", ["sequence"], _MEMBERS)
+    if "tasks" in content:
+        rows = _rows(content.pop("tasks"))
+        reading = timetables.from_plan(instance, rows)
+        _compare(reading.schedule, content, rows.jobs)
+    else:
+        reading = Reading(foreign_schedules.from_members(instance, content))
+
+    def verify() -> None:
+        reading.verify()
+        if "tardiness" in content:
+            stated = Interval(*_pair(content["tardiness"], '"tardiness"'))
+            if not all(map(math.isclose, stated, reading.schedule.tardiness)):
+                raise InfeasibleError(
+                    f"the file states the tardiness {stated}, but on this instance it is "
+                    f"{reading.schedule.tardiness}"
+                )
+
+    return Reading(reading.schedule, verify)
+
+
+def _compare(schedule: Schedule, content: dict[str, Any], jobs: Labels) -> None:
+    """Compares the tasks with the two lists, whose numbers are those of the shop as it was read."""
+    instance, sequence = schedule.instance, content["sequence"]
+    today = timetables.job_numbers(instance, jobs)
+    stored = np.arange(instance.num_jobs)  # the number that each job had then
+    if isinstance(sequence, list) and len(sequence) == len(today):
+        turns = arguments.as_floats(sequence)
+        numbers = np.empty(instance.num_jobs)
+        numbers[today] = turns
+        if (numbers[today] == turns).all() and (np.sort(numbers) == stored).all():
+            stored, sequence = numbers.astype(np.int64), today.tolist()
+    is_same = sequence == schedule.sequence.tolist()
+    if not is_same and foreign_schedules.from_lists(instance, sequence) != schedule:
+        raise InfeasibleError('"sequence" and "tasks" are different schedules')
+    if isinstance(stated := content.get("machine_orders"), list):
+        ours = [stored[list(order)].tolist() for order in schedule.machine_orders]
+        # Machine numbers depend on the shop's file too, so any order of the machines will do.
+        if stated != ours and _counted(stated) != _counted(ours):
+            raise InfeasibleError(foreign_schedules.DISAGREEMENT)
+
+
+def _counted(orders: list[Any]) -> Counter[str]:
+    return Counter(map(str, filter(None, orders)))
+
+
+def _pair(value: Any, what: str) -> list[float]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"{what} must be a pair of numbers, not {arguments.shown(value)}")
+    return [arguments.real(what, bound) for bound in value]
+
+
+def _rows(tasks: Any) -> Rows:
+    if not isinstance(tasks, list):
+        raise InputError('"tasks" must be a list')
+    place = "tasks[{}]".format
+    for index in [index for index, task in enumerate(tasks) if type(task) is not tuple]:
+        task = documents.members(tasks[index], place(index), _TASK_KEYS)
+        start, end = (_pair(task[key], f"{place(index)}: {key}") for key in ("start", "end"))
+        tasks[index] = task["job"], task["step"], task["machine"], *start, *end
+    values = list(chain.from_iterable(tasks))
+    tasks.clear()
+
+    def names(column: int) -> Labels:
+        texts = values[column::7]
+        return Labels.of(texts if set(map(type, texts)) == {str} else list(map(str, texts)))
+
+    def numbers(column: int, key: str) -> Floats:
+        floats = arguments.as_floats(values[column::7])
+        for index in np.flatnonzero(~np.isfinite(floats))[:1]:
+            arguments.real(f"{place(index)}: {key}", values[7 * index + column])
+        return floats
+
+    times = [numbers(column, key) for column, key in enumerate(("start", "start", "end", "end"), 3)]
+    return Rows(names(0), names(2), numbers(1, "step"), np.column_stack(times), place)

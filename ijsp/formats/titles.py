@@ -1,0 +1,196 @@
+"""The titles of columns: our own, those that the user names, and guesses at other people's."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import NamedTuple, Self
+
+from ijsp._model import arguments
+from ijsp._model.arguments import shown
+from ijsp.errors import InputError
+
+#: The column in which our own tables carry their format's version.
+VERSION_COLUMN = "ijsp_format"
+
+_SYNONYMS = {
+    "job": ("jobid", "jobname"),
+    "machine": ("machineid", "machinename"),
+    "duration_min": ("minduration", "durationlower"),
+    "duration_max": ("maxduration", "durationupper"),
+    "due": ("duedate",),
+    "due_min": ("mindue", "duedatemin", "duelower"),
+    "due_max": ("maxdue", "duedatemax", "dueupper"),
+    "release": ("releasedate",),
+}
+# What other people call each column, the surest first.
+_GUESSES = {
+    "job": "job workorder productionorder prodorder manufacturingorder shoporder order wo mo "
+    "salesorder lot batch product part item",
+    "machine": "machine workcentre workcenter workctr resource workstation station workcell "
+    "workplace equipment wc mc",
+    "step": "step sequence seq routingstep routing position operation oper op stage task "
+    "activity order",
+    "duration": "duration processingtime processtime proctime processingduration processing "
+    "runtime run machiningtime machinetime cycletime time pt",
+    "due": "due duedate duetime deadline deliverydate deliverytime promiseddate requireddate "
+    "needby needbydate",
+    "release": "release releasetime releasedate readytime readydate arrivaltime arrivaldate "
+    "arrival earlieststart earlieststarttime availablefrom",
+    "weight": "weight tardinessweight priorityweight tardinesspenalty",
+    "start": "start starttime startingtime startdate begin begintime from",
+    "end": "end endtime endingtime enddate finish finishtime completion completiontime stop to",
+}
+_TIMES = "duration", "due", "release", "start", "end"
+_UNITS = {
+    spelling: spellings[0]
+    for spellings in (
+        ("second", "seconds", "secs", "sec", "s"),
+        ("minute", "minutes", "mins", "min"),
+        ("hour", "hours", "hrs", "hr", "h"),
+        ("day", "days", "d"),
+        ("week", "weeks"),
+    )
+    for spelling in spellings
+}
+_BOUNDS = {"min": "min|minimum|lower|lb|low|best", "max": "max|maximum|upper|ub|high|worst"}
+_OWNER = "(?:job|order|task|operation|op|planned|scheduled|estimated|est|standard|std|assigned)?"
+_LABEL = "(?:id|no|nr|num|number|name|code|index|idx)?"
+_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
+
+
+class Match(NamedTuple):
+    """A column that stands, or may stand, for one of ours."""
+
+    column: int
+    unit: str | None = None
+
+
+def squeezed(title: object) -> str:
+    """A column's title without case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(title)[:200]).casefold())
+
+
+def family(name: str) -> str:
+    """The column of one value that a bound's column stands in for."""
+    return name.removesuffix("_min").removesuffix("_max")
+
+
+@cache
+def _pattern(name: str) -> re.Pattern[str]:
+    kind, _, bound = name.partition("_")
+    stem = f"(?P<stem>{'|'.join(_GUESSES[kind].split())})s?"
+    if kind not in _TIMES:
+        owner = {"job": "", "machine": "(?:assigned|required)?"}.get(kind, _OWNER)
+        return re.compile(owner + stem + _LABEL)
+    if bound:  # before the stem or after it
+        stem = f"(?P<ahead>{_BOUNDS[bound]})?{stem}(?(ahead)|(?:{_BOUNDS[bound]}))"
+    return re.compile(f"{_OWNER}{stem}(?:in)?(?P<unit>{'|'.join(_UNITS)})?")
+
+
+def _guess(name: str, title: str) -> tuple[int, str | None] | None:
+    """How far down the list of guesses a title is, and its unit, if it may stand for `name`."""
+    texts, stems = [title], _GUESSES[family(name)].split()
+    if family(name) in _TIMES and (brackets := _BRACKETS.fullmatch(title[:200])):
+        texts.append(brackets[1])
+    for text in texts:
+        if match := _pattern(name).fullmatch(squeezed(text)):
+            return stems.index(match["stem"]), _UNITS.get(match.groupdict().get("unit") or "")
+    if name == "duration" and len(squeezed(title)) > 3 and squeezed(title) in _UNITS:
+        return len(stems), _UNITS[squeezed(title)]
+    return None
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The columns that one kind of table can have."""
+
+    kind: str
+    names: tuple[str, ...]
+    required: tuple[str, ...]
+    flag: str  # names a column on the command line
+    example: str
+    chosen: Mapping[str, str | None] = field(default_factory=dict)
+
+    def choosing(self, columns: Mapping[str, str | None] | None) -> Self:
+        """With the user's titles. None for a title says that the table lacks that column."""
+        chosen = {} if columns is None else arguments.instance_of("columns", columns, Mapping)
+        for name, title in chosen.items():
+            arguments.choice("a column to name", name, self.names)
+            if title is not None:
+                arguments.instance_of(f"the title for {name}", title, str)
+        return replace(self, chosen=chosen)
+
+    def advice(self, name: str, title: str = "TITLE") -> str:
+        """The flag that makes a title the column `name`, ready for a shell."""
+        setting = f"{name}={title.strip()}"
+        quote = "" if re.fullmatch(r"[\w=.-]+", setting) else '"'
+        return f"{self.flag} {quote}{setting}{quote}"
+
+    def known(self, header: Sequence[str]) -> dict[str, list[Match]]:
+        """The columns with the user's titles, and those with ours. A unit may follow ours."""
+        titles = list(map(squeezed, header))
+        found: dict[str, list[Match]] = {}
+        for name, wanted in self.chosen.items():
+            if wanted is not None:
+                exact = [i for i, title in enumerate(header) if title.strip() == wanted.strip()]
+                near = [i for i, title in enumerate(titles) if title and title == squeezed(wanted)]
+                unit = _unit_of(wanted) if name in _TIMES else None
+                found[name] = [Match(index, unit) for index in exact or near]
+        taken = {match.column for matches in found.values() for match in matches}
+        own = {
+            spelling: name
+            for name in (*self.names, VERSION_COLUMN)
+            if name not in self.chosen and not self.chosen.get(family(name))
+            for spelling in (squeezed(name), *_SYNONYMS.get(name, ()))
+        }
+        for index, title in enumerate(titles):
+            meant, unit = own.get(title), None
+            # In "Duration (min)", min means minutes unless there is a "Duration (max)" too.
+            alone = title.endswith("min") and title[:-3] + "max" not in titles
+            if (meant is None or alone) and (brackets := _BRACKETS.fullmatch(header[index][:200])):
+                meant, unit = own.get(squeezed(brackets[1])), squeezed(brackets[2])
+                unit = _UNITS.get(unit, unit.removesuffix("s"))
+                if meant and family(meant) not in _TIMES:
+                    continue  # such as "Weight (kg)", which is no priority
+            if meant and index not in taken:
+                found.setdefault(meant, []).append(Match(index, unit))
+        return found
+
+    def guesses(self, header: Sequence[str]) -> dict[str, list[Match]]:
+        """For each column that is not known, those that may stand for it, the surest first."""
+        known = self.known(header)
+        settled = {family(name) for name in (*known, *self.chosen)}
+        taken = {match.column for matches in known.values() for match in matches}
+        found: dict[str, list[Match]] = {}
+        for name in self.names:
+            if family(name) in _GUESSES and family(name) not in settled:
+                ranked = sorted(
+                    (guess[0], Match(index, guess[1]))
+                    for index, title in enumerate(header)
+                    if index not in taken and (guess := _guess(name, title))
+                )
+                found[name] = [match for _, match in ranked]
+        for kind in _TIMES:  # a bound counts only beside the other one
+            lower, upper = found.pop(f"{kind}_min", []), found.pop(f"{kind}_max", [])
+            if lower and upper:
+                bounds = {match.column for match in lower + upper}
+                single = [match for match in found.pop(kind) if match.column not in bounds]
+                found |= {f"{kind}_min": lower, f"{kind}_max": upper, kind: single}
+        return {name: matches for name, matches in found.items() if matches}
+
+
+def _unit_of(title: str) -> str | None:
+    brackets = _BRACKETS.fullmatch(title[:200])
+    return _UNITS.get(squeezed(brackets[2])) if brackets else None
+
+
+def check_units(header: Sequence[str], matches: Mapping[str, Match], where: str) -> None:
+    units = {match.unit: header[match.column] for match in matches.values() if match.unit}
+    if len(units) > 1:
+        listed = " and ".join(map(shown, units.values()))
+        raise InputError(
+            f"{where}: {listed} differ in their unit; convert the values to one unit, and put "
+            "that in the titles"
+        )
