@@ -5,7 +5,7 @@ import math
 import numbers
 import os
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -51,7 +51,7 @@ def as_float(value: Any) -> float | None:
         return math.inf if value > 0 else -math.inf
 
 
-def as_floats(values: list[Any]) -> Floats:
+def as_floats(values: Sequence[Any]) -> Floats:
     """`as_float` of each value, with NaN for None."""
     if set(map(type, values)) <= {int, float}:
         with suppress(OverflowError):

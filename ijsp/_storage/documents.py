@@ -4,7 +4,7 @@ import gc
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -48,7 +48,7 @@ def _check_limits(text: str) -> None:
         raise InputError(f"the JSON is nested deeper than the limit of {MAX_NESTING} levels")
 
 
-def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -68,12 +68,11 @@ def _without_collector() -> Iterator[None]:
             gc.enable()
 
 
-def parse_json(text: str, build: Callable[[list[tuple[str, Any]]], Any] = as_object) -> Any:
-    """The document, with what `build` makes of each object's members."""
+def parse_json(text: str) -> Any:
     _check_limits(text)
     try:
         with _without_collector():
-            return json.loads(text, object_pairs_hook=build)
+            return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: broken JSON: {error.msg}"

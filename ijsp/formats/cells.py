@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import count
@@ -170,7 +170,7 @@ class Labels(NamedTuple):
     codes: Integers
 
     @classmethod
-    def of(cls, names: list[Any]) -> "Labels":
+    def of(cls, names: Sequence[Any]) -> "Labels":
         codes: dict[Any, int] = defaultdict(count().__next__)
         found = np.fromiter(map(codes.__getitem__, names), np.int64, len(names))
         return cls(list(codes), found)

@@ -124,9 +124,10 @@ def choose(grids: Mapping[str, Grid], what: str) -> str:
 
 def _is_comment(row: Row) -> bool:
     """A row that starts with # is data if it can hold a task, or what is left of one."""
-    first, rest = str(row[0]), [str(cell).strip() for cell in row[1:]]
+    first = str(row[0])
     if not first.startswith("#") or ERROR_VALUE.match(first):
         return False
+    rest = [str(cell).strip() for cell in row[1:]]
     is_prose = first.startswith("# ") and not any(rest[:1]) and not re.search(r"\d", "".join(rest))
     return is_prose or not any(rest)
 
@@ -134,16 +135,13 @@ def _is_comment(row: Row) -> bool:
 def _without_tasks(rows: list[Row], header: Row) -> set[int]:
     """The indices of empty rows, comments and repeated headers. First cells rule most out."""
     firsts = [row[0] if row else "" for row in rows]
-    doubtful = {
-        first
-        for first in set(firsts)
-        if first == header[0] or (isinstance(first, str) and first.lstrip()[:1] in "#")
-    }
+    text = Column(["", *firsts, ""]).text()
+    if text is not None and header[0] not in firsts and not re.search(r"\0[\s#\0]", text):
+        return set()
     return {
         index
-        for index, row in enumerate(rows if doubtful else ())
-        if firsts[index] in doubtful
-        and (row == header or all(map(is_blank, row)) or _is_comment(row))
+        for index, row in enumerate(rows)
+        if row == header or all(map(is_blank, row)) or _is_comment(row)
     }
 
 

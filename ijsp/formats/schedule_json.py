@@ -2,13 +2,15 @@
 
 import json
 import math
+import re
 from collections import Counter
-from itertools import chain
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ijsp._model import arguments
+from ijsp._model.instance_data import check_size
 from ijsp._model.types import Floats
 from ijsp._storage import documents
 from ijsp._storage.documents import number
@@ -23,6 +25,21 @@ from ijsp.schedule import Schedule
 _MEMBERS = "instance", "tardiness", "makespan", "machine_orders", "tasks"
 _TASK_KEYS = "job", "step", "machine", "start", "end"
 _TASK = '    {"job": %s, "step": %s, "machine": %s, "start": [%s, %s], "end": [%s, %s]},\n'
+_place = "tasks[{}]".format
+_OPENING, _CLOSING = '\n  "tasks": [\n', "\n  ]\n}\n"
+_NAME = r'"(?:[^"\\\x00-\x1f]++|\\["\\nrt])*+"'
+_NUMBER = r"-?+(?:0|[1-9][0-9]{0,30}+)(?:\.[0-9]++)?+(?:e[-+][0-9]++)?+"
+_LINE = re.escape(_TASK[:-2]) % (_NAME, _NUMBER, _NAME, *[_NUMBER] * 4)
+_UNCHANGED = re.compile(f"(?:{_LINE}(?:,\n(?!$)|$))++")
+# Each holds a bare quote or a line end, so none can stand inside a name.
+_FLATTENING = {
+    '    {"job": ': "",
+    ', "step": ': ",",
+    ', "machine": ': ",",
+    ', "start": [': ",",
+    '], "end": [': ",",
+    "]},\n": ",",
+}
 
 
 def render(schedule: Schedule) -> str:
@@ -38,15 +55,26 @@ def render(schedule: Schedule) -> str:
     return documents.render("schedule", content)
 
 
-def compactly(pairs: list[tuple[str, Any]]) -> tuple[Any, ...] | dict[str, Any]:
-    """An object, but a task as we write it becomes a tuple, in a third of the memory."""
-    try:
-        (k0, job), (k1, step), (k2, machine), (k3, (a, b)), (k4, (c, d)) = pairs
-    except (ValueError, TypeError):
-        return documents.as_object(pairs)
-    if (k0, k1, k2, k3, k4) != _TASK_KEYS:
-        return documents.as_object(pairs)
-    return job, step, machine, a, b, c, d
+def load(text: str) -> Any:
+    """Any JSON, but tasks that still stand as we wrote them come as one tuple of their values.
+
+    That takes half of the time and a third of the memory of an object for each.
+    """
+    start, end = text.find(_OPENING) + len(_OPENING), len(text) - len(_CLOSING)
+    is_ours = '"format": "ijsp-schedule"' in text[:100] and text.endswith(_CLOSING)
+    if not (is_ours and _OPENING in text and _UNCHANGED.fullmatch(text, start, end)):
+        return documents.parse_json(text)
+    check_size(text.count("\n", start, end) + 1)
+    document = documents.parse_json(text[:start] + _CLOSING)
+    values: list[Any] = []
+    while start < end:
+        stop = text.find("\n", start + 2**20, end) + 1 or end
+        piece = text[start:stop].removesuffix(",\n") + ",\n"
+        for punctuation, replacement in _FLATTENING.items():
+            piece = piece.replace(punctuation, replacement)
+        values += json.loads(f"[{piece[:-1]}]")
+        start = stop
+    return document | {"tasks": tuple(values)}
 
 
 def parse(instance: Instance, document: Any) -> Reading:
@@ -103,16 +131,19 @@ def _pair(value: Any, what: str) -> list[float]:
     return [arguments.real(what, bound) for bound in value]
 
 
-def _rows(tasks: Any) -> Rows:
+def _values(tasks: Any) -> Iterator[Any]:
     if not isinstance(tasks, list):
         raise InputError('"tasks" must be a list')
-    place = "tasks[{}]".format
-    for index in [index for index, task in enumerate(tasks) if type(task) is not tuple]:
-        task = documents.members(tasks[index], place(index), _TASK_KEYS)
-        start, end = (_pair(task[key], f"{place(index)}: {key}") for key in ("start", "end"))
-        tasks[index] = task["job"], task["step"], task["machine"], *start, *end
-    values = list(chain.from_iterable(tasks))
-    tasks.clear()
+    for index, task in enumerate(tasks):
+        documents.members(task, _place(index), _TASK_KEYS)
+        yield from (task["job"], task["step"], task["machine"])
+        for key in "start", "end":
+            is_pair = isinstance(task[key], list) and len(task[key]) == 2
+            yield from task[key] if is_pair else _pair(task[key], f"{_place(index)}: {key}")
+
+
+def _rows(tasks: Any) -> Rows:
+    values = tasks if isinstance(tasks, tuple) else tuple(_values(tasks))
 
     def names(column: int) -> Labels:
         texts = values[column::7]
@@ -121,8 +152,8 @@ def _rows(tasks: Any) -> Rows:
     def numbers(column: int, key: str) -> Floats:
         floats = arguments.as_floats(values[column::7])
         for index in np.flatnonzero(~np.isfinite(floats))[:1]:
-            arguments.real(f"{place(index)}: {key}", values[7 * index + column])
+            arguments.real(f"{_place(index)}: {key}", values[7 * index + column])
         return floats
 
     times = [numbers(column, key) for column, key in enumerate(("start", "start", "end", "end"), 3)]
-    return Rows(names(0), names(2), numbers(1, "step"), np.column_stack(times), place)
+    return Rows(names(0), names(2), numbers(1, "step"), np.column_stack(times), _place)

@@ -95,8 +95,7 @@ def _parse(content: bytes, instance: Instance, vocabulary: Vocabulary) -> Grid |
         if table and _is_table(table, instance):
             return table
         return Reading(foreign_schedules.from_text(instance, text))
-    is_ours = '"ijsp-schedule"' in text[:100]
-    document = documents.parse_json(text, schedule_json.compactly if is_ours else documents.as_object)
+    document = schedule_json.load(text)
     del text
     members = document if isinstance(document, dict) else {}
     if "format" in members:

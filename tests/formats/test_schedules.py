@@ -2,8 +2,10 @@ import json
 
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import ijsp
+from ijsp.formats import schedule_json
 
 import shops
 
@@ -14,6 +16,7 @@ SHOP = ijsp.Instance(
     machine_names=["Saw", "Lathe"],
 )
 PLAN = ijsp.Schedule(SHOP, [0, 1, 0, 1])
+PIECES = ['"', "\\", "é,\n", ', "step": ', "]},", "x, ", '    {"job": ', "]"]
 
 
 @pytest.mark.parametrize("name", ["plan.json", "plan.csv"])
@@ -102,3 +105,28 @@ def test_only_the_order_carries_over_to_other_durations(tmp_path):
         ijsp.read_schedule(tmp_path / "plan.json", wider, verify=False).machine_orders
         == PLAN.machine_orders
     )
+
+
+@given(
+    st.lists(
+        st.lists(st.sampled_from(PIECES), min_size=1).map("".join),
+        min_size=2,
+        max_size=2,
+        unique=True,
+    )
+)
+def test_json_reads_alike_in_our_layout_and_in_any_other(tmp_path, saved, names):
+    shop = ijsp.Instance(
+        [[(0, 1e-7, 0.1), (1, 1e17)]] * 2, [1, 2], job_names=names, machine_names=names
+    )
+    plan = ijsp.Schedule(shop, [1, 0, 0, 1])
+    ijsp.write_schedule(plan, path := tmp_path / "plan.json")
+    text = path.read_text(encoding="utf-8")
+    flat = tuple(
+        value
+        for task in json.loads(text)["tasks"]
+        for value in (task["job"], task["step"], task["machine"], *task["start"], *task["end"])
+    )
+    assert schedule_json.load(text)["tasks"] == flat
+    other = saved(json.dumps(json.loads(text), indent=1, sort_keys=True))
+    assert ijsp.read_schedule(path, shop) == ijsp.read_schedule(other, shop) == plan
