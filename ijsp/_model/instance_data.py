@@ -62,6 +62,8 @@ def check_size(num_tasks: int) -> None:
 
 
 def _listed(items: Any, what: str) -> list[Any]:
+    if type(items) is list:
+        return items
     if isinstance(items, np.ndarray):
         refuse_clock_values(what, items)
         items = items.tolist()
@@ -84,16 +86,16 @@ def gather_tasks(jobs: Any) -> tuple[Integers, Floats, Floats]:
     for job, tasks in enumerate(_listed(jobs, "jobs")):
         routes.append(_listed(tasks, f"job {job}"))
         check_size(count := count + len(routes[-1]))
-    table = _uniform_tasks(list(chain.from_iterable(routes)))
+    table = _uniform(list(chain.from_iterable(routes)), [2, 3])
     if table is None:
         table = _mixed_tasks(routes)
     return np.array(list(map(len, routes)), dtype=np.int64), table[:, 0], table[:, [1, -1]]
 
 
-def _uniform_tasks(tasks: list[Any]) -> Floats | None:
-    """All at once, if the tasks are all two numbers or all three."""
-    if set(map(type, tasks)) <= {tuple, list} and set(map(len, tasks)) in ({2}, {3}):
-        table = as_floats(list(chain.from_iterable(tasks))).reshape(len(tasks), -1)
+def _uniform(rows: list[Any], sizes: list[int]) -> Floats | None:
+    """All at once, if the rows are plain lists of numbers that share one of these sizes."""
+    if set(map(type, rows)) <= {tuple, list} and set(map(len, rows)) in [{n} for n in sizes]:
+        table = as_floats(list(chain.from_iterable(rows))).reshape(len(rows), -1)
         return None if np.isnan(table).any() else table
     return None
 
@@ -123,8 +125,10 @@ def _per_job(values: Any, what: str, num_jobs: int) -> list[Any]:
 
 
 def gather_due_dates(due_dates: Any, num_jobs: int) -> Floats:
-    rows = []
-    for job, due in enumerate(_per_job(due_dates, "due_dates", num_jobs)):
+    listed, rows = _per_job(due_dates, "due_dates", num_jobs), []
+    if (table := _uniform(listed, [2])) is not None:
+        return table
+    for job, due in enumerate(listed):
         rows.append(_numbers(due, (2,)) or _numbers((due, due), (2,)))
         if rows[-1] is None:
             raise InputError(

@@ -107,7 +107,8 @@ class Numbers:
             line = f",{text.replace(',', '.')},".replace("\0", ",")
             if ",," in line:
                 line = line.replace(",,", ",nan,").replace(",,", ",nan,")
-            return np.loadtxt([line[1:-1]], delimiter=",", ndmin=1)
+            kind = np.float64 if "." in line or "n" in line else np.int64  # which parses faster
+            return np.loadtxt([line[1:-1]], kind, delimiter=",", ndmin=1).astype(np.float64)
         if not set(map(type, cells := column.cells())) <= {float, int}:
             raise ValueError
         return np.array(cells, dtype=np.float64)

@@ -3,16 +3,21 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import accumulate, islice
 
+import numpy as np
+
 from ijsp._model.arguments import plain
+from ijsp._model.instance_data import MAX_TASKS
 from ijsp._storage import files
 from ijsp.errors import InputError
-from ijsp.formats.grid import HEADER_LINES, Batch, Grid, Header, Likeness, Row, likeness
+from ijsp.formats.grid import HEADER_LINES, Batch, Column, Grid, Header, Likeness, Row, likeness
 from ijsp.formats.titles import Vocabulary
 
 _SEPARATORS = ",;\t|"
 _BATCH_ROWS = 500  # few enough to stay in the processor's cache
+_WIDEST_PLAIN = 40  # each column takes a pass over the text
 _FORMULA = re.compile(r"'*\s*[-=+@\uff1d\uff0b\uff0d\uff20]|'*[\t\r\n]")
 _SPECIAL = re.compile(r'[,;|"\t\r\n]')
 
@@ -30,12 +35,31 @@ def to_grid(text: str, vocabulary: Vocabulary) -> Grid | None:
             score = likeness(header, _split(below, separator), vocabulary)
             if score > best:
                 batches = _batches(text, number, separator)
-                best, found = score, Grid(header, number, score, batches, "line", separator)
+                whole = partial(_whole_columns, text, number, separator, len(header))
+                best = score
+                found = Grid(header, number, score, batches, "line", separator, (), whole)
     return found
 
 
 def _split(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _whole_columns(text: str, above: int, separator: str, width: int) -> list[Column] | None:
+    """Sorts the bytes into columns, if no cell is quoted and every line has the header's width."""
+    start = sum(map(len, islice(files.lines(text), above)))
+    content = (text[start:].rstrip("\n") + "\n").encode(errors="surrogatepass")
+    count, mark = content.count(b"\n"), separator.encode()
+    is_plain = b'"' not in content and mark + b" " not in content and width <= _WIDEST_PLAIN
+    if not is_plain or count > MAX_TASKS or content.count(mark) != count * (width - 1):
+        return None
+    codes = np.frombuffer(content.translate(bytes.maketrans(mark + b"\n", b"\0\0")), np.uint8)
+    ends = np.flatnonzero(codes == 0)
+    if (np.frombuffer(content, np.uint8)[ends[width - 1 :: width]] != ord("\n")).any():
+        return None
+    owners = np.tile(np.arange(width, dtype=np.uint8), count).repeat(np.diff(ends, prepend=-1))
+    texts = (codes[owners == column][:-1].tobytes() for column in range(width))
+    return [Column.joined(text.decode(errors="surrogatepass")) for text in texts]
 
 
 def _batches(text: str, above: int, separator: str) -> Iterator[Batch]:

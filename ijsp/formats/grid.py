@@ -1,7 +1,7 @@
 """A table as any file holds it: a header somewhere near the top, and rows of cells below."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
@@ -62,6 +62,8 @@ class Grid(NamedTuple):
     line_word: str = "line"
     separator: str = ""  # of delimited text
     merges: Sequence[Merge] = ()
+    #: The same cells by a faster way, where each line below the header is one full row.
+    whole_columns: Callable[[], list["Column"] | None] = lambda: None
 
 
 class Column:
@@ -70,6 +72,12 @@ class Column:
     def __init__(self, cells: Row = ()) -> None:
         self._parts: list[str | Row] = []
         self.extend(cells)
+
+    @classmethod
+    def joined(cls, text: str) -> "Column":
+        column = cls()
+        column._parts.append(text)
+        return column
 
     def extend(self, cells: Row) -> None:
         try:
@@ -132,11 +140,16 @@ def _is_comment(row: Row) -> bool:
     return is_prose or not any(rest)
 
 
+def _all_hold_tasks(firsts: Column, header: Row) -> bool:
+    """Whether the first cells alone rule out empty rows, comments and repeated headers."""
+    if (text := firsts.text()) is None:
+        return False
+    text = f"\0{text}\0"
+    return f"\0{header[0]}\0" not in text and not re.search(r"\0[\s#\0]", text)
+
+
 def _without_tasks(rows: list[Row], header: Row) -> set[int]:
-    """The indices of empty rows, comments and repeated headers. First cells rule most out."""
-    firsts = [row[0] if row else "" for row in rows]
-    text = Column(["", *firsts, ""]).text()
-    if text is not None and header[0] not in firsts and not re.search(r"\0[\s#\0]", text):
+    if _all_hold_tasks(Column([row[0] if row else "" for row in rows]), header):
         return set()
     return {
         index
@@ -148,6 +161,9 @@ def _without_tasks(rows: list[Row], header: Row) -> set[int]:
 def body(grid: Grid) -> tuple[list[Column], Integers]:
     """The columns, and each row's line. Empty rows, comments and repeated headers are left out."""
     header, width = grid.header, len(grid.header)
+    if (columns := grid.whole_columns()) and _all_hold_tasks(columns[0], header):
+        count = str(columns[0].text()).count("\0") + 1
+        return columns, grid.header_line + 1 + np.arange(count)
     columns = [Column() for _ in header]
     lines: list[Integers] = [np.empty(0, dtype=np.int64)]
     widths: set[int] = set()

@@ -23,6 +23,7 @@ _PAIRS = re.compile(rf"(?:\( *+{_NUMBER} *+, *+{_NUMBER} *+\))++").fullmatch
 _PUNCTUATION = str.maketrans("(,)", "   ")
 _TOKEN = re.compile(r"\([^()]*+\)|[^\s()]++|[()]")
 _WORDY = re.compile(r"[^#/]*?[^\W\d]{3}")
+_UNUSUAL = re.compile(r'[#/;"\[\]−]')
 _COMMENT = re.compile(r"#|//")
 
 
@@ -42,7 +43,8 @@ def data_lines(text: str, first: int = 1) -> Iterator[Line]:
             continue
         if line.count(" ") + line.count("\t") + line.count("(") > 12 * MAX_TASKS:
             raise InputError(f"line {number} has more values than the limit of tasks allows")
-        line = _COMMENT.split(line, maxsplit=1)[0].translate(_PADDING)
+        if _UNUSUAL.search(line):
+            line = _COMMENT.split(line, maxsplit=1)[0].translate(_PADDING)
         tokens = _TOKEN.findall(line) if "(" in line else line.split()
         if "," in line:
             tokens = list(filter(None, map(str.strip, tokens, repeat(","))))
@@ -51,7 +53,8 @@ def data_lines(text: str, first: int = 1) -> Iterator[Line]:
 
 
 def numbers(line: Line, tokens: list[str]) -> list[float]:
-    if not _ALL_NUMBERS(" ".join(tokens)) or "" in tokens or any(" " in t for t in tokens):
+    joined = " ".join(tokens)
+    if tokens and (not _ALL_NUMBERS(joined) or "" in tokens or joined.count(" ") >= len(tokens)):
         token = next(token for token in tokens if not _IS_NUMBER(token))
         hint = "; write decimals with a point" if re.fullmatch(r"\d+,\d+", token) else ""
         raise InputError(f"line {line.number}: {shown(token)} is not a number{hint}")

@@ -1,10 +1,12 @@
 """Schedules as versioned JSON."""
 
+import io
 import json
 import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -27,19 +29,11 @@ _TASK_KEYS = "job", "step", "machine", "start", "end"
 _TASK = '    {"job": %s, "step": %s, "machine": %s, "start": [%s, %s], "end": [%s, %s]},\n'
 _place = "tasks[{}]".format
 _OPENING, _CLOSING = '\n  "tasks": [\n', "\n  ]\n}\n"
-_NAME = r'"(?:[^"\\\x00-\x1f]++|\\["\\nrt])*+"'
-_NUMBER = r"-?+(?:0|[1-9][0-9]{0,30}+)(?:\.[0-9]++)?+(?:e[-+][0-9]++)?+"
+_NAME = r'"([^"\\\x00-\x1f]*+)"'
+_NUMBER = r"-?+[0-9]{1,30}+(?:\.[0-9]++)?+(?:e[-+][0-9]{1,2}+)?+"
 _LINE = re.escape(_TASK[:-2]) % (_NAME, _NUMBER, _NAME, *[_NUMBER] * 4)
-_UNCHANGED = re.compile(f"(?:{_LINE}(?:,\n(?!$)|$))++")
-# Each holds a bare quote or a line end, so none can stand inside a name.
-_FLATTENING = {
-    '    {"job": ': "",
-    ', "step": ': ",",
-    ', "machine": ': ",",
-    ', "start": [': ",",
-    '], "end": [': ",",
-    "]},\n": ",",
-}
+_UNCHANGED_LINE = re.compile(f"(?m)^{_LINE}(?:,\n|\\Z)")
+_PUNCTUATION = bytes.maketrans(b"{}[]:,", b"      ")
 
 
 def render(schedule: Schedule) -> str:
@@ -56,25 +50,23 @@ def render(schedule: Schedule) -> str:
 
 
 def load(text: str) -> Any:
-    """Any JSON, but tasks that still stand as we wrote them come as one tuple of their values.
+    """Any JSON, but tasks that still stand as we wrote them come as `Rows`.
 
-    That takes half of the time and a third of the memory of an object for each.
+    That takes a third of the time and of the memory of an object for each.
     """
     start, end = text.find(_OPENING) + len(_OPENING), len(text) - len(_CLOSING)
     is_ours = '"format": "ijsp-schedule"' in text[:100] and text.endswith(_CLOSING)
-    if not (is_ours and _OPENING in text and _UNCHANGED.fullmatch(text, start, end)):
-        return documents.parse_json(text)
-    check_size(text.count("\n", start, end) + 1)
-    document = documents.parse_json(text[:start] + _CLOSING)
-    values: list[Any] = []
-    while start < end:
-        stop = text.find("\n", start + 2**20, end) + 1 or end
-        piece = text[start:stop].removesuffix(",\n") + ",\n"
-        for punctuation, replacement in _FLATTENING.items():
-            piece = piece.replace(punctuation, replacement)
-        values += json.loads(f"[{piece[:-1]}]")
-        start = stop
-    return document | {"tasks": tuple(values)}
+    if is_ours and _OPENING in text:
+        check_size(count := text.count("\n", start, end) + 1)
+        names = list(chain.from_iterable(_UNCHANGED_LINE.findall(text, start, end)))
+        if len(names) == 2 * count:
+            jobs, machines = Labels.of(names[::2]), Labels.of(names[1::2])
+            words = io.BytesIO(text[start:end].encode(errors="replace").translate(_PUNCTUATION))
+            options: dict[str, Any] = {"quotechar": '"', "comments": None, "encoding": "latin-1"}
+            numbers = np.loadtxt(words, usecols=(3, 7, 8, 10, 11), ndmin=2, **options)
+            rows = Rows(jobs, machines, numbers[:, 0], numbers[:, 1:], _place)
+            return documents.parse_json(text[:start] + _CLOSING) | {"tasks": rows}
+    return documents.parse_json(text)
 
 
 def parse(instance: Instance, document: Any) -> Reading:
@@ -143,11 +135,12 @@ def _values(tasks: Any) -> Iterator[Any]:
 
 
 def _rows(tasks: Any) -> Rows:
-    values = tasks if isinstance(tasks, tuple) else tuple(_values(tasks))
+    if isinstance(tasks, Rows):
+        return tasks
+    values = list(_values(tasks))
 
     def names(column: int) -> Labels:
-        texts = values[column::7]
-        return Labels.of(texts if set(map(type, texts)) == {str} else list(map(str, texts)))
+        return Labels.of(list(map(str, values[column::7])))
 
     def numbers(column: int, key: str) -> Floats:
         floats = arguments.as_floats(values[column::7])

@@ -2,8 +2,11 @@ import datetime
 
 import openpyxl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import ijsp
+from ijsp.formats import delimited, grid, table
 
 TABLE = """job,machine,duration_min,duration_max,due_min,due_max,weight,release
 Träger,Säge,3,5.5,6,8,2,0
@@ -193,3 +196,22 @@ def test_a_damaged_workbook(book, tmp_path, saved):
     for end in range(10, len(content) - 30, 301):
         with pytest.raises(ijsp.InputError, match="workbook"):
             ijsp.read(saved(content[:end]))
+
+
+@settings(max_examples=500)
+@given(
+    st.lists(
+        st.lists(st.text("abcé123 #,", max_size=2), min_size=3, max_size=3).map(",".join),
+        max_size=5,
+    )
+)
+def test_whole_columns_are_those_of_the_csv_reader(lines):
+    def body(**changes):
+        found = delimited.to_grid("\n".join(["Plan", "job,machine,x", *lines]), table.VOCABULARY)
+        try:
+            columns, numbers = grid.body(found._replace(**changes))
+        except ijsp.InputError as error:
+            return str(error)
+        return [column.cells() for column in columns], numbers.tolist()
+
+    assert body() == body(whole_columns=lambda: None)

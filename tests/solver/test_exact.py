@@ -93,3 +93,25 @@ def test_ctrl_c_stops_cp_sat(poor_start):
     timer.join()
     assert result.status == "interrupted"
     assert result.lower_bound < result.predicted
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_decimal_durations_are_proven(threads):
+    shop, random = ijsp.load("ft06", due_factor=1.3, weighted=True), np.random.default_rng(1)
+    jobs = [[(m, round(time + random.random(), 4)) for m, time, _ in job] for job in shop.jobs]
+    shop = ijsp.Instance(jobs, shop.due_dates, shop.weights)
+    assert ijsp.solve(shop, "exact", time_limit=60, threads=threads).status == "optimal"
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_large_coefficients_against_brute_force(poor_start, threads):
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        jobs = [
+            [(m, int(random.integers(10**6, 10**7))) for m in random.permutation(2)]
+            for _ in range(4)
+        ]
+        shop = ijsp.Instance(jobs, random.integers(0, 2 * 10**7, 4), random.integers(1, 10**5, 4))
+        result = ijsp.solve(shop, "exact", time_limit=60, threads=threads)
+        assert result.status == "optimal"
+        assert oracle.key(result.schedule, "mp") == oracle.best_key(shop, "mp")

@@ -17,6 +17,7 @@ require_extra("exact", "ortools", "The exact method")
 from ortools.sat.python import cp_model  # noqa: E402
 
 from ijsp.solver.exact.constraint_model import Model, WholeShop  # noqa: E402
+from ijsp.solver.exact.settings import new_solver  # noqa: E402
 
 MAX_PAIRS = 500_000
 # The share of the time left that each relaxation may take, by the bounds that it adds up.
@@ -71,11 +72,8 @@ class _Proof:
         assert run.best is not None
         model.model.minimize(cost)
         model.hint(run.best.sequence)
-        solver, relay = cp_model.CpSolver(), _Relay(model)
-        solver.parameters.num_workers = run.threads
-        solver.parameters.random_seed = run.seed % 2**31
-        solver.parameters.max_time_in_seconds = max(0, min(seconds, run.time_left()))
-        solver.parameters.catch_sigint_signal = False
+        solver = new_solver(model.shop, run.threads, run.seed, min(seconds, run.time_left()))
+        relay = _Relay(model)
 
         def record(bound: float) -> None:
             if bounds is not None and math.isfinite(bound):
