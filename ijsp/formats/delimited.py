@@ -25,14 +25,16 @@ _SPECIAL = re.compile(r'[,;|"\t\r\n]')
 def to_grid(text: str, vocabulary: Vocabulary) -> Grid | None:
     """The table below the line that looks the most like a header, if any does."""
     top = islice(files.numbered_lines(text), HEADER_LINES + 1)
-    lines = [(number, line) for number, line in top if line.strip() and len(line) < 100_000]
+    lines = [(number, line) for number, line in top if line.strip() and len(line) < 40_000]
     best, found = Likeness(Header.NO), None
-    for (number, line), (_, below) in zip(lines, [*lines[1:], (0, "")], strict=False):
+    for index, (number, line) in enumerate(lines):
         if best.header is Header.KNOWN or not re.search(r"[^\W\d]", line):
             continue
         for separator in filter(line.__contains__, _SEPARATORS):
-            header = _split(line, separator)
-            score = likeness(header, _split(below, separator), vocabulary)
+            header = _first_row([line], separator)
+            # A quoted cell in the next row may go on for some lines.
+            below = _first_row([each for _, each in lines[index + 1 : index + 4]], separator)
+            score = likeness(header, below, vocabulary)
             if score > best:
                 batches = _batches(text, number, separator)
                 whole = partial(_whole_columns, text, number, separator, len(header))
@@ -41,8 +43,8 @@ def to_grid(text: str, vocabulary: Vocabulary) -> Grid | None:
     return found
 
 
-def _split(line: str, separator: str) -> list[str]:
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+def _first_row(lines: list[str], separator: str) -> list[str]:
+    return next(csv.reader(lines, delimiter=separator, skipinitialspace=True), [])
 
 
 def _whole_columns(text: str, above: int, separator: str, width: int) -> list[Column] | None:

@@ -33,7 +33,7 @@ _DOUBTS = (
     _Doubt(
         "seq|step|routing",
         "each job's tasks are all done, in the order of their rows",
-        "for another order, number each job's tasks in a column step",
+        "for another order, number them in a column step; alternatives cannot be expressed",
         "step",
         "if it orders them",
     ),
@@ -67,6 +67,7 @@ _DOUBTS = (
         "to model a wait, add a task of that duration on a machine that no other job uses",
     ),
 )
+_is_list = re.compile(r"[\[({].*[\s,;].*[\])}]|.+\|.+").fullmatch
 
 
 def explain_unused(columns: Columns, explained: Collection[int]) -> list[int]:
@@ -97,7 +98,7 @@ def explain_unused(columns: Columns, explained: Collection[int]) -> list[int]:
 
 
 def question_values(columns: Columns, values: dict[str, Floats]) -> None:
-    """Notices for numbers that often stand for something else, unless we wrote the table."""
+    """Notices for values that often stand for something else, unless we wrote the table."""
     if VERSION_COLUMN in columns:
         return
     longest = values["duration_max" if "duration_max" in values else "duration"]
@@ -105,6 +106,12 @@ def question_values(columns: Columns, values: dict[str, Floats]) -> None:
         notify(
             f"{columns.line(row)}: a task of duration 0 still waits until its machine is free; "
             "a machine that the job skips needs no row"
+        )
+    for row in columns.labels("machine").rows_with(_is_list)[:1]:
+        names, codes = columns.labels("machine")
+        notify(
+            f"{columns.line(row)}: {shown(names[codes[row]])} is taken as the name of one machine; "
+            "a choice between machines cannot be expressed"
         )
     for name in "due", "due_min", "release":
         given = values.get(name, np.empty(0))

@@ -24,7 +24,7 @@ _ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
 # In ems of \footnotesize, for the narrowest standard page: the article class at 12 points.
 _LINE_WIDTH = 38.5
 _PADDING = 0.8
-_LONGEST_NAME = 12.0  # beyond it, a name wraps
+_LONGEST_NAME = 10.0  # beyond it, a name wraps
 _LINES_PER_PAGE = 34
 _NEEDS = (
     "% Some names here have characters that pdfLaTeX lacks. Compile with XeLaTeX or LuaLaTeX,",
@@ -41,7 +41,7 @@ class Cell(NamedTuple):
         """A little more than its width."""
         wide = sum(c.isupper() or c in "mw%∞" or c > "\u2e7f" for c in self.text)
         narrow = sum(c in " .,-il" for c in self.text)
-        return (0.54 * len(self.text) + 0.46 * wide - 0.17 * narrow) * (1.16 if self.bold else 1)
+        return (0.51 * len(self.text) + 0.46 * wide - 0.17 * narrow) * (1.16 if self.bold else 1)
 
 
 def _escaped(text: str) -> str:
@@ -90,9 +90,13 @@ def _pages(heights: Sequence[int]) -> Iterator[range]:
 
 
 def render(
-    caption: str, header: Sequence[str], rows: Sequence[Sequence[Cell]], is_text: Sequence[bool]
+    caption: str,
+    header: Sequence[str],
+    rows: Sequence[Sequence[Cell]],
+    is_text: Sequence[bool],
+    keys: int,
 ) -> str:
-    """A table environment for each part. Only the first has the caption and a number."""
+    """A table environment for each part. Each repeats the first `keys` columns."""
     columns = range(len(header))
     natural = [max([0.0, *(row[c].ems for row in rows)]) for c in columns]
     wraps = [is_text[c] and natural[c] > _LONGEST_NAME for c in columns]
@@ -113,9 +117,8 @@ def render(
         + "}"
         for c in columns
     ]
-    heights = [max([1, *(1 + int(row[c].ems / 8) for c in columns if wraps[c])]) for row in rows]
-    leading = min([*is_text, False].index(False), 2)
-    parts = [(page, panel) for panel in _panels(widths, leading) for page in _pages(heights)]
+    heights = [max([1, *(1 + int(row[c].ems / 7) for c in columns if wraps[c])]) for row in rows]
+    parts = [(page, panel) for panel in _panels(widths, keys) for page in _pages(heights)]
 
     is_plain = all(map(_is_plain, caption + "".join(cell.text for row in rows for cell in row)))
     lines = [] if is_plain else list(_NEEDS)

@@ -70,4 +70,6 @@ class Table:
     def to_latex(self) -> str:
         """Table environments that need no package. A table larger than a page comes in parts."""
         caption = f"{self.title}. {self.note}".strip()
-        return latex.render(caption, self._titles(), self._cells(), self._is_text())
+        kinds = [{type(row[c]) for row in self.rows} for c in range(len(self.header))]
+        keys = next((c for c, kind in enumerate(kinds) if float in kind), 1)  # name each row
+        return latex.render(caption, self._titles(), self._cells(), self._is_text(), min(keys, 3))

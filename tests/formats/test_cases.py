@@ -31,6 +31,7 @@ def solved(cli, path, *flags):
         ("processing_time_title.csv", [0, 0], "'Processing_Time' as duration"),
         ("setup_column.csv", [0, 0], "'setup' is not used.*add it to them"),
         ("move_time_column.csv", [0, 0], "'move_time' is not used.*as soon as"),
+        ("alternative_machines_cell.csv", [0, 0], "line 2: '.1 2.' is taken as the name of one"),
         ("alternative_machines_rows.csv", [8, 8], "'operation' is not used .*equal.*all done"),
     ],
 )
