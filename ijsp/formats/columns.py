@@ -230,9 +230,12 @@ class Columns:
         columns = [column.cells() for column in self._columns]
         job, machine = (columns[self.found[name].column] for name in ("job", "machine"))
 
+        complete = np.setdiff1d(np.arange(len(job)), rows).tolist()
+        in_use = {job[row] for row in complete} | {machine[row] for row in complete}
+
         def is_total(row: int) -> bool:
             named = [cell for cell in (job[row], machine[row]) if not grid.is_blank(cell)]
-            said = named or [column[row] for column in columns]
+            said = set(named or [column[row] for column in columns]) - in_use
             return any(isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()) for cell in said)
 
         totals = list(filter(is_total, rows))

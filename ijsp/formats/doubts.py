@@ -67,7 +67,12 @@ _DOUBTS = (
         "to model a wait, add a task of that duration on a machine that no other job uses",
     ),
 )
-_is_list = re.compile(r"[\[({].*[\s,;].*[\])}]|.+\|.+").fullmatch
+_LIST = re.compile(r"[\[({].*[\s,;].*[\])}]|.+\|.+")
+_SUM = re.compile("(?:grand |sub-?)?total:?", re.IGNORECASE)
+_DOUBTFUL_NAMES = (
+    ("machine", _LIST, "a choice between machines cannot be expressed"),
+    *((name, _SUM, "if the row only sums up others, leave it out") for name in ("job", "machine")),
+)
 
 
 def explain_unused(columns: Columns, explained: Collection[int]) -> list[int]:
@@ -107,12 +112,11 @@ def question_values(columns: Columns, values: dict[str, Floats]) -> None:
             f"{columns.line(row)}: a task of duration 0 still waits until its machine is free; "
             "a machine that the job skips needs no row"
         )
-    for row in columns.labels("machine").rows_with(_is_list)[:1]:
-        names, codes = columns.labels("machine")
-        notify(
-            f"{columns.line(row)}: {shown(names[codes[row]])} is taken as the name of one machine; "
-            "a choice between machines cannot be expressed"
-        )
+    for name, pattern, remark in _DOUBTFUL_NAMES:
+        found = columns.labels(name)
+        for row in found.rows_with(pattern.fullmatch)[:1]:
+            text = shown(found.names[found.codes[row]])
+            notify(f"{columns.line(row)}: {text} is taken as the name of one {name}; {remark}")
     for name in "due", "due_min", "release":
         given = values.get(name, np.empty(0))
         given = given[(given > 0) & np.isfinite(given)]

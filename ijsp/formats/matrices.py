@@ -53,13 +53,16 @@ def parse(text: str, options: Options) -> Parsed:
     num_jobs = text_of.count(header, header.tokens[0], "jobs")
     num_machines = text_of.count(header, header.tokens[1], "machines")
     rows = list(islice(lines, min(num_jobs, MAX_TASKS)))
-    lines = chain(rows, lines)
+    further = list(islice(lines, 1))
+    lines = chain(rows, further, lines)
     if options.format is None and rows and sections.fits(part, header, rows[0]):
         return sections.parse(part)
     if options.format is None or len(header.tokens) == 3:
         _refuse_other_problems(header, rows, num_machines)
 
-    layout, uneven = (options.format, True) if options.format else _layout(rows, num_machines)
+    layout, uneven = (
+        (options.format, True) if options.format else _layout(rows, num_machines, bool(further))
+    )
     text_of.check_claim(header, num_jobs, 1 if uneven else num_machines)
     if layout == "taillard":
         parsed = _parse_taillard(lines, num_jobs, num_machines)
@@ -69,13 +72,15 @@ def parse(text: str, options: Options) -> Parsed:
     return parsed._replace(data=parsed.data._replace(name=name or ""))
 
 
-def _layout(rows: list[Line], num_machines: int) -> tuple[str, bool]:
+def _layout(rows: list[Line], num_machines: int, goes_on: bool) -> tuple[str, bool]:
     """The layout, and whether its jobs differ in length.
 
     A lost pair would go unnoticed in such jobs, so they are assumed only if most are not full.
     """
-    layouts = {2 * num_machines: "jsplib", 2 * num_machines + 2: "twt", num_machines: "taillard"}
+    layouts = {2 * num_machines: "jsplib", 2 * num_machines + 2: "twt"}
     lengths = Counter(len(line.tokens) for line in rows)
+    if goes_on or len(lengths) == 1:
+        layouts[num_machines] = "taillard"
     usual = max(layouts, key=lengths.__getitem__)
     if 2 * lengths[usual] >= len(rows):
         return layouts[usual], False
@@ -134,9 +139,8 @@ def _parse_pairs(
                 "even number: each task is a machine and a duration"
             )
         if not uneven:
-            hint = "; restore the line, or only if the jobs do differ in length, add --format " + (
-                "twt" if weighted else "jsplib"
-            )
+            flag = f"--format {'twt' if weighted else 'jsplib'}"
+            hint = f"; restore the line, or only if the jobs do differ in length, add {flag}"
             text_of.check_length(line, lead + 2 * num_machines, what, hint)
         if weighted:
             due_dates.add(line, line.tokens[:1])

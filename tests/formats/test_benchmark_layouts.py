@@ -109,6 +109,7 @@ UNEVEN = "5 4\n0 3 1 2 0 1\n1 4\n3 1 2 2\n2 7\n0 1 1 1 2 1 3 1\n"
 
 def test_uneven_jobs_need_no_flag_where_most_are_not_full(saved):
     assert list(map(len, ijsp.read(saved(UNEVEN), due_factor=2).jobs)) == [3, 1, 2, 1, 4]
+    assert ijsp.read(saved("3 4\n0 3 1 2\n2 4 3 4\n1 9\n"), due_factor=2).num_tasks == 5
     path = saved("3 2\n0 3 1 2\n1 4\n1 1 0 1\n")
     with pytest.raises(ijsp.InputError, match="line 3 has 2 values.*restore the line"):
         ijsp.read(path, due_factor=2)

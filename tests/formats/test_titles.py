@@ -156,10 +156,17 @@ def test_a_total_is_passed_over(saved, row):
     assert (shop, notices) == (SHOP, ["a total is passed over, on line 5"])
 
 
-@pytest.mark.parametrize("name", ["Total", "#7", "# 7", "#"])
+@pytest.mark.parametrize("name", ["Total Oil", "#7", "# 7", "#"])
 def test_a_row_that_holds_a_task_is_data(saved, name):
     shop = ijsp.read(saved(f"job,,machine,duration,due\n{name},,M,1,2\n# aside\n"))
     assert shop.job_names == (name,)
+
+
+def test_a_total_that_may_be_a_task_is_kept(saved):
+    shop, notices = read(saved(table(OURS) + "A,30,Subtotal,5,,"))
+    assert (shop.num_tasks, "'Subtotal' is taken as the name of one" in notices[0]) == (4, True)
+    with pytest.raises(ijsp.InputError, match="line 6: the machine is missing"):
+        ijsp.read(saved(table(OURS) + "Total Oil,1,Saw,5,9,\nTotal Oil,2,,5,9,"))
 
 
 @pytest.mark.parametrize("row", ["#7,,Saw,,,", "#REF!,,,,,", "#N/A,1,Saw,1,1,1", "C,,,4,,"])
