@@ -63,11 +63,11 @@ def refuse_clock_values(name: str, array: np.ndarray[Any, Any]) -> None:
     """NumPy turns dates and time spans into counts of their unit, such as nanoseconds."""
     for field in array.dtype.names or ():
         refuse_clock_values(name, array[field])
-    for value in array.flat if array.dtype.kind in "mMO" else ():
+    for index, value in enumerate(array.flat if array.dtype.kind in "mMO" else ()):
         if isinstance(value, _DATES + _SPANS):
             raise InputError(
-                f"{name} holds {shown(value)}; give all times as plain numbers in one unit, such "
-                'as (dates - start) / np.timedelta64(1, "h")'
+                f"{name} holds {shown(value)} at position {index}; give all times as plain numbers "
+                'in one unit, such as (dates - start) / np.timedelta64(1, "h")'
             )
 
 

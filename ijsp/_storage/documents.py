@@ -151,4 +151,5 @@ def render(kind: str, content: dict[str, Any]) -> str:
                 yield dump(value)
         yield "\n}\n"
 
-    return "".join(pieces())
+    # Readers drop this character, taking it for a byte-order mark.
+    return "".join(pieces()).replace("\ufeff", "\\ufeff")

@@ -6,7 +6,7 @@ import os
 import tracemalloc
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import ijsp
@@ -30,7 +30,8 @@ def named(names):
     )
 
 
-@given(shops.instances(NAMES))
+@given(shop=shops.instances(NAMES))
+@example(shop=named(["\ufeff", "a\ufeff"]))
 def test_json_holds_everything(saved, shop):
     assert ijsp.read(saved(instances.render(shop, "json"))) == shop
 
