@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from ortools.sat.python import cp_model
 
 import ijsp
@@ -75,8 +75,12 @@ def compare(name: str, ax: Axes) -> None:
     moments = np.geomspace(LIMITS[0], LIMITS[-1], 400)
     for label, (curve, colour) in curves.items():
         ax.plot(moments, [best_by(curve, at) for at in moments], color=colour, label=label)
-    ax.set(xscale="log", xlabel="seconds", ylim=(0, None))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    # CP-SAT's first schedules are a hundred times as late, and would flatten the other curves.
+    ax.set(xscale="log", yscale="log", xlabel="seconds", ylim=(0.85 * last, 8 * last))
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
+    ax.yaxis.set_minor_locator(NullLocator())
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
     ax.set_title(f"{name}: {shop.num_jobs} jobs, {shop.num_tasks} tasks", loc="left")
     ax.grid(color="#e4e4e4")
 
