@@ -83,32 +83,32 @@ cdef inline int32_t check(
 
 cdef int32_t evaluate(
     const ijsp_instance *instance, void *workspace, int64_t size,
-    const int32_t *sequence, int64_t length, double *tardiness,
+    const int32_t *sequence, int64_t length, double *values,
 ) noexcept nogil:
     cdef const Plan *plan = <const Plan *>instance
     cdef Workspace work
-    cdef int32_t status = check(instance, workspace, size, sequence, length, tardiness)
+    cdef int32_t status = check(instance, workspace, size, sequence, length, values)
     if status != IJSP_OK:
         return status
     decoding.open_workspace(plan, workspace, &work)
-    if not decoding.decode(plan, &work, sequence, tardiness):
+    if not decoding.decode(plan, &work, sequence, values):
         return IJSP_ERROR_SEQUENCE
-    tardiness[0] = in_units(plan.cost_unit, tardiness[0])
-    tardiness[1] = in_units(plan.cost_unit, tardiness[1])
+    values[0] = in_units(plan.cost_unit, values[0])
+    values[1] = in_units(plan.cost_unit, values[1])
     return IJSP_OK
 
 
 cdef int32_t evaluate_batch(
     const ijsp_instance *instance, void *workspace, int64_t size,
-    const int32_t *sequences, int64_t count, int64_t length, double *tardiness, int64_t *wrong_row,
+    const int32_t *sequences, int64_t count, int64_t length, double *values, int64_t *wrong_row,
 ) noexcept nogil:
-    cdef int32_t status = check(instance, workspace, size, sequences, length, tardiness)
+    cdef int32_t status = check(instance, workspace, size, sequences, length, values)
     cdef int64_t wrong = 0 if status == IJSP_ERROR_SEQUENCE else -1
     if status == IJSP_OK and count < 0:
         status = IJSP_ERROR_ARGUMENT
     if status == IJSP_OK:
         wrong = decoding.evaluate_batch(
-            <const Plan *>instance, workspace, sequences, count, tardiness
+            <const Plan *>instance, workspace, sequences, count, values
         )
     if wrong_row != NULL:
         wrong_row[0] = wrong
@@ -135,13 +135,13 @@ cdef int32_t decode(
 cdef int32_t simulate(
     const ijsp_instance *instance, void *workspace, int64_t size,
     const int32_t *sequence, int64_t length,
-    uint64_t seed, int64_t first, int64_t count, double *tardiness,
+    uint64_t seed, int64_t first, int64_t count, double *values,
 ) noexcept nogil:
     cdef const Plan *plan = <const Plan *>instance
     cdef Workspace work
     cdef double cost[2]
     cdef uintptr_t cursor = <uintptr_t>workspace
-    cdef int32_t status = check(instance, workspace, size, sequence, length, tardiness)
+    cdef int32_t status = check(instance, workspace, size, sequence, length, values)
     if status != IJSP_OK or first < 0 or count < 0 or count > INT64_MAX // 2 - first:
         return status or IJSP_ERROR_ARGUMENT
     cdef int32_t *own = <int32_t *>take(&cursor, length * sizeof(int32_t))
@@ -150,7 +150,7 @@ cdef int32_t simulate(
     if not decoding.decode(plan, &work, own, cost):
         return IJSP_ERROR_SEQUENCE
     decoding.write_back(plan, &work, own)
-    sampling.simulate(plan, <void *>cursor, own, seed, first, count, tardiness, NULL)
+    sampling.simulate(plan, plan.shop.due, <void *>cursor, own, seed, first, count, values, NULL)
     return IJSP_OK
 
 

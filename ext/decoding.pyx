@@ -1,4 +1,4 @@
-"""From sequences to tardiness and task times, on the vector path or the scalar one."""
+"""From sequences to costs and task times, on the vector path or the scalar one."""
 
 from cpython.buffer cimport (
     PyBUF_RECORDS_RO,
@@ -14,11 +14,10 @@ from ijsp._native.kernels cimport (
     ijsp_lane_work,
     ijsp_pair,
     ijsp_shop,
-    pair_add,
     pair_load,
     pair_of,
     pair_store,
-    pair_tardiness,
+    pair_with_job,
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.sampling_memory cimport sampling_size
@@ -75,7 +74,7 @@ cdef inline bint begin(const Plan *plan, Workspace *work, const gene_t *sequence
 
 
 cdef inline void finish(const Plan *plan, Workspace *work, double *cost) noexcept nogil:
-    """Decodes what the vector kernel has not, and adds up the tardiness."""
+    """Decodes what the vector kernel has not, and finds the cost."""
     cdef const ijsp_shop *shop = plan.shop
     cdef double *completion = work.lanes.completion
     cdef ijsp_pair total = pair_of(0)
@@ -86,7 +85,7 @@ cdef inline void finish(const Plan *plan, Workspace *work, double *cost) noexcep
         scalar.decode(shop, work.scratch, work.tasks, plan.insertion, completion, work.starts)
     # Whole numbers in doubles: exact up to 2**53, and beyond that they cannot overflow.
     for job in range(shop.num_jobs):
-        total = pair_add(total, pair_tardiness(shop, job, pair_load(completion + 2 * job)))
+        total = pair_with_job(shop, total, job, pair_load(completion + 2 * job))
     pair_store(cost, total)
 
 
@@ -140,19 +139,19 @@ cdef Py_ssize_t decode_rows(
 
 
 cdef inline Py_ssize_t evaluate_rows(
-    const Plan *plan, void *memory, const gene_t *rows, Py_ssize_t count, double *tardiness
+    const Plan *plan, void *memory, const gene_t *rows, Py_ssize_t count, double *values
 ) noexcept nogil:
-    cdef Py_ssize_t i, wrong = decode_rows(plan, memory, rows, count, tardiness, NULL)
+    cdef Py_ssize_t i, wrong = decode_rows(plan, memory, rows, count, values, NULL)
     if plan.cost_unit.numerator != plan.cost_unit.denominator:
         for i in range(2 * (count if wrong < 0 else wrong - wrong % 2)):
-            tardiness[i] = in_units(plan.cost_unit, tardiness[i])
+            values[i] = in_units(plan.cost_unit, values[i])
     return wrong
 
 
 cdef Py_ssize_t evaluate_batch(
-    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *tardiness
+    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *values
 ) noexcept nogil:
-    return evaluate_rows(plan, memory, rows, count, tardiness)
+    return evaluate_rows(plan, memory, rows, count, values)
 
 
 cdef void fetch_starts(const Plan *plan, Workspace *work) noexcept nogil:
@@ -181,12 +180,12 @@ cdef void task_times(
 
 
 cdef inline bint evaluate(
-    const Plan *plan, Workspace *work, const gene_t *sequence, double *tardiness
+    const Plan *plan, Workspace *work, const gene_t *sequence, double *values
 ) noexcept nogil:
-    if not decode_genes(plan, work, sequence, tardiness):
+    if not decode_genes(plan, work, sequence, values):
         return False
-    tardiness[0] = in_units(plan.cost_unit, tardiness[0])
-    tardiness[1] = in_units(plan.cost_unit, tardiness[1])
+    values[0] = in_units(plan.cost_unit, values[0])
+    values[1] = in_units(plan.cost_unit, values[1])
     return True
 
 
@@ -205,13 +204,13 @@ cdef bint is_plain_sequence(const Py_buffer *view, Py_ssize_t length) noexcept:
 
 
 cdef inline bint evaluate_buffer(
-    const Plan *plan, void *memory, const Py_buffer *view, double *tardiness
+    const Plan *plan, void *memory, const Py_buffer *view, double *values
 ) noexcept nogil:
     cdef Workspace work
     open_workspace(plan, memory, &work)
     if view.itemsize == 4:
-        return evaluate(plan, &work, <const int32_t *>view.buf, tardiness)
-    return evaluate(plan, &work, <const int64_t *>view.buf, tardiness)
+        return evaluate(plan, &work, <const int32_t *>view.buf, values)
+    return evaluate(plan, &work, <const int64_t *>view.buf, values)
 
 
 cdef class Decoder:
@@ -243,9 +242,9 @@ cdef class Decoder:
         free(self.plan.table)
 
     def evaluate(self, sequence):
-        """The tardiness of a valid, plain int32 or int64 array; None for anything else."""
+        """The cost of a valid, plain int32 or int64 array; None for anything else."""
         cdef Py_buffer view
-        cdef double tardiness[2]
+        cdef double values[2]
         cdef void *memory = NULL
         cdef bint valid = False
         if not PyObject_CheckBuffer(sequence):
@@ -258,23 +257,23 @@ cdef class Decoder:
             if is_plain_sequence(&view, self.plan.shop.num_tasks):
                 memory = allocate(self.plan.workspace_size)
                 if self.plan.shop.num_tasks < WORTH_RELEASING_GIL:
-                    valid = evaluate_buffer(&self.plan, memory, &view, tardiness)
+                    valid = evaluate_buffer(&self.plan, memory, &view, values)
                 else:
                     with nogil:
-                        valid = evaluate_buffer(&self.plan, memory, &view, tardiness)
+                        valid = evaluate_buffer(&self.plan, memory, &view, values)
         finally:
             free(memory)
             PyBuffer_Release(&view)
-        return (tardiness[0], tardiness[1]) if valid else None
+        return (values[0], values[1]) if valid else None
 
-    def evaluate_rows(self, const gene_t[:, ::1] rows not None, double[:, ::1] tardiness not None):
-        """Fills `tardiness`; returns the first wrong row, or -1."""
-        cdef Py_ssize_t wrong, count = checked_count(&self.plan, rows.shape, tardiness.shape)
+    def evaluate_rows(self, const gene_t[:, ::1] rows not None, double[:, ::1] values not None):
+        """Fills `values`; returns the first wrong row, or -1."""
+        cdef Py_ssize_t wrong, count = checked_count(&self.plan, rows.shape, values.shape)
         if count == 0:
             return -1
         cdef void *memory = allocate(2 * self.plan.workspace_size)
         with nogil:
-            wrong = evaluate_rows(&self.plan, memory, &rows[0, 0], count, &tardiness[0, 0])
+            wrong = evaluate_rows(&self.plan, memory, &rows[0, 0], count, &values[0, 0])
         free(memory)
         return wrong
 
@@ -293,26 +292,26 @@ cdef class Decoder:
         return wrong
 
     def schedule(self, genes):
-        """(own sequence, starts, ends, tardiness) of a valid sequence."""
+        """(own sequence, starts, ends, cost) of a valid sequence."""
         cdef Py_ssize_t count = self.plan.shop.num_tasks
         own = np.array(genes, dtype=np.int32)
         starts, ends = np.empty((count, 2)), np.empty((count, 2))
         cdef int32_t[::1] sequence = own
         cdef double[:, ::1] start_view = starts, end_view = ends
-        cdef double tardiness[2]
+        cdef double values[2]
         cdef Workspace work
         cdef bint valid = sequence.shape[0] == count
         cdef void *memory = allocate(self.plan.workspace_size)
         with nogil:
             open_workspace(&self.plan, memory, &work)
-            valid = valid and evaluate(&self.plan, &work, <const int32_t *>&sequence[0], tardiness)
+            valid = valid and evaluate(&self.plan, &work, <const int32_t *>&sequence[0], values)
             if valid:
                 write_back(&self.plan, &work, &sequence[0])
                 task_times(&self.plan, &work, &start_view[0, 0], &end_view[0, 0])
         free(memory)
         if not valid:
             raise ValueError("not a sequence of this shop")
-        return own, starts, ends, (tardiness[0], tardiness[1])
+        return own, starts, ends, (values[0], values[1])
 
 
 cdef Py_ssize_t checked_count(

@@ -19,6 +19,7 @@ cdef extern from "kernels.h" nogil:
         const int64_t *release
         const double *due
         const double *weight
+        int32_t has_fixed_dates, counts_jobs, takes_largest
 
     ctypedef struct ijsp_lane_work:
         void *scratch
@@ -93,6 +94,11 @@ cdef extern from "mixing.h" nogil:
     uint32_t ijsp_random_bits(uint64_t scenario_key, uint32_t item_key)
 
 
+cdef extern from "criterion.h" nogil:
+    double ijsp_charge(const ijsp_shop *shop, double total, double weight, double lateness)
+    float ijsp_fcharge(const ijsp_shop *shop, float total, float weight, float lateness)
+
+
 cdef extern from "pair.h" nogil:
     ctypedef struct ijsp_pair:
         pass
@@ -107,4 +113,6 @@ cdef extern from "pair.h" nogil:
     ijsp_pair pair_flip(ijsp_pair a)
     double pair_sum(ijsp_pair a)
     ijsp_pair pair_max(ijsp_pair a, ijsp_pair b)
-    ijsp_pair pair_tardiness(const ijsp_shop *shop, size_t job, ijsp_pair end)
+    double pair_first(ijsp_pair a)
+    ijsp_pair pair_keep_if_positive(ijsp_pair test, ijsp_pair a)
+    ijsp_pair pair_with_job(const ijsp_shop *shop, ijsp_pair total, size_t job, ijsp_pair end)

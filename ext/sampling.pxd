@@ -5,8 +5,8 @@ from ijsp._native.kernels cimport ijsp_path, ijsp_shop
 
 
 cdef bint simulate(
-    const Plan *plan, void *memory, const int32_t *sequence, uint64_t seed,
-    int64_t first, int64_t count, double *tardiness, int64_t *late,
+    const Plan *plan, const double *due, void *memory, const int32_t *sequence, uint64_t seed,
+    int64_t first, int64_t count, double *costs, int64_t *late,
 ) noexcept nogil
 cdef void execute(
     const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,

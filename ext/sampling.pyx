@@ -11,7 +11,9 @@ from libc.string cimport memcpy, memset
 from ijsp._native.decoding cimport Decoder, Plan
 from ijsp._native.kernels cimport (
     IJSP_BLOCK,
+    ijsp_charge,
     ijsp_draw,
+    ijsp_fcharge,
     ijsp_path,
     ijsp_random_bits,
     ijsp_scenario_key,
@@ -28,15 +30,15 @@ BLOCK = IJSP_BLOCK
 
 
 cdef inline ijsp_draw describe(
-    const ijsp_shop *shop, uint64_t stream, Py_ssize_t item
+    const ijsp_shop *shop, const double *due, uint64_t stream, Py_ssize_t item
 ) noexcept nogil:
     cdef ijsp_draw draw
     cdef double upper
     if item < shop.num_tasks:
         draw.lower, upper = shop.duration[2 * item], shop.duration[2 * item + 1]
     else:
-        draw.lower = shop.due[2 * (item - shop.num_tasks)]
-        upper = shop.due[2 * (item - shop.num_tasks) + 1]
+        draw.lower = due[2 * (item - shop.num_tasks)]
+        upper = due[2 * (item - shop.num_tasks) + 1]
     draw.step = (upper - draw.lower) / 4294967296.0
     # A permutation of the items, so that no two of them share a key.
     draw.key = ijsp_random_bits(stream, <uint32_t>item)
@@ -52,7 +54,7 @@ cdef double run_scenario(const ijsp_shop *shop, Parts *parts, uint64_t key) noex
     cdef double *job_end = <double *>parts.scratch
     cdef double *machine_end = job_end + shop.num_jobs
     cdef const ijsp_draw *draw
-    cdef double end, lateness, total = 0
+    cdef double end, due, date, total = 0
     cdef Py_ssize_t job, position
     for job in range(shop.num_jobs):
         job_end[job] = shop.release[job]
@@ -62,19 +64,21 @@ cdef double run_scenario(const ijsp_shop *shop, Parts *parts, uint64_t key) noex
         end = max(job_end[draw.job], machine_end[draw.machine]) + sample(draw, key)
         job_end[draw.job] = machine_end[draw.machine] = end
     for job in range(shop.num_jobs):
-        lateness = job_end[job] - sample(parts.draws + shop.num_tasks + job, key)
-        total += shop.weight[job] * max(lateness, 0.0)
-        parts.late[job] += lateness > 0
+        due = sample(parts.draws + shop.num_tasks + job, key)
+        date = shop.due[2 * job] if shop.has_fixed_dates else due
+        total = ijsp_charge(shop, total, shop.weight[job], job_end[job] - date)
+        parts.late[job] += job_end[job] > due
     return total
 
 
 cdef bint simulate(
-    const Plan *plan, void *memory, const int32_t *sequence, uint64_t seed,
-    int64_t first, int64_t count, double *tardiness, int64_t *late,
+    const Plan *plan, const double *due, void *memory, const int32_t *sequence, uint64_t seed,
+    int64_t first, int64_t count, double *costs, int64_t *late,
 ) noexcept nogil:
     """Executes the tasks in the sequence's order; false if the sequence is wrong.
 
-    Writes a value per scenario and, unless `late` is NULL, each job's late scenarios.
+    Writes a cost per scenario and, unless `late` is NULL, how often each job ends after its date
+    in `due`. Those are the shop's own, unless its dates are fixed.
     """
     cdef const ijsp_shop *shop = plan.shop
     cdef uint64_t stream = seeded(seed)
@@ -84,23 +88,23 @@ cdef bint simulate(
     if not list_tasks(shop, sequence, parts.next_task, parts.tasks):
         return False
     for i in range(shop.num_tasks):
-        parts.draws[i] = describe(shop, stream, parts.tasks[i])
+        parts.draws[i] = describe(shop, due, stream, parts.tasks[i])
         parts.draws[i].job = shop.job[parts.tasks[i]]
         parts.draws[i].machine = shop.machine[parts.tasks[i]]
     for i in range(shop.num_tasks, shop.num_tasks + shop.num_jobs):
-        parts.draws[i] = describe(shop, stream, i)
+        parts.draws[i] = describe(shop, due, stream, i)
     memset(parts.late, 0, shop.num_jobs * sizeof(int64_t))
 
     if plan.path != NULL:
         plan.path.simulate(
-            shop, parts.draws, stream, first, count, parts.scratch, tardiness, parts.late
+            shop, parts.draws, stream, first, count, parts.scratch, costs, parts.late
         )
     else:
         for i in range(count):
-            tardiness[i] = run_scenario(shop, &parts, ijsp_scenario_key(stream, first + i))
+            costs[i] = run_scenario(shop, &parts, ijsp_scenario_key(stream, first + i))
     if plan.cost_unit.numerator != plan.cost_unit.denominator:
         for i in range(count):
-            tardiness[i] = in_units(plan.cost_unit, tardiness[i])
+            costs[i] = in_units(plan.cost_unit, costs[i])
     if late != NULL:
         memcpy(late, parts.late, shop.num_jobs * sizeof(int64_t))
     return True
@@ -134,23 +138,23 @@ cdef void execute(
         drawn = block + (shop.num_tasks + job) * IJSP_BLOCK
         for lane in range(IJSP_BLOCK):
             lateness = scratch[job * IJSP_BLOCK + lane] - drawn[lane]
-            costs[lane] += <float>shop.weight[job] * max(lateness, <float>0)
+            costs[lane] = ijsp_fcharge(shop, costs[lane], <float>shop.weight[job], lateness)
 
 
 def run(
-    Decoder decoder not None, const int32_t[::1] sequence not None, uint64_t seed, int64_t first,
-    double[::1] tardiness not None,
+    Decoder decoder not None, const double[:, ::1] due not None,
+    const int32_t[::1] sequence not None, uint64_t seed, int64_t first, double[::1] costs not None,
 ):
-    """Fills `tardiness` from scenario `first` on; returns each job's count of late scenarios."""
+    """Fills `costs` from scenario `first` on; returns each job's count of late scenarios."""
     cdef const ijsp_shop *shop = decoder.plan.shop
     late = np.zeros(shop.num_jobs, dtype=np.int64)
     cdef int64_t[::1] counts = late
-    cdef bint valid = sequence.shape[0] == shop.num_tasks and tardiness.shape[0] > 0
+    cdef bint valid = sequence.shape[0] == shop.num_tasks and costs.shape[0] > 0
     cdef void *memory = allocate(decoder.plan.sampling_size)
     with nogil:
         valid = valid and simulate(
-            &decoder.plan, memory, &sequence[0], seed, first, tardiness.shape[0],
-            &tardiness[0], &counts[0],
+            &decoder.plan, &due[0, 0], memory, &sequence[0], seed, first, costs.shape[0],
+            &costs[0], &counts[0],
         )
     free(memory)
     if not valid:
@@ -169,6 +173,6 @@ def draw(Shop shop not None, uint64_t seed, Py_ssize_t count):
         for scenario in range(count):
             key = ijsp_scenario_key(stream, scenario)
             for item in range(values.shape[1]):
-                description = describe(&shop.data, stream, item)
+                description = describe(&shop.data, shop.data.due, stream, item)
                 values[scenario, item] = sample(&description, key)
     return drawn

@@ -75,3 +75,9 @@ cdef inline bint list_tasks(
     const ijsp_shop *shop, const int32_t *sequence, int32_t *next_task, int32_t *tasks
 ) noexcept nogil:
     return number_genes(shop, sequence, 0, next_task, tasks)
+
+
+cdef inline const double *pairs_or_null(const double[:, ::1] pairs) noexcept:
+    if pairs is None:
+        return NULL
+    return &pairs[0, 0]

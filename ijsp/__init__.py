@@ -7,6 +7,7 @@ The names in `__all__` are public, and so are those in the `__all__` of the modu
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ijsp._model.criteria import CRITERIA
 from ijsp._native import simd
 from ijsp._version import __version__
 from ijsp.errors import InfeasibleError, InputError, MissingExtraError, Notice, RunError
@@ -18,6 +19,7 @@ from ijsp.schedule import Schedule
 from ijsp.simulation import Simulation, sample_scenarios, simulate
 
 __all__ = [
+    "CRITERIA",
     "RANKINGS",
     "SUITE",
     "Evaluator",

@@ -23,7 +23,8 @@ class Instance(Immutable):
         Per job, its tasks as ``(machine, lower, upper)`` or ``(machine, duration)``.
         Machines count from 0. Jobs may differ in length and may revisit a machine.
     due_dates
-        Per job, ``(lower, upper)`` or a number. It may be negative.
+        Per job, ``(lower, upper)``, a number, or None if it is never late. It may be negative.
+        By default no job has one.
     weights, release_dates
         A number per job; 1 and 0 by default.
     name, job_names, machine_names
@@ -35,7 +36,8 @@ class Instance(Immutable):
         Per task, with shapes (tasks,) and (tasks, 2). Tasks are numbered job by job:
         job j has those from ``first_tasks[j]`` up to ``first_tasks[j + 1]``.
     due_dates, weights, release_dates
-        Per job, with shapes (jobs, 2), (jobs,) and (jobs,).
+        Per job, with shapes (jobs, 2), (jobs,) and (jobs,). Both bounds are infinite for a job
+        without a due date.
 
     Examples
     --------
@@ -56,7 +58,7 @@ class Instance(Immutable):
     def __init__(
         self,
         jobs: Iterable[Iterable[Sequence[Any]]],
-        due_dates: Iterable[Any],
+        due_dates: Iterable[Any] | None = None,
         weights: Iterable[float] | None = None,
         release_dates: Iterable[float] | None = None,
         *,
@@ -138,7 +140,8 @@ class Instance(Immutable):
     def crisp(self) -> Instance:
         """The instance of midpoints."""
         return self._replace(
-            durations=rules.midpoints(self.durations), due_dates=rules.midpoints(self.due_dates)
+            durations=rules.midpoints(self.durations),
+            due_dates=rules.of_finite(rules.midpoints, self.due_dates),
         )
 
     def widened(self, durations: float = 0, due_dates: float = 0) -> Instance:
@@ -146,13 +149,11 @@ class Instance(Immutable):
 
         A duration's half-width is capped at its midpoint, so that no bound turns negative.
         """
+        durations = arguments.real("durations", durations, 0)
+        due_dates = arguments.real("due_dates", due_dates, 0)
         return self._replace(
-            durations=rules.widened(
-                self.durations, arguments.real("durations", durations, 0), True
-            ),
-            due_dates=rules.widened(
-                self.due_dates, arguments.real("due_dates", due_dates, 0), False
-            ),
+            durations=rules.widened(self.durations, durations, True),
+            due_dates=rules.of_finite(lambda d: rules.widened(d, due_dates, False), self.due_dates),
         )
 
     def with_due_factor(self, early: float, late: float | None = None) -> Instance:

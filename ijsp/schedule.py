@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp._model import arguments
+from ijsp._model import arguments, criteria
 from ijsp._model.types import Floats, Genes, Immutable, Integers
 from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
@@ -52,6 +52,13 @@ class Schedule(Immutable):
             tardiness=Interval(*tardiness),
         )
         return self
+
+    def cost(self, criterion: str | None = None) -> Interval:
+        """The interval that holds a criterion's value in every scenario; see `solve`."""
+        shop = compiled(self.instance, criteria.chosen(criterion, self.instance.due_dates))
+        bounds = shop.appender.evaluate(self.sequence)
+        assert bounds is not None
+        return Interval(*bounds)
 
     @property
     def makespan(self) -> Interval:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import threading
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp._model import arguments
+from ijsp._model import arguments, criteria
 from ijsp._model.types import Floats, Immutable
 from ijsp._native import sampling
 from ijsp._native.compiled import compiled
@@ -28,65 +29,81 @@ class Simulation(Immutable):
 
     Attributes
     ----------
-    tardiness
-        The executed total weighted tardiness of each scenario.
+    criterion
+        What `costs` holds, and so what ε, the mean and the quantiles are of.
+    costs
+        The executed cost of each scenario.
     predicted
-        The a-priori tardiness that `epsilon` compares with.
+        The a-priori cost that `epsilon` compares with.
     late_probabilities
         Per job, the share of scenarios in which it ends after its due date.
     """
 
-    tardiness: Floats
+    criterion: str
+    costs: Floats
     predicted: float
     late_probabilities: Floats
+    _for_tardiness: Callable[[], Simulation] | None
 
     def __init__(self, tardiness: Floats, predicted: float, late_probabilities: Floats) -> None:
-        self._fill(tardiness=tardiness, predicted=predicted, late_probabilities=late_probabilities)
+        self._fill(costs=tardiness, predicted=predicted, late_probabilities=late_probabilities)
+        self._fill(criterion=criteria.TARDINESS.name, _for_tardiness=None)
+
+    @cached_property
+    def tardiness(self) -> Floats:
+        """The executed total weighted tardiness of each scenario, whatever the criterion."""
+        return self.costs if self._for_tardiness is None else self._for_tardiness().costs
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        if "costs" in state:
+            super().__setstate__(state)
+        else:  # pickled before there were other criteria
+            Simulation.__init__(self, **state)  # type: ignore[arg-type]
 
     @cached_property
     def epsilon(self) -> float:
         """The paper's mean ε: the mean of max(0, executed − predicted) / predicted.
 
-        Where `predicted` is 0, it is 0 if no scenario is tardy and infinite otherwise.
+        Where `predicted` is 0, it is 0 if no scenario has a cost, and infinite otherwise.
         """
 
         def excess_in(block: slice) -> float:
-            return float(np.maximum(self.tardiness[block] - self.predicted, 0).sum())
+            return float(np.maximum(self.costs[block] - self.predicted, 0).sum())
 
-        excess = math.fsum(map_blocks(excess_in, len(self.tardiness), 2**16, threads=1))
+        excess = math.fsum(map_blocks(excess_in, len(self.costs), 2**16, threads=1))
         if self.predicted == 0:
             return math.inf if excess else 0.0
-        return excess / len(self.tardiness) / self.predicted
+        return excess / len(self.costs) / self.predicted
 
     @cached_property
     def mean(self) -> float:
-        """The mean executed tardiness."""
-        return self._within_range(self.tardiness.mean())
+        """The mean executed cost."""
+        return self._within_range(self.costs.mean())
 
     @overload
     def quantile(self, level: float) -> float: ...
     @overload
     def quantile(self, level: ArrayLike) -> Floats: ...
     def quantile(self, level: Any) -> float | Floats:
-        """The executed tardiness at a level from 0 to 1, or at each of several."""
+        """The executed cost at a level from 0 to 1, or at each of several."""
         levels = [arguments.real("level", each, 0, 1) for each in np.ravel(level)]
-        values = np.quantile(self.tardiness, levels).reshape(np.shape(level))
+        values = np.quantile(self.costs, levels).reshape(np.shape(level))
         return values if values.ndim else float(values)
 
     def cvar(self, tail: float = DEFAULT_TAIL) -> float:
         """The mean of the worst `tail` share of the scenarios."""
-        size = arguments.positive("tail", tail, 1) * len(self.tardiness)
-        edge = len(self.tardiness) - math.ceil(size)
-        worst = np.partition(self.tardiness, edge)[edge:]
+        size = arguments.positive("tail", tail, 1) * len(self.costs)
+        edge = len(self.costs) - math.ceil(size)
+        worst = np.partition(self.costs, edge)[edge:]
         # The scenario at the edge counts only for the part of it that is in the tail.
         return self._within_range(worst[0] + (worst - worst[0]).sum() / size)
 
     def _within_range(self, average: float) -> float:
         """Rounding must not carry an average of equal values away from them."""
-        return float(min(max(average, self.tardiness.min()), self.tardiness.max()))
+        return float(min(max(average, self.costs.min()), self.costs.max()))
 
     def __repr__(self) -> str:
-        count = len(self.tardiness)
+        count = len(self.costs)
         return f"Simulation({count} scenarios, mean={self.mean:.6g}, epsilon={self.epsilon:.4g})"
 
 
@@ -96,6 +113,8 @@ def simulate(
     seed: int = 0,
     threads: int | None = 1,
     predicted: float | None = None,
+    *,
+    criterion: str | None = None,
 ) -> Simulation:
     """Executes a schedule's machine orders with sampled durations and due dates.
 
@@ -107,32 +126,38 @@ def simulate(
     threads
         None uses all cores. The result does not depend on it.
     predicted
-        The tardiness that ε compares with; by default the midpoint of the schedule's
+        The cost that ε compares with; by default the midpoint of the schedule's
         interval. Pass ``result.predicted`` for a schedule of another objective.
+    criterion
+        As in `solve`: by default the tardiness if any job has a due date, else the makespan.
     """
     instance = arguments.instance_of("schedule", schedule, Schedule).instance
     scenarios = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
     seed, threads = arguments.seed(seed), arguments.threads(threads)
-    if predicted is None:
-        predicted = schedule.tardiness.midpoint
-    predicted = arguments.real("predicted", predicted, 0)
-    tardiness, late = np.empty(scenarios), np.zeros(instance.num_jobs)
-    appender, lock = compiled(instance).appender, threading.Lock()
+    chosen = criteria.chosen(criterion, instance.due_dates)
+    is_tardiness = chosen == criteria.TARDINESS
+    bounds = schedule.tardiness if is_tardiness else schedule.cost(chosen.name)
+    predicted = arguments.real("predicted", bounds.midpoint if predicted is None else predicted, 0)
+    costs, late = np.empty(scenarios), np.zeros(instance.num_jobs)
+    appender, due = compiled(instance, chosen).appender, compiled(instance).ticks.due_dates
+    lock = threading.Lock()
 
     def run(block: slice) -> None:
-        part = tardiness[block]
-        counts = sampling.run(appender, schedule.sequence, seed, block.start, part)
+        part = costs[block]
+        counts = sampling.run(appender, due, schedule.sequence, seed, block.start, part)
         # Only past 2**53 ticks can rounding carry a value out of the interval.
-        np.minimum(
-            np.maximum(part, schedule.tardiness[0], out=part), schedule.tardiness[1], out=part
-        )
+        np.minimum(np.maximum(part, bounds.lower, out=part), bounds.upper, out=part)
         with lock:
             np.add(late, counts, out=late)
 
     # A task is executed some 20 times as fast as it is decoded.
     blocks_per_call = 20 * TASKS_PER_CALL // (instance.num_tasks * sampling.BLOCK)
     map_blocks(run, scenarios, max(1, blocks_per_call) * sampling.BLOCK, threads)
-    return Simulation(tardiness, predicted, late / scenarios)
+    simulation = Simulation(costs, predicted, late / scenarios)
+    if not is_tardiness:
+        again = partial(simulate, schedule, scenarios, seed, threads, criterion="tardiness")
+        simulation._fill(criterion=chosen.name, _for_tardiness=again)
+    return simulation
 
 
 def sample_scenarios(instance: Instance, scenarios: int, seed: int = 0) -> tuple[Floats, Floats]:
@@ -143,4 +168,5 @@ def sample_scenarios(instance: Instance, scenarios: int, seed: int = 0) -> tuple
         raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
     drawn = sampling.draw(compiled(instance).shop, arguments.seed(seed), scenarios)
     values = compiled(instance).ticks.time_unit.value(drawn)
+    values[:, instance.num_tasks :][:, np.isinf(instance.due_dates[:, 0])] = np.inf
     return values[:, : instance.num_tasks], values[:, instance.num_tasks :]

@@ -15,6 +15,8 @@ ctypedef struct Settings:  # times are in ticks
     double blur  # predecessors that end within this of each other share the price
     double softness  # a delay begins to cost this long before it holds the next task up
     double memory  # the share of the old price that a backward pass keeps
+    double allowance  # the latest jobs cost nothing, while their prices add up to less than this
+    double penalty  # the price of a job's time past its deadline
 
 
 ctypedef struct Node:  # a task; after a job's last, one more stands for its due date
@@ -35,9 +37,17 @@ ctypedef struct Entry:
     int32_t node
 
 
+ctypedef struct Excuse:
+    double need  # the lateness per price
+    int32_t job, bound
+
+
 ctypedef struct Chain:
     const ijsp_shop *shop
     Settings settings
+    const double *deadlines  # a pair per job, or NULL
+    ijsp_pair *overruns  # per job: how much later than its deadline it ends
+    Excuse *excuses
     Node *nodes  # a task's node is its number plus its job's
     int32_t nowhere  # the node after a machine's last
     Place *frontier

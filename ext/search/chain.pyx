@@ -6,6 +6,7 @@ which of them ends later.
 """
 
 from libc.stdint cimport int32_t, uintptr_t
+from libc.stdlib cimport qsort
 from libc.string cimport memset
 
 from ijsp._native.kernels cimport (
@@ -33,6 +34,8 @@ cdef size_t lay_out(const ijsp_shop *shop, void *memory, Chain *chain) noexcept 
     chain.frontier = <Place *>take(&cursor, (shop.num_jobs + shop.num_machines) * sizeof(Place))
     chain.order = <Entry *>take(&cursor, shop.num_tasks * sizeof(Entry))
     chain.new_order = <Entry *>take(&cursor, shop.num_tasks * sizeof(Entry))
+    chain.overruns = <ijsp_pair *>take(&cursor, shop.num_jobs * sizeof(ijsp_pair))
+    chain.excuses = <Excuse *>take(&cursor, 2 * shop.num_jobs * sizeof(Excuse))
     return cursor
 
 
@@ -52,7 +55,7 @@ cdef void begin_forwards(Chain *chain) noexcept nogil:
 
 cdef double end_forwards(Chain *chain) noexcept nogil:
     """Sets each job's lateness, and returns the exact cost."""
-    cdef ijsp_pair total = pair_of(0)
+    cdef ijsp_pair total = pair_of(0), penalty = pair_of(chain.settings.penalty)
     cdef Py_ssize_t job
     cdef Node *due
     for job in range(chain.shop.num_jobs):
@@ -61,7 +64,43 @@ cdef double end_forwards(Chain *chain) noexcept nogil:
             chain.frontier[job].value, pair_flip(pair_load(chain.shop.due + 2 * job))
         )
         total = pair_add(total, pair_multiply(due.price, pair_max(due.lead, pair_of(0))))
+    for job in range(chain.shop.num_jobs if chain.deadlines != NULL else 0):
+        chain.overruns[job] = pair_subtract(
+            chain.frontier[job].value, pair_load(chain.deadlines + 2 * job)
+        )
+        total = pair_add(total, pair_multiply(penalty, pair_max(chain.overruns[job], pair_of(0))))
     return pair_sum(total)
+
+
+cdef int neediest_first(const void *a, const void *b) noexcept nogil:
+    cdef const Excuse *first = <const Excuse *>a
+    cdef const Excuse *second = <const Excuse *>b
+    if first.need != second.need:
+        return -1 if first.need > second.need else 1
+    return 2 * (first.job - second.job) + second.bound - first.bound
+
+
+cdef void excuse(Chain *chain) noexcept nogil:
+    """Gives up the latest jobs. If all others end on time, fewer than the allowance are late."""
+    cdef double lateness[2]
+    cdef double price[2]
+    cdef double left = chain.settings.allowance
+    cdef int32_t i, job, bound, count = 0
+    for job in range(chain.shop.num_jobs):
+        pair_store(lateness, due_node(chain, job).lead)
+        pair_store(price, due_node(chain, job).price)
+        for bound in range(2):
+            if lateness[bound] > 0 and price[bound] > 0:
+                chain.excuses[count] = Excuse(lateness[bound] / chain.shop.weight[job], job, bound)
+                count += 1
+    qsort(chain.excuses, count, sizeof(Excuse), neediest_first)
+    for i in range(count):
+        job, bound = chain.excuses[i].job, chain.excuses[i].bound
+        pair_store(price, due_node(chain, job).price)
+        if price[bound] < left:
+            left -= price[bound]
+            price[bound] = 0
+            due_node(chain, job).price = pair_load(price)
 
 
 cdef double load(Chain *chain, const int32_t *genes, const double *prices) noexcept nogil:
@@ -88,6 +127,9 @@ cdef double load(Chain *chain, const int32_t *genes, const double *prices) noexc
         node.job, node.machine = genes[i], shop.num_jobs + shop.machine[task]
         machine = chain.frontier + node.machine
         finish(node, job, machine, pair_add(pair_max(job.value, machine.value), node.duration))
+    if chain.settings.allowance > 0:
+        end_forwards(chain)
+        excuse(chain)
     return end_forwards(chain)
 
 
@@ -121,6 +163,9 @@ cdef void update_prices(Chain *chain, double memory) noexcept nogil:
     for i in range(shop.num_jobs):
         node = due_node(chain, i)
         frontier[i].value = pair_multiply(node.price, share_of_job(node.lead, slope))
+    for i in range(shop.num_jobs if chain.deadlines != NULL else 0):
+        flow = pair_multiply(pair_of(chain.settings.penalty), share_of_job(chain.overruns[i], slope))
+        frontier[i].value = pair_add(frontier[i].value, flow)
     for i in range(shop.num_jobs, shop.num_jobs + shop.num_machines):
         frontier[i].value = pair_of(0)
         frontier[i].next = chain.nowhere

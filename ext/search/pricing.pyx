@@ -38,7 +38,9 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport allocate
 from ijsp._native.rng cimport exponential, seeded
-from ijsp._native.shop cimport Shop
+from ijsp._native.shop cimport Shop, pairs_or_null
+
+import numpy as np
 
 
 cdef inline ijsp_pair hold_up(ijsp_pair lead, ijsp_pair softness, ijsp_pair bend) noexcept nogil:
@@ -131,9 +133,25 @@ cdef void cool(
         store_prices(chain, prices)
 
 
+def costs(Shop shop not None, Settings settings, const int32_t[:, ::1] rows not None):
+    """The cost that an annealing of each valid sequence would begin with."""
+    cdef Py_ssize_t row
+    cdef Chain chain
+    result = np.empty(rows.shape[0])
+    cdef double[::1] view = result
+    cdef void *memory = allocate(lay_out(&shop.data, NULL, &chain))
+    with nogil:
+        lay_out(&shop.data, memory, &chain)
+        chain.settings, chain.deadlines = settings, NULL
+        for row in range(rows.shape[0]):
+            view[row] = load(&chain, &rows[row, 0], NULL)
+    free(memory)
+    return result
+
+
 def anneal(
-    Shop shop not None, Settings settings, int32_t[:, ::1] rows not None,
-    int sweeps, double hot, double cold, uint64_t seed,
+    Shop shop not None, Settings settings, const double[:, ::1] deadlines,
+    int32_t[:, ::1] rows not None, int sweeps, double hot, double cold, uint64_t seed,
     int32_t[:, ::1] current=None, double[:, :, ::1] prices=None,
 ):
     """Fills each row with the best sequence that its annealing meets. Row i has the seed + i.
@@ -144,6 +162,7 @@ def anneal(
     cdef bint resumes = current is not None
     cdef Py_ssize_t row
     cdef Chain chain
+    chain.deadlines = pairs_or_null(deadlines)
     cdef void *memory = allocate(lay_out(&shop.data, NULL, &chain))
     with nogil:
         lay_out(&shop.data, memory, &chain)

@@ -1,4 +1,4 @@
-"""The expected tardiness, or the mean of its worst tail, over stored scenarios."""
+"""The expected cost, or the mean of its worst tail, over stored scenarios."""
 
 from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free

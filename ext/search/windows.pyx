@@ -43,12 +43,13 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.rng cimport below, next_bits, seeded
-from ijsp._native.shop cimport Shop
+from ijsp._native.shop cimport Shop, pairs_or_null
 from ijsp._native.simd cimport active_annealer
 
 
 ctypedef struct Limits:  # search/annealing.py describes the fields; times are in ticks
-    int bounds  # lanes per job or machine: 1 if the shop is crisp
+    int bounds  # lanes per date: 1 if the shop is crisp
+    int lanes_per_place  # twice that with deadlines
     int most_lanes
     int most_tasks
     double tick  # of the lanes
@@ -85,7 +86,7 @@ ctypedef struct Window:
 
 cdef inline bint fits_whole(const ijsp_shop *shop, const Limits *limits) noexcept nogil:
     return (
-        limits.bounds * shop.num_jobs <= limits.most_lanes
+        limits.lanes_per_place * shop.num_jobs <= limits.most_lanes
         and shop.num_jobs + shop.num_machines <= UINT16_MAX
     )
 
@@ -136,7 +137,7 @@ cdef void gather(Window *window, Py_ssize_t most_tasks) noexcept nogil:
         node = window.chain.nodes + window.chain.order[last].node
         places = shop.num_jobs + shop.num_machines
         places += (window.number[node.job] < 0) + (window.number[node.machine] < 0)
-        if window.limits.bounds * places > window.limits.most_lanes and not window.is_whole:
+        if window.limits.lanes_per_place * places > window.limits.most_lanes and not window.is_whole:
             break
         window.genes[last - window.first] = enrol(window, window.jobs, &shop.num_jobs, node.job)
         enrol(window, window.machines, &shop.num_machines, node.machine)
@@ -235,24 +236,31 @@ cdef double set_costs(Window *window, ijsp_pair origin, double per_tick) noexcep
     cdef double weights[IJSP_MOST_LANES + 1]
     cdef double total = 0, scale = window.limits.weight_scale
     cdef double never = 1 << (15 if shop.bits == 16 else 30)
-    cdef int32_t i, job, lanes = 0, bounds = window.limits.bounds
+    cdef int32_t i, job, date, num_dates, lanes = 0, bounds = window.limits.bounds
     cdef const Node *node
-    cdef ijsp_pair due, price
+    cdef ijsp_pair due[2]
+    cdef ijsp_pair price[2]
     for i in range(shop.num_jobs + shop.num_machines):
         node, job = next_node(window, i), member(window, i).place
         if node == window.chain.nodes + window.chain.nowhere:
             continue
-        price = pair_max(node.price, pair_of(window.limits.least_price))
+        price[0], num_dates = pair_max(node.price, pair_of(window.limits.least_price)), 1
         if i >= shop.num_jobs:
-            due = pair_add(member(window, i).end, node.lead)
+            due[0] = pair_add(member(window, i).end, node.lead)
         elif node < window.chain.nodes + whole.first_task[job + 1] + job:
-            due = pair_subtract(member(window, i).end, node.lead)
+            due[0] = pair_subtract(member(window, i).end, node.lead)
         else:
-            due, price = pair_flip(pair_load(whole.due + 2 * job)), node.price
-        to_lanes(pair_subtract(due, origin), per_tick, never, shop.due + lanes, bounds)
-        pair_store(weights + lanes, price if bounds == 2 else pair_add(price, pair_flip(price)))
-        shop.place[lanes] = shop.place[lanes + bounds - 1] = i
-        lanes += bounds
+            due[0], price[0] = pair_flip(pair_load(whole.due + 2 * job)), node.price
+            if window.chain.deadlines != NULL:
+                due[1] = pair_load(window.chain.deadlines + 2 * job)
+                price[1], num_dates = pair_of(window.chain.settings.penalty), 2
+        for date in range(num_dates):
+            to_lanes(pair_subtract(due[date], origin), per_tick, never, shop.due + lanes, bounds)
+            if bounds == 1:
+                price[date] = pair_add(price[date], pair_flip(price[date]))
+            pair_store(weights + lanes, price[date])
+            shop.place[lanes] = shop.place[lanes + bounds - 1] = i
+            lanes += bounds
     shop.num_lanes = lanes
 
     for i in range(lanes):
@@ -348,16 +356,18 @@ cdef void roll(Window *window, ijsp_cooling cooling, int kicks) noexcept nogil:
 
 
 def anneal(
-    Shop shop not None, Settings settings, Limits limits, int32_t[:, ::1] rows not None,
-    int sweeps, double hot, double cold, uint64_t seed, int kicks=0, double[:, :, ::1] prices=None,
+    Shop shop not None, Settings settings, const double[:, ::1] deadlines, Limits limits,
+    int32_t[:, ::1] rows not None, int sweeps, double hot, double cold, uint64_t seed,
+    int kicks=0, double[:, :, ::1] prices=None,
 ):
     """Makes a pass over each valid sequence and its prices, in place. Row i has the seed + i."""
     cdef bint has_prices = prices is not None
     cdef double *own_prices = NULL
     cdef Py_ssize_t row
     cdef Window window
-    assert 4 <= limits.most_lanes <= IJSP_MOST_LANES
+    assert 2 * limits.lanes_per_place <= limits.most_lanes <= IJSP_MOST_LANES
     window.limits, window.chain.settings = limits, settings
+    window.chain.deadlines = pairs_or_null(deadlines)
     cdef void *memory = allocate(lay_out_window(&shop.data, NULL, &window))
     with nogil:
         lay_out_window(&shop.data, memory, &window)

@@ -130,6 +130,10 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
 {
     return _mm256_and_pd(_mm256_cmp_pd(test, dsplat(0), _CMP_GT_OQ), a);
 }
+INLINE fvec fkeep_if_positive(fvec test, fvec a)
+{
+    return _mm256_and_ps(_mm256_cmp_ps(test, fsplat(0), _CMP_GT_OQ), a);
+}
 
 INLINE vec subtract16(vec a, vec b) { return _mm256_sub_epi16(a, b); }
 INLINE vec subtract32(vec a, vec b) { return _mm256_sub_epi32(a, b); }

@@ -123,6 +123,10 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
 {
     return _mm512_maskz_mov_pd(_mm512_cmp_pd_mask(test, dsplat(0), _CMP_GT_OQ), a);
 }
+INLINE fvec fkeep_if_positive(fvec test, fvec a)
+{
+    return _mm512_maskz_mov_ps(_mm512_cmp_ps_mask(test, fsplat(0), _CMP_GT_OQ), a);
+}
 
 /* With at most 16 jobs of at most 15 tasks, a nibble per job counts its genes
  * in one 64-bit word, and running sums of such words number eight genes at once. */

@@ -30,8 +30,11 @@ typedef struct {
     const int32_t *machine;    /* per task */
     const int64_t *duration;   /* a pair per task */
     const int64_t *release;    /* per job */
-    const double *due;         /* a pair per job */
+    const double *due;         /* a pair per job: the criterion's date */
     const double *weight;      /* per job */
+    int32_t has_fixed_dates;   /* whether that date is not the due date, and so is never drawn */
+    int32_t counts_jobs;       /* this and the next are for criterion.h */
+    int32_t takes_largest;
 } ijsp_shop;
 
 /* One sequence on its way through a vector decoder. */

@@ -129,6 +129,10 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
 {
     return vbslq_f64(vcgtzq_f64(test), a, dsplat(0));
 }
+INLINE fvec fkeep_if_positive(fvec test, fvec a)
+{
+    return vbslq_f32(vcgtzq_f32(test), a, fsplat(0));
+}
 
 INLINE vec subtract16(vec a, vec b) { return FROM16(vsubq_u16(AS16(a), AS16(b))); }
 INLINE vec subtract32(vec a, vec b) { return vsubq_s32(a, b); }

@@ -3,7 +3,7 @@
 #ifndef IJSP_PAIR_H
 #define IJSP_PAIR_H
 
-#include "kernels.h"
+#include "criterion.h"
 
 #if defined(IJSP_X86)
 #include <emmintrin.h>
@@ -18,6 +18,7 @@ typedef __m128d ijsp_pair;
 #define pair_min _mm_min_pd
 #define pair_flip(a) _mm_shuffle_pd(a, a, 1)
 #define pair_first _mm_cvtsd_f64
+#define pair_keep_if_positive(test, a) _mm_and_pd(_mm_cmpgt_pd(test, pair_of(0)), a)
 
 #elif defined(IJSP_ARM)
 #include <arm_neon.h>
@@ -32,6 +33,7 @@ typedef float64x2_t ijsp_pair;
 #define pair_min vminq_f64
 #define pair_flip(a) vextq_f64(a, a, 1)
 #define pair_first(a) vgetq_lane_f64(a, 0)
+#define pair_keep_if_positive(test, a) vbslq_f64(vcgtzq_f64(test), a, pair_of(0))
 
 #else
 typedef struct {
@@ -68,16 +70,25 @@ static inline ijsp_pair pair_min(ijsp_pair a, ijsp_pair b)
 }
 static inline ijsp_pair pair_flip(ijsp_pair a) { return pair(a.y, a.x); }
 static inline double pair_first(ijsp_pair a) { return a.x; }
+static inline ijsp_pair pair_keep_if_positive(ijsp_pair test, ijsp_pair a)
+{
+    return pair(test.x > 0 ? a.x : 0, test.y > 0 ? a.y : 0);
+}
 #endif
 
 static inline double pair_sum(ijsp_pair a) { return pair_first(pair_add(a, pair_flip(a))); }
 
-/* A job's weighted tardiness: each bound of its end meets the other bound of its due date. */
-static inline ijsp_pair pair_tardiness(const ijsp_shop *shop, size_t job, ijsp_pair end)
+/* clang-format off */
+static inline IJSP_CHARGE(pair_charge, ijsp_pair, pair_of(0), pair_add, pair_multiply, pair_max,
+                          pair_keep_if_positive)
+
+/* The total with one more job. Each bound of its end meets the other bound of its date. */
+static inline ijsp_pair pair_with_job(const ijsp_shop *shop, ijsp_pair total, size_t job,
+                                      ijsp_pair end)
+/* clang-format on */
 {
-    ijsp_pair due = pair_load(shop->due + 2 * job);
-    return pair_multiply(pair_of(shop->weight[job]),
-                         pair_max(pair_subtract(end, pair_flip(due)), pair_of(0)));
+    ijsp_pair lateness = pair_subtract(end, pair_flip(pair_load(shop->due + 2 * job)));
+    return pair_charge(shop, total, pair_of(shop->weight[job]), lateness);
 }
 
 #endif

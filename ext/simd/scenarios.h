@@ -1,4 +1,5 @@
 /* Execution of a schedule with one scenario per lane. */
+#include "criterion.h"
 #include "mixing.h"
 
 #define DOUBLES (BYTES / 8)
@@ -6,8 +7,13 @@
 /* Scenarios at a time: four vectors of them hide the latency of max and add. */
 #define GROUP (4 * DOUBLES)
 
+/* clang-format off */
+INLINE IJSP_CHARGE(dcharge, dvec, dsplat(0), dadd, dmultiply, dmax, dkeep_if_positive)
+INLINE IJSP_CHARGE(fcharge, fvec, fsplat(0), fplus, ftimes, flater, fkeep_if_positive)
+
 /* The halves of the scenario keys, as ijsp_random_bits uses them. */
 typedef struct {
+    /* clang-format on */
     vec low[2], high[2];
 } group_keys;
 
@@ -121,8 +127,10 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
             sample(&ahead, &keys, due, last - due < 2 ? last : due + 2, values);
             UNROLL
             for (int i = 0; i < 4; i++) {
-                dvec lateness = dsubtract(dload(job_ends + job * GROUP + i * DOUBLES), values[i]);
-                total[i] = dadd(total[i], dmultiply(weight, dmax(lateness, dsplat(0))));
+                dvec end = dload(job_ends + job * GROUP + i * DOUBLES);
+                dvec date = shop->has_fixed_dates ? dsplat(shop->due[2 * job]) : values[i];
+                dvec lateness = dsubtract(end, values[i]);
+                total[i] = dcharge(shop, total[i], weight, dsubtract(end, date));
                 times_late =
                     dadd(times_late, dkeep_if_positive(lateness, dload(wanted + i * DOUBLES)));
             }
@@ -164,8 +172,8 @@ KERNEL void execute(const ijsp_shop *shop, const int32_t *tasks, const float *bl
         fvec weight = fsplat((float)shop->weight[job]);
         UNROLL
         for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS) {
-            fvec tardiness = flater(fminus(fload(end + lane), fload(due + lane)), fsplat(0));
-            fstore(costs + lane, fplus(fload(costs + lane), ftimes(weight, tardiness)));
+            fvec lateness = fminus(fload(end + lane), fload(due + lane));
+            fstore(costs + lane, fcharge(shop, fload(costs + lane), weight, lateness));
         }
     }
 }

@@ -27,7 +27,7 @@ class InstanceData(NamedTuple):
     job_lengths: Integers
     machines: Floats | Integers
     durations: Floats
-    due_dates: Floats
+    due_dates: Floats  # both bounds are infinite for a job that has none
     weights: Floats | None = None
     release_dates: Floats | None = None
     name: str = ""
@@ -124,15 +124,31 @@ def _per_job(values: Any, what: str, num_jobs: int) -> list[Any]:
     return listed
 
 
+def no_due_dates(num_jobs: int) -> Floats:
+    return np.full((num_jobs, 2), np.inf)
+
+
+def dated(due_dates: Floats) -> NDArray[np.bool_]:
+    """Whether each job has a due date."""
+    return np.asarray((due_dates != np.inf).any(axis=1))
+
+
 def gather_due_dates(due_dates: Any, num_jobs: int) -> Floats:
+    if due_dates is None:
+        return no_due_dates(num_jobs)
     listed, rows = _per_job(due_dates, "due_dates", num_jobs), []
     if (table := _uniform(listed, [2])) is not None:
         return table
     for job, due in enumerate(listed):
-        rows.append(_numbers(due, (2,)) or _numbers((due, due), (2,)))
+        pair = [np.inf] * 2 if due is None else _numbers(due, (2,))
+        rows.append(pair or _numbers((due, due), (2,)))
         if rows[-1] is None:
             raise InputError(
                 f"job {job}: a due date is a number or (lower, upper), not {shown(due)}"
+            )
+        if as_float(due) == np.inf:
+            raise InputError(
+                f"job {job}: the due date inf is not a finite number; None stands for no due date"
             )
     return np.array(rows, dtype=np.float64).reshape(-1, 2)
 
@@ -223,7 +239,8 @@ def check(data: InstanceData, place: Place) -> None:
             f"{MAX_MACHINES - 1}, not {shown(machines[task])}"
         )
     _check_values(data.durations, "duration", of_task)
-    _check_values(data.due_dates, "due date", of_job, may_be_negative=True)
+    due_dates = np.where(dated(data.due_dates)[:, None], data.due_dates, 0)
+    _check_values(due_dates, "due date", of_job, may_be_negative=True)
     for values, what in (data.weights, "weight"), (data.release_dates, "release date"):
         if values is not None:
             _check_values(values, what, of_job)

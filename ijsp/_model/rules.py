@@ -1,5 +1,6 @@
 """The rules that give an instance intervals, due dates and weights."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -64,6 +65,12 @@ def spread(durations: Floats, share: float) -> Floats:
     if (durations[:, 0] != durations[:, 1]).any():
         raise InputError("spread is for crisp durations, and these are intervals already")
     return snapped(durations * snapped(np.array([1 - share, 1 + share])))
+
+
+def of_finite(change: Callable[[Floats], Floats], intervals: Floats) -> Floats:
+    """Changes the intervals, but leaves the infinite ones as they are."""
+    is_finite = np.isfinite(intervals)
+    return np.where(is_finite, change(np.where(is_finite, intervals, 0)), intervals)
 
 
 def midpoints(intervals: Floats) -> Floats:

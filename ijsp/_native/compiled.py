@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.instance_data import CheckedInstance
-from ijsp._model.types import Genes
+from ijsp._model.types import Floats, Genes
 from ijsp._native.decoding import Decoder
 from ijsp._native.shop import Shop
 from ijsp._native.ticks import Ticks, to_ticks
@@ -32,22 +33,36 @@ class CompiledShop:
         """A new decoder, "insertion" or "append", on the vector path now in use."""
         return Decoder(self.shop, name == "insertion")
 
+    def costs(self, rows: Genes) -> Floats:
+        """The pair of costs of each valid sequence's append decoding, in units of cost."""
+        costs = np.empty((len(rows), 2))
+        self.appender.cost_rows(rows, costs, False)
+        return costs
+
+    def completions(self, sequence: Genes) -> Floats:
+        """The pair of ticks at which each job ends in a sequence's append decoding."""
+        ends = self.appender.schedule(sequence)[2][self.first_tasks[1:] - 1]
+        return np.rint(self.ticks.time_unit.ticks(ends))
+
     def with_ticks(self, ticks: Ticks) -> "CompiledShop":
         """The same routes with other times."""
         return CompiledShop(self.first_tasks, self.machines, ticks)
 
 
 # By identity, since hashing an instance reads all of it.
-_of_instance: dict[int, CompiledShop] = {}
+_of_instance: dict[int, dict[str, CompiledShop]] = {}
 
 
-def compiled(instance: CheckedInstance) -> CompiledShop:
+def compiled(instance: CheckedInstance, criterion: Criterion = TARDINESS) -> CompiledShop:
     """The instance as the kernels need it. It is made once, and lives as long as the instance."""
-    if (found := _of_instance.get(id(instance))) is None:
+    if (shops := _of_instance.get(id(instance))) is None:
         ticks = to_ticks(
             instance.durations, instance.release_dates, instance.due_dates, instance.weights
         )
-        found = CompiledShop(instance.first_tasks, instance.machines, ticks)
+        shops = {TARDINESS.name: CompiledShop(instance.first_tasks, instance.machines, ticks)}
         weakref.finalize(instance, _of_instance.pop, id(instance), None)
-        found = _of_instance.setdefault(id(instance), found)
-    return found
+        shops = _of_instance.setdefault(id(instance), shops)
+    if criterion.name not in shops:
+        shop = shops[TARDINESS.name]
+        shops.setdefault(criterion.name, shop.with_ticks(shop.ticks.measuring(criterion)))
+    return shops[criterion.name]

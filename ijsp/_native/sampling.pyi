@@ -5,6 +5,6 @@ from ijsp._native.shop import Shop
 BLOCK: int
 
 def run(
-    decoder: Decoder, sequence: Genes, seed: int, first: int, tardiness: Floats
+    decoder: Decoder, due: Floats, sequence: Genes, seed: int, first: int, costs: Floats
 ) -> Integers: ...
 def draw(shop: Shop, seed: int, count: int) -> Floats: ...

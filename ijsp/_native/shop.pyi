@@ -1,3 +1,4 @@
+from ijsp._model.criteria import Criterion
 from ijsp._model.types import Floats, Genes, Integers
 
 class Shop:
@@ -11,5 +12,6 @@ class Shop:
         weight: Floats,
         time_unit: tuple[int, int],
         cost_unit: tuple[int, int],
+        criterion: Criterion,
     ) -> None: ...
     def tasks_of(self, sequence: Genes) -> Genes | None: ...

@@ -6,8 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.decimals import LARGEST_WHOLE, common_scale, snapped
 from ijsp._model.types import Floats
+
+#: The due date of a job that has none. No schedule ends this late.
+NEVER = 4 * LARGEST_WHOLE
 
 
 class Unit(NamedTuple):
@@ -24,9 +28,9 @@ class Unit(NamedTuple):
 
 
 class Ticks(NamedTuple):
-    """The numbers of an instance as the kernels take them.
+    """The numbers of an instance as the kernels take them, for one criterion.
 
-    A cost is a sum of `weights` times ticks. Due dates and weights stay floats, since
+    Due dates and weights are those that the criterion charges by. They stay floats, since
     they take no part in decoding, but they are whole wherever a common tick exists.
     """
 
@@ -36,6 +40,24 @@ class Ticks(NamedTuple):
     weights: Floats
     time_unit: Unit
     cost_unit: Unit
+    criterion: Criterion = TARDINESS
+
+    def measuring(self, criterion: Criterion) -> "Ticks":
+        """The ticks of any criterion, from those of the tardiness."""
+        releases = self.release_dates.astype(np.float64)[:, None].repeat(2, axis=1)
+        dates = {"due": self.due_dates, "release": releases, "zero": np.zeros_like(releases)}
+        weights, (numerator, denominator) = self.weights, self.cost_unit
+        if not criterion.is_weighted:
+            weights, (numerator, denominator) = np.ones_like(weights), self.time_unit
+        if criterion.counts_jobs:
+            numerator *= self.time_unit.denominator
+            denominator *= self.time_unit.numerator
+        return self._replace(
+            due_dates=dates[criterion.date],
+            weights=weights,
+            cost_unit=_reduced(numerator, denominator),
+            criterion=criterion,
+        )
 
 
 def _common_unit(*arrays: Floats) -> Unit | None:
@@ -65,12 +87,14 @@ def _time_unit(durations: Floats, release_dates: Floats, due_dates: Floats) -> U
 
 def to_ticks(durations: Floats, release_dates: Floats, due_dates: Floats, weights: Floats) -> Ticks:
     """Chooses the tick. It is the same for an instance in any unit of time."""
+    is_dated = np.isfinite(due_dates)
+    due_dates = np.where(is_dated, due_dates, 0)
     time = _time_unit(durations, release_dates, due_dates)
     weight = _common_unit(weights) or Unit(1, 1)
     return Ticks(
         durations=np.rint(time.ticks(durations)).astype(np.int64),
         release_dates=np.rint(time.ticks(release_dates)).astype(np.int64),
-        due_dates=time.ticks(due_dates),
+        due_dates=np.ascontiguousarray(np.where(is_dated, time.ticks(due_dates), NEVER)),
         weights=weight.ticks(weights),
         time_unit=time,
         cost_unit=_reduced(

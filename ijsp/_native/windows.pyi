@@ -6,6 +6,7 @@ from ijsp._native.shop import Shop
 def anneal(
     shop: Shop,
     settings: Mapping[str, object],
+    deadlines: Floats | None,
     limits: Mapping[str, float],
     rows: Genes,
     sweeps: int,

@@ -14,8 +14,8 @@ from ijsp._model.arguments import shown, whole
 from ijsp._model.instance_data import MAX_TASKS
 from ijsp.errors import InputError
 
-#: The newest version of each kind of document.
-VERSIONS = {"instance": 1, "schedule": 1, "setup": 1, "study": 1}
+#: The newest version of each kind of document. A file gets the oldest that can hold it.
+VERSIONS = {"instance": 1, "schedule": 1, "setup": 1, "study": 2}
 MAX_NESTING = 32
 _ESCAPE = re.compile(r"\\.", re.DOTALL)
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
@@ -134,12 +134,12 @@ class Lines(NamedTuple):
     pieces: Iterable[str]
 
 
-def render(kind: str, content: dict[str, Any]) -> str:
+def render(kind: str, content: dict[str, Any], version: int = 1) -> str:
     """A document with one line for each member, and for each object in a list of them."""
     dump = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
     def pieces() -> Iterator[str]:
-        yield f'{{\n  "format": "ijsp-{kind}",\n  "version": {VERSIONS[kind]}'
+        yield f'{{\n  "format": "ijsp-{kind}",\n  "version": {version}'
         for key, value in content.items():
             yield f',\n  "{key}": '
             if isinstance(value, list) and value and isinstance(value[0], dict):

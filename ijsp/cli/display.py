@@ -13,6 +13,8 @@ from rich.console import Console
 from rich.progress import Progress, ProgressColumn
 from rich.table import Table
 
+from ijsp._model import criteria
+from ijsp._model.instance_data import dated
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 from ijsp.simulation import Simulation
@@ -78,20 +80,24 @@ def describe(instance: Instance) -> str:
     return f"{instance.name} ({size})"
 
 
-def schedule_facts(schedule: Schedule) -> dict[str, str]:
-    return {
-        "instance": describe(schedule.instance),
-        "tardiness": f"{interval(schedule.tardiness)}, midpoint {schedule.tardiness.midpoint:.12g}",
-        "makespan": interval(schedule.makespan),
-    }
+def schedule_facts(schedule: Schedule, criterion: str, then: str | None = None) -> dict[str, str]:
+    """The costs that were asked for, then the tardiness if there are due dates, and the makespan."""
+    facts = {"instance": describe(schedule.instance)}
+    usual = criteria.chosen(None, schedule.instance.due_dates).name, criteria.MAKESPAN.name
+    for name in dict.fromkeys([criterion, then or criterion, *usual]):
+        cost = schedule.cost(name)
+        midpoint = f", midpoint {cost.midpoint:.12g}" * (name in (criterion, then))
+        facts[criteria.BY_NAME[name].title] = interval(cost) + midpoint
+    return facts
 
 
 def simulation_facts(simulation: Simulation) -> dict[str, str]:
     levels = zip(_LEVELS, simulation.quantile(_LEVELS), strict=True)
     quantiles = ", ".join(f"{level:.0%} {rounded(value)}" for level, value in levels)
+    title = criteria.BY_NAME[simulation.criterion].title
     return {
-        "predicted": f"{simulation.predicted:.8g}",
-        "epsilon ε": f"{simulation.epsilon:.4g} over {len(simulation.tardiness)} scenarios",
+        "predicted": f"{simulation.predicted:.8g}" + f" ({title})" * (title != "tardiness"),
+        "epsilon ε": f"{simulation.epsilon:.4g} over {len(simulation.costs)} scenarios",
         "executed": f"mean {rounded(simulation.mean)}; quantiles {quantiles}",
     }
 
@@ -110,11 +116,18 @@ def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None
         columns["weight"] = [f"{instance.weights[job]:.12g}" for job in jobs]
         intervals[summed := "× weight"] = shares
     columns |= {name: [interval(pairs[job]) for job in jobs] for name, pairs in intervals.items()}
+    is_dated = dated(instance.due_dates)
+    columns["due"] = [due if is_dated[job] else "none" for job, due in enumerate(columns["due"])]
     if simulation is not None:
         columns["late"] = [f"{simulation.late_probabilities[job]:.1%}" for job in jobs]
     sums = [("total", interval(schedule.tardiness))]
     if hidden := instance.num_jobs - len(jobs):
         sums.insert(0, (f"{hidden} more", interval(shares[len(jobs) :].sum(axis=0))))
+    if not is_dated.any():
+        columns = {
+            name: columns[name] for name in ("job", "weight", "completion") if name in columns
+        }
+        sums.pop()
     for label, value in sums:
         for title, cells in columns.items():
             cells.append({"job": label, summed: value}.get(title, ""))
@@ -123,16 +136,20 @@ def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None
         print("--json lists all the jobs")
 
 
-def as_json(schedule: Schedule, simulation: Simulation | None = None) -> dict[str, Any]:
+def as_json(
+    schedule: Schedule, criterion: str, simulation: Simulation | None = None
+) -> dict[str, Any]:
     instance = schedule.instance
     jobs = {
         "name": list(map(instance.job_name, range(instance.num_jobs))),
-        "due_date": instance.due_dates.tolist(),
+        "due_date": [None if math.isinf(due[0]) else due for due in instance.due_dates.tolist()],
         "completion": schedule.job_completions.tolist(),
         "tardiness": schedule.job_tardiness.tolist(),
     }
     content = {
         "instance": instance.name,
+        "criterion": criterion,
+        "cost": schedule.cost(criterion),
         "tardiness": schedule.tardiness,
         "makespan": schedule.makespan,
         "sequence": schedule.sequence.tolist(),
@@ -142,7 +159,7 @@ def as_json(schedule: Schedule, simulation: Simulation | None = None) -> dict[st
         content |= {
             "predicted": simulation.predicted,
             "epsilon": simulation.epsilon,
-            "scenarios": len(simulation.tardiness),
+            "scenarios": len(simulation.costs),
             "executed_mean": simulation.mean,
             "executed_quantiles": {str(level): simulation.quantile(level) for level in _LEVELS},
         }

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ijsp import catalogue
+from ijsp._model.criteria import CRITERIA
 from ijsp._storage import files
 from ijsp.cli.help import one_of
 from ijsp.errors import InputError
@@ -23,6 +24,9 @@ InstanceName = Annotated[
     Argument(
         metavar="INSTANCE", help="A file, - for standard input, or a bundled name such as i-ft10."
     ),
+]
+Criterion = Annotated[
+    str | None, one_of(CRITERIA, "The cost.  [default: tardiness, or makespan without due dates]")
 ]
 Seed = Annotated[int, Option(help="The seed of all random numbers.")]
 Scenarios = Annotated[int, Option(help="Scenarios to execute each schedule in.")]

@@ -5,11 +5,13 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ijsp import simulation
+from ijsp._model import criteria
 from ijsp._storage import files
 from ijsp.cli import display
 from ijsp.cli.endings import Code
 from ijsp.cli.options import (
     AsJson,
+    Criterion,
     InstanceName,
     Scenarios,
     ScheduleColumns,
@@ -42,34 +44,41 @@ def check(
     schedule: ScheduleFile,
     source: Source,
     schedule_column: ScheduleColumns = None,
+    criterion: Criterion = None,
     as_json: AsJson = False,
 ) -> None:
     """Verify a schedule. Exits with 1 if it breaks a constraint."""
     check_one_from_input(instance, schedule)
     shop, plan = source.open(instance), None
+    criterion = criteria.chosen(criterion, shop.due_dates).name
     try:
         plan, verify = schedules.examine(schedule, shop, titles(schedule_column, _FLAG))
         with files.blaming(schedule):
             verify()
         plan.check()
     except InfeasibleError as error:
-        _print_violation(str(error), plan, as_json)
+        _print_violation(str(error), plan, criterion, as_json)
         raise Exit(Code.INFEASIBLE) from None
     if as_json:
-        display.print_json({"feasible": True} | display.as_json(plan))
+        display.print_json({"feasible": True} | display.as_json(plan, criterion))
     else:
-        display.print_facts(display.schedule_facts(plan) | {"status": "feasible"})
+        display.print_facts(display.schedule_facts(plan, criterion) | {"status": "feasible"})
         display.print_jobs(plan)
 
 
-def _print_violation(violation: str, order: Schedule | None, as_json: bool) -> None:
+def _print_violation(violation: str, order: Schedule | None, criterion: str, as_json: bool) -> None:
     if as_json:
-        cost = {} if order is None else {"order_tardiness": order.tardiness}
+        cost = (
+            {}
+            if order is None
+            else {"order_tardiness": order.tardiness, "order_cost": order.cost(criterion)}
+        )
         display.print_json({"feasible": False, "violation": violation} | cost)
         return
     print(f"infeasible: {display.printable(violation)}")
     if order is not None:
-        print(f"its order, timed anew, has the tardiness {display.interval(order.tardiness)}")
+        title, bounds = criteria.BY_NAME[criterion].title, display.interval(order.cost(criterion))
+        print(f"its order, timed anew, has the {title} {bounds}")
 
 
 def simulate(
@@ -77,6 +86,7 @@ def simulate(
     schedule: ScheduleFile,
     source: Source,
     schedule_column: ScheduleColumns = None,
+    criterion: Criterion = None,
     scenarios: Scenarios = 1000,
     seed: Seed = 0,
     threads: Threads = None,
@@ -95,13 +105,14 @@ def simulate(
         canvas.check_target(histogram)
     check_one_from_input(instance, schedule)
     plan = read_order(schedule, source.open(instance), schedule_column)
-    executed = simulation.simulate(plan, scenarios, seed, threads, predicted)
+    executed = simulation.simulate(plan, scenarios, seed, threads, predicted, criterion=criterion)
     if histogram is not None:
         figure = canvas.new_figure()
         canvas.entitle(charts.histogram(executed, figure.add_subplot()), plan.instance.name)
         canvas.save(figure, histogram)
     if as_json:
-        display.print_json(display.as_json(plan, executed))
+        display.print_json(display.as_json(plan, executed.criterion, executed))
     else:
-        display.print_facts(display.schedule_facts(plan) | display.simulation_facts(executed))
+        facts = display.schedule_facts(plan, executed.criterion)
+        display.print_facts(facts | display.simulation_facts(executed))
         display.print_jobs(plan, executed)

@@ -6,7 +6,7 @@ from typing import Annotated
 from rich.progress import SpinnerColumn, TimeElapsedColumn
 from typer import Exit, Option
 
-from ijsp._model import arguments
+from ijsp._model import arguments, criteria
 from ijsp._storage import files
 from ijsp._storage.files import format_for
 from ijsp.cli import display
@@ -14,6 +14,7 @@ from ijsp.cli.endings import Code
 from ijsp.cli.help import one_of
 from ijsp.cli.options import (
     AsJson,
+    Criterion,
     InstanceName,
     Scenarios,
     ScheduleColumns,
@@ -53,7 +54,7 @@ class GeneticOptions:
 
 #: The sections of the help, with their parameters.
 SECTIONS = {
-    "What to minimise": ["objective", "ranking", "tail"],
+    "What to minimise": ["criterion", "then", "objective", "ranking", "tail"],
     "Search": [
         "method",
         "seed",
@@ -73,11 +74,16 @@ def solve(
     instance: InstanceName,
     source: Source,
     genetic: GeneticOptions,
+    criterion: Criterion = None,
+    then: Annotated[
+        str | None, one_of(criteria.CRITERIA, "A second cost, without worsening the first.")
+    ] = None,
     method: Annotated[
         str | None, one_of(solver.METHODS, "The solver.  [default: auto, or ga with a GA option]")
     ] = None,
     objective: Annotated[
-        str | None, one_of(solver.OBJECTIVES, "Which tardiness counts.  [default: interval]")
+        str | None,
+        one_of(solver.OBJECTIVES, "Which value of the cost counts.  [default: interval]"),
     ] = None,
     ranking: Annotated[
         str | None, one_of(RANKINGS, "The order of intervals.  [default: mp]")
@@ -104,7 +110,7 @@ def solve(
     as_json: AsJson = False,
     setup: Annotated[str | None, Option(metavar="FILE", help="A set-up from ijsp tune.")] = None,
 ) -> None:
-    """Find a schedule, and show its tardiness and robustness."""
+    """Find a schedule, and show its cost and robustness."""
     arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
     if output is not None:
         format_for(output, None, schedules.SUFFIXES)
@@ -143,6 +149,8 @@ def solve(
 
         result = solver.solve(
             *(shop, method, objective, ranking, seed, time_limit, threads),
+            criterion=criterion,
+            then=then,
             max_evaluations=max_evaluations,
             warm_start=start,
             callback=None if bar.disable else show,
@@ -151,35 +159,63 @@ def solve(
         )
 
     schedule = result.schedule
-    executed = simulate(schedule, scenarios, seed, threads, result.predicted)
+    executed = simulate(
+        schedule, scenarios, seed, threads, result.predicted, criterion=result.criterion
+    )
     # Neither a closed pipe nor a full disk may cost the user both the files and the printout.
     try:
         asked = {"method": method, "objective": objective, "ranking": ranking, "seed": seed}
-        (_print_json if as_json else _print_summary)(asked, result, executed)
+        if as_json:
+            _print_json(asked, then, result, executed)
+        else:
+            _print_summary(asked, then, result, executed, _remarks(result, criterion, then))
     finally:
         if output is not None:
             schedules.write_schedule(schedule, output)
         if gantt is not None:
             figure = canvas.new_figure(gantt_chart.gantt_size(schedule))
-            gantt_chart.gantt(schedule, figure.add_subplot())
+            gantt_chart.gantt(schedule, figure.add_subplot(), criterion=result.criterion)
             canvas.save(figure, gantt)
     if result.status == "interrupted":
         raise Exit(Code.INTERRUPTED)
 
 
-def _print_json(asked: dict[str, object], result: Result, executed: Simulation) -> None:
+def _print_json(
+    asked: dict[str, object], then: str | None, result: Result, executed: Simulation
+) -> None:
     names = "status", "evaluations", "runtime", "lower_bound", "gap"
     found = {name: getattr(result, name) for name in names}
-    display.print_json(asked | found | display.as_json(result.schedule, executed))
+    found |= {"then": then, "then_cost": then and result.schedule.cost(then)}
+    display.print_json(asked | found | display.as_json(result.schedule, result.criterion, executed))
 
 
-def _print_summary(asked: dict[str, object], result: Result, executed: Simulation) -> None:
+def _remarks(result: Result, criterion: str | None, then: str | None) -> dict[str, str]:
+    """What was minimised, wherever the user may have expected something else."""
+    if criterion is None and result.criterion == criteria.MAKESPAN.name:
+        return {"note": "no job has a due date, so the makespan was minimised"}
+    is_on_time = criteria.BY_NAME[result.criterion].date == "due" and result.cost.upper == 0
+    if is_on_time and then is None:
+        return {
+            "note": "no job is late, but the makespan was not minimised; --then makespan does that"
+        }
+    return {}
+
+
+def _print_summary(
+    asked: dict[str, object],
+    then: str | None,
+    result: Result,
+    executed: Simulation,
+    remarks: dict[str, str],
+) -> None:
     goal = "ranking" if asked["objective"] == "interval" else "objective"
     effort = f"{result.evaluations:,} evaluations in {result.runtime:.2f} s"
-    facts = display.schedule_facts(result.schedule) | display.simulation_facts(executed)
+    facts = display.schedule_facts(result.schedule, result.criterion, then)
+    facts |= display.simulation_facts(executed)
     facts["search"] = f"method {asked['method']}, {goal} {asked[goal]}; {effort}"
     facts["status"] = result.status
-    if result.lower_bound is not None:
+    # Unless it was searched for, a bound of 0 says nothing.
+    if result.lower_bound or asked["method"] == "exact" and result.lower_bound is not None:
         facts["lower bound"] = f"{result.lower_bound:.10g}, gap {result.gap:.1%}"
-    display.print_facts(facts)
+    display.print_facts(facts | remarks)
     display.print_jobs(result.schedule, executed)

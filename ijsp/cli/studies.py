@@ -12,7 +12,7 @@ from ijsp._storage import files
 from ijsp.catalogue import SUITE
 from ijsp.cli import display
 from ijsp.cli.help import one_of
-from ijsp.cli.options import Scenarios, Seed, Source, check_apart
+from ijsp.cli.options import Criterion, Scenarios, Seed, Source, check_apart
 from ijsp.errors import RunError
 from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
 
@@ -55,6 +55,7 @@ def study(
     source: Source,
     output: Annotated[str, Option("--output", "-o", metavar="DIR", help="The study's folder.")],
     instances: Instances = None,
+    criterion: Criterion = None,
     runs: Runs = 30,
     seed: Seed = 0,
     scenarios: Scenarios = 1000,
@@ -77,6 +78,7 @@ def study(
             done = run(
                 shops,
                 output=output,
+                criterion=criterion,
                 runs=runs,
                 seed=seed,
                 scenarios=scenarios,
@@ -105,6 +107,7 @@ def tune(
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The set-up to write.")],
     instances: Instances = None,
     variant: Annotated[str, one_of(VARIANTS, "The set-up to start from.")] = "mp",
+    criterion: Criterion = None,
     runs: Runs = 10,
     seed: Seed = 0,
     workers: Workers = 1,
@@ -118,7 +121,14 @@ def tune(
     shops = [source.open(name) for name in instances or SUITE[:7]]
     with _progress_bar() as show:
         best, trials = tuning.tune(
-            shops, variant=variant, runs=runs, seed=seed, workers=workers, dask=dask, progress=show
+            shops,
+            variant=variant,
+            criterion=criterion,
+            runs=runs,
+            seed=seed,
+            workers=workers,
+            dask=dask,
+            progress=show,
         )
     best.write(output)
     print(display.printable(f"the best set-up is in {output}"))

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, starmap
 
 import numpy as np
 
 from ijsp._model.arguments import plain, shown
-from ijsp._model.instance_data import InstanceData
+from ijsp._model.instance_data import InstanceData, dated, no_due_dates
 from ijsp.errors import InputError
 from ijsp.formats import number_lines as text_of
 from ijsp.formats.number_lines import Intervals, Line
@@ -60,9 +60,9 @@ def parse(text: str) -> Parsed:
         np.full(num_jobs, num_machines),
         text_of.machines_from_zero(machines, machine_lines, num_machines),
         durations.array(),
-        due_dates.array() if due_lines else np.zeros((num_jobs, 2)),
+        due_dates.array() if due_lines else no_due_dates(num_jobs),
     )
-    return Parsed(data, text_of.place(duration_lines, due_lines), bool(due_lines))
+    return Parsed(data, text_of.place(duration_lines, due_lines))
 
 
 def _due_dates(lines: Iterator[Line], num_jobs: int, above: int) -> tuple[Intervals, list[int]]:
@@ -84,9 +84,11 @@ def _due_dates(lines: Iterator[Line], num_jobs: int, above: int) -> tuple[Interv
 
 
 def render(instance: Instance) -> str:
+    is_dated = dated(instance.due_dates)
     lost = {
         "weights": (instance.weights != 1).any(),
         "release dates": instance.release_dates.any(),
+        "due dates for only some jobs": is_dated.any() and not is_dated.all(),
         "job names": instance.job_names,
         "machine names": instance.machine_names,
         "jobs that do not have as many tasks as there are machines": (
@@ -108,7 +110,7 @@ def render(instance: Instance) -> str:
         *(" ".join(str(task[0]) for task in job) for job in jobs),
         "DURACIONES",
         *(" ".join(pair(*task[1:]) for task in job) for job in jobs),
-        "TIEMPOS MAXIMOS DE FIN",
-        " ".join(pair(*due) for due in instance.due_dates.tolist()),
     ]
+    if is_dated.any():
+        lines += ["TIEMPOS MAXIMOS DE FIN", " ".join(starmap(pair, instance.due_dates.tolist()))]
     return "\n".join(lines) + "\n"

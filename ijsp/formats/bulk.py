@@ -43,7 +43,8 @@ def _printable(values: NDArray[Any]) -> list[Any]:
         return list(values.tolist())
     if (np.abs(values) < 2**53).all() and (values == np.floor(values)).all():
         return list(values.astype(np.int64).tolist())
-    return list(map(plain, values.tolist()))
+    # An infinite value is a due date that a job does not have.
+    return ["" if value == np.inf else plain(value) for value in values.tolist()]
 
 
 def filled(template: str, *columns: NDArray[Any]) -> Iterator[str]:

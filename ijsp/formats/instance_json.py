@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ijsp._model import instance_data as raw
 from ijsp._storage import documents
 from ijsp._storage.documents import number
@@ -39,21 +37,22 @@ def parse(document: Any) -> Parsed:
     names = [job.get("name", str(index)) for index, job in enumerate(jobs)]
     data = raw.InstanceData(
         *raw.gather_tasks(column("tasks", None)),
-        due_dates=raw.gather_due_dates(column("due_date", 0), len(jobs)),
+        due_dates=raw.gather_due_dates(column("due_date", None), len(jobs)),
         weights=raw.gather_numbers(column("weight", 1), "weight", len(jobs)),
         release_dates=raw.gather_numbers(column("release_date", 0), "release_date", len(jobs)),
         name=raw.check_name(content.get("name", ""), "name"),
         job_names=raw.gather_names(names if any("name" in job for job in jobs) else None, "jobs"),
         machine_names=raw.gather_names(content.get("machine_names"), "machine_names"),
     )
-    return Parsed(data, raw.numbered_place, np.array(["due_date" in job for job in jobs]))
+    return Parsed(data, raw.numbered_place)
 
 
 def render(instance: Instance) -> str:
-    jobs = []
+    jobs, is_dated = [], raw.dated(instance.due_dates)
     for index, tasks in enumerate(instance.jobs):
         job: dict[str, Any] = {"name": instance.job_names[index]} if instance.job_names else {}
-        job["due_date"] = [number(bound) for bound in instance.due_dates[index].tolist()]
+        if is_dated[index]:
+            job["due_date"] = [number(bound) for bound in instance.due_dates[index].tolist()]
         if instance.weights[index] != 1:
             job["weight"] = number(instance.weights[index].item())
         if instance.release_dates[index] != 0:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ijsp._model import arguments, rules
-from ijsp._model.instance_data import InstanceData
+from ijsp._model.instance_data import InstanceData, dated
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
 from ijsp.errors import InputError, Notice, notify
@@ -78,17 +78,14 @@ def read(
     with files.blaming(path):
         parsed = _parse(files.read_bytes(path), options, encoding)
         data = parsed.data._replace(name=parsed.data.name or files.stem(path))
-        dated = np.broadcast_to(parsed.dated, len(data.due_dates))
         if factors:
             undated = data._replace(due_dates=np.zeros_like(data.due_dates))
             instance = Instance._from_data(undated, parsed.place).with_due_factor(*factors)
-            if dated.any() and not _has_placeholders(data):
+            if dated(data.due_dates).any() and not _has_placeholders(data):
                 notify("--due-factor replaces the due dates that the file has")
         else:
             instance = Instance._from_data(data, parsed.place)
-            if not dated.all():
-                instance = _with_open_dates(instance, parsed)
-            elif _has_placeholders(data):
+            if _has_placeholders(data):
                 notify(
                     f"every job is due at {arguments.plain(instance.due_dates[0, 0])}, which looks "
                     "like a placeholder; --due-factor 1.4 1.7 replaces the due dates"
@@ -96,30 +93,10 @@ def read(
         return instance if spread is None else instance.with_spread(spread)
 
 
-def _with_open_dates(instance: Instance, parsed: Parsed) -> Instance:
-    """Gives the jobs without a due date one that no schedule can miss."""
-    if not np.any(parsed.dated):
-        raise InputError(
-            f"the file has no due dates; {parsed.advice or 'add them'}, or have them made from "
-            "each job's total duration with --due-factor 1.4 1.7 (in Python, due_factor=(1.4, 1.7))"
-        )
-    undated = np.flatnonzero(~np.asarray(parsed.dated))
-    # A spread or a widening at most doubles a duration.
-    never = np.ceil(instance.release_dates.max() + 2 * instance.durations[:, 1].sum())
-    others = f" and {len(undated) - 1} more" if len(undated) > 1 else ""
-    notify(
-        f"there is no due date for {parsed.place(int(undated[0]), None)}{others}; such a job is "
-        f"never late, and shows as due at {arguments.plain(never)}"
-    )
-    due_dates = instance.due_dates.copy()
-    due_dates[undated] = never
-    return instance._replace(due_dates=due_dates)
-
-
 def _has_placeholders(data: InstanceData) -> bool:
     """Whether all jobs share one crisp due date, far past the work of any job or machine."""
     due, upper = data.due_dates, data.durations[:, 1]
-    if len(due) < 3 or (due != due[0, 0]).any():
+    if len(due) < 3 or np.isinf(due[0, 0]) or (due != due[0, 0]).any():
         return False
     owners = data.machines.astype(np.int64), np.arange(len(due)).repeat(data.job_lengths)
     work = max(np.bincount(owner, upper).max() for owner in owners)

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ijsp._model import instance_data as raw
 from ijsp._model.arguments import real, shown
 from ijsp.errors import InputError, notify
@@ -77,8 +75,8 @@ def parse(content: dict[str, Any]) -> Parsed:
         notify(f"keys that are not used: {', '.join(map(shown, others))}")
     data = raw.InstanceData(
         *raw.gather_tasks(jobs),
-        due_dates=raw.gather_due_dates([due or 0 for due in due_dates], len(jobs)),
+        due_dates=raw.gather_due_dates(due_dates, len(jobs)),
         release_dates=raw.gather_numbers(releases, _RELEASES, len(jobs)),
         name=raw.check_name(content.get("name") or "", "name"),
     )
-    return Parsed(data, raw.numbered_place, np.array([due is not None for due in due_dates]))
+    return Parsed(data, raw.numbered_place)

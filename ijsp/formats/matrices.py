@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ijsp._model.arguments import shown
-from ijsp._model.instance_data import MAX_TASKS, InstanceData, check_size
+from ijsp._model.instance_data import MAX_TASKS, InstanceData, check_size, no_due_dates
 from ijsp.errors import InputError
 from ijsp.formats import number_lines as text_of
 from ijsp.formats import sections
@@ -153,10 +153,10 @@ def _parse_pairs(
         np.array([len(row) for row in machines]),
         text_of.machines_from_zero(machines, job_lines, num_machines),
         durations.array(),
-        due_dates.array() if weighted else np.zeros((num_jobs, 2)),
+        due_dates.array() if weighted else no_due_dates(num_jobs),
         np.array(weights) if weighted else None,
     )
-    return Parsed(data, text_of.place(job_lines, []), weighted)
+    return Parsed(data, text_of.place(job_lines, []))
 
 
 def _parse_taillard(lines: Iterator[Line], num_jobs: int, num_machines: int) -> Parsed:
@@ -177,6 +177,6 @@ def _parse_taillard(lines: Iterator[Line], num_jobs: int, num_machines: int) -> 
         np.full(num_jobs, num_machines),
         text_of.routes(rows, num_machines),
         durations.array(),
-        np.zeros((num_jobs, 2)),
+        no_due_dates(num_jobs),
     )
-    return Parsed(data, text_of.place(job_lines, []), False)
+    return Parsed(data, text_of.place(job_lines, []))

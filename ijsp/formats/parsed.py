@@ -3,9 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ijsp._model.instance_data import InstanceData, Place
 
 
@@ -18,7 +15,5 @@ class Options(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    data: InstanceData  # with zeros for due dates that the file lacks
+    data: InstanceData
     place: Place
-    dated: bool | NDArray[np.bool_] = True  # whether the jobs have due dates: all alike, or each
-    advice: str = ""  # where due dates may be that were not found

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from ijsp._model.instance_data import InstanceData
+from ijsp._model.instance_data import InstanceData, no_due_dates
 from ijsp.errors import InputError
 from ijsp.formats import number_lines as text_of
 from ijsp.formats.number_lines import Intervals, Line
@@ -66,7 +66,7 @@ def parse(text: str) -> Parsed:
         np.full(num_jobs, num_machines),
         machines,
         times.array()[jobs * num_machines + machines.astype(np.int64)],
-        due_dates.array() if due_lines else np.zeros((num_jobs, 2)),
+        due_dates.array() if due_lines else no_due_dates(num_jobs),
     )
     place = text_of.place([line.number for line in time_lines], due_lines)
-    return Parsed(data, place, bool(due_lines))
+    return Parsed(data, place)

@@ -4,10 +4,9 @@ import re
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ijsp._model.arguments import plain, shown
-from ijsp._model.instance_data import MAX_MACHINES, InstanceData
+from ijsp._model.instance_data import MAX_MACHINES, InstanceData, dated
 from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
 from ijsp.errors import InputError, notify
@@ -51,7 +50,7 @@ def parse(table: Grid, options: Options) -> Parsed:
     lengths = np.bincount(jobs)
     firsts = np.cumsum(lengths) - lengths
     per_job = _JobValues(columns, jobs, names, order[firsts])
-    due_dates, dated = (
+    due_dates = (
         per_job.due_dates(due_columns, values) if options.needs_due_dates else per_job.old_dates()
     )
     data = InstanceData(
@@ -68,13 +67,11 @@ def parse(table: Grid, options: Options) -> Parsed:
     def place(job: int, step: int | None) -> str:
         return per_job.place(job) if step is None else columns.line(order[firsts[job] + step])
 
-    if options.needs_due_dates and not dated.any():
-        spare = columns.listed(columns.unused())
-        advice = f"if one of {spare} holds them, name it with {VOCABULARY.advice('due')}"
-        return Parsed(data, place, dated, advice if spare else "")
+    if options.needs_due_dates and VERSION_COLUMN not in columns:
+        per_job.question_open_dates(due_dates)
     doubts.question_values(columns, values)
     columns.report([*links, *doubts.explain_unused(columns, links)])
-    return Parsed(data, place, dated)
+    return Parsed(data, place)
 
 
 def _bound_columns(columns: Columns, names: tuple[str, str, str]) -> tuple[str, ...]:
@@ -146,18 +143,31 @@ class _JobValues:
             )
         return np.where(source >= 0, values[source], np.nan)
 
-    def due_dates(
-        self, names: tuple[str, ...], values: dict[str, Floats]
-    ) -> tuple[Floats, NDArray[np.bool_]]:
-        """The bounds, and whether each job has them."""
+    def due_dates(self, names: tuple[str, ...], values: dict[str, Floats]) -> Floats:
         none = [np.full(len(self._names), np.nan)] * 2
         bounds = np.stack([self.read(name, values[name]) for name in names] or none, axis=1)
         empty = np.isnan(bounds)
         for job in np.flatnonzero(empty[:, 0] != empty[:, 1])[:1]:
             raise InputError(f"{self.place(job)} has only one of {' and '.join(names)}; give both")
-        return np.where(empty, 0, bounds), ~empty[:, 0]
+        for job in np.flatnonzero(np.isinf(bounds).any(axis=1))[:1]:
+            raise InputError(f"{self.place(job)}: the due date is not a finite number")
+        return np.where(empty, np.inf, bounds)
 
-    def old_dates(self) -> tuple[Floats, NDArray[np.bool_]]:
+    def question_open_dates(self, due_dates: Floats) -> None:
+        """A due date may be missing by mistake, or stand under a title that we do not know."""
+        undated, columns = np.flatnonzero(~dated(due_dates)), self._columns
+        if 0 < len(undated) < len(due_dates):
+            notify(f"there is no due date for {self._listed(undated)}; such a job is never late")
+        elif len(undated) and (spare := columns.listed(columns.unused())):
+            notify(
+                f"the table has no due dates, so no job is ever late; if one of {spare} holds "
+                f"them, name it with {VOCABULARY.advice('due')}"
+            )
+
+    def _listed(self, jobs: Integers) -> str:
+        return self.place(jobs[0]) + f" and {len(jobs) - 1} more" * (len(jobs) > 1)
+
+    def old_dates(self) -> Floats:
         """Due dates that are about to be replaced, so that no fault in them matters."""
         columns, count = self._columns, len(self._names)
         names = tuple(name for name in _DUE if name in columns)
@@ -165,7 +175,7 @@ class _JobValues:
             with suppress(InputError):
                 values = columns.numbers(names, rough=True)
                 return self.due_dates(names and (names * 2)[-2:], values)
-        return np.zeros((count, 2)), np.ones(count, dtype=np.bool_)
+        return np.zeros((count, 2))
 
     def optional(self, column: str, values: Floats | None, default: float) -> Floats | None:
         if values is None:
@@ -173,10 +183,7 @@ class _JobValues:
         per_job = self.read(column, values)
         blank = np.flatnonzero(np.isnan(per_job))
         if len(blank):
-            others = f" and {len(blank) - 1} more" if len(blank) > 1 else ""
-            notify(
-                f"{column} is empty for {self.place(blank[0])}{others}, and is taken as {default}"
-            )
+            notify(f"{column} is empty for {self._listed(blank)}, and is taken as {default}")
         per_job[blank] = default
         return per_job
 

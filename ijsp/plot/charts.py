@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ijsp._model import arguments
+from ijsp._model import arguments, criteria
 from ijsp.errors import InputError
 from ijsp.plot.canvas import BLUE, INK, SKY, VERMILION, prepared
 from ijsp.plot.lettering import Lettering
@@ -18,7 +18,7 @@ class _Entry(Protocol):
     @property
     def evaluations(self) -> int: ...
     @property
-    def tardiness(self) -> tuple[float, float]: ...
+    def cost(self) -> tuple[float, float]: ...
     @property
     def value(self) -> float: ...
 
@@ -29,11 +29,13 @@ class _Result(Protocol):
 
     @property
     def history(self) -> Sequence[_Entry]: ...
+    @property
+    def criterion(self) -> str: ...
 
 
 def histogram(simulation: Simulation, ax: Axes | None = None) -> Axes:
-    """Draws the executed tardiness, with the prediction and the mean marked."""
-    values = arguments.instance_of("simulation", simulation, Simulation).tardiness
+    """Draws the executed cost, with the prediction and the mean marked."""
+    values = arguments.instance_of("simulation", simulation, Simulation).costs
     ax = prepared(ax)
     low, high = float(values.min()), float(values.max())
     margin = max(0.5, 0.01 * high) if high - low <= 1e-9 * high else 0
@@ -50,7 +52,8 @@ def histogram(simulation: Simulation, ax: Axes | None = None) -> Axes:
         predicted, color=VERMILION, linewidth=2, ymax=0.86, label=f"predicted {predicted:.5g}"
     )
     ax.axvline(mean, color=INK, linestyle="--", linewidth=1.2, ymax=0.86, label=f"mean {mean:.5g}")
-    ax.set(xlabel="executed tardiness", ylabel="scenarios", ylim=(0, 1.18 * ax.get_ylim()[1]))
+    title = criteria.BY_NAME[simulation.criterion].title
+    ax.set(xlabel=f"executed {title}", ylabel="scenarios", ylim=(0, 1.18 * ax.get_ylim()[1]))
     ax.legend(frameon=False, ncols=2, loc="upper center", fontsize=9)
     return ax
 
@@ -89,10 +92,13 @@ def convergence(result: _Result, ax: Axes | None = None) -> Axes:
         raise InputError("the result has no history: it was interrupted before its first iteration")
     ax = prepared(ax)
     evaluations = [entry.evaluations for entry in history]
-    lower, upper = np.array([entry.tardiness for entry in history]).T
+    lower, upper = np.array([entry.cost for entry in history]).T
     ax.fill_between(evaluations, lower, upper, step="post", color=SKY, alpha=0.35, label="interval")
     values = [entry.value for entry in history]
     ax.step(evaluations, values, ".-", where="post", color=BLUE, markevery=[-1], label="best value")
-    ax.set(xlabel="evaluations", ylabel="tardiness", ylim=(0, None))
+    criterion = criteria.BY_NAME[result.criterion]
+    ax.set(xlabel="evaluations", ylabel=criterion.title)
+    if criterion.date == "due":  # the others cannot come near 0
+        ax.set_ylim(0, None)
     ax.legend(frameon=False)
     return ax

@@ -6,8 +6,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from matplotlib.patches import Patch
 
-from ijsp._model import arguments
+from ijsp._model import arguments, criteria
+from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats, Integers
+from ijsp._native.compiled import compiled
 from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, Size, prepared
 from ijsp.plot.lettering import Lettering, width
 from ijsp.schedule import Schedule
@@ -18,7 +20,7 @@ _LABEL_POINTS = 7.5
 _LABEL_LETTERS = 32
 # Beyond these, single tasks and jobs cannot be told apart.
 _MOST_TASKS, _MOST_JOBS = 3000, 150
-_TARDIEST_JOBS = 25
+_COSTLIEST_JOBS = 25
 _LOAD_PERIODS, _LOAD_ROWS = 400, 300
 
 
@@ -31,13 +33,13 @@ def gantt_size(schedule: Schedule) -> Size:
     instance = schedule.instance
     machines = len(np.unique(instance.machines))
     if _is_dense(schedule):
-        return 12, min(2 + 0.25 * (machines + _JOB_ROW * _TARDIEST_JOBS), 24)
+        return 12, min(2 + 0.25 * (machines + _JOB_ROW * _COSTLIEST_JOBS), 24)
     typical = float(np.median(instance.durations)) or 1
     width = 2 + 0.36 * (schedule.makespan.upper - instance.release_dates.min()) / typical
     return min(max(width, 9), 30), min(2 + 0.38 * (machines + _JOB_ROW * instance.num_jobs), 24)
 
 
-def gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
+def gantt(schedule: Schedule, ax: Axes | None = None, *, criterion: str | None = None) -> Axes:
     """Draws a row per machine, and below them a row per job.
 
     A task's top edge runs from its earliest start to its earliest end, and its bottom edge from
@@ -46,9 +48,10 @@ def gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     Tasks carry their job's label, so colour is never the only clue.
 
     With over 3,000 tasks or 150 jobs, a machine's row shows how busy it is instead, and only the
-    25 jobs with the most weighted tardiness have a row.
+    25 jobs that cost the most have a row. The cost is that of `criterion`, as in `solve`; the
+    title gives it.
     """
-    chart = _Chart(arguments.instance_of("schedule", schedule, Schedule), ax)
+    chart = _Chart(arguments.instance_of("schedule", schedule, Schedule), ax, criterion)
     chart.frame()
     if chart.is_dense:
         chart.draw_load()
@@ -84,15 +87,18 @@ def _busy_shares(starts: Floats, ends: Floats, edges: Floats) -> Floats:
 
 
 class _Chart:
-    def __init__(self, schedule: Schedule, ax: Axes | None) -> None:
+    def __init__(self, schedule: Schedule, ax: Axes | None, criterion: str | None) -> None:
         self.schedule, self.instance = schedule, schedule.instance
+        self.criterion = criteria.chosen(criterion, self.instance.due_dates)
         self.ax, self.is_dense = prepared(ax, gantt_size(schedule)), _is_dense(schedule)
         instance = self.instance
         self.machines, self.task_rows = np.unique(instance.machines, return_inverse=True)
         self.jobs: Integers = np.arange(instance.num_jobs)
         if self.is_dense:
-            costs = instance.weights * schedule.job_tardiness.sum(axis=1)
-            self.jobs = np.sort(np.argsort(-costs, kind="stable")[:_TARDIEST_JOBS])
+            shop = compiled(instance, self.criterion)
+            lateness = shop.completions(schedule.sequence) - shop.ticks.due_dates[:, ::-1]
+            costs = shop.ticks.weights * np.maximum(lateness, 0).sum(axis=1)
+            self.jobs = np.sort(np.argsort(-costs, kind="stable")[:_COSTLIEST_JOBS])
         # Among very many machines, the jobs keep a share of the height.
         self.job_scale = max(1, len(self.machines) / 80)
         steps = 0.4 + _JOB_ROW * np.arange(len(self.jobs), dtype=np.float64)
@@ -104,9 +110,11 @@ class _Chart:
         # A due date far from the schedule would squeeze it, so the axis stops short of that.
         first = float(instance.release_dates.min())
         span = schedule.makespan.upper - first or 1
-        self.due = np.clip(instance.due_dates[self.jobs], first - 0.25 * span, first + 1.5 * span)
-        self.left = min(first, self.due.min() - 0.01 * span)
-        self.right = max(first + span, self.due.max()) + 0.01 * span
+        self.dated_rows = np.flatnonzero(dated(instance.due_dates[self.jobs]))
+        stated = instance.due_dates[self.jobs[self.dated_rows]]
+        self.due = np.clip(stated, first - 0.25 * span, first + 1.5 * span)
+        self.left = min(first, self.due.min(initial=np.inf) - 0.01 * span)
+        self.right = self.due.max(initial=first + span) + 0.01 * span
 
     def _draw(self, shapes: list[Floats], **style: object) -> None:
         self.ax.add_collection(PolyCollection(shapes, edgecolors=INK, **style))  # type: ignore[arg-type]
@@ -132,15 +140,16 @@ class _Chart:
         ax.set_xlabel(
             "time (in a machine's row, the earliest times are at the top and the latest below)"
         )
-        lower, upper = self.schedule.tardiness
-        title = f"{letter(instance.name or 'Schedule', 36)}: tardiness [{lower:.10g}, {upper:.10g}]"
+        cost = "[{:.10g}, {:.10g}]".format(*self.schedule.cost(self.criterion.name))
+        title = f"{letter(instance.name or 'Schedule', 36)}: {self.criterion.title} {cost}"
         ax.set_title(title, loc="left", pad=22, fontfamily=letter.fonts)  # above the legend
-        whose = f"the {len(self.jobs)} tardiest jobs'" if self.is_dense else "job's"
+        worst = "tardiest" if self.criterion.date == "due" else "costliest"
+        whose = f"the {len(self.jobs)} {worst} jobs'" if self.is_dense else "job's"
         key = [
             *[Patch(facecolor=BLUE, label="busy (paler: part of the time)")] * self.is_dense,
             Patch(facecolor=GREY, edgecolor=INK, label=f"{whose} completion"),
             Patch(facecolor="none", edgecolor=INK, hatch="////", alpha=0.55, label="due date"),
-        ]
+        ][: None if len(self.due) else -1]
         style = {"frameon": False, "borderpad": 0, "borderaxespad": 0.4, "fontsize": 9}
         ax.legend(handles=key, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, **style)
 
@@ -196,10 +205,11 @@ class _Chart:
         ends = self.schedule.job_completions[self.jobs]
         starts = self.schedule.starts[instance.first_tasks[self.jobs], 0]
         self.ax.hlines(rows, starts, ends[:, 0], colors=list(colours), linewidth=2, zorder=0.9)
-        windows = _boxes(due, due, rows, 0.5 * self.job_scale)
+        windows = _boxes(due, due, rows[self.dated_rows], 0.5 * self.job_scale)
         self._draw(windows, facecolors="none", hatch="////", linewidths=1, alpha=0.55)
         self._draw(_boxes(ends, ends, rows, 0.3 * self.job_scale), facecolors=colours, linewidths=1)
-        stated = instance.due_dates[self.jobs]
+        stated = instance.due_dates[self.jobs[self.dated_rows]]
+        starts, rows = starts[self.dated_rows], rows[self.dated_rows]
         for row in np.flatnonzero((due != stated).all(axis=1)):
             side = "right" if due[row, 0] > starts[row] else "left"
             note = " due {:.10g} to {:.10g} ".format(*stated[row])

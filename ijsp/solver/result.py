@@ -15,10 +15,12 @@ class Progress:
     ----------
     iteration
         From 0: the GA's generation, or a count of the other methods' reports.
-    tardiness
-        The best schedule's interval; for ``objective="crisp"``, on the instance of midpoints.
+    cost, tardiness
+        The best schedule's intervals, of the criterion and of the tardiness. For
+        ``objective="crisp"``, they are on the instance of midpoints.
     value
-        Its midpoint; for ``"expected"`` and ``"cvar"``, that measure on the search's scenarios.
+        The cost's midpoint; for ``"expected"`` and ``"cvar"``, that measure on the search's
+        scenarios.
     sequence
         ``Schedule(instance, sequence)`` is the schedule.
     """
@@ -29,6 +31,11 @@ class Progress:
     tardiness: Interval
     value: float
     sequence: Genes = field(repr=False, compare=False)
+    _cost: Interval | None = field(default=None, repr=False, kw_only=True)
+
+    @property
+    def cost(self) -> Interval:
+        return self.tardiness if self._cost is None else self._cost
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
@@ -41,22 +48,25 @@ class Result:
 
     Attributes
     ----------
+    criterion, cost
+        What was minimised first, and the schedule's interval of it.
     predicted
-        The a-priori tardiness. By objective: the interval's midpoint, the tardiness on the
+        The a-priori cost. By objective: the interval's midpoint, the cost on the
         instance of midpoints, or the mean or tail mean over scenarios that the search never saw.
     status
-        ``"optimal"`` if that is proven. Otherwise why the solver ended: ``"converged"``,
-        ``"time_limit"``, ``"evaluation_limit"``, ``"stopped"`` (by the callback) or
-        ``"interrupted"`` (by Ctrl-C).
+        ``"optimal"`` if that is proven, for `then` too. Otherwise why the solver ended:
+        ``"converged"``, ``"time_limit"``, ``"evaluation_limit"``, ``"stopped"`` (by the callback)
+        or ``"interrupted"`` (by Ctrl-C).
     evaluations
         How many schedules were evaluated. ``"auto"`` judges most moves without a whole schedule,
         and counts its work instead: one evaluation is the work of timing every task once.
     runtime
         Wall-clock seconds.
     lower_bound, gap
-        From ``method="exact"``, else None. No schedule's first criterion under the ranking is
-        below the bound: the midpoint for mp and yx, the lower bound for lex1, the upper for
-        lex2. The gap is (criterion − bound) / criterion.
+        No schedule's cost is below the bound in what the ranking compares first: the midpoint for
+        mp and yx, the lower bound for lex1, the upper for lex2. The gap is (that value − bound) /
+        that value. ``"exact"`` searches for a bound, and ``"auto"`` gives one that takes no search.
+        They are None for the GA, and for ``"expected"`` and ``"cvar"``.
     """
 
     schedule: Schedule
@@ -67,9 +77,14 @@ class Result:
     history: tuple[Progress, ...] = ()
     lower_bound: float | None = None
     gap: float | None = None
+    criterion: str = field(default="tardiness", kw_only=True)
+
+    @property
+    def cost(self) -> Interval:
+        return self.schedule.cost(self.criterion)
 
     def __repr__(self) -> str:
         return (
-            f"Result(tardiness={self.schedule.tardiness}, predicted={self.predicted:.6g}, "
+            f"Result({self.criterion}={self.cost}, predicted={self.predicted:.6g}, "
             f"status={self.status!r}, runtime={self.runtime:.3g})"
         )

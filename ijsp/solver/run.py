@@ -4,27 +4,36 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.ranking import Ranking
-from ijsp._model.types import Floats, Genes, frozen
-from ijsp._native.compiled import compiled
+from ijsp._model.types import Genes, frozen
+from ijsp._native.compiled import CompiledShop, compiled
 from ijsp.instance import Instance
 from ijsp.interval import Interval
+from ijsp.solver import bounds
 from ijsp.solver.result import Progress
 
 Callback: TypeAlias = Callable[[Progress], object]
-Key: TypeAlias = tuple[float, float]
+#: Two numbers for each criterion. The lexicographically smaller key is the better.
+Key: TypeAlias = tuple[float, ...]
 
 
 class Best(NamedTuple):
     key: Key
     sequence: Genes  # to be decoded by appending
+    costs: tuple[Interval, ...]  # for each criterion
     tardiness: Interval
-    value: float
+    value: float  # of the first criterion
+
+
+def _cost(shop: CompiledShop, sequence: Genes) -> Interval:
+    pair = shop.appender.evaluate(sequence)
+    assert pair is not None
+    return Interval(*pair)
 
 
 @dataclass
@@ -41,32 +50,47 @@ class Run:
     warm_start: Genes | None = None
     callback: Callback | None = None
 
+    #: The last is being minimised, and those before it must not get worse. `take_up` adds one.
+    criteria: list[Criterion] = field(default_factory=list)
+    #: For each criterion, an interval that no schedule is below in either bound.
+    floors: list[Interval] = field(default_factory=list)
     best: Best | None = None
     evaluations: int = 0
     history: list[Progress] = field(default_factory=list)
     status: str | None = None  # set once the run is to end
-    lower_bound: float | None = None
+    lower_bound: float | None = None  # of the first criterion
 
-    @cached_property
-    def floor_cost(self) -> Floats:
-        """The cost of each bound if no job ever waited. No schedule is below it in either."""
-        ticks = compiled(self.instance).ticks
-        work = np.add.reduceat(ticks.durations, self.instance.first_tasks[:-1])
-        lateness = work + ticks.release_dates[:, None] - ticks.due_dates[:, ::-1]
-        # Summed in the kernels' order, so that equal costs are equal floats.
-        return np.asarray(np.cumsum(ticks.weights[:, None] * np.maximum(lateness, 0), axis=0)[-1])
+    def take_up(self, criterion: Criterion) -> None:
+        """Begins to minimise a criterion, from the best schedule so far."""
+        shop = compiled(self.instance, criterion)
+        self.floors.append(Interval(*shop.ticks.cost_unit.value(bounds.floor(shop))))
+        self.criteria.append(criterion)
+        self.status = None
+        if self.best is not None:
+            key, costs = (*self.best.key, math.inf, math.inf), self._costs(self.best.sequence)
+            self.best = self.best._replace(key=key, costs=costs)
 
     @property
-    def floor(self) -> Interval:
-        return Interval(*compiled(self.instance).ticks.cost_unit.value(self.floor_cost))
+    def start(self) -> Genes | None:
+        """The sequence that a method begins with."""
+        return self.warm_start if self.best is None else self.best.sequence
+
+    def is_at_floor(self) -> bool:
+        """Whether the best schedule meets the floor of the criterion that is being minimised."""
+        return self.best is not None and self.best.costs[-1] == self.floors[-1]
+
+    def is_certain_and_at_floor(self) -> bool:
+        """Whether it does so with one cost for all scenarios, which no mean or tail can beat."""
+        return self.is_at_floor() and self.floors[-1].lower == self.floors[-1].upper
 
     def key(self, sequence: Genes) -> Key:
         """The key of a sequence's append decoding under the ranking."""
-        costs = np.empty((1, 2))
-        compiled(self.instance).appender.cost_rows(
-            np.array([sequence], dtype=np.int32), costs, False
-        )
-        return self.ranking.key(*costs[0].tolist())
+        rows = np.array([sequence], dtype=np.int32)
+        costs = (compiled(self.instance, each).costs(rows)[0].tolist() for each in self.criteria)
+        return tuple(number for pair in costs for number in self.ranking.key(*pair))
+
+    def _costs(self, sequence: Genes) -> tuple[Interval, ...]:
+        return tuple(_cost(compiled(self.instance, each), sequence) for each in self.criteria)
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
@@ -79,19 +103,19 @@ class Run:
         if self.best is not None and key >= self.best.key:
             return False
         own = frozen(np.array(sequence))
-        bounds = compiled(self.instance).appender.evaluate(own)
-        assert bounds is not None
-        tardiness = Interval(*bounds)
-        self.best = Best(key, own, tardiness, tardiness.midpoint if value is None else value)
+        costs = self._costs(own)
+        is_tardiness = self.criteria[0] == TARDINESS
+        tardiness = costs[0] if is_tardiness else _cost(compiled(self.instance), own)
+        self.best = Best(key, own, costs, tardiness, costs[0].midpoint if value is None else value)
         return True
 
     def report(self) -> None:
         """Ends an iteration: records it and tells the callback."""
         if self.best is None:
             return
-        _, sequence, tardiness, value = self.best
-        iteration = len(self.history)
-        progress = Progress(iteration, self.evaluations, self.elapsed(), tardiness, value, sequence)
+        _, sequence, costs, tardiness, value = self.best
+        effort = len(self.history), self.evaluations, self.elapsed()
+        progress = Progress(*effort, tardiness, value, sequence, _cost=costs[0])
         self.history.append(progress)
         # Only a truth value stops, not the count that a callback such as `file.write` returns.
         answer = self.callback(progress) if self.callback is not None else None

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
+from functools import partial
 
 from numpy.typing import ArrayLike
 
-from ijsp._model import arguments
+from ijsp._model import arguments, criteria
 from ijsp._model.ranking import BY_NAME
 from ijsp._model.types import Genes
 from ijsp._native import seeds
@@ -26,6 +28,8 @@ from ijsp.solver.search import algorithm as search
 METHODS = "auto", "ga", "exact"
 OBJECTIVES = "interval", "crisp", "expected", "cvar"
 _SAMPLED = "expected", "cvar"
+#: With a second criterion, the first gets at most this share of a limit.
+_FIRST_SHARE = 0.75
 
 
 def solve(
@@ -37,13 +41,15 @@ def solve(
     time_limit: float | None = None,
     threads: int | None = None,
     *,
+    criterion: str | None = None,
+    then: str | None = None,
     max_evaluations: int | None = None,
     warm_start: Schedule | ArrayLike | None = None,
     callback: Callback | None = None,
     setup: GeneticSetup | None = None,
     tail: float | None = None,
 ) -> Result:
-    """Searches for the schedule of least tardiness.
+    """Searches for the schedule of least cost.
 
     Ctrl-C ends the search, and the best schedule so far is returned with the status
     ``"interrupted"``. Without a time limit, the seed alone decides the result of
@@ -55,11 +61,18 @@ def solve(
         ``"auto"`` is the strongest search, ``"ga"`` the paper's genetic algorithm, and
         ``"exact"`` a constraint model that also gives a lower bound.
     objective
-        What to minimise: the tardiness ``"interval"`` under `ranking`, the ``"crisp"``
-        tardiness of the instance of midpoints, the ``"expected"`` executed tardiness, or
+        What to minimise: the cost's ``"interval"`` under `ranking`, the ``"crisp"``
+        cost of the instance of midpoints, the ``"expected"`` executed cost, or
         ``"cvar"``, the mean of its worst `tail`. The last two need ``method="auto"``.
     ranking
         ``"mp"``, ``"lex1"``, ``"lex2"`` or ``"yx"``.
+    criterion
+        The cost: the total weighted ``"tardiness"``, the ``"makespan"``, the largest weighted
+        tardiness ``"max_tardiness"``, the weight of the ``"late_jobs"``, or the total weighted
+        ``"flow_time"``. By default the tardiness if any job has a due date, else the makespan.
+    then
+        A second criterion, which is minimised afterwards without worsening the first. It gets
+        the last quarter of a limit, and all that the first has left.
     time_limit, max_evaluations
         Budgets in seconds and in work. ``"auto"`` plans for its budget and uses it up; the
         other methods may end sooner. Evaluations are checked between iterations.
@@ -77,6 +90,11 @@ def solve(
     started = time.perf_counter()
     arguments.instance_of("instance", instance, Instance)
     _check_combination(method, objective, ranking, setup, tail)
+    goals = [criteria.chosen(criterion, instance.due_dates)]
+    if then is not None:
+        goals.append(criteria.chosen(then, instance.due_dates, "then"))
+        if goals[0] == goals[1]:
+            raise InputError(f"then must differ from the criterion, which is {then} already")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be callable, not {arguments.shown(callback)}")
     if objective == "cvar":
@@ -99,19 +117,45 @@ def solve(
             raise InputError("method exact counts no evaluations; give it a time_limit instead")
         run.max_evaluations = arguments.whole("max_evaluations", max_evaluations, 1)
 
+    is_sampled = objective in _SAMPLED
     try:
         if method == "ga":
-            evolve(run, setup or GeneticSetup.paper(ranking))
+            _in_turn(run, goals, partial(evolve, setup=setup or GeneticSetup.paper(ranking)))
         elif method == "exact":
             from ijsp.solver.exact.proof import prove
 
-            prove(run, search.warm_up)
+            _in_turn(run, goals, partial(prove, warm_up=search.warm_up))
         else:
             # The mean is the mean of a tail that holds every scenario.
-            search.improve(run, tail=(tail or 1.0) if objective in _SAMPLED else None)
+            minimise = partial(search.improve, tail=(tail or 1.0) if is_sampled else None)
+            _in_turn(run, goals, minimise, is_sampled)
     except KeyboardInterrupt:
         run.status = "interrupted"
-    return _conclude(instance, run, objective, tail)
+    return _conclude(instance, run, goals[0].name, objective, tail)
+
+
+def _in_turn(
+    run: Run,
+    goals: list[criteria.Criterion],
+    minimise: Callable[[Run], None],
+    is_sampled: bool = False,
+) -> None:
+    """Minimises one criterion after the other, and sets the status of the whole."""
+    seconds, evaluations, unproven = run.time_limit, run.max_evaluations, None
+    for goal in goals:
+        share = 1 if goal == goals[-1] else _FIRST_SHARE
+        run.time_limit, run.max_evaluations = share * seconds, share * evaluations
+        run.take_up(goal)
+        minimise(run)
+        if run.status == "stopped" and goal != goals[-1]:
+            return
+        if run.is_certain_and_at_floor() if is_sampled else run.is_at_floor():
+            run.status = "optimal"
+        if run.status != "optimal":
+            unproven = run.status or "converged"
+        elif goal == goals[0] and run.lower_bound is not None:
+            run.lower_bound = math.inf  # as high as the cost itself
+    run.status = unproven or "optimal"
 
 
 def _check_combination(
@@ -142,26 +186,27 @@ def _starting_sequence(instance: Instance, start: Schedule | ArrayLike | None) -
     return checked_sequence(instance, genes, "warm_start")
 
 
-def _conclude(instance: Instance, run: Run, objective: str, tail: float | None) -> Result:
-    if run.best is not None:
-        sequence = run.best.sequence
-    else:  # interrupted before the first evaluation
-        sequence = instance.task_jobs if run.warm_start is None else run.warm_start
+def _conclude(
+    instance: Instance, run: Run, criterion: str, objective: str, tail: float | None
+) -> Result:
+    # There may be none after Ctrl-C.
+    sequence = instance.task_jobs if run.start is None else run.start
     schedule = Schedule(instance, sequence)
-    minimised = (Schedule(run.instance, sequence) if objective == "crisp" else schedule).tardiness
+    minimised = (Schedule(run.instance, sequence) if objective == "crisp" else schedule).cost(
+        criterion
+    )
     predicted = minimised.midpoint
     if objective in _SAMPLED:
         count = max(64, min(100_000, 10_000_000 // instance.num_tasks))
-        fresh = simulate(schedule, count, seeds.derive("prediction", run.seed), run.threads)
+        seed = seeds.derive("prediction", run.seed)
+        fresh = simulate(schedule, count, seed, run.threads, criterion=criterion)
         predicted = fresh.mean if tail is None else fresh.cvar(tail)
 
-    status, exact_value = run.status or "converged", objective not in _SAMPLED
-    if status != "interrupted" and minimised == run.floor and (minimised.upper == 0 or exact_value):
-        status = "optimal"
     bound, gap = run.lower_bound, None
     if bound is not None:
-        criterion = run.ranking.leading(*minimised)
-        bound = criterion if status == "optimal" else min(bound, criterion)
-        gap = (criterion - bound) / criterion if criterion else 0.0
-    history = tuple(run.history)
-    return Result(schedule, predicted, status, run.evaluations, run.elapsed(), history, bound, gap)
+        value = run.ranking.leading(*minimised)
+        bound = min(bound, value)
+        gap = (value - bound) / value if value else 0.0
+    assert run.status is not None
+    effort = run.evaluations, run.elapsed(), tuple(run.history)
+    return Result(schedule, predicted, run.status, *effort, bound, gap, criterion=criterion)

@@ -25,7 +25,7 @@ def draw(design: Design, summary: Summary) -> Iterator[tuple[str, str, Figure]]:
     for name, stem in stems.items():
         yield "Figure 1: ε over the runs", f"figure1-{stem}", _boxes(summary, name)
     for name, stem in stems.items():
-        section = "Figure 2: executed tardiness of the best schedules"
+        section = f"Figure 2: executed {summary.title} of the best schedules"
         yield section, f"figure2-{stem}", _histograms(design, summary, name)
     if summary.is_widened:
         yield "ε against the width of the intervals", "sensitivity", _widths(summary)
@@ -55,9 +55,8 @@ def _histograms(design: Design, summary: Summary, name: str) -> Figure:
         row = summary.best(name, variant, widening)
         instance = design.instances[name].widened(widening[0] / 100, widening[1] / 100)
         schedule = Schedule(instance, row.sequence)
-        plot.histogram(
-            simulate(schedule, design.scenarios, row.scenario_seed, 1, row.predicted), ax
-        )
+        drawn = design.scenarios, row.scenario_seed
+        plot.histogram(simulate(schedule, *drawn, 1, row.predicted, criterion=design.criterion), ax)
         entitle(ax, row.instance, f", {variant}", size=11)
     return figure
 

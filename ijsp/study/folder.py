@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ijsp._model import arguments
+from ijsp._model.criteria import CRITERIA, TARDINESS
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
 from ijsp._version import __version__
@@ -35,6 +36,7 @@ class Design(NamedTuple):
     scenarios: int
     sensitivity: bool
     bounds: float | None
+    criterion: str
 
     def checked(self) -> "Design":
         return self._replace(
@@ -43,11 +45,14 @@ class Design(NamedTuple):
             scenarios=arguments.whole("scenarios", self.scenarios, 1, 10**8),
             sensitivity=bool(self.sensitivity),
             bounds=None if self.bounds is None else arguments.positive("bounds", self.bounds),
+            criterion=arguments.choice("criterion", self.criterion, CRITERIA),
         )
 
     def cases(self) -> list[Case]:
         named = self.instances.items()
-        return [case for item in named for case in cases_of(*item, self.sensitivity)]
+        return [
+            case for item in named for case in cases_of(*item, self.criterion, self.sensitivity)
+        ]
 
     def keys(self) -> list[tuple[str, str, int]]:
         names = [case.name for case in self.cases()]
@@ -57,6 +62,14 @@ class Design(NamedTuple):
         instances = [{"name": n, "sha256": _digest(i)} for n, i in self.instances.items()]
         setups = [setup._stored() for setup in self.setups.values()]
         return self._asdict() | {"instances": instances, "setups": setups}
+
+
+def _render(manifest: dict[str, Any]) -> str:
+    """Version 1 has no criterion, and is always of the tardiness."""
+    content = {"ijsp": __version__, **manifest}
+    if content["criterion"] == TARDINESS.name:
+        del content["criterion"]
+    return documents.render("study", content, 2 if "criterion" in content else 1)
 
 
 def _digest(instance: Instance) -> str:
@@ -83,6 +96,7 @@ class Folder:
     def _manifest(self) -> dict[str, Any]:
         with files.blaming(self.path / _MANIFEST):
             content = documents.parse(files.read_text(self.path / _MANIFEST), "study")
+            content.setdefault("criterion", TARDINESS.name)
             return documents.members(content, "the study", ["ijsp", *Design._fields])
 
     def claim(self, design: Design) -> None:
@@ -100,8 +114,7 @@ class Folder:
             elif not all(map(files.is_draft, self.path.iterdir())):
                 raise InputError(f"{self.path} is neither empty nor a study; choose another folder")
             else:
-                text = documents.render("study", {"ijsp": __version__, **wanted})
-                files.write_atomically(self.path / _MANIFEST, text)
+                files.write_atomically(self.path / _MANIFEST, _render(wanted))
             (self.path / "instances").mkdir(exist_ok=True)
         except OSError as error:
             raise files.write_error(f"{self.path}: cannot hold a study", error) from None

@@ -40,10 +40,15 @@ class Study(Immutable):
         """The instances by the names in the rows, widened ones included."""
         return {case.name: case.instance for case in self._design.cases()}
 
+    @property
+    def criterion(self) -> str:
+        """What the rows' costs are of."""
+        return self._design.criterion
+
     def _summary(self) -> Summary:
         if missing := len(self._design.keys()) - len(self.rows):
             raise InputError(f"{self.folder}: {missing} runs are missing; resume the study first")
-        return Summary(self.rows)
+        return Summary(self.rows, self._design.criterion)
 
     def tables(self) -> dict[str, Table]:
         """table2, table3, table4, borda, executed, and sensitivity if that was run."""

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from ijsp._model import arguments
+from ijsp._model import arguments, criteria
 from ijsp._storage.files import PathLike
 from ijsp._version import __version__
 from ijsp.catalogue import SUITE, load
@@ -36,6 +36,17 @@ def named_instances(instances: Iterable[Instance | str] | None) -> dict[str, Ins
     return named
 
 
+def common_criterion(criterion: str | None, instances: Iterable[Instance]) -> str:
+    """The named one, or the default that all the instances share."""
+    names = {criteria.chosen(criterion, instance.due_dates).name for instance in instances}
+    if len(names) > 1:
+        raise InputError(
+            "some instances have due dates and others have none; choose one criterion for them "
+            'all, such as --criterion makespan (in Python, criterion="makespan")'
+        )
+    return names.pop()
+
+
 def _all_setups(setups: Iterable[GeneticSetup]) -> dict[str, GeneticSetup]:
     given = {}
     for setup in arguments.instance_of("setups", setups, Iterable):
@@ -49,6 +60,7 @@ def run(
     instances: Iterable[Instance | str] | None = None,
     *,
     output: PathLike,
+    criterion: str | None = None,
     runs: int = 30,
     seed: int = 0,
     scenarios: int = 1000,
@@ -69,6 +81,8 @@ def run(
     ----------
     instances
         Instances, or the names of bundled ones; by default the seven of the paper's sizes.
+    criterion
+        The cost, as in `solve`. All the instances have the same one.
     sensitivity
         Adds eight versions of each instance with wider intervals.
     bounds
@@ -83,7 +97,9 @@ def run(
         Called with the numbers of finished and of all runs, a bound counting as one.
     """
     named, all_setups = named_instances(instances), _all_setups(setups)
-    design = Design(named, all_setups, runs, seed, scenarios, sensitivity, bounds).checked()
+    criterion = common_criterion(criterion, named.values())
+    design = Design(named, all_setups, runs, seed, scenarios, sensitivity, bounds, criterion)
+    design = design.checked()
     cases, keys = {case.name: case for case in design.cases()}, design.keys()
     for (name, _, _), count in Counter(keys).most_common(1):
         if count > 1:

@@ -52,14 +52,15 @@ class Case(NamedTuple):
     base: str
     widening: tuple[int, int]
     instance: Instance
+    criterion: str
 
 
-def cases_of(name: str, instance: Instance, sensitivity: bool) -> list[Case]:
+def cases_of(name: str, instance: Instance, criterion: str, sensitivity: bool) -> list[Case]:
     widened = [
-        Case(f"{name}+{a}%+{b}%", name, (a, b), instance.widened(a / 100, b / 100))
+        Case(f"{name}+{a}%+{b}%", name, (a, b), instance.widened(a / 100, b / 100), criterion)
         for a, b in (WIDENINGS[1:] if sensitivity else ())
     ]
-    return [Case(name, name, (0, 0), instance), *widened]
+    return [Case(name, name, (0, 0), instance, criterion), *widened]
 
 
 def uninterrupted(result: Result) -> Result:
@@ -69,12 +70,16 @@ def uninterrupted(result: Result) -> Result:
     return result
 
 
-def evolve(instance: Instance, setup: GeneticSetup, seed: int, version: str) -> Result:
+def evolve(
+    instance: Instance, criterion: str, setup: GeneticSetup, seed: int, version: str
+) -> Result:
     """One run of the GA, wherever it is sent. `version` is that of the sender."""
     if version != __version__:
         raise InputError(f"a worker has ijsp {__version__}, but the study runs on {version}")
     objective, ranking = goal_of(setup.variant)
-    return uninterrupted(solve(instance, "ga", objective, ranking, seed, threads=1, setup=setup))
+    return uninterrupted(
+        solve(instance, "ga", objective, ranking, seed, threads=1, criterion=criterion, setup=setup)
+    )
 
 
 def perform(
@@ -84,11 +89,17 @@ def perform(
     # Every schedule of an instance, widened or not, meets the same random numbers.
     scenario_seed = seeds.derive("scenarios", study_seed, case.base)
     began = time.thread_time()
-    result = evolve(case.instance, setup, seed, version)
+    result = evolve(case.instance, case.criterion, setup, seed, version)
     seconds = round(time.thread_time() - began, 6)
-    executed = simulate(result.schedule, scenarios, scenario_seed, predicted=result.predicted)
+    executed = simulate(
+        result.schedule,
+        scenarios,
+        scenario_seed,
+        predicted=result.predicted,
+        criterion=case.criterion,
+    )
     median, p95 = executed.quantile([0.5, 0.95]).tolist()
-    lower, upper = result.schedule.tardiness
+    lower, upper = result.cost
     return Row(
         *(case.name, setup.variant, run, lower, upper, result.predicted, executed.epsilon, seconds),
         *(executed.mean, median, p95, result.evaluations, case.base, *case.widening),
@@ -100,7 +111,14 @@ def bound(case: Case, seconds: float, seed: int, threads: int | None) -> tuple[s
     """The instance's name, a lower bound on its least midpoint, and the exact method's status."""
     seed = seeds.derive("bound", seed, case.name)
     result = uninterrupted(
-        solve(case.instance, "exact", seed=seed, time_limit=seconds, threads=threads)
+        solve(
+            case.instance,
+            "exact",
+            seed=seed,
+            time_limit=seconds,
+            threads=threads,
+            criterion=case.criterion,
+        )
     )
     assert result.lower_bound is not None
     return case.name, result.lower_bound, result.status

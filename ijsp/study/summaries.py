@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from statistics import fmean
 
+from ijsp._model import criteria
 from ijsp.interval import RANKINGS, Interval
 from ijsp.solver.genetic.setup import VARIANTS, goal_of
 from ijsp.study.consensus import SIGNIFICANCE, borda_count, kruskal_wallis, rank_variants
@@ -18,7 +19,8 @@ def _chain(ranking: list[list[str]]) -> str:
 class Summary:
     """The runs, grouped by instance, variant and widening."""
 
-    def __init__(self, rows: Iterable[Row]) -> None:
+    def __init__(self, rows: Iterable[Row], criterion: str) -> None:
+        self.title = criteria.BY_NAME[criterion].title
         self._groups: dict[tuple[str, str, tuple[int, int]], list[Row]] = defaultdict(list)
         for row in rows:
             self._groups[row.base, row.variant, (row.duration_widening, row.due_widening)].append(
@@ -48,7 +50,7 @@ class Summary:
         points = borda_count(rankings.values())
         consensus = _chain(rank_variants({variant: -score for variant, score in points.items()}))
         tables = {
-            "table2": self._tardiness(bounds),
+            "table2": self._costs(bounds),
             "table3": self._robustness(),
             "table4": Table(
                 "The rankings by mean ε on each instance",
@@ -61,7 +63,7 @@ class Summary:
         }
         return tables | ({"sensitivity": self._sensitivity()} if self.is_widened else {})
 
-    def _tardiness(self, bounds: dict[str, tuple[float, str]]) -> Table:
+    def _costs(self, bounds: dict[str, tuple[float, str]]) -> Table:
         rows: list[tuple[Cell, ...]] = []
         for name in self.names:
             best = self.best(name, "mp")
@@ -70,7 +72,7 @@ class Summary:
             rows.append((name, best.lower, best.upper, best.predicted, *means, *bound))
         header = "instance", "best_lower", "best_upper", "best_midpoint", "mean_midpoint", "seconds"
         return Table(
-            "Tardiness and CPU time of the variant mp",
+            f"{self.title.capitalize()} and CPU time of the variant mp",
             (*header, "lower_bound", "bound_status") if bounds else header,
             tuple(rows),
             "Seconds are the mean of a run."
@@ -105,7 +107,7 @@ class Summary:
     def _executed(self) -> Table:
         columns = "predicted", "executed_mean", "executed_median", "executed_p95"
         return Table(
-            "Executed tardiness",
+            f"Executed {self.title}",
             ("instance", "variant", *columns),
             tuple(
                 (name, variant, *(fmean(self.values(column, name, variant)) for column in columns))

@@ -10,7 +10,7 @@ from ijsp._version import __version__
 from ijsp.instance import Instance
 from ijsp.interval import Interval
 from ijsp.solver.genetic.setup import STEPS, GeneticSetup, goal_of
-from ijsp.study.runner import named_instances
+from ijsp.study.runner import common_criterion, named_instances
 from ijsp.study.runs import evolve
 from ijsp.study.tables import Table
 from ijsp.study.workers import OnProgress, pool
@@ -33,19 +33,18 @@ _FACTORS = {
 
 
 def _trial(
-    name: str, instance: Instance, setup: GeneticSetup, seed: int, version: str
+    name: str, instance: Instance, criterion: str, setup: GeneticSetup, seed: int, version: str
 ) -> tuple[str, Interval]:
-    result = evolve(instance, setup, seed, version)
+    result = evolve(instance, criterion, setup, seed, version)
     is_crisp = setup.variant == "crisp"
-    return name, Interval(
-        result.predicted, result.predicted
-    ) if is_crisp else result.schedule.tardiness
+    return name, Interval(result.predicted, result.predicted) if is_crisp else result.cost
 
 
 def tune(
     instances: Iterable[Instance | str] | None = None,
     *,
     variant: str = "mp",
+    criterion: str | None = None,
     runs: int = 10,
     seed: int = 0,
     workers: int | None = 1,
@@ -61,6 +60,7 @@ def tune(
     """
     named, best = named_instances(instances), GeneticSetup.paper(variant)
     runs, seed = arguments.whole("runs", runs, 1, 10**6), arguments.seed(seed)
+    cost = common_criterion(criterion, named.values())
     trials = [(n, seeds.derive("tune", seed, n, variant, i)) for n in named for i in range(runs)]
     total = len(trials) * (1 + sum(len(levels) - 1 for levels in _FACTORS.values()))
     scores: dict[GeneticSetup, Interval] = {}
@@ -73,7 +73,7 @@ def tune(
             if setup not in scores:
                 found = []
                 for trial in scatter(
-                    _trial, ((n, named[n], setup, s, __version__) for n, s in trials)
+                    _trial, ((n, named[n], cost, setup, s, __version__) for n, s in trials)
                 ):
                     found.append(trial)
                     if progress is not None:

@@ -10,6 +10,7 @@ import numpy as np
 from ijsp._model.types import Genes
 from ijsp._native.compiled import compiled
 from ijsp.errors import InputError, require_extra
+from ijsp.solver.bounds import floor
 from ijsp.solver.run import Run
 
 require_extra("exact", "ortools", "The exact method")
@@ -39,20 +40,24 @@ class _Relay(cp_model.CpSolverSolutionCallback):
 
 class _Proof:
     def __init__(self, run: Run) -> None:
-        self.run, self.shop = run, WholeShop.of(run.instance)
+        self.run, self.shop = run, WholeShop.of(run.instance, run.criteria)
+        self.cost, self.is_first = self.shop.costs[-1], len(run.criteria) == 1
+        self.kernels = compiled(run.instance, run.criteria[-1])
+        self.floor = floor(self.kernels)
         self.first, self.second = run.ranking
         #: What is proven of sums of the two bounds' costs, in the integers of `shop`.
         self.least = dict.fromkeys(_RELAXATIONS, 0)
         self.publish()
 
     def publish(self) -> None:
-        """Sets the run's bound to the best that is proven of the ranking's first criterion."""
-        shop, least, floor = self.shop, self.least, self.run.floor_cost
-        apart = np.maximum(np.array([least[1, 0], least[0, 1]]) * shop.scale + shop.offsets, floor)
+        """Sets the run's bound to the best that is proven of what the ranking compares first."""
+        least, scale, offsets = self.least, self.cost.scale, self.cost.offsets
+        apart = np.maximum(np.array([least[1, 0], least[0, 1]]) * scale + offsets, self.floor)
         leading = self.run.ranking.leading
-        together = least[self.first] * shop.scale / sum(self.first) + leading(*shop.offsets)
+        together = least[self.first] * scale / sum(self.first) + leading(*offsets)
         cost = np.maximum(leading(*apart), together)
-        self.run.lower_bound = float(compiled(self.run.instance).ticks.cost_unit.value(cost))
+        if self.is_first:
+            self.run.lower_bound = float(self.kernels.ticks.cost_unit.value(cost))
 
     def build(self, shop: WholeShop, seconds: float) -> Model | None:
         """A model, unless making it takes most of its time: CP-SAT needs as long to load it."""
@@ -116,22 +121,34 @@ class _Proof:
         """Bounds from crisp problems, which CP-SAT finds much easier than the whole model."""
         for bounds, share in _RELAXATIONS.items():
             seconds = self.run.time_left() * (share if self.first == (1, 1) else 0.7)
-            if self.first in (bounds, (1, 1)) and not self.run.is_over():
+            holds = 0 in bounds or not self.cost.criterion.counts_jobs
+            if holds and self.first in (bounds, (1, 1)) and not self.run.is_over():
                 began = self.run.elapsed()
                 if model := self.build(self.shop.combined(bounds), seconds):
                     self.minimise(
-                        model, model.costs[0], began + seconds - self.run.elapsed(), bounds
+                        model, model.costs[-1][0], began + seconds - self.run.elapsed(), bounds
                     )
 
-    def solve_whole(self, is_crisp: bool) -> bool:
+    def keep_earlier(self, model: Model) -> None:
+        """Lets no earlier criterion get worse than it is in the best schedule."""
+        assert self.run.best is not None
+        shop, key = model.shop, self.run.ranking.key
+        for cost, columns in zip(shop.costs[:-1], model.costs, strict=False):
+            now = [shop.cost_of(self.run.best.sequence, cost, k) for k in range(len(columns))]
+            for term, most in zip(key(columns[0], columns[-1]), key(now[0], now[-1]), strict=True):
+                model.model.add(term <= most)
+
+    def solve_whole(self) -> bool:
         """Whether the best schedule is proven optimal."""
-        shop = self.shop.combined(self.first) if is_crisp else self.shop
+        shop = self.shop.combined((1, 0)) if self.shop.is_crisp else self.shop
         model = None if self.run.is_over() else self.build(shop, self.run.time_left())
         if model is None:
             return False
-        if is_crisp:
-            return self.minimise(model, model.costs[0], math.inf, self.first) is not None
-        lower, upper = model.costs
+        self.keep_earlier(model)
+        if self.shop.is_crisp:
+            cost = sum(self.first) * model.costs[-1][0]
+            return self.minimise(model, cost, math.inf, self.first) is not None
+        lower, upper = model.costs[-1]
         for (a, b), least in self.least.items():
             model.model.add(a * lower + b * upper >= least)
         first, _ = self.run.ranking.key(lower, upper)
@@ -148,21 +165,18 @@ def prove(run: Run, warm_up: Callable[[Run, float], None]) -> None:
     """Improves what `warm_up` finds in so many seconds, and bounds the optimum from below."""
     instance = run.instance
     loads = np.bincount(instance.machines)
-    is_crisp = not (
-        np.ptp(instance.durations, axis=1).any() or np.ptp(instance.due_dates, axis=1).any()
-    )
-    whole_fits = is_crisp or (loads * (loads - 1) // 2).sum() <= MAX_PAIRS
+    proof = _Proof(run)
+    whole_fits = proof.shop.is_crisp or (loads * (loads - 1) // 2).sum() <= MAX_PAIRS
     if not whole_fits and run.time_limit == math.inf:
         raise InputError(
             f"the exact model holds at most {MAX_PAIRS:,} pairs of tasks that share a machine; "
             "give a time_limit to get a bound from its relaxations"
         )
-    proof = _Proof(run)
     warm_up(run, _WARM_UP * run.time_left())
-    if run.best is None or run.best.tardiness == run.floor:
+    if run.best is None or run.is_at_floor():
         return
-    if run.time_limit < math.inf and not is_crisp:
+    if run.time_limit < math.inf and proof.is_first and not proof.shop.is_crisp:
         proof.relax()
-    solved = whole_fits and proof.solve_whole(is_crisp)
+    solved = whole_fits and proof.solve_whole()
     if run.status != "stopped":
         run.status = ("optimal" if proof.shop.exact else "converged") if solved else "time_limit"

@@ -11,8 +11,8 @@ def evolve(run: Run, setup: GeneticSetup) -> None:
     """Algorithm 1 of the paper. Each step is one call on the whole population."""
     steps, seed = Steps(run, setup), seeds.stream("ga", run.seed)
     population = shuffled(run.instance.task_jobs, setup.population_size, next(seed))
-    if run.warm_start is not None:
-        population[0] = run.warm_start
+    if run.start is not None:
+        population[0] = run.start
     keys, _ = steps.evaluate(population)
     run.report()
 

@@ -14,7 +14,7 @@ from ijsp._native.sequences import check_range, refuse, whole_numbers
 from ijsp.errors import InputError
 from ijsp.solver.genetic import selection
 from ijsp.solver.genetic.setup import GeneticSetup
-from ijsp.solver.run import Run
+from ijsp.solver.run import Key, Run
 
 _CROSSOVERS = {"jox": operators.JOX, "gox": operators.GOX, "ppx": operators.PPX}
 _MUTATIONS = {
@@ -25,6 +25,8 @@ _MUTATIONS = {
 _MAX_GENES = 10**9
 # Worse than any real key, for rows that the time limit left unevaluated.
 _UNEVALUATED = 1e300
+# The same, but less so, for rows that spoil an earlier criterion.
+_SPOILING = 1e299
 
 
 class Steps:
@@ -38,7 +40,8 @@ class Steps:
                 f"limit of {_MAX_GENES:,} genes"
             )
         self._run, self._setup = run, setup
-        self._decoder = compiled(run.instance).decoder(setup.decoder)
+        self._decoders = [compiled(run.instance, c).decoder(setup.decoder) for c in run.criteria]
+        self._kept = () if run.best is None else run.best.key[:-2]
         elite = int(setup.elite if setup.elite >= 1 else np.ceil(round(setup.elite * size, 9)))
         selections: dict[str, Callable[..., Any]] = {
             "shuffle": selection.shuffle,
@@ -110,13 +113,14 @@ class Steps:
     def evaluate(self, rows: Genes) -> tuple[Floats, bool]:
         """The keys of the rows, and whether one is the best yet. Writes back in place."""
         run, write_back = self._run, self._setup.write_back
-        costs = np.empty((len(rows), 2))
-        costs.fill(_UNEVALUATED)
+        costs = np.full((len(self._decoders), len(rows), 2), _UNEVALUATED)
         done: list[int] = []
 
         def decode(block: slice) -> None:
             if block.start == 0 or run.time_left() > 0:
-                self._decoder.cost_rows(rows[block], costs[block], write_back)
+                for decoder, pairs in zip(self._decoders, costs, strict=True):
+                    is_last = decoder is self._decoders[-1]
+                    decoder.cost_rows(rows[block], pairs[block], write_back and is_last)
                 done.append(block.stop - block.start)
 
         # Insertion slows with the tasks per machine, so large shops get smaller blocks.
@@ -125,16 +129,27 @@ class Steps:
             map_blocks(decode, len(rows), TASKS_PER_CALL // 2 // work_per_row, run.threads)
         finally:
             run.evaluations += sum(done)
-            keys = ranking.ranking_keys(costs, run.ranking)
-            improved = bool(done) and self._offer(rows, keys)
+            keys = ranking.ranking_keys(costs[-1], run.ranking)
+            if self._kept:
+                first = ranking.ranking_keys(costs[0], run.ranking)
+                both = np.hstack([first, keys])
+                row = int(np.lexsort(both.T[::-1])[0])
+                self._mark_spoiling(keys, first)
+            else:
+                both, row = keys, ranking.best_row(keys)
+            improved = bool(done) and self._offer(rows[row], tuple(both[row].tolist()))
         return keys, improved
 
-    def _offer(self, rows: Genes, keys: Floats) -> bool:
-        row = ranking.best_row(keys)
-        key = float(keys[row, 0]), float(keys[row, 1])
+    def _mark_spoiling(self, keys: Floats, first: Floats) -> None:
+        """Puts the rows last whose `first` key is worse than the one to keep, in its order."""
+        (a, b), (kept_a, kept_b) = first.T, self._kept
+        spoils = (a > kept_a) | ((a == kept_a) & (b > kept_b))
+        keys[spoils, 0], keys[spoils, 1] = _SPOILING, a[spoils]
+
+    def _offer(self, genes: Genes, key: Key) -> bool:
         if self._run.best is not None and key >= self._run.best.key:
             return False
-        own = rows[row] if self._setup.write_back else self._decoder.schedule(rows[row])[0]
+        own = genes if self._setup.write_back else self._decoders[-1].schedule(genes)[0]
         return self._run.offer(key, own)
 
     def replace(

@@ -1,20 +1,23 @@
-"""The default search: dispatching, long annealings, and a population of short ones."""
+"""The default search: dispatching, and then annealings or tabu searches in a population."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-
-import numpy as np
+from functools import partial
 
 from ijsp.solver.run import Run
 from ijsp.solver.search import budget as budgets
 from ijsp.solver.search import dispatching, population
+from ijsp.solver.search.budget import Stage
 from ijsp.solver.search.chains import Chains
 from ijsp.solver.search.objectives import IntervalObjective, Objective, SampledObjective
+from ijsp.solver.search.relinking import Relinking
 from ijsp.solver.search.state import Search
 
 
 def improve(run: Run, tail: float | None) -> None:
     """Searches until the run's budget is spent. `tail` is None for the interval objective."""
+    if tail is None and run.lower_bound is None:
+        run.lower_bound = run.ranking.leading(*run.floors[0])
     objective = IntervalObjective(run) if tail is None else SampledObjective(run, tail)
     budget = budgets.Budget(run, run.time_limit - objective.closing_seconds, fill=True)
     _search(run, objective, budget)
@@ -35,15 +38,27 @@ def _search(run: Run, objective: Objective, budget: budgets.Budget) -> None:
 
 def _in_rounds(search: Search) -> None:
     """Each round is a whole search, longer than all before it, so any moment is good to stop."""
-    rules, chains = dispatching.Tuner(search), Chains(search)
+    rules = dispatching.Tuner(search)
+    if search.shop.ticks.criterion.takes_largest:
+        one_round = partial(_relink, search, rules, Relinking(search))
+    else:
+        one_round = partial(_anneal, search, rules, Chains(search))
     for stage in search.budget.rounds():
         if search.is_over():
             break
-        plan = population.plan(search, stage.work())
-        dispatch, anneal, breed, refine = stage.split(plan.shares)
-        rules.tune(dispatch)
-        starts = np.vstack([search.best, rules.best, dispatching.job_by_job(search, plan.size - 2)])
-        members = chains.anneal(starts, anneal, keep_apart=plan.breeds)
-        population.evolve(search, members, breed)
-        population.refine(search, refine)
+        one_round(stage)
     search.report()
+
+
+def _anneal(search: Search, rules: dispatching.Tuner, chains: Chains, stage: Stage) -> None:
+    plan = population.plan(search, stage.work())
+    dispatch, anneal, breed, refine = stage.split(plan.shares)
+    members = chains.anneal(rules.starts(plan.size, dispatch), anneal, keep_apart=plan.breeds)
+    population.evolve(search, members.rows, breed)
+    population.refine(search, refine)
+
+
+def _relink(search: Search, rules: dispatching.Tuner, walks: Relinking, stage: Stage) -> None:
+    dispatch, breed, refine = stage.split((0.01, 1, search.objective.refining))
+    walks.evolve(rules.starts(walks.size(breed), dispatch), breed)
+    population.refine(search, refine)

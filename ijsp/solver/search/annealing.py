@@ -15,6 +15,7 @@ from ijsp._model.types import Floats, Genes
 from ijsp._native import pricing, windows
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.decoding import Decoder
+from ijsp.solver.search.aim import Aim
 
 #: A number for each bound.
 Shares: TypeAlias = tuple[float, float]
@@ -48,6 +49,11 @@ class Parameters:
     reach: float = 0.9
     #: A delay past a window costs at least this many typical weights. More is more timid.
     least_price: float = 0.1
+    #: Time past a deadline costs this many typical weights. More is stricter, and blocks the way.
+    penalty: float = 6
+    #: Where late jobs are counted, the aim is this share fewer, and at least one fewer. More
+    #: descends faster on a large shop, and is sooner out of reach.
+    ambition: float = 0.005
     #: In lanes, a typical weight is at most this integer. More is finer, up to what the sum holds.
     lane_weight: int = 256
     #: In lanes, a typical duration is at most this integer. More is finer, and caps delays sooner.
@@ -80,7 +86,7 @@ def typical_duration(shop: CompiledShop) -> float:
 def typical_weight(shop: CompiledShop, sequence: Genes) -> float:
     """Of the jobs that wait and are late. A heavy job that is on time must not heat the others."""
     ticks = shop.ticks
-    ends = ticks.time_unit.ticks(shop.appender.schedule(sequence)[2][shop.first_tasks[1:] - 1, 1])
+    ends = shop.completions(sequence)[:, 1]
     alone = ticks.release_dates + np.add.reduceat(ticks.durations[:, 1], shop.first_tasks[:-1])
     matters = (ends > np.maximum(alone, ticks.due_dates[:, 0])) & (ticks.weights > 0)
     return typical(ticks.weights[matters] if matters.any() else ticks.weights)
@@ -98,24 +104,32 @@ class Cooling(NamedTuple):
 
 
 class Annealer:
-    """Anneals in one shop, whose cost is a sum of shares of its bounds. Threads can share it."""
+    """Anneals a sum of shares of the bounds of one shop's tardiness. Threads can share it.
 
-    def __init__(self, shop: CompiledShop, shares: Shares, weight: float) -> None:
+    Where the criterion counts jobs, each sequence gives up its latest ones, just fewer than the
+    best schedule has late. A tardiness of 0 for the others is then a better schedule.
+    """
+
+    def __init__(self, shop: CompiledShop, shares: Shares, weight: float, aim: Aim) -> None:
         self._given, self._shares, self._weight = shop, shares, weight
         ticks, size, duration = shop.ticks, len(shop.machines), typical_duration(shop)
         weights = np.minimum(ticks.weights, PARAMETERS.heaviest * weight)
-        is_capped = (weights < ticks.weights).any()
+        is_capped = (weights < ticks.weights).any() and not ticks.criterion.counts_jobs
         self._shop = shop.with_ticks(ticks._replace(weights=weights)) if is_capped else shop
         self._heat = duration * weight
-        self._settings = {
+        self._settings: dict[str, object] = {
             "shares": shares,
             "blur": PARAMETERS.blur * duration,
             "softness": PARAMETERS.softness * duration,
             "memory": PARAMETERS.memory,
+            "penalty": PARAMETERS.penalty * weight * sum(shares) / 2,
         }
+        self.follow(shop, aim)
         bounds = 2 if np.diff(ticks.durations).any() or np.diff(ticks.due_dates).any() else 1
+        lanes_per_place = bounds * (1 if aim.deadlines is None else 2)
         self._limits = {
             "bounds": bounds,
+            "lanes_per_place": lanes_per_place,
             "most_lanes": PARAMETERS.lanes,
             "most_tasks": PARAMETERS.window_tasks,
             "tick": max(1, duration / PARAMETERS.lane_duration),
@@ -130,10 +144,22 @@ class Annealer:
         fixed, per_task = PARAMETERS.insertion_work
         self.insertion_work = (fixed + per_task * int(np.bincount(shop.machines).max())) * size
         # Unless one window holds the whole shop, each task is in two of them.
-        is_one_window = bounds * len(weights) <= PARAMETERS.lanes
+        is_one_window = lanes_per_place * len(weights) <= PARAMETERS.lanes
         fixed, per_lane = PARAMETERS.swapping_work
-        per_window = fixed + per_lane * min(bounds * len(weights), PARAMETERS.lanes)
+        per_window = fixed + per_lane * min(lanes_per_place * len(weights), PARAMETERS.lanes)
         self.swapping_work = per_window * size * (1 if is_one_window else 2)
+
+    def follow(self, shop: CompiledShop, aim: Aim) -> None:
+        """Takes a new aim, if that is for its shop. No thread may be annealing."""
+        if shop is self._given:
+            count = self._shares[0] * aim.incumbent[0] + self._shares[1] * aim.incumbent[1]
+            counts = shop.ticks.criterion.counts_jobs
+            self._settings["allowance"] = counts * count * (1 - PARAMETERS.ambition)
+            self._deadlines = aim.deadlines
+
+    def costs(self, rows: Genes) -> Floats:
+        """What an annealing of each sequence begins with, but for the deadlines."""
+        return pricing.costs(self._shop.shop, self._settings, rows)
 
     def suits(self, shop: CompiledShop, shares: Shares, weight: float) -> bool:
         is_near = max(weight / self._weight, self._weight / weight) < PARAMETERS.drift
@@ -157,11 +183,12 @@ class Annealer:
     ) -> None:
         """Anneals the rows in place, or goes on from `current` and puts the best in `rows`."""
         shop, scaled = self._shop.shop, cooling.scaled(self._heat)
-        pricing.anneal(shop, self._settings, rows, *scaled, seed, current, prices)
+        pricing.anneal(shop, self._settings, self._deadlines, rows, *scaled, seed, current, prices)
 
     def in_windows(
         self, rows: Genes, cooling: Cooling, seed: int, kicks: int = 0, prices: Floats | None = None
     ) -> None:
         """Anneals the rows in place with exact costs, and again after each kick of a job."""
         shop, scaled = self._shop.shop, cooling.scaled(self._heat)
-        windows.anneal(shop, self._settings, self._limits, rows, *scaled, seed, kicks, prices)
+        given = self._settings, self._deadlines, self._limits
+        windows.anneal(shop, *given, rows, *scaled, seed, kicks, prices)

@@ -53,7 +53,7 @@ class Budget:
         self.planned_workers = self.workers if self.is_timed else 2
         self.spent = 0
         size = run.instance.num_tasks
-        self._most_work = run.max_evaluations * size
+        self._most_work = max(run.max_evaluations - run.evaluations, 1) * size
         if not self.is_timed and self._most_work == math.inf:
             self._most_work = min(PARAMETERS.work_per_pair * size * size, PARAMETERS.most_work)
 

@@ -49,21 +49,21 @@ class Chains:
         """The best that a chain from each start meets. Unless kept apart, they join the leader."""
         self._annealer: Annealer = self._search.annealer()
         self._current, self._prices = starts.copy(), np.zeros((*starts.shape, 2))
-        self._best = Judged(starts, np.full((len(starts), 2), np.inf))
+        self._best = self._search.unjudged(starts)
         least, most = PARAMETERS.packing
         can_pack = self._sweeps(stage, self._annealer.swapping_work) * self._packing >= 1
         packing = self._packing if can_pack else 0
         cooling_stage, packing_stage = stage.split((1 - packing, packing))
 
         self._cool(cooling_stage)
-        leader = int(self._best.keys[:, 0].argmin())
-        before = self._best.keys[leader, 0]
+        leader = int(self._search.objective.order(*self._best)[0])
+        before = self._best.keys[leader, -2]
         self._current = self._best.rows.copy()
         if not keep_apart:
             self._current[:], self._prices[:] = self._current[leader], self._prices[leader]
         self._pack(packing_stage)
         if 0 < before < np.inf:
-            gain = 1 - self._best.keys[:, 0].min() / before
+            gain = max(1 - self._best.keys[:, -2].min() / before, 0)
             self._packing = least + (most - least) * min(gain / PARAMETERS.rewarding, 1)
         return self._best
 
@@ -107,6 +107,6 @@ class Chains:
         self._annealer.in_windows(self._current[block], cooling, seed, kicks, self._prices[block])
 
     def _keep(self, new: Judged) -> None:
-        old = self._best
-        wins = (new.keys[:, 0] < old.keys[:, 0])[:, None]
-        self._best = Judged(np.where(wins, new.rows, old.rows), np.where(wins, new.keys, old.keys))
+        both, own = self._best.joined(new), np.arange(len(new.rows))
+        old_places, new_places = np.argsort(self._search.objective.order(*both)).reshape(2, -1)
+        self._best = both.picked(own + len(own) * (new_places < old_places))

@@ -9,6 +9,8 @@ import numpy as np
 from ijsp._model.types import Genes
 from ijsp._native.dispatching import dispatch
 from ijsp._native.operators import uniforms
+from ijsp.solver import bounds
+from ijsp.solver.run import Key
 from ijsp.solver.search.annealing import typical_duration
 from ijsp.solver.search.budget import Stage
 from ijsp.solver.search.state import Search
@@ -52,6 +54,13 @@ class Parameters:
         Rule(shortest_task=0.2, least_work=0.05, urgency=2, patience=20, lead_time=2.5),
         Rule(shortest_task=0.2, least_work=0.7, urgency=0.06),
     )
+    #: The same where only the largest charge counts, so that long jobs have to go first.
+    first_rules_for_largest: tuple[Rule, ...] = (
+        Rule(shortest_task=0.05, least_work=-0.5, lead_time=2.5),
+        Rule(shortest_task=0.05, least_work=-0.05, urgency=2, patience=20, lead_time=1.2),
+        Rule(shortest_task=0.05, least_work=-0.1, feeding=8, finishing=0.05),
+        Rule(shortest_task=0.2, least_work=-2, bottlenecks=0.1, urgency=0.06),
+    )
     #: Rules tried in one step. More use more threads, and learn less from each other.
     batch: int = 4
     #: The share of a rule's numbers that a trial changes. More goes faster at first.
@@ -78,32 +87,45 @@ class Tuner:
         self._search, self._duration = search, typical_duration(search.shop)
         releases = search.shop.ticks.release_dates
         self._by_release = np.argsort(releases, kind="stable").astype(np.int32)
-        self._key = np.inf, np.inf
-        self._rule, *others = PARAMETERS.first_rules
+        self._key: Key = (np.inf,)
+        self._shop, rules = search.shop, PARAMETERS.first_rules
+        if (ticks := search.shop.ticks).criterion.takes_largest:
+            # No job is urgent while it stays below what some job must cost anyway.
+            slack = bounds.floor(self._shop)[1] / np.where(ticks.weights > 0, ticks.weights, 1)
+            due, alike = ticks.due_dates + slack[:, None], np.ones_like(slack)
+            self._shop = self._shop.with_ticks(ticks._replace(due_dates=due, weights=alike))
+            rules = PARAMETERS.first_rules_for_largest
+        self._rule, *others = rules
         self._try([self._rule])
         if not search.is_over():
             self._try(others)
 
-    def tune(self, stage: Stage) -> None:
+    def starts(self, count: int, stage: Stage) -> Genes:
+        """The best schedule so far, that of the rule once the stage has tuned it, and others."""
+        self._tune(stage)
+        return np.vstack([self._search.best, self.best, job_by_job(self._search, count - 2)])
+
+    def _tune(self, stage: Stage) -> None:
         while not self._search.is_over(stage):
             draws = uniforms(3 * PARAMETERS.batch * len(self._rule), self._search.seed())
             chosen, direction, size = draws.reshape(3, PARAMETERS.batch, -1)
             factors = 1 + (PARAMETERS.factor - 1) * size * size * (chosen < PARAMETERS.changed)
             trials = np.multiply(self._rule, np.where(direction < 0.5, factors, 1 / factors))
-            self._try([Rule(*trial) for trial in np.clip(trials, 1e-3, 1e3).tolist()])
+            trials = np.copysign(np.clip(np.abs(trials), 1e-3, 1e3), trials)
+            self._try([Rule(*trial) for trial in trials.tolist()])
 
     def _try(self, rules: list[Rule]) -> None:
         size = self._search.run.instance.num_tasks
         rows = np.empty((len(rules), size), dtype=np.int32)
         tried = self._search.step(rows, partial(self._apply, rules, rows), PARAMETERS.work * size)
-        for rule, row, (first, second) in zip(rules, *tried, strict=True):
-            if (first, second) < self._key:
-                self._rule, self.best, self._key = rule, row, (first, second)
+        for rule, row, key in zip(rules, rows, map(tuple, tried.keys.tolist()), strict=True):
+            if key < self._key:
+                self._rule, self.best, self._key = rule, row, key
 
     def _apply(self, rules: list[Rule], rows: Genes, block: slice, seed: int) -> None:
         for rule, row in zip(rules[block], rows[block], strict=True):
             numbers = rule._asdict() | {"typical_duration": self._duration}
-            dispatch(self._search.shop.shop, numbers, self._by_release, row)
+            dispatch(self._shop.shop, numbers, self._by_release, row)
 
 
 def job_by_job(search: Search, count: int) -> Genes:

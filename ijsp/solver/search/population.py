@@ -1,11 +1,13 @@
 """Breeding schedules with JOX and short annealings, in a population that is kept diverse."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ijsp._model.types import Genes
 from ijsp._native import breeding, operators
@@ -62,6 +64,8 @@ class Parameters:
 
 
 PARAMETERS = Parameters()
+#: Makes children from the survivors, best first, and the places of their tasks on the machines.
+Breed: TypeAlias = Callable[[Genes, NDArray[np.uint8]], Judged]
 
 
 class Plan(NamedTuple):
@@ -89,29 +93,39 @@ def plan(search: Search, work: float) -> Plan:
     return Plan(unit * max(round(wanted / unit), 1), shares)
 
 
-def evolve(search: Search, members: Judged, stage: Stage) -> None:
-    """Generations of crossover and annealing. The distance kept between survivors shrinks to 0."""
+def generations(search: Search, members: Judged, stage: Stage, radius: float, breed: Breed) -> None:
+    """Breeds until the stage ends. The distance kept between survivors shrinks to 0.
+
+    At first it is `radius` times the mean distance of the members.
+    """
+    shop, size = search.shop.shop, len(members.rows)
+    places = breeding.machine_places(shop, members.rows).astype(np.int64)
+    first_distance = radius * int(np.abs(places - np.roll(places, 1, axis=0)).sum()) / size
+    while not search.is_over(stage):
+        members = members.picked(search.objective.order(*members))
+        distance = max(first_distance * (1 - stage.progress() / PARAMETERS.converging), 1)
+        all_places = breeding.machine_places(shop, members.rows)
+        kept = np.sort(breeding.spread_out(all_places, size, distance))
+        members = members.picked(kept)
+        members = breed(members.rows, all_places[kept]).joined(members)
+
+
+def evolve(search: Search, starts: Genes, stage: Stage) -> None:
+    """Generations of crossover and annealing."""
     if search.is_over(stage):
         return
-    shop, size, num_jobs = search.shop.shop, len(members.rows), search.run.instance.num_jobs
-    members = _improved(search, members.rows)
-    places = breeding.machine_places(shop, members.rows).astype(np.int64)
-    first_radius = PARAMETERS.radius * int(np.abs(places - np.roll(places, 1, axis=0)).sum()) / size
-
+    members, num_jobs = _improved(search, starts), search.run.instance.num_jobs
     per_thread = min(PARAMETERS.generation_work, stage.work() / PARAMETERS.least_generations)
     litter = search.budget.planned_workers * per_thread / _child_work(search.annealer())
-    pairs = max(size, int(litter)) // 2
+    pairs = max(len(starts), int(litter)) // 2
 
-    while not search.is_over(stage):
-        members = members.best_first()
-        radius = max(first_radius * (1 - stage.progress() / PARAMETERS.converging), 1)
-        all_places = breeding.machine_places(shop, members.rows)
-        kept = np.sort(breeding.spread_out(all_places, size, radius))
-        members = Judged(members.rows[kept], members.keys[kept])
-        parents = breeding.match(all_places[kept], pairs, PARAMETERS.suitors, search.seed())
-        children = operators.cross(operators.JOX, members.rows, parents, num_jobs, 1, search.seed())
+    def breed(rows: Genes, places: NDArray[np.uint8]) -> Judged:
+        parents = breeding.match(places, pairs, PARAMETERS.suitors, search.seed())
+        children = operators.cross(operators.JOX, rows, parents, num_jobs, 1, search.seed())
         breeding.shift_jobs(children, PARAMETERS.mutation, PARAMETERS.reach, search.seed())
-        members = _improved(search, children).joined(members)
+        return _improved(search, children)
+
+    generations(search, members, stage, PARAMETERS.radius, breed)
 
 
 def _child_work(annealer: Annealer) -> float:

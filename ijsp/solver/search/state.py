@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ijsp._model.types import Floats, Genes
-from ijsp._native import ranking, seeds
+from ijsp._model.types import Floats, Genes, Integers
+from ijsp._native import seeds
 from ijsp._native.parallel import Starter, map_blocks
 from ijsp.solver.run import Key, Run
 from ijsp.solver.search.annealing import Annealer
@@ -33,9 +33,8 @@ class Judged(NamedTuple):
     rows: Genes
     keys: Floats
 
-    def best_first(self) -> "Judged":
-        order = np.lexsort((self.keys[:, 1], self.keys[:, 0]))
-        return Judged(self.rows[order], self.keys[order])
+    def picked(self, numbers: Integers) -> "Judged":
+        return Judged(self.rows[numbers], self.keys[numbers])
 
     def joined(self, other: "Judged") -> "Judged":
         return Judged(np.vstack([self.rows, other.rows]), np.vstack([self.keys, other.keys]))
@@ -51,20 +50,26 @@ class Search:
         self.shop = objective.shop
         self._start: Starter = lambda function: pool.submit(function).result
         self._seeds = seeds.stream("search", run.seed)
-        self._best_key: Key = np.inf, np.inf
+        self._best_key: Key = (np.inf,)
         self._reported = self._turn = 0
-        if run.warm_start is not None:
-            self.step(np.array([run.warm_start]), None, 0)
+        if run.start is not None:
+            self.step(np.array([run.start]), None, 0)
 
     def seed(self) -> int:
         """A seed that is far from all others, since kernels count on from it for each row."""
         return seeds.derive(next(self._seeds))
 
+    def turn(self) -> int:
+        """The next of the objective's turns."""
+        self._turn += 1
+        return self._turn % len(self.objective.turns)
+
     def annealer(self) -> Annealer:
         """The next in turn of those that suit the best schedule."""
-        annealers = self.objective.annealers(self.best)
-        self._turn += 1
-        return annealers[self._turn % len(annealers)]
+        return self.objective.annealers()[self.turn()]
+
+    def unjudged(self, rows: Genes) -> Judged:
+        return Judged(rows, np.full((len(rows), 2 * len(self.run.criteria)), np.inf))
 
     def is_over(self, stage: Stage | None = None) -> bool:
         if self.objective.is_solved() or self.run.status is not None or self.budget.is_late():
@@ -73,7 +78,7 @@ class Search:
 
     def step(self, rows: Genes, change: Change | None, work_per_row: float) -> Judged:
         """Changes and judges the rows, on threads. Past the deadline, only the first is sure."""
-        keys, seed = np.full((len(rows), 2), np.inf), self.seed()
+        keys, seed = self.unjudged(rows).keys, self.seed()
         work = int(work_per_row + self.objective.judging_work)
 
         def take(block: slice) -> int:
@@ -89,10 +94,11 @@ class Search:
         calls = calls if workers == 1 else max(calls, _CALLS_PER_THREAD * workers)
         done = map_blocks(take, len(rows), -(-len(rows) // calls), workers, self._start)
         self.budget.spend(sum(done), WORK_PER_STEP)
-        row = ranking.best_row(keys)
-        if improved := (key := (keys[row, 0], keys[row, 1])) < self._best_key:
+        row = np.lexsort(keys.T[::-1])[0]
+        if improved := (key := tuple(keys[row].tolist())) < self._best_key:
             self.best, self._best_key = rows[row].copy(), key
             self.objective.offer(self.best, key)
+            self.objective.follow(self.best)
         if improved or self.budget.spent >= self._reported + _WORK_PER_REPORT:
             self.report()
         return Judged(rows, keys)

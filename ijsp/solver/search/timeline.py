@@ -3,20 +3,25 @@
 import numpy as np
 
 from ijsp._model.types import Floats, Integers
+from ijsp._native.compiled import CompiledShop
 from ijsp._native.ticks import Ticks
+from ijsp.solver.bounds import unhindered
 
 
 class Timeline:
     """It begins at the first release, and never waits longer than all released work could take.
 
     That keeps times small wherever their origin is, and changes no sensible schedule's tardiness.
+    Where only the largest charge counts, a job that waits out a stretch can be the one that
+    matters, so the stretches stay unless `cuts`.
     """
 
-    def __init__(self, ticks: Ticks, job_work: Integers) -> None:
+    def __init__(self, ticks: Ticks, job_work: Integers, cuts: bool = True) -> None:
         order = np.argsort(ticks.release_dates, kind="stable")
         self._old, work = ticks.release_dates[order], np.cumsum(job_work[order])
         #: From each release to the next, or to the latest possible end.
-        self._spans = np.append(np.minimum(np.diff(self._old), work[:-1]), work[-1])
+        spans = np.minimum(np.diff(self._old), work[:-1]) if cuts else np.diff(self._old)
+        self._spans = np.append(spans, work[-1])
         self._new = np.cumsum(self._spans) - self._spans
         self.release_dates = np.empty_like(self._new)
         self.release_dates[order] = self._new
@@ -28,3 +33,14 @@ class Timeline:
         moved = self._new[last] + np.minimum(due - self._old[last], self._spans[last])
         allowed = due - self._old_release_dates[:, None]
         return np.asarray(np.where(allowed >= 0, moved, self.release_dates[:, None] + allowed))
+
+    def shop(self, original: CompiledShop) -> CompiledShop:
+        """The shop on this clock, without the part of its cost that no schedule can avoid."""
+        ticks, releases = original.ticks, self.release_dates
+        due = self.due_dates(ticks.due_dates)
+        if ticks.criterion.counts_jobs:
+            is_lost = unhindered(original)[:, ::-1] > ticks.due_dates
+            due = np.where(is_lost, self._spans.sum(), due)
+        elif not ticks.criterion.takes_largest:
+            due = np.maximum(due, releases[:, None])
+        return original.with_ticks(ticks._replace(release_dates=releases, due_dates=due))

@@ -1,0 +1,488 @@
+"""Tabu search for a criterion that takes the largest charge, such as the makespan.
+
+Each job gets the date by which it must end for the cost to fall, and the search minimises the
+largest lateness. A move takes a task of a critical block to one of the block's ends, or an end
+into the block. Heads and tails estimate it in both bounds at once, in constant time.
+
+Whatever has a `side` works forwards on side 0, and as its mirror image on side 1.
+"""
+
+from libc.math cimport INFINITY, floor
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
+
+from ijsp._native.kernels cimport (
+    ijsp_pair,
+    ijsp_shop,
+    pair_add,
+    pair_first,
+    pair_flip,
+    pair_keep_if_positive,
+    pair_load,
+    pair_max,
+    pair_multiply,
+    pair_of,
+    pair_store,
+    pair_subtract,
+    pair_sum,
+    pair_with_job,
+)
+from ijsp._native.memory cimport allocate, take
+from ijsp._native.rng cimport below, next_bits, seeded
+from ijsp._native.shop cimport Shop, pairs_or_null
+
+
+cdef enum:
+    MOST_BANS = 1 << 18  # on a larger shop, several pairs of tasks share an entry
+    SORTING_INTERVAL = 128  # in moves. Tasks that are in order of time are timed faster.
+    LONGEST_SHIFT = 64  # keeps that sorting linear
+
+
+ctypedef struct Settings:  # search/tabu.py describes the fields; costs are the kernels'
+    double shares[2]
+    double ranking[4]
+    double floor[2]
+    double incumbent[2]
+    int least_tenure, most_tenure
+    int option
+
+
+ctypedef struct Node:  # a task; one more stands between two jobs, and one ends every machine
+    ijsp_pair time[2]  # its end, and its tail: the longest way from its start to a job's lateness
+    ijsp_pair duration
+    int32_t link[2]  # before and after it on its machine
+    int32_t place  # in the order
+    int32_t ban_row  # plus another node, this is where their ban is kept
+
+
+ctypedef struct Move:  # `task` goes past `other`: behind it on side 0, and before it on side 1
+    double estimate
+    int32_t task, other
+    int side
+
+
+ctypedef struct Walk:
+    const ijsp_shop *shop
+    Settings settings
+    const double *deadlines  # a pair per job, or NULL
+    Node *nodes  # a task's node is its number plus its job's plus 1
+    int32_t nowhere
+    int32_t *job  # per node
+    int32_t *order  # topological
+    int32_t *best  # the order of the best schedule
+    int32_t *spare
+    char *is_marked  # per node
+    uint32_t *bans  # the first move at which one node may precede another again
+    uint32_t ban_mask, moves
+    uint64_t random
+    ijsp_pair lateness  # the largest, and at least 0
+    double least  # sum of the lateness's shares, since the dates were set
+    double best_key[3]  # the time past the deadlines, and the ranking's key
+    double aimed_key[2]  # of the cost that the dates are to beat
+    Move chosen, fallback
+    int ties, banned
+
+
+cdef size_t lay_out(const ijsp_shop *shop, void *memory, Walk *walk) noexcept nogil:
+    cdef uintptr_t cursor = <uintptr_t>memory
+    cdef size_t nodes = shop.num_tasks + shop.num_jobs + 2, bans = 1
+    while bans < min(nodes * nodes, <size_t>MOST_BANS):
+        bans *= 2
+    walk.shop, walk.nowhere, walk.ban_mask = shop, <int32_t>nodes - 1, <uint32_t>bans - 1
+    walk.nodes = <Node *>take(&cursor, nodes * sizeof(Node))
+    walk.job = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
+    walk.order = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
+    walk.best = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
+    walk.spare = <int32_t *>take(&cursor, (nodes + shop.num_machines) * sizeof(int32_t))
+    walk.is_marked = <char *>take(&cursor, nodes)
+    walk.bans = <uint32_t *>take(&cursor, bans * sizeof(uint32_t))
+    return cursor
+
+
+cdef inline Node *last_node(const Walk *walk, Py_ssize_t job) noexcept nogil:
+    return walk.nodes + walk.shop.first_task[job + 1] + job
+
+
+cdef inline ijsp_pair by_job(const Node *node, int side) noexcept nogil:
+    return node[2 * side - 1].time[side]
+
+
+cdef inline ijsp_pair by_machine(const Node *nodes, const Node *node, int side) noexcept nogil:
+    return nodes[node.link[side]].time[side]
+
+
+cdef inline ijsp_pair arrival(const Node *nodes, const Node *node, int side) noexcept nogil:
+    return pair_max(by_job(node, side), by_machine(nodes, node, side))
+
+
+cdef inline double bound_of(const ijsp_pair *pair, int bound) noexcept nogil:
+    cdef double bounds[2]
+    pair_store(bounds, pair[0])
+    return bounds[bound]
+
+
+cdef inline bint exceeds_in_either(ijsp_pair a, ijsp_pair b) noexcept nogil:
+    return pair_sum(pair_keep_if_positive(pair_subtract(a, b), pair_of(1))) > 0
+
+
+cdef inline void retime(Walk *walk, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
+    """Sets the ends from the place `first` on, and the tails up to `last`."""
+    cdef Node *nodes = walk.nodes
+    cdef Node *node
+    cdef const int32_t *order = walk.order
+    cdef Py_ssize_t i
+    for i in range(first, walk.shop.num_tasks):
+        node = nodes + order[i]
+        node.time[0] = pair_add(arrival(nodes, node, 0), node.duration)
+    for i in range(last, -1, -1):
+        node = nodes + order[i]
+        node.time[1] = pair_add(arrival(nodes, node, 1), node.duration)
+
+
+cdef void load(Walk *walk, const int32_t *genes) noexcept nogil:
+    cdef const ijsp_shop *shop = walk.shop
+    cdef int32_t *next_node = walk.spare
+    cdef int32_t *last = walk.spare + shop.num_jobs
+    cdef int32_t i, at, task
+    cdef double duration[2]
+    cdef Node *node
+    memset(walk.nodes, 0, (walk.nowhere + 1) * sizeof(Node))
+    memset(walk.is_marked, 0, walk.nowhere + 1)
+    memset(walk.bans, 0, (walk.ban_mask + 1) * sizeof(uint32_t))
+    walk.nodes[walk.nowhere].time[1] = pair_of(-INFINITY)
+    for i in range(shop.num_jobs):
+        next_node[i] = shop.first_task[i] + i + 1
+        walk.nodes[next_node[i] - 1].time[0] = pair_of(<double>shop.release[i])
+        (last_node(walk, i) + 1).place = -1
+    walk.nodes[0].place = -1
+    for i in range(shop.num_machines):
+        last[i] = walk.nowhere
+    for i in range(shop.num_tasks):
+        at = walk.order[i] = next_node[genes[i]]
+        next_node[genes[i]] += 1
+        node, task, walk.job[at] = walk.nodes + at, at - genes[i] - 1, genes[i]
+        duration[0], duration[1] = shop.duration[2 * task], shop.duration[2 * task + 1]
+        node.duration, node.place = pair_load(duration), i
+        node.ban_row = <int32_t>((<int64_t>at * (walk.nowhere | 1)) & walk.ban_mask)
+        node.link[0], node.link[1] = last[shop.machine[task]], walk.nowhere
+        walk.nodes[node.link[0]].link[1] = last[shop.machine[task]] = at
+    retime(walk, 0, -1)
+
+
+cdef void sort_by_start(Walk *walk) noexcept nogil:
+    """Ties keep their order, which so stays topological."""
+    cdef Node *nodes = walk.nodes
+    cdef int32_t *order = walk.order
+    cdef Py_ssize_t i, at
+    cdef int32_t node
+    cdef double end
+    for i in range(1, walk.shop.num_tasks):
+        node, at = order[i], i
+        end = pair_sum(nodes[node].time[0])
+        while at > max(i - <Py_ssize_t>LONGEST_SHIFT, 0) and pair_sum(nodes[order[at - 1]].time[0]) > end:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = node
+    for i in range(walk.shop.num_tasks):
+        nodes[order[i]].place = <int32_t>i
+
+
+cdef inline void set_key(const Walk *walk, const double *cost, double *key) noexcept nogil:
+    cdef const double *ranking = &walk.settings.ranking[0]
+    key[0] = ranking[0] * cost[0] + ranking[1] * cost[1]
+    key[1] = ranking[2] * cost[0] + ranking[3] * cost[1]
+
+
+cdef inline bint precedes(const double *a, const double *b, int length) noexcept nogil:
+    cdef int i
+    for i in range(length):
+        if a[i] != b[i]:
+            return a[i] < b[i]
+    return False
+
+
+cdef void aim_below(Walk *walk, const double *cost) noexcept nogil:
+    """Sets the dates. A lateness of 0 is a cost at the floor, if all jobs weigh the same."""
+    cdef const ijsp_shop *shop = walk.shop
+    cdef double tail[2]
+    cdef double aim[2]
+    cdef double date, heaviest = 0
+    cdef Py_ssize_t job, bound
+    for job in range(shop.num_jobs):
+        heaviest = max(heaviest, shop.weight[job])
+    for bound in range(2):
+        aim[bound] = max(cost[bound] - 1, walk.settings.floor[bound])
+    for job in range(shop.num_jobs):
+        for bound in range(2):
+            date = INFINITY if walk.deadlines == NULL else walk.deadlines[2 * job + bound]
+            if shop.weight[job] > 0:
+                date = min(date, shop.due[2 * job + 1 - bound] + aim[bound] / shop.weight[job])
+            tail[bound] = floor((aim[bound] - walk.settings.floor[bound]) / heaviest) - floor(date)
+        (last_node(walk, job) + 1).time[1] = pair_load(tail)
+    retime(walk, shop.num_tasks, shop.num_tasks - 1)
+    set_key(walk, cost, walk.aimed_key)
+    walk.least = INFINITY
+
+
+cdef void judge(Walk *walk) noexcept nogil:
+    """Keeps the schedule if it is the best, and measures its lateness."""
+    cdef const ijsp_shop *shop = walk.shop
+    cdef ijsp_pair total = pair_of(0), overrun = pair_of(0), lateness = pair_of(0)
+    cdef const Node *node
+    cdef double cost[2]
+    cdef double key[3]
+    cdef Py_ssize_t job
+    for job in range(shop.num_jobs):
+        total = pair_with_job(shop, total, job, last_node(walk, job).time[0])
+    for job in range(shop.num_jobs if walk.deadlines != NULL else 0):
+        node = last_node(walk, job)
+        overrun = pair_max(overrun, pair_subtract(node.time[0], pair_load(walk.deadlines + 2 * job)))
+    pair_store(cost, total)
+    key[0] = pair_sum(overrun)
+    set_key(walk, cost, key + 1)
+    if precedes(key, walk.best_key, 3):
+        memcpy(walk.best_key, key, sizeof(key))
+        memcpy(walk.best, walk.order, shop.num_tasks * sizeof(int32_t))
+        if key[0] == 0 and precedes(key + 1, walk.aimed_key, 2):
+            aim_below(walk, cost)
+    for job in range(shop.num_jobs):
+        node = last_node(walk, job)
+        lateness = pair_max(lateness, pair_add(node.time[0], by_job(node, 1)))
+    walk.lateness = lateness
+    walk.least = min(walk.least, pair_sum(pair_multiply(lateness, pair_load(walk.settings.shares))))
+
+
+cdef inline uint32_t *ban(const Walk *walk, int32_t task, int32_t other, int side) noexcept nogil:
+    """That on `other` preceding `task`, as seen from this side."""
+    if side:
+        task, other = other, task
+    return walk.bans + (<uint32_t>(walk.nodes[other].ban_row + task) & walk.ban_mask)
+
+
+cdef inline bint is_banned(const Walk *walk, int32_t task, int32_t other, int side) noexcept nogil:
+    cdef int32_t passed = task
+    while passed != other:
+        passed = walk.nodes[passed].link[1 - side]
+        if ban(walk, task, passed, side)[0] > walk.moves:
+            return True
+    return False
+
+
+cdef inline bint is_safe(const Walk *walk, int32_t task, int32_t other, int side) noexcept nogil:
+    """Whether it is sure that no path leads from the rest of the task's job to the other."""
+    cdef const Node *nodes = walk.nodes
+    cdef const Node *onward = nodes + task + 1 - 2 * side
+    cdef const Node *target = nodes + other
+    return onward.place < 0 or onward != target and (
+        exceeds_in_either(target.time[1 - side], arrival(nodes, onward, 1 - side))
+        or exceeds_in_either(onward.time[side], arrival(nodes, target, side))
+    )
+
+
+cdef inline void consider(
+    Walk *walk, int32_t task, int32_t other, int side, ijsp_pair after, ijsp_pair before
+) noexcept nogil:
+    """Takes the longest paths through the moved tasks. A bound that avoids them cannot fall."""
+    cdef ijsp_pair kept = pair_keep_if_positive(pair_subtract(walk.lateness, before), walk.lateness)
+    cdef double estimate = pair_sum(
+        pair_multiply(pair_max(after, kept), pair_load(walk.settings.shares))
+    )
+    if estimate > walk.chosen.estimate or not is_safe(walk, task, other, side):
+        return
+    if estimate >= walk.least and is_banned(walk, task, other, side):
+        walk.banned += 1
+        if walk.ties == 0 and below(&walk.random, walk.banned) == 0:
+            walk.fallback = Move(estimate, task, other, side)
+        return
+    walk.ties = walk.ties + 1 if estimate == walk.chosen.estimate else 1
+    if walk.ties == 1 or below(&walk.random, walk.ties) == 0:
+        walk.chosen = Move(estimate, task, other, side)
+
+
+cdef inline ijsp_pair through(const Node *nodes, const Node *node) noexcept nogil:
+    return pair_add(node.time[0], arrival(nodes, node, 1))
+
+
+cdef inline void move_end_inwards(Walk *walk, int32_t first, int32_t last, int side) noexcept nogil:
+    """The block's first task goes behind the second, the third and so on, but not the last."""
+    cdef const Node *nodes = walk.nodes
+    cdef const Node *task = nodes + first
+    cdef const Node *node
+    cdef ijsp_pair end = by_machine(nodes, task, side), before = through(nodes, task)
+    cdef ijsp_pair others = pair_of(0), own
+    cdef int32_t other = task.link[1 - side]
+    while other != last:
+        node = nodes + other
+        end = pair_add(pair_max(end, by_job(node, side)), node.duration)
+        others = pair_max(others, pair_add(end, by_job(node, 1 - side)))
+        before = pair_max(before, through(nodes, node))
+        own = pair_add(pair_max(end, by_job(task, side)), task.duration)
+        own = pair_add(own, pair_max(by_job(task, 1 - side), by_machine(nodes, node, 1 - side)))
+        consider(walk, first, other, side, pair_max(own, others), before)
+        other = node.link[1 - side]
+
+
+cdef inline void move_to_end(Walk *walk, int32_t first, int32_t last, int side) noexcept nogil:
+    """Each task goes behind the block's last. The tasks that it passes are summed up as one."""
+    cdef const Node *nodes = walk.nodes
+    cdef const Node *node = nodes + last
+    cdef ijsp_pair onward = by_machine(nodes, node, 1 - side), before = through(nodes, node)
+    # Their work, and the longest paths: from a job to their end, from their start to a job, and
+    # from job to job.
+    cdef ijsp_pair work = pair_of(0), to_end = pair_of(0), from_start = pair_of(-INFINITY)
+    cdef ijsp_pair within = pair_of(0), start, own
+    cdef int32_t task = last
+    cdef bint is_first_move = True
+    while task != first:
+        work = pair_add(work, node.duration)
+        to_end = pair_max(to_end, pair_add(by_job(node, side), work))
+        from_start = pair_add(pair_max(from_start, by_job(node, 1 - side)), node.duration)
+        within = pair_max(within, pair_add(by_job(node, side), from_start))
+        task = node.link[side]
+        node = nodes + task
+        before = pair_max(before, through(nodes, node))
+        start = by_machine(nodes, node, side)
+        own = pair_max(pair_max(to_end, pair_add(start, work)), by_job(node, side))
+        own = pair_add(pair_add(own, node.duration), pair_max(by_job(node, 1 - side), onward))
+        own = pair_max(pair_max(own, within), pair_add(start, from_start))
+        # The other side has this swap too.
+        if not is_first_move or (task == first and side == 0):
+            consider(walk, task, last, side, own, before)
+        is_first_move = False
+
+
+cdef void scan_path(Walk *walk, int bound) noexcept nogil:
+    """Considers the moves in the blocks of one critical path of this bound."""
+    cdef const Node *nodes = walk.nodes
+    cdef const Node *node
+    cdef double lateness = bound_of(&walk.lateness, bound), job_end, machine_end
+    cdef int32_t first = 0, last, ties = 0
+    cdef Py_ssize_t job
+    cdef bint is_last = True, is_first
+    for job in range(walk.shop.num_jobs):
+        node = last_node(walk, job)
+        if bound_of(node.time, bound) + bound_of(node[1].time + 1, bound) == lateness:
+            ties += 1
+            if ties == 1 or below(&walk.random, ties) == 0:
+                first = <int32_t>(node - nodes)
+    while nodes[first].place >= 0:
+        last = first
+        while nodes[first].link[0] != walk.nowhere:
+            job_end = bound_of(nodes[first - 1].time, bound)
+            machine_end = bound_of(nodes[nodes[first].link[0]].time, bound)
+            if machine_end < job_end or (machine_end == job_end and next_bits(&walk.random) >> 63):
+                break
+            first = nodes[first].link[0]
+        if first != last:
+            is_first = nodes[first - 1].place < 0 and bound_of(nodes[first - 1].time, bound) == 0
+            if not (is_first and walk.settings.option & 2):
+                move_end_inwards(walk, first, last, 0)
+                move_to_end(walk, last, first, 1)
+            if not (is_last and walk.settings.option & 2):
+                move_end_inwards(walk, last, first, 1)
+                move_to_end(walk, first, last, 0)
+        is_last = False
+        first -= 1
+
+
+cdef inline void make(Walk *walk, int32_t task, int32_t other, int side) noexcept nogil:
+    cdef Node *nodes = walk.nodes
+    cdef Node *node = nodes + task
+    cdef int32_t *order = walk.order
+    cdef int32_t passed = task, step = 1 - 2 * side, dragged = 0
+    cdef int32_t first = node.place, last = nodes[other].place, i, place = first
+    cdef uint32_t until = walk.moves + 1 + walk.settings.least_tenure + below(
+        &walk.random, walk.settings.most_tenure - walk.settings.least_tenure + 1
+    )
+    while passed != other:
+        passed = nodes[passed].link[1 - side]
+        ban(walk, passed, task, side)[0] = until
+    nodes[node.link[0]].link[1], nodes[node.link[1]].link[0] = node.link[1], node.link[0]
+    node.link[side], node.link[1 - side] = other, nodes[other].link[1 - side]
+    nodes[node.link[0]].link[1] = nodes[node.link[1]].link[0] = task
+
+    # In the order, all that depends on the task moves along with it.
+    walk.is_marked[task] = True
+    for i in range(1 + step * (last - first)):
+        passed = order[first + step * i]
+        walk.is_marked[passed] |= (
+            walk.is_marked[passed - step] | walk.is_marked[nodes[passed].link[side]]
+        )
+        order[place], walk.spare[dragged], nodes[passed].place = passed, passed, place
+        dragged += walk.is_marked[passed]
+        place += step - step * walk.is_marked[passed]
+    for i in range(dragged):
+        passed = walk.spare[i]
+        order[place], nodes[passed].place, walk.is_marked[passed] = passed, place, False
+        place += step
+    retime(walk, min(first, last), max(first, last))
+
+
+cdef bint advance(Walk *walk, int64_t moves) noexcept nogil:
+    cdef double lateness[2]
+    cdef Move move
+    cdef int bound
+    cdef int64_t _
+    for _ in range(moves):
+        pair_store(lateness, walk.lateness)
+        if lateness[0] == lateness[1] == 0:
+            return False
+        if walk.moves % SORTING_INTERVAL == 0:
+            sort_by_start(walk)
+        walk.chosen.estimate, walk.ties, walk.banned = INFINITY, 0, 0
+        bound = next_bits(&walk.random) >> 63
+        if lateness[bound] > 0:
+            scan_path(walk, bound)
+        if (walk.ties == 0 or walk.settings.option & 1) and lateness[1 - bound] > 0:
+            scan_path(walk, 1 - bound)
+        walk.moves += 1
+        if walk.ties or walk.banned:
+            move = walk.chosen if walk.ties else walk.fallback
+            if move.side:
+                make(walk, move.task, move.other, 1)
+            else:
+                make(walk, move.task, move.other, 0)
+            judge(walk)
+    return True
+
+
+cdef class Walker:
+    """One search from a valid sequence. It can be taken further in any number of calls."""
+
+    cdef Walk walk
+    cdef void *memory
+    cdef Shop shop
+    cdef const double[:, ::1] deadlines
+
+    def __cinit__(
+        self, Shop shop not None, Settings settings, const double[:, ::1] deadlines,
+        const int32_t[::1] genes not None, uint64_t seed,
+    ):
+        cdef Walk *walk = &self.walk
+        self.shop, self.deadlines = shop, deadlines
+        self.memory = allocate(lay_out(&shop.data, NULL, walk))
+        walk.settings, walk.random = settings, seeded(seed)
+        walk.deadlines = pairs_or_null(deadlines)
+        with nogil:
+            lay_out(&shop.data, self.memory, walk)
+            load(walk, &genes[0])
+            memcpy(walk.best, walk.order, shop.data.num_tasks * sizeof(int32_t))
+            walk.best_key[0] = INFINITY
+            aim_below(walk, settings.incumbent)
+            judge(walk)
+
+    def __dealloc__(self):
+        free(self.memory)
+
+    def advance(self, int64_t moves):
+        """Makes so many moves; false if there is nothing more to gain."""
+        cdef bint goes_on
+        with nogil:
+            goes_on = advance(&self.walk, moves)
+        return goes_on
+
+    def store_best(self, int32_t[::1] genes not None):
+        cdef Py_ssize_t i
+        for i in range(self.shop.data.num_tasks):
+            genes[i] = self.walk.job[self.walk.best[i]]

@@ -1,0 +1,45 @@
+"""What a schedule costs. Each criterion charges the jobs for ending after some date."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ijsp._model import arguments
+from ijsp._model.types import Floats
+
+
+class Criterion(NamedTuple):
+    """ext/simd/criterion.h applies these fields."""
+
+    name: str
+    #: As it stands in a sentence, or on an axis.
+    title: str
+    #: The date after which a job is charged.
+    date: Literal["due", "release", "zero"]
+    is_weighted: bool = True
+    #: Whether a job past its date is charged once, and not per unit of time.
+    counts_jobs: bool = False
+    #: Whether the cost is the largest charge, and not the sum of all.
+    takes_largest: bool = False
+
+
+TARDINESS = Criterion("tardiness", "tardiness", "due")
+MAKESPAN = Criterion("makespan", "makespan", "zero", is_weighted=False, takes_largest=True)
+BY_NAME = {
+    criterion.name: criterion
+    for criterion in (
+        TARDINESS,
+        MAKESPAN,
+        Criterion("max_tardiness", "maximum tardiness", "due", takes_largest=True),
+        Criterion("late_jobs", "late jobs", "due", counts_jobs=True),
+        Criterion("flow_time", "flow time", "release"),
+    )
+}
+CRITERIA = tuple(BY_NAME)
+
+
+def chosen(name: object, due_dates: Floats, argument: str = "criterion") -> Criterion:
+    """The named one. None is the tardiness if any job has a due date, and else the makespan."""
+    if name is None:
+        return TARDINESS if np.isfinite(due_dates[:, 0]).any() else MAKESPAN
+    return BY_NAME[arguments.choice(argument, name, CRITERIA)]
