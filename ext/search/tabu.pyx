@@ -1,8 +1,9 @@
 """Tabu search for a criterion that takes the largest charge, such as the makespan.
 
 Each job gets the date by which it must end for the cost to fall, and the search minimises the
-largest lateness. A move takes a task of a critical block to one of the block's ends, or an end
-into the block. Heads and tails estimate it in both bounds at once, in constant time.
+largest lateness. A move takes a task of a critical block to one of the block's ends. Heads and
+tails estimate it in both bounds at once, in constant time. Each bound has its own critical paths,
+and chance decides whose is followed.
 
 Whatever has a `side` works forwards on side 0, and as its mirror image on side 1.
 """
@@ -16,11 +17,10 @@ from ijsp._native.kernels cimport (
     ijsp_pair,
     ijsp_shop,
     pair_add,
-    pair_first,
-    pair_flip,
     pair_keep_if_positive,
     pair_load,
     pair_max,
+    pair_min,
     pair_multiply,
     pair_of,
     pair_store,
@@ -39,20 +39,19 @@ cdef enum:
     LONGEST_SHIFT = 64  # keeps that sorting linear
 
 
-ctypedef struct Settings:  # search/tabu.py describes the fields; costs are the kernels'
-    double shares[2]
-    double ranking[4]
-    double floor[2]
-    double incumbent[2]
-    int least_tenure, most_tenure
-    int option
+ctypedef struct Settings:  # costs are in the kernels' units
+    double shares[2]  # of the two bounds in a move's estimate
+    double ranking[4]  # the coefficients of the key by which the best schedule is kept
+    double floor[2]  # no schedule costs less
+    double incumbent[2]  # the cost to beat
+    int tenure[2]  # the least and the most moves that a ban lasts
 
 
 ctypedef struct Node:  # a task; one more stands between two jobs, and one ends every machine
     ijsp_pair time[2]  # its end, and its tail: the longest way from its start to a job's lateness
     ijsp_pair duration
     int32_t link[2]  # before and after it on its machine
-    int32_t place  # in the order
+    int32_t place  # in the order; -1 between jobs
     int32_t ban_row  # plus another node, this is where their ban is kept
 
 
@@ -76,6 +75,7 @@ ctypedef struct Walk:
     uint32_t *bans  # the first move at which one node may precede another again
     uint32_t ban_mask, moves
     uint64_t random
+    ijsp_pair least_time[2]  # the earliest release, and the tail after the job with the latest date
     ijsp_pair lateness  # the largest, and at least 0
     double least  # sum of the lateness's shares, since the dates were set
     double best_key[3]  # the time past the deadlines, and the ranking's key
@@ -170,17 +170,18 @@ cdef void load(Walk *walk, const int32_t *genes) noexcept nogil:
     retime(walk, 0, -1)
 
 
-cdef void sort_by_start(Walk *walk) noexcept nogil:
+cdef void sort_by_end(Walk *walk) noexcept nogil:
     """Ties keep their order, which so stays topological."""
     cdef Node *nodes = walk.nodes
     cdef int32_t *order = walk.order
-    cdef Py_ssize_t i, at
+    cdef Py_ssize_t i, at, first
     cdef int32_t node
     cdef double end
     for i in range(1, walk.shop.num_tasks):
         node, at = order[i], i
         end = pair_sum(nodes[node].time[0])
-        while at > max(i - <Py_ssize_t>LONGEST_SHIFT, 0) and pair_sum(nodes[order[at - 1]].time[0]) > end:
+        first = max(i - <Py_ssize_t>LONGEST_SHIFT, 0)
+        while at > first and pair_sum(nodes[order[at - 1]].time[0]) > end:
             order[at] = order[at - 1]
             at -= 1
         order[at] = node
@@ -211,6 +212,7 @@ cdef void aim_below(Walk *walk, const double *cost) noexcept nogil:
     cdef Py_ssize_t job, bound
     for job in range(shop.num_jobs):
         heaviest = max(heaviest, shop.weight[job])
+    walk.least_time[0] = walk.least_time[1] = pair_of(INFINITY)
     for bound in range(2):
         aim[bound] = max(cost[bound] - 1, walk.settings.floor[bound])
     for job in range(shop.num_jobs):
@@ -220,6 +222,8 @@ cdef void aim_below(Walk *walk, const double *cost) noexcept nogil:
                 date = min(date, shop.due[2 * job + 1 - bound] + aim[bound] / shop.weight[job])
             tail[bound] = floor((aim[bound] - walk.settings.floor[bound]) / heaviest) - floor(date)
         (last_node(walk, job) + 1).time[1] = pair_load(tail)
+        walk.least_time[0] = pair_min(walk.least_time[0], pair_of(<double>shop.release[job]))
+        walk.least_time[1] = pair_min(walk.least_time[1], pair_load(tail))
     retime(walk, shop.num_tasks, shop.num_tasks - 1)
     set_key(walk, cost, walk.aimed_key)
     walk.least = INFINITY
@@ -304,25 +308,6 @@ cdef inline ijsp_pair through(const Node *nodes, const Node *node) noexcept nogi
     return pair_add(node.time[0], arrival(nodes, node, 1))
 
 
-cdef inline void move_end_inwards(Walk *walk, int32_t first, int32_t last, int side) noexcept nogil:
-    """The block's first task goes behind the second, the third and so on, but not the last."""
-    cdef const Node *nodes = walk.nodes
-    cdef const Node *task = nodes + first
-    cdef const Node *node
-    cdef ijsp_pair end = by_machine(nodes, task, side), before = through(nodes, task)
-    cdef ijsp_pair others = pair_of(0), own
-    cdef int32_t other = task.link[1 - side]
-    while other != last:
-        node = nodes + other
-        end = pair_add(pair_max(end, by_job(node, side)), node.duration)
-        others = pair_max(others, pair_add(end, by_job(node, 1 - side)))
-        before = pair_max(before, through(nodes, node))
-        own = pair_add(pair_max(end, by_job(task, side)), task.duration)
-        own = pair_add(own, pair_max(by_job(task, 1 - side), by_machine(nodes, node, 1 - side)))
-        consider(walk, first, other, side, pair_max(own, others), before)
-        other = node.link[1 - side]
-
-
 cdef inline void move_to_end(Walk *walk, int32_t first, int32_t last, int side) noexcept nogil:
     """Each task goes behind the block's last. The tasks that it passes are summed up as one."""
     cdef const Node *nodes = walk.nodes
@@ -330,10 +315,9 @@ cdef inline void move_to_end(Walk *walk, int32_t first, int32_t last, int side) 
     cdef ijsp_pair onward = by_machine(nodes, node, 1 - side), before = through(nodes, node)
     # Their work, and the longest paths: from a job to their end, from their start to a job, and
     # from job to job.
-    cdef ijsp_pair work = pair_of(0), to_end = pair_of(0), from_start = pair_of(-INFINITY)
+    cdef ijsp_pair work = pair_of(0), to_end = pair_of(-INFINITY), from_start = to_end
     cdef ijsp_pair within = pair_of(0), start, own
     cdef int32_t task = last
-    cdef bint is_first_move = True
     while task != first:
         work = pair_add(work, node.duration)
         to_end = pair_max(to_end, pair_add(by_job(node, side), work))
@@ -346,10 +330,13 @@ cdef inline void move_to_end(Walk *walk, int32_t first, int32_t last, int side) 
         own = pair_max(pair_max(to_end, pair_add(start, work)), by_job(node, side))
         own = pair_add(pair_add(own, node.duration), pair_max(by_job(node, 1 - side), onward))
         own = pair_max(pair_max(own, within), pair_add(start, from_start))
-        # The other side has this swap too.
-        if not is_first_move or (task == first and side == 0):
-            consider(walk, task, last, side, own, before)
-        is_first_move = False
+        consider(walk, task, last, side, own, before)
+
+
+cdef inline bint has_room(const Walk *walk, int32_t end, int side, int bound) noexcept nogil:
+    """Whether some other task at this end of a block could have less before or after it."""
+    cdef ijsp_pair room = pair_subtract(by_job(walk.nodes + end, side), walk.least_time[side])
+    return bound_of(&room, bound) > 0
 
 
 cdef void scan_path(Walk *walk, int bound) noexcept nogil:
@@ -359,7 +346,6 @@ cdef void scan_path(Walk *walk, int bound) noexcept nogil:
     cdef double lateness = bound_of(&walk.lateness, bound), job_end, machine_end
     cdef int32_t first = 0, last, ties = 0
     cdef Py_ssize_t job
-    cdef bint is_last = True, is_first
     for job in range(walk.shop.num_jobs):
         node = last_node(walk, job)
         if bound_of(node.time, bound) + bound_of(node[1].time + 1, bound) == lateness:
@@ -374,15 +360,10 @@ cdef void scan_path(Walk *walk, int bound) noexcept nogil:
             if machine_end < job_end or (machine_end == job_end and next_bits(&walk.random) >> 63):
                 break
             first = nodes[first].link[0]
-        if first != last:
-            is_first = nodes[first - 1].place < 0 and bound_of(nodes[first - 1].time, bound) == 0
-            if not (is_first and walk.settings.option & 2):
-                move_end_inwards(walk, first, last, 0)
-                move_to_end(walk, last, first, 1)
-            if not (is_last and walk.settings.option & 2):
-                move_end_inwards(walk, last, first, 1)
-                move_to_end(walk, first, last, 0)
-        is_last = False
+        if first != last and has_room(walk, first, 0, bound):
+            move_to_end(walk, last, first, 1)
+        if first != last and has_room(walk, last, 1, bound):
+            move_to_end(walk, first, last, 0)
         first -= 1
 
 
@@ -392,9 +373,8 @@ cdef inline void make(Walk *walk, int32_t task, int32_t other, int side) noexcep
     cdef int32_t *order = walk.order
     cdef int32_t passed = task, step = 1 - 2 * side, dragged = 0
     cdef int32_t first = node.place, last = nodes[other].place, i, place = first
-    cdef uint32_t until = walk.moves + 1 + walk.settings.least_tenure + below(
-        &walk.random, walk.settings.most_tenure - walk.settings.least_tenure + 1
-    )
+    cdef int *tenure = walk.settings.tenure
+    cdef uint32_t until = walk.moves + 1 + tenure[0] + below(&walk.random, tenure[1] - tenure[0] + 1)
     while passed != other:
         passed = nodes[passed].link[1 - side]
         ban(walk, passed, task, side)[0] = until
@@ -429,16 +409,18 @@ cdef bint advance(Walk *walk, int64_t moves) noexcept nogil:
         if lateness[0] == lateness[1] == 0:
             return False
         if walk.moves % SORTING_INTERVAL == 0:
-            sort_by_start(walk)
+            sort_by_end(walk)
         walk.chosen.estimate, walk.ties, walk.banned = INFINITY, 0, 0
         bound = next_bits(&walk.random) >> 63
         if lateness[bound] > 0:
             scan_path(walk, bound)
-        if (walk.ties == 0 or walk.settings.option & 1) and lateness[1 - bound] > 0:
+        if walk.ties == 0 and lateness[1 - bound] > 0:
             scan_path(walk, 1 - bound)
         walk.moves += 1
         if walk.ties or walk.banned:
             move = walk.chosen if walk.ties else walk.fallback
+            # An estimate that was too low must not lift the same ban again and again.
+            walk.least = min(walk.least, move.estimate)
             if move.side:
                 make(walk, move.task, move.other, 1)
             else:

@@ -88,7 +88,8 @@ def read(
             if _has_placeholders(data):
                 notify(
                     f"every job is due at {arguments.plain(instance.due_dates[0, 0])}, which looks "
-                    "like a placeholder; --due-factor 1.4 1.7 replaces the due dates"
+                    "like a placeholder; --due-factor 1.4 1.7 replaces the due dates, and "
+                    "--criterion makespan needs none"
                 )
         return instance if spread is None else instance.with_spread(spread)
 

@@ -33,6 +33,6 @@ def _of_machines(shop: CompiledShop, bound: int) -> float:
     heads = done[:-1] + (ticks.release_dates - done[firsts[:-1]])[jobs]
     tails = done[firsts[1:]][jobs] - done[1:]
     order = np.lexsort((heads, shop.machines))
-    columns = (values[order] for values in (heads, work, tails, dates[jobs]))
-    lateness = floors.least_lateness(shop.shop, *columns)
+    heads, work, tails, jobs = (values[order] for values in (heads, work, tails, jobs))
+    lateness = floors.least_lateness(shop.shop, heads, work, tails, dates[jobs])
     return float(ticks.weights[dates < NEVER].min() * max(lateness, 0))

@@ -6,7 +6,7 @@ from functools import partial
 
 from ijsp.solver.run import Run
 from ijsp.solver.search import budget as budgets
-from ijsp.solver.search import dispatching, population
+from ijsp.solver.search import dispatching, population, relinking
 from ijsp.solver.search.budget import Stage
 from ijsp.solver.search.chains import Chains
 from ijsp.solver.search.objectives import IntervalObjective, Objective, SampledObjective
@@ -59,6 +59,8 @@ def _anneal(search: Search, rules: dispatching.Tuner, chains: Chains, stage: Sta
 
 
 def _relink(search: Search, rules: dispatching.Tuner, walks: Relinking, stage: Stage) -> None:
-    dispatch, breed, refine = stage.split((0.01, 1, search.objective.refining))
+    dispatch, breed, refine = stage.split(
+        (relinking.PARAMETERS.dispatching, 1, search.objective.refining)
+    )
     walks.evolve(rules.starts(walks.size(breed), dispatch), breed)
     population.refine(search, refine)

@@ -1,12 +1,17 @@
-"""The search for a criterion that takes the largest charge: tabu searches, and paths between."""
+"""The search for a criterion that takes the largest charge, such as the makespan.
+
+A small, diverse population breeds by path relinking: a child lies on the way from one parent to
+the other, and a tabu search takes it from there.
+"""
 
 import math
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ijsp._model.types import Genes
+from ijsp._model.types import Floats, Genes
 from ijsp._native import breeding
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.operators import uniforms
@@ -19,17 +24,26 @@ from ijsp.solver.search.state import WORK_PER_CALL, Judged, Search
 
 @dataclass(frozen=True)
 class Parameters:
+    #: The share of a round that tunes the dispatching rule. More helps only very large shops.
+    dispatching: float = 0.01
+    #: The least and the most moves for which a move cannot be undone. Fewer let the search run in
+    #: circles, and more drive it away from good schedules.
     tenure: tuple[int, int] = 3, 8
-    option: int = 2
-    move_work: tuple[float, float] = 150, 0.6
-    size: float = 0.1
-    generations: float = 25
+    #: Work of one move: a fixed part, and a part per task of the shop.
+    move_work: tuple[float, float] = 130, 0.55
+    #: The size, per root of a round's moves per task. Larger explores more, and may not converge.
+    size: float = 0.15
+    #: Beyond this size, longer searches do more good.
     largest: int = 60
-    radius: float = 0.55
-    suitors: int = 1
-    middle: float = 0.4
-    spread: float = 0.3
+    #: A round has this many generations. More mix the members better, and shorten each search.
+    generations: float = 20
+    #: The most work of one search. More digs deeper on a long run, and delays Ctrl-C.
     most_work: float = 5e7
+    #: The distance between survivors at first, as in `population.Parameters`.
+    radius: float = 0.55
+    #: Each job goes half of the way to the other parent, give or take up to this. With less,
+    #: the children of two parents are all alike.
+    spread: float = 0.4
 
 
 PARAMETERS = Parameters()
@@ -37,63 +51,56 @@ PARAMETERS = Parameters()
 
 class Relinking:
     def __init__(self, search: Search) -> None:
-        self._search = search
+        self._search, self._num_tasks = search, search.run.instance.num_tasks
         fixed, per_task = PARAMETERS.move_work
-        self._move_work = fixed + per_task * search.run.instance.num_tasks
-        self._floors = {}
+        self._move_work = fixed + per_task * self._num_tasks
+        self._floors: dict[CompiledShop, Floats] = {}
 
     def size(self, stage: Stage) -> int:
-        search = self._search
-        moves = stage.work() / self._move_work
-        wanted = min(
-            PARAMETERS.size * math.sqrt(moves / search.run.instance.num_tasks), PARAMETERS.largest
-        )
-        unit = max(search.budget.planned_workers, 2)
-        return unit * max(round(wanted / unit), 1)
+        """Of the population. The threads get equal parts of it."""
+        wanted = PARAMETERS.size * math.sqrt(stage.work() / self._move_work / self._num_tasks)
+        unit = max(self._search.budget.planned_workers, 2)
+        return unit * max(round(min(wanted, PARAMETERS.largest) / unit), 1)
 
     def evolve(self, starts: Genes, stage: Stage) -> None:
         search = self._search
-        if search.is_over(stage):
-            return
         work = min(stage.work() / (PARAMETERS.generations * len(starts)), PARAMETERS.most_work)
-        moves = max(int(work / self._move_work), 1)
 
-        def breed(members: Judged, places) -> Judged:
-            count = len(members)
-            parents = breeding.match(places, count, PARAMETERS.suitors, search.seed())
-            children = np.empty_like(members)
-            for child, a, b in zip(children, parents[:count], parents[count:], strict=True):
-                child[:] = self._between(members[a], members[b])
-            return self._walked(children, moves)
+        def breed(rows: Genes, places: NDArray[np.uint8]) -> Judged:
+            parents = breeding.match(places, len(rows), 1, search.seed()).reshape(2, -1)
+            times = [search.shop.appender.schedule(row)[1].sum(axis=1) for row in rows]
+            children = [self._between(times[a], times[b]) for a, b in parents.T]
+            return self._improved(np.array(children), work)
 
-        population.generations(search, self._walked(starts, moves), stage, PARAMETERS.radius, breed)
+        if not search.is_over(stage):
+            members = self._improved(starts, work)
+            population.generations(search, members, stage, PARAMETERS.radius, breed)
 
-    def _between(self, a, b):
-        shop, instance = self._search.shop, self._search.run.instance
+    def _between(self, starts: Floats, other_starts: Floats) -> Genes:
+        """The tasks in order of times between their two starts. No such order can deadlock."""
+        instance = self._search.run.instance
         draws = uniforms(instance.num_jobs, self._search.seed())
-        share = (PARAMETERS.middle + PARAMETERS.spread * (2 * draws - 1))[instance.task_jobs]
-        ta, tb = (shop.appender.schedule(r)[1].sum(axis=1) for r in (a, b))
-        return instance.task_jobs[np.argsort(ta + share * (tb - ta), kind="stable")]
+        shares = (0.5 + PARAMETERS.spread * (2 * draws - 1))[instance.task_jobs]
+        times = starts + shares * (other_starts - starts)
+        return instance.task_jobs[np.argsort(times, kind="stable")]
 
-    def _walked(self, rows: Genes, moves: int) -> Judged:
+    def _improved(self, rows: Genes, work: float) -> Judged:
         search, objective = self._search, self._search.objective
-        shop = objective.guide
-        if shop not in self._floors:
-            self._floors[shop] = bounds.floor(shop)
+        if objective.guide not in self._floors:
+            self._floors[objective.guide] = bounds.floor(objective.guide)
         settings = {
-            "shares": objective.turns[search.turn() % len(objective.turns)],
+            "shares": objective.turns[search.turn()],
             "ranking": np.ravel(search.run.ranking).tolist(),
-            "floor": self._floors[shop].tolist(),
+            "floor": self._floors[objective.guide].tolist(),
             "incumbent": objective.aim.incumbent.tolist(),
-            "least_tenure": PARAMETERS.tenure[0],
-            "most_tenure": PARAMETERS.tenure[1],
-            "option": PARAMETERS.option,
+            "tenure": PARAMETERS.tenure,
         }
-        per_call = max(int(WORK_PER_CALL / self._move_work), 1)
+        begin = partial(Walker, objective.guide.shop, settings, objective.aim.deadlines)
+        moves, per_call = (max(int(each / self._move_work), 1) for each in (work, WORK_PER_CALL))
 
         def walk(block: slice, first_seed: int) -> None:
             for seed, row in enumerate(rows[block], first_seed):
-                walker = Walker(shop.shop, settings, objective.aim.deadlines, row, seed)
+                walker = begin(row, seed)
                 for done in range(0, moves, per_call):
                     if search.budget.is_late() or not walker.advance(min(per_call, moves - done)):
                         break
