@@ -16,6 +16,8 @@ KEYS = {
 def exact(value):
     """The decimal that a float prints as."""
     value = float(value)
+    if value == np.inf:
+        return value
     return int(value) if value.is_integer() else Fraction(repr(value))
 
 
@@ -43,15 +45,38 @@ def decode(instance, sequence, insertion=True):
     return times
 
 
-def exact_tardiness(instance, sequence, insertion=True):
+# From each job's completion, due date, weight and release date.
+CRITERIA = {
+    "tardiness": lambda jobs: sum(w * (c - d) for c, d, w, _ in jobs if c > d),
+    "makespan": lambda jobs: max(c for c, *_ in jobs),
+    "max_tardiness": lambda jobs: max([0] + [w * (c - d) for c, d, w, _ in jobs if c > d]),
+    "late_jobs": lambda jobs: sum(w for c, d, w, _ in jobs if c > d),
+    "flow_time": lambda jobs: sum(w * (c - r) for c, _, w, r in jobs),
+}
+
+
+def value(instance, criterion, completions, due_dates):
+    columns = due_dates, instance.weights, instance.release_dates
+    return CRITERIA[criterion](
+        list(zip(completions, *(map(exact, c) for c in columns), strict=True))
+    )
+
+
+def exact_cost(instance, sequence, criterion, insertion=True):
     times = decode(instance, sequence, insertion)
-    lower = upper = 0
-    for job, tasks in enumerate(instance.jobs):
-        end = times[job, len(tasks) - 1][1]
-        (early, late), weight = map(exact, instance.due_dates[job]), exact(instance.weights[job])
-        lower += weight * max(0, end[0] - late)
-        upper += weight * max(0, end[1] - early)
-    return lower, upper
+    ends = [times[job, len(tasks) - 1][1] for job, tasks in enumerate(instance.jobs)]
+    return tuple(
+        value(instance, criterion, [end[bound] for end in ends], instance.due_dates[:, 1 - bound])
+        for bound in (0, 1)
+    )
+
+
+def cost(instance, sequence, criterion, insertion=True):
+    return tuple(map(float, exact_cost(instance, sequence, criterion, insertion)))
+
+
+def exact_tardiness(instance, sequence, insertion=True):
+    return exact_cost(instance, sequence, "tardiness", insertion)
 
 
 def tardiness(instance, sequence, insertion=True):
@@ -81,18 +106,22 @@ def all_schedules(instance):
             yield sequence
 
 
-def best_key(instance, ranking):
-    """The optimum by brute force."""
-    schedules = all_schedules(instance)
-    return min(KEYS[ranking](*exact_tardiness(instance, s, insertion=False)) for s in schedules)
+def _key(instance, sequence, ranking, criteria):
+    costs = (exact_cost(instance, sequence, name, False) for name in criteria or ["tardiness"])
+    return tuple(number for pair in costs for number in KEYS[ranking](*pair))
 
 
-def key(schedule, ranking):
-    return KEYS[ranking](*exact_tardiness(schedule.instance, schedule.sequence, insertion=False))
+def best_key(instance, ranking, *criteria):
+    """The optimum by brute force: of the tardiness, or of these criteria in turn."""
+    return min(_key(instance, sequence, ranking, criteria) for sequence in all_schedules(instance))
 
 
-def execute(instance, sequence, durations, due_dates, dtype=np.float64):
-    """Each job's tardiness in each scenario, before weighting."""
+def key(schedule, ranking, *criteria):
+    return _key(schedule.instance, schedule.sequence, ranking, criteria)
+
+
+def completions(instance, sequence, durations, dtype=np.float64):
+    """When each job ends in each scenario."""
     ready = np.tile(instance.release_dates, (len(durations), 1)).astype(dtype)
     free = np.zeros((len(durations), instance.num_machines), dtype)
     next_task = list(instance.first_tasks)
@@ -101,4 +130,15 @@ def execute(instance, sequence, durations, due_dates, dtype=np.float64):
         ready[:, job] = np.maximum(ready[:, job], free[:, machine]) + durations[:, task]
         free[:, machine] = ready[:, job]
         next_task[job] += 1
-    return np.maximum(ready - due_dates, 0)
+    return ready
+
+
+def execute(instance, sequence, durations, due_dates, dtype=np.float64):
+    """Each job's tardiness in each scenario, before weighting."""
+    return np.maximum(completions(instance, sequence, durations, dtype) - due_dates, 0)
+
+
+def executed(instance, sequence, criterion, durations, due_dates):
+    """The cost of each scenario."""
+    rows = zip(completions(instance, sequence, durations).tolist(), due_dates, strict=True)
+    return np.array([float(value(instance, criterion, *row)) for row in rows])

@@ -49,6 +49,13 @@ def random_shop(seed, jobs=4, machines=3, longest=9, zeros=True, most_tasks=None
     return ijsp.Instance(tasks, due_dates, rng.integers(0, 4, jobs), rng.integers(0, longest, jobs))
 
 
+def partly_dated(shop, seed=0):
+    """The shop without the due dates of about a third of its jobs."""
+    keeps = np.random.default_rng(seed).random(shop.num_jobs) > 1 / 3
+    due_dates = [due if keep else None for due, keep in zip(shop.due_dates, keeps, strict=True)]
+    return ijsp.Instance(shop.jobs, due_dates, shop.weights, shop.release_dates)
+
+
 def tiny_shop(seed):
     """Small enough for brute force."""
     while np.bincount((shop := random_shop(seed, 3, 3, most_tasks=3)).machines).max() > 4:
@@ -61,7 +68,7 @@ def sequences(instance, count, seed=0):
 
 
 @st.composite
-def instances(draw, names=None):
+def instances(draw, names=None, open_dates=False):
     """Small instances with up to three decimal places."""
     scale = draw(st.sampled_from([1, 1, 10, 1000]))
 
@@ -82,7 +89,11 @@ def instances(draw, names=None):
         labels["job_names"] = draw(
             st.lists(names, min_size=len(jobs), max_size=len(jobs), unique=True)
         )
-    values = per_job(pairs(-10, 40)), per_job(numbers(0, 5)), per_job(numbers(0, 9))
+    values = (
+        per_job(st.one_of(pairs(-10, 40), st.none()) if open_dates else pairs(-10, 40)),
+        per_job(numbers(0, 5)),
+        per_job(numbers(0, 9)),
+    )
     return ijsp.Instance(jobs, *values, **labels)
 
 

@@ -1,5 +1,6 @@
 """Time-driven dispatching: a machine that is free takes the waiting task of highest priority."""
 
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free
 from libc.string cimport memset
@@ -25,6 +26,8 @@ ctypedef struct Rule:  # search/dispatching.py describes the fields; times are i
     double feeding
     double starving
     double finishing
+    double giving_up
+    double lost
     double typical_duration
 
 
@@ -32,6 +35,7 @@ ctypedef struct Waiting:
     double priority  # at some moment, and without regard to the next machine
     double worth  # the part of it that never changes
     double latest  # start at which the job can be on time
+    double hopeless[2]  # start from which it is given up in each bound, where late jobs are counted
     int32_t task
     int32_t next_machine  # one past the last if the job ends here
 
@@ -83,7 +87,8 @@ cdef void appraise(Floor *floor) noexcept nogil:
     cdef const Rule *rule = &floor.rule
     cdef Machine *machines = floor.machines
     cdef double duration, work, scarce_work, highest = 1, instant = 0.02 * rule.typical_duration
-    cdef int32_t job, task, machine
+    cdef const double *due
+    cdef int32_t job, task, machine, bound
     memset(machines, 0, shop.num_machines * sizeof(Machine))
     for task in range(shop.num_tasks):
         machines[shop.machine[task]].load += duration_of(floor, task)
@@ -92,13 +97,18 @@ cdef void appraise(Floor *floor) noexcept nogil:
         machines[machine].queue = floor.queues + shop.first_slot[machine]
         machines[machine].load /= highest
     for job in range(shop.num_jobs):
+        due = shop.due + 2 * job
         work, scarce_work, machine = 0, instant, shop.num_machines
         for task in range(shop.first_task[job + 1] - 1, shop.first_task[job] - 1, -1):
             floor.tasks[task].task, floor.tasks[task].next_machine = task, machine
             duration, machine = duration_of(floor, task), shop.machine[task]
             work += duration
             scarce_work += duration / (1 + rule.bottlenecks * (1 - machines[machine].load))
-            floor.tasks[task].latest = shop.due[2 * job] - rule.lead_time * work
+            floor.tasks[task].latest = min(due[0], due[1]) - rule.lead_time * work
+            for bound in range(2):
+                floor.tasks[task].hopeless[bound] = (
+                    due[bound] - rule.giving_up * work if shop.counts_jobs else INFINITY
+                )
             floor.tasks[task].worth = (
                 ijsp_logarithm(shop.weight[job])
                 - rule.shortest_task * ijsp_logarithm(duration + instant)
@@ -108,7 +118,8 @@ cdef void appraise(Floor *floor) noexcept nogil:
 
 cdef inline double priority(const Rule *rule, const Waiting *task, double now) noexcept nogil:
     cdef double rate = rule.urgency / (rule.patience * rule.typical_duration)
-    return task.worth - rule.patience * ijsp_logarithm(1 + rate * max(task.latest - now, 0.0))
+    cdef double worth = task.worth - rule.lost * ((now > task.hopeless[0]) + (now > task.hopeless[1]))
+    return worth - rule.patience * ijsp_logarithm(1 + rate * max(task.latest - now, 0.0))
 
 
 cdef inline void rise(Waiting *queue, Py_ssize_t at, Waiting task) noexcept nogil:

@@ -8,12 +8,15 @@ from ijsp._native import breeding, risk
 from ijsp._native.compiled import compiled
 from ijsp._native.dispatching import dispatch
 from ijsp.solver.search import annealing
+from ijsp.solver.search.aim import Aim
 from ijsp.solver.search.annealing import Annealer, Cooling
 from ijsp.solver.search.dispatching import Rule
 from ijsp.solver.search.timeline import Timeline
 
 import oracle
 import shops
+
+NO_AIM = Aim(np.zeros(2))
 
 
 def cost(shop, sequence):
@@ -38,7 +41,7 @@ def test_exact_swaps_are_the_same_on_every_path_and_never_lose(jobs, kind):
     for path in shops.PATHS:
         with shops.on_path(path):
             rows = starts.copy()
-            Annealer(compiled(shop), (0.5, 0.5), 1).in_windows(
+            Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM).in_windows(
                 rows, Cooling(8, 3, 0.5), seed=1, kicks=2
             )
             results.append(rows.tolist())
@@ -53,7 +56,7 @@ def test_exact_swaps_know_the_cost_of_every_sweep(path, kind):
     """At one temperature, a longer annealing continues a shorter one, so its best is no worse."""
     for seed in range(6):
         shop = lane_shop(seed, 9, kind)
-        annealer, costs = Annealer(compiled(shop), (0.5, 0.5), 1), []
+        annealer, costs = Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM), []
         for sweeps in range(25):
             rows = np.array([shop.task_jobs])
             annealer.in_windows(rows, Cooling(sweeps, 6, 6), seed)
@@ -71,7 +74,9 @@ def test_windows_improve_a_shop_that_no_one_window_holds(monkeypatch, lanes, kin
     for path in shops.PATHS:
         with shops.on_path(path):
             rows = np.array([start])
-            Annealer(compiled(shop), (0.5, 0.5), 1).in_windows(rows, Cooling(6, 1, 0), 1, kicks=2)
+            Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM).in_windows(
+                rows, Cooling(6, 1, 0), 1, kicks=2
+            )
             results.append(rows[0].tolist())
     assert results == [results[-1]] * len(results)
     assert sorted(results[0]) == shop.task_jobs.tolist()
@@ -83,14 +88,14 @@ def test_prices_sort_one_machine_by_weighted_duration():
     durations, weights = np.array([7, 3, 9, 4, 8, 5]), np.array([1, 2, 4, 1, 3, 5])
     shop = ijsp.Instance([[(0, p)] for p in durations], [-99] * 6, weights)
     rows = np.array([shop.task_jobs])
-    Annealer(compiled(shop), (0.5, 0.5), 1).with_prices(rows, Cooling(200, 0.5, 0), seed=0)
+    Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM).with_prices(rows, Cooling(200, 0.5, 0), seed=0)
     assert rows[0].tolist() == np.argsort(durations / weights).tolist()
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_prices_return_the_best_that_they_met(seed):
     shop = shops.random_shop(seed, 25, 4)
-    annealer, costs = Annealer(compiled(shop), (0.5, 0.5), 1), []
+    annealer, costs = Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM), []
     for sweeps in range(15):
         rows = np.array([shop.task_jobs])
         annealer.with_prices(rows, Cooling(sweeps, 3, 3), seed)

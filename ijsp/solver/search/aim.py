@@ -14,6 +14,8 @@ class Aim(NamedTuple):
     incumbent: Floats
     #: A pair of ticks per job, if there is an earlier criterion to keep.
     deadlines: Floats | None = None
+    #: Of the round, from 0 to 1.
+    progress: float = 1
 
 
 def deadlines(shop: CompiledShop, sequence: Genes) -> Floats:

@@ -46,6 +46,7 @@ def _in_rounds(search: Search) -> None:
     for stage in search.budget.rounds():
         if search.is_over():
             break
+        search.round = stage
         one_round(stage)
     search.report()
 

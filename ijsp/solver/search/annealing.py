@@ -51,9 +51,12 @@ class Parameters:
     least_price: float = 0.1
     #: Time past a deadline costs this many typical weights. More is stricter, and blocks the way.
     penalty: float = 6
-    #: Where late jobs are counted, the aim is this share fewer, and at least one fewer. More
-    #: descends faster on a large shop, and is sooner out of reach.
-    ambition: float = 0.005
+    #: Where late jobs are counted, a round aims at this share fewer at first, and at one fewer in
+    #: the end. More descends faster on a large shop, and leaves more jobs just late.
+    ambition: float = 0.25
+    #: Few jobs then have a price at all, so the heat is this share of the usual, with prices and
+    #: in windows. More drowns the prices.
+    counting_heat: tuple[float, float] = 0.08, 0.4
     #: In lanes, a typical weight is at most this integer. More is finer, up to what the sum holds.
     lane_weight: int = 256
     #: In lanes, a typical duration is at most this integer. More is finer, and caps delays sooner.
@@ -69,6 +72,8 @@ class Parameters:
 
 
 PARAMETERS = Parameters()
+# Rounding must not let a sum of weights pass for less than itself.
+_JUST_BELOW = 1 - 1e-9
 
 
 def typical(values: Floats) -> float:
@@ -116,7 +121,8 @@ class Annealer:
         weights = np.minimum(ticks.weights, PARAMETERS.heaviest * weight)
         is_capped = (weights < ticks.weights).any() and not ticks.criterion.counts_jobs
         self._shop = shop.with_ticks(ticks._replace(weights=weights)) if is_capped else shop
-        self._heat = duration * weight
+        heats = PARAMETERS.counting_heat if ticks.criterion.counts_jobs else (1, 1)
+        self._pricing_heat, self._window_heat = (duration * weight * heat for heat in heats)
         self._settings: dict[str, object] = {
             "shares": shares,
             "blur": PARAMETERS.blur * duration,
@@ -153,8 +159,8 @@ class Annealer:
         """Takes a new aim, if that is for its shop. No thread may be annealing."""
         if shop is self._given:
             count = self._shares[0] * aim.incumbent[0] + self._shares[1] * aim.incumbent[1]
-            counts = shop.ticks.criterion.counts_jobs
-            self._settings["allowance"] = counts * count * (1 - PARAMETERS.ambition)
+            kept = (1 - PARAMETERS.ambition * (1 - aim.progress)) * _JUST_BELOW
+            self._settings["allowance"] = count * kept * shop.ticks.criterion.counts_jobs
             self._deadlines = aim.deadlines
 
     def costs(self, rows: Genes) -> Floats:
@@ -182,13 +188,13 @@ class Annealer:
         prices: Floats | None = None,
     ) -> None:
         """Anneals the rows in place, or goes on from `current` and puts the best in `rows`."""
-        shop, scaled = self._shop.shop, cooling.scaled(self._heat)
+        shop, scaled = self._shop.shop, cooling.scaled(self._pricing_heat)
         pricing.anneal(shop, self._settings, self._deadlines, rows, *scaled, seed, current, prices)
 
     def in_windows(
         self, rows: Genes, cooling: Cooling, seed: int, kicks: int = 0, prices: Floats | None = None
     ) -> None:
         """Anneals the rows in place with exact costs, and again after each kick of a job."""
-        shop, scaled = self._shop.shop, cooling.scaled(self._heat)
+        shop, scaled = self._shop.shop, cooling.scaled(self._window_heat)
         given = self._settings, self._deadlines, self._limits
         windows.anneal(shop, *given, rows, *scaled, seed, kicks, prices)

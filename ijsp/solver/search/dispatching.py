@@ -42,6 +42,10 @@ class Rule(NamedTuple):
     starving: float = 2.7
     #: Favours a job's last task, which feeds no machine.
     finishing: float = 0.45
+    #: Where late jobs are counted, a job is given up once this many times its work left is late.
+    giving_up: float = 1.15
+    #: What that takes off, for each bound.
+    lost: float = 4
 
 
 @dataclass(frozen=True)

@@ -95,6 +95,10 @@ class Objective(ABC):
         kept = deadlines(self._shops[0], best) if len(self._shops) > 1 else None
         self.aim = Aim(self.guide.costs(best[None])[0], kept)
         self._best, self._are_suited = best, False
+
+    def keep_pace(self, progress: float) -> None:
+        """Hands the annealers their aim, at this point of a round."""
+        self.aim = self.aim._replace(progress=progress)
         for annealer in self._annealers:
             annealer.follow(self.guide, self.aim)
 

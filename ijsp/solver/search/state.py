@@ -52,6 +52,7 @@ class Search:
         self._seeds = seeds.stream("search", run.seed)
         self._best_key: Key = (np.inf,)
         self._reported = self._turn = 0
+        self.round = Stage(budget, 0, 1)
         if run.start is not None:
             self.step(np.array([run.start]), None, 0)
 
@@ -99,6 +100,7 @@ class Search:
             self.best, self._best_key = rows[row].copy(), key
             self.objective.offer(self.best, key)
             self.objective.follow(self.best)
+        self.objective.keep_pace(self.round.progress())
         if improved or self.budget.spent >= self._reported + _WORK_PER_REPORT:
             self.report()
         return Judged(rows, keys)
