@@ -133,7 +133,9 @@ int main(int argc, char **argv)
                               .num_machines = (int32_t)sizes[1],
                               .num_tasks = (int32_t)sizes[2],
                               .most_tasks = (int32_t)sizes[3],
-                              .has_empty_tasks = (int32_t)sizes[4]};
+                              .has_empty_tasks = (int32_t)sizes[4],
+                              .counts_jobs = (int32_t)sizes[7],
+                              .takes_largest = (int32_t)sizes[8]};
             shop.first_task = next(), shop.first_slot = next(), shop.job = next(),
             shop.machine = next();
             shop.duration = next(), shop.release = next(), shop.due = next(), shop.weight = next();

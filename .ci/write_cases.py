@@ -32,7 +32,9 @@ def case(jobs: int, width: int, zeros: bool) -> Iterator[np.ndarray]:
     sequence, loads = shops.sequences(shop, 1)[0], np.bincount(shop.machines)
     tasks = np.argsort(np.argsort(sequence, kind="stable"))
     has_empty = not shop.durations[:, 1].all()
-    yield np.array([shop.num_jobs, 2, shop.num_tasks, loads.max(), has_empty, width, SCENARIOS])
+    name = ("tardiness", "max_tardiness", "late_jobs")[(jobs + width) % 3]
+    sizes = shop.num_jobs, 2, shop.num_tasks, loads.max(), has_empty, width, SCENARIOS
+    yield np.array([*sizes, name == "late_jobs", name == "max_tardiness"])
     yield from (
         shop.first_tasks,
         np.cumsum([0, *loads], dtype=np.int32),
@@ -44,8 +46,8 @@ def case(jobs: int, width: int, zeros: bool) -> Iterator[np.ndarray]:
     for decoder in "append", "insertion":
         schedule = ijsp.Evaluator(shop, decoder).decode(sequence)
         yield from (schedule.starts[tasks].astype(np.int64), schedule.sequence)
-    runs = ijsp.simulate(ijsp.Schedule(shop, sequence), SCENARIOS)
-    yield from (runs.tardiness, np.rint(runs.late_probabilities * SCENARIOS).astype(np.int64))
+    runs = ijsp.simulate(ijsp.Schedule(shop, sequence), SCENARIOS, criterion=name)
+    yield from (runs.costs, np.rint(runs.late_probabilities * SCENARIOS).astype(np.int64))
 
     block = (
         np.random.default_rng(jobs)
@@ -53,8 +55,10 @@ def case(jobs: int, width: int, zeros: bool) -> Iterator[np.ndarray]:
         .astype(np.float32)
     )
     yield np.ascontiguousarray(block.T)
-    ends = oracle.execute(shop, sequence, *np.hsplit(block, [shop.num_tasks]), np.float32)
-    yield np.cumsum(ends * shop.weights.astype(np.float32), axis=1, dtype=np.float32)[:, -1].copy()
+    late = oracle.execute(shop, sequence, *np.hsplit(block, [shop.num_tasks]), np.float32)
+    charges = (np.sign(late) if name == "late_jobs" else late) * shop.weights.astype(np.float32)
+    fold = np.maximum if name == "max_tardiness" else np.add
+    yield fold.accumulate(charges, axis=1)[:, -1].copy()
 
 
 def main() -> None:

@@ -1,5 +1,7 @@
 """The values that the search is measured against."""
 
+from math import inf
+
 #: The best midpoints known before release 1.1: from up to 70 s of a memetic search, or from 1.0.
 SUITE = {
     "i-abz5": 382.5,
@@ -37,3 +39,20 @@ _WEIGHTED = (
 )
 # fmt: on
 WEIGHTED = {f"la{number:02}": value for number, value in enumerate(_WEIGHTED, 1)}
+
+#: The midpoints that CP-SAT reached on the suite in 20 s, on two cores of an AMD EPYC; infinite
+#: where it found no schedule. They are from `python benchmarks/criteria.py baseline`.
+# fmt: off
+CP_SAT = {
+    "max_tardiness": (
+        97.5, 130.5, 164.0, 143.5, 121.5, 174.5, 109.5, 137.5, 235.5, 800.0, 23752.5, inf, inf,
+    ),
+    "late_jobs": (
+        1.5, 2.5, 3.5, 3.5, 4.0, 4.5, 4.0, 3.0, 5.5, 13.5, 15.0, inf, inf,
+    ),
+    "flow_time": (
+        10478.5, 7765.5, 8313.0, 8304.0, 13068.5, 12801.0, 13020.5, 17595.5, 31318.0, 41196.0,
+        406400.0, inf, inf,
+    ),
+}
+# fmt: on

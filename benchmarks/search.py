@@ -5,7 +5,6 @@ python benchmarks/search.py [plants] [seven] [larger] [weighted] [records] [limi
 A schedule that beats a listed value and the record so far is saved in records.csv.
 """
 
-import csv
 import subprocess
 import sys
 from collections.abc import Mapping
@@ -17,22 +16,11 @@ import ijsp
 
 import harness
 import listed
+import records as kept
 from harness import SEVEN, table, target
 
 RECORDS = harness.HERE / "records.csv"
 SEEDS = 3
-
-
-def keep_record(name: str, schedule: ijsp.Schedule, value: float) -> None:
-    with RECORDS.open(newline="") as file:
-        header, *rows = csv.reader(file)
-    records = {row[0]: row for row in rows}
-    best = (float(records[name][2]) + float(records[name][3])) / 2 if name in records else value
-    if schedule.tardiness.midpoint < best:
-        values = (f"{number:.10g}" for number in (value, *schedule.tardiness))
-        records[name] = [name, *values, " ".join(map(str, schedule.sequence))]
-        with RECORDS.open("w", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows([header, *sorted(records.values())])
 
 
 def gaps(values: Mapping[str, float], limit: float, seeds: int = SEEDS) -> np.ndarray:
@@ -42,11 +30,11 @@ def gaps(values: Mapping[str, float], limit: float, seeds: int = SEEDS) -> np.nd
     for name, value in values.items():
         shop, found = harness.load(name), []
         for seed in range(seeds):
-            schedule = ijsp.solve(shop, seed=seed, time_limit=limit, threads=2).schedule
-            schedule.check()
-            found.append(schedule.tardiness.midpoint)
+            solved = ijsp.solve(shop, seed=seed, time_limit=limit, threads=2)
+            solved.schedule.check()
+            found.append(solved.cost.midpoint)
             if name not in listed.PLANTS:
-                keep_record(name, schedule, value)
+                kept.keep(RECORDS, name, solved, value)
         result.append(np.mean(found) / value - 1)
         row(name, value, min(found), f"{np.mean(found):.1f}", f"{result[-1]:+.1%}")
     return np.array(result)

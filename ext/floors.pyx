@@ -29,7 +29,9 @@ cdef inline void rise(
     heap[at] = task
 
 
-cdef inline void drop_first(Py_ssize_t *heap, Py_ssize_t size, const double *urgency) noexcept nogil:
+cdef inline void drop_first(
+    Py_ssize_t *heap, Py_ssize_t size, const double *urgency
+) noexcept nogil:
     """Leaves `size` tasks."""
     cdef Py_ssize_t child, at = 0
     while 2 * at + 1 < size:

@@ -18,6 +18,7 @@ from ijsp.interval import Interval
 from ijsp.schedule import Schedule
 
 DECODERS = "insertion", "append"
+CRITERIA = criteria.CRITERIA
 
 
 class Evaluator(Immutable):

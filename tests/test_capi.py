@@ -4,6 +4,7 @@ import pytest
 import ijsp
 from ijsp import capi
 
+import oracle
 import shops
 
 GUARD = 0xA5
@@ -82,3 +83,15 @@ def test_other_errors():
     assert call(capi.evaluate, rows, 4, out) == capi.ERROR_WORKSPACE
     call.instance = 0
     assert (call(capi.evaluate, rows, 4, out), capi.num_tasks(0)) == (capi.ERROR_ARGUMENT, -1)
+
+
+@pytest.mark.parametrize("criterion", ijsp.CRITERIA)
+def test_it_has_the_evaluators_criterion(path, criterion):
+    shop = shops.partly_dated(shops.random_shop(2, 9))
+    call, row = Caller(ijsp.Evaluator(shop, criterion=criterion)), shops.sequences(shop, 1)[0]
+    pair, values = np.empty(2), np.empty(40)
+    assert call(capi.evaluate, row, len(row), pair) == capi.OK
+    assert tuple(pair) == oracle.cost(shop, row, criterion)
+    assert call(capi.simulate, row, len(row), 7, 0, 40, values) == capi.OK
+    runs = ijsp.simulate(call.evaluator.decode(row), 40, seed=7, criterion=criterion)
+    assert values.tolist() == runs.costs.tolist()

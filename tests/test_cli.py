@@ -184,3 +184,24 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_keeps_the_schedule(tmp_path, me
         list(ijsp.read_schedule(tmp_path / "p.json", ijsp.load("i-ta41")).tardiness)
         == found["tardiness"]
     )
+
+
+def test_a_shop_without_due_dates_gets_the_least_makespan(cli, saved):
+    shop = saved("2 2\n0 3 1 2\n1 4 0 1\n")
+    code, summary, errors = cli("solve", shop, "--output", "plan.csv", "--gantt", "plan.png")
+    assert (code, errors, "tardiness" in summary) == (0, "", False)
+    assert "no job has a due date, so the makespan was minimised" in summary
+    assert "optimal; lower bound 6, gap 0.0%" in summary
+    for command in "check", "simulate":
+        found = json.loads(cli(command, shop, "plan.csv", "--json")[1])
+        assert (found["criterion"], found["cost"]) == ("makespan", [6, 6])
+        summary = cli(command, shop, "plan.csv", "--criterion", "flow_time")[1]
+        assert "flow time  [11, 11], midpoint 11" in summary
+
+
+def test_a_plan_without_late_jobs_names_the_second_criterion(cli):
+    loose = "solve", "ft06", "--due-factor", 9
+    assert "the makespan was not minimised; --then makespan" in cli(*loose)[1]
+    summary = cli(*loose, "--then", "makespan")[1]
+    assert ("[55, 55]" in summary, "--then" in summary) == (True, False)
+    assert "--then" not in cli("solve", "ft06", "--due-factor", 1, *QUICK)[1]

@@ -64,7 +64,7 @@ def test_instances_are_immutable_even_after_pickling(clone):
         ({"jobs": None}, "jobs must be a list"),
         ({"due_dates": [1]}, "1 entries for 2 jobs"),
         ({"due_dates": [1, (3, 2)]}, "job 1: the due date"),
-        ({"due_dates": [1, None]}, "job 1: a due date is"),
+        ({"due_dates": [1, "soon"]}, "job 1: a due date is"),
         ({"weights": [1, -2]}, "job 1: the weight -2 is negative"),
         ({"release_dates": [NAN, 0]}, "job 0: the release date"),
         ({"job_names": ["a", "a"]}, "2 jobs have the name 'a'"),

@@ -100,3 +100,18 @@ def test_a_dense_chart_shows_the_load_and_the_tardiest_jobs():
     assert load[[1, 11]].mean(axis=1) * (right - left) == pytest.approx([400, 200])
     labels = [label.get_text() for label in ax.get_yticklabels()]
     assert labels[2:] == [f"job {job}" for job in range(375, 400)]
+
+
+def test_pictures_name_the_criterion_and_leave_out_missing_due_dates():
+    shop = ijsp.Instance(shops.two_jobs().jobs, [None, (6, 8)])
+    result = ijsp.solve(shop, criterion="flow_time")
+    ax = plot.gantt(result.schedule, criterion="flow_time")
+    assert ax.get_title("left") == "Schedule: flow time [11, 15]"
+    assert len(ax.collections[2].get_paths()) == 1
+    assert plot.convergence(result).get_ylabel() == "flow time"
+    runs = ijsp.simulate(result.schedule, criterion="late_jobs")
+    assert plot.histogram(runs).get_xlabel() == "executed late jobs"
+
+    ax = plot.gantt(ijsp.solve(ijsp.Instance(shop.jobs)).schedule)
+    assert ax.get_title("left") == "Schedule: makespan [6, 8]"
+    assert [text.get_text() for text in ax.get_legend().texts] == ["job's completion"]

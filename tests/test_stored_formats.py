@@ -56,3 +56,10 @@ def test_an_unfinished_study_of_1_0_resumes_to_the_same_results(root, tmp_path):
     assert [dataclasses.replace(row, seconds=0) for row in resumed.rows] == [
         dataclasses.replace(row, seconds=0) for row in whole.rows
     ]
+
+
+def test_a_study_of_version_2(root):
+    study = ijsp.study.Study(root / "tests" / "samples" / "study-v2")
+    shop = ijsp.Instance(SHOP.jobs)
+    assert (study.criterion, dict(study.instances)) == ("flow_time", {"sample": shop})
+    assert [(row.lower, row.upper) for row in study.rows] == [(11, 15)] * 5

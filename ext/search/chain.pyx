@@ -164,7 +164,8 @@ cdef void update_prices(Chain *chain, double memory) noexcept nogil:
         node = due_node(chain, i)
         frontier[i].value = pair_multiply(node.price, share_of_job(node.lead, slope))
     for i in range(shop.num_jobs if chain.deadlines != NULL else 0):
-        flow = pair_multiply(pair_of(chain.settings.penalty), share_of_job(chain.overruns[i], slope))
+        flow = share_of_job(chain.overruns[i], slope)
+        flow = pair_multiply(flow, pair_of(chain.settings.penalty))
         frontier[i].value = pair_add(frontier[i].value, flow)
     for i in range(shop.num_jobs, shop.num_jobs + shop.num_machines):
         frontier[i].value = pair_of(0)

@@ -118,7 +118,8 @@ cdef void appraise(Floor *floor) noexcept nogil:
 
 cdef inline double priority(const Rule *rule, const Waiting *task, double now) noexcept nogil:
     cdef double rate = rule.urgency / (rule.patience * rule.typical_duration)
-    cdef double worth = task.worth - rule.lost * ((now > task.hopeless[0]) + (now > task.hopeless[1]))
+    cdef int lost_bounds = (now > task.hopeless[0]) + (now > task.hopeless[1])
+    cdef double worth = task.worth - rule.lost * lost_bounds
     return worth - rule.patience * ijsp_logarithm(1 + rate * max(task.latest - now, 0.0))
 
 

@@ -232,7 +232,7 @@ cdef void aim_below(Walk *walk, const double *cost) noexcept nogil:
 cdef void judge(Walk *walk) noexcept nogil:
     """Keeps the schedule if it is the best, and measures its lateness."""
     cdef const ijsp_shop *shop = walk.shop
-    cdef ijsp_pair total = pair_of(0), overrun = pair_of(0), lateness = pair_of(0)
+    cdef ijsp_pair total = pair_of(0), overrun = pair_of(0), lateness = pair_of(0), deadline
     cdef const Node *node
     cdef double cost[2]
     cdef double key[3]
@@ -240,8 +240,8 @@ cdef void judge(Walk *walk) noexcept nogil:
     for job in range(shop.num_jobs):
         total = pair_with_job(shop, total, job, last_node(walk, job).time[0])
     for job in range(shop.num_jobs if walk.deadlines != NULL else 0):
-        node = last_node(walk, job)
-        overrun = pair_max(overrun, pair_subtract(node.time[0], pair_load(walk.deadlines + 2 * job)))
+        deadline = pair_load(walk.deadlines + 2 * job)
+        overrun = pair_max(overrun, pair_subtract(last_node(walk, job).time[0], deadline))
     pair_store(cost, total)
     key[0] = pair_sum(overrun)
     set_key(walk, cost, key + 1)
@@ -374,7 +374,8 @@ cdef inline void make(Walk *walk, int32_t task, int32_t other, int side) noexcep
     cdef int32_t passed = task, step = 1 - 2 * side, dragged = 0
     cdef int32_t first = node.place, last = nodes[other].place, i, place = first
     cdef int *tenure = walk.settings.tenure
-    cdef uint32_t until = walk.moves + 1 + tenure[0] + below(&walk.random, tenure[1] - tenure[0] + 1)
+    cdef uint32_t until = walk.moves + 1 + tenure[0]
+    until += below(&walk.random, tenure[1] - tenure[0] + 1)
     while passed != other:
         passed = nodes[passed].link[1 - side]
         ban(walk, passed, task, side)[0] = until

@@ -131,13 +131,14 @@ cdef void gather(Window *window, Py_ssize_t most_tasks) noexcept nogil:
     cdef ijsp_lane_shop *shop = &window.shop
     cdef Py_ssize_t last = window.first, places
     cdef Py_ssize_t stop = min(last + most_tasks, <Py_ssize_t>window.chain.shop.num_tasks)
+    cdef Py_ssize_t most_places = window.limits.most_lanes // window.limits.lanes_per_place
     cdef const Node *node
     shop.num_jobs = shop.num_machines = 0
     while last < stop:
         node = window.chain.nodes + window.chain.order[last].node
         places = shop.num_jobs + shop.num_machines
         places += (window.number[node.job] < 0) + (window.number[node.machine] < 0)
-        if window.limits.lanes_per_place * places > window.limits.most_lanes and not window.is_whole:
+        if places > most_places and not window.is_whole:
             break
         window.genes[last - window.first] = enrol(window, window.jobs, &shop.num_jobs, node.job)
         enrol(window, window.machines, &shop.num_machines, node.machine)

@@ -26,6 +26,11 @@ class CompiledShop:
         return Shop(self.first_tasks, self.machines, *self.ticks)
 
     @cached_property
+    def horizon(self) -> int:
+        """No schedule ends later."""
+        return int(self.ticks.durations[:, 1].sum() + self.ticks.release_dates.max())
+
+    @cached_property
     def appender(self) -> Decoder:
         return Decoder(self.shop, False)
 

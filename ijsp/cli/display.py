@@ -81,7 +81,7 @@ def describe(instance: Instance) -> str:
 
 
 def schedule_facts(schedule: Schedule, criterion: str, then: str | None = None) -> dict[str, str]:
-    """The costs that were asked for, then the tardiness if there are due dates, and the makespan."""
+    """The costs that were asked for, the tardiness if there are due dates, and the makespan."""
     facts = {"instance": describe(schedule.instance)}
     usual = criteria.chosen(None, schedule.instance.due_dates).name, criteria.MAKESPAN.name
     for name in dict.fromkeys([criterion, then or criterion, *usual]):

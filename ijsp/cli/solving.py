@@ -168,7 +168,7 @@ def solve(
         if as_json:
             _print_json(asked, then, result, executed)
         else:
-            _print_summary(asked, then, result, executed, _remarks(result, criterion, then))
+            _print_summary(asked, then, result, executed, _note(result, criterion, then))
     finally:
         if output is not None:
             schedules.write_schedule(schedule, output)
@@ -189,16 +189,14 @@ def _print_json(
     display.print_json(asked | found | display.as_json(result.schedule, result.criterion, executed))
 
 
-def _remarks(result: Result, criterion: str | None, then: str | None) -> dict[str, str]:
+def _note(result: Result, criterion: str | None, then: str | None) -> str:
     """What was minimised, wherever the user may have expected something else."""
     if criterion is None and result.criterion == criteria.MAKESPAN.name:
-        return {"note": "no job has a due date, so the makespan was minimised"}
+        return "no job has a due date, so the makespan was minimised; --due-factor makes dates"
     is_on_time = criteria.BY_NAME[result.criterion].date == "due" and result.cost.upper == 0
     if is_on_time and then is None:
-        return {
-            "note": "no job is late, but the makespan was not minimised; --then makespan does that"
-        }
-    return {}
+        return "no job is late, but the makespan was not minimised; --then makespan does that"
+    return ""
 
 
 def _print_summary(
@@ -206,7 +204,7 @@ def _print_summary(
     then: str | None,
     result: Result,
     executed: Simulation,
-    remarks: dict[str, str],
+    note: str,
 ) -> None:
     goal = "ranking" if asked["objective"] == "interval" else "objective"
     effort = f"{result.evaluations:,} evaluations in {result.runtime:.2f} s"
@@ -215,7 +213,7 @@ def _print_summary(
     facts["search"] = f"method {asked['method']}, {goal} {asked[goal]}; {effort}"
     facts["status"] = result.status
     # Unless it was searched for, a bound of 0 says nothing.
-    if result.lower_bound or asked["method"] == "exact" and result.lower_bound is not None:
-        facts["lower bound"] = f"{result.lower_bound:.10g}, gap {result.gap:.1%}"
-    display.print_facts(facts | remarks)
+    if result.lower_bound is not None and (result.lower_bound or asked["method"] == "exact"):
+        facts["status"] += f"; lower bound {result.lower_bound:.10g}, gap {result.gap:.1%}"
+    display.print_facts(facts | ({"note": note} if note else {}))
     display.print_jobs(result.schedule, executed)

@@ -60,8 +60,7 @@ def test_triangles_are_read_as_their_support(saved):
 
 def test_due_dates_that_are_missing_or_placeholders(saved):
     path = saved(AUTHORS.partition("TIEMPOS")[0])
-    with pytest.raises(ijsp.InputError, match="--due-factor 1.4 1.7"):
-        ijsp.read(path)
+    assert ijsp.read(path) == ijsp.Instance(SHOP.jobs)
     assert ijsp.read(path, due_factor=(1.4, 1.7)).due_dates.tolist() == [[8, 10], [8, 10]]
     path = saved("3 1\n9999 1 0 1\n9999 1 0 2\n9999 1 0 3\n")
     with pytest.warns(ijsp.Notice, match="placeholder"):

@@ -41,6 +41,17 @@ def test_results(cli, name, tardiness, notice):
     assert re.search(notice, err)
 
 
+def test_other_criteria(cli):
+    def found(name, *flags):
+        return json.loads(cli("solve", CASES / name, "--json", *flags)[1])
+
+    both = found("no_makespan_tiebreak.csv", "--then", "makespan")
+    assert (both["cost"], both["makespan"], both["then_cost"]) == ([0, 0], [11, 11], [11, 11])
+    count = found("late_job_count.csv", "--criterion", "late_jobs")
+    assert (count["criterion"], count["cost"]) == ("late_jobs", [1, 1])
+    assert None in [job["due_date"] for job in found("one_job_no_due.csv")["jobs"]]
+
+
 @pytest.mark.filterwarnings("ignore::ijsp.Notice")
 def test_routes():
     shop = ijsp.read(CASES / "order_column_ignored.csv")
@@ -51,9 +62,9 @@ def test_routes():
         (0, 2, 2),
         (1, 7, 7),
     )
-    expected = ijsp.Instance([[(0, 3), (1, 2)], [(1, 4), (0, 1)]], [5, 5])
+    expected = ijsp.Instance([[(0, 3), (1, 2)], [(1, 4), (0, 1)]])
     for name in "task_records.json", "two_matrices.json":
-        assert ijsp.read(CASES / name, due_factor=1) == expected
+        assert ijsp.read(CASES / name) == expected
 
 
 @pytest.mark.parametrize(
@@ -95,8 +106,6 @@ TWO = [[(0, 3), (1, 2)], [(1, 4), (0, 1)]]
 @pytest.mark.parametrize(
     ("content", "filled_in", "jobs", "due_dates", "weights"),
     [
-        (f"2 2\n{PAIRS}", {}, TWO, [[7, 8], [7, 8]], None),
-        ("2 2\n0 3 1 2\n1 4\n", {}, [TWO[0], [(1, 4)]], [[7, 8], [5, 6]], None),
         (
             "3 2\n" + "9 2 0 3 1 2\n" * 2 + "8 1 1 4\n",
             {},
@@ -117,9 +126,9 @@ TWO = [[(0, 3), (1, 2)], [(1, 4), (0, 1)]]
         ("job,machine,duration,Plazo\n0,0,1,2\n", {"TITLE": "Plazo"}, [[(0, 1)]], [2], None),
         ("Pedido,machine,duration,due\n0,0,1,2\n", {"TITLE": "Pedido"}, [[(0, 1)]], [2], None),
         ("job;machine;duration;due\n0;0;1.250;2\n", {}, [[(0, 1.25)]], [2], None),
-        (f"instance a\n2 2\n{PAIRS}instance b\n1 1\n0 1\n", {}, TWO, [[7, 8], [7, 8]], None),
+        (f"instance a\n2 2\n{PAIRS}instance b\n1 1\n0 1\n", {}, TWO, None, None),
     ],
-    ids=range(11),
+    ids=range(9),
 )
 def test_following_each_advised_flag_gives_the_right_shop(
     cli, saved, content, filled_in, jobs, due_dates, weights

@@ -131,7 +131,6 @@ def test_garbled_files_raise_only_input_errors(root, saved, data):
             {"jobs": [{"tasks": [[0, 1]], "due_date": 1, "weigth": 2}]},
             "job 0 has the unknown key 'weigth'",
         ),
-        ({"jobs": [{"tasks": [[0, 1]]}]}, "has no due dates"),
         ({"jobs": [{"tasks": [[0, float("nan")]], "due_date": 1}]}, "job 0, task 0"),
         ({"jobs": {}}, "must be a list"),
     ],
@@ -159,3 +158,22 @@ def test_limits(saved, tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20 * 2**20
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "txt"])
+@pytest.mark.parametrize("due_dates", [None, [None, (2.5, 4)]])
+def test_jobs_without_due_dates_are_saved_as_such(tmp_path, suffix, due_dates):
+    shop, path = ijsp.Instance(shops.two_jobs().jobs, due_dates), tmp_path / f"shop.{suffix}"
+    if suffix == "txt" and due_dates:
+        with pytest.raises(ijsp.InputError, match="due dates for only some jobs"):
+            ijsp.write(shop, path)
+    else:
+        ijsp.write(shop, path)
+        assert ijsp.read(path) == shop
+
+
+def test_a_table_without_due_dates_points_to_its_unused_columns(saved):
+    assert ijsp.read(saved("job,machine,duration\n0,0,1\n")) == ijsp.Instance([[(0, 1)]])
+    with pytest.warns(ijsp.Notice) as notices:
+        ijsp.read(saved("job,machine,duration,Plazo\n0,0,1,2\n"))
+    assert "no job is ever late; if one of 'Plazo' holds them" in str(notices[0].message)

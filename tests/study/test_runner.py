@@ -161,3 +161,24 @@ def test_tuning_keeps_the_best_level_of_each_factor():
         (kept,) = (row for row in rows if row[4])
         assert kept[3] == min(row[3] for row in rows) <= 1
         assert kept[1].startswith(str(getattr(best, factor)))
+
+
+def test_a_study_of_another_criterion(tmp_path):
+    undated = ijsp.Instance(ijsp.load("i-ft06").jobs, name="open")
+    with pytest.raises(ijsp.InputError, match="choose one criterion"):
+        run(tmp_path, [undated, "i-la01"])
+    done = run(tmp_path, [undated], runs=1, bounds=20, report=True)
+    for row in done.rows:
+        schedule = ijsp.Schedule(undated, row.sequence)
+        assert (row.lower, row.upper) == schedule.makespan
+        assert row.executed_mean == ijsp.simulate(schedule, seed=row.scenario_seed).mean
+    assert done.tables()["table2"].rows[0][-2] == ijsp.solve(undated, "exact").predicted
+    assert "Makespan and CPU time" in (tmp_path / "report.md").read_text(encoding="utf-8")
+    with pytest.raises(ijsp.InputError, match=r"different study \(other criterion\)"):
+        run(tmp_path, [undated], runs=1, bounds=20, criterion="flow_time")
+
+
+def test_a_study_of_the_tardiness_keeps_version_1(tmp_path):
+    run(tmp_path, runs=1)
+    text = (tmp_path / "study.json").read_text()
+    assert ('"version": 1,' in text, "criterion" in text) == (True, False)

@@ -77,8 +77,7 @@ class WholeShop(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, criteria: Sequence[Criterion]) -> "WholeShop":
         """Column 0 gives the lower bound of each criterion, and column 1 the upper."""
-        ticks = compiled(instance).ticks
-        horizon = int(ticks.durations[:, 1].sum() + ticks.release_dates.max())
+        ticks, horizon = compiled(instance).ticks, compiled(instance).horizon
         costs = [WholeCost.of(compiled(instance, each).ticks, horizon) for each in criteria]
         span = horizon - min(0.0, *(float(cost.dates.min()) for cost in costs))
         size = (span + 1) * max(instance.num_tasks, *(cost.weights.sum() for cost in costs))

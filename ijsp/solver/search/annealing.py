@@ -50,7 +50,7 @@ class Parameters:
     #: A delay past a window costs at least this many typical weights. More is more timid.
     least_price: float = 0.1
     #: Time past a deadline costs this many typical weights. More is stricter, and blocks the way.
-    penalty: float = 6
+    penalty: float = 12
     #: Where late jobs are counted, a round aims at this share fewer at first, and at one fewer in
     #: the end. More descends faster on a large shop, and leaves more jobs just late.
     ambition: float = 0.25

@@ -8,8 +8,8 @@ import numpy as np
 
 from ijsp._model.types import Genes
 from ijsp.solver.search.annealing import Annealer, Cooling
-from ijsp.solver.search.budget import Stage
-from ijsp.solver.search.state import WORK_PER_CALL, Judged, Search
+from ijsp.solver.search.budget import WORK_PER_CALL, Stage
+from ijsp.solver.search.state import Judged, Search
 
 
 @dataclass(frozen=True)

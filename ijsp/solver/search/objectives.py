@@ -14,6 +14,7 @@ from ijsp.solver.search.aim import Aim, deadlines
 from ijsp.solver.search.annealing import Annealer, Shares, typical_weight
 from ijsp.solver.search.sample import Sample, points
 from ijsp.solver.search.timeline import Timeline
+from ijsp.solver.search.walking import Walks
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Objective(ABC):
     guide: CompiledShop
     turns: tuple[Shares, ...]
     aim: Aim
+    #: Annealing only pays for a missed deadline. This then brings the jobs back in time.
+    mender: Walks | None = None
 
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -94,6 +97,8 @@ class Objective(ABC):
         self.guide, self.turns = self._guides(best)
         kept = deadlines(self._shops[0], best) if len(self._shops) > 1 else None
         self.aim = Aim(self.guide.costs(best[None])[0], kept)
+        if kept is not None and not self.guide.ticks.criterion.takes_largest:
+            self.mender = Walks.to_meet(self.guide, kept)
         self._best, self._are_suited = best, False
 
     def keep_pace(self, progress: float) -> None:

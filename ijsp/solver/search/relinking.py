@@ -6,7 +6,6 @@ the other, and a tabu search takes it from there.
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,22 +14,17 @@ from ijsp._model.types import Floats, Genes
 from ijsp._native import breeding
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.operators import uniforms
-from ijsp._native.tabu import Walker
 from ijsp.solver import bounds
 from ijsp.solver.search import population
 from ijsp.solver.search.budget import Stage
-from ijsp.solver.search.state import WORK_PER_CALL, Judged, Search
+from ijsp.solver.search.state import Judged, Search
+from ijsp.solver.search.walking import Walks, move_work
 
 
 @dataclass(frozen=True)
 class Parameters:
     #: The share of a round that tunes the dispatching rule. More helps only very large shops.
     dispatching: float = 0.01
-    #: The least and the most moves for which a move cannot be undone. Fewer let the search run in
-    #: circles, and more drive it away from good schedules.
-    tenure: tuple[int, int] = 3, 8
-    #: Work of one move: a fixed part, and a part per task of the shop.
-    move_work: tuple[float, float] = 130, 0.55
     #: The size, per root of a round's moves per task. Larger explores more, and may not converge.
     size: float = 0.15
     #: Beyond this size, longer searches do more good.
@@ -52,13 +46,12 @@ PARAMETERS = Parameters()
 class Relinking:
     def __init__(self, search: Search) -> None:
         self._search, self._num_tasks = search, search.run.instance.num_tasks
-        fixed, per_task = PARAMETERS.move_work
-        self._move_work = fixed + per_task * self._num_tasks
         self._floors: dict[CompiledShop, Floats] = {}
 
     def size(self, stage: Stage) -> int:
         """Of the population. The threads get equal parts of it."""
-        wanted = PARAMETERS.size * math.sqrt(stage.work() / self._move_work / self._num_tasks)
+        moves = stage.work() / move_work(self._search.shop)
+        wanted = PARAMETERS.size * math.sqrt(moves / self._num_tasks)
         unit = max(self._search.budget.planned_workers, 2)
         return unit * max(round(min(wanted, PARAMETERS.largest) / unit), 1)
 
@@ -86,24 +79,12 @@ class Relinking:
 
     def _improved(self, rows: Genes, work: float) -> Judged:
         search, objective = self._search, self._search.objective
-        if objective.guide not in self._floors:
-            self._floors[objective.guide] = bounds.floor(objective.guide)
-        settings = {
-            "shares": objective.turns[search.turn()],
-            "ranking": np.ravel(search.run.ranking).tolist(),
-            "floor": self._floors[objective.guide].tolist(),
-            "incumbent": objective.aim.incumbent.tolist(),
-            "tenure": PARAMETERS.tenure,
-        }
-        begin = partial(Walker, objective.guide.shop, settings, objective.aim.deadlines)
-        moves, per_call = (max(int(each / self._move_work), 1) for each in (work, WORK_PER_CALL))
+        shop, shares = objective.guide, objective.turns[search.turn()]
+        if shop not in self._floors:
+            self._floors[shop] = bounds.floor(shop)
+        walks = Walks(shop, self._floors[shop], shares, search.run.ranking, objective.aim)
 
-        def walk(block: slice, first_seed: int) -> None:
-            for seed, row in enumerate(rows[block], first_seed):
-                walker = begin(row, seed)
-                for done in range(0, moves, per_call):
-                    if search.budget.is_late() or not walker.advance(min(per_call, moves - done)):
-                        break
-                walker.store_best(row)
+        def walk(block: slice, seed: int) -> None:
+            walks.improve(rows[block], work, seed, search.budget.is_late)
 
-        return search.step(rows, walk, moves * self._move_work)
+        return search.step(rows, walk, work)

@@ -10,12 +10,11 @@ from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native import seeds
 from ijsp._native.parallel import Starter, map_blocks
 from ijsp.solver.run import Key, Run
+from ijsp.solver.search import walking
 from ijsp.solver.search.annealing import Annealer
-from ijsp.solver.search.budget import Budget, Stage
+from ijsp.solver.search.budget import WORK_PER_CALL, Budget, Stage
 from ijsp.solver.search.objectives import Objective
 
-#: The work of one call of a kernel: a few milliseconds, so that limits and Ctrl-C are prompt.
-WORK_PER_CALL = 2_000_000
 #: What the Python around one step costs. Less than this is not worth a second thread either.
 WORK_PER_STEP = 40_000
 #: Threads take a step's rows in so many parts each, so that they finish together.
@@ -80,13 +79,17 @@ class Search:
     def step(self, rows: Genes, change: Change | None, work_per_row: float) -> Judged:
         """Changes and judges the rows, on threads. Past the deadline, only the first is sure."""
         keys, seed = self.unjudged(rows).keys, self.seed()
-        work = int(work_per_row + self.objective.judging_work)
+        mender = self.objective.mender
+        mending = 0 if mender is None else walking.PARAMETERS.mending * work_per_row
+        work = int(work_per_row + mending + self.objective.judging_work)
 
         def take(block: slice) -> int:
             if block.start and self.budget.is_late():
                 return 0
             if change is not None:
                 change(block, seed + block.start)
+            if mender is not None and mending:
+                mender.improve(rows[block], mending, seed + block.start, self.budget.is_late)
             keys[block] = self.objective.judge(rows[block])
             return work * len(rows[block])
 

@@ -1,0 +1,24 @@
+"""Schedules that beat a listed value, kept with their sequences."""
+
+import csv
+from pathlib import Path
+
+import ijsp
+
+HEADER = "instance", "listed", "lower", "upper", "sequence"
+
+
+def read(path: Path) -> dict[str, list[str]]:
+    with path.open(newline="") as file:
+        return {row[0]: row for row in list(csv.reader(file))[1:]}
+
+
+def keep(path: Path, name: str, result: ijsp.Result, listed: float) -> None:
+    """Saves the result if it beats both the listed value and the record so far."""
+    records = read(path)
+    best = (float(records[name][2]) + float(records[name][3])) / 2 if name in records else listed
+    if result.cost.midpoint < best:
+        values = (f"{number:.10g}" for number in (listed, *result.cost))
+        records[name] = [name, *values, " ".join(map(str, result.schedule.sequence))]
+        with path.open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows([HEADER, *sorted(records.values())])
