@@ -25,7 +25,18 @@ _missed: list[str] = []
 
 
 def load(name: str) -> ijsp.Instance:
-    """A plant, an instance of the suite, or a classic one with weights at the due factor 1.3."""
+    """A plant, an instance of the suite, or a classic one with weights at the due factor 1.3.
+
+    With "-seconds" after its name, an instance of the suite has 60 times its times, and up to 5
+    more on each duration.
+    """
+    if name.endswith("-seconds"):
+        shop = ijsp.load(name.removesuffix("-seconds"))
+        jobs = [
+            [(m, 60 * lower + (j + m) % 6, 60 * upper + (j + m) % 6) for m, lower, upper in job]
+            for j, job in enumerate(shop.jobs)
+        ]
+        return ijsp.Instance(jobs, 60 * shop.due_dates, name=name)
     if name.startswith("plant"):
         path = SCRATCH / f"{name}.json"
         path.write_bytes(lzma.decompress((HERE / "plants" / f"{name}.json.xz").read_bytes()))
@@ -44,7 +55,7 @@ def yardstick(mode: str, name: str, count: int) -> dict[str, float]:
     """The baseline's own report, and its seconds `each`, which leave out reading the instance."""
     path = SCRATCH / f"{name}.txt"
     if not path.exists():
-        ijsp.write(ijsp.load(name), path)
+        ijsp.write(load(name), path)
     report = json.loads(subprocess.check_output([_yardstick(), mode, path, str(count)]))
     return report | {"each": report["seconds"] / report["evaluations"]}
 

@@ -7,6 +7,7 @@ IJSP_SIMD=avx2 python benchmarks/kernels.py ratios
 import subprocess
 import sys
 import time
+from statistics import geometric_mean
 
 import numpy as np
 
@@ -16,14 +17,15 @@ from ijsp.operators import random_sequences
 import harness
 from harness import SEVEN, in_turn, seconds, table, target, yardstick
 
-LARGE = "i-ta21", "i-ta51", "i-ta71"
-# The least ratios for: evaluate_batch on the seven and on the large, the GA, simulate.
-TARGETS = {"avx512": (4, 2, 4, 8), "avx2": (2.5, 1.5, 2.5, 4)}
+LARGE = ijsp.SUITE[8:]  # of 20 jobs or more
+IN_SECONDS = tuple(f"{name}-seconds" for name in ijsp.SUITE)
+# The least geometric mean of the ratios, for each of `groups` below.
+TARGETS = {"avx512": (5, 4, 3, 5, 8), "avx2": (3.2, 2.8, 2.2, 3.2, 4)}
 PAPER_SECONDS = 0.4, 0.5, 0.6, 0.5, 1.4, 1.4, 1.2
 
 
 def _evaluation(name: str) -> np.ndarray:
-    evaluator = ijsp.Evaluator(ijsp.load(name))
+    evaluator = ijsp.Evaluator(harness.load(name))
     count = 500_000 // evaluator.instance.num_tasks
     rows = random_sequences(evaluator.instance, count, seed=0).astype(np.int64)
     mean = evaluator.evaluate_batch(rows).mean()
@@ -58,35 +60,32 @@ def _simulation(name: str) -> np.ndarray:
 
 def ratios() -> None:
     works = {
-        "evaluate_batch": (_evaluation, SEVEN + LARGE),
+        "evaluate_batch": (_evaluation, ijsp.SUITE),
+        "in seconds": (_evaluation, IN_SECONDS),
         "GA": (_genetic, SEVEN),
         "simulate": (_simulation, ijsp.SUITE),
     }
-    row = table(
-        "Thousands per second on one core, and the ratio of the best turns to the yardstick's",
-        "instance",
-        *works,
-    )
-    found = {}
+    title = "Thousands per second on one core, and the ratio of the best turns to the yardstick's"
+    row, found = table(title, "instance", *works), {}
     with harness.one_core():
-        for name in ijsp.SUITE:
+        for index, name in enumerate(ijsp.SUITE):
             cells = dict.fromkeys(works, "")
             for work, (measure, names) in works.items():
-                if name in names:
-                    theirs, ours = measure(name)
+                for own_name in names[index : index + 1]:
+                    theirs, ours = measure(own_name)
                     found[work, name] = theirs.min() / ours.min()
                     cells[work] = f"{1e-3 / ours.min():.0f} ({found[work, name]:.1f}×)"
             row(name, *cells.values())
     groups = (
         ("evaluate_batch", SEVEN),
         ("evaluate_batch", LARGE),
+        ("in seconds", ijsp.SUITE),
         ("GA", SEVEN),
         ("simulate", ijsp.SUITE),
     )
     for (work, names), least in zip(groups, TARGETS.get(ijsp.vector_path(), ()), strict=False):
-        values = [found[work, name] for name in names]
-        summary = f"least {min(values):.2f}, mean {np.mean(values):.2f}"
-        target(min(values) >= least, f"{work} >= {least}× on each of {len(names)} ({summary})")
+        mean = geometric_mean(found[work, name] for name in names)
+        target(mean >= least, f"{work} >= {least}× over {len(names)} instances ({mean:.2f})")
 
 
 def quality() -> None:

@@ -1,6 +1,6 @@
 """How reading and decoding grow with the number of tasks, on 20 machines.
 
-python benchmarks/scaling.py
+python benchmarks/scaling.py [growth] [plants]
 """
 
 import sys
@@ -14,6 +14,7 @@ import ijsp
 import harness
 
 SIZES = 2000, 20_000, 200_000
+ORDERS = 400, 4000, 40_000
 
 
 def works(tasks: int) -> dict[str, Callable[[], object]]:
@@ -41,5 +42,21 @@ def growth() -> None:
     )
 
 
+def plants() -> None:
+    """Insertion decoding of a schedule's own sequence, which is what a search mostly does."""
+    header = "load", *(f"{orders:,} orders" for orders in ORDERS), "largest step"
+    row, steps = harness.table("Milliseconds of insertion decoding", *header), []
+    for load in 0.7, 0.9, 1.0, 1.2:
+        calls = []
+        for orders in ORDERS:
+            shop = ijsp.generate(orders, 15, load=load, due_factor=(1.8, 3.5), weighted=True)
+            own = ijsp.solve(shop, max_evaluations=1).schedule.sequence
+            calls.append(partial(harness.seconds, partial(ijsp.Evaluator(shop).evaluate, own)))
+        times = harness.in_turn(25, *calls).min(axis=1)
+        steps.append((times[1:] / times[:-1]).max())
+        row(load, *(f"{1000 * time:.3g}" for time in times), f"{steps[-1]:.1f}×")
+    harness.target(max(steps) <= 15, "at most 15 times the time for ten times the orders")
+
+
 if __name__ == "__main__":
-    harness.main({"growth": growth}, sys.argv[1:])
+    harness.main({"growth": growth, "plants": plants}, sys.argv[1:])

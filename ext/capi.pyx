@@ -1,4 +1,4 @@
-"""The functions behind the public header ijsp.h. An ijsp_instance is a decoder's Plan."""
+"""The functions behind the public header ijsp.h. An ijsp_instance is an improver's Setup."""
 
 from cpython.object cimport PyObject
 from cpython.pycapsule cimport PyCapsule_New
@@ -6,19 +6,28 @@ from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
 cimport ijsp._native.decoding as decoding
+cimport ijsp._native.executing as executing
 cimport ijsp._native.sampling as sampling
-from ijsp._native.decoding cimport Decoder, Plan, Workspace
+from ijsp._native.decoding cimport Plan, Workspace
+from ijsp._native.improving cimport Improver, Setup, improve_rows
 from ijsp._native.kernels cimport IJSP_ALIGNMENT
 from ijsp._native.memory cimport take
+from ijsp._native.rng cimport seeded
+from ijsp._native.sampling cimport Source
 from ijsp._native.shop cimport in_units
 from ijsp.capi cimport (
     IJSP_API_VERSION,
     IJSP_ERROR_ARGUMENT,
+    IJSP_ERROR_SCENARIO,
     IJSP_ERROR_SEQUENCE,
     IJSP_ERROR_WORKSPACE,
     IJSP_OK,
+    IJSP_RANKING_YX,
+    IJSP_TRIANGULAR,
     ijsp_instance,
 )
+
+cdef int64_t MOST_SCENARIOS = 1_000_000_000, MOST_EVALUATIONS = 1_000_000_000
 
 
 cdef extern from "ijsp.h":
@@ -44,13 +53,32 @@ cdef extern from "ijsp.h":
             const ijsp_instance *, void *, int64_t, const int32_t *, int64_t,
             uint64_t, int64_t, int64_t, double *
         ) noexcept nogil
+        int32_t (*completions_batch)(
+            const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, int64_t, double *,
+            int64_t *,
+        ) noexcept nogil
+        int32_t (*improve_batch)(
+            const ijsp_instance *, void *, int64_t, int32_t *, int64_t, int64_t, int64_t, int32_t,
+            uint64_t, double *, int64_t *,
+        ) noexcept nogil
+        int64_t (*scenario_workspace_size)(
+            const ijsp_instance *, int64_t,
+        ) noexcept nogil
+        int32_t (*simulate_batch)(
+            const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, int64_t, int64_t,
+            uint64_t, int32_t, double *, int64_t *,
+        ) noexcept nogil
+        int32_t (*execute_batch)(
+            const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, int64_t, int64_t,
+            const double *, const double *, double *, int64_t *,
+        ) noexcept nogil
 
 
 cdef const ijsp_instance *instance_of(PyObject *candidate) except NULL:
-    decoder = getattr(<object>candidate, "_decoder", None)
-    if not isinstance(decoder, Decoder):
+    improver = getattr(<object>candidate, "_improver", None)
+    if not isinstance(improver, Improver):
         raise TypeError(f"expected an ijsp.Evaluator, not {type(<object>candidate).__name__}")
-    return <const ijsp_instance *>&(<Decoder>decoder).plan
+    return <const ijsp_instance *>&(<Improver>improver).setup
 
 
 cdef int64_t num_jobs(const ijsp_instance *instance) noexcept nogil:
@@ -67,7 +95,8 @@ cdef int64_t workspace_size(const ijsp_instance *instance) noexcept nogil:
     cdef const Plan *plan = <const Plan *>instance
     if plan == NULL:
         return -1
-    return IJSP_ALIGNMENT + plan.workspace_size + max(plan.workspace_size, plan.sampling_size)
+    cdef size_t size = plan.workspace_size + max(plan.workspace_size, plan.sampling_size)
+    return IJSP_ALIGNMENT + max(size, (<const Setup *>instance).memory_size)
 
 
 cdef inline int32_t check(
@@ -79,6 +108,22 @@ cdef inline int32_t check(
     if workspace == NULL or size < workspace_size(instance):
         return IJSP_ERROR_WORKSPACE
     return IJSP_OK if length == num_tasks(instance) else IJSP_ERROR_SEQUENCE
+
+
+cdef inline int32_t check_batch(
+    const ijsp_instance *instance, const void *workspace, int64_t size, const int32_t *sequences,
+    int64_t count, int64_t length, const double *output, int64_t *wrong_row, bint in_range,
+) noexcept nogil:
+    cdef int32_t status = check(instance, workspace, size, sequences, length, output)
+    if wrong_row != NULL:
+        wrong_row[0] = 0 if status == IJSP_ERROR_SEQUENCE else -1
+    return status or (IJSP_OK if count >= 0 and in_range else IJSP_ERROR_ARGUMENT)
+
+
+cdef inline int32_t outcome(int64_t wrong, int64_t *wrong_row) noexcept nogil:
+    if wrong_row != NULL:
+        wrong_row[0] = wrong
+    return IJSP_OK if wrong < 0 else IJSP_ERROR_SEQUENCE
 
 
 cdef int32_t evaluate(
@@ -102,17 +147,10 @@ cdef int32_t evaluate_batch(
     const ijsp_instance *instance, void *workspace, int64_t size,
     const int32_t *sequences, int64_t count, int64_t length, double *values, int64_t *wrong_row,
 ) noexcept nogil:
-    cdef int32_t status = check(instance, workspace, size, sequences, length, values)
-    cdef int64_t wrong = 0 if status == IJSP_ERROR_SEQUENCE else -1
-    if status == IJSP_OK and count < 0:
-        status = IJSP_ERROR_ARGUMENT
-    if status == IJSP_OK:
-        wrong = decoding.evaluate_batch(
-            <const Plan *>instance, workspace, sequences, count, values
-        )
-    if wrong_row != NULL:
-        wrong_row[0] = wrong
-    return status if wrong < 0 else IJSP_ERROR_SEQUENCE
+    cdef const Plan *plan = <const Plan *>instance
+    return check_batch(
+        instance, workspace, size, sequences, count, length, values, wrong_row, True
+    ) or outcome(decoding.evaluate_batch(plan, workspace, sequences, count, values), wrong_row)
 
 
 cdef int32_t decode(
@@ -150,8 +188,96 @@ cdef int32_t simulate(
     if not decoding.decode(plan, &work, own, cost):
         return IJSP_ERROR_SEQUENCE
     decoding.write_back(plan, &work, own)
-    sampling.simulate(plan, plan.shop.due, <void *>cursor, own, seed, first, count, values, NULL)
+    cdef Source source = Source(seeded(seed), False, plan.shop.due)
+    sampling.simulate(plan, &source, <void *>cursor, own, first, count, values, NULL)
     return IJSP_OK
+
+
+cdef int32_t completions_batch(
+    const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
+    int64_t count, int64_t length, double *completions, int64_t *wrong_row,
+) noexcept nogil:
+    cdef const Plan *plan = <const Plan *>instance
+    return check_batch(
+        instance, workspace, size, sequences, count, length, completions, wrong_row, True
+    ) or outcome(
+        decoding.completions_batch(plan, workspace, sequences, count, completions), wrong_row
+    )
+
+
+cdef int32_t improve_batch(
+    const ijsp_instance *instance, void *workspace, int64_t size, int32_t *sequences,
+    int64_t count, int64_t length, int64_t evaluations, int32_t ranking, uint64_t seed,
+    double *costs, int64_t *wrong_row,
+) noexcept nogil:
+    cdef const Setup *setup = <const Setup *>instance
+    cdef bint in_range = 1 <= evaluations <= MOST_EVALUATIONS and 0 <= ranking <= IJSP_RANKING_YX
+    return check_batch(
+        instance, workspace, size, sequences, count, length, costs, wrong_row, in_range
+    ) or outcome(
+        improve_rows(setup, workspace, sequences, count, evaluations, ranking, seed, costs),
+        wrong_row,
+    )
+
+
+cdef int64_t scenario_workspace_size(
+    const ijsp_instance *instance, int64_t scenarios,
+) noexcept nogil:
+    cdef const Plan *plan = <const Plan *>instance
+    if plan == NULL or not 1 <= scenarios <= MOST_SCENARIOS:
+        return -1
+    cdef int64_t size = executing.store_size(plan.shop, scenarios) + executing.memory_size(plan)
+    return max(size + IJSP_ALIGNMENT, workspace_size(instance))
+
+
+cdef int32_t in_scenarios(
+    const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
+    int64_t count, int64_t length, int64_t scenarios, double *costs, int64_t *wrong_row,
+    bint in_range, Source *source, const double *durations, const double *due_dates,
+) noexcept nogil:
+    """Takes the scenarios from the source, or else from the two arrays."""
+    cdef const Plan *plan = <const Plan *>instance
+    cdef uintptr_t cursor = <uintptr_t>workspace
+    cdef int64_t needed = scenario_workspace_size(instance, scenarios)
+    cdef int32_t status = check_batch(
+        instance, workspace, size, sequences, count, length, costs, wrong_row,
+        in_range and needed > 0,
+    )
+    if status != IJSP_OK or size < needed:
+        return status or IJSP_ERROR_WORKSPACE
+    cdef double *store = <double *>take(&cursor, executing.store_size(plan.shop, scenarios))
+    if source != NULL:
+        source.due = plan.shop.due
+        executing.store_drawn(plan.shop, source, 0, scenarios, store)
+    elif not executing.store_given(plan, durations, due_dates, scenarios, store):
+        return IJSP_ERROR_SCENARIO
+    cdef int64_t wrong = executing.execute_rows(
+        plan, <void *>cursor, sequences, count, store, scenarios, costs, scenarios, NULL
+    )
+    return outcome(wrong, wrong_row)
+
+
+cdef int32_t simulate_batch(
+    const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
+    int64_t count, int64_t length, int64_t scenarios, uint64_t seed, int32_t distribution,
+    double *costs, int64_t *wrong_row,
+) noexcept nogil:
+    cdef Source source = Source(seeded(seed), distribution == IJSP_TRIANGULAR, NULL)
+    return in_scenarios(
+        instance, workspace, size, sequences, count, length, scenarios, costs, wrong_row,
+        0 <= distribution <= IJSP_TRIANGULAR, &source, NULL, NULL,
+    )
+
+
+cdef int32_t execute_batch(
+    const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
+    int64_t count, int64_t length, int64_t scenarios, const double *durations,
+    const double *due_dates, double *costs, int64_t *wrong_row,
+) noexcept nogil:
+    return in_scenarios(
+        instance, workspace, size, sequences, count, length, scenarios, costs, wrong_row,
+        durations != NULL and due_dates != NULL, NULL, durations, due_dates,
+    )
 
 
 cdef ijsp_api api
@@ -165,6 +291,11 @@ api.evaluate = evaluate
 api.evaluate_batch = evaluate_batch
 api.decode = decode
 api.simulate = simulate
+api.completions_batch = completions_batch
+api.improve_batch = improve_batch
+api.scenario_workspace_size = scenario_workspace_size
+api.simulate_batch = simulate_batch
+api.execute_batch = execute_batch
 
 table = PyCapsule_New(&api, IJSP_API_CAPSULE, NULL)
 VERSION = IJSP_API_VERSION
@@ -176,6 +307,11 @@ ADDRESSES = {
     "evaluate_batch": <uintptr_t>api.evaluate_batch,
     "decode": <uintptr_t>api.decode,
     "simulate": <uintptr_t>api.simulate,
+    "completions_batch": <uintptr_t>api.completions_batch,
+    "improve_batch": <uintptr_t>api.improve_batch,
+    "scenario_workspace_size": <uintptr_t>api.scenario_workspace_size,
+    "simulate_batch": <uintptr_t>api.simulate_batch,
+    "execute_batch": <uintptr_t>api.execute_batch,
 }
 
 

@@ -38,5 +38,8 @@ cdef bint decode(
 cdef Py_ssize_t evaluate_batch(
     const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *values
 ) noexcept nogil
+cdef Py_ssize_t completions_batch(
+    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *completions
+) noexcept nogil
 cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexcept nogil
 cdef void task_times(const Plan *plan, Workspace *work, double *starts, double *ends) noexcept nogil

@@ -21,7 +21,7 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.sampling_memory cimport sampling_size
-from ijsp._native.shop cimport Shop, gene_t, in_units, number_genes
+from ijsp._native.shop cimport Shop, Unit, gene_t, in_units, number_genes
 from ijsp._native.simd cimport active_path
 
 import numpy as np
@@ -73,20 +73,32 @@ cdef inline bint begin(const Plan *plan, Workspace *work, const gene_t *sequence
     return number_genes(plan.shop, sequence, work.in_lanes, work.next_task, numbers)
 
 
-cdef inline void finish(const Plan *plan, Workspace *work, double *cost) noexcept nogil:
-    """Decodes what the vector kernel has not, and finds the cost."""
-    cdef const ijsp_shop *shop = plan.shop
-    cdef double *completion = work.lanes.completion
-    cdef ijsp_pair total = pair_of(0)
-    cdef Py_ssize_t job
+cdef inline void finish(const Plan *plan, Workspace *work) noexcept nogil:
+    """Decodes what the vector kernel has not."""
     if work.in_lanes and work.lanes.latest < 0:
         leave_lanes(plan, work)
     if not work.in_lanes:
-        scalar.decode(shop, work.scratch, work.tasks, plan.insertion, completion, work.starts)
+        scalar.decode(
+            plan.shop, work.scratch, work.tasks, plan.insertion, work.lanes.completion, work.starts
+        )
+
+
+cdef inline void find_cost(const ijsp_shop *shop, Workspace *work, double *cost) noexcept nogil:
+    cdef const double *completion = work.lanes.completion
+    cdef ijsp_pair total = pair_of(0)
+    cdef Py_ssize_t job
     # Whole numbers in doubles: exact up to 2**53, and beyond that they cannot overflow.
     for job in range(shop.num_jobs):
         total = pair_with_job(shop, total, job, pair_load(completion + 2 * job))
     pair_store(cost, total)
+
+
+cdef inline void copy_completions(const Plan *plan, Workspace *work, double *times) noexcept nogil:
+    cdef const double *completion = work.lanes.completion
+    cdef Unit unit = plan.time_unit
+    cdef Py_ssize_t i
+    for i in range(2 * plan.shop.num_jobs):
+        times[i] = in_units(unit, completion[i])
 
 
 cdef inline bint decode_genes(
@@ -96,7 +108,8 @@ cdef inline bint decode_genes(
         return False
     if work.in_lanes:
         plan.lanes.decode(plan.shop, plan.table, &work.lanes, 1, plan.insertion)
-    finish(plan, work, cost)
+    finish(plan, work)
+    find_cost(plan.shop, work, cost)
     return True
 
 
@@ -109,11 +122,12 @@ cdef bint decode(
 
 cdef Py_ssize_t decode_rows(
     const Plan *plan, void *memory, const gene_t *rows, Py_ssize_t count, double *costs,
-    int32_t *rewritten,
+    int32_t *rewritten, double *completions,
 ) noexcept nogil:
     """Decodes rows two at a time, in memory for two workspaces; returns a wrong row or -1.
 
-    `rewritten` is NULL, or else the rows again, which then get their write-back.
+    `rewritten` is NULL, or else the rows again, which then get their write-back. Unless
+    `completions` is NULL, it gets a pair per job for each row, and `costs` gets nothing.
     """
     cdef Workspace work[2]
     cdef ijsp_lane_work lanes[2]
@@ -132,7 +146,11 @@ cdef Py_ssize_t decode_rows(
             plan.lanes.decode(plan.shop, plan.table, lanes, size, plan.insertion)
         for k in range(size):
             work[k].lanes.latest = lanes[k].latest
-            finish(plan, work + k, costs + 2 * (row + k))
+            finish(plan, work + k)
+            if completions != NULL:
+                copy_completions(plan, work + k, completions + (row + k) * 2 * plan.shop.num_jobs)
+            else:
+                find_cost(plan.shop, work + k, costs + 2 * (row + k))
             if rewritten != NULL:
                 write_back(plan, work + k, rewritten + (row + k) * length)
     return -1
@@ -141,7 +159,7 @@ cdef Py_ssize_t decode_rows(
 cdef inline Py_ssize_t evaluate_rows(
     const Plan *plan, void *memory, const gene_t *rows, Py_ssize_t count, double *values
 ) noexcept nogil:
-    cdef Py_ssize_t i, wrong = decode_rows(plan, memory, rows, count, values, NULL)
+    cdef Py_ssize_t i, wrong = decode_rows(plan, memory, rows, count, values, NULL, NULL)
     if plan.cost_unit.numerator != plan.cost_unit.denominator:
         for i in range(2 * (count if wrong < 0 else wrong - wrong % 2)):
             values[i] = in_units(plan.cost_unit, values[i])
@@ -152,6 +170,12 @@ cdef Py_ssize_t evaluate_batch(
     const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *values
 ) noexcept nogil:
     return evaluate_rows(plan, memory, rows, count, values)
+
+
+cdef Py_ssize_t completions_batch(
+    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *completions
+) noexcept nogil:
+    return decode_rows(plan, memory, rows, count, NULL, NULL, completions)
 
 
 cdef void fetch_starts(const Plan *plan, Workspace *work) noexcept nogil:
@@ -277,6 +301,19 @@ cdef class Decoder:
         free(memory)
         return wrong
 
+    def completion_rows(
+        self, const gene_t[:, ::1] rows not None, double[:, :, ::1] completions not None
+    ):
+        """As evaluate_rows, with a pair per job."""
+        cdef Py_ssize_t wrong
+        cdef void *memory = allocate(2 * self.plan.workspace_size)
+        with nogil:
+            wrong = decode_rows(
+                &self.plan, memory, &rows[0, 0], rows.shape[0], NULL, NULL, &completions[0, 0, 0]
+            )
+        free(memory)
+        return wrong
+
     def cost_rows(self, int32_t[:, ::1] rows not None, double[:, ::1] costs not None, bint rewrite):
         """As evaluate_rows, in exact units of cost, and with write-back if `rewrite`."""
         cdef Py_ssize_t wrong, count = checked_count(&self.plan, rows.shape, costs.shape)
@@ -286,7 +323,7 @@ cdef class Decoder:
         cdef void *memory = allocate(2 * self.plan.workspace_size)
         with nogil:
             wrong = decode_rows(
-                &self.plan, memory, genes, count, &costs[0, 0], genes if rewrite else NULL
+                &self.plan, memory, genes, count, &costs[0, 0], genes if rewrite else NULL, NULL
             )
         free(memory)
         return wrong

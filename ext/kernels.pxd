@@ -7,6 +7,7 @@ cdef extern from "kernels.h" nogil:
     enum:
         IJSP_ALIGNMENT
         IJSP_BLOCK
+        IJSP_DOUBLE_BLOCK
         IJSP_MOST_LANES
 
     ctypedef struct ijsp_shop:
@@ -16,6 +17,7 @@ cdef extern from "kernels.h" nogil:
         const int32_t *job
         const int32_t *machine
         const int64_t *duration
+        const double *peak
         const int64_t *release
         const double *due
         const double *weight
@@ -37,9 +39,9 @@ cdef extern from "kernels.h" nogil:
         int (*write_back)(const ijsp_shop *, const ijsp_lane_work *, int32_t *) noexcept nogil
 
     ctypedef struct ijsp_draw:
-        double lower, step
+        double lower, step, second_step
         uint32_t key
-        int32_t job, machine
+        int32_t is_triangular, job, machine
 
     ctypedef struct ijsp_lane_shop:
         int32_t num_jobs, num_machines, num_tasks, num_lanes, bits, margin
@@ -75,6 +77,9 @@ cdef extern from "kernels.h" nogil:
         ) noexcept nogil
         void (*execute)(
             const ijsp_shop *, const int32_t *, const float *, float *, float *
+        ) noexcept nogil
+        void (*execute_doubles)(
+            const ijsp_shop *, const int32_t *, const double *, double *, double *
         ) noexcept nogil
         ijsp_annealer anneal
 

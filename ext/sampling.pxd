@@ -1,14 +1,46 @@
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from ijsp._native.decoding cimport Plan
-from ijsp._native.kernels cimport ijsp_path, ijsp_shop
+from ijsp._native.kernels cimport ijsp_draw, ijsp_random_bits, ijsp_shop
+
+
+ctypedef struct Source:  # of drawn values
+    uint64_t stream
+    bint is_triangular  # for durations; due dates are always uniform
+    const double *due  # a pair per job. It is the shop's own, unless that has fixed dates.
+
+
+cdef inline ijsp_draw describe(
+    const ijsp_shop *shop, const Source *source, Py_ssize_t item
+) noexcept nogil:
+    cdef ijsp_draw draw
+    cdef double upper, peak
+    if item < shop.num_tasks:
+        draw.lower, upper = shop.duration[2 * item], shop.duration[2 * item + 1]
+    else:
+        draw.lower = source.due[2 * (item - shop.num_tasks)]
+        upper = source.due[2 * (item - shop.num_tasks) + 1]
+    draw.step, draw.second_step = (upper - draw.lower) / 4294967296.0, 0
+    draw.is_triangular = source.is_triangular and item < shop.num_tasks
+    if draw.is_triangular:
+        peak = (draw.lower + upper) / 2 if shop.peak == NULL else shop.peak[item]
+        draw.step, draw.second_step = (peak - draw.lower) / 65536, (upper - peak) / 65536
+    # A permutation of the items, so that no two of them share a key.
+    draw.key = ijsp_random_bits(source.stream, <uint32_t>item)
+    draw.job = draw.machine = 0
+    return draw
+
+
+cdef inline double sample(const ijsp_draw *draw, uint64_t scenario_key) noexcept nogil:
+    cdef uint32_t bits = ijsp_random_bits(scenario_key, draw.key)
+    cdef uint32_t high = bits >> 16, low = bits & 0xffff
+    if not draw.is_triangular:
+        return draw.lower + draw.step * (bits + 0.5)
+    cdef double value = draw.lower + draw.step * (max(high, low) + 0.5)
+    return value + draw.second_step * (min(high, low) + 0.5)
 
 
 cdef bint simulate(
-    const Plan *plan, const double *due, void *memory, const int32_t *sequence, uint64_t seed,
+    const Plan *plan, const Source *source, void *memory, const int32_t *sequence,
     int64_t first, int64_t count, double *costs, int64_t *late,
-) noexcept nogil
-cdef void execute(
-    const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
-    const float *block, float *scratch, float *costs,
 ) noexcept nogil

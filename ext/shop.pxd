@@ -24,7 +24,7 @@ cdef class Shop:
     cdef int64_t[:, ::1] duration
     cdef int64_t[::1] release
     cdef double[:, ::1] due
-    cdef double[::1] weight
+    cdef double[::1] weight, peak
 
 
 cdef inline double in_units(Unit unit, double amount) noexcept nogil:

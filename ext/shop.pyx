@@ -7,7 +7,8 @@ cdef class Shop:
     """Keeps its own copy of every array, so nothing can change under a kernel."""
 
     def __cinit__(
-        self, first_task, machine, duration, release, due, weight, time_unit, cost_unit, criterion
+        self, first_task, machine, duration, release, due, weight, time_unit, cost_unit, criterion,
+        peak,
     ):
         loads = np.bincount(machine)
         self.first_task = np.array(first_task, dtype=np.int32)
@@ -40,6 +41,9 @@ cdef class Shop:
         self.data.release = &self.release[0]
         self.data.due = &self.due[0, 0]
         self.data.weight = &self.weight[0]
+        if peak is not None:
+            self.peak = np.array(peak, dtype=np.float64)
+            self.data.peak = &self.peak[0]
         self.data.has_fixed_dates = criterion.date != "due"
         self.data.counts_jobs = criterion.counts_jobs
         self.data.takes_largest = criterion.takes_largest

@@ -14,6 +14,13 @@ cdef extern from "ijsp.h":
         IJSP_ERROR_WORKSPACE
         IJSP_ERROR_ARGUMENT
         IJSP_ERROR_NOT_IMPORTED
+        IJSP_ERROR_SCENARIO
+        IJSP_RANKING_MP
+        IJSP_RANKING_LEX1
+        IJSP_RANKING_LEX2
+        IJSP_RANKING_YX
+        IJSP_UNIFORM
+        IJSP_TRIANGULAR
 
     ctypedef struct ijsp_instance:
         pass
@@ -41,4 +48,26 @@ cdef extern from "ijsp.h":
         const ijsp_instance *instance, void *workspace, int64_t size,
         const int32_t *sequence, int64_t length,
         uint64_t seed, int64_t first, int64_t count, double *tardiness,
+    ) noexcept nogil
+    int32_t ijsp_completions_batch(
+        const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
+        int64_t count, int64_t length, double *completions, int64_t *wrong_row,
+    ) noexcept nogil
+    int32_t ijsp_improve_batch(
+        const ijsp_instance *instance, void *workspace, int64_t size, int32_t *sequences,
+        int64_t count, int64_t length, int64_t evaluations, int32_t ranking, uint64_t seed,
+        double *costs, int64_t *wrong_row,
+    ) noexcept nogil
+    int64_t ijsp_scenario_workspace_size(
+        const ijsp_instance *instance, int64_t scenarios,
+    ) noexcept nogil
+    int32_t ijsp_simulate_batch(
+        const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
+        int64_t count, int64_t length, int64_t scenarios, uint64_t seed, int32_t distribution,
+        double *costs, int64_t *wrong_row,
+    ) noexcept nogil
+    int32_t ijsp_execute_batch(
+        const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
+        int64_t count, int64_t length, int64_t scenarios, const double *durations,
+        const double *due_dates, double *costs, int64_t *wrong_row,
     ) noexcept nogil

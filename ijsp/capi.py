@@ -11,33 +11,49 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp._model import arguments
+from ijsp._model.scenarios import MAX_SCENARIOS
 from ijsp._native import capi as native
 from ijsp.evaluator import Evaluator
 
 __all__ = [
     "API_VERSION",
     "ERROR_ARGUMENT",
+    "ERROR_SCENARIO",
     "ERROR_SEQUENCE",
     "ERROR_WORKSPACE",
     "OK",
+    "RANKING_LEX1",
+    "RANKING_LEX2",
+    "RANKING_MP",
+    "RANKING_YX",
+    "TRIANGULAR",
+    "UNIFORM",
+    "completions_batch",
     "decode",
     "evaluate",
     "evaluate_batch",
+    "execute_batch",
+    "improve_batch",
     "instance_of",
     "new_workspace",
     "num_jobs",
     "num_tasks",
+    "scenario_workspace_size",
     "simulate",
+    "simulate_batch",
     "workspace_size",
 ]
 
 API_VERSION = native.VERSION
 OK, ERROR_SEQUENCE, ERROR_WORKSPACE, ERROR_ARGUMENT = range(4)
+ERROR_SCENARIO = 5
+RANKING_MP, RANKING_LEX1, RANKING_LEX2, RANKING_YX = range(4)
+UNIFORM, TRIANGULAR = range(2)
 # ijsp_import() in compiled extensions looks for the table under this name.
 _C_API = native.table
 
 _INSTANCE, _COUNT, _STATUS = ctypes.c_ssize_t, ctypes.c_int64, ctypes.c_int32
-_POINTER = ctypes.c_void_p
+_POINTER, _SEED, _CHOICE = ctypes.c_void_p, ctypes.c_uint64, ctypes.c_int32
 _LEADING = _INSTANCE, _POINTER, _COUNT, _POINTER, _COUNT
 
 
@@ -45,13 +61,22 @@ def _function(name: str, result: Any, *parameters: Any) -> Any:
     return ctypes.CFUNCTYPE(result, *parameters)(native.ADDRESSES[name])
 
 
+def _batch(name: str, *parameters: Any) -> Any:
+    return _function(name, _STATUS, *_LEADING, _COUNT, *parameters, _POINTER, _POINTER)
+
+
 num_jobs = _function("num_jobs", _COUNT, _INSTANCE)
 num_tasks = _function("num_tasks", _COUNT, _INSTANCE)
 workspace_size = _function("workspace_size", _COUNT, _INSTANCE)
 evaluate = _function("evaluate", _STATUS, *_LEADING, _POINTER)
-evaluate_batch = _function("evaluate_batch", _STATUS, *_LEADING, _COUNT, _POINTER, _POINTER)
+evaluate_batch = _batch("evaluate_batch")
 decode = _function("decode", _STATUS, *_LEADING, _POINTER, _POINTER)
-simulate = _function("simulate", _STATUS, *_LEADING, ctypes.c_uint64, _COUNT, _COUNT, _POINTER)
+simulate = _function("simulate", _STATUS, *_LEADING, _SEED, _COUNT, _COUNT, _POINTER)
+completions_batch = _batch("completions_batch")
+improve_batch = _batch("improve_batch", _COUNT, _CHOICE, _SEED)
+scenario_workspace_size = _function("scenario_workspace_size", _COUNT, _INSTANCE, _COUNT)
+simulate_batch = _batch("simulate_batch", _COUNT, _SEED, _CHOICE)
+execute_batch = _batch("execute_batch", _COUNT, _POINTER, _POINTER)
 
 
 def instance_of(evaluator: Evaluator) -> int:
@@ -59,6 +84,10 @@ def instance_of(evaluator: Evaluator) -> int:
     return native.address_of(arguments.instance_of("evaluator", evaluator, Evaluator))
 
 
-def new_workspace(evaluator: Evaluator) -> NDArray[np.uint8]:
-    """A workspace for one thread."""
-    return np.empty(workspace_size(instance_of(evaluator)), dtype=np.uint8)
+def new_workspace(evaluator: Evaluator, *, scenarios: int | None = None) -> NDArray[np.uint8]:
+    """A workspace for one thread. `simulate_batch` and `execute_batch` need their `scenarios`."""
+    instance = instance_of(evaluator)
+    if scenarios is None:
+        return np.empty(workspace_size(instance), dtype=np.uint8)
+    scenarios = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
+    return np.empty(scenario_workspace_size(instance, scenarios), dtype=np.uint8)

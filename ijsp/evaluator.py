@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
-from ijsp._model.types import Floats, Immutable
+from ijsp._model.scenarios import MAX_SCENARIOS, ScenariosLike, checked
+from ijsp._model.types import Floats, Genes, Immutable, Integers
+from ijsp._native import stores
 from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
-from ijsp._native.parallel import TASKS_PER_CALL, map_blocks
-from ijsp._native.sequences import refuse, whole_numbers
+from ijsp._native.parallel import EXECUTIONS_PER_DECODING, TASKS_PER_CALL, WORK_PER_CALL, map_blocks
+from ijsp._native.sequences import check_range, refuse, whole_numbers
+from ijsp.errors import InputError
 from ijsp.instance import Instance
-from ijsp.interval import Interval
+from ijsp.interval import RANKINGS, Interval
 from ijsp.schedule import Schedule
 
+if TYPE_CHECKING:
+    from ijsp._native.improving import Improver
+
+_MAX_EVALUATIONS = 10**9
 DECODERS = "insertion", "append"
 CRITERIA = criteria.CRITERIA
 
@@ -33,7 +42,7 @@ class Evaluator(Immutable):
         ``"insertion"`` puts each task in the first gap of its machine in which both bounds
         fit, as the paper does. ``"append"`` puts it after the machine's last task.
     criterion
-        What `evaluate` and `evaluate_batch` return, as in `solve`. By default it is the
+        The cost, as in `solve`. By default it is the
         tardiness if any job has a due date, and else the makespan.
     """
 
@@ -70,19 +79,114 @@ class Evaluator(Immutable):
 
         C-ordered int32 and int64 arrays are read in place. ``threads=None`` uses all cores.
         """
-        num_tasks = self.instance.num_tasks
-        rows = whole_numbers(sequences, "sequences", 2, num_tasks)
+        rows = whole_numbers(sequences, "sequences", 2, self.instance.num_tasks)
         costs = np.empty((len(rows), 2))
-
-        def evaluate(block: slice) -> int | None:
-            wrong = self._decoder.evaluate_rows(rows[block], costs[block])
-            return None if wrong < 0 else block.start + wrong
-
-        size = TASKS_PER_CALL // num_tasks
-        for wrong in map_blocks(evaluate, len(rows), size, arguments.threads(threads)):
-            if wrong is not None:
-                refuse(self.instance, rows[wrong], f"sequences, row {wrong}")
+        self._by_blocks(rows, lambda at: self._decoder.evaluate_rows(rows[at], costs[at]), threads)
         return costs
+
+    def completions_batch(self, sequences: ArrayLike, threads: int | None = 1) -> Floats:
+        """When each job ends, for each row: a (count, jobs, 2) array of lower and upper bounds."""
+        rows = whole_numbers(sequences, "sequences", 2, self.instance.num_tasks)
+        ends = np.empty((len(rows), self.instance.num_jobs, 2))
+        self._by_blocks(rows, lambda at: self._decoder.completion_rows(rows[at], ends[at]), threads)
+        return ends
+
+    def simulate_batch(
+        self,
+        sequences: ArrayLike,
+        scenarios: ScenariosLike = 256,
+        seed: int = 0,
+        threads: int | None = 1,
+        *,
+        distribution: str = "uniform",
+    ) -> Floats:
+        """The executed costs of each row's schedule, as a (count, scenarios) array.
+
+        All rows meet the same scenarios: those of `simulate` with the same arguments.
+        """
+        rows, chosen = (
+            self._narrow(sequences),
+            checked(self.instance, scenarios, seed, distribution),
+        )
+        if len(rows) * chosen.size > MAX_SCENARIOS:
+            raise InputError(
+                f"sequences × scenarios is above the limit of {MAX_SCENARIOS:,} values"
+            )
+        costs = np.empty((len(rows), chosen.size))
+
+        def execute(part: slice) -> None:
+            store = stores.stored(self._decoder, chosen, part)
+            effort = 1 + (part.stop - part.start) / EXECUTIONS_PER_DECODING
+            self._by_blocks(
+                rows, lambda at: store.execute(rows[at], costs[at, part]), threads, effort
+            )
+
+        map_blocks(execute, chosen.size, stores.part_size(self.instance), threads=1)
+        return costs
+
+    def improve_batch(
+        self,
+        sequences: ArrayLike,
+        evaluations: int = 2000,
+        ranking: str = "mp",
+        seed: int = 0,
+        threads: int | None = 1,
+    ) -> tuple[Genes, Floats]:
+        """A local search from each row. Returns new sequences, and their (count, 2) costs.
+
+        No row gets worse under `ranking`. A row's result depends on its genes and on the
+        arguments, but not on its place, the other rows or the threads.
+
+        Parameters
+        ----------
+        evaluations
+            The work for each row, counted as in `solve`: one is that of timing every task once.
+        """
+        rows = self._narrow(sequences).copy()
+        evaluations = arguments.whole("evaluations", evaluations, 1, _MAX_EVALUATIONS)
+        number = RANKINGS.index(arguments.choice("ranking", ranking, RANKINGS))
+        seed, costs, improve = (
+            arguments.seed(seed),
+            np.empty((len(rows), 2)),
+            self._improver.improve,
+        )
+        effort = 1 + evaluations * TASKS_PER_CALL / WORK_PER_CALL
+        self._by_blocks(
+            rows,
+            lambda at: improve(rows[at], evaluations, number, seed, costs[at]),
+            threads,
+            effort,
+        )
+        return rows, costs
+
+    @property
+    def _improver(self) -> Improver:
+        """Made on first use, and only once, since the C interface points into it."""
+        if "_kept_improver" not in vars(self):
+            from ijsp._local_search.improving import improver  # would slow `import ijsp`
+
+            shop = compiled(self.instance, criteria.BY_NAME[self.criterion])
+            vars(self).setdefault("_kept_improver", improver(shop, self._decoder))
+        kept: Improver = vars(self)["_kept_improver"]
+        return kept
+
+    def _narrow(self, sequences: ArrayLike) -> Genes:
+        rows = whole_numbers(sequences, "sequences", 2, self.instance.num_tasks)
+        if rows.dtype != np.int32:
+            check_range(rows, "sequences", self.instance.num_jobs)
+        return rows.astype(np.int32, copy=False)
+
+    def _by_blocks(
+        self, rows: Integers, kernel: Callable[[slice], int], threads: int | None, effort: float = 1
+    ) -> None:
+        """Calls a kernel that returns a wrong row or -1. A row's `effort` is in decodings."""
+        size = max(int(TASKS_PER_CALL / (effort * self.instance.num_tasks)), 1)
+        for block, wrong in enumerate(
+            map_blocks(kernel, len(rows), size, arguments.threads(threads))
+        ):
+            if wrong >= 0:
+                row = block * size + wrong
+                refuse(self.instance, rows[row], f"sequences, row {row}")
 
     def decode(self, sequence: ArrayLike) -> Schedule:
         """The schedule of a sequence, with the times of all tasks."""

@@ -20,7 +20,8 @@ class Instance(Immutable):
     Parameters
     ----------
     jobs
-        Per job, its tasks as ``(machine, lower, upper)`` or ``(machine, duration)``.
+        Per job, its tasks as ``(machine, duration)``, ``(machine, lower, upper)`` or
+        ``(machine, lower, likely, upper)``.
         Machines count from 0. Jobs may differ in length and may revisit a machine.
     due_dates
         Per job, ``(lower, upper)``, a number, or None if it is never late. It may be negative.
@@ -54,6 +55,7 @@ class Instance(Immutable):
     name: str
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
+    _peaks: Floats | None = None
 
     def __init__(
         self,
@@ -66,7 +68,7 @@ class Instance(Immutable):
         job_names: Iterable[str] | None = None,
         machine_names: Iterable[str] | None = None,
     ) -> None:
-        lengths, machines, durations = raw.gather_tasks(jobs)
+        lengths, machines, durations, peaks = raw.gather_tasks(jobs)
         data = raw.InstanceData(
             lengths,
             machines,
@@ -77,6 +79,7 @@ class Instance(Immutable):
             raw.check_name(name, "name"),
             raw.gather_names(job_names, "job_names"),
             raw.gather_names(machine_names, "machine_names"),
+            peaks,
         )
         self._adopt(data, raw.numbered_place)
 
@@ -100,10 +103,12 @@ class Instance(Immutable):
             name=data.name,
             job_names=data.job_names,
             machine_names=data.machine_names,
+            _peaks=rules.likeliest(data.peaks, data.durations),
         )
 
     def _replace(self, **changes: Any) -> Instance:
-        fields = {name: vars(self)[name] for name in raw.InstanceData._fields[1:]} | changes
+        fields = {name: vars(self)[name] for name in raw.InstanceData._fields[1:-1]}
+        fields = fields | {"peaks": self._peaks} | changes
         return self._from_data(raw.InstanceData(np.diff(self.first_tasks), **fields))
 
     @property
@@ -129,6 +134,11 @@ class Instance(Immutable):
         tasks = tuple(zip(self.machines.tolist(), *self.durations.T.tolist(), strict=True))
         return tuple(tasks[first:last] for first, last in pairwise(self.first_tasks.tolist()))
 
+    @cached_property
+    def likely_durations(self) -> Floats:
+        """Each task's likeliest duration: the midpoint, unless the task has three values."""
+        return frozen(rules.usual_peaks(self.durations)) if self._peaks is None else self._peaks
+
     def job_name(self, job: int) -> str:
         """The job's name, or else its number."""
         return self.job_names[job] if self.job_names else str(job)
@@ -141,6 +151,7 @@ class Instance(Immutable):
         """The instance of midpoints."""
         return self._replace(
             durations=rules.midpoints(self.durations),
+            peaks=None,
             due_dates=rules.of_finite(rules.midpoints, self.due_dates),
         )
 
@@ -151,8 +162,10 @@ class Instance(Immutable):
         """
         durations = arguments.real("durations", durations, 0)
         due_dates = arguments.real("due_dates", due_dates, 0)
+        wider = rules.widened(self.durations, durations, True)
         return self._replace(
-            durations=rules.widened(self.durations, durations, True),
+            durations=wider,
+            peaks=None if self._peaks is None else np.clip(self._peaks, *wider.T),
             due_dates=rules.of_finite(lambda d: rules.widened(d, due_dates, False), self.due_dates),
         )
 
@@ -174,7 +187,8 @@ class Instance(Immutable):
     def _content(self) -> tuple[object, ...]:
         numbers = self.machines, self.durations, self.due_dates, self.weights, self.release_dates
         names = self.job_names, self.machine_names
-        return *(array.tobytes() for array in (self.first_tasks, *numbers)), *names
+        peaks = None if self._peaks is None else self._peaks.tobytes()
+        return *(array.tobytes() for array in (self.first_tasks, *numbers)), *names, peaks
 
     def __eq__(self, other: object) -> bool:
         """Instances are equal if all but their `name` is."""

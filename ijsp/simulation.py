@@ -12,15 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
-from ijsp._model.types import Floats, Immutable
-from ijsp._native import sampling
+from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked, drawn
+from ijsp._model.types import Floats, Immutable, Integers
+from ijsp._native import sampling, stores
 from ijsp._native.compiled import compiled
-from ijsp._native.parallel import TASKS_PER_CALL, map_blocks
+from ijsp._native.parallel import EXECUTIONS_PER_DECODING, TASKS_PER_CALL, map_blocks
 from ijsp.errors import InputError
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 
-MAX_SCENARIOS = 10**9
 DEFAULT_TAIL = 0.1
 
 
@@ -109,20 +109,24 @@ class Simulation(Immutable):
 
 def simulate(
     schedule: Schedule,
-    scenarios: int = 1000,
+    scenarios: ScenariosLike = 1000,
     seed: int = 0,
     threads: int | None = 1,
     predicted: float | None = None,
     *,
     criterion: str | None = None,
+    distribution: str = "uniform",
 ) -> Simulation:
     """Executes a schedule's machine orders with sampled durations and due dates.
 
-    Each is drawn uniformly from its interval. A draw depends only on the seed, the scenario's
-    number and the task, so schedules that are simulated with one seed meet the same scenarios.
+    A draw depends only on the seed, the scenario's number and the task, so schedules that are
+    simulated with one seed meet the same scenarios.
 
     Parameters
     ----------
+    scenarios
+        How many to draw, or your own: the durations (scenarios, tasks) and the due dates
+        (scenarios, jobs), as `sample_scenarios` returns them. They may lie outside the intervals.
     threads
         None uses all cores. The result does not depend on it.
     predicted
@@ -130,43 +134,74 @@ def simulate(
         interval. Pass ``result.predicted`` for a schedule of another objective.
     criterion
         As in `solve`: by default the tardiness if any job has a due date, else the makespan.
+    distribution
+        Of each duration in its interval: ``"uniform"``, or ``"triangular"`` with the peak at
+        `Instance.likely_durations`. Due dates are always uniform.
     """
     instance = arguments.instance_of("schedule", schedule, Schedule).instance
-    scenarios = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
-    seed, threads = arguments.seed(seed), arguments.threads(threads)
-    chosen = criteria.chosen(criterion, instance.due_dates)
-    is_tardiness = chosen == criteria.TARDINESS
-    bounds = schedule.tardiness if is_tardiness else schedule.cost(chosen.name)
-    predicted = arguments.real("predicted", bounds.midpoint if predicted is None else predicted, 0)
-    costs, late = np.empty(scenarios), np.zeros(instance.num_jobs)
-    appender, due = compiled(instance, chosen).appender, compiled(instance).ticks.due_dates
+    source, threads = checked(instance, scenarios, seed, distribution), arguments.threads(threads)
+    name = criteria.chosen(criterion, instance.due_dates).name
+    if predicted is not None:
+        predicted = arguments.real("predicted", predicted, 0)
+    simulation = executed(schedule, source, threads, name, predicted)
+    if name != criteria.TARDINESS.name:
+        # The user may change given arrays before the tardiness is asked for.
+        kept = Given(*map(np.copy, source)) if isinstance(source, Given) else source
+        again = partial(executed, schedule, kept, threads, criteria.TARDINESS.name, None)
+        simulation._fill(criterion=name, _for_tardiness=again)
+    return simulation
+
+
+def executed(
+    schedule: Schedule, source: Drawn | Given, threads: int, name: str, predicted: float | None
+) -> Simulation:
+    """The costs under the named criterion, for arguments that are checked."""
+    instance, criterion = schedule.instance, criteria.BY_NAME[name]
+    bounds = schedule.tardiness if criterion == criteria.TARDINESS else schedule.cost(name)
+    predicted = bounds.midpoint if predicted is None else predicted
+    costs, late = np.empty(source.size), np.zeros(instance.num_jobs)
+    appender, due = compiled(instance, criterion).appender, compiled(instance).ticks.due_dates
     lock = threading.Lock()
 
     def run(block: slice) -> None:
         part = costs[block]
-        counts = sampling.run(appender, due, schedule.sequence, seed, block.start, part)
-        # Only past 2**53 ticks can rounding carry a value out of the interval.
-        np.minimum(np.maximum(part, bounds.lower, out=part), bounds.upper, out=part)
+        if isinstance(source, Given):
+            counts: Integers = np.zeros(instance.num_jobs, dtype=np.int64)
+            store = stores.stored(appender, source, block)
+            store.execute(schedule.sequence[None], part[None], counts)
+        else:
+            counts = sampling.run(
+                appender,
+                due,
+                schedule.sequence,
+                source.seed,
+                source.is_triangular,
+                block.start,
+                part,
+            )
+            # Only past 2**53 ticks can rounding carry a value out of the interval.
+            np.minimum(np.maximum(part, bounds.lower, out=part), bounds.upper, out=part)
         with lock:
             np.add(late, counts, out=late)
 
-    # A task is executed some 20 times as fast as it is decoded.
-    blocks_per_call = 20 * TASKS_PER_CALL // (instance.num_tasks * sampling.BLOCK)
-    map_blocks(run, scenarios, max(1, blocks_per_call) * sampling.BLOCK, threads)
-    simulation = Simulation(costs, predicted, late / scenarios)
-    if not is_tardiness:
-        again = partial(simulate, schedule, scenarios, seed, threads, criterion="tardiness")
-        simulation._fill(criterion=chosen.name, _for_tardiness=again)
-    return simulation
+    blocks = EXECUTIONS_PER_DECODING * TASKS_PER_CALL // (instance.num_tasks * sampling.BLOCK)
+    size = max(blocks, 1) * sampling.BLOCK
+    map_blocks(
+        run, source.size, stores.part_size(instance) if isinstance(source, Given) else size, threads
+    )
+    return Simulation(costs, predicted, late / source.size)
 
 
-def sample_scenarios(instance: Instance, scenarios: int, seed: int = 0) -> tuple[Floats, Floats]:
+def sample_scenarios(
+    instance: Instance, scenarios: int, seed: int = 0, *, distribution: str = "uniform"
+) -> tuple[Floats, Floats]:
     """The durations (scenarios, tasks) and due dates (scenarios, jobs) that `simulate` draws."""
     arguments.instance_of("instance", instance, Instance)
-    scenarios = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
-    if scenarios * instance.num_tasks > MAX_SCENARIOS:
+    size, seed, is_triangular = drawn(scenarios, seed, distribution)
+    if size * instance.num_tasks > MAX_SCENARIOS:
         raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
-    drawn = sampling.draw(compiled(instance).shop, arguments.seed(seed), scenarios)
-    values = compiled(instance).ticks.time_unit.value(drawn)
-    values[:, instance.num_tasks :][:, np.isinf(instance.due_dates[:, 0])] = np.inf
-    return values[:, : instance.num_tasks], values[:, instance.num_tasks :]
+    shop = compiled(instance)
+    values = shop.ticks.time_unit.value(sampling.draw(shop.shop, seed, is_triangular, size))
+    durations, due_dates = np.hsplit(values, [instance.num_tasks])
+    due_dates[:, np.isinf(instance.due_dates[:, 0])] = np.inf
+    return durations, due_dates

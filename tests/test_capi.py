@@ -13,9 +13,9 @@ GUARD = 0xA5
 class Caller:
     """Calls the interface with a misaligned workspace between guard bytes."""
 
-    def __init__(self, evaluator):
+    def __init__(self, evaluator, scenarios=None):
         self.evaluator, self.instance = evaluator, capi.instance_of(evaluator)
-        self.size = capi.workspace_size(self.instance)
+        self.size = len(capi.new_workspace(evaluator, scenarios=scenarios))
         self.memory = np.full(self.size + 258, GUARD, np.uint8)
 
     def __call__(self, function, *rest):
@@ -95,3 +95,59 @@ def test_it_has_the_evaluators_criterion(path, criterion):
     assert call(capi.simulate, row, len(row), 7, 0, 40, values) == capi.OK
     runs = ijsp.simulate(call.evaluator.decode(row), 40, seed=7, criterion=criterion)
     assert values.tolist() == runs.costs.tolist()
+
+
+@pytest.mark.parametrize("criterion", ijsp.CRITERIA)
+@pytest.mark.parametrize("jobs", [1, 6, 70])
+def test_version_2_gives_what_python_gives(path, criterion, jobs):
+    shop = shops.rebuilt(shops.random_shop(1, jobs), lambda times: times / 10)
+    evaluator, rows = ijsp.Evaluator(shop, criterion=criterion), shops.sequences(shop, 11)
+    call, batch, wrong = Caller(evaluator), (11, shop.num_tasks), np.zeros(1, np.int64)
+
+    ends = np.empty((11, jobs, 2))
+    assert call(capi.completions_batch, rows, *batch, ends, wrong) == capi.OK
+    assert (ends.tolist(), wrong[0]) == (evaluator.completions_batch(rows).tolist(), -1)
+
+    better, pairs = rows.copy(), np.empty((11, 2))
+    assert (
+        call(capi.improve_batch, better, *batch, 300, capi.RANKING_LEX2, 5, pairs, None) == capi.OK
+    )
+    wanted = evaluator.improve_batch(rows, 300, "lex2", 5)
+    assert (better.tolist(), pairs.tolist()) == (wanted[0].tolist(), wanted[1].tolist())
+
+    call, costs = Caller(evaluator, scenarios=45), np.empty((11, 45))
+    assert call(capi.simulate_batch, rows, *batch, 45, 7, capi.TRIANGULAR, costs, None) == capi.OK
+    assert (costs == evaluator.simulate_batch(rows, 45, 7, distribution="triangular")).all()
+    own = [2 * values for values in ijsp.sample_scenarios(shop, 45)]
+    assert call(capi.execute_batch, rows, *batch, 45, *own, costs, None) == capi.OK
+    assert (costs == evaluator.simulate_batch(rows, own)).all()
+
+
+def test_the_error_codes_of_version_2():
+    evaluator = ijsp.Evaluator(shops.two_jobs())
+    call, out, wrong = Caller(evaluator, scenarios=3), np.empty(99), np.zeros(1, np.int64)
+    rows, own = np.array([[0, 0, 1, 1], [0, 1, 1, 1]], np.int32), [np.ones((3, 4)), np.ones((3, 2))]
+    calls = [
+        (capi.completions_batch,),
+        (capi.improve_batch, 9, capi.RANKING_MP, 0),
+        (capi.simulate_batch, 3, 0, capi.UNIFORM),
+        (capi.execute_batch, 3, *own),
+    ]
+    for function, *rest in calls:
+        assert (call(function, rows, 2, 4, *rest, out, wrong), wrong[0]) == (capi.ERROR_SEQUENCE, 1)
+        assert call(function, rows, -1, 4, *rest, out, None) == capi.ERROR_ARGUMENT
+        assert call(function, rows, 1, 4, *rest, None, None) == capi.ERROR_ARGUMENT
+    out_of_range = [
+        (capi.improve_batch, 0, 0, 0),
+        (capi.improve_batch, 9, 4, 0),
+        (capi.simulate_batch, 0, 0, 0),
+        (capi.simulate_batch, 3, 0, 2),
+        (capi.execute_batch, 3, None, own[1]),
+    ]
+    for function, *rest in out_of_range:
+        assert call(function, rows, 1, 4, *rest, out, None) == capi.ERROR_ARGUMENT
+    assert call(capi.simulate_batch, rows, 1, 4, 10**6, 0, 0, out, None) == capi.ERROR_WORKSPACE
+    for values, value in (own[0], -1), (own[0], np.nan), (own[1], np.nan):
+        values[2, 1] = value
+        assert call(capi.execute_batch, rows, 1, 4, 3, *own, out, None) == capi.ERROR_SCENARIO
+        values[2, 1] = 1

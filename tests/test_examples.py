@@ -15,6 +15,7 @@ import shops
 
 pytestmark = pytest.mark.slow
 VERSION_1 = Path(__file__).parent / "samples" / "capi-v1"
+VERSION_2 = VERSION_1.with_name("capi-v2")
 
 
 def python(folder, *words, check=True):
@@ -35,6 +36,38 @@ def assert_beats_random_search(output):
 @pytest.mark.parametrize("library", ["pymoo", "deap", "scipy", "numba"])
 def test_optimisers(root, tmp_path, library):
     assert_beats_random_search(python(tmp_path, root / "examples" / f"with_{library}.py").stdout)
+
+
+def test_the_memetic_algorithm(root, tmp_path):
+    script = root / "examples" / "memetic.py"
+    assert_beats_random_search(python(tmp_path, script, "i-ft10", 0.3).stdout)
+
+
+def test_nsga2_draws_a_front(root, tmp_path):
+    output = python(tmp_path, root / "examples" / "nsga2.py").stdout
+    assert_beats_random_search(output)
+    points = [list(map(int, re.findall(r"\d+", line))) for line in output.splitlines()]
+    tardiness, makespan = zip(*((a + b, c + d) for a, b, c, d in points), strict=True)
+    assert len(points) > 3
+    assert (sorted(tardiness), sorted(makespan)) == (list(tardiness), list(makespan[::-1]))
+    assert (tmp_path / "front.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_simheuristic_beats_the_best_interval_in_its_own_scenarios(root, tmp_path):
+    output = python(tmp_path, root / "examples" / "simheuristic.py").stdout
+    ours, theirs = map(float, re.findall(r": (\S+)$", output, re.M))
+    assert ours < theirs
+
+
+def test_version_2_from_cython_and_numba(tmp_path):
+    (tmp_path / "user.pyx").write_text((VERSION_2 / "user.pyx").read_text())
+    extension = f"s.Extension('user', ['user.pyx'], include_dirs=[{str(VERSION_2)!r}])"
+    found = f"include_path=[{str(Path(ijsp.__file__).parents[1])!r}]"
+    built = f"c.cythonize([{extension}], {found})"
+    code = f"import setuptools as s, Cython.Build as c; s.setup(ext_modules={built})"
+    python(tmp_path, "-c", code, "build_ext", "-i")
+    shutil.copy(VERSION_2 / "compare.py", tmp_path)
+    assert python(tmp_path, "compare.py").stdout == "Cython and Numba agree with Python\n"
 
 
 def test_a_downstream_cython_module(root, tmp_path):

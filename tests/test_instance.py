@@ -58,7 +58,7 @@ def test_instances_are_immutable_even_after_pickling(clone):
         ({"jobs": [[(10**12, 1)], [(0, 1)]]}, "job 0, task 0: the machine"),
         ({"jobs": [[(0, "3")], [(0, 1)]]}, "job 0, task 0: a task is"),
         ({"jobs": [[(0, True)], [(0, 1)]]}, "job 0, task 0: a task is"),
-        ({"jobs": [[(0, 1, 2, 3)], [(0, 1)]]}, "job 0, task 0: a task is"),
+        ({"jobs": [[(0, 1, 2, 3, 4)], [(0, 1)]]}, "job 0, task 0: a task is"),
         ({"jobs": [[(0, 1)], []]}, "job 1 has no tasks"),
         ({"jobs": [], "due_dates": []}, "at least one job"),
         ({"jobs": None}, "jobs must be a list"),

@@ -63,3 +63,16 @@ def test_a_study_of_version_2(root):
     shop = ijsp.Instance(SHOP.jobs)
     assert (study.criterion, dict(study.instances)) == ("flow_time", {"sample": shop})
     assert [(row.lower, row.upper) for row in study.rows] == [(11, 15)] * 5
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv"])
+def test_instances_of_version_2(root, suffix):
+    shop = ijsp.read(root / "tests" / "samples" / f"instance-v2.{suffix}")
+    assert shop == ijsp.Instance([[(0, 3, 3.5, 5.5), (1, 2)], [(1, 4, 6), (0, 1)]], [(6, 8), None])
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv"])
+def test_what_version_1_can_hold_is_written_in_it(root, tmp_path, suffix):
+    sample = root / "tests" / "samples" / f"instance-v1.{suffix}"
+    ijsp.write(ijsp.read(sample), tmp_path / sample.name)
+    assert (tmp_path / sample.name).read_bytes() == sample.read_bytes()

@@ -84,7 +84,8 @@ cdef void excuse(Chain *chain) noexcept nogil:
     """Gives up the latest jobs. If all others end on time, fewer than the allowance are late."""
     cdef double lateness[2]
     cdef double price[2]
-    cdef double left = chain.settings.allowance
+    # Rounding must not let a sum of prices pass for less than itself.
+    cdef double left = chain.settings.allowance * (1 - 1e-9)
     cdef int32_t i, job, bound, count = 0
     for job in range(chain.shop.num_jobs):
         pair_store(lateness, due_node(chain, job).lead)

@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free
 
-cimport ijsp._native.sampling as sampling
+from ijsp._native.executing cimport execute
 from ijsp._native.kernels cimport IJSP_BLOCK, ijsp_path, ijsp_shop
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.shop cimport Shop, list_tasks
@@ -68,12 +68,12 @@ cdef double total_of_largest(float *values, Py_ssize_t count, double wanted) noe
 
 
 def measure(
-    Shop shop not None, const float[:, :, ::1] blocks not None, double tail,
+    Shop shop not None, const float[:, :, ::1] blocks not None, Py_ssize_t count, double tail,
     const int32_t[:, ::1] rows not None,
 ):
-    """For each valid sequence, the mean cost of the worst `tail` of the scenarios in `blocks`."""
+    """For each valid sequence, the mean cost of the worst `tail` of the first `count` scenarios."""
     cdef const ijsp_path *path = active_path()
-    cdef Py_ssize_t row, block, count = blocks.shape[0] * IJSP_BLOCK
+    cdef Py_ssize_t row, block
     cdef Memory memory
     result = np.empty(rows.shape[0])
     cdef double[::1] means = result
@@ -83,7 +83,7 @@ def measure(
         for row in range(rows.shape[0]):
             list_tasks(&shop.data, &rows[row, 0], memory.next_task, memory.tasks)
             for block in range(blocks.shape[0]):
-                sampling.execute(
+                execute[float](
                     path, &shop.data, memory.tasks, &blocks[block, 0, 0], memory.scratch,
                     memory.costs + block * IJSP_BLOCK,
                 )

@@ -39,14 +39,6 @@ cdef enum:
     LONGEST_SHIFT = 64  # keeps that sorting linear
 
 
-ctypedef struct Settings:  # costs are in the kernels' units
-    double shares[2]  # of the two bounds in a move's estimate
-    double ranking[4]  # the coefficients of the key by which the best schedule is kept
-    double floor[2]  # no schedule costs less
-    double incumbent[2]  # the cost to beat
-    int tenure[2]  # the least and the most moves that a ban lasts
-
-
 ctypedef struct Node:  # a task; one more stands between two jobs, and one ends every machine
     ijsp_pair time[2]  # its end, and its tail: the longest way from its start to a job's lateness
     ijsp_pair duration
@@ -430,6 +422,37 @@ cdef bint advance(Walk *walk, int64_t moves) noexcept nogil:
     return True
 
 
+cdef size_t memory_size(const ijsp_shop *shop) noexcept nogil:
+    cdef Walk measured
+    return lay_out(shop, NULL, &measured)
+
+
+cdef void begin(Walk *walk, const int32_t *genes, uint64_t seed) noexcept nogil:
+    walk.random, walk.moves, walk.best_key[0] = seeded(seed), 0, INFINITY
+    load(walk, genes)
+    aim_below(walk, walk.settings.incumbent)
+    judge(walk)
+
+
+cdef void store_best(const Walk *walk, int32_t *genes) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(walk.shop.num_tasks):
+        genes[i] = walk.job[walk.best[i]]
+
+
+cdef void search(
+    const ijsp_shop *shop, const Settings *settings, void *memory, int32_t *genes, int64_t moves,
+    uint64_t seed,
+) noexcept nogil:
+    """Replaces a valid sequence by the best that so many moves meet."""
+    cdef Walk walk
+    lay_out(shop, memory, &walk)
+    walk.settings, walk.deadlines = settings[0], NULL
+    begin(&walk, genes, seed)
+    advance(&walk, moves)
+    store_best(&walk, genes)
+
+
 cdef class Walker:
     """One search from a valid sequence. It can be taken further in any number of calls."""
 
@@ -444,16 +467,11 @@ cdef class Walker:
     ):
         cdef Walk *walk = &self.walk
         self.shop, self.deadlines = shop, deadlines
-        self.memory = allocate(lay_out(&shop.data, NULL, walk))
-        walk.settings, walk.random = settings, seeded(seed)
-        walk.deadlines = pairs_or_null(deadlines)
+        self.memory = allocate(memory_size(&shop.data))
+        walk.settings, walk.deadlines = settings, pairs_or_null(deadlines)
         with nogil:
             lay_out(&shop.data, self.memory, walk)
-            load(walk, &genes[0])
-            memcpy(walk.best, walk.order, shop.data.num_tasks * sizeof(int32_t))
-            walk.best_key[0] = INFINITY
-            aim_below(walk, settings.incumbent)
-            judge(walk)
+            begin(walk, &genes[0], seed)
 
     def __dealloc__(self):
         free(self.memory)
@@ -466,6 +484,4 @@ cdef class Walker:
         return goes_on
 
     def store_best(self, int32_t[::1] genes not None):
-        cdef Py_ssize_t i
-        for i in range(self.shop.data.num_tasks):
-            genes[i] = self.walk.job[self.walk.best[i]]
+        store_best(&self.walk, &genes[0])

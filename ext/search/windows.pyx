@@ -47,19 +47,6 @@ from ijsp._native.shop cimport Shop, pairs_or_null
 from ijsp._native.simd cimport active_annealer
 
 
-ctypedef struct Limits:  # search/annealing.py describes the fields; times are in ticks
-    int bounds  # lanes per date: 1 if the shop is crisp
-    int lanes_per_place  # twice that with deadlines
-    int most_lanes
-    int most_tasks
-    double tick  # of the lanes
-    double headroom
-    double margin
-    double weight_scale
-    double least_price
-    double reach
-
-
 ctypedef struct Member:  # a job or a machine of the window
     ijsp_pair end  # of its last task there
     ijsp_pair old_end  # the same before the annealing
@@ -356,6 +343,30 @@ cdef void roll(Window *window, ijsp_cooling cooling, int kicks) noexcept nogil:
         leave_behind(window, window.first + 1 + i // 4 + below(&chain.random, i // 2))
 
 
+cdef size_t memory_size(const ijsp_shop *shop, const Limits *limits) noexcept nogil:
+    """It is enough for a chain too."""
+    cdef Window measured
+    measured.limits = limits[0]
+    return lay_out_window(shop, NULL, &measured)
+
+
+cdef void make_pass(
+    const ijsp_shop *shop, const Settings *settings, const double *deadlines, const Limits *limits,
+    void *memory, int32_t *genes, double *prices, ijsp_cooling cooling, int kicks, uint64_t seed,
+) noexcept nogil:
+    """Changes a valid sequence in place, and its prices unless they are NULL."""
+    cdef Window window
+    window.limits, window.chain.settings, window.chain.deadlines = limits[0], settings[0], deadlines
+    window.chain.random = seeded(seed)
+    lay_out_window(shop, memory, &window)
+    load(&window.chain, genes, prices)
+    update_prices(&window.chain, settings.memory if prices != NULL else 0)
+    roll(&window, cooling, kicks)
+    store(&window.chain, genes)
+    if prices != NULL:
+        store_prices(&window.chain, prices)
+
+
 def anneal(
     Shop shop not None, Settings settings, const double[:, ::1] deadlines, Limits limits,
     int32_t[:, ::1] rows not None, int sweeps, double hot, double cold, uint64_t seed,
@@ -363,23 +374,15 @@ def anneal(
 ):
     """Makes a pass over each valid sequence and its prices, in place. Row i has the seed + i."""
     cdef bint has_prices = prices is not None
-    cdef double *own_prices = NULL
+    cdef const double *dates = pairs_or_null(deadlines)
     cdef Py_ssize_t row
-    cdef Window window
     assert 2 * limits.lanes_per_place <= limits.most_lanes <= IJSP_MOST_LANES
-    window.limits, window.chain.settings = limits, settings
-    window.chain.deadlines = pairs_or_null(deadlines)
-    cdef void *memory = allocate(lay_out_window(&shop.data, NULL, &window))
+    cdef void *memory = allocate(memory_size(&shop.data, &limits))
     with nogil:
-        lay_out_window(&shop.data, memory, &window)
         for row in range(rows.shape[0]):
-            if has_prices:
-                own_prices = &prices[row, 0, 0]
-            window.chain.random = seeded(seed + row)
-            load(&window.chain, &rows[row, 0], own_prices)
-            update_prices(&window.chain, settings.memory if has_prices else 0)
-            roll(&window, ijsp_cooling(sweeps, hot, cold), kicks)
-            store(&window.chain, &rows[row, 0])
-            if has_prices:
-                store_prices(&window.chain, own_prices)
+            make_pass(
+                &shop.data, &settings, dates, &limits, memory, &rows[row, 0],
+                &prices[row, 0, 0] if has_prices else NULL, ijsp_cooling(sweeps, hot, cold), kicks,
+                seed + row,
+            )
     free(memory)

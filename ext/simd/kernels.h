@@ -14,8 +14,9 @@
 
 /* Tables and scratch memory start at a multiple of this many bytes. */
 #define IJSP_ALIGNMENT 64
-/* Stored scenarios come in blocks of this many. */
+/* Stored scenarios come in blocks of this many: as floats, and as doubles. */
 #define IJSP_BLOCK 64
+#define IJSP_DOUBLE_BLOCK 32
 /* The most lanes of an ijsp_lane_shop. */
 #define IJSP_MOST_LANES 256
 
@@ -29,6 +30,7 @@ typedef struct {
     const int32_t *job;        /* per task */
     const int32_t *machine;    /* per task */
     const int64_t *duration;   /* a pair per task */
+    const double *peak;        /* per task, its likeliest duration; NULL for the midpoints */
     const int64_t *release;    /* per job */
     const double *due;         /* a pair per job: the criterion's date */
     const double *weight;      /* per job */
@@ -63,11 +65,12 @@ typedef struct {
     int (*write_back)(const ijsp_shop *shop, const ijsp_lane_work *work, int32_t *sequence);
 } ijsp_lane_decoder;
 
-/* An uncertain duration or due date: lower + step * (32 random bits + 1/2). */
+/* An uncertain duration or due date: lower + step * (32 random bits + 1/2). A triangular one cuts
+ * the bits in two halves, and takes `step` for the larger and `second_step` for the smaller. */
 typedef struct {
-    double lower, step;
+    double lower, step, second_step;
     uint32_t key;
-    int32_t job, machine;
+    int32_t is_triangular, job, machine;
 } ijsp_draw;
 
 /* A shop, or a window of one, as swaps.h takes it: in small integers, with a cost per lane for the
@@ -111,15 +114,17 @@ typedef struct {
     int (*exchange_jobs)(const uint32_t *moved, size_t num_jobs, size_t length,
                          const int32_t **parents, int32_t **children, int32_t *spare);
     /* Executes scenarios first..first+count-1. `draws` has the tasks in order
-     * of execution, then the due dates. Adds each job's late scenarios to
-     * `late`. Needs ijsp_simulation_scratch bytes. */
+     * of execution, then the due dates. Either all the tasks are triangular, or
+     * none. Adds each job's late scenarios to `late`. Needs ijsp_simulation_scratch bytes. */
     void (*simulate)(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t stream, int64_t first,
                      int64_t count, void *scratch, double *costs, int64_t *late);
     /* Executes `tasks` in one block of stored scenarios. `block` has a row of
-     * IJSP_BLOCK values per task, then per due date. `scratch` has such a row
+     * a value per scenario for each task, then for each due date. `scratch` has such a row
      * per job and per machine. */
     void (*execute)(const ijsp_shop *shop, const int32_t *tasks, const float *block, float *scratch,
                     float *costs);
+    void (*execute_doubles)(const ijsp_shop *shop, const int32_t *tasks, const double *block,
+                            double *scratch, double *costs);
     ijsp_annealer anneal;
 } ijsp_path;
 

@@ -54,4 +54,5 @@ const ijsp_path PATH = {.name = PATH_NAME,
                         .exchange_jobs = exchange_jobs,
                         .simulate = simulate,
                         .execute = execute,
+                        .execute_doubles = execute_doubles,
                         .anneal = ANNEALER};

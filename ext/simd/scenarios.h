@@ -64,22 +64,49 @@ INLINE void fill(pipeline *ahead, const group_keys *keys, const ijsp_draw *draws
     }
 }
 
-/* The values of `draw`, which is next in the pipeline; `entering` takes the last place. */
-INLINE void sample(pipeline *ahead, const group_keys *keys, const ijsp_draw *draw,
-                   const ijsp_draw *entering, dvec values[4])
+/* Adds step * (bits + 1/2) to two vectors of values. */
+INLINE void advance(dvec values[2], double step, vec bits)
 {
     /* Below this high word, 32 bits read as the double 2^52 + bits. */
     vec high = splat(0x43300000);
-    dvec offset = dsplat(4503599627370495.5), lower = dsplat(draw->lower),
-         step = dsplat(draw->step);
+    dvec offset = dsplat(4503599627370495.5);
+    values[0] = dadd(values[0], dmultiply(dsplat(step), dsubtract(even_words(bits, high), offset)));
+    values[1] = dadd(values[1], dmultiply(dsplat(step), dsubtract(odd_words(bits, high), offset)));
+}
+
+/* The values of `draw`, which is next in the pipeline; `entering` takes the last place. */
+INLINE void sample(pipeline *ahead, const group_keys *keys, const ijsp_draw *draw,
+                   const ijsp_draw *entering, int is_triangular, dvec values[4])
+{
     UNROLL
     for (int half = 0; half < 2; half++) {
         vec bits = xor32(ahead->next[half], right32(ahead->next[half], 16));
-        values[2 * half] = dadd(lower, dmultiply(step, dsubtract(even_words(bits, high), offset)));
-        values[2 * half + 1] =
-            dadd(lower, dmultiply(step, dsubtract(odd_words(bits, high), offset)));
+        vec high = right32(bits, 16), low = min16(bits, splat(0xffff));
+        values[2 * half] = values[2 * half + 1] = dsplat(draw->lower);
+        advance(values + 2 * half, draw->step, is_triangular ? max32(high, low) : bits);
+        if (is_triangular) advance(values + 2 * half, draw->second_step, min32(high, low));
         ahead->next[half] = second_stage(keys, half, ahead->after_next[half]);
         ahead->after_next[half] = first_stage(keys, half, entering);
+    }
+}
+
+/* `is_triangular` is a constant at each call. */
+INLINE void run_tasks(pipeline *ahead, const group_keys *keys, const ijsp_draw *draws,
+                      size_t num_tasks, const ijsp_draw *last, int is_triangular, double *job_ends,
+                      double *machine_ends)
+{
+    for (const ijsp_draw *draw = draws; draw < draws + num_tasks; draw++) {
+        double *job = job_ends + (size_t)draw->job * GROUP,
+               *machine = machine_ends + (size_t)draw->machine * GROUP;
+        dvec values[4];
+        sample(ahead, keys, draw, last - draw < 2 ? last : draw + 2, is_triangular, values);
+        UNROLL
+        for (int i = 0; i < 4; i++) {
+            dvec end =
+                dadd(dmax(dload(job + i * DOUBLES), dload(machine + i * DOUBLES)), values[i]);
+            dstore(job + i * DOUBLES, end);
+            dstore(machine + i * DOUBLES, end);
+        }
     }
 }
 
@@ -107,24 +134,16 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
             dstore(job_ends + i * DOUBLES, dsplat((double)shop->release[i / 4]));
         memset(machine_ends, 0, num_machines * GROUP * sizeof(double));
 
-        for (const ijsp_draw *draw = draws; draw < draws + num_tasks; draw++) {
-            double *job = job_ends + (size_t)draw->job * GROUP,
-                   *machine = machine_ends + (size_t)draw->machine * GROUP;
-            sample(&ahead, &keys, draw, last - draw < 2 ? last : draw + 2, values);
-            UNROLL
-            for (int i = 0; i < 4; i++) {
-                dvec end =
-                    dadd(dmax(dload(job + i * DOUBLES), dload(machine + i * DOUBLES)), values[i]);
-                dstore(job + i * DOUBLES, end);
-                dstore(machine + i * DOUBLES, end);
-            }
-        }
+        if (draws->is_triangular)
+            run_tasks(&ahead, &keys, draws, num_tasks, last, 1, job_ends, machine_ends);
+        else
+            run_tasks(&ahead, &keys, draws, num_tasks, last, 0, job_ends, machine_ends);
 
         for (int i = 0; i < 4; i++) total[i] = dsplat(0);
         for (size_t job = 0; job < num_jobs; job++) {
             dvec times_late = dload(late_lanes + job * DOUBLES), weight = dsplat(shop->weight[job]);
             const ijsp_draw *due = draws + num_tasks + job;
-            sample(&ahead, &keys, due, last - due < 2 ? last : due + 2, values);
+            sample(&ahead, &keys, due, last - due < 2 ? last : due + 2, 0, values);
             UNROLL
             for (int i = 0; i < 4; i++) {
                 dvec end = dload(job_ends + job * GROUP + i * DOUBLES);
@@ -142,38 +161,28 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
     for (size_t i = 0; i < num_jobs * DOUBLES; i++) late[i / DOUBLES] += (int64_t)late_lanes[i];
 }
 
-KERNEL void execute(const ijsp_shop *shop, const int32_t *tasks, const float *block, float *scratch,
-                    float *costs)
-{
-    size_t num_jobs = (size_t)shop->num_jobs, num_tasks = (size_t)shop->num_tasks;
-    float *machine_ends = scratch + num_jobs * IJSP_BLOCK;
-    const int32_t *jobs = shop->job, *machines = shop->machine;
-    for (size_t job = 0; job < num_jobs; job++)
-        for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS)
-            fstore(scratch + job * IJSP_BLOCK + lane, fsplat((float)shop->release[job]));
-    memset(machine_ends, 0, (size_t)shop->num_machines * IJSP_BLOCK * sizeof(float));
-    memset(costs, 0, IJSP_BLOCK * sizeof(float));
+#define EXECUTE execute
+#define REAL float
+#define LANES IJSP_BLOCK
+#define rvec fvec
+#define rload fload
+#define rstore fstore
+#define rsplat fsplat
+#define radd fplus
+#define rsubtract fminus
+#define rmax flater
+#define rcharge fcharge
+#include "executing.h"
 
-    for (size_t position = 0; position < num_tasks; position++) {
-        size_t task = (size_t)tasks[position];
-        float *job = scratch + (size_t)jobs[task] * IJSP_BLOCK;
-        float *machine = machine_ends + (size_t)machines[task] * IJSP_BLOCK;
-        UNROLL
-        for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS) {
-            fvec end = fplus(flater(fload(job + lane), fload(machine + lane)),
-                             fload(block + task * IJSP_BLOCK + lane));
-            fstore(job + lane, end);
-            fstore(machine + lane, end);
-        }
-    }
-    for (size_t job = 0; job < num_jobs; job++) {
-        const float *end = scratch + job * IJSP_BLOCK,
-                    *due = block + (num_tasks + job) * IJSP_BLOCK;
-        fvec weight = fsplat((float)shop->weight[job]);
-        UNROLL
-        for (size_t lane = 0; lane < IJSP_BLOCK; lane += FLOATS) {
-            fvec lateness = fminus(fload(end + lane), fload(due + lane));
-            fstore(costs + lane, fcharge(shop, fload(costs + lane), weight, lateness));
-        }
-    }
-}
+#define EXECUTE execute_doubles
+#define REAL double
+#define LANES IJSP_DOUBLE_BLOCK
+#define rvec dvec
+#define rload dload
+#define rstore dstore
+#define rsplat dsplat
+#define radd dadd
+#define rsubtract dsubtract
+#define rmax dmax
+#define rcharge dcharge
+#include "executing.h"

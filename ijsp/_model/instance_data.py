@@ -33,6 +33,7 @@ class InstanceData(NamedTuple):
     name: str = ""
     job_names: tuple[str, ...] | None = None
     machine_names: tuple[str, ...] | None = None
+    peaks: Floats | None = None  # the likeliest durations, with NaN where a task has none
 
 
 class CheckedInstance(Protocol):
@@ -44,6 +45,7 @@ class CheckedInstance(Protocol):
     due_dates: Floats
     weights: Floats
     release_dates: Floats
+    _peaks: Floats | None
 
     @property
     def num_jobs(self) -> int: ...
@@ -80,16 +82,17 @@ def _numbers(items: Any, sizes: tuple[int, ...]) -> list[float] | None:
     return None if None in numbers else numbers
 
 
-def gather_tasks(jobs: Any) -> tuple[Integers, Floats, Floats]:
-    """Job lengths, machines and durations from lists of task tuples."""
+def gather_tasks(jobs: Any) -> tuple[Integers, Floats, Floats, Floats | None]:
+    """Job lengths, machines, durations and peaks from lists of task tuples."""
     routes, count = [], 0
     for job, tasks in enumerate(_listed(jobs, "jobs")):
         routes.append(_listed(tasks, f"job {job}"))
         check_size(count := count + len(routes[-1]))
-    table = _uniform(list(chain.from_iterable(routes)), [2, 3])
+    table = _uniform(list(chain.from_iterable(routes)), [2, 3, 4])
     if table is None:
         table = _mixed_tasks(routes)
-    return np.array(list(map(len, routes)), dtype=np.int64), table[:, 0], table[:, [1, -1]]
+    lengths = np.array(list(map(len, routes)), dtype=np.int64)
+    return lengths, table[:, 0], table[:, [1, -1]], table[:, 2] if table.shape[1] == 4 else None
 
 
 def _uniform(rows: list[Any], sizes: list[int]) -> Floats | None:
@@ -101,20 +104,21 @@ def _uniform(rows: list[Any], sizes: list[int]) -> Floats | None:
 
 
 def _mixed_tasks(routes: list[list[Any]]) -> Floats:
-    rows: list[tuple[float, float, float]] = []
+    rows: list[tuple[float, float, float, float]] = []
     for job, tasks in enumerate(routes):
         for step, task in enumerate(tasks):
-            numbers = _numbers(task, (2, 3))
+            numbers = _numbers(task, (2, 3, 4))
             if numbers is None and isinstance(task, tuple | list) and len(task) == 2:
-                bounds = _numbers(task[1], (2,))
-                numbers = bounds and _numbers((task[0], *bounds), (3,))
-            if not numbers:
+                bounds = _numbers(task[1], (2, 3))
+                numbers = bounds and _numbers((task[0], *bounds), (3, 4))
+            if not numbers or (len(numbers) == 4 and np.isnan(numbers[2])):
                 raise InputError(
-                    f"{numbered_place(job, step)}: a task is (machine, duration) or "
-                    f"(machine, lower, upper) in numbers, not {shown(task)}"
+                    f"{numbered_place(job, step)}: a task is (machine, duration), (machine, lower, "
+                    f"upper) or (machine, lower, likely, upper) in numbers, not {shown(task)}"
                 )
-            rows.append((numbers[0], numbers[1], numbers[-1]))
-    return np.array(rows, dtype=np.float64).reshape(-1, 3)
+            peak = numbers[2] if len(numbers) == 4 else np.nan
+            rows.append((numbers[0], numbers[1], peak, numbers[-1]))
+    return np.array(rows, dtype=np.float64).reshape(-1, 4)
 
 
 def _per_job(values: Any, what: str, num_jobs: int) -> list[Any]:
@@ -214,6 +218,10 @@ def _check_names(names: tuple[str, ...] | None, what: str, least: int, most: int
             raise InputError(f"{count} {what}s have the name {shown(name)}")
 
 
+def outside(peaks: Floats, durations: Floats) -> NDArray[np.bool_]:
+    return np.asarray((peaks < durations[:, 0]) | (peaks > durations[:, 1]))
+
+
 def check(data: InstanceData, place: Place) -> None:
     """Raises `InputError` for the first fault in the data."""
     lengths, machines = data.job_lengths, data.machines
@@ -239,6 +247,12 @@ def check(data: InstanceData, place: Place) -> None:
             f"{MAX_MACHINES - 1}, not {shown(machines[task])}"
         )
     _check_values(data.durations, "duration", of_task)
+    if data.peaks is not None:
+        for task in np.flatnonzero(outside(data.peaks, data.durations))[:1].tolist():
+            raise InputError(
+                f"{of_task(task)}: the likeliest duration {plain(data.peaks[task])} is not "
+                f"within [{', '.join(map(plain, data.durations[task]))}]"
+            )
     due_dates = np.where(dated(data.due_dates)[:, None], data.due_dates, 0)
     _check_values(due_dates, "due date", of_job, may_be_negative=True)
     for values, what in (data.weights, "weight"), (data.release_dates, "release date"):

@@ -77,6 +77,19 @@ def midpoints(intervals: Floats) -> Floats:
     return _decimal(np.repeat(intervals.mean(axis=1, keepdims=True), 2, axis=1), intervals)
 
 
+def usual_peaks(durations: Floats) -> Floats:
+    return np.asarray(np.clip(midpoints(durations)[:, 0], *durations.T))
+
+
+def likeliest(peaks: Floats | None, durations: Floats) -> Floats | None:
+    """The peaks with midpoints for those that are NaN, or None if all are at the midpoints."""
+    if peaks is None or np.isnan(peaks).all():
+        return None
+    middle = usual_peaks(durations)
+    peaks = np.where(np.isnan(peaks), middle, peaks + 0.0)
+    return None if (peaks == middle).all() else peaks
+
+
 def widened(intervals: Floats, share: float, stay_positive: bool) -> Floats:
     """Adds `share` to each width and keeps the midpoint."""
     middle = intervals.mean(axis=1)

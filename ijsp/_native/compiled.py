@@ -64,6 +64,10 @@ def compiled(instance: CheckedInstance, criterion: Criterion = TARDINESS) -> Com
         ticks = to_ticks(
             instance.durations, instance.release_dates, instance.due_dates, instance.weights
         )
+        if instance._peaks is not None:
+            ticks = ticks._replace(
+                peaks=np.clip(ticks.time_unit.ticks(instance._peaks), *ticks.durations.T)
+            )
         shops = {TARDINESS.name: CompiledShop(instance.first_tasks, instance.machines, ticks)}
         weakref.finalize(instance, _of_instance.pop, id(instance), None)
         shops = _of_instance.setdefault(id(instance), shops)

@@ -9,6 +9,10 @@ _T = TypeVar("_T")
 # Tasks to decode or execute in one call: a few milliseconds, so that Ctrl-C is prompt
 # and threads finish together, yet long enough to hide the cost of the call.
 TASKS_PER_CALL = 400_000
+# A task is executed in about this many scenarios in the time that it takes to decode it.
+EXECUTIONS_PER_DECODING = 20
+# A call of a local search, whose unit of work is timing one task once.
+WORK_PER_CALL = 2_000_000
 
 #: Begins a function on another thread, and returns what waits for its end.
 Starter: TypeAlias = Callable[[Callable[[], None]], Callable[[], object]]

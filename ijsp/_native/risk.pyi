@@ -4,4 +4,6 @@ from numpy.typing import NDArray
 from ijsp._model.types import Floats, Genes
 from ijsp._native.shop import Shop
 
-def measure(shop: Shop, blocks: NDArray[np.float32], tail: float, rows: Genes) -> Floats: ...
+def measure(
+    shop: Shop, blocks: NDArray[np.float32], count: int, tail: float, rows: Genes
+) -> Floats: ...

@@ -5,6 +5,12 @@ from ijsp._native.shop import Shop
 BLOCK: int
 
 def run(
-    decoder: Decoder, due: Floats, sequence: Genes, seed: int, first: int, costs: Floats
+    decoder: Decoder,
+    due: Floats,
+    sequence: Genes,
+    seed: int,
+    is_triangular: bool,
+    first: int,
+    costs: Floats,
 ) -> Integers: ...
-def draw(shop: Shop, seed: int, count: int) -> Floats: ...
+def draw(shop: Shop, seed: int, is_triangular: bool, count: int) -> Floats: ...

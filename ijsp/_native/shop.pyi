@@ -13,5 +13,6 @@ class Shop:
         time_unit: tuple[int, int],
         cost_unit: tuple[int, int],
         criterion: Criterion,
+        peak: Floats | None,
     ) -> None: ...
     def tasks_of(self, sequence: Genes) -> Genes | None: ...

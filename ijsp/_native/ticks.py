@@ -41,6 +41,8 @@ class Ticks(NamedTuple):
     time_unit: Unit
     cost_unit: Unit
     criterion: Criterion = TARDINESS
+    #: The likeliest durations, or None for the midpoints. They have no say in the tick.
+    peaks: Floats | None = None
 
     def measuring(self, criterion: Criterion) -> "Ticks":
         """The ticks of any criterion, from those of the tardiness."""

@@ -15,7 +15,7 @@ from ijsp._model.instance_data import MAX_TASKS
 from ijsp.errors import InputError
 
 #: The newest version of each kind of document. A file gets the oldest that can hold it.
-VERSIONS = {"instance": 1, "schedule": 1, "setup": 1, "study": 2}
+VERSIONS = {"instance": 2, "schedule": 1, "setup": 1, "study": 2}
 MAX_NESTING = 32
 _ESCAPE = re.compile(r"\\.", re.DOTALL)
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
@@ -98,7 +98,7 @@ def unwrap(document: Any, kind: str) -> dict[str, Any]:
         other = f", not {shown(found)}" if found else ""
         raise InputError(f'the JSON must be an object with "format": "ijsp-{kind}"{other}')
     if "version" not in document:
-        raise InputError(f'the JSON has no "version"; add "version": {VERSIONS[kind]}')
+        raise InputError('the JSON has no "version"; add "version": 1')
     check_version(document["version"], kind)
     return {key: value for key, value in document.items() if key not in ("format", "version")}
 

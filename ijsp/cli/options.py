@@ -13,6 +13,7 @@ from typer import Argument, Option
 
 from ijsp import catalogue
 from ijsp._model.criteria import CRITERIA
+from ijsp._model.scenarios import DISTRIBUTIONS
 from ijsp._storage import files
 from ijsp.cli.help import one_of
 from ijsp.errors import InputError
@@ -30,6 +31,7 @@ Criterion = Annotated[
 ]
 Seed = Annotated[int, Option(help="The seed of all random numbers.")]
 Scenarios = Annotated[int, Option(help="Scenarios to execute each schedule in.")]
+Distribution = Annotated[str, one_of(DISTRIBUTIONS, "Of the durations in the scenarios.")]
 Threads = Annotated[int | None, Option(help="Threads.  [default: all cores]")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 DueFactor = Annotated[

@@ -12,6 +12,7 @@ from ijsp.cli.endings import Code
 from ijsp.cli.options import (
     AsJson,
     Criterion,
+    Distribution,
     InstanceName,
     Scenarios,
     ScheduleColumns,
@@ -88,6 +89,7 @@ def simulate(
     schedule_column: ScheduleColumns = None,
     criterion: Criterion = None,
     scenarios: Scenarios = 1000,
+    distribution: Distribution = "uniform",
     seed: Seed = 0,
     threads: Threads = None,
     predicted: Annotated[
@@ -105,7 +107,9 @@ def simulate(
         canvas.check_target(histogram)
     check_one_from_input(instance, schedule)
     plan = read_order(schedule, source.open(instance), schedule_column)
-    executed = simulation.simulate(plan, scenarios, seed, threads, predicted, criterion=criterion)
+    executed = simulation.simulate(
+        plan, scenarios, seed, threads, predicted, criterion=criterion, distribution=distribution
+    )
     if histogram is not None:
         figure = canvas.new_figure()
         canvas.entitle(charts.histogram(executed, figure.add_subplot()), plan.instance.name)

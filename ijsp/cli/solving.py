@@ -7,6 +7,7 @@ from rich.progress import SpinnerColumn, TimeElapsedColumn
 from typer import Exit, Option
 
 from ijsp._model import arguments, criteria
+from ijsp._model.scenarios import DISTRIBUTIONS, MAX_SCENARIOS
 from ijsp._storage import files
 from ijsp._storage.files import format_for
 from ijsp.cli import display
@@ -15,6 +16,7 @@ from ijsp.cli.help import one_of
 from ijsp.cli.options import (
     AsJson,
     Criterion,
+    Distribution,
     InstanceName,
     Scenarios,
     ScheduleColumns,
@@ -28,7 +30,7 @@ from ijsp.cli.schedules import read_order
 from ijsp.evaluator import DECODERS
 from ijsp.formats import schedules
 from ijsp.interval import RANKINGS
-from ijsp.simulation import MAX_SCENARIOS, Simulation, simulate
+from ijsp.simulation import Simulation, simulate
 from ijsp.solver import solve as solver
 from ijsp.solver.genetic.setup import STEPS, GeneticSetup, goal_of
 from ijsp.solver.result import Progress, Result
@@ -54,7 +56,7 @@ class GeneticOptions:
 
 #: The sections of the help, with their parameters.
 SECTIONS = {
-    "What to minimise": ["criterion", "then", "objective", "ranking", "tail"],
+    "What to minimise": ["criterion", "then", "objective", "ranking", "tail", "distribution"],
     "Search": [
         "method",
         "seed",
@@ -100,6 +102,7 @@ def solve(
     ] = None,
     schedule_column: ScheduleColumns = None,
     scenarios: Scenarios = 1000,
+    distribution: Distribution = "uniform",
     output: Annotated[
         str | None,
         Option("--output", "-o", metavar="FILE", help="Save the schedule as .json or .csv."),
@@ -112,6 +115,7 @@ def solve(
 ) -> None:
     """Find a schedule, and show its cost and robustness."""
     arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
+    arguments.choice("distribution", distribution, DISTRIBUTIONS)
     if output is not None:
         format_for(output, None, schedules.SUFFIXES)
         check_apart(output, instance, setup)
@@ -156,11 +160,18 @@ def solve(
             callback=None if bar.disable else show,
             setup=parameters,
             tail=tail,
+            distribution=distribution if objective in solver.SAMPLED else "uniform",
         )
 
     schedule = result.schedule
     executed = simulate(
-        schedule, scenarios, seed, threads, result.predicted, criterion=result.criterion
+        schedule,
+        scenarios,
+        seed,
+        threads,
+        result.predicted,
+        criterion=result.criterion,
+        distribution=distribution,
     )
     # Neither a closed pipe nor a full disk may cost the user both the files and the printout.
     try:

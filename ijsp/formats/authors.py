@@ -1,14 +1,15 @@
 """The layout of the paper's authors: two counts, machines, durations, and due dates."""
 
 import re
-from collections.abc import Iterator
-from itertools import chain, starmap
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
 from ijsp._model.arguments import plain, shown
 from ijsp._model.instance_data import InstanceData, dated, no_due_dates
 from ijsp.errors import InputError
+from ijsp.formats import bulk
 from ijsp.formats import number_lines as text_of
 from ijsp.formats.number_lines import Intervals, Line
 from ijsp.formats.parsed import Parsed
@@ -61,6 +62,7 @@ def parse(text: str) -> Parsed:
         text_of.machines_from_zero(machines, machine_lines, num_machines),
         durations.array(),
         due_dates.array() if due_lines else no_due_dates(num_jobs),
+        peaks=durations.peaks(),
     )
     return Parsed(data, text_of.place(duration_lines, due_lines))
 
@@ -99,18 +101,18 @@ def render(instance: Instance) -> str:
         what = " or ".join(what for what, present in lost.items() if present)
         raise InputError(f"the authors' layout cannot hold {what}; write JSON or CSV instead")
 
-    def pair(lower: float, upper: float) -> str:
-        return f"({plain(lower)}, {plain(upper)})"
+    def bracketed(values: Iterable[float]) -> str:
+        return f"({', '.join(map(plain, values))})"
 
-    jobs = instance.jobs
+    jobs = bulk.task_values(instance)
     lines = [
         *("NUMERO DE TRABAJOS", str(instance.num_jobs)),
         *("NUMERO DE RECURSOS", str(instance.num_machines)),
         "SECUENCIA DE MAQUINAS",
         *(" ".join(str(task[0]) for task in job) for job in jobs),
         "DURACIONES",
-        *(" ".join(pair(*task[1:]) for task in job) for job in jobs),
+        *(" ".join(bracketed(task[1:]) for task in job) for job in jobs),
     ]
     if is_dated.any():
-        lines += ["TIEMPOS MAXIMOS DE FIN", " ".join(starmap(pair, instance.due_dates.tolist()))]
+        lines += ["TIEMPOS MAXIMOS DE FIN", " ".join(map(bracketed, instance.due_dates.tolist()))]
     return "\n".join(lines) + "\n"

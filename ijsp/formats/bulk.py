@@ -1,6 +1,7 @@
 """Many lines of one shape, made from whole columns."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,24 @@ class Names(NamedTuple):
         jobs = map(instance.job_name, range(instance.num_jobs))
         machines = map(instance.machine_name, range(instance.num_machines))
         return cls(*(np.array(list(map(spell, names)), dtype=object) for names in (jobs, machines)))
+
+
+def version(instance: Instance) -> int:
+    """The oldest version of the instance formats that holds it."""
+    return 1 if instance._peaks is None else 2
+
+
+def duration_columns(instance: Instance) -> list[NDArray[Any]]:
+    """The bounds, with the likeliest durations between them unless those are the midpoints."""
+    lower, upper = instance.durations.T
+    return [lower, upper] if instance._peaks is None else [lower, instance._peaks, upper]
+
+
+def task_values(instance: Instance) -> list[list[tuple[Any, ...]]]:
+    """Per job, each task's machine and its `duration_columns`."""
+    columns = (column.tolist() for column in (instance.machines, *duration_columns(instance)))
+    tasks = list(zip(*columns, strict=True))
+    return [tasks[first:last] for first, last in pairwise(instance.first_tasks.tolist())]
 
 
 def task_columns(schedule: Schedule, names: Names) -> list[NDArray[Any]]:

@@ -6,6 +6,7 @@ from ijsp._model import instance_data as raw
 from ijsp._storage import documents
 from ijsp._storage.documents import number
 from ijsp.errors import InputError
+from ijsp.formats import bulk
 from ijsp.formats.parsed import Parsed
 from ijsp.instance import Instance
 
@@ -35,8 +36,10 @@ def parse(document: Any) -> Parsed:
         return [job.get(key, default) for job in jobs]
 
     names = [job.get("name", str(index)) for index, job in enumerate(jobs)]
+    lengths, machines, durations, peaks = raw.gather_tasks(column("tasks", None))
     data = raw.InstanceData(
-        *raw.gather_tasks(column("tasks", None)),
+        *(lengths, machines, durations),
+        peaks=peaks,
         due_dates=raw.gather_due_dates(column("due_date", None), len(jobs)),
         weights=raw.gather_numbers(column("weight", 1), "weight", len(jobs)),
         release_dates=raw.gather_numbers(column("release_date", 0), "release_date", len(jobs)),
@@ -49,7 +52,7 @@ def parse(document: Any) -> Parsed:
 
 def render(instance: Instance) -> str:
     jobs, is_dated = [], raw.dated(instance.due_dates)
-    for index, tasks in enumerate(instance.jobs):
+    for index, tasks in enumerate(bulk.task_values(instance)):
         job: dict[str, Any] = {"name": instance.job_names[index]} if instance.job_names else {}
         if is_dated[index]:
             job["due_date"] = [number(bound) for bound in instance.due_dates[index].tolist()]
@@ -57,7 +60,9 @@ def render(instance: Instance) -> str:
             job["weight"] = number(instance.weights[index].item())
         if instance.release_dates[index] != 0:
             job["release_date"] = number(instance.release_dates[index].item())
-        job["tasks"] = [[machine, number(lower), number(upper)] for machine, lower, upper in tasks]
+        job["tasks"] = [[machine, *map(number, values)] for machine, *values in tasks]
         jobs.append(job)
     names = {"machine_names": instance.machine_names} if instance.machine_names else {}
-    return documents.render("instance", {"name": instance.name, **names, "jobs": jobs})
+    return documents.render(
+        "instance", {"name": instance.name, **names, "jobs": jobs}, bulk.version(instance)
+    )

@@ -73,8 +73,10 @@ def parse(content: dict[str, Any]) -> Parsed:
     known = "name", "metadata", _DURATIONS, _MACHINES, _RELEASES, _DUE_DATES, _DEADLINES
     if others := [key for key in content if key not in known]:
         notify(f"keys that are not used: {', '.join(map(shown, others))}")
+    job_lengths, machines, bounds, peaks = raw.gather_tasks(jobs)
     data = raw.InstanceData(
-        *raw.gather_tasks(jobs),
+        *(job_lengths, machines, bounds),
+        peaks=peaks,
         due_dates=raw.gather_due_dates(due_dates, len(jobs)),
         release_dates=raw.gather_numbers(releases, _RELEASES, len(jobs)),
         name=raw.check_name(content.get("name") or "", "name"),

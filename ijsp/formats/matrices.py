@@ -155,6 +155,7 @@ def _parse_pairs(
         durations.array(),
         due_dates.array() if weighted else no_due_dates(num_jobs),
         np.array(weights) if weighted else None,
+        peaks=durations.peaks(),
     )
     return Parsed(data, text_of.place(job_lines, []))
 
@@ -178,5 +179,6 @@ def _parse_taillard(lines: Iterator[Line], num_jobs: int, num_machines: int) -> 
         text_of.routes(rows, num_machines),
         durations.array(),
         no_due_dates(num_jobs),
+        peaks=durations.peaks(),
     )
     return Parsed(data, text_of.place(job_lines, []))

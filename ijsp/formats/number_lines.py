@@ -116,6 +116,7 @@ class Intervals:
     def __init__(self, what: str) -> None:
         self._what = what
         self._bounds: list[float] = []
+        self._peaks: dict[int, float] = {}
         self._arity = 0
 
     def __len__(self) -> int:
@@ -142,14 +143,24 @@ class Intervals:
             )
             if len(values) == 3 and values != sorted(values):
                 raise InputError(f"line {line.number}: the values of {token} must ascend")
+            if len(values) == 3:
+                self._peaks[len(self)] = values[1]
             self._bounds += values[0], values[-1]
 
     def array(self) -> Floats:
-        if self._arity == 3:
+        if self._arity == 3 and self._what == "due dates":
             notify(
                 f"the {self._what} are triangular; each (a, b, c) is read as the interval [a, c]"
             )
         return np.array(self._bounds).reshape(-1, 2)
+
+    def peaks(self) -> Floats | None:
+        """The modes, with NaN for values that have none."""
+        if not self._peaks:
+            return None
+        peaks = np.full(len(self), np.nan)
+        peaks[list(self._peaks)] = list(self._peaks.values())
+        return peaks
 
 
 def machines_from_zero(rows: list[list[float]], lines: list[int], num_machines: int) -> Floats:

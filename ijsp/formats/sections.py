@@ -62,11 +62,13 @@ def parse(text: str) -> Parsed:
         if not _DUE_DATES.search(first.heading):
             text_of.check_end(iter([first]), num_jobs)
         due_dates, due_lines = text_of.due_dates(chain([first], lines), num_jobs)
+    by_task, peaks = jobs * num_machines + machines.astype(np.int64), times.peaks()
     data = InstanceData(
         np.full(num_jobs, num_machines),
         machines,
-        times.array()[jobs * num_machines + machines.astype(np.int64)],
+        times.array()[by_task],
         due_dates.array() if due_lines else no_due_dates(num_jobs),
+        peaks=None if peaks is None else peaks[by_task],
     )
     place = text_of.place([line.number for line in time_lines], due_lines)
     return Parsed(data, place)

@@ -6,9 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from ijsp._model.arguments import plain, shown
-from ijsp._model.instance_data import MAX_MACHINES, InstanceData, dated
+from ijsp._model.instance_data import MAX_MACHINES, InstanceData, dated, outside
 from ijsp._model.types import Floats, Integers
-from ijsp._storage import documents
 from ijsp.errors import InputError, notify
 from ijsp.formats import bulk, cells, delimited, doubts, routes
 from ijsp.formats.cells import Labels
@@ -53,15 +52,18 @@ def parse(table: Grid, options: Options) -> Parsed:
     due_dates = (
         per_job.due_dates(due_columns, values) if options.needs_due_dates else per_job.old_dates()
     )
+    durations = np.stack([values[name] for name in duration_columns], axis=1)
+    peaks = _peaks(columns, durations, options.decimal) if "duration_min" in values else None
     data = InstanceData(
         lengths,
         machines[order],
-        np.stack([values[name][order] for name in duration_columns], axis=1),
+        durations[order],
         due_dates,
         per_job.optional("weight", values.get("weight"), 1),
         per_job.optional("release", values.get("release"), 0),
         job_names=job_names,
         machine_names=machine_names,
+        peaks=None if peaks is None else peaks[order],
     )
 
     def place(job: int, step: int | None) -> str:
@@ -88,9 +90,24 @@ def _bound_columns(columns: Columns, names: tuple[str, str, str]) -> tuple[str, 
             f"{columns.where}: {lower} and {upper} go together; if the column is the only "
             f"value, use {VOCABULARY.advice(single, columns.title(present[0]))}"
         )
-    if present and single in columns:
+    if present and single in columns and names != _DURATION:
         notify(f"the column {single} is not used, since there are {lower} and {upper}")
     return tuple(present) or ((single, single) if single in columns else ())
+
+
+def _peaks(columns: Columns, durations: Floats, decimal: str | None) -> Floats | None:
+    """Beside its two bounds, a duration is the likeliest one, if the whole column can be that."""
+    if "duration" not in columns:
+        return None
+    try:
+        peaks = columns.numbers(_DURATION, decimal)["duration"]
+        for row in np.flatnonzero(outside(peaks, durations))[:1]:
+            raise InputError(f"{columns.line(row)}: {plain(peaks[row])} is not between the bounds")
+    except InputError as error:
+        title, reason = shown(columns.title("duration")), str(error).partition(";")[0]
+        notify(f"the column {title} is not used as the likeliest duration ({reason})")
+        return None
+    return peaks
 
 
 def _renumbered(found: Labels, names: list[str]) -> Integers:
@@ -196,9 +213,10 @@ def render(instance: Instance) -> str:
         names.jobs[jobs],
         np.arange(instance.num_tasks) - instance.first_tasks[jobs],
         names.machines[instance.machines],
-        *instance.durations.T,
+        *bulk.duration_columns(instance),
         *(values[jobs] for values in (*instance.due_dates.T, *extras.values())),
     ]
-    template = "%s," * len(columns) + f"{documents.VERSIONS['instance']}\n"
-    header = "job", "step", "machine", *_DURATION[1:], *_DUE[1:], *extras, VERSION_COLUMN
+    template = "%s," * len(columns) + f"{bulk.version(instance)}\n"
+    durations = "duration_min", *["duration"] * (instance._peaks is not None), "duration_max"
+    header = "job", "step", "machine", *durations, *_DUE[1:], *extras, VERSION_COLUMN
     return delimited.with_header(header, bulk.filled(template, *columns))

@@ -17,6 +17,7 @@ VERSION_COLUMN = "ijsp_format"
 _SYNONYMS = {
     "job": ("jobid", "jobname"),
     "machine": ("machineid", "machinename"),
+    "duration": ("durationlikely", "likelyduration"),
     "duration_min": ("minduration", "durationlower"),
     "duration_max": ("maxduration", "durationupper"),
     "due": ("duedate",),
@@ -33,7 +34,8 @@ _GUESSES = {
     "step": "step sequence seq routingstep routing position operation oper op stage task "
     "activity order",
     "duration": "duration processingtime processtime proctime processingduration processing "
-    "runtime run machiningtime machinetime cycletime time pt",
+    "runtime run machiningtime machinetime cycletime time pt "
+    "mostlikelyduration mostlikelytime likelytime",
     "due": "due duedate duetime deadline deliverydate deliverytime promiseddate requireddate "
     "needby needbydate",
     "release": "release releasetime releasedate readytime readydate arrivaltime arrivaldate "
@@ -54,7 +56,10 @@ _UNITS = {
     )
     for spelling in spellings
 }
-_BOUNDS = {"min": "min|minimum|lower|lb|low|best", "max": "max|maximum|upper|ub|high|worst"}
+_BOUNDS = {
+    "min": "min|minimum|lower|lb|low|best|optimistic",
+    "max": "max|maximum|upper|ub|high|worst|pessimistic",
+}
 _OWNER = "(?:job|order|task|operation|op|planned|scheduled|estimated|est|standard|std|assigned)?"
 _LABEL = "(?:id|no|nr|num|number|name|code|index|idx)?"
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")

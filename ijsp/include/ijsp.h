@@ -16,7 +16,7 @@
 
 /* Later versions only add to the end of ijsp_api, so an extension runs with
  * every ijsp whose interface version is at least the one it was built with. */
-#define IJSP_API_VERSION 1
+#define IJSP_API_VERSION 2
 #define IJSP_API_CAPSULE "ijsp.capi._C_API"
 
 #define IJSP_OK 0
@@ -24,8 +24,17 @@
 #define IJSP_ERROR_WORKSPACE 2    /* the workspace is NULL or too small */
 #define IJSP_ERROR_ARGUMENT 3     /* a NULL pointer or a count out of range */
 #define IJSP_ERROR_NOT_IMPORTED 4 /* ijsp_import was not called in this file */
+#define IJSP_ERROR_SCENARIO 5     /* NaN, a negative duration, or a value beyond 1e30 */
 
-/* An instance with its choice of decoder. It lives as long as its Evaluator. */
+#define IJSP_RANKING_MP 0
+#define IJSP_RANKING_LEX1 1
+#define IJSP_RANKING_LEX2 2
+#define IJSP_RANKING_YX 3
+
+#define IJSP_UNIFORM 0
+#define IJSP_TRIANGULAR 1
+
+/* An instance with its decoder and criterion. It lives as long as its Evaluator. */
 typedef struct ijsp_instance ijsp_instance;
 
 typedef struct {
@@ -42,6 +51,16 @@ typedef struct {
                       double *);
     int32_t (*simulate)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, uint64_t,
                         int64_t, int64_t, double *);
+    /* From version 2 on. */
+    int32_t (*completions_batch)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t,
+                                 int64_t, double *, int64_t *);
+    int32_t (*improve_batch)(const ijsp_instance *, void *, int64_t, int32_t *, int64_t, int64_t,
+                             int64_t, int32_t, uint64_t, double *, int64_t *);
+    int64_t (*scenario_workspace_size)(const ijsp_instance *, int64_t);
+    int32_t (*simulate_batch)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t,
+                              int64_t, int64_t, uint64_t, int32_t, double *, int64_t *);
+    int32_t (*execute_batch)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t,
+                             int64_t, int64_t, const double *, const double *, double *, int64_t *);
 } ijsp_api;
 
 static const ijsp_api *ijsp_table = NULL;
@@ -91,23 +110,23 @@ static inline int64_t ijsp_workspace_size(const ijsp_instance *instance)
     return ijsp_table ? ijsp_table->workspace_size(instance) : -1;
 }
 
-/* Writes the lower and the upper bound of the total weighted tardiness. */
+/* Writes the lower and the upper bound of the cost. */
 static inline int32_t ijsp_evaluate(const ijsp_instance *instance, void *workspace, int64_t size,
-                                    const int32_t *sequence, int64_t length, double *tardiness)
+                                    const int32_t *sequence, int64_t length, double *costs)
 {
     if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
-    return ijsp_table->evaluate(instance, workspace, size, sequence, length, tardiness);
+    return ijsp_table->evaluate(instance, workspace, size, sequence, length, costs);
 }
 
 /* Evaluates `count` rows of `length` genes into `count` pairs. Unless it is
  * NULL, `wrong_row` gets the first wrong row, or -1. */
 static inline int32_t ijsp_evaluate_batch(const ijsp_instance *instance, void *workspace,
                                           int64_t size, const int32_t *sequences, int64_t count,
-                                          int64_t length, double *tardiness, int64_t *wrong_row)
+                                          int64_t length, double *costs, int64_t *wrong_row)
 {
     if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
-    return ijsp_table->evaluate_batch(instance, workspace, size, sequences, count, length,
-                                      tardiness, wrong_row);
+    return ijsp_table->evaluate_batch(instance, workspace, size, sequences, count, length, costs,
+                                      wrong_row);
 }
 
 /* Writes a (lower, upper) pair per task to `starts` and to `ends`. Tasks are
@@ -125,11 +144,67 @@ static inline int32_t ijsp_decode(const ijsp_instance *instance, void *workspace
  * `count` values. */
 static inline int32_t ijsp_simulate(const ijsp_instance *instance, void *workspace, int64_t size,
                                     const int32_t *sequence, int64_t length, uint64_t seed,
-                                    int64_t first, int64_t count, double *tardiness)
+                                    int64_t first, int64_t count, double *costs)
 {
     if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
     return ijsp_table->simulate(instance, workspace, size, sequence, length, seed, first, count,
-                                tardiness);
+                                costs);
+}
+
+/* Writes a (lower, upper) pair per job for each row. Rows and `wrong_row` are
+ * as in ijsp_evaluate_batch, here and below. */
+static inline int32_t ijsp_completions_batch(const ijsp_instance *instance, void *workspace,
+                                             int64_t size, const int32_t *sequences, int64_t count,
+                                             int64_t length, double *completions,
+                                             int64_t *wrong_row)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->completions_batch(instance, workspace, size, sequences, count, length,
+                                         completions, wrong_row);
+}
+
+/* Improves each row in place, as Evaluator.improve_batch does, and writes a
+ * pair for each. `ranking` is one of IJSP_RANKING_*. */
+static inline int32_t ijsp_improve_batch(const ijsp_instance *instance, void *workspace,
+                                         int64_t size, int32_t *sequences, int64_t count,
+                                         int64_t length, int64_t evaluations, int32_t ranking,
+                                         uint64_t seed, double *costs, int64_t *wrong_row)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->improve_batch(instance, workspace, size, sequences, count, length,
+                                     evaluations, ranking, seed, costs, wrong_row);
+}
+
+/* The size of a workspace that also serves the next two functions, with up to
+ * so many scenarios. It is -1 unless they are from 1 to 10^9. */
+static inline int64_t ijsp_scenario_workspace_size(const ijsp_instance *instance, int64_t scenarios)
+{
+    if (ijsp_table == NULL) return -1;
+    return ijsp_table->scenario_workspace_size(instance, scenarios);
+}
+
+/* Draws the scenarios of ijsp.simulate once, and writes `scenarios` values for
+ * each row. `distribution` is IJSP_UNIFORM or IJSP_TRIANGULAR. */
+static inline int32_t ijsp_simulate_batch(const ijsp_instance *instance, void *workspace,
+                                          int64_t size, const int32_t *sequences, int64_t count,
+                                          int64_t length, int64_t scenarios, uint64_t seed,
+                                          int32_t distribution, double *costs, int64_t *wrong_row)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->simulate_batch(instance, workspace, size, sequences, count, length,
+                                      scenarios, seed, distribution, costs, wrong_row);
+}
+
+/* The same in your own scenarios. Each has a duration per task and a due date
+ * per job, which may be +infinity. */
+static inline int32_t ijsp_execute_batch(const ijsp_instance *instance, void *workspace,
+                                         int64_t size, const int32_t *sequences, int64_t count,
+                                         int64_t length, int64_t scenarios, const double *durations,
+                                         const double *due_dates, double *costs, int64_t *wrong_row)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->execute_batch(instance, workspace, size, sequences, count, length, scenarios,
+                                     durations, due_dates, costs, wrong_row);
 }
 
 #endif

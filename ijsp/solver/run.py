@@ -11,10 +11,10 @@ import numpy as np
 from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.ranking import Ranking
 from ijsp._model.types import Genes, frozen
+from ijsp._native import bounds
 from ijsp._native.compiled import CompiledShop, compiled
 from ijsp.instance import Instance
 from ijsp.interval import Interval
-from ijsp.solver import bounds
 from ijsp.solver.result import Progress
 
 Callback: TypeAlias = Callable[[Progress], object]

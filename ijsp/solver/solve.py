@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
 from ijsp._model.ranking import BY_NAME
+from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked
 from ijsp._model.types import Genes
 from ijsp._native import seeds
 from ijsp._native.sequences import checked_sequence
@@ -18,16 +19,17 @@ from ijsp.errors import InputError
 from ijsp.instance import Instance
 from ijsp.interval import RANKINGS
 from ijsp.schedule import Schedule
-from ijsp.simulation import DEFAULT_TAIL, simulate
+from ijsp.simulation import DEFAULT_TAIL, executed
 from ijsp.solver.genetic.algorithm import evolve
 from ijsp.solver.genetic.setup import GeneticSetup
 from ijsp.solver.result import Result
 from ijsp.solver.run import Callback, Run
 from ijsp.solver.search import algorithm as search
+from ijsp.solver.search.sample import Risk
 
 METHODS = "auto", "ga", "exact"
 OBJECTIVES = "interval", "crisp", "expected", "cvar"
-_SAMPLED = "expected", "cvar"
+SAMPLED = "expected", "cvar"
 #: With a second criterion, the first gets at most this share of a limit.
 _FIRST_SHARE = 0.75
 
@@ -48,6 +50,8 @@ def solve(
     callback: Callback | None = None,
     setup: GeneticSetup | None = None,
     tail: float | None = None,
+    scenarios: ScenariosLike | None = None,
+    distribution: str = "uniform",
 ) -> Result:
     """Searches for the schedule of least cost.
 
@@ -86,6 +90,10 @@ def solve(
         The GA's parameters; by default the paper's for the ranking.
     tail
         The share of scenarios that ``"cvar"`` averages; 0.1 by default.
+    scenarios, distribution
+        What ``"expected"`` and ``"cvar"`` average over, as in `simulate`. By default the count
+        suits the shop's size. Of your own scenarios, the search sees a random part of at most
+        three quarters, and `Result.predicted` comes from the others.
     """
     started = time.perf_counter()
     arguments.instance_of("instance", instance, Instance)
@@ -117,7 +125,7 @@ def solve(
             raise InputError("method exact counts no evaluations; give it a time_limit instead")
         run.max_evaluations = arguments.whole("max_evaluations", max_evaluations, 1)
 
-    is_sampled = objective in _SAMPLED
+    risk, unseen = _risk(run, objective, tail, scenarios, distribution)
     try:
         if method == "ga":
             _in_turn(run, goals, partial(evolve, setup=setup or GeneticSetup.paper(ranking)))
@@ -126,19 +134,49 @@ def solve(
 
             _in_turn(run, goals, partial(prove, warm_up=search.warm_up))
         else:
-            # The mean is the mean of a tail that holds every scenario.
-            minimise = partial(search.improve, tail=(tail or 1.0) if is_sampled else None)
-            _in_turn(run, goals, minimise, is_sampled)
+            _in_turn(run, goals, partial(search.improve, risk=risk), risk)
     except KeyboardInterrupt:
         run.status = "interrupted"
-    return _conclude(instance, run, goals[0].name, objective, tail)
+    return _conclude(instance, run, goals[0].name, objective, tail, unseen)
+
+
+def _risk(
+    run: Run, objective: str, tail: float | None, scenarios: object, distribution: str
+) -> tuple[Risk | None, Drawn | Given | None]:
+    """What a sampled objective averages, and the scenarios that its prediction comes from."""
+    source = checked(run.instance, 1 if scenarios is None else scenarios, run.seed, distribution)
+    if objective not in SAMPLED:
+        if scenarios is not None or distribution != "uniform":
+            what = "distribution" if scenarios is None else "scenarios"
+            raise InputError(
+                f"{what} belongs to the objectives expected and cvar, not to {objective}"
+            )
+        return None, None
+    if isinstance(source, Given):
+        if source.size < 2:
+            raise InputError(
+                "scenarios needs at least two rows: one to search on, one to predict from"
+            )
+        return Risk(tail or 1.0).split(source, run.seed)
+    if source.size * run.instance.num_tasks > MAX_SCENARIOS:
+        raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
+    risk = Risk(tail or 1.0, source.is_triangular, None if scenarios is None else source.size)
+    count = max(64, min(100_000, 10_000_000 // run.instance.num_tasks))
+    return risk, Drawn(count, seeds.derive("prediction", run.seed), source.is_triangular)
+
+
+def _is_proven(run: Run, risk: Risk | None) -> bool:
+    """Whether the floor shows that the best schedule is optimal. Given scenarios have none."""
+    if risk is None:
+        return run.is_at_floor()
+    return risk.given is None and run.is_certain_and_at_floor()
 
 
 def _in_turn(
     run: Run,
     goals: list[criteria.Criterion],
     minimise: Callable[[Run], None],
-    is_sampled: bool = False,
+    risk: Risk | None = None,
 ) -> None:
     """Minimises one criterion after the other, and sets the status of the whole."""
     seconds, evaluations, unproven = run.time_limit, run.max_evaluations, None
@@ -149,7 +187,7 @@ def _in_turn(
         minimise(run)
         if run.status == "stopped" and goal != goals[-1]:
             return
-        if run.is_certain_and_at_floor() if is_sampled else run.is_at_floor():
+        if _is_proven(run, risk):
             run.status = "optimal"
         if run.status != "optimal":
             unproven = run.status or "converged"
@@ -164,12 +202,12 @@ def _check_combination(
     arguments.choice("method", method, METHODS)
     arguments.choice("objective", objective, OBJECTIVES)
     arguments.choice("ranking", ranking, RANKINGS)
-    if objective in _SAMPLED and method != "auto":
+    if objective in SAMPLED and method != "auto":
         raise InputError(
             f"method {method} cannot minimise the objective {objective}, which is measured on "
             "sampled scenarios; use method auto, or the objective interval or crisp"
         )
-    if objective in _SAMPLED and ranking != "mp":
+    if objective in SAMPLED and ranking != "mp":
         raise InputError(f"ranking {ranking} orders intervals; objective {objective} is a number")
     if tail is not None and objective != "cvar":
         raise InputError(f"tail belongs to the objective cvar, not to {objective}")
@@ -187,7 +225,12 @@ def _starting_sequence(instance: Instance, start: Schedule | ArrayLike | None) -
 
 
 def _conclude(
-    instance: Instance, run: Run, criterion: str, objective: str, tail: float | None
+    instance: Instance,
+    run: Run,
+    criterion: str,
+    objective: str,
+    tail: float | None,
+    unseen: Drawn | Given | None,
 ) -> Result:
     # There may be none after Ctrl-C.
     sequence = instance.task_jobs if run.start is None else run.start
@@ -196,10 +239,8 @@ def _conclude(
         criterion
     )
     predicted = minimised.midpoint
-    if objective in _SAMPLED:
-        count = max(64, min(100_000, 10_000_000 // instance.num_tasks))
-        seed = seeds.derive("prediction", run.seed)
-        fresh = simulate(schedule, count, seed, run.threads, criterion=criterion)
+    if unseen is not None:
+        fresh = executed(schedule, unseen, run.threads, criterion, predicted)
         predicted = fresh.mean if tail is None else fresh.cvar(tail)
 
     bound, gap = run.lower_bound, None

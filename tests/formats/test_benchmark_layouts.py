@@ -52,10 +52,12 @@ def test_spellings_of_the_authors_layout(saved, content):
     assert ijsp.read(saved(content)) == SHOP
 
 
-def test_triangles_are_read_as_their_support(saved):
+def test_triangles_keep_their_peaks_but_for_due_dates(saved):
     text = AUTHORS.replace("(3, 5) (2, 2)\n(4, 6) (1, 1)", "(3,4,5) (2,2,2)\n( 4, 4, 6)( 1, 1, 1)")
-    with pytest.warns(ijsp.Notice, match="triangular"):
-        assert ijsp.read(saved(text)) == SHOP
+    shop = ijsp.read(saved(text))
+    assert (shop.jobs, shop.likely_durations.tolist()) == (SHOP.jobs, [4, 2, 4, 1])
+    with pytest.warns(ijsp.Notice, match="due dates are triangular"):
+        assert ijsp.read(saved(text.replace("(6, 8) (7, 7)", "(6,6,8) (7,7,7)"))) == shop
 
 
 def test_due_dates_that_are_missing_or_placeholders(saved):

@@ -214,3 +214,20 @@ def test_due_factor_says_when_it_replaces_real_dates(cli, saved):
         path = saved(f"job,machine,duration,{title}\nA,M,2,{due}\n")
         assert "replaces the due dates" in solved(cli, path, "--due-factor", 2)[1]
     assert solved(cli, saved("job,machine,duration,due\nA,M,2,\n"), "--due-factor", 2)[1] == ""
+
+
+def test_three_point_estimates(cli):
+    """A runs first, for 2, 3 or 10, and B follows for 4 on average."""
+    cli("solve", CASES / "three_point.csv", "--output", "plan.json")
+    for distribution, mean in ("uniform", 6 + 4), ("triangular", 5 + 4):
+        flags = "--criterion", "makespan", "--distribution", distribution, "--scenarios", 10**5
+        for command in ("solve",), ("simulate", "plan.json"):
+            _, out, err = cli(command[0], CASES / "three_point.csv", *command[1:], "--json", *flags)
+            assert (json.loads(out)["executed_mean"], err) == (pytest.approx(mean, 0.005), "")
+
+
+@pytest.mark.parametrize("cell", ["11", "soon"])
+def test_a_duration_that_cannot_be_the_likeliest_is_left_out(saved, cell):
+    text = (CASES / "three_point.csv").read_text().replace("2,3,10", f"2,{cell},10")
+    with pytest.warns(ijsp.Notice, match="'duration' is not used as the likeliest.*line 2"):
+        assert ijsp.read(saved(text)).likely_durations.tolist() == [6, 4]

@@ -125,7 +125,7 @@ def test_garbled_files_raise_only_input_errors(root, saved, data):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "needs a newer ijsp"),
+        ({"version": 99}, "needs a newer ijsp"),
         ({"format": "ijsp-schedule"}, "not 'ijsp-schedule'"),
         (
             {"jobs": [{"tasks": [[0, 1]], "due_date": 1, "weigth": 2}]},
@@ -177,3 +177,11 @@ def test_a_table_without_due_dates_points_to_its_unused_columns(saved):
     with pytest.warns(ijsp.Notice) as notices:
         ijsp.read(saved("job,machine,duration,Plazo\n0,0,1,2\n"))
     assert "no job is ever late; if one of 'Plazo' holds them" in str(notices[0].message)
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "txt"])
+def test_likeliest_durations_are_saved(tmp_path, suffix):
+    shop = ijsp.Instance([[(0, 2, 2.5, 10), (1, 3, 5)], [(1, 4), (0, 0, 1, 1)]], [5, (6, 8)])
+    ijsp.write(shop, tmp_path / f"shop.{suffix}")
+    assert ijsp.read(tmp_path / f"shop.{suffix}").likely_durations.tolist() == [2.5, 4, 4, 1]
+    assert ijsp.read(tmp_path / f"shop.{suffix}") == shop

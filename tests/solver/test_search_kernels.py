@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import ijsp
+from ijsp._local_search import annealing
+from ijsp._local_search.aim import Aim
+from ijsp._local_search.annealing import Annealer, Cooling
+from ijsp._local_search.timeline import Timeline
 from ijsp._native import breeding, risk
 from ijsp._native.compiled import compiled
 from ijsp._native.dispatching import dispatch
-from ijsp.solver.search import annealing
-from ijsp.solver.search.aim import Aim
-from ijsp.solver.search.annealing import Annealer, Cooling
 from ijsp.solver.search.dispatching import Rule
-from ijsp.solver.search.timeline import Timeline
 
 import oracle
 import shops
@@ -136,7 +136,9 @@ def test_the_measure_on_a_stored_sample(path, tail):
     durations, due_dates = (np.round(drawn) for drawn in ijsp.sample_scenarios(shop, 192))
     sample = np.hstack([durations, due_dates]).astype(np.float32).reshape(3, 64, -1)
     rows = shops.sequences(shop, 4).astype(np.int32)
-    measured = risk.measure(compiled(shop).shop, sample.swapaxes(1, 2).copy(), tail, rows)
+    measured = risk.measure(
+        compiled(shop).shop, sample.swapaxes(1, 2).copy(), sample[..., 0].size, tail, rows
+    )
     values = [oracle.execute(shop, row, durations, due_dates) @ shop.weights for row in rows]
     assert measured == pytest.approx(
         [ijsp.Simulation(v, 1, np.zeros(7)).cvar(tail) for v in values]
@@ -162,6 +164,6 @@ def test_the_timeline_cuts_out_what_no_work_can_fill():
         [1000, 1002, 9000],
     )
     ticks = compiled(shop).ticks
-    timeline = Timeline(ticks, ticks.durations[:, 1])
+    timeline = Timeline(compiled(shop))
     assert timeline.release_dates.tolist() == [0, 2, 9]
     assert timeline.due_dates(ticks.due_dates).tolist() == [[1, 9], [3, 3], [4, 10]]

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import ijsp
+from ijsp._local_search.aim import deadlines
 from ijsp._model import criteria
+from ijsp._native import bounds
 from ijsp._native.compiled import compiled
 from ijsp._native.tabu import Walker
-from ijsp.solver import bounds
-from ijsp.solver.search.aim import deadlines
 
 import oracle
 import shops

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from ijsp._model.types import Genes
+from ijsp._native.bounds import floor
 from ijsp._native.compiled import compiled
 from ijsp.errors import InputError, require_extra
-from ijsp.solver.bounds import floor
 from ijsp.solver.run import Run
 
 require_extra("exact", "ortools", "The exact method")

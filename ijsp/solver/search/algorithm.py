@@ -11,14 +11,15 @@ from ijsp.solver.search.budget import Stage
 from ijsp.solver.search.chains import Chains
 from ijsp.solver.search.objectives import IntervalObjective, Objective, SampledObjective
 from ijsp.solver.search.relinking import Relinking
+from ijsp.solver.search.sample import Risk
 from ijsp.solver.search.state import Search
 
 
-def improve(run: Run, tail: float | None) -> None:
-    """Searches until the run's budget is spent. `tail` is None for the interval objective."""
-    if tail is None and run.lower_bound is None:
+def improve(run: Run, risk: Risk | None) -> None:
+    """Searches until the run's budget is spent. `risk` is None for the interval objective."""
+    if risk is None and run.lower_bound is None:
         run.lower_bound = run.ranking.leading(*run.floors[0])
-    objective = IntervalObjective(run) if tail is None else SampledObjective(run, tail)
+    objective = IntervalObjective(run) if risk is None else SampledObjective(run, risk)
     budget = budgets.Budget(run, run.time_limit - objective.closing_seconds, fill=True)
     _search(run, objective, budget)
     if not run.is_over() and budget.is_late():

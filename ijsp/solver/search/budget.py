@@ -38,8 +38,6 @@ class Parameters:
 
 
 PARAMETERS = Parameters()
-#: The work of one call of a kernel: a few milliseconds, so that limits and Ctrl-C are prompt.
-WORK_PER_CALL = 2_000_000
 
 
 class Budget:

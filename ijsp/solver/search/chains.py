@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from ijsp._local_search.annealing import Annealer, Cooling
 from ijsp._model.types import Genes
-from ijsp.solver.search.annealing import Annealer, Cooling
-from ijsp.solver.search.budget import WORK_PER_CALL, Stage
+from ijsp._native.parallel import WORK_PER_CALL
+from ijsp.solver.search.budget import Stage
 from ijsp.solver.search.state import Judged, Search
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ijsp._local_search.annealing import typical_duration
 from ijsp._model.types import Genes
+from ijsp._native import bounds
 from ijsp._native.dispatching import dispatch
 from ijsp._native.operators import uniforms
-from ijsp.solver import bounds
 from ijsp.solver.run import Key
-from ijsp.solver.search.annealing import typical_duration
 from ijsp.solver.search.budget import Stage
 from ijsp.solver.search.state import Search
 

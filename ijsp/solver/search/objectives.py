@@ -6,15 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
+from ijsp._local_search.aim import Aim, deadlines
+from ijsp._local_search.annealing import Annealer, Shares, typical_weight
+from ijsp._local_search.timeline import Timeline
+from ijsp._local_search.walking import Walks
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native.compiled import CompiledShop, compiled
 from ijsp._native.ranking import ranking_keys
+from ijsp.instance import Instance
 from ijsp.solver.run import Key, Run
-from ijsp.solver.search.aim import Aim, deadlines
-from ijsp.solver.search.annealing import Annealer, Shares, typical_weight
-from ijsp.solver.search.sample import Sample, points
-from ijsp.solver.search.timeline import Timeline
-from ijsp.solver.search.walking import Walks
+from ijsp.solver.search.sample import Risk, Sample, points
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,11 @@ class Objective(ABC):
     #: Annealing only pays for a missed deadline. This then brings the jobs back in time.
     mender: Walks | None = None
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, instance: Instance) -> None:
         self._run = run
-        self._originals = [compiled(run.instance, criterion) for criterion in run.criteria]
-        ticks = self._originals[0].ticks
-        job_work = np.add.reduceat(ticks.durations[:, 1], run.instance.first_tasks[:-1])
+        self._originals = [compiled(instance, criterion) for criterion in run.criteria]
         cuts = not any(criterion.takes_largest for criterion in run.criteria)
-        self._timeline = Timeline(ticks, job_work, cuts)
+        self._timeline = Timeline(self._originals[0], cuts)
         self._shops = list(map(self._timeline.shop, self._originals))
         self.shop = self._shops[-1]
         #: The share of each round for `population.refine`.
@@ -122,7 +121,7 @@ class IntervalObjective(Objective):
     """The interval under a ranking."""
 
     def __init__(self, run: Run) -> None:
-        super().__init__(run)
+        super().__init__(run, run.instance)
         self.judging_work = run.instance.num_tasks * len(self._shops)
 
     def judge(self, rows: Genes) -> Floats:
@@ -158,11 +157,13 @@ class SampledObjective(Objective):
     A stored sample judges. Two typical scenarios, in the place of the bounds, guide the search.
     """
 
-    def __init__(self, run: Run, tail: float) -> None:
-        super().__init__(run)
-        self._tail, self.refining = tail, PARAMETERS.refining
+    def __init__(self, run: Run, risk: Risk) -> None:
+        super().__init__(run, risk.instance(run.instance))
+        self._tail, self.refining = risk.tail, PARAMETERS.refining
         self.closing_seconds += PARAMETERS.closing_seconds[1]
-        self._samples = [Sample(shop, self._timeline, tail, run.seed) for shop in self._originals]
+        # The instance's intervals say nothing of given scenarios. Those can only cost nothing.
+        self._is_given, self._is_free = risk.given is not None, False
+        self._samples = [Sample(shop, self._timeline, risk, run.seed) for shop in self._originals]
         self.judging_work = sum(run.instance.num_tasks + sample.work for sample in self._samples)
 
     @cached_property
@@ -170,11 +171,11 @@ class SampledObjective(Objective):
         def typical(intervals: Floats, shares: tuple[Shares, Shares]) -> Floats:
             return points(intervals, np.add(shares[0], np.multiply(shares[1], 1 - self._tail)))
 
-        original = self._originals[-1]
+        original, sample = self._originals[-1], self._samples[-1]
         ticks = original.ticks
         finer = -(-PARAMETERS.finest // max(int(ticks.durations.max()), 1))
-        durations = typical(ticks.durations.astype(np.float64), PARAMETERS.typical_durations)
-        due = typical(ticks.due_dates, PARAMETERS.typical_due_dates)
+        durations = np.maximum(typical(sample.durations, PARAMETERS.typical_durations), 0)
+        due = typical(sample.due_dates, PARAMETERS.typical_due_dates)
         ticks = self._timeline.shop(original.with_ticks(ticks._replace(due_dates=due))).ticks
         return original.with_ticks(
             ticks._replace(
@@ -192,9 +193,10 @@ class SampledObjective(Objective):
 
     def offer(self, sequence: Genes, key: Key) -> None:
         self._run.offer(key, sequence, self._samples[0].value(key[0]))
+        self._is_free = self._is_given and not self._originals[-1].costs(sequence[None]).any()
 
     def is_solved(self) -> bool:
-        return self._run.is_certain_and_at_floor()
+        return self._is_free if self._is_given else self._run.is_certain_and_at_floor()
 
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Shares, ...]]:
         # Deadlines are for the bounds. And once the typical scenarios cost nothing, only the

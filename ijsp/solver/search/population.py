@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp._local_search.annealing import Annealer, Cooling
 from ijsp._model.types import Genes
 from ijsp._native import breeding, operators
-from ijsp.solver.search.annealing import Annealer, Cooling
 from ijsp.solver.search.budget import Stage
 from ijsp.solver.search.state import WORK_PER_STEP, Judged, Search
 

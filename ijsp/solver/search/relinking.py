@@ -10,15 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp._local_search.walking import Walks, move_work
 from ijsp._model.types import Floats, Genes
-from ijsp._native import breeding
+from ijsp._native import bounds, breeding
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.operators import uniforms
-from ijsp.solver import bounds
 from ijsp.solver.search import population
 from ijsp.solver.search.budget import Stage
 from ijsp.solver.search.state import Judged, Search
-from ijsp.solver.search.walking import Walks, move_work
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ijsp._local_search import walking
+from ijsp._local_search.annealing import Annealer
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native import seeds
-from ijsp._native.parallel import Starter, map_blocks
+from ijsp._native.parallel import WORK_PER_CALL, Starter, map_blocks
 from ijsp.solver.run import Key, Run
-from ijsp.solver.search import walking
-from ijsp.solver.search.annealing import Annealer
-from ijsp.solver.search.budget import WORK_PER_CALL, Budget, Stage
+from ijsp.solver.search.budget import Budget, Stage
 from ijsp.solver.search.objectives import Objective
 
 #: What the Python around one step costs. Less than this is not worth a second thread either.

@@ -11,11 +11,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ijsp._local_search.aim import Aim
 from ijsp._model.types import Floats, Genes
 from ijsp._native import pricing, windows
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.decoding import Decoder
-from ijsp.solver.search.aim import Aim
 
 #: A number for each bound.
 Shares: TypeAlias = tuple[float, float]
@@ -72,8 +72,6 @@ class Parameters:
 
 
 PARAMETERS = Parameters()
-# Rounding must not let a sum of weights pass for less than itself.
-_JUST_BELOW = 1 - 1e-9
 
 
 def typical(values: Floats) -> float:
@@ -120,10 +118,10 @@ class Annealer:
         ticks, size, duration = shop.ticks, len(shop.machines), typical_duration(shop)
         weights = np.minimum(ticks.weights, PARAMETERS.heaviest * weight)
         is_capped = (weights < ticks.weights).any() and not ticks.criterion.counts_jobs
-        self._shop = shop.with_ticks(ticks._replace(weights=weights)) if is_capped else shop
+        self.shop = shop.with_ticks(ticks._replace(weights=weights)) if is_capped else shop
         heats = PARAMETERS.counting_heat if ticks.criterion.counts_jobs else (1, 1)
-        self._pricing_heat, self._window_heat = (duration * weight * heat for heat in heats)
-        self._settings: dict[str, object] = {
+        self.pricing_heat, self.window_heat = (duration * weight * heat for heat in heats)
+        self.settings: dict[str, object] = {
             "shares": shares,
             "blur": PARAMETERS.blur * duration,
             "softness": PARAMETERS.softness * duration,
@@ -133,7 +131,7 @@ class Annealer:
         self.follow(shop, aim)
         bounds = 2 if np.diff(ticks.durations).any() or np.diff(ticks.due_dates).any() else 1
         lanes_per_place = bounds * (1 if aim.deadlines is None else 2)
-        self._limits = {
+        self.limits = {
             "bounds": bounds,
             "lanes_per_place": lanes_per_place,
             "most_lanes": PARAMETERS.lanes,
@@ -150,22 +148,22 @@ class Annealer:
         fixed, per_task = PARAMETERS.insertion_work
         self.insertion_work = (fixed + per_task * int(np.bincount(shop.machines).max())) * size
         # Unless one window holds the whole shop, each task is in two of them.
-        is_one_window = lanes_per_place * len(weights) <= PARAMETERS.lanes
+        self.is_one_window = lanes_per_place * len(weights) <= PARAMETERS.lanes
         fixed, per_lane = PARAMETERS.swapping_work
         per_window = fixed + per_lane * min(lanes_per_place * len(weights), PARAMETERS.lanes)
-        self.swapping_work = per_window * size * (1 if is_one_window else 2)
+        self.swapping_work = per_window * size * (1 if self.is_one_window else 2)
 
     def follow(self, shop: CompiledShop, aim: Aim) -> None:
         """Takes a new aim, if that is for its shop. No thread may be annealing."""
         if shop is self._given:
             count = self._shares[0] * aim.incumbent[0] + self._shares[1] * aim.incumbent[1]
-            kept = (1 - PARAMETERS.ambition * (1 - aim.progress)) * _JUST_BELOW
-            self._settings["allowance"] = count * kept * shop.ticks.criterion.counts_jobs
+            kept = 1 - PARAMETERS.ambition * (1 - aim.progress)
+            self.settings["allowance"] = count * kept * shop.ticks.criterion.counts_jobs
             self._deadlines = aim.deadlines
 
     def costs(self, rows: Genes) -> Floats:
         """What an annealing of each sequence begins with, but for the deadlines."""
-        return pricing.costs(self._shop.shop, self._settings, rows)
+        return pricing.costs(self.shop.shop, self.settings, rows)
 
     def suits(self, shop: CompiledShop, shares: Shares, weight: float) -> bool:
         is_near = max(weight / self._weight, self._weight / weight) < PARAMETERS.drift
@@ -173,7 +171,7 @@ class Annealer:
 
     @cached_property
     def _inserter(self) -> Decoder:
-        return self._shop.decoder("insertion")
+        return self.shop.decoder("insertion")
 
     def fill_gaps(self, rows: Genes) -> None:
         """Replaces each sequence by that of its insertion decoding, which is never worse."""
@@ -188,13 +186,13 @@ class Annealer:
         prices: Floats | None = None,
     ) -> None:
         """Anneals the rows in place, or goes on from `current` and puts the best in `rows`."""
-        shop, scaled = self._shop.shop, cooling.scaled(self._pricing_heat)
-        pricing.anneal(shop, self._settings, self._deadlines, rows, *scaled, seed, current, prices)
+        shop, scaled = self.shop.shop, cooling.scaled(self.pricing_heat)
+        pricing.anneal(shop, self.settings, self._deadlines, rows, *scaled, seed, current, prices)
 
     def in_windows(
         self, rows: Genes, cooling: Cooling, seed: int, kicks: int = 0, prices: Floats | None = None
     ) -> None:
         """Anneals the rows in place with exact costs, and again after each kick of a job."""
-        shop, scaled = self._shop.shop, cooling.scaled(self._window_heat)
-        given = self._settings, self._deadlines, self._limits
+        shop, scaled = self.shop.shop, cooling.scaled(self.window_heat)
+        given = self.settings, self._deadlines, self.limits
         windows.anneal(shop, *given, rows, *scaled, seed, kicks, prices)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ijsp._local_search.aim import Aim
+from ijsp._local_search.annealing import Shares
 from ijsp._model.criteria import BY_NAME
 from ijsp._model.ranking import Ranking
 from ijsp._model.types import Floats, Genes
 from ijsp._native.compiled import CompiledShop
+from ijsp._native.parallel import WORK_PER_CALL
 from ijsp._native.tabu import Walker
-from ijsp.solver.search.aim import Aim
-from ijsp.solver.search.annealing import Shares
-from ijsp.solver.search.budget import WORK_PER_CALL
 
 
 @dataclass(frozen=True)

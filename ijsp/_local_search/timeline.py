@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ijsp._model.types import Floats, Integers
+from ijsp._model.types import Floats
+from ijsp._native.bounds import unhindered
 from ijsp._native.compiled import CompiledShop
-from ijsp._native.ticks import Ticks
-from ijsp.solver.bounds import unhindered
 
 
 class Timeline:
@@ -16,7 +15,9 @@ class Timeline:
     matters, so the stretches stay unless `cuts`.
     """
 
-    def __init__(self, ticks: Ticks, job_work: Integers, cuts: bool = True) -> None:
+    def __init__(self, shop: CompiledShop, cuts: bool = True) -> None:
+        ticks = shop.ticks
+        job_work = np.add.reduceat(ticks.durations[:, 1], shop.first_tasks[:-1])
         order = np.argsort(ticks.release_dates, kind="stable")
         self._old, work = ticks.release_dates[order], np.cumsum(job_work[order])
         #: From each release to the next, or to the latest possible end.

@@ -1,0 +1,28 @@
+from libc.stdint cimport int32_t, int64_t
+
+from ijsp._native.decoding cimport Plan
+from ijsp._native.kernels cimport ijsp_path, ijsp_shop
+from ijsp._native.sampling cimport Source
+
+
+ctypedef fused real_t:
+    float
+    double
+
+
+cdef void execute(
+    const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
+    const real_t *block, real_t *scratch, real_t *costs,
+) noexcept nogil
+cdef size_t store_size(const ijsp_shop *shop, int64_t count) noexcept nogil
+cdef void store_drawn(
+    const ijsp_shop *shop, const Source *source, int64_t first, int64_t count, double *store
+) noexcept nogil
+cdef bint store_given(
+    const Plan *plan, const double *durations, const double *due, int64_t count, double *store
+) noexcept nogil
+cdef size_t memory_size(const Plan *plan) noexcept nogil
+cdef Py_ssize_t execute_rows(
+    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count,
+    const double *store, int64_t scenarios, double *costs, Py_ssize_t stride, int64_t *late,
+) noexcept nogil

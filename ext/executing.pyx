@@ -1,0 +1,260 @@
+"""Executing many sequences in the same stored scenarios.
+
+A store is a series of blocks, in ticks; kernels.h has their layout. The scalar code here is the
+definition of the vector kernels.
+"""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs, rint
+from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
+
+cimport ijsp._native.decoding as decoding
+cimport ijsp._native.sampling as sampling
+from ijsp._native.decoding cimport Decoder, Plan, Workspace
+from ijsp._native.kernels cimport (
+    IJSP_BLOCK,
+    IJSP_DOUBLE_BLOCK,
+    ijsp_charge,
+    ijsp_draw,
+    ijsp_fcharge,
+    ijsp_path,
+    ijsp_scenario_key,
+    ijsp_shop,
+)
+from ijsp._native.memory cimport allocate, take
+from ijsp._native.rng cimport seeded
+from ijsp._native.sampling cimport Source
+from ijsp._native.shop cimport Unit, in_units, list_tasks
+
+cdef enum:
+    # So many sequences meet a block in turn, while it is in the cache.
+    TILE = 8
+
+cdef double LARGEST = 1e30  # as for an instance
+
+
+ctypedef struct Parts:
+    int32_t *tasks  # a row for each of a tile
+    int32_t *own
+    int32_t *next_task
+    double *scratch
+    double *costs
+    void *workspace
+
+
+cdef void execute(
+    const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
+    const real_t *block, real_t *scratch, real_t *costs,
+) noexcept nogil:
+    """Executes tasks in one block."""
+    cdef real_t *job_end
+    cdef real_t *machine_end
+    cdef const real_t *drawn
+    cdef real_t lateness, weight
+    cdef Py_ssize_t job, position, lane, lanes = IJSP_BLOCK * sizeof(float) // sizeof(real_t)
+    if path != NULL:
+        if real_t is float:
+            path.execute(shop, tasks, block, scratch, costs)
+        else:
+            path.execute_doubles(shop, tasks, block, scratch, costs)
+        return
+    for job in range(shop.num_jobs):
+        for lane in range(lanes):
+            scratch[job * lanes + lane] = <real_t>shop.release[job]
+    memset(scratch + shop.num_jobs * lanes, 0, shop.num_machines * lanes * sizeof(real_t))
+    memset(costs, 0, lanes * sizeof(real_t))
+    for position in range(shop.num_tasks):
+        job_end = scratch + shop.job[tasks[position]] * lanes
+        machine_end = scratch + (shop.num_jobs + shop.machine[tasks[position]]) * lanes
+        drawn = block + tasks[position] * lanes
+        for lane in range(lanes):
+            job_end[lane] = machine_end[lane] = max(job_end[lane], machine_end[lane]) + drawn[lane]
+    for job in range(shop.num_jobs):
+        drawn, weight = block + (shop.num_tasks + job) * lanes, <real_t>shop.weight[job]
+        for lane in range(lanes):
+            lateness = scratch[job * lanes + lane]
+            lateness -= <real_t>shop.due[2 * job] if shop.has_fixed_dates else drawn[lane]
+            if real_t is float:
+                costs[lane] = ijsp_fcharge(shop, costs[lane], weight, lateness)
+            else:
+                costs[lane] = ijsp_charge(shop, costs[lane], weight, lateness)
+
+
+cdef inline size_t place(const ijsp_shop *shop, size_t scenario, size_t item) noexcept nogil:
+    cdef size_t lane = scenario % IJSP_DOUBLE_BLOCK
+    return (scenario - lane) * (shop.num_tasks + shop.num_jobs) + item * IJSP_DOUBLE_BLOCK + lane
+
+
+cdef inline Py_ssize_t groups(int64_t count, Py_ssize_t size) noexcept nogil:
+    return (count + size - 1) // size
+
+
+cdef size_t store_size(const ijsp_shop *shop, int64_t count) noexcept nogil:
+    return place(shop, groups(count, IJSP_DOUBLE_BLOCK) * IJSP_DOUBLE_BLOCK, 0) * sizeof(double)
+
+
+cdef void store_drawn(
+    const ijsp_shop *shop, const Source *source, int64_t first, int64_t count, double *store
+) noexcept nogil:
+    """Stores the scenarios from `first` on, and as many more as fill the last block."""
+    cdef uint64_t keys[IJSP_DOUBLE_BLOCK]
+    cdef Py_ssize_t block, item, lane
+    cdef ijsp_draw draw
+    for block in range(groups(count, IJSP_DOUBLE_BLOCK)):
+        for lane in range(IJSP_DOUBLE_BLOCK):
+            keys[lane] = ijsp_scenario_key(source.stream, first + block * IJSP_DOUBLE_BLOCK + lane)
+        for item in range(shop.num_tasks + shop.num_jobs):
+            draw = sampling.describe(shop, source, item)
+            for lane in range(IJSP_DOUBLE_BLOCK):
+                store[lane] = sampling.sample(&draw, keys[lane])
+            store += <Py_ssize_t>IJSP_DOUBLE_BLOCK
+
+
+cdef inline double in_ticks(Unit unit, double time) noexcept nogil:
+    """What is all but a whole number of ticks is one, so that 0.1 + 0.2 meets a date of 0.3."""
+    cdef double ticks = time * unit.denominator / unit.numerator, whole = rint(ticks)
+    return whole if fabs(whole - ticks) <= 4 * DBL_EPSILON * fabs(ticks) else ticks
+
+
+cdef bint store_given(
+    const Plan *plan, const double *durations, const double *due, int64_t count, double *store
+) noexcept nogil:
+    """Stores rows of durations and of due dates; false if a value is out of range."""
+    cdef const ijsp_shop *shop = plan.shop
+    cdef size_t scenario, i, tasks = shop.num_tasks, jobs = shop.num_jobs
+    cdef bint valid = True
+    cdef double value
+    if count % IJSP_DOUBLE_BLOCK:
+        memset(store + place(shop, count - count % IJSP_DOUBLE_BLOCK, 0), 0, store_size(shop, 1))
+    for scenario in range(<size_t>count):
+        for i in range(tasks):
+            value = durations[scenario * tasks + i]
+            valid &= 0 <= value <= LARGEST
+            store[place(shop, scenario, i)] = in_ticks(plan.time_unit, value)
+        for i in range(jobs):
+            value = due[scenario * jobs + i]
+            valid &= fabs(value) <= LARGEST or value == INFINITY
+            store[place(shop, scenario, tasks + i)] = in_ticks(plan.time_unit, value)
+    return valid
+
+
+cdef size_t lay_out(const Plan *plan, void *memory, Parts *parts) noexcept nogil:
+    cdef uintptr_t cursor = <uintptr_t>memory
+    cdef size_t tasks = plan.shop.num_tasks, places = plan.shop.num_jobs + plan.shop.num_machines
+    parts.tasks = <int32_t *>take(&cursor, TILE * tasks * sizeof(int32_t))
+    parts.own = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    parts.next_task = <int32_t *>take(&cursor, plan.shop.num_jobs * sizeof(int32_t))
+    parts.scratch = <double *>take(&cursor, places * IJSP_DOUBLE_BLOCK * sizeof(double))
+    parts.costs = <double *>take(&cursor, IJSP_DOUBLE_BLOCK * sizeof(double))
+    parts.workspace = take(&cursor, plan.workspace_size)
+    return cursor
+
+
+cdef size_t memory_size(const Plan *plan) noexcept nogil:
+    cdef Parts measured
+    return lay_out(plan, NULL, &measured)
+
+
+cdef inline void count_late(
+    const ijsp_shop *shop, const double *ends, const double *block, Py_ssize_t lanes, int64_t *late
+) noexcept nogil:
+    cdef const double *due = block + place(shop, 0, shop.num_tasks)
+    cdef Py_ssize_t job, lane
+    for job in range(shop.num_jobs):
+        for lane in range(job * IJSP_DOUBLE_BLOCK, job * IJSP_DOUBLE_BLOCK + lanes):
+            late[job] += ends[lane] > due[lane]
+
+
+cdef Py_ssize_t execute_rows(
+    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count,
+    const double *store, int64_t scenarios, double *costs, Py_ssize_t stride, int64_t *late,
+) noexcept nogil:
+    """Decodes each row and executes its schedule; returns the first wrong row, or -1.
+
+    A row's costs begin `stride` after those of the last. Unless `late` is NULL, each job's
+    late scenarios are added to it.
+    """
+    cdef const ijsp_shop *shop = plan.shop
+    cdef Py_ssize_t tile, first, row, number, done, lane, lanes, length = shop.num_tasks
+    cdef bint converts = plan.cost_unit.numerator != plan.cost_unit.denominator
+    cdef const double *block
+    cdef double *values
+    cdef double cost[2]
+    cdef Workspace work
+    cdef Parts parts
+    lay_out(plan, memory, &parts)
+    decoding.open_workspace(plan, parts.workspace, &work)
+    for tile in range(groups(count, TILE)):
+        first = tile * TILE
+        for row in range(first, min(first + <Py_ssize_t>TILE, count)):
+            memcpy(parts.own, rows + row * length, length * sizeof(int32_t))
+            if plan.insertion:
+                if not decoding.decode(plan, &work, parts.own, cost):
+                    return row
+                decoding.write_back(plan, &work, parts.own)
+            if not list_tasks(shop, parts.own, parts.next_task, parts.tasks + row % TILE * length):
+                return row
+        for number in range(groups(scenarios, IJSP_DOUBLE_BLOCK)):
+            done = number * IJSP_DOUBLE_BLOCK
+            block = store + place(shop, done, 0)
+            lanes = min(scenarios - done, <Py_ssize_t>IJSP_DOUBLE_BLOCK)
+            for row in range(first, min(first + <Py_ssize_t>TILE, count)):
+                execute[double](
+                    plan.path, shop, parts.tasks + row % TILE * length, block, parts.scratch,
+                    parts.costs,
+                )
+                values = costs + row * stride + done
+                memcpy(values, parts.costs, lanes * sizeof(double))
+                for lane in range(lanes if converts else 0):
+                    values[lane] = in_units(plan.cost_unit, values[lane])
+                if late != NULL:
+                    count_late(shop, parts.scratch, block, lanes, late)
+    return -1
+
+
+cdef class Store:
+    """Scenarios for one decoder. Once it is filled, threads can share it."""
+
+    cdef Decoder decoder
+    cdef int64_t count
+    cdef void *memory
+    cdef double *values
+
+    def __cinit__(self, Decoder decoder not None, int64_t count):
+        cdef uintptr_t cursor
+        self.decoder, self.count = decoder, count
+        self.memory = allocate(store_size(decoder.plan.shop, count))
+        cursor = <uintptr_t>self.memory
+        self.values = <double *>take(&cursor, 0)
+
+    def __dealloc__(self):
+        free(self.memory)
+
+    def draw(self, uint64_t seed, bint is_triangular, int64_t first):
+        cdef const ijsp_shop *shop = self.decoder.plan.shop
+        cdef Source source = Source(seeded(seed), is_triangular, shop.due)
+        with nogil:
+            store_drawn(shop, &source, first, self.count, self.values)
+
+    def copy(self, const double[:, ::1] durations not None, const double[:, ::1] due not None):
+        with nogil:
+            store_given(&self.decoder.plan, &durations[0, 0], &due[0, 0], self.count, self.values)
+
+    def execute(
+        self, const int32_t[:, ::1] rows not None, double[:, :] costs not None,
+        int64_t[::1] late=None,
+    ):
+        """Fills the rows of `costs`, which are contiguous; returns the first wrong row, or -1."""
+        cdef const Plan *plan = &self.decoder.plan
+        cdef Py_ssize_t wrong, stride = costs.strides[0] // sizeof(double)
+        cdef int64_t *counts = NULL if late is None else &late[0]
+        cdef void *memory = allocate(memory_size(plan))
+        with nogil:
+            wrong = execute_rows(
+                plan, memory, &rows[0, 0], rows.shape[0], self.values, self.count, &costs[0, 0],
+                stride, counts,
+            )
+        free(memory)
+        return wrong

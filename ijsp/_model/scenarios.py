@@ -1,0 +1,89 @@
+"""Where scenarios come from: a distribution, or the user's own arrays."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ijsp._model import arguments
+from ijsp._model.instance_data import LARGEST, CheckedInstance
+from ijsp._model.types import Floats
+from ijsp.errors import InputError
+
+MAX_SCENARIOS = 10**9
+DISTRIBUTIONS = "uniform", "triangular"
+#: A count, or the durations (scenarios, tasks) and the due dates (scenarios, jobs).
+ScenariosLike: TypeAlias = int | tuple[ArrayLike, ArrayLike]
+
+
+class Drawn(NamedTuple):
+    size: int
+    seed: int
+    is_triangular: bool
+
+
+class Given(NamedTuple):
+    durations: Floats
+    due_dates: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.durations)
+
+    def part(self, rows: Any) -> "Given":
+        return Given(self.durations[rows], self.due_dates[rows])
+
+
+def drawn(scenarios: object, seed: object, distribution: object) -> Drawn:
+    size = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
+    is_triangular = arguments.choice("distribution", distribution, DISTRIBUTIONS) == "triangular"
+    return Drawn(size, arguments.seed(seed), is_triangular)
+
+
+def checked(
+    instance: CheckedInstance, scenarios: object, seed: object, distribution: object
+) -> Drawn | Given:
+    """The scenarios that these three arguments stand for."""
+    if not isinstance(scenarios, tuple | list) and np.ndim(scenarios) == 0:  # type: ignore[arg-type]
+        return drawn(scenarios, seed, distribution)
+    if drawn(1, seed, distribution).is_triangular:
+        raise InputError("distribution is for drawn scenarios, and these are given as arrays")
+    if not isinstance(scenarios, tuple | list) or len(scenarios) != 2:
+        raise InputError(
+            "scenarios must be a count, or two arrays as sample_scenarios returns them: the "
+            "durations (scenarios, tasks) and the due dates (scenarios, jobs)"
+        )
+    durations = _table("durations", scenarios[0], "task", instance.num_tasks)
+    due_dates = _table("due dates", scenarios[1], "job", instance.num_jobs)
+    if len(durations) != len(due_dates):
+        raise InputError(
+            f"scenarios has {len(durations)} rows of durations but {len(due_dates)} of due dates"
+        )
+    _refuse("duration", durations, "task", (durations >= 0) & (durations <= LARGEST))
+    _refuse("due date", due_dates, "job", (np.abs(due_dates) <= LARGEST) | (due_dates == np.inf))
+    return Given(durations, due_dates)
+
+
+def _table(what: str, values: Any, column: str, width: int) -> Floats:
+    if np.any(getattr(values, "mask", False) if isinstance(values, np.ndarray) else False):
+        raise InputError(f"the scenarios' {what} have masked entries")
+    if getattr(getattr(values, "dtype", None), "kind", "f") in "bcSU":
+        raise InputError(f"the scenarios' {what} must be real numbers, not {values.dtype}")
+    table = arguments.floats(f"the scenarios' {what}", values)
+    if table.ndim != 2 or table.shape[1] != width or len(table) == 0:
+        raise InputError(
+            f"the scenarios' {what} must have shape (scenarios, {width}), with a column per "
+            f"{column} and at least one row, not {table.shape}"
+        )
+    return np.require(table, requirements=["C", "A"])
+
+
+def _refuse(what: str, table: Floats, column: str, valid: Any) -> None:
+    if not valid.all():
+        row, index = np.unravel_index(valid.argmin(), valid.shape)
+        value = table[row, index]
+        cause = "is negative" if what == "duration" and value < 0 else f"is beyond ±{LARGEST:g}"
+        raise InputError(
+            f"scenario {row}, {column} {index}: the {what} {arguments.shown(value)} "
+            f"{cause if np.isfinite(value) else 'is not a finite number'}"
+        )

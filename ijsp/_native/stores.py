@@ -1,0 +1,24 @@
+"""Scenarios in the kernels' layout, a part at a time."""
+
+from ijsp._model.instance_data import CheckedInstance
+from ijsp._model.scenarios import Drawn, Given
+from ijsp._native.decoding import Decoder
+from ijsp._native.executing import Store
+from ijsp._native.sampling import BLOCK
+
+#: A store has about this many values. More take memory, and with fewer a sequence is decoded for
+#: too few scenarios at a time.
+_VALUES = 1_000_000
+
+
+def part_size(instance: CheckedInstance) -> int:
+    return max(_VALUES // (instance.num_tasks * BLOCK), 1) * BLOCK
+
+
+def stored(decoder: Decoder, scenarios: Drawn | Given, part: slice) -> Store:
+    store = Store(decoder, part.stop - part.start)
+    if isinstance(scenarios, Given):
+        store.copy(*scenarios.part(part))
+    else:
+        store.draw(scenarios.seed, scenarios.is_triangular, part.start)
+    return store

@@ -1,0 +1,204 @@
+"""Scenarios that users bring, and the triangular distribution."""
+
+import pickle
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import ijsp
+
+import oracle
+import shops
+
+each_criterion = pytest.mark.parametrize("criterion", ijsp.CRITERIA)
+THREE_POINTS = ijsp.Instance([[(0, 2, 3, 10)], [(1, 3, 5), (2, 0.5, 0.5, 1.5)]], [5, 8])
+
+
+def lognormal(shop, count, seed=0):
+    random = np.random.default_rng(seed)
+    factors = random.lognormal(0, 0.6, (count, shop.num_tasks))
+    due_dates = shop.due_dates.mean(axis=1) + random.normal(0, 3, (count, shop.num_jobs))
+    return shop.durations.mean(axis=1) * factors, due_dates
+
+
+@each_criterion
+@pytest.mark.parametrize("count", [1, 32, 77])
+def test_own_scenarios_are_executed_as_the_oracle_does(path, criterion, count):
+    shop = shops.partly_dated(shops.rebuilt(shops.random_shop(6, 7), lambda times: times * 2.5))
+    evaluator, rows = ijsp.Evaluator(shop, criterion=criterion), shops.sequences(shop, 3)
+    own = lognormal(shop, count)
+    for row, costs in zip(rows, evaluator.simulate_batch(rows, own), strict=True):
+        schedule = evaluator.decode(row)
+        assert costs == pytest.approx(oracle.executed(shop, schedule.sequence, criterion, *own))
+        runs = ijsp.simulate(schedule, own, criterion=criterion)
+        tardiness = oracle.execute(shop, schedule.sequence, *own)
+        assert runs.costs.tolist() == costs.tolist()
+        assert runs.late_probabilities.tolist() == (tardiness > 0).mean(axis=0).tolist()
+        assert runs.tardiness == pytest.approx(tardiness @ shop.weights)
+
+
+def test_sampled_scenarios_can_be_handed_back():
+    schedule = ijsp.Schedule(ijsp.load("i-ft06"), ijsp.load("i-ft06").task_jobs)
+    own = ijsp.sample_scenarios(schedule.instance, 60_000, seed=2)
+    found, wanted = ijsp.simulate(schedule, own, threads=2), ijsp.simulate(schedule, 60_000, seed=2)
+    assert found.costs == pytest.approx(wanted.costs, rel=1e-14)
+    assert found.late_probabilities.tolist() == wanted.late_probabilities.tolist()
+
+
+def test_own_values_may_leave_the_intervals_and_decimals_stay_exact():
+    schedule = ijsp.Schedule(ijsp.Instance([[(0, 0.1), (1, 0.1)]], [0.3]), [0, 0])
+    own = [[0.1, 0.2], [0, 0], [40, 2], [9, 9]], [[0.3], [-1], [2], [np.inf]]
+    assert ijsp.simulate(schedule, own).costs.tolist() == [0, 1, 40, 0]
+    assert ijsp.simulate(schedule, own, criterion="late_jobs").costs.tolist() == [0, 1, 1, 0]
+
+
+def test_a_simulation_does_not_follow_later_changes_of_the_arrays():
+    schedule = ijsp.Schedule(shops.two_jobs(), [0, 0, 1, 1])
+    own = lognormal(schedule.instance, 5)
+    runs, wanted = ijsp.simulate(schedule, own, criterion="makespan"), ijsp.simulate(schedule, own)
+    own[0][:] = 0
+    assert runs.tardiness.tolist() == wanted.costs.tolist()
+
+
+GOOD = np.ones((3, 4)), np.ones((3, 2))
+
+
+def changed(array, value):
+    array = array.copy()
+    array[2, 1] = value
+    return array
+
+
+@pytest.mark.parametrize(
+    ("scenarios", "message"),
+    [
+        ((changed(GOOD[0], np.nan), GOOD[1]), "scenario 2, task 1: the duration nan is not a fin"),
+        ((changed(GOOD[0], -1), GOOD[1]), "scenario 2, task 1: the duration -1 is negative"),
+        ((changed(GOOD[0], np.inf), GOOD[1]), "task 1: the duration inf"),
+        ((GOOD[0], changed(GOOD[1], np.nan)), "scenario 2, job 1: the due date nan"),
+        ((GOOD[0], changed(GOOD[1], -1e31)), "job 1: the due date -1e.31 is beyond"),
+        ((GOOD[0].T, GOOD[1]), r"durations must have shape \(scenarios, 4\).* not \(4, 3\)"),
+        ((GOOD[0], GOOD[1][0]), r"due dates must have shape \(scenarios, 2\)"),
+        ((GOOD[0], GOOD[1][:2]), "3 rows of durations but 2 of due dates"),
+        ((GOOD[0][:0], GOOD[1][:0]), "at least one row"),
+        ((GOOD[0].astype("m8[h]"), GOOD[1]), "time span"),
+        ((GOOD[0] + 1j, GOOD[1]), "real numbers"),
+        ((np.ma.masked_equal(GOOD[0], 1), GOOD[1]), "masked"),
+        (GOOD[0], "a count, or two arrays"),
+        (GOOD[:1], "a count, or two arrays"),
+    ],
+)
+def test_wrong_scenarios_are_refused_with_their_place(scenarios, message):
+    shop = shops.two_jobs()
+    calls = (
+        lambda: ijsp.simulate(ijsp.Schedule(shop, shop.task_jobs), scenarios),
+        lambda: ijsp.Evaluator(shop).simulate_batch([shop.task_jobs], scenarios),
+        lambda: ijsp.solve(shop, objective="cvar", scenarios=scenarios),
+    )
+    for call in calls:
+        with pytest.raises(ijsp.InputError, match=message):
+            call()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"scenarios": GOOD}, "scenarios belongs to the objectives expected and cvar"),
+        ({"distribution": "triangular"}, "distribution belongs to"),
+        ({"objective": "cvar", "distribution": "normal"}, "one of uniform, triangular"),
+        ({"objective": "cvar", "scenarios": GOOD, "distribution": "triangular"}, "given as arrays"),
+        ({"objective": "cvar", "scenarios": (GOOD[0][:1], GOOD[1][:1])}, "at least two rows"),
+    ],
+)
+def test_scenarios_that_would_have_no_effect_are_refused(options, message):
+    with pytest.raises(ijsp.InputError, match=message):
+        ijsp.solve(shops.two_jobs(), **options)
+
+
+@each_criterion
+@pytest.mark.parametrize("objective", ["expected", "cvar"])
+def test_the_search_follows_own_scenarios_against_the_intervals(criterion, objective):
+    def measure(schedule):
+        runs = ijsp.simulate(schedule, own, criterion=criterion)
+        return runs.mean if objective == "expected" else runs.cvar()
+
+    for seed in range(4):
+        shop = shops.partly_dated(shops.tiny_shop(seed), seed)
+        durations, due_dates = lognormal(shop, 6000, seed)
+        own = 3 * durations[:, ::-1], due_dates + 20
+        result = ijsp.solve(
+            shop, objective=objective, criterion=criterion, scenarios=own, threads=1
+        )
+        best = min(measure(ijsp.Schedule(shop, each)) for each in oracle.all_schedules(shop))
+        assert measure(result.schedule) == pytest.approx(best, rel=0.03, abs=0.02)
+        assert result.predicted == pytest.approx(best, rel=0.25, abs=0.1)
+        assert result.history[-1].value == pytest.approx(best, rel=0.25, abs=0.1)
+        assert result.status != "optimal"
+
+
+def test_the_prediction_comes_from_scenarios_that_the_search_never_saw():
+    """The costs are powers of two, so a sum of them tells which scenarios it has."""
+    own = 2.0 ** np.arange(8)[:, None], np.zeros((8, 1))
+    result = ijsp.solve(ijsp.Instance([[(0, 1)]], [9]), objective="expected", scenarios=own)
+    seen, unseen = round(6 * result.history[-1].value), round(2 * result.predicted)
+    assert (seen.bit_count(), unseen.bit_count(), seen | unseen) == (6, 2, 255)
+
+
+def test_the_size_of_the_searchs_sample_can_be_set():
+    """One scenario of a Latin hypercube is that of the midpoints."""
+    shop = ijsp.load("i-ft06")
+    result = ijsp.solve(shop, objective="expected", scenarios=1, max_evaluations=3000)
+    at_midpoints = ijsp.Schedule(shop.crisp(), result.schedule.sequence).tardiness
+    assert result.history[-1].value == at_midpoints.lower
+
+
+def test_triangular_draws_have_that_distribution():
+    durations, due_dates = ijsp.sample_scenarios(THREE_POINTS, 50_000, distribution="triangular")
+    for values, (lower, peak, upper) in zip(
+        durations.T, [(2, 3, 10), (3, 4, 5), (0.5, 0.5, 1.5)], strict=True
+    ):
+        wanted = stats.triang((peak - lower) / (upper - lower), lower, upper - lower)
+        assert stats.kstest(values, wanted.cdf).pvalue > 0.01
+        assert lower < values.min() < values.max() < upper
+    assert abs(np.corrcoef(durations.T)[0, 1]) < 0.02
+    assert (due_dates == [5, 8]).all()
+
+
+@each_criterion
+def test_triangular_lanes_execute_those_draws(path, criterion):
+    shop = shops.random_shop(8, 9)
+    jobs = [[(m, low, low + (up - low) / 3, up) for m, low, up in job] for job in shop.jobs]
+    shop = ijsp.Instance(jobs, shop.due_dates, shop.weights, shop.release_dates)
+    schedule, options = ijsp.Schedule(shop, shop.task_jobs), {"distribution": "triangular"}
+    own = ijsp.sample_scenarios(shop, 99, 4, **options)
+    found = ijsp.simulate(schedule, 99, 4, criterion=criterion, **options).costs
+    assert found == pytest.approx(oracle.executed(shop, schedule.sequence, criterion, *own), 1e-13)
+
+
+def test_the_likeliest_value_changes_nothing_by_default():
+    plain = ijsp.Instance(THREE_POINTS.jobs, THREE_POINTS.due_dates)
+    assert plain != THREE_POINTS == pickle.loads(pickle.dumps(THREE_POINTS))
+    costs = (ijsp.simulate(ijsp.Schedule(s, s.task_jobs)).costs for s in (plain, THREE_POINTS))
+    assert np.array_equal(*costs)
+    assert plain.likely_durations.tolist() == [6, 4, 1]
+    assert THREE_POINTS.widened(0.5).likely_durations.tolist() == [3, 4, 0.5]
+    assert THREE_POINTS.crisp() == plain.crisp()
+    assert ijsp.Instance([[(0, 0.1, 0.2, 0.3)]]) == ijsp.Instance([[(0, 0.1, 0.3)]])
+
+
+@pytest.mark.parametrize("task", [(0, 2, 1, 3), (0, 2, 4, 3), (0, 2, np.nan, 3), (0, (2, 9, 3))])
+def test_a_likeliest_value_outside_its_interval_is_refused(task):
+    with pytest.raises(ijsp.InputError, match="job 0, task 1: "):
+        ijsp.Instance([[(0, 1), task]])
+
+
+def test_the_search_follows_the_distribution():
+    """A is the shorter job by its likeliest duration, and the longer by its midpoint."""
+    shop = ijsp.Instance([[(0, 1, 1, 10)], [(0, 5)]])
+    for distribution, first, mean in ("uniform", 1, 15.5), ("triangular", 0, 13):
+        result = ijsp.solve(
+            shop, objective="expected", criterion="flow_time", distribution=distribution
+        )
+        assert result.schedule.sequence[0] == first
+        assert (result.predicted, result.history[-1].value) == pytest.approx((mean, mean), 0.01)
