@@ -53,6 +53,21 @@ INLINE vec add64(vec a, vec b) { return _mm256_add_epi64(a, b); }
 INLINE vec shift64(vec before, vec a) { return _mm256_permute2x128_si256(before, a, 0x21); }
 INLINE vec shift16(vec before, vec a) { return _mm256_alignr_epi8(a, shift64(before, a), 12); }
 INLINE vec shift32(vec before, vec a) { return _mm256_alignr_epi8(a, shift64(before, a), 8); }
+INLINE vec shift_down64(vec a, vec after) { return shift64(a, after); }
+INLINE vec shift_down16(vec a, vec after) { return _mm256_alignr_epi8(shift64(a, after), a, 4); }
+INLINE vec shift_down32(vec a, vec after) { return _mm256_alignr_epi8(shift64(a, after), a, 8); }
+INLINE vec replace16(vec a, vec old, vec b)
+{
+    return _mm256_blendv_epi8(a, b, _mm256_cmpeq_epi16(a, old));
+}
+INLINE vec replace32(vec a, vec old, vec b)
+{
+    return _mm256_blendv_epi8(a, b, _mm256_cmpeq_epi32(a, old));
+}
+INLINE vec replace64(vec a, vec old, vec b)
+{
+    return _mm256_blendv_epi8(a, b, _mm256_cmpeq_epi64(a, old));
+}
 INLINE vec keep16(vec kept, vec a, vec end, vec limit)
 {
     return _mm256_blendv_epi8(kept, a, _mm256_cmpeq_epi32(max16(end, limit), limit));
@@ -73,6 +88,7 @@ INLINE vec swap_words(vec a, int flip)
     if (flip == 1) return _mm256_shuffle_epi32(a, 0xb1);
     if (flip == 2) return _mm256_shuffle_epi32(a, 0x4e);
     if (flip == 3) return _mm256_shuffle_epi32(a, 0x1b);
+    if (flip == 4) return _mm256_permute2x128_si256(a, a, 1);
     return _mm256_permutevar8x32_epi32(a, _mm256_xor_si256(index, splat(flip)));
 }
 INLINE vec pick_words(vec a, vec b, int bit)

@@ -54,6 +54,21 @@ INLINE vec add64(vec a, vec b) { return _mm512_add_epi64(a, b); }
 INLINE vec shift16(vec before, vec a) { return _mm512_alignr_epi32(a, before, 15); }
 INLINE vec shift32(vec before, vec a) { return _mm512_alignr_epi32(a, before, 14); }
 INLINE vec shift64(vec before, vec a) { return _mm512_alignr_epi32(a, before, 12); }
+INLINE vec shift_down16(vec a, vec after) { return _mm512_alignr_epi32(after, a, 1); }
+INLINE vec shift_down32(vec a, vec after) { return _mm512_alignr_epi32(after, a, 2); }
+INLINE vec shift_down64(vec a, vec after) { return _mm512_alignr_epi32(after, a, 4); }
+INLINE vec replace16(vec a, vec old, vec b)
+{
+    return _mm512_mask_mov_epi16(a, _mm512_cmpeq_epi16_mask(a, old), b);
+}
+INLINE vec replace32(vec a, vec old, vec b)
+{
+    return _mm512_mask_mov_epi32(a, _mm512_cmpeq_epi32_mask(a, old), b);
+}
+INLINE vec replace64(vec a, vec old, vec b)
+{
+    return _mm512_mask_mov_epi64(a, _mm512_cmpeq_epi64_mask(a, old), b);
+}
 
 /* Compressing brings the first fit to the front, where a broadcast finds it. */
 #define KEEP_COMPRESSES

@@ -6,6 +6,8 @@
 #if defined(_MSC_VER) && !defined(__clang__)
 #define KERNEL static
 #define INLINE static __forceinline
+#define RARE static __declspec(noinline)
+#define SELDOM(condition) (condition)
 #define UNROLL
 #else
 #ifdef FEATURES
@@ -14,6 +16,8 @@
 #define KERNEL static
 #endif
 #define INLINE KERNEL inline __attribute__((always_inline, unused))
+#define RARE KERNEL __attribute__((noinline))
+#define SELDOM(condition) __builtin_expect(condition, 0)
 #define UNROLL _Pragma("GCC unroll 4")
 #endif
 

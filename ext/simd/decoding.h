@@ -2,17 +2,21 @@
  *
  * A machine's idle gaps lie in order in the lanes of alternating vectors, one
  * of gap starts and one of gap ends, with a gap's two bounds side by side. The
- * last gap ends at NEVER, so a task always fits; lanes after it hold NEVER.
+ * last gap ends at NEVER, so a task always fits.
+ *
+ * On a small shop the vectors hold all the gaps, and NEVER after them. On a
+ * larger one they are a window of the last gaps, since a task seldom fits an
+ * earlier one. Each new gap then pushes the first out, into a list. A gap
+ * that is too short for every task of the machine is not made at all.
  *
  * Sums of 16 bits saturate, which keeps all of this true, so that width is
  * also tried on shops whose worst schedules overflow it: a job that completes
  * at NEVER gives the overflow away. */
 #define GAPS (BYTES * 4 / BITS) /* per vector */
-/* Up to this many vectors per machine, testing them all costs less than the
- * mispredicted branches of finding out which ones matter. */
-#define MOST_UNROLLED 3
-/* With more, this many vectors of the last gaps are tested first. */
-#define WINDOW (GAPS >= 16 ? 2 : GAPS >= 8 ? 3 : 4)
+/* The vectors of gap starts in a window. */
+#define WINDOW (GAPS >= 4 ? 1 : GAPS >= 2 ? 2 : 4)
+/* Up to this many, holding all gaps costs less than keeping a window and a list. */
+#define MOST_UNROLLED 2
 
 typedef struct {
     TIME lower, upper;
@@ -24,6 +28,16 @@ typedef struct {
 } W(task);
 
 typedef struct {
+    W(pair) start, end;
+} W(gap);
+/* Follows a machine's window. */
+typedef struct {
+    W(pair) shortest; /* of the machine's durations, in each bound */
+    W(gap) *last;
+    W(gap) gaps[]; /* the first is no gap */
+} W(list);
+
+typedef struct {
     W(pair) *ready;  /* per entry; after a job's last task, its completion */
     W(pair) *starts; /* per position of the sequence */
     void *keys;
@@ -31,20 +45,19 @@ typedef struct {
     size_t size;
 } W(parts);
 
-/* The vectors of gap starts per machine, or 0 if each has its own number. */
+/* The vectors of gap starts per machine, or 0 if each has a window and a list. */
 INLINE size_t W(unrolled)(const ijsp_shop *shop)
 {
     size_t vectors = ((size_t)shop->most_tasks + GAPS - 1) / GAPS;
     return vectors <= MOST_UNROLLED ? vectors : 0;
 }
 
-/* A machine that is not unrolled has a vector for its count of tasks first, and
- * at least a window of gaps. */
 INLINE size_t W(first_vector)(const ijsp_shop *shop, size_t machine)
 {
     size_t unrolled = W(unrolled)(shop);
+    size_t fixed = 2 * WINDOW + (sizeof(W(list)) + 2 * sizeof(W(gap))) / BYTES + 2;
     return unrolled ? 2 * unrolled * machine
-                    : 2 * ((size_t)shop->first_slot[machine] / GAPS) + (1 + 2 * WINDOW) * machine;
+                    : (size_t)shop->first_slot[machine] * sizeof(W(gap)) / BYTES + fixed * machine;
 }
 
 INLINE W(parts) W(divide)(const ijsp_shop *shop, void *scratch)
@@ -61,20 +74,31 @@ INLINE W(parts) W(divide)(const ijsp_shop *shop, void *scratch)
 
 KERNEL size_t W(scratch_size)(const ijsp_shop *shop) { return W(divide)(shop, NULL).size; }
 
+/* The table has the entries, and then each machine's shortest durations. */
 KERNEL size_t W(table_size)(const ijsp_shop *shop)
 {
-    return ((size_t)shop->num_jobs + (size_t)shop->num_tasks) * sizeof(W(task));
+    return ((size_t)shop->num_jobs + (size_t)shop->num_tasks + (size_t)shop->num_machines) *
+           sizeof(W(task));
 }
 
 KERNEL void W(fill_table)(const ijsp_shop *shop, void *table)
 {
-    for (int32_t job = 0; job < shop->num_jobs; job++)
-        for (int32_t at = shop->first_task[job]; at < shop->first_task[job + 1]; at++) {
-            W(task) task = {
-                {(TIME)shop->duration[2 * at], (TIME)shop->duration[2 * at + 1]},
-                (uint32_t)(W(first_vector)(shop, (size_t)shop->machine[at]) * BYTES / 8)};
-            ((W(task) *)table)[at + job] = task;
-        }
+    W(task) *tasks = (W(task) *)table, *machines = tasks + shop->num_jobs + shop->num_tasks;
+    for (int32_t machine = 0; machine < shop->num_machines; machine++) {
+        W(task) unseen = {{NEVER, NEVER},
+                          (uint32_t)(W(first_vector)(shop, (size_t)machine) * BYTES / 8)};
+        machines[machine] = unseen;
+    }
+    for (int32_t at = 0; at < shop->num_tasks; at++) {
+        W(task) *machine = machines + shop->machine[at];
+        W(pair) duration = {(TIME)shop->duration[2 * at], (TIME)shop->duration[2 * at + 1]};
+        W(task) task = {duration, machine->gaps};
+        tasks[at + shop->job[at]] = task;
+        if (duration.lower < machine->duration.lower) machine->duration.lower = duration.lower;
+        if (duration.upper < machine->duration.upper) machine->duration.upper = duration.upper;
+        /* Gaps can then share a start, and split_window must keep them all. */
+        if (machine->duration.lower == 0) machine->duration.upper = 0;
+    }
 }
 
 INLINE vec W(never)(void)
@@ -102,17 +126,17 @@ INLINE vec W(inserted)(vec before, vec lanes, vec value)
     return W(min)(lanes, W(max)(W(shift)(before, lanes), value));
 }
 
-/* The start in the first gap that fits, among `count` vectors of gaps. */
-INLINE vec W(find)(const vec *gaps, size_t count, vec ready, vec duration)
+/* Among `count` vectors of gaps, the first that fits: the task's start there, or the gap's own. */
+INLINE vec W(find)(const vec *gaps, size_t count, vec ready, vec duration, int of_gap)
 {
     vec kept = W(never)();
     UNROLL
     for (size_t i = count; i-- > 0;) {
-        vec start = W(max)(load(gaps + 2 * i), ready);
+        vec start = W(max)(load(gaps + 2 * i), ready), wanted = of_gap ? load(gaps + 2 * i) : start;
 #ifdef KEEP_COMPRESSES
-        if (i == count - 1) kept = start; /* the last vector always has a fit */
+        if (i == count - 1) kept = wanted; /* the last vector always has a fit */
 #endif
-        kept = W(keep)(kept, start, W(add)(start, duration), load(gaps + 2 * i + 1));
+        kept = W(keep)(kept, wanted, W(add)(start, duration), load(gaps + 2 * i + 1));
     }
     return W(earliest)(kept);
 }
@@ -131,48 +155,100 @@ INLINE void W(split)(vec *gaps, size_t count, vec start, vec end)
     }
 }
 
-INLINE vec W(insert)(vec *gaps, size_t count, vec ready, vec duration)
+INLINE int W(holds)(W(pair) start, W(pair) duration, W(pair) end)
 {
-    vec start = W(find)(gaps, count, ready, duration);
-    W(split)(gaps, count, start, W(add)(start, duration));
+    return ((int64_t)start.lower + duration.lower <= end.lower) &
+           ((int64_t)start.upper + duration.upper <= end.upper);
+}
+
+/* Splits the gap of a window that begins at `from`. If what stays before the task is of use, the
+ * first gap moves to the list. Otherwise the gap only begins later. */
+INLINE void W(split_window)(vec *window, vec from, vec start, vec end)
+{
+    W(list) *list = (W(list) *)(window + 2 * WINDOW);
+    W(gap) *last = list->last;
+    W(pair) shortened;
+    vec needed = W(add)(from, W(pair_at)(&list->shortest));
+    /* Pushing 0 changes nothing, and no gap begins at NEVER. */
+    vec new_start = W(keep)(splat(0), end, needed, start);
+    vec new_end = W(keep)(splat(0), start, needed, start);
+    vec old_start = W(keep)(from, W(never)(), needed, start);
+    W(put)(&last[1].start, load(window));
+    W(put)(&last[1].end, W(min)(load(window + 1), start));
+    W(put)(&shortened, old_start);
+    list->last = last + (shortened.lower == NEVER);
+    UNROLL
+    for (size_t i = 0; i < WINDOW; i++) {
+        vec starts = load(window + 2 * i), ends = load(window + 2 * i + 1);
+        vec next_starts = i + 1 < WINDOW ? load(window + 2 * i + 2) : W(never)();
+        vec next_ends = i + 1 < WINDOW ? load(window + 2 * i + 3) : W(never)();
+        store(window + 2 * i, W(max)(W(replace)(starts, old_start, end),
+                                     W(min)(W(shift_down)(starts, next_starts), new_start)));
+        store(window + 2 * i + 1, W(max)(ends, W(min)(W(shift_down)(ends, next_ends), new_end)));
+    }
+}
+
+/* Books the first gap of the list that holds a task, if there is one, and writes its start. */
+RARE int W(insert_in_list)(W(list) *list, W(pair) ready, W(pair) duration, W(pair) *start)
+{
+    /* Steps that double, and then halve, find the last gap that ends too early. */
+    int64_t earliest_end = (int64_t)ready.upper + duration.upper;
+    ptrdiff_t at = list->last - list->gaps, step = 1;
+    for (; at > step && list->gaps[at - step].end.upper >= earliest_end; step *= 2) at -= step;
+    while (step /= 2) at -= at > step && list->gaps[at - step].end.upper >= earliest_end ? step : 0;
+
+    for (W(gap) *gap = list->gaps + (at ? at : 1); gap <= list->last; gap++) {
+        W(pair) from = {ready.lower > gap->start.lower ? ready.lower : gap->start.lower,
+                        ready.upper > gap->start.upper ? ready.upper : gap->start.upper};
+        if (!W(holds)(from, duration, gap->end)) continue;
+        W(gap) before = {gap->start, from};
+        W(gap) after = {{(TIME)(from.lower + duration.lower), (TIME)(from.upper + duration.upper)},
+                        gap->end};
+        int keeps_before = W(holds)(before.start, list->shortest, before.end);
+        int keeps_after = W(holds)(after.start, list->shortest, after.end);
+        int kept = keeps_before + keeps_after;
+        if (kept != 1) memmove(gap + kept, gap + 1, (size_t)(list->last - gap) * sizeof *gap);
+        list->last += kept - 1;
+        if (keeps_before) *gap++ = before;
+        if (keeps_after) *gap = after;
+        *start = from;
+        return 1;
+    }
+    return 0;
+}
+
+/* Returns the start of a task on a machine with a window. */
+INLINE vec W(insert_in_window)(vec *window, const W(pair) *ready, const W(pair) *duration)
+{
+    W(list) *list = (W(list) *)(window + 2 * WINDOW);
+    W(pair) in_list;
+    if (SELDOM(list->last->end.upper >= (int64_t)ready->upper + duration->upper) &&
+        W(insert_in_list)(list, *ready, *duration, &in_list))
+        return W(pair_at)(&in_list);
+    vec from = W(find)(window, WINDOW, W(pair_at)(ready), W(pair_at)(duration), 1);
+    vec start = W(max)(from, W(pair_at)(ready));
+    W(split_window)(window, from, start, W(add)(start, W(pair_at)(duration)));
     return start;
 }
 
-/* Whether all gaps before a vector of gaps end too early for a task. */
-INLINE int W(too_early)(const vec *gaps, const W(pair) *ready, const W(pair) *duration)
+INLINE void W(clear)(const ijsp_shop *shop, const W(task) *tasks, W(parts) parts, int unrolled)
 {
-    W(pair) end;
-    memcpy(&end, (const W(pair) *)gaps - 1, sizeof end);
-    return end.upper < (int64_t)ready->upper + duration->upper;
-}
-
-/* Inserts on a machine with many tasks, where most go into one of the last gaps. */
-INLINE vec W(insert_counted)(vec *machine, const W(pair) *ready, const W(pair) *duration)
-{
-    uint32_t booked;
-    memcpy(&booked, machine, sizeof booked);
-    booked++;
-    memcpy(machine, &booked, sizeof booked);
-    vec *gaps = machine + 1;
-    size_t used = booked / GAPS + 1, first = used > WINDOW ? used - WINDOW : 0;
-    if ((first == 0) | W(too_early)(gaps + 2 * first, ready, duration))
-        return W(insert)(gaps + 2 * first, WINDOW, W(pair_at)(ready), W(pair_at)(duration));
-    size_t span = first;
-    for (first = 0; span > 2 * WINDOW; span -= span / 2)
-        first += W(too_early)(gaps + 2 * (first + span / 2), ready, duration) ? span / 2 : 0;
-    return W(insert)(gaps + 2 * first, used - first, W(pair_at)(ready), W(pair_at)(duration));
-}
-
-INLINE void W(clear)(const ijsp_shop *shop, W(parts) parts, int unrolled)
-{
-    vec *gaps = (vec *)parts.gaps;
-    size_t num_machines = (size_t)shop->num_machines;
-    for (size_t machine = 0, first = 0, last; machine < num_machines; machine++, first = last) {
-        last = unrolled > 0 ? first + 2 * (size_t)unrolled : W(first_vector)(shop, machine + 1);
-        if (unrolled <= 0) store(gaps + first++, splat(0));
-        if (unrolled < 0) continue;
-        store(gaps + first, W(shift)(splat(0), W(never)()));
-        for (size_t i = 1; i < last - first; i++) store(gaps + first + i, W(never)());
+    const W(task) *machines = tasks + shop->num_jobs + shop->num_tasks;
+    for (int32_t machine = 0; machine < shop->num_machines; machine++) {
+        vec *gaps = (vec *)(parts.gaps + machines[machine].gaps);
+        if (unrolled > 0) {
+            store(gaps, W(shift)(splat(0), W(never)()));
+            for (int i = 1; i < 2 * unrolled; i++) store(gaps + i, W(never)());
+        } else if (unrolled == 0) {
+            /* All but the last gap begin and end at 0. */
+            W(list) *list = (W(list) *)(gaps + 2 * WINDOW);
+            for (int i = 0; i < 2 * WINDOW - 1; i++) store(gaps + i, splat(0));
+            store(gaps + 2 * WINDOW - 1, W(shift_down)(splat(0), W(never)()));
+            list->shortest = machines[machine].duration;
+            list->last = list->gaps;
+            memset(list->gaps, 0, sizeof(W(gap)));
+        } else
+            store(gaps, splat(0));
     }
 }
 
@@ -189,7 +265,7 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
         parts[k] = W(divide)(shop, work[k].scratch);
         entries[k] = work[k].entries;
         work[k].entries[num_tasks] = 0;
-        W(clear)(shop, parts[k], unrolled);
+        W(clear)(shop, tasks, parts[k], unrolled);
     }
     /* Each machine is looked up one turn ahead, off the chain of dependent work. */
     uint32_t next_gaps[2];
@@ -206,9 +282,9 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
             next_gaps[k] = tasks[(uint32_t)entries[k][position + 1]].gaps;
             duration[k] = W(pair_at)(&task->duration);
             if (unrolled > 0)
-                start[k] = W(find)(machine[k], (size_t)unrolled, W(pair_at)(ready), duration[k]);
+                start[k] = W(find)(machine[k], (size_t)unrolled, W(pair_at)(ready), duration[k], 0);
             else if (unrolled == 0)
-                start[k] = W(insert_counted)(machine[k], ready, &task->duration);
+                start[k] = W(insert_in_window)(machine[k], ready, &task->duration);
             else
                 start[k] = W(max)(W(pair_at)(ready), W(pair_at)(machine[k]));
         }
@@ -230,13 +306,12 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
         W(place_tasks)(shop, tasks, work, count, unrolled);                                        \
     }
 PLACER(append, 1, -1)
-PLACER(insert_many, 1, 0)
+PLACER(one_in_window, 1, 0)
+PLACER(two_in_window, 2, 0)
 PLACER(one_in_1_, 1, 1)
 PLACER(one_in_2_, 1, 2)
-PLACER(one_in_3_, 1, 3)
 PLACER(two_in_1_, 2, 1)
 PLACER(two_in_2_, 2, 2)
-PLACER(two_in_3_, 2, 3)
 
 KERNEL void W(prepare)(const ijsp_shop *shop, void *scratch)
 {
@@ -251,11 +326,11 @@ KERNEL void W(decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *
                       int insertion)
 {
     typedef void placer(const ijsp_shop *, const W(task) *, const ijsp_lane_work *);
-    static placer *const singly[] = {W(insert_many), W(one_in_1_), W(one_in_2_), W(one_in_3_)};
-    static placer *const in_step[] = {NULL, W(two_in_1_), W(two_in_2_), W(two_in_3_)};
+    static placer *const singly[] = {W(one_in_window), W(one_in_1_), W(one_in_2_)};
+    static placer *const in_step[] = {W(two_in_window), W(two_in_1_), W(two_in_2_)};
     const int32_t *first_task = shop->first_task;
     size_t unrolled = W(unrolled)(shop), num_jobs = (size_t)shop->num_jobs;
-    if (insertion && unrolled && count == 2)
+    if (insertion && count == 2)
         in_step[unrolled](shop, (const W(task) *)table, work);
     else
         for (int k = 0; k < count; k++)

@@ -75,6 +75,22 @@ INLINE vec shift64(vec before, vec a)
     (void)a;
     return before;
 }
+INLINE vec shift_down16(vec a, vec after) { return vextq_s32(a, after, 1); }
+INLINE vec shift_down32(vec a, vec after) { return vextq_s32(a, after, 2); }
+INLINE vec shift_down64(vec a, vec after)
+{
+    (void)a;
+    return after;
+}
+INLINE vec replace16(vec a, vec old, vec b)
+{
+    return vbslq_s32(vreinterpretq_u32_u16(vceqq_u16(AS16(a), AS16(old))), b, a);
+}
+INLINE vec replace32(vec a, vec old, vec b) { return vbslq_s32(vceqq_s32(a, old), b, a); }
+INLINE vec replace64(vec a, vec old, vec b)
+{
+    return vbslq_s32(vreinterpretq_u32_u64(vceqq_s64(AS64(a), AS64(old))), b, a);
+}
 INLINE vec keep16(vec kept, vec a, vec end, vec limit)
 {
     return vbslq_s32(vceqq_s32(max16(end, limit), limit), a, kept);

@@ -7,6 +7,9 @@
  *   putNN(to, a)          stores the first pair
  *   addNN(a, b)           saturates at 16 bits and wraps otherwise
  *   shiftNN(before, a)    a's pairs one place up, behind the last of `before`
+ *   shift_downNN(a, after)
+ *                         a's pairs one place down, before the first of `after`
+ *   replaceNN(a, old, b)  a's lanes, but b's where they equal old's
  *   keepNN(kept, a, end, limit)
  *                         replaces the pairs of `kept` by those of a where both
  *                         bounds of `end` are at most `limit`; if the layer
