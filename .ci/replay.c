@@ -62,7 +62,8 @@ static void check_decoder(const ijsp_lane_decoder *lanes, const ijsp_shop *shop,
 }
 
 static void check_simulation(const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
-                             int64_t scenarios, const double *costs, const int64_t *late)
+                             int64_t scenarios, int is_triangular, const double *costs,
+                             const int64_t *late)
 {
     int32_t items = shop->num_tasks + shop->num_jobs;
     uint64_t stream = ijsp_mix(IJSP_GOLDEN); /* of the seed 0 */
@@ -75,9 +76,13 @@ static void check_simulation(const ijsp_path *path, const ijsp_shop *shop, const
                 job = is_task ? shop->job[item] : i - shop->num_tasks;
         double lower = is_task ? (double)shop->duration[2 * item] : shop->due[2 * job];
         double upper = is_task ? (double)shop->duration[2 * item + 1] : shop->due[2 * job + 1];
-        ijsp_draw draw = {lower, (upper - lower) / 4294967296.0,
-                          ijsp_random_bits(stream, (uint32_t)item), job,
-                          is_task ? shop->machine[item] : 0};
+        ijsp_draw draw = {.lower = lower,
+                          .step = (upper - lower) / 4294967296.0,
+                          .key = ijsp_random_bits(stream, (uint32_t)item),
+                          .is_triangular = is_task && is_triangular,
+                          .job = job,
+                          .machine = is_task ? shop->machine[item] : 0};
+        if (draw.is_triangular) draw.step = draw.second_step = (upper - lower) / 2 / 65536;
         draws[i] = draw;
     }
     path->simulate(shop, draws, stream, 0, scenarios, aligned(ijsp_simulation_scratch(shop)), found,
@@ -147,13 +152,18 @@ int main(int argc, char **argv)
                     check_decoder(path->decoder[width], &shop, tasks, insertion, starts, own);
             }
             for (int32_t bits = 16; bits <= 32; bits *= 2) check_annealer(path, &shop, tasks, bits);
-            const double *costs = next();
-            check_simulation(path, &shop, tasks, sizes[6], costs, next());
+            for (int is_triangular = 0; is_triangular < 2; is_triangular++) {
+                const double *costs = next();
+                check_simulation(path, &shop, tasks, sizes[6], is_triangular, costs, next());
+            }
 
             float found[IJSP_BLOCK],
                 *rows = aligned(4 * IJSP_BLOCK * (size_t)(sizes[0] + sizes[1]));
             path->execute(&shop, tasks, next(), rows, found);
             expect(found, next(), sizeof found, "a block of stored scenarios", &shop);
+            double doubles[IJSP_DOUBLE_BLOCK];
+            path->execute_doubles(&shop, tasks, next(), (double *)rows, doubles);
+            expect(doubles, next(), sizeof doubles, "a block of stored doubles", &shop);
         }
         fclose(cases);
         printf("%s: %d comparisons so far, %d failed\n", path->name, checks, failures);

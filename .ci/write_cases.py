@@ -46,19 +46,19 @@ def case(jobs: int, width: int, zeros: bool) -> Iterator[np.ndarray]:
     for decoder in "append", "insertion":
         schedule = ijsp.Evaluator(shop, decoder).decode(sequence)
         yield from (schedule.starts[tasks].astype(np.int64), schedule.sequence)
-    runs = ijsp.simulate(ijsp.Schedule(shop, sequence), SCENARIOS, criterion=name)
-    yield from (runs.costs, np.rint(runs.late_probabilities * SCENARIOS).astype(np.int64))
+    appended = ijsp.Schedule(shop, sequence)
+    for distribution in "uniform", "triangular":
+        runs = ijsp.simulate(appended, SCENARIOS, criterion=name, distribution=distribution)
+        yield from (runs.costs, np.rint(runs.late_probabilities * SCENARIOS).astype(np.int64))
 
-    block = (
-        np.random.default_rng(jobs)
-        .integers(0, 9, (64, shop.num_tasks + shop.num_jobs))
-        .astype(np.float32)
-    )
-    yield np.ascontiguousarray(block.T)
-    late = oracle.execute(shop, sequence, *np.hsplit(block, [shop.num_tasks]), np.float32)
-    charges = (np.sign(late) if name == "late_jobs" else late) * shop.weights.astype(np.float32)
-    fold = np.maximum if name == "max_tardiness" else np.add
-    yield fold.accumulate(charges, axis=1)[:, -1].copy()
+    for lanes, real in (64, np.float32), (32, np.float64):
+        size = lanes, shop.num_tasks + shop.num_jobs
+        block = np.random.default_rng(jobs).integers(0, 9, size).astype(real)
+        yield np.ascontiguousarray(block.T)
+        late = oracle.execute(shop, sequence, *np.hsplit(block, [shop.num_tasks]), real)
+        charges = (np.sign(late) if name == "late_jobs" else late) * shop.weights.astype(real)
+        fold = np.maximum if name == "max_tardiness" else np.add
+        yield fold.accumulate(charges, axis=1)[:, -1].copy()
 
 
 def main() -> None:

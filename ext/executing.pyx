@@ -53,7 +53,9 @@ cdef void execute(
     cdef real_t *machine_end
     cdef const real_t *drawn
     cdef real_t lateness, weight
-    cdef Py_ssize_t job, position, lane, lanes = IJSP_BLOCK * sizeof(float) // sizeof(real_t)
+    cdef Py_ssize_t job, position, lane, lanes = IJSP_BLOCK
+    if real_t is double:
+        lanes = IJSP_DOUBLE_BLOCK
     if path != NULL:
         if real_t is float:
             path.execute(shop, tasks, block, scratch, costs)

@@ -222,3 +222,25 @@ def test_threads_give_the_same_values_and_the_same_first_error():
 def test_an_evaluator_pickles():
     clone = pickle.loads(pickle.dumps(ijsp.Evaluator(shops.two_jobs(), "append")))
     assert (clone.decoder, clone.evaluate([0, 0, 1, 1])) == ("append", (3, 8))
+
+
+@pytest.mark.parametrize("scale", [1, 1000, 10**10])
+@pytest.mark.parametrize("shortest", [(0, 0), (0, 2), (1, 1), (4, 6)])
+def test_gaps_that_leave_the_window_are_still_filled(path, scale, shortest):
+    """Jobs that come late in the sequence, and are ready early, reach far back."""
+    random = np.random.default_rng(sum(shortest))
+
+    def task():
+        lower = shortest[0] + int(random.integers(0, 4) ** 2)
+        upper = max(lower, shortest[1]) + int(random.integers(0, 3))
+        return int(random.integers(3)), scale * lower, scale * upper
+
+    jobs = [[task() for _ in range(random.integers(1, 7))] for _ in range(60)] + [[(3, 1)]]
+    shop = ijsp.Instance(jobs, release_dates=scale * random.integers(0, 400, 61))
+    rows = [shop.task_jobs, *shops.sequences(shop, 2)]
+    rows.append(ijsp.Schedule(shop, rows[-1]).sequence)
+    evaluator, last_tasks = ijsp.Evaluator(shop), shop.first_tasks[1:] - 1
+    for row, completions in zip(rows, evaluator.completions_batch(rows), strict=True):
+        starts, ends = oracle.task_times(shop, row)
+        assert evaluator.decode(row).starts.tolist() == starts.tolist()
+        assert completions.tolist() == ends[last_tasks].tolist()

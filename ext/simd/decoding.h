@@ -191,13 +191,13 @@ INLINE void W(split_window)(vec *window, vec from, vec start, vec end)
 /* Books the first gap of the list that holds a task, if there is one, and writes its start. */
 RARE int W(insert_in_list)(W(list) *list, W(pair) ready, W(pair) duration, W(pair) *start)
 {
-    /* Steps that double, and then halve, find the last gap that ends too early. */
-    int64_t earliest_end = (int64_t)ready.upper + duration.upper;
-    ptrdiff_t at = list->last - list->gaps, step = 1;
-    for (; at > step && list->gaps[at - step].end.upper >= earliest_end; step *= 2) at -= step;
-    while (step /= 2) at -= at > step && list->gaps[at - step].end.upper >= earliest_end ? step : 0;
+    /* Steps that double, and then halve, go back over the gaps that end late enough. */
+    ptrdiff_t at = list->last - list->gaps + 1, step = 1;
+    for (; at > step && W(holds)(ready, duration, list->gaps[at - step].end); step *= 2) at -= step;
+    while (step /= 2)
+        at -= at > step && W(holds)(ready, duration, list->gaps[at - step].end) ? step : 0;
 
-    for (W(gap) *gap = list->gaps + (at ? at : 1); gap <= list->last; gap++) {
+    for (W(gap) *gap = list->gaps + at; gap <= list->last; gap++) {
         W(pair) from = {ready.lower > gap->start.lower ? ready.lower : gap->start.lower,
                         ready.upper > gap->start.upper ? ready.upper : gap->start.upper};
         if (!W(holds)(from, duration, gap->end)) continue;

@@ -17,7 +17,6 @@ KERNEL void EXECUTE(const ijsp_shop *shop, const int32_t *tasks, const REAL *blo
         size_t task = (size_t)tasks[position];
         REAL *job = scratch + (size_t)jobs[task] * LANES;
         REAL *machine = machine_ends + (size_t)machines[task] * LANES;
-        UNROLL
         for (size_t lane = 0; lane < LANES; lane += step) {
             rvec start = rmax(rload(job + lane), rload(machine + lane));
             rvec end = radd(start, rload(block + task * LANES + lane));
@@ -28,7 +27,6 @@ KERNEL void EXECUTE(const ijsp_shop *shop, const int32_t *tasks, const REAL *blo
     for (size_t job = 0; job < num_jobs; job++) {
         const REAL *end = scratch + job * LANES, *due = block + (num_tasks + job) * LANES;
         rvec weight = rsplat((REAL)shop->weight[job]), fixed = rsplat((REAL)shop->due[2 * job]);
-        UNROLL
         for (size_t lane = 0; lane < LANES; lane += step) {
             rvec date = shop->has_fixed_dates ? fixed : rload(due + lane);
             rvec lateness = rsubtract(rload(end + lane), date);

@@ -21,15 +21,15 @@ class Parameters:
     leaning: float = 0.95
     #: The share of the work that anneals with prices, in a shop of one window and of several.
     #: More moves whole jobs farther, and leaves less for packing them tightly.
-    pricing: tuple[float, float] = 0.3, 0.7
+    pricing: tuple[float, float] = 0.6, 0.85
     #: Its first temperature. More leaves the given sequence behind.
     pricing_heat: float = 0.2
     #: With fewer sweeps than this, the heat shrinks in proportion, since it could not be undone.
-    settling_sweeps: int = 100
+    settling_sweeps: int = 60
     #: The first and the last temperature in windows. More rebuilds them, and less only polishes.
-    window_heat: tuple[float, float] = 0.4, 0.04
+    window_heat: tuple[float, float] = 0.7, 0.07
     #: The sweeps that repair one kick. Fewer allow more kicks, and judge them less fairly.
-    kick_sweeps: int = 12
+    kick_sweeps: int = 8
     #: The most sweeps of one pass, after which gaps are filled and prices renewed.
     pass_sweeps: int = 72
 
