@@ -6,10 +6,8 @@ import numpy as np
 cdef class Shop:
     """Keeps its own copy of every array, so nothing can change under a kernel."""
 
-    def __cinit__(
-        self, first_task, machine, duration, release, due, weight, time_unit, cost_unit, criterion,
-        peak,
-    ):
+    def __cinit__(self, first_task, machine, ticks):
+        duration, release = ticks.durations, ticks.release_dates
         loads = np.bincount(machine)
         self.first_task = np.array(first_task, dtype=np.int32)
         self.first_slot = np.concatenate([[0], np.cumsum(loads)]).astype(np.int32)
@@ -17,10 +15,10 @@ cdef class Shop:
         self.task_job = np.arange(len(release), dtype=np.int32).repeat(np.diff(first_task))
         self.duration = np.array(duration, dtype=np.int64, order="C")
         self.release = np.array(release, dtype=np.int64)
-        self.due = np.array(due, dtype=np.float64, order="C")
-        self.weight = np.array(weight, dtype=np.float64)
-        self.time_unit = Unit(time_unit[0], time_unit[1])
-        self.cost_unit = Unit(cost_unit[0], cost_unit[1])
+        self.due = np.array(ticks.due_dates, dtype=np.float64, order="C")
+        self.weight = np.array(ticks.weights, dtype=np.float64)
+        self.time_unit = Unit(ticks.time_unit.numerator, ticks.time_unit.denominator)
+        self.cost_unit = Unit(ticks.cost_unit.numerator, ticks.cost_unit.denominator)
 
         upper = duration[:, 1]
         self.horizon = upper.sum() + release.max()
@@ -41,12 +39,12 @@ cdef class Shop:
         self.data.release = &self.release[0]
         self.data.due = &self.due[0, 0]
         self.data.weight = &self.weight[0]
-        if peak is not None:
-            self.peak = np.array(peak, dtype=np.float64)
+        if ticks.peaks is not None:
+            self.peak = np.array(ticks.peaks, dtype=np.float64)
             self.data.peak = &self.peak[0]
-        self.data.has_fixed_dates = criterion.date != "due"
-        self.data.counts_jobs = criterion.counts_jobs
-        self.data.takes_largest = criterion.takes_largest
+        self.data.has_fixed_dates = ticks.criterion.date != "due"
+        self.data.counts_jobs = ticks.criterion.counts_jobs
+        self.data.takes_largest = ticks.criterion.takes_largest
 
     def tasks_of(self, const int32_t[::1] sequence not None):
         """The task that each gene stands for, or None if the sequence is wrong."""

@@ -160,7 +160,11 @@ def executed(
     bounds = schedule.tardiness if criterion == criteria.TARDINESS else schedule.cost(name)
     predicted = bounds.midpoint if predicted is None else predicted
     costs, late = np.empty(source.size), np.zeros(instance.num_jobs)
-    appender, due = compiled(instance, criterion).appender, compiled(instance).ticks.due_dates
+    shop = compiled(instance, criterion)
+    appender, due = (
+        shop.appender,
+        (shop if criterion.date == "due" else compiled(instance)).ticks.due_dates,
+    )
     lock = threading.Lock()
 
     def run(block: slice) -> None:

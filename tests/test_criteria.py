@@ -120,3 +120,14 @@ def test_an_unknown_criterion_is_refused_with_the_known_ones():
     for call in calls:
         with pytest.raises(ijsp.InputError, match=r"one of tardiness, makespan, .* not 'cmax'"):
             call()
+
+
+def test_rounding_to_ticks_makes_no_job_late():
+    """These durations fit no common tick."""
+    durations = np.random.default_rng(0).random(40)
+    shop = ijsp.Instance([[(job, time)] for job, time in enumerate(durations)], durations)
+    schedule = ijsp.Schedule(shop, shop.task_jobs)
+    assert schedule.cost("late_jobs") == (0, 0)
+    assert not ijsp.simulate(schedule, criterion="late_jobs").costs.any()
+    sooner = ijsp.Instance(shop.jobs, durations - 1e-9)
+    assert ijsp.Schedule(sooner, shop.task_jobs).cost("late_jobs") == (40, 40)

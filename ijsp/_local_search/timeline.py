@@ -20,10 +20,12 @@ class Timeline:
         job_work = np.add.reduceat(ticks.durations[:, 1], shop.first_tasks[:-1])
         order = np.argsort(ticks.release_dates, kind="stable")
         self._old, work = ticks.release_dates[order], np.cumsum(job_work[order])
+        pauses = np.diff(self._old)
         #: From each release to the next, or to the latest possible end.
-        spans = np.minimum(np.diff(self._old), work[:-1]) if cuts else np.diff(self._old)
-        self._spans = np.append(spans, work[-1])
-        self._new = np.cumsum(self._spans) - self._spans
+        self._spans = np.append(np.minimum(pauses, work[:-1]) if cuts else pauses, work[-1])
+        # A tick of each cut stays, or waiting it out would cost a job of no duration nothing.
+        steps = self._spans[:-1] + (self._spans[:-1] < pauses)
+        self._new = np.append(0, np.cumsum(steps))
         self.release_dates = np.empty_like(self._new)
         self.release_dates[order] = self._new
         self._old_release_dates = ticks.release_dates
@@ -41,7 +43,7 @@ class Timeline:
         due = self.due_dates(ticks.due_dates)
         if ticks.criterion.counts_jobs:
             is_lost = unhindered(original)[:, ::-1] > ticks.due_dates
-            due = np.where(is_lost, self._spans.sum(), due)
+            due = np.where(is_lost, self._new[-1] + self._spans[-1], due)
         elif not ticks.criterion.takes_largest:
             due = np.maximum(due, releases[:, None])
         return original.with_ticks(ticks._replace(release_dates=releases, due_dates=due))

@@ -1,11 +1,19 @@
 """Lower bounds that take no search."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
-from ijsp._model.types import Floats
+from ijsp._model.types import Floats, frozen
 from ijsp._native import floors
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.ticks import NEVER
+
+#: Bisection looks at no more tasks than this in all, which takes some milliseconds.
+_BISECTED_TASKS = 200_000
+#: It also stops long before the rounding of floats could decide.
+_MOST_BISECTIONS = 30
+_floors: WeakKeyDictionary[CompiledShop, Floats] = WeakKeyDictionary()
 
 
 def unhindered(shop: CompiledShop) -> Floats:
@@ -16,23 +24,40 @@ def unhindered(shop: CompiledShop) -> Floats:
 
 def floor(shop: CompiledShop) -> Floats:
     """A cost for each bound, in units of cost. No schedule is below it in either."""
-    cost = np.array(floors.cost_of(shop.shop, unhindered(shop)))
-    if shop.ticks.criterion.takes_largest:
-        cost = np.maximum(cost, [_of_machines(shop, bound) for bound in (0, 1)])
+    if (cost := _floors.get(shop)) is None:
+        cost = np.array(floors.cost_of(shop.shop, unhindered(shop)))
+        if shop.ticks.criterion.takes_largest:
+            cost = np.maximum(cost, [_of_machines(shop, bound) for bound in (0, 1)])
+        _floors[shop] = frozen(cost)
     return cost
 
 
 def _of_machines(shop: CompiledShop, bound: int) -> float:
     """The least that the largest charge can be, because of any one machine's work."""
     ticks, firsts = shop.ticks, shop.first_tasks
-    dates = np.where(ticks.weights > 0, ticks.due_dates[:, 1 - bound], NEVER)
-    if (dates >= NEVER).all():
+    counts = (ticks.weights > 0) & (ticks.due_dates[:, 1 - bound] < NEVER)
+    if not counts.any():
         return 0
+    dates = np.where(counts, ticks.due_dates[:, 1 - bound], NEVER)
+    weights = np.where(counts, ticks.weights, ticks.weights[counts][0])
     jobs, work = np.arange(len(dates)).repeat(np.diff(firsts)), ticks.durations[:, bound]
     done = np.append(0, np.cumsum(work))
     heads = done[:-1] + (ticks.release_dates - done[firsts[:-1]])[jobs]
     tails = done[firsts[1:]][jobs] - done[1:]
     order = np.lexsort((heads, shop.machines))
     heads, work, tails, jobs = (values[order] for values in (heads, work, tails, jobs))
-    lateness = floors.least_lateness(shop.shop, heads, work, tails, dates[jobs])
-    return float(ticks.weights[dates < NEVER].min() * max(lateness, 0))
+
+    def lateness(cost: float) -> float:
+        """How long some job must end after the date up to which it costs no more than that."""
+        allowed = (dates + cost / weights)[jobs]
+        return floors.least_lateness(shop.shop, heads, work.copy(), tails, allowed)
+
+    # Which job is the late one is not known, so bisection closes in from both weights.
+    least, most = max(lateness(0), 0) * np.array([weights.min(), weights.max()])
+    step = 0 if (dates % 1).any() or (weights % 1).any() or most > 2**50 else 1
+    for _ in range(min(_BISECTED_TASKS // len(jobs), _MOST_BISECTIONS)):
+        if least >= most:
+            break
+        middle = (least + most) // 2 if step else (least + most) / 2
+        least, most = (middle + step, most) if lateness(middle) > 0 else (least, middle)
+    return float(least)

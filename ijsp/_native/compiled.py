@@ -23,7 +23,7 @@ class CompiledShop:
 
     @cached_property
     def shop(self) -> Shop:
-        return Shop(self.first_tasks, self.machines, *self.ticks)
+        return Shop(self.first_tasks, self.machines, self.ticks)
 
     @cached_property
     def horizon(self) -> int:

@@ -1,18 +1,6 @@
-from ijsp._model.criteria import Criterion
-from ijsp._model.types import Floats, Genes, Integers
+from ijsp._model.types import Genes, Integers
+from ijsp._native.ticks import Ticks
 
 class Shop:
-    def __init__(
-        self,
-        first_task: Integers,
-        machine: Integers,
-        duration: Integers,
-        release: Integers,
-        due: Floats,
-        weight: Floats,
-        time_unit: tuple[int, int],
-        cost_unit: tuple[int, int],
-        criterion: Criterion,
-        peak: Floats | None,
-    ) -> None: ...
+    def __init__(self, first_task: Integers, machine: Integers, ticks: Ticks) -> None: ...
     def tasks_of(self, sequence: Genes) -> Genes | None: ...

@@ -40,6 +40,8 @@ class Ticks(NamedTuple):
     weights: Floats
     time_unit: Unit
     cost_unit: Unit
+    #: The most by which the rounding to ticks can delay an end.
+    rounding: float = 0
     criterion: Criterion = TARDINESS
     #: The likeliest durations, or None for the midpoints. They have no say in the tick.
     peaks: Floats | None = None
@@ -52,6 +54,8 @@ class Ticks(NamedTuple):
         if not criterion.is_weighted:
             weights, (numerator, denominator) = np.ones_like(weights), self.time_unit
         if criterion.counts_jobs:
+            # A job must not turn late by the rounding of its times.
+            dates["due"] = self.due_dates + self.rounding
             numerator *= self.time_unit.denominator
             denominator *= self.time_unit.numerator
         return self._replace(
@@ -93,6 +97,7 @@ def to_ticks(durations: Floats, release_dates: Floats, due_dates: Floats, weight
     due_dates = np.where(is_dated, due_dates, 0)
     time = _time_unit(durations, release_dates, due_dates)
     weight = _common_unit(weights) or Unit(1, 1)
+    rounded = sum(int(np.count_nonzero(time.ticks(t) % 1)) for t in (durations, release_dates))
     return Ticks(
         durations=np.rint(time.ticks(durations)).astype(np.int64),
         release_dates=np.rint(time.ticks(release_dates)).astype(np.int64),
@@ -102,4 +107,5 @@ def to_ticks(durations: Floats, release_dates: Floats, due_dates: Floats, weight
         cost_unit=_reduced(
             time.numerator * weight.numerator, time.denominator * weight.denominator
         ),
+        rounding=rounded / 2,
     )

@@ -183,6 +183,8 @@ def _in_turn(
     for goal in goals:
         share = 1 if goal == goals[-1] else _FIRST_SHARE
         run.time_limit, run.max_evaluations = share * seconds, share * evaluations
+        if unproven is not None and run.time_left() <= 0:
+            break
         run.take_up(goal)
         minimise(run)
         if run.status == "stopped" and goal != goals[-1]:

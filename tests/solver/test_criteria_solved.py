@@ -168,3 +168,10 @@ def test_a_long_pause_between_releases_still_counts_for_the_makespan():
     jobs = [*ijsp.load("ft06").jobs, *ijsp.load("ft06").jobs]
     shop = ijsp.Instance(jobs, release_dates=[0] * 6 + [10**6] * 6)
     assert ijsp.solve(shop).cost == (10**6 + 55, 10**6 + 55)
+
+
+@pytest.mark.parametrize("criterion", ["tardiness", "late_jobs", "flow_time"])
+def test_a_job_of_no_duration_does_not_wait_for_a_far_release(criterion):
+    shop = ijsp.Instance([[(1, 0), (0, 0)], [(0, 0)]], [1, None], release_dates=[0, 10**6])
+    result = ijsp.solve(shop, criterion=criterion, warm_start=[1, 0, 0])
+    assert (result.cost, result.status) == ((0, 0), "optimal")

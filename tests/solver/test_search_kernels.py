@@ -165,5 +165,5 @@ def test_the_timeline_cuts_out_what_no_work_can_fill():
     )
     ticks = compiled(shop).ticks
     timeline = Timeline(compiled(shop))
-    assert timeline.release_dates.tolist() == [0, 2, 9]
-    assert timeline.due_dates(ticks.due_dates).tolist() == [[1, 9], [3, 3], [4, 10]]
+    assert timeline.release_dates.tolist() == [0, 2, 10]
+    assert timeline.due_dates(ticks.due_dates).tolist() == [[1, 9], [3, 3], [5, 11]]

@@ -79,3 +79,12 @@ def test_a_machines_bound_is_that_of_its_worst_set_of_tasks(seed):
     wanted = max(heads.min() + works.sum() + tails.min() for heads, works, tails in sets)
     kernels = compiled(shop, criteria.MAKESPAN)
     assert kernels.ticks.cost_unit.value(bounds.floor(kernels)).tolist() == [wanted, wanted]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_on_one_machine_the_weighted_bound_is_the_optimum(seed):
+    work, due, weights = np.random.default_rng(seed).integers(1, [20, 40, 9], (5, 3)).T
+    shop = ijsp.Instance([[(0, time)] for time in work], due, weights)
+    result = ijsp.solve(shop, criterion="max_tardiness")
+    assert result.status == "optimal"
+    assert 2 * result.lower_bound == oracle.best_key(shop, "mp", "max_tardiness")[0]

@@ -9,6 +9,7 @@ import numpy as np
 from ijsp._local_search.annealing import typical_duration
 from ijsp._model.types import Genes
 from ijsp._native import bounds
+from ijsp._native.compiled import compiled
 from ijsp._native.dispatching import dispatch
 from ijsp._native.operators import uniforms
 from ijsp.solver.run import Key
@@ -95,7 +96,8 @@ class Tuner:
         self._shop, rules = search.shop, PARAMETERS.first_rules
         if (ticks := search.shop.ticks).criterion.takes_largest:
             # No job is urgent while it stays below what some job must cost anyway.
-            slack = bounds.floor(self._shop)[1] / np.where(ticks.weights > 0, ticks.weights, 1)
+            floor = bounds.floor(compiled(search.run.instance, ticks.criterion))
+            slack = floor[1] / np.where(ticks.weights > 0, ticks.weights, 1)
             due, alike = ticks.due_dates + slack[:, None], np.ones_like(slack)
             self._shop = self._shop.with_ticks(ticks._replace(due_dates=due, weights=alike))
             rules = PARAMETERS.first_rules_for_largest

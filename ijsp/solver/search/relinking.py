@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from ijsp._local_search.walking import Walks, move_work
 from ijsp._model.types import Floats, Genes
 from ijsp._native import bounds, breeding
-from ijsp._native.compiled import CompiledShop
 from ijsp._native.operators import uniforms
 from ijsp.solver.search import population
 from ijsp.solver.search.budget import Stage
@@ -45,7 +44,6 @@ PARAMETERS = Parameters()
 class Relinking:
     def __init__(self, search: Search) -> None:
         self._search, self._num_tasks = search, search.run.instance.num_tasks
-        self._floors: dict[CompiledShop, Floats] = {}
 
     def size(self, stage: Stage) -> int:
         """Of the population. The threads get equal parts of it."""
@@ -79,9 +77,7 @@ class Relinking:
     def _improved(self, rows: Genes, work: float) -> Judged:
         search, objective = self._search, self._search.objective
         shop, shares = objective.guide, objective.turns[search.turn()]
-        if shop not in self._floors:
-            self._floors[shop] = bounds.floor(shop)
-        walks = Walks(shop, self._floors[shop], shares, search.run.ranking, objective.aim)
+        walks = Walks(shop, bounds.floor(shop), shares, search.run.ranking, objective.aim)
 
         def walk(block: slice, seed: int) -> None:
             walks.improve(rows[block], work, seed, search.budget.is_late)
