@@ -76,3 +76,14 @@ def test_what_version_1_can_hold_is_written_in_it(root, tmp_path, suffix):
     sample = root / "tests" / "samples" / f"instance-v1.{suffix}"
     ijsp.write(ijsp.read(sample), tmp_path / sample.name)
     assert (tmp_path / sample.name).read_bytes() == sample.read_bytes()
+
+
+@pytest.mark.filterwarnings("ignore:there is no due date")
+def test_a_study_of_1_1_with_a_missing_due_date_resumes(root, tmp_path):
+    samples = root / "tests" / "samples"
+    folder = shutil.copytree(samples / "study-v1-far-date", tmp_path / "study")
+    begun, shop = ijsp.study.Study(folder), ijsp.read(samples / "cases" / "one_job_no_due.csv")
+    resumed = ijsp.study.run([shop], output=folder, runs=1, report=False)
+    assert (len(begun.rows), len(resumed.rows), resumed.rows[:2]) == (2, 5, begun.rows)
+    with pytest.raises(ijsp.InputError, match="different study"):
+        ijsp.study.run([shop.with_spread(0.1)], output=folder, runs=1, report=False)

@@ -9,8 +9,11 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from ijsp._model import arguments
 from ijsp._model.criteria import CRITERIA, TARDINESS
+from ijsp._model.instance_data import dated
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
 from ijsp._version import __version__
@@ -98,6 +101,22 @@ class Folder:
             content = documents.parse(files.read_text(self.path / _MANIFEST), "study")
             content.setdefault("criterion", TARDINESS.name)
             return documents.members(content, "the study", ["ijsp", *Design._fields])
+
+    def as_begun(self, instances: dict[str, Instance]) -> dict[str, Instance]:
+        """The instances to resume with. Release 1.1 read a missing due date as a far one."""
+        lacking = [name for name, shop in instances.items() if not dated(shop.due_dates).all()]
+        if not lacking or not (self.path / _MANIFEST).is_file():
+            return instances
+        stored = self.design().instances if self._manifest()["ijsp"] == "1.1.0" else {}
+
+        def is_same(name: str) -> bool:
+            now, then = instances[name], stored[name]
+            if now.num_jobs != then.num_jobs:
+                return False
+            filled = np.where(np.isinf(now.due_dates), then.due_dates, now.due_dates)
+            return _digest(now._replace(due_dates=filled)) == _digest(then)
+
+        return instances | {n: stored[n] for n in lacking if n in stored and is_same(n)}
 
     def claim(self, design: Design) -> None:
         """Makes the folder this study's, or makes sure that it is already."""

@@ -98,6 +98,7 @@ def run(
     """
     named, all_setups = named_instances(instances), _all_setups(setups)
     criterion = common_criterion(criterion, named.values())
+    named = Folder(output).as_begun(named)
     design = Design(named, all_setups, runs, seed, scenarios, sensitivity, bounds, criterion)
     design = design.checked()
     cases, keys = {case.name: case for case in design.cases()}, design.keys()
