@@ -16,8 +16,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from ortools.sat.python import cp_model
 
 import ijsp
+from ijsp._model.criteria import TARDINESS
 from ijsp.plot import canvas
-from ijsp.solver.exact.constraint_model import Model, WholeShop
+from ijsp.solver.exact.constraint_model import Model
+from ijsp.solver.exact.whole_shop import WholeShop
 
 import harness
 
@@ -35,14 +37,18 @@ def history(shop: ijsp.Instance, **options: object) -> tuple[Curve, float]:
 
 def cp_sat(shop: ijsp.Instance) -> Curve:
     """The direct model with no hint. Building it does not count."""
-    model, solver, curve = Model(WholeShop.of(shop), lambda: True), cp_model.CpSolver(), []
+    model, solver, curve = (
+        Model(WholeShop.of(shop, [TARDINESS]), lambda: True),
+        cp_model.CpSolver(),
+        [],
+    )
 
     class Recorder(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
             value = ijsp.Schedule(shop, model.sequence(self.value)).tardiness.midpoint
             curve.append((time.perf_counter() - began, value))
 
-    model.model.minimize(sum(model.costs))
+    model.model.minimize(sum(model.costs[0]))
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 2, LIMITS[-1]
     began = time.perf_counter()
     solver.solve(model.model, Recorder())

@@ -10,14 +10,15 @@ cimport ijsp._native.executing as executing
 cimport ijsp._native.sampling as sampling
 from ijsp._native.decoding cimport Plan, Workspace
 from ijsp._native.improving cimport Improver, Setup, improve_rows
-from ijsp._native.kernels cimport IJSP_ALIGNMENT
+from ijsp._native.kernels cimport IJSP_ALIGNMENT, IJSP_DOUBLE_BLOCK
 from ijsp._native.memory cimport take
 from ijsp._native.rng cimport seeded
 from ijsp._native.sampling cimport Source
-from ijsp._native.shop cimport in_units
+from ijsp._native.shop cimport gene_of, in_units, list_tasks, num_choices, option_of
 from ijsp.capi cimport (
     IJSP_API_VERSION,
     IJSP_ERROR_ARGUMENT,
+    IJSP_ERROR_MACHINE,
     IJSP_ERROR_SCENARIO,
     IJSP_ERROR_SEQUENCE,
     IJSP_ERROR_WORKSPACE,
@@ -72,6 +73,13 @@ cdef extern from "ijsp.h":
             const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, int64_t, int64_t,
             const double *, const double *, double *, int64_t *,
         ) noexcept nogil
+        int64_t (*num_values)(const ijsp_instance *) noexcept nogil
+        int32_t (*choose_machines)(
+            const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, int32_t *
+        ) noexcept nogil
+        int32_t (*fix_machines)(
+            const ijsp_instance *, void *, int64_t, int32_t *, int64_t, const int32_t *
+        ) noexcept nogil
 
 
 cdef const ijsp_instance *instance_of(PyObject *candidate) except NULL:
@@ -96,12 +104,14 @@ cdef int64_t workspace_size(const ijsp_instance *instance) noexcept nogil:
     if plan == NULL:
         return -1
     cdef size_t size = plan.workspace_size + max(plan.workspace_size, plan.sampling_size)
+    if plan.shop.options != NULL:  # it is simulated in a stored block of scenarios
+        size = max(size, executing.store_size(plan.shop, 1) + executing.memory_size(plan))
     return IJSP_ALIGNMENT + max(size, (<const Setup *>instance).memory_size)
 
 
 cdef inline int32_t check(
     const ijsp_instance *instance, const void *workspace, int64_t size,
-    const int32_t *sequence, int64_t length, const double *output,
+    const int32_t *sequence, int64_t length, const void *output,
 ) noexcept nogil:
     if instance == NULL or sequence == NULL or output == NULL:
         return IJSP_ERROR_ARGUMENT
@@ -170,6 +180,24 @@ cdef int32_t decode(
     return IJSP_OK
 
 
+cdef int32_t simulate_in_blocks(
+    const Plan *plan, const Source *source, uintptr_t cursor, const int32_t *sequence,
+    int64_t first, int64_t count, double *values,
+) noexcept nogil:
+    cdef double *store = <double *>take(&cursor, executing.store_size(plan.shop, 1))
+    cdef int64_t size, done = 0
+    while True:
+        size = min(count - done, <int64_t>IJSP_DOUBLE_BLOCK)
+        executing.store_drawn(plan, source, first + done, size, store)
+        if executing.execute_rows(
+            plan, <void *>cursor, sequence, 1, store, size, values + done, 0, NULL
+        ) >= 0:
+            return IJSP_ERROR_SEQUENCE
+        done += size
+        if done == count:
+            return IJSP_OK
+
+
 cdef int32_t simulate(
     const ijsp_instance *instance, void *workspace, int64_t size,
     const int32_t *sequence, int64_t length,
@@ -182,13 +210,15 @@ cdef int32_t simulate(
     cdef int32_t status = check(instance, workspace, size, sequence, length, values)
     if status != IJSP_OK or first < 0 or count < 0 or count > INT64_MAX // 2 - first:
         return status or IJSP_ERROR_ARGUMENT
+    cdef Source source = Source(seeded(seed), False, plan.shop.due)
+    if plan.shop.options != NULL:
+        return simulate_in_blocks(plan, &source, cursor, sequence, first, count, values)
     cdef int32_t *own = <int32_t *>take(&cursor, length * sizeof(int32_t))
     memcpy(own, sequence, length * sizeof(int32_t))
     decoding.open_workspace(plan, <void *>cursor, &work)
     if not decoding.decode(plan, &work, own, cost):
         return IJSP_ERROR_SEQUENCE
     decoding.write_back(plan, &work, own)
-    cdef Source source = Source(seeded(seed), False, plan.shop.due)
     sampling.simulate(plan, &source, <void *>cursor, own, first, count, values, NULL)
     return IJSP_OK
 
@@ -248,7 +278,7 @@ cdef int32_t in_scenarios(
     cdef double *store = <double *>take(&cursor, executing.store_size(plan.shop, scenarios))
     if source != NULL:
         source.due = plan.shop.due
-        executing.store_drawn(plan.shop, source, 0, scenarios, store)
+        executing.store_drawn(plan, source, 0, scenarios, store)
     elif not executing.store_given(plan, durations, due_dates, scenarios, store):
         return IJSP_ERROR_SCENARIO
     cdef int64_t wrong = executing.execute_rows(
@@ -280,6 +310,57 @@ cdef int32_t execute_batch(
     )
 
 
+cdef int64_t num_values(const ijsp_instance *instance) noexcept nogil:
+    return -1 if instance == NULL else (<const Plan *>instance).shop.num_values
+
+
+cdef int32_t choose_machines(
+    const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequence,
+    int64_t length, int32_t *machines,
+) noexcept nogil:
+    cdef const Plan *plan = <const Plan *>instance
+    cdef Workspace work
+    cdef double cost[2]
+    cdef Py_ssize_t i
+    cdef int32_t status = check(instance, workspace, size, sequence, length, machines)
+    if status != IJSP_OK:
+        return status
+    decoding.open_workspace(plan, workspace, &work)
+    if not decoding.decode(plan, &work, sequence, cost):
+        return IJSP_ERROR_SEQUENCE
+    for i in range(length):
+        if plan.shop.options == NULL:
+            machines[i] = plan.shop.number[i]
+        else:
+            machines[plan.shop.options[work.tasks[i]].task] = plan.shop.number[work.tasks[i]]
+    return IJSP_OK
+
+
+cdef int32_t fix_machines(
+    const ijsp_instance *instance, void *workspace, int64_t size, int32_t *sequence,
+    int64_t length, const int32_t *machines,
+) noexcept nogil:
+    cdef const Plan *plan = <const Plan *>instance
+    cdef Workspace work
+    cdef int32_t i, task, option, last
+    cdef int32_t status = check(instance, workspace, size, sequence, length, machines)
+    if status != IJSP_OK:
+        return status
+    decoding.open_workspace(plan, workspace, &work)
+    if not list_tasks(plan.shop, sequence, work.next_task, work.tasks):
+        return IJSP_ERROR_SEQUENCE
+    for i in range(length):
+        task = work.tasks[i] if plan.shop.options == NULL else plan.shop.options[work.tasks[i]].task
+        option = option_of(plan.shop, task, 0)
+        last = option + num_choices(plan.shop, task)
+        while option < last and plan.shop.number[option] != machines[task]:
+            option += 1
+        if option == last:
+            return IJSP_ERROR_MACHINE
+        sequence[i] = gene_of(plan.shop, option)
+    return IJSP_OK
+
+
 cdef ijsp_api api
 api.version = IJSP_API_VERSION
 api.oldest_version = 1
@@ -296,6 +377,9 @@ api.improve_batch = improve_batch
 api.scenario_workspace_size = scenario_workspace_size
 api.simulate_batch = simulate_batch
 api.execute_batch = execute_batch
+api.num_values = num_values
+api.choose_machines = choose_machines
+api.fix_machines = fix_machines
 
 table = PyCapsule_New(&api, IJSP_API_CAPSULE, NULL)
 VERSION = IJSP_API_VERSION
@@ -312,6 +396,9 @@ ADDRESSES = {
     "scenario_workspace_size": <uintptr_t>api.scenario_workspace_size,
     "simulate_batch": <uintptr_t>api.simulate_batch,
     "execute_batch": <uintptr_t>api.execute_batch,
+    "num_values": <uintptr_t>api.num_values,
+    "choose_machines": <uintptr_t>api.choose_machines,
+    "fix_machines": <uintptr_t>api.fix_machines,
 }
 
 

@@ -9,11 +9,14 @@ from cpython.buffer cimport (
 from libc.stdint cimport INT32_MAX, UINT16_MAX, int32_t, int64_t, uintptr_t
 from libc.stdlib cimport free
 
+cimport ijsp._native.placing as placing
 cimport ijsp._native.scalar as scalar
 from ijsp._native.kernels cimport (
     ijsp_lane_work,
+    ijsp_option,
     ijsp_pair,
     ijsp_shop,
+    ijsp_turn,
     pair_load,
     pair_of,
     pair_store,
@@ -21,7 +24,7 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.sampling_memory cimport sampling_size
-from ijsp._native.shop cimport Shop, Unit, gene_t, in_units, number_genes
+from ijsp._native.shop cimport Shop, Unit, gene_t, in_units, number_genes, number_marked_genes
 from ijsp._native.simd cimport active_path
 
 import numpy as np
@@ -39,7 +42,10 @@ cdef uintptr_t lay_out(const Plan *plan, uintptr_t cursor, Workspace *work) noex
     work.lanes.scratch = take(&cursor, plan.lanes_size)
     work.tasks = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     work.starts = <int64_t *>take(&cursor, 2 * tasks * sizeof(int64_t))
-    work.scratch = take(&cursor, scalar.scratch_size(plan.shop))
+    if plan.shop.options == NULL:
+        work.scratch = take(&cursor, scalar.scratch_size(plan.shop))
+    else:
+        work.scratch = take(&cursor, placing.scratch_size(plan.shop))
     return <uintptr_t>take(&cursor, 0)
 
 
@@ -69,6 +75,8 @@ cdef inline bint begin(const Plan *plan, Workspace *work, const gene_t *sequence
     if work.in_lanes and plan.path.number_genes != NULL:
         if plan.path.number_genes(plan.shop, sequence, sizeof(gene_t), work.lanes.entries):
             return True
+    if plan.shop.options != NULL:
+        return number_marked_genes(plan.shop, sequence, work.next_task, work.tasks)
     cdef int32_t *numbers = work.lanes.entries if work.in_lanes else work.tasks
     return number_genes(plan.shop, sequence, work.in_lanes, work.next_task, numbers)
 
@@ -77,10 +85,13 @@ cdef inline void finish(const Plan *plan, Workspace *work) noexcept nogil:
     """Decodes what the vector kernel has not."""
     if work.in_lanes and work.lanes.latest < 0:
         leave_lanes(plan, work)
-    if not work.in_lanes:
-        scalar.decode(
-            plan.shop, work.scratch, work.tasks, plan.insertion, work.lanes.completion, work.starts
-        )
+    if work.in_lanes:
+        return
+    cdef double *ends = work.lanes.completion
+    if plan.shop.options == NULL:
+        scalar.decode(plan.shop, work.scratch, work.tasks, plan.insertion, ends, work.starts)
+    else:
+        placing.decode(plan.shop, work.scratch, work.tasks, plan.insertion, ends, work.starts)
 
 
 cdef inline void find_cost(const ijsp_shop *shop, Workspace *work, double *cost) noexcept nogil:
@@ -195,12 +206,18 @@ cdef void task_times(
     const Plan *plan, Workspace *work, double *starts, double *ends
 ) noexcept nogil:
     """Writes a pair per task for the sequence just decoded, in the instance's unit."""
+    cdef const ijsp_option *option
     cdef Py_ssize_t i, at
+    cdef double start, end
     fetch_starts(plan, work)
     for i in range(2 * plan.shop.num_tasks):
         at = 2 * work.tasks[i >> 1] + (i & 1)
-        starts[at] = in_units(plan.time_unit, work.starts[i])
-        ends[at] = in_units(plan.time_unit, work.starts[i] + plan.shop.duration[at])
+        start, end = work.starts[i], work.starts[i] + plan.shop.duration[at]
+        if plan.shop.options != NULL:
+            option = plan.shop.options + work.tasks[i >> 1]
+            at = 2 * option.task + (i & 1)
+            end = ijsp_turn(option.calendar, start, 0, option.duration[i & 1], &start)
+        starts[at], ends[at] = in_units(plan.time_unit, start), in_units(plan.time_unit, end)
 
 
 cdef inline bint evaluate(
@@ -249,7 +266,7 @@ cdef class Decoder:
         plan.cost_unit = shop.cost_unit
         plan.insertion = insertion
         plan.path = active_path()
-        if plan.path != NULL:
+        if plan.path != NULL and plan.shop.options == NULL:
             # Even a random schedule seldom ends after 4 times the floor. One that does
             # overflow 16 bits is noticed, and decoded again by the scalar kernel.
             if shop.horizon < UINT16_MAX or shop.floor < UINT16_MAX // 4:

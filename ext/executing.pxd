@@ -16,7 +16,7 @@ cdef void execute(
 ) noexcept nogil
 cdef size_t store_size(const ijsp_shop *shop, int64_t count) noexcept nogil
 cdef void store_drawn(
-    const ijsp_shop *shop, const Source *source, int64_t first, int64_t count, double *store
+    const Plan *plan, const Source *source, int64_t first, int64_t count, double *store
 ) noexcept nogil
 cdef bint store_given(
     const Plan *plan, const double *durations, const double *due, int64_t count, double *store

@@ -19,9 +19,13 @@ from ijsp._native.kernels cimport (
     ijsp_charge,
     ijsp_draw,
     ijsp_fcharge,
+    ijsp_free,
+    ijsp_option,
     ijsp_path,
     ijsp_scenario_key,
+    ijsp_setup,
     ijsp_shop,
+    ijsp_turn,
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.rng cimport seeded
@@ -31,6 +35,7 @@ from ijsp._native.shop cimport Unit, in_units, list_tasks
 cdef enum:
     # So many sequences meet a block in turn, while it is in the cache.
     TILE = 8
+    DRAWS = 128  # are described at a time
 
 cdef double LARGEST = 1e30  # as for an instance
 
@@ -42,6 +47,31 @@ ctypedef struct Parts:
     double *scratch
     double *costs
     void *workspace
+
+
+cdef void run_options(
+    const ijsp_shop *shop, const int32_t *options, const double *block, double *job_ends
+) noexcept nogil:
+    cdef Py_ssize_t position, lane, lanes = IJSP_DOUBLE_BLOCK
+    cdef double *machine_ends = job_ends + shop.num_jobs * lanes
+    cdef int32_t *rows = <int32_t *>(machine_ends + shop.num_machines * lanes)
+    cdef const ijsp_option *option
+    cdef const double *setup
+    cdef double share, wait, start, end
+    memset(rows, 0, shop.num_machines * sizeof(int32_t))
+    for position in range(shop.num_tasks):
+        option = shop.options + options[position]
+        setup, rows[option.machine] = ijsp_setup(shop, rows[option.machine], option), option.row
+        for lane in range(lanes):
+            share = block[(shop.first_share + option.task) * lanes + lane]
+            wait = block[(shop.first_wait + option.task) * lanes + lane]
+            end = machine_ends[option.machine * lanes + lane]
+            end = ijsp_free(option.calendar, end, setup[0] + (setup[1] - setup[0]) * share)
+            end = machine_ends[option.machine * lanes + lane] = ijsp_turn(
+                option.calendar, job_ends[option.job * lanes + lane], end,
+                block[options[position] * lanes + lane], &start,
+            )
+            job_ends[option.job * lanes + lane] = end + (wait if shop.first_wait else option.wait[0])
 
 
 cdef void execute(
@@ -67,14 +97,16 @@ cdef void execute(
             scratch[job * lanes + lane] = <real_t>shop.release[job]
     memset(scratch + shop.num_jobs * lanes, 0, shop.num_machines * lanes * sizeof(real_t))
     memset(costs, 0, lanes * sizeof(real_t))
-    for position in range(shop.num_tasks):
+    if real_t is double and shop.options != NULL:
+        run_options(shop, tasks, <const double *>block, <double *>scratch)
+    for position in range(shop.num_tasks if shop.options == NULL else 0):
         job_end = scratch + shop.job[tasks[position]] * lanes
         machine_end = scratch + (shop.num_jobs + shop.machine[tasks[position]]) * lanes
         drawn = block + tasks[position] * lanes
         for lane in range(lanes):
             job_end[lane] = machine_end[lane] = max(job_end[lane], machine_end[lane]) + drawn[lane]
     for job in range(shop.num_jobs):
-        drawn, weight = block + (shop.num_tasks + job) * lanes, <real_t>shop.weight[job]
+        drawn, weight = block + (shop.num_values + job) * lanes, <real_t>shop.weight[job]
         for lane in range(lanes):
             lateness = scratch[job * lanes + lane]
             lateness -= <real_t>shop.due[2 * job] if shop.has_fixed_dates else drawn[lane]
@@ -86,7 +118,7 @@ cdef void execute(
 
 cdef inline size_t place(const ijsp_shop *shop, size_t scenario, size_t item) noexcept nogil:
     cdef size_t lane = scenario % IJSP_DOUBLE_BLOCK
-    return (scenario - lane) * (shop.num_tasks + shop.num_jobs) + item * IJSP_DOUBLE_BLOCK + lane
+    return (scenario - lane) * (shop.num_values + shop.num_jobs) + item * IJSP_DOUBLE_BLOCK + lane
 
 
 cdef inline Py_ssize_t groups(int64_t count, Py_ssize_t size) noexcept nogil:
@@ -98,20 +130,29 @@ cdef size_t store_size(const ijsp_shop *shop, int64_t count) noexcept nogil:
 
 
 cdef void store_drawn(
-    const ijsp_shop *shop, const Source *source, int64_t first, int64_t count, double *store
+    const Plan *plan, const Source *source, int64_t first, int64_t count, double *store
 ) noexcept nogil:
     """Stores the scenarios from `first` on, and as many more as fill the last block."""
-    cdef uint64_t keys[IJSP_DOUBLE_BLOCK]
-    cdef Py_ssize_t block, item, lane
-    cdef ijsp_draw draw
-    for block in range(groups(count, IJSP_DOUBLE_BLOCK)):
-        for lane in range(IJSP_DOUBLE_BLOCK):
-            keys[lane] = ijsp_scenario_key(source.stream, first + block * IJSP_DOUBLE_BLOCK + lane)
-        for item in range(shop.num_tasks + shop.num_jobs):
-            draw = sampling.describe(shop, source, item)
+    cdef const ijsp_shop *shop = plan.shop
+    cdef Py_ssize_t part, block, i, lane, size, items = shop.num_values + shop.num_jobs
+    cdef ijsp_draw draws[DRAWS]
+    cdef int64_t scenario
+    cdef uint64_t key
+    cdef double *rows
+    for part in range(groups(items, DRAWS)):
+        size = min(items - part * DRAWS, <Py_ssize_t>DRAWS)
+        for i in range(size):
+            draws[i] = sampling.describe(shop, source, part * DRAWS + i)
+        for block in range(groups(count, IJSP_DOUBLE_BLOCK)):
+            rows = store + place(shop, block * IJSP_DOUBLE_BLOCK, part * DRAWS)
+            scenario = first + block * IJSP_DOUBLE_BLOCK
+            if plan.path != NULL:
+                plan.path.draw(draws, size, source.stream, scenario, rows)
+                continue
             for lane in range(IJSP_DOUBLE_BLOCK):
-                store[lane] = sampling.sample(&draw, keys[lane])
-            store += <Py_ssize_t>IJSP_DOUBLE_BLOCK
+                key = ijsp_scenario_key(source.stream, scenario + lane)
+                for i in range(size):
+                    rows[i * IJSP_DOUBLE_BLOCK + lane] = sampling.sample(draws + i, key)
 
 
 cdef inline double in_ticks(Unit unit, double time) noexcept nogil:
@@ -125,7 +166,8 @@ cdef bint store_given(
 ) noexcept nogil:
     """Stores rows of durations and of due dates; false if a value is out of range."""
     cdef const ijsp_shop *shop = plan.shop
-    cdef size_t scenario, i, tasks = shop.num_tasks, jobs = shop.num_jobs
+    cdef size_t scenario, i, tasks = shop.num_values, jobs = shop.num_jobs
+    cdef size_t times = shop.first_share if shop.first_share else tasks
     cdef bint valid = True
     cdef double value
     if count % IJSP_DOUBLE_BLOCK:
@@ -134,7 +176,7 @@ cdef bint store_given(
         for i in range(tasks):
             value = durations[scenario * tasks + i]
             valid &= 0 <= value <= LARGEST
-            store[place(shop, scenario, i)] = in_ticks(plan.time_unit, value)
+            store[place(shop, scenario, i)] = in_ticks(plan.time_unit, value) if i < times else value
         for i in range(jobs):
             value = due[scenario * jobs + i]
             valid &= fabs(value) <= LARGEST or value == INFINITY
@@ -148,7 +190,7 @@ cdef size_t lay_out(const Plan *plan, void *memory, Parts *parts) noexcept nogil
     parts.tasks = <int32_t *>take(&cursor, TILE * tasks * sizeof(int32_t))
     parts.own = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     parts.next_task = <int32_t *>take(&cursor, plan.shop.num_jobs * sizeof(int32_t))
-    parts.scratch = <double *>take(&cursor, places * IJSP_DOUBLE_BLOCK * sizeof(double))
+    parts.scratch = <double *>take(&cursor, places * (IJSP_DOUBLE_BLOCK + 1) * sizeof(double))
     parts.costs = <double *>take(&cursor, IJSP_DOUBLE_BLOCK * sizeof(double))
     parts.workspace = take(&cursor, plan.workspace_size)
     return cursor
@@ -162,7 +204,7 @@ cdef size_t memory_size(const Plan *plan) noexcept nogil:
 cdef inline void count_late(
     const ijsp_shop *shop, const double *ends, const double *block, Py_ssize_t lanes, int64_t *late
 ) noexcept nogil:
-    cdef const double *due = block + place(shop, 0, shop.num_tasks)
+    cdef const double *due = block + place(shop, 0, shop.num_values)
     cdef Py_ssize_t job, lane
     for job in range(shop.num_jobs):
         for lane in range(job * IJSP_DOUBLE_BLOCK, job * IJSP_DOUBLE_BLOCK + lanes):
@@ -192,7 +234,7 @@ cdef Py_ssize_t execute_rows(
         first = tile * TILE
         for row in range(first, min(first + <Py_ssize_t>TILE, count)):
             memcpy(parts.own, rows + row * length, length * sizeof(int32_t))
-            if plan.insertion:
+            if plan.insertion or shop.num_options > length:
                 if not decoding.decode(plan, &work, parts.own, cost):
                     return row
                 decoding.write_back(plan, &work, parts.own)
@@ -234,11 +276,12 @@ cdef class Store:
     def __dealloc__(self):
         free(self.memory)
 
-    def draw(self, uint64_t seed, bint is_triangular, int64_t first):
-        cdef const ijsp_shop *shop = self.decoder.plan.shop
-        cdef Source source = Source(seeded(seed), is_triangular, shop.due)
+    def draw(self, uint64_t seed, bint is_triangular, int64_t first, const double[:, ::1] due):
+        """`due` may be None, unless late jobs are to be counted under another criterion."""
+        cdef const double *dates = self.decoder.plan.shop.due if due is None else &due[0, 0]
+        cdef Source source = Source(seeded(seed), is_triangular, dates)
         with nogil:
-            store_drawn(shop, &source, first, self.count, self.values)
+            store_drawn(&self.decoder.plan, &source, first, self.count, self.values)
 
     def copy(self, const double[:, ::1] durations not None, const double[:, ::1] due not None):
         with nogil:

@@ -8,7 +8,22 @@ cdef extern from "kernels.h" nogil:
         IJSP_ALIGNMENT
         IJSP_BLOCK
         IJSP_DOUBLE_BLOCK
+        IJSP_JOB_BITS
         IJSP_MOST_LANES
+
+    ctypedef struct ijsp_period:
+        double begin, end
+
+    ctypedef struct ijsp_calendar:
+        const ijsp_period *periods
+        const int32_t *index
+        double scale, last
+
+    ctypedef struct ijsp_option:
+        double duration[2]
+        double wait[2]
+        const ijsp_calendar *calendar
+        int32_t task, job, machine, gene, row, column
 
     ctypedef struct ijsp_shop:
         int32_t num_jobs, num_machines, num_tasks, most_tasks, has_empty_tasks
@@ -22,6 +37,12 @@ cdef extern from "kernels.h" nogil:
         const double *due
         const double *weight
         int32_t has_fixed_dates, counts_jobs, takes_largest
+        int32_t num_options, num_values, first_wait, first_share
+        const int32_t *number
+        const ijsp_option *options
+        const int32_t *first_option
+        const double *setups
+        int32_t has_setups, has_downtime
 
     ctypedef struct ijsp_lane_work:
         void *scratch
@@ -75,6 +96,7 @@ cdef extern from "kernels.h" nogil:
             const ijsp_shop *, const ijsp_draw *, uint64_t, int64_t, int64_t,
             void *, double *, int64_t *
         ) noexcept nogil
+        void (*draw)(const ijsp_draw *, size_t, uint64_t, int64_t, double *) noexcept nogil
         void (*execute)(
             const ijsp_shop *, const int32_t *, const float *, float *, float *
         ) noexcept nogil
@@ -111,6 +133,8 @@ cdef extern from "pair.h" nogil:
     ijsp_pair pair_load(const double *source)
     void pair_store(double *target, ijsp_pair a)
     ijsp_pair pair_of(double both)
+    ijsp_pair pair_from(double lower, double upper)
+    bint pair_exceeds(ijsp_pair a, ijsp_pair b)
     ijsp_pair pair_add(ijsp_pair a, ijsp_pair b)
     ijsp_pair pair_subtract(ijsp_pair a, ijsp_pair b)
     ijsp_pair pair_multiply(ijsp_pair a, ijsp_pair b)
@@ -121,3 +145,18 @@ cdef extern from "pair.h" nogil:
     double pair_first(ijsp_pair a)
     ijsp_pair pair_keep_if_positive(ijsp_pair test, ijsp_pair a)
     ijsp_pair pair_with_job(const ijsp_shop *shop, ijsp_pair total, size_t job, ijsp_pair end)
+
+
+cdef extern from "rule.h" nogil:
+    double ijsp_free(const ijsp_calendar *calendar, double last_end, double setup)
+    double ijsp_turn(
+        const ijsp_calendar *calendar, double job, double machine, double duration, double *start
+    )
+    const double *ijsp_setup(const ijsp_shop *shop, int32_t row, const ijsp_option *option)
+    ijsp_pair ijsp_free_for(
+        const ijsp_shop *shop, const ijsp_option *option, int32_t row, ijsp_pair last_end
+    )
+    ijsp_pair ijsp_end_of(
+        const ijsp_option *option, ijsp_pair job, ijsp_pair machine, ijsp_pair *start
+    )
+    ijsp_pair ijsp_after_wait(const ijsp_option *option, ijsp_pair end)

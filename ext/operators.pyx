@@ -6,6 +6,7 @@ from libc.string cimport memcpy, memmove, memset
 
 from ijsp._native.kernels cimport ijsp_path
 from ijsp._native.rng cimport below, next_bits, seeded, shuffle, uniform
+from ijsp._native.shop cimport job_of
 from ijsp._native.simd cimport active_path
 
 import numpy as np
@@ -28,8 +29,8 @@ ctypedef struct Mating:
     const ijsp_path *path
 
 
-cdef inline bint holds(const uint32_t *jobs, int32_t job) noexcept nogil:
-    return jobs[job >> 5] >> (job & 31) & 1
+cdef inline bint holds(const uint32_t *jobs, int32_t gene) noexcept nogil:
+    return jobs[job_of(gene) >> 5] >> (gene & 31) & 1
 
 
 cdef void job_order(

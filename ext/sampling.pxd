@@ -13,20 +13,34 @@ ctypedef struct Source:  # of drawn values
 cdef inline ijsp_draw describe(
     const ijsp_shop *shop, const Source *source, Py_ssize_t item
 ) noexcept nogil:
+    """A task gets the same random bits on each of its machines."""
     cdef ijsp_draw draw
-    cdef double upper, peak
-    if item < shop.num_tasks:
+    cdef const double *bounds = NULL
+    cdef double upper = 1, peak
+    cdef Py_ssize_t key = item, others = shop.num_tasks + shop.num_jobs
+    draw.lower = 0
+    if item < shop.num_options:
         draw.lower, upper = shop.duration[2 * item], shop.duration[2 * item + 1]
+        key = item if shop.options == NULL else shop.options[item].task
+    elif item >= shop.num_values:
+        bounds = source.due + 2 * (item - shop.num_values)
+        key = shop.num_tasks + item - shop.num_values
+    elif shop.first_share and item >= shop.first_share:
+        key = others + shop.num_tasks + item - shop.first_share
     else:
-        draw.lower = source.due[2 * (item - shop.num_tasks)]
-        upper = source.due[2 * (item - shop.num_tasks) + 1]
+        bounds = &shop.options[shop.first_option[item - shop.first_wait]].wait[0]
+        key = others + item - shop.first_wait
+    if bounds != NULL:
+        draw.lower, upper = bounds[0], bounds[1]
     draw.step, draw.second_step = (upper - draw.lower) / 4294967296.0, 0
-    draw.is_triangular = source.is_triangular and item < shop.num_tasks
+    draw.is_triangular = source.is_triangular and item < shop.num_values
     if draw.is_triangular:
-        peak = (draw.lower + upper) / 2 if shop.peak == NULL else shop.peak[item]
+        peak = (draw.lower + upper) / 2
+        if shop.peak != NULL and item < shop.num_options:
+            peak = shop.peak[item]
         draw.step, draw.second_step = (peak - draw.lower) / 65536, (upper - peak) / 65536
-    # A permutation of the items, so that no two of them share a key.
-    draw.key = ijsp_random_bits(source.stream, <uint32_t>item)
+    # A permutation, so that no two keys come out the same.
+    draw.key = ijsp_random_bits(source.stream, <uint32_t>key)
     draw.job = draw.machine = 0
     return draw
 

@@ -1,8 +1,8 @@
 """Scenarios: drawing them, and executing a schedule in them.
 
-A draw is a function of (seed, scenario, item), where the items are the tasks and
+A draw is a function of (seed, scenario, item), where the items are the shop's values and
 then the jobs' due dates. The scalar code here and in the .pxd is the definition
-of the vector kernels.
+of the vector kernels. A shop with options is executed by executing.pyx alone.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
@@ -111,7 +111,7 @@ def run(
 
 def draw(Shop shop not None, uint64_t seed, bint is_triangular, Py_ssize_t count):
     """The values behind `run`, in ticks: a row per scenario, a column per item."""
-    drawn = np.empty((count, shop.data.num_tasks + shop.data.num_jobs))
+    drawn = np.empty((count, shop.data.num_values + shop.data.num_jobs))
     cdef double[:, ::1] values = drawn
     cdef Source source = Source(seeded(seed), is_triangular, shop.data.due)
     cdef uint64_t key

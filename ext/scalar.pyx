@@ -5,6 +5,7 @@ from libc.string cimport memcpy, memmove, memset
 
 from ijsp._native.kernels cimport ijsp_shop
 from ijsp._native.memory cimport take
+from ijsp._native.shop cimport gene_of, job_of
 
 
 ctypedef struct Time:
@@ -20,7 +21,7 @@ ctypedef struct Slot:  # a task's stay on its machine
 ctypedef struct Entry:  # what write-back sorts
     int64_t start  # the sum of both bounds
     int32_t tie_break
-    int32_t job
+    int32_t task
 
 
 cdef inline Time later(Time a, Time b) noexcept nogil:
@@ -115,11 +116,11 @@ cdef void merge_sort(Entry *entries, Entry *spare, Py_ssize_t count) noexcept no
     memcpy(entries + left + right - half, spare + left, (half - left) * sizeof(Entry))
 
 
-cdef void write_back(
+cdef void sort_by_start(
     const ijsp_shop *shop, void *scratch, const int32_t *tasks, const int64_t *starts,
-    int32_t *sequence,
+    int32_t *ordered,
 ) noexcept nogil:
-    """Lists the tasks' jobs by the sum of their start's bounds.
+    """Lists the tasks, or the options, by the sum of their start's bounds.
 
     Of tasks that start together, those without duration come first, in the order of their
     decoding, and then the others by job. Appending in this order gives the same times again.
@@ -127,10 +128,20 @@ cdef void write_back(
     cdef Entry *entries = <Entry *>scratch
     cdef int32_t i, job
     for i in range(shop.num_tasks):
-        job = shop.job[tasks[i]]
+        job = job_of(gene_of(shop, tasks[i]))
         entries[i].start = starts[2 * i] + starts[2 * i + 1]
         entries[i].tie_break = shop.num_tasks + job if shop.duration[2 * tasks[i] + 1] else i
-        entries[i].job = job
+        entries[i].task = tasks[i]
     merge_sort(entries, entries + shop.num_tasks, shop.num_tasks)
     for i in range(shop.num_tasks):
-        sequence[i] = entries[i].job
+        ordered[i] = entries[i].task
+
+
+cdef void write_back(
+    const ijsp_shop *shop, void *scratch, const int32_t *tasks, const int64_t *starts,
+    int32_t *sequence,
+) noexcept nogil:
+    cdef Py_ssize_t i
+    sort_by_start(shop, scratch, tasks, starts, sequence)
+    for i in range(shop.num_tasks):
+        sequence[i] = gene_of(shop, sequence[i])

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t
 
-from ijsp._native.kernels cimport ijsp_shop
+from ijsp._native.kernels cimport IJSP_JOB_BITS, ijsp_calendar, ijsp_option, ijsp_shop
 
 
 ctypedef fused gene_t:
@@ -20,11 +20,35 @@ cdef class Shop:
     cdef int64_t horizon  # no schedule ends later
     cdef int64_t floor  # no schedule's upper bound ends earlier
     # The owners of what `data` points to.
-    cdef int32_t[::1] first_task, first_slot, machine, task_job
+    cdef int32_t[::1] first_task, first_slot, machine, number, task_job
     cdef int64_t[:, ::1] duration
     cdef int64_t[::1] release
     cdef double[:, ::1] due
     cdef double[::1] weight, peak
+    cdef object tables
+    cdef ijsp_option *options
+    cdef ijsp_calendar *calendars
+
+    cdef int add_options(self, tables) except -1
+
+
+cdef inline int32_t job_of(int32_t gene) noexcept nogil:
+    return gene & ((1 << IJSP_JOB_BITS) - 1)
+
+
+cdef inline int32_t num_choices(const ijsp_shop *shop, Py_ssize_t task) noexcept nogil:
+    return 1 if shop.options == NULL else shop.first_option[task + 1] - shop.first_option[task]
+
+
+cdef inline int32_t option_of(const ijsp_shop *shop, int32_t task, int32_t gene) noexcept nogil:
+    """The one that the gene's mark names, or else the first."""
+    if shop.options == NULL:
+        return task
+    return shop.first_option[task] + max((gene >> IJSP_JOB_BITS) - 1, 0)
+
+
+cdef inline int32_t gene_of(const ijsp_shop *shop, Py_ssize_t option) noexcept nogil:
+    return shop.job[option] if shop.options == NULL else shop.options[option].gene
 
 
 cdef inline double in_units(Unit unit, double amount) noexcept nogil:
@@ -71,10 +95,38 @@ cdef inline bint number_genes(
     return faults == 0
 
 
+cdef inline bint number_marked_genes(
+    const ijsp_shop *shop, const gene_t *sequence, int32_t *next_task, int32_t *numbers
+) noexcept nogil:
+    """The same for a shop with options: writes each gene's task, and keeps its mark above it."""
+    cdef Py_ssize_t position, job
+    cdef int64_t gene
+    for job in range(shop.num_jobs):
+        next_task[job] = shop.first_task[job]
+    for position in range(shop.num_tasks):
+        gene = sequence[position]
+        job = job_of(<int32_t>gene)
+        if gene < 0 or job >= shop.num_jobs or next_task[job] == shop.first_task[job + 1]:
+            return False
+        if gene >> IJSP_JOB_BITS > num_choices(shop, next_task[job]):
+            return False
+        numbers[position] = <int32_t>(gene - job + next_task[job])
+        next_task[job] += 1
+    return True
+
+
 cdef inline bint list_tasks(
     const ijsp_shop *shop, const int32_t *sequence, int32_t *next_task, int32_t *tasks
 ) noexcept nogil:
-    return number_genes(shop, sequence, 0, next_task, tasks)
+    """Writes each gene's option, which in the paper's shop is its task."""
+    cdef Py_ssize_t i
+    if shop.options == NULL:
+        return number_genes(shop, sequence, 0, next_task, tasks)
+    if not number_marked_genes(shop, sequence, next_task, tasks):
+        return False
+    for i in range(shop.num_tasks):
+        tasks[i] = option_of(shop, job_of(tasks[i]), tasks[i])
+    return True
 
 
 cdef inline const double *pairs_or_null(const double[:, ::1] pairs) noexcept:

@@ -1,17 +1,25 @@
 """An instance in ticks, as the kernels read it."""
 
+from libc.stdlib cimport free
+
+from ijsp._native.kernels cimport ijsp_period
+from ijsp._native.memory cimport allocate
+
 import numpy as np
+
+JOB_BITS = IJSP_JOB_BITS
 
 
 cdef class Shop:
     """Keeps its own copy of every array, so nothing can change under a kernel."""
 
-    def __cinit__(self, first_task, machine, ticks):
+    def __cinit__(self, first_task, machine, number, ticks, tables, horizon):
         duration, release = ticks.durations, ticks.release_dates
         loads = np.bincount(machine)
         self.first_task = np.array(first_task, dtype=np.int32)
         self.first_slot = np.concatenate([[0], np.cumsum(loads)]).astype(np.int32)
         self.machine = np.array(machine, dtype=np.int32)
+        self.number = np.array(number, dtype=np.int32)
         self.task_job = np.arange(len(release), dtype=np.int32).repeat(np.diff(first_task))
         self.duration = np.array(duration, dtype=np.int64, order="C")
         self.release = np.array(release, dtype=np.int64)
@@ -21,20 +29,28 @@ cdef class Shop:
         self.cost_unit = Unit(ticks.cost_unit.numerator, ticks.cost_unit.denominator)
 
         upper = duration[:, 1]
-        self.horizon = upper.sum() + release.max()
+        self.horizon = horizon
         self.floor = max(
             int(np.bincount(machine, upper).max()),
             (np.add.reduceat(upper, first_task[:len(release)]) + release).max(),
         )
         self.data.num_jobs = len(release)
         self.data.num_machines = len(loads)
-        self.data.num_tasks = len(machine)
+        self.data.num_tasks = first_task[len(release)]
+        self.data.num_options = self.data.num_values = len(machine)
+        if ticks.uncertain[0]:
+            self.data.first_wait = self.data.num_values
+            self.data.num_values += self.data.num_tasks
+        if ticks.uncertain[1]:
+            self.data.first_share = self.data.num_values
+            self.data.num_values += self.data.num_tasks
         self.data.most_tasks = loads.max()
         self.data.has_empty_tasks = not upper.all()
         self.data.first_task = &self.first_task[0]
         self.data.first_slot = &self.first_slot[0]
         self.data.job = &self.task_job[0]
         self.data.machine = &self.machine[0]
+        self.data.number = &self.number[0]
         self.data.duration = &self.duration[0, 0]
         self.data.release = &self.release[0]
         self.data.due = &self.due[0, 0]
@@ -45,9 +61,47 @@ cdef class Shop:
         self.data.has_fixed_dates = ticks.criterion.date != "due"
         self.data.counts_jobs = ticks.criterion.counts_jobs
         self.data.takes_largest = ticks.criterion.takes_largest
+        if tables is not None:
+            self.add_options(tables)
+
+    def __dealloc__(self):
+        free(self.options)
+        free(self.calendars)
+
+    cdef int add_options(self, tables) except -1:
+        cdef const int32_t[::1] first_option = tables.first_options, index
+        cdef const int32_t[::1] rows = tables.rows, columns = tables.columns
+        cdef const int32_t[::1] calendar_of = tables.calendar_of
+        cdef const double[:, ::1] waits = tables.waits, setups = tables.setups, periods
+        cdef ijsp_option *option
+        cdef int32_t i, task, bound
+        self.tables = tables
+        self.calendars = <ijsp_calendar *>allocate(len(tables.calendars) * sizeof(ijsp_calendar))
+        for i in range(len(tables.calendars)):
+            periods, index, scale = tables.calendars[i]
+            self.calendars[i] = ijsp_calendar(
+                <const ijsp_period *>&periods[0, 0], &index[0], scale, index.shape[0] - 2
+            )
+        self.options = <ijsp_option *>allocate(self.data.num_options * sizeof(ijsp_option))
+        self.data.options, self.data.first_option = self.options, &first_option[0]
+        self.data.setups, self.data.has_setups = &setups[0, 0], setups.shape[0] > 1
+        self.data.has_downtime = len(tables.calendars) > 0
+        for task in range(self.data.num_tasks):
+            for i in range(first_option[task], first_option[task + 1]):
+                option = self.options + i
+                for bound in range(2):
+                    option.duration[bound] = self.duration[i, bound]
+                    option.wait[bound] = waits[task, bound]
+                option.calendar = NULL if calendar_of[i] < 0 else self.calendars + calendar_of[i]
+                option.task, option.machine = task, self.machine[i]
+                option.job = option.gene = self.task_job[task]
+                if num_choices(&self.data, task) > 1:
+                    option.gene += (i - first_option[task] + 1) << IJSP_JOB_BITS
+                option.row, option.column = rows[i], columns[i]
+        return 0
 
     def tasks_of(self, const int32_t[::1] sequence not None):
-        """The task that each gene stands for, or None if the sequence is wrong."""
+        """The option that each gene stands for, or None if the sequence is wrong."""
         if sequence.shape[0] != self.data.num_tasks:
             return None
         tasks = np.empty(self.data.num_tasks, dtype=np.int32)

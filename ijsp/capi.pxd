@@ -15,6 +15,8 @@ cdef extern from "ijsp.h":
         IJSP_ERROR_ARGUMENT
         IJSP_ERROR_NOT_IMPORTED
         IJSP_ERROR_SCENARIO
+        IJSP_ERROR_MACHINE
+        IJSP_JOB_MASK
         IJSP_RANKING_MP
         IJSP_RANKING_LEX1
         IJSP_RANKING_LEX2
@@ -70,4 +72,13 @@ cdef extern from "ijsp.h":
         const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
         int64_t count, int64_t length, int64_t scenarios, const double *durations,
         const double *due_dates, double *costs, int64_t *wrong_row,
+    ) noexcept nogil
+    int64_t ijsp_num_values(const ijsp_instance *instance) noexcept nogil
+    int32_t ijsp_choose_machines(
+        const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequence,
+        int64_t length, int32_t *machines,
+    ) noexcept nogil
+    int32_t ijsp_fix_machines(
+        const ijsp_instance *instance, void *workspace, int64_t size, int32_t *sequence,
+        int64_t length, const int32_t *machines,
     ) noexcept nogil

@@ -13,14 +13,17 @@ from numpy.typing import NDArray
 from ijsp._model import arguments
 from ijsp._model.scenarios import MAX_SCENARIOS
 from ijsp._native import capi as native
+from ijsp._native import marks
 from ijsp.evaluator import Evaluator
 
 __all__ = [
     "API_VERSION",
     "ERROR_ARGUMENT",
+    "ERROR_MACHINE",
     "ERROR_SCENARIO",
     "ERROR_SEQUENCE",
     "ERROR_WORKSPACE",
+    "JOB_MASK",
     "OK",
     "RANKING_LEX1",
     "RANKING_LEX2",
@@ -28,16 +31,19 @@ __all__ = [
     "RANKING_YX",
     "TRIANGULAR",
     "UNIFORM",
+    "choose_machines",
     "completions_batch",
     "decode",
     "evaluate",
     "evaluate_batch",
     "execute_batch",
+    "fix_machines",
     "improve_batch",
     "instance_of",
     "new_workspace",
     "num_jobs",
     "num_tasks",
+    "num_values",
     "scenario_workspace_size",
     "simulate",
     "simulate_batch",
@@ -46,7 +52,8 @@ __all__ = [
 
 API_VERSION = native.VERSION
 OK, ERROR_SEQUENCE, ERROR_WORKSPACE, ERROR_ARGUMENT = range(4)
-ERROR_SCENARIO = 5
+ERROR_SCENARIO, ERROR_MACHINE = 5, 6
+JOB_MASK = marks.JOB_MASK
 RANKING_MP, RANKING_LEX1, RANKING_LEX2, RANKING_YX = range(4)
 UNIFORM, TRIANGULAR = range(2)
 # ijsp_import() in compiled extensions looks for the table under this name.
@@ -77,6 +84,9 @@ improve_batch = _batch("improve_batch", _COUNT, _CHOICE, _SEED)
 scenario_workspace_size = _function("scenario_workspace_size", _COUNT, _INSTANCE, _COUNT)
 simulate_batch = _batch("simulate_batch", _COUNT, _SEED, _CHOICE)
 execute_batch = _batch("execute_batch", _COUNT, _POINTER, _POINTER)
+num_values = _function("num_values", _COUNT, _INSTANCE)
+choose_machines = _function("choose_machines", _STATUS, *_LEADING, _POINTER)
+fix_machines = _function("fix_machines", _STATUS, *_LEADING, _POINTER)
 
 
 def instance_of(evaluator: Evaluator) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ijsp._model import arguments, plants, rules
+from ijsp._model import arguments, plants, random_features, rules
 from ijsp._model.instance_data import InstanceData, check_size
 from ijsp._model.types import Floats, Integers
 from ijsp._native import seeds
@@ -90,7 +90,8 @@ def load(
     if due_factor is None:
         due_factor = _SUITE_DUE_FACTORS.get(name, DEFAULT_DUE_FACTOR)
     machines, durations = _classics()[name.removeprefix("i-")]
-    return _dress(name, machines, durations, name.startswith("i-"), due_factor, spread, weighted)
+    data = _of_matrices(name, machines, durations, name.startswith("i-"), weighted)
+    return _dress(data, due_factor, spread)
 
 
 def generate(
@@ -102,6 +103,10 @@ def generate(
     spread: float | None = None,
     weighted: bool = False,
     load: float | None = None,
+    alternatives: int = 1,
+    families: int = 0,
+    wait: int = 0,
+    downtime: float = 0,
 ) -> Instance:
     """A random instance in which each job visits each machine once, in a random order.
 
@@ -114,40 +119,46 @@ def generate(
         Makes a plant instead, whose orders arrive at random and keep the machines busy for this
         share of the time. An order visits 3 to 10 machines for 10 to 90 each, and is due after a
         random multiple of its work from the range `due_factor`, give or take an eighth of it.
+        Set-ups, downtime and slower alternatives come on top of that load.
+    alternatives
+        A task gets from 1 to this many machines, and takes up to half as long again on the others.
+    families
+        Divides the jobs among so many. A change of family takes a set-up of 5 to 30.
+    wait
+        Between two tasks, a job waits for 0 up to this long.
+    downtime
+        Each machine closes once in every 480 units of time, for this share of them.
     """
     shape = (
         arguments.whole("num_jobs", num_jobs, 1),
         arguments.whole("num_machines", num_machines, 1),
     )
     stream = seeds.stream("generate", arguments.seed(seed))
+    wanted = random_features.Wanted(alternatives, families, wait, downtime).checked()
+
+    def draw(count: int) -> Floats:
+        return uniforms(count, next(stream))
+
     if load is not None:
         load, factors = arguments.real("load", load, 1e-3, 1e3), rules.due_factors(due_factor)
-
-        def draw(count: int) -> Floats:
-            return uniforms(count, next(stream))
-
         data = plants.random_plant(*shape, load, factors, spread is None, weighted, draw)
+        data = random_features.added(data, wanted, spread is None, draw)
         plant = Instance._from_data(data._replace(name=f"plant-{shape[0]}x{shape[1]}-{seed}"))
         return plant if spread is None else plant.with_spread(spread)
     check_size(shape[0] * shape[1])
     machines = shuffled(np.arange(shape[1], dtype=np.int32), shape[0], next(stream))
     durations = 1 + (99 * uniforms(machines.size, next(stream))).astype(np.int64).reshape(shape)
     name = f"random-{shape[0]}x{shape[1]}-{seed}"
-    return _dress(name, machines, durations, spread is None, due_factor, spread, weighted)
+    data = _of_matrices(name, machines, durations, spread is None, weighted)
+    return _dress(random_features.added(data, wanted, spread is None, draw), due_factor, spread)
 
 
-def _dress(
-    name: str,
-    machines: Integers,
-    crisp: Integers,
-    pattern: bool,
-    due_factor: rules.DueFactor,
-    spread: float | None,
-    weighted: bool,
-) -> Instance:
-    """Makes an instance of two jobs × machines matrices."""
+def _of_matrices(
+    name: str, machines: Integers, crisp: Integers, pattern: bool, weighted: bool
+) -> InstanceData:
+    """From two jobs × machines matrices."""
     num_jobs, length = machines.shape
-    data = InstanceData(
+    return InstanceData(
         job_lengths=np.full(num_jobs, length),
         machines=machines.ravel().astype(np.int32),
         durations=rules.suite_durations(crisp) if pattern else crisp.reshape(-1, 1) * np.ones(2),
@@ -155,5 +166,8 @@ def _dress(
         weights=rules.standard_weights(num_jobs) if weighted else None,
         name=name,
     )
+
+
+def _dress(data: InstanceData, due_factor: rules.DueFactor, spread: float | None) -> Instance:
     instance = Instance._from_data(data).with_due_factor(*rules.due_factors(due_factor))
     return instance if spread is None else instance.with_spread(spread)

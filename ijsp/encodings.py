@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments
+from ijsp._model.features import Features
 from ijsp._model.types import Genes, Integers
 from ijsp._native.compiled import compiled
+from ijsp._native.marks import options_on
 from ijsp._native.orders import to_sequences
 from ijsp._native.sequences import check_range, rectangular, whole_numbers
 from ijsp.errors import InfeasibleError, InputError
@@ -50,7 +52,9 @@ def from_permutations(instance: Instance, permutations: ArrayLike) -> Genes:
     return instance.task_jobs[tasks]
 
 
-def from_machine_orders(instance: Instance, orders: Any, *, repair: bool = False) -> Genes:
+def from_machine_orders(
+    instance: Instance, orders: Any, *, repair: bool = False, machines: ArrayLike | None = None
+) -> Genes:
     """A sequence whose append decoding has the given order on each machine.
 
     Parameters
@@ -62,8 +66,12 @@ def from_machine_orders(instance: Instance, orders: Any, *, repair: bool = False
     repair
         Orders can deadlock, which raises `InfeasibleError`. With `repair`, the waiting task
         with the fewest ahead of it jumps its queue instead.
+    machines
+        The machine of each task, if tasks have alternatives. Decode the sequence with them too.
     """
     arguments.instance_of("instance", instance, Instance)
+    if machines is not None or instance._features.present:
+        instance = _routed(instance, machines)
     loads = np.bincount(instance.machines, minlength=instance.num_machines)
     is_batch = _depth(orders) > 2
     batch: Any = orders if is_batch else [orders]
@@ -98,6 +106,24 @@ def from_machine_orders(instance: Instance, orders: Any, *, repair: bool = False
     for row in np.flatnonzero(sequences[:, -1] < 0)[:1]:
         raise InfeasibleError(f"{where(row)}: {_deadlock(instance, tasks[row], sequences[row])}")
     return sequences if is_batch else sequences[0]
+
+
+def _routed(instance: Instance, machines: ArrayLike | None) -> Instance:
+    """The routes alone, with each task on its chosen machine."""
+    if machines is None and instance._alternatives is not None:
+        raise InputError("the shop has alternative machines; give each task's as machines=")
+    chosen = whole_numbers(
+        instance.machines if machines is None else machines, "machines", 1, kind="machine"
+    )
+    options_on(instance, chosen)
+    names = tuple(map(instance.machine_name, range(instance.num_machines)))
+    return instance._replace(
+        machines=chosen,
+        durations=instance.durations,
+        machine_names=names,
+        peaks=None,
+        features=Features(),
+    )
 
 
 def _is_list(value: Any) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ijsp._model import arguments, criteria
 from ijsp._model.scenarios import MAX_SCENARIOS, ScenariosLike, checked
 from ijsp._model.types import Floats, Genes, Immutable, Integers
-from ijsp._native import stores
+from ijsp._native import marks, stores
 from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
 from ijsp._native.parallel import EXECUTIONS_PER_DECODING, TASKS_PER_CALL, WORK_PER_CALL, map_blocks
@@ -35,6 +35,9 @@ class Evaluator(Immutable):
 
     A sequence lists job numbers from 0, each as often as the job has tasks. An evaluator
     can be used from many threads at once, and can be pickled.
+
+    A task with alternatives takes the machine on which it ends first, unless a method is given
+    `machines`: the machine of each task, and for a batch one such row or one for each sequence.
 
     Parameters
     ----------
@@ -66,27 +69,32 @@ class Evaluator(Immutable):
         is_same = self.criterion == criteria.TARDINESS.name
         return self._decoder if is_same else compiled(self.instance).decoder(self.decoder)
 
-    def evaluate(self, sequence: ArrayLike) -> Interval:
+    def evaluate(self, sequence: ArrayLike, *, machines: ArrayLike | None = None) -> Interval:
         """The cost of a sequence under the criterion."""
-        bounds = self._decoder.evaluate(sequence)
+        is_direct = machines is None and self.instance._alternatives is None
+        bounds = self._decoder.evaluate(sequence) if is_direct else None
         if bounds is None:
-            genes = whole_numbers(sequence, "sequence", 1, self.instance.num_tasks)
-            bounds = self._decoder.evaluate(genes) or refuse(self.instance, genes, "sequence")
+            genes = self._genes(sequence, machines, "sequence", 1)
+            bounds = self._decoder.evaluate(genes) or self._refuse(genes, "sequence")
         return tuple.__new__(Interval, bounds)
 
-    def evaluate_batch(self, sequences: ArrayLike, threads: int | None = 1) -> Floats:
+    def evaluate_batch(
+        self, sequences: ArrayLike, threads: int | None = 1, *, machines: ArrayLike | None = None
+    ) -> Floats:
         """The cost of each row of a (count, tasks) array, as a (count, 2) array.
 
         C-ordered int32 and int64 arrays are read in place. ``threads=None`` uses all cores.
         """
-        rows = whole_numbers(sequences, "sequences", 2, self.instance.num_tasks)
+        rows = self._genes(sequences, machines)
         costs = np.empty((len(rows), 2))
         self._by_blocks(rows, lambda at: self._decoder.evaluate_rows(rows[at], costs[at]), threads)
         return costs
 
-    def completions_batch(self, sequences: ArrayLike, threads: int | None = 1) -> Floats:
+    def completions_batch(
+        self, sequences: ArrayLike, threads: int | None = 1, *, machines: ArrayLike | None = None
+    ) -> Floats:
         """When each job ends, for each row: a (count, jobs, 2) array of lower and upper bounds."""
-        rows = whole_numbers(sequences, "sequences", 2, self.instance.num_tasks)
+        rows = self._genes(sequences, machines)
         ends = np.empty((len(rows), self.instance.num_jobs, 2))
         self._by_blocks(rows, lambda at: self._decoder.completion_rows(rows[at], ends[at]), threads)
         return ends
@@ -99,15 +107,14 @@ class Evaluator(Immutable):
         threads: int | None = 1,
         *,
         distribution: str = "uniform",
+        machines: ArrayLike | None = None,
     ) -> Floats:
         """The executed costs of each row's schedule, as a (count, scenarios) array.
 
         All rows meet the same scenarios: those of `simulate` with the same arguments.
         """
-        rows, chosen = (
-            self._narrow(sequences),
-            checked(self.instance, scenarios, seed, distribution),
-        )
+        rows = self._narrow(sequences, machines)
+        chosen = checked(self.instance, scenarios, seed, distribution)
         if len(rows) * chosen.size > MAX_SCENARIOS:
             raise InputError(
                 f"sequences × scenarios is above the limit of {MAX_SCENARIOS:,} values"
@@ -131,18 +138,21 @@ class Evaluator(Immutable):
         ranking: str = "mp",
         seed: int = 0,
         threads: int | None = 1,
+        *,
+        machines: ArrayLike | None = None,
     ) -> tuple[Genes, Floats]:
         """A local search from each row. Returns new sequences, and their (count, 2) costs.
 
         No row gets worse under `ranking`. A row's result depends on its genes and on the
-        arguments, but not on its place, the other rows or the threads.
+        arguments, but not on its place, the other rows or the threads. Given `machines`, the tasks
+        stay on them, and the costs are for those machines.
 
         Parameters
         ----------
         evaluations
             The work for each row, counted as in `solve`: one is that of timing every task once.
         """
-        rows = self._narrow(sequences).copy()
+        rows = self._narrow(sequences, machines).copy()
         evaluations = arguments.whole("evaluations", evaluations, 1, _MAX_EVALUATIONS)
         number = RANKINGS.index(arguments.choice("ranking", ranking, RANKINGS))
         seed, costs, improve = (
@@ -157,7 +167,7 @@ class Evaluator(Immutable):
             threads,
             effort,
         )
-        return rows, costs
+        return self._unmarked(rows), costs
 
     @property
     def _improver(self) -> Improver:
@@ -170,11 +180,27 @@ class Evaluator(Immutable):
         kept: Improver = vars(self)["_kept_improver"]
         return kept
 
-    def _narrow(self, sequences: ArrayLike) -> Genes:
-        rows = whole_numbers(sequences, "sequences", 2, self.instance.num_tasks)
+    def _genes(
+        self, given: ArrayLike, machines: ArrayLike | None, what: str = "sequences", ndim: int = 2
+    ) -> Integers:
+        genes = whole_numbers(given, what, ndim, self.instance.num_tasks)
+        if machines is not None:
+            return marks.marked(self.instance, genes, machines, what)
+        if self.instance._alternatives is not None:  # a large number could pass for a mark
+            check_range(genes, what, self.instance.num_jobs)
+        return genes
+
+    def _narrow(self, sequences: ArrayLike, machines: ArrayLike | None) -> Genes:
+        rows = self._genes(sequences, machines)
         if rows.dtype != np.int32:
             check_range(rows, "sequences", self.instance.num_jobs)
         return rows.astype(np.int32, copy=False)
+
+    def _unmarked(self, genes: Any) -> Any:
+        return genes if self.instance._alternatives is None else marks.jobs_of(genes)
+
+    def _refuse(self, genes: Integers, what: str) -> NoReturn:
+        refuse(self.instance, self._unmarked(genes), what)
 
     def _by_blocks(
         self, rows: Integers, kernel: Callable[[slice], int], threads: int | None, effort: float = 1
@@ -186,11 +212,12 @@ class Evaluator(Immutable):
         ):
             if wrong >= 0:
                 row = block * size + wrong
-                refuse(self.instance, rows[row], f"sequences, row {row}")
+                self._refuse(rows[row], f"sequences, row {row}")
 
-    def decode(self, sequence: ArrayLike) -> Schedule:
+    def decode(self, sequence: ArrayLike, *, machines: ArrayLike | None = None) -> Schedule:
         """The schedule of a sequence, with the times of all tasks."""
-        return Schedule.__new__(Schedule)._decode(self.instance, sequence, self._scheduler)
+        genes = Schedule._checked(self.instance, sequence, machines)
+        return Schedule._of_genes(self.instance, genes, self._scheduler)
 
     def __reduce__(self) -> tuple[partial[Evaluator], tuple[Instance, str]]:
         return partial(type(self), criterion=self.criterion), (self.instance, self.decoder)

@@ -9,29 +9,40 @@ from numpy.typing import ArrayLike, NDArray
 from ijsp._model import arguments
 from ijsp._model.arguments import plain
 from ijsp._model.types import Floats, Integers
+from ijsp._native.marks import options_on
 from ijsp.errors import InfeasibleError, InputError
 from ijsp.instance import Instance
 
 _BOUNDS = " in the lower bound", " in the upper bound"
 
 
-def check_times(instance: Instance, starts: ArrayLike, ends: ArrayLike) -> None:
+def check_times(
+    instance: Instance, starts: ArrayLike, ends: ArrayLike, *, machines: ArrayLike | None = None
+) -> None:
     """Raises `InfeasibleError` for the first constraint that the times break.
 
     Parameters
     ----------
     starts, ends
         A (lower, upper) pair per task, with the tasks numbered job by job.
+    machines
+        The machine of each task. It is needed only if tasks have alternatives.
 
     Notes
     -----
-    The constraints are durations, release dates, the order within each job, and one task at
-    a time on each machine in one order for both bounds. Idle time is allowed.
+    The constraints are durations, release dates, the order and the waits within each job, and one
+    task or set-up at a time on each machine, in one order for both bounds. Work counts only while
+    its machine is open. Idle time is allowed.
     """
     arguments.instance_of("instance", instance, Instance)
     start, end = _pairs(instance, starts, "starts"), _pairs(instance, ends, "ends")
     order = np.lexsort((end.sum(axis=1), start.sum(axis=1)))
-    check_in_order(instance, start, end, order)
+    if machines is None and instance._alternatives is not None:
+        raise InputError("the shop has alternative machines; give each task's as machines=")
+    if np.ndim(chosen := instance.machines if machines is None else machines) != 1:
+        raise InputError("machines must be a list with the machine of each task")
+    options = options_on(instance, chosen)
+    check_in_order(instance, start, end, order, instance._options.machines[options])
 
 
 def _pairs(instance: Instance, times: ArrayLike, what: str) -> Floats:
@@ -49,40 +60,74 @@ def describe_task(instance: Instance, task: int) -> str:
     return f"task {task - instance.first_tasks[job]} of job {instance.job_name(job)}"
 
 
-def check_in_order(instance: Instance, starts: Floats, ends: Floats, order: Integers) -> None:
+def _open_time(instance: Instance, machines: Integers, begins: Floats, ends: Floats) -> Floats:
+    """For each row, how long its machine is open from `begins` to `ends`."""
+    taken = ends - begins
+    for machine, periods in instance._features.periods_by_machine().items():
+        rows, lengths = machines == machine, np.diff(periods)[:, 0]
+        closed_until = np.append(0, np.cumsum(lengths))
+        for times, sign in (begins[rows], 1), (ends[rows], -1):
+            begun = np.searchsorted(periods[:, 0], times)
+            left = np.where(begun > 0, np.maximum(periods[begun - 1, 1] - times, 0), 0)
+            taken[rows] += sign * (closed_until[begun] - left)
+    return taken
+
+
+def _durations(instance: Instance, machines: Integers) -> Floats:
+    if instance._alternatives is None:
+        return instance.durations
+    return instance._alternatives.durations[options_on(instance, machines)]
+
+
+def _of_open_time(instance: Instance, machine: int) -> str:
+    return " of its machine's open time" * (machine in instance._features.periods_by_machine())
+
+
+def check_in_order(
+    instance: Instance, starts: Floats, ends: Floats, order: Integers, machines: Integers
+) -> None:
     """Checks times in both bounds, given that each machine takes its tasks as `order` has them."""
-    slack = _slack(instance, ends)
+    slack, durations = _slack(instance, ends), _durations(instance, machines)
     for task, _ in _first(starts[:, :1] > starts[:, 1:] + slack):
         name = describe_task(instance, task)
         raise InfeasibleError(f"{name} has its earliest start after its latest start")
-    for task, bound in _first(np.abs(ends - starts - instance.durations) > slack):
+    taken = _open_time(instance, machines, starts, ends)
+    for task, bound in _first((np.abs(taken - durations) > slack) | (ends < starts - slack)):
         raise InfeasibleError(
             f"{describe_task(instance, task)} runs from {plain(starts[task, bound])} to "
             f"{plain(ends[task, bound])}{_BOUNDS[bound]}, but takes "
-            f"{plain(instance.durations[task, bound])}"
+            f"{plain(durations[task, bound])}{_of_open_time(instance, machines[task])}"
         )
-    _check_turns(instance, starts, ends, order, slack, _BOUNDS)
+    _check_turns(instance, starts, ends, order, machines, slack, _BOUNDS)
 
 
 def check_execution(
-    instance: Instance, starts: Floats, ends: Floats, order: Integers, tolerance: float
+    instance: Instance,
+    starts: Floats,
+    ends: Floats,
+    order: Integers,
+    machines: Integers,
+    tolerance: float,
 ) -> None:
     """Checks one time per start and end, where each duration may be any of its interval."""
-    slack = tolerance + _slack(instance, ends)
-    taken, (shortest, longest) = ends - starts, instance.durations.T
-    for task in np.flatnonzero((taken < shortest - slack) | (taken > longest + slack))[:1]:
-        allowed = " to ".join(dict.fromkeys(map(plain, instance.durations[task])))
+    slack, durations = tolerance + _slack(instance, ends), _durations(instance, machines)
+    taken, (shortest, longest) = _open_time(instance, machines, starts, ends), durations.T
+    is_wrong = (taken < shortest - slack) | (taken > longest + slack) | (ends < starts - slack)
+    for task in np.flatnonzero(is_wrong)[:1]:
+        allowed = " to ".join(dict.fromkeys(map(plain, durations[task])))
         raise InfeasibleError(
             f"{describe_task(instance, task)} runs from {plain(starts[task])} to "
-            f"{plain(ends[task])}, but takes {allowed}"
+            f"{plain(ends[task])}, but takes {allowed}{_of_open_time(instance, machines[task])}"
         )
-    _check_turns(instance, starts[:, None], ends[:, None], order, slack, [""])
+    _check_turns(instance, starts[:, None], ends[:, None], order, machines, slack, [""])
 
 
 def _slack(instance: Instance, ends: Floats) -> float:
     """Enough for floats, and for times that no decimal fits, but less than a real overlap."""
-    horizon = instance.durations[:, 1].sum() + instance.release_dates.max()
-    return float(4 * np.finfo(np.float64).eps * max(horizon, np.abs(ends).max()))
+    features = instance._features
+    horizon = features.horizon(instance._options.durations, instance.release_dates)
+    periods = max(map(len, features.periods_by_machine().values()), default=0)
+    return float((4 + 2 * periods) * np.finfo(np.float64).eps * max(horizon, np.abs(ends).max()))
 
 
 def _first(broken: NDArray[np.bool_]) -> list[list[int]]:
@@ -95,6 +140,7 @@ def _check_turns(
     starts: Floats,
     ends: Floats,
     order: Integers,
+    machines: Integers,
     slack: float,
     bounds: Sequence[str],
 ) -> None:
@@ -107,15 +153,30 @@ def _check_turns(
             f"before the job's release date {plain(releases[task, 0])}"
         )
     in_jobs = np.arange(instance.num_tasks)
-    on_machines = order[np.argsort(instance.machines[order], kind="stable")]
-    for chain, owners in (in_jobs, instance.task_jobs), (on_machines, instance.machines):
+    on_machines = order[np.argsort(machines[order], kind="stable")]
+    for chain, owners in (in_jobs, instance.task_jobs), (on_machines, machines):
         before, after = chain[:-1], chain[1:]
         linked = (owners[before] == owners[after])[:, None]
         for row, bound in _first(linked & (starts[after] < ends[before] - slack)):
-            machine = instance.machine_name(instance.machines[after[row]])
+            machine = instance.machine_name(machines[after[row]])
             where = f"on machine {machine}, " if chain is on_machines else ""
             raise InfeasibleError(
                 f"{where}{name(after[row])} starts at {plain(starts[after[row], bound])}"
                 f"{bounds[bound]}, before {name(before[row])} ends at "
+                f"{plain(ends[before[row], bound])}"
+            )
+        if chain is in_jobs and instance._features.waits is not None:
+            what, needed = "its job must wait", instance._features.waits[before]
+            between = starts[after] - ends[before]
+        elif chain is on_machines and instance._features.setup_times is not None:
+            what = "the set-up takes"
+            needed = instance._features.setups_between(machines[after], before, after)
+            between = _open_time(instance, machines[after], ends[before], starts[after])
+        else:
+            continue
+        for row, bound in _first(linked & (between < needed[:, : len(bounds)] - slack)):
+            raise InfeasibleError(
+                f"{name(after[row])} starts at {plain(starts[after[row], bound])}{bounds[bound]}, "
+                f"but {what} {plain(needed[row, bound])} after {name(before[row])} ends at "
                 f"{plain(ends[before[row], bound])}"
             )

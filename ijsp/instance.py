@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ijsp._model import arguments, rules
+from ijsp._model import arguments, feature_objects, gathering, rules
 from ijsp._model import instance_data as raw
+from ijsp._model.feature_objects import Pair
+from ijsp._model.features import Features
 from ijsp._model.types import Floats, Genes, Immutable, frozen
 
 
@@ -21,7 +23,8 @@ class Instance(Immutable):
     ----------
     jobs
         Per job, its tasks as ``(machine, duration)``, ``(machine, lower, upper)`` or
-        ``(machine, lower, likely, upper)``.
+        ``(machine, lower, likely, upper)``. A dict such as ``{0: (3, 5), 1: 4}`` lists a task's
+        alternative machines with its duration on each.
         Machines count from 0. Jobs may differ in length and may revisit a machine.
     due_dates
         Per job, ``(lower, upper)``, a number, or None if it is never late. It may be negative.
@@ -30,12 +33,21 @@ class Instance(Immutable):
         A number per job; 1 and 0 by default.
     name, job_names, machine_names
         Labels for output.
+    families
+        Per job, the name of its tasks' family, or a list with a name or None for each task.
+    setup_times
+        Per machine, the time between two families: ``{0: {("red", "blue"): (1, 2)}}``.
+    waits
+        Per job, a list of how long it waits after each task: numbers or ``(lower, upper)``.
+    downtime
+        Per machine, the periods in which it is closed: ``{2: [(4, 6)]}``.
 
     Attributes
     ----------
     machines, durations
         Per task, with shapes (tasks,) and (tasks, 2). Tasks are numbered job by job:
-        job j has those from ``first_tasks[j]`` up to ``first_tasks[j + 1]``.
+        job j has those from ``first_tasks[j]`` up to ``first_tasks[j + 1]``. Of a task's
+        alternatives these hold the first, and `jobs` has them all.
     due_dates, weights, release_dates
         Per job, with shapes (jobs, 2), (jobs,) and (jobs,). Both bounds are infinite for a job
         without a due date.
@@ -55,11 +67,13 @@ class Instance(Immutable):
     name: str
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
-    _peaks: Floats | None = None
+    _peaks: Floats | None = None  # per option
+    _features: Features = Features()
+    _alternatives: raw.Options | None = None
 
     def __init__(
         self,
-        jobs: Iterable[Iterable[Sequence[Any]]],
+        jobs: Iterable[Iterable[Sequence[Any] | Mapping[int, Any]]],
         due_dates: Iterable[Any] | None = None,
         weights: Iterable[float] | None = None,
         release_dates: Iterable[float] | None = None,
@@ -67,36 +81,47 @@ class Instance(Immutable):
         name: str = "",
         job_names: Iterable[str] | None = None,
         machine_names: Iterable[str] | None = None,
+        families: Iterable[Any] | None = None,
+        setup_times: Mapping[Any, Mapping[Any, Any]] | None = None,
+        waits: Iterable[Any] | None = None,
+        downtime: Mapping[Any, Iterable[Sequence[float]]] | None = None,
     ) -> None:
-        lengths, machines, durations, peaks = raw.gather_tasks(jobs)
-        data = raw.InstanceData(
-            lengths,
-            machines,
-            durations,
-            raw.gather_due_dates(due_dates, len(lengths)),
-            raw.gather_numbers(weights, "weights", len(lengths)),
-            raw.gather_numbers(release_dates, "release_dates", len(lengths)),
-            raw.check_name(name, "name"),
-            raw.gather_names(job_names, "job_names"),
-            raw.gather_names(machine_names, "machine_names"),
-            peaks,
+        data = gathering.gather_tasks(jobs)
+        count = len(data.job_lengths)
+        data = data._replace(
+            due_dates=gathering.gather_due_dates(due_dates, count),
+            weights=gathering.gather_numbers(weights, "weights", count),
+            release_dates=gathering.gather_numbers(release_dates, "release_dates", count),
+            name=raw.check_name(name, "name"),
+            job_names=gathering.gather_names(job_names, "job_names"),
+            machine_names=gathering.gather_names(machine_names, "machine_names"),
+            features=feature_objects.of_tasks(data, families, waits),
         )
-        self._adopt(data, raw.numbered_place)
+        raw.check(data, raw.numbered_place)
+        self._adopt(
+            data._replace(features=feature_objects.of_machines(data, setup_times, downtime))
+        )
 
     @classmethod
     def _from_data(cls, data: raw.InstanceData, place: raw.Place = raw.numbered_place) -> Instance:
+        raw.check(data, place)
         instance = cls.__new__(cls)
-        instance._adopt(data, place)
+        instance._adopt(data)
         return instance
 
-    def _adopt(self, data: raw.InstanceData, place: raw.Place) -> None:
-        raw.check(data, place)
-        zeros = np.zeros(len(data.job_lengths))
+    def _adopt(self, data: raw.InstanceData) -> None:
+        zeros, features = np.zeros(len(data.job_lengths)), data.features.normalised()
+        # Adding 0.0 makes a copy, and turns -0.0 into 0.0.
+        options = raw.Options(
+            data.machines.astype(np.int32), np.ascontiguousarray(data.durations + 0.0)
+        )
+        firsts = features.first_options
         self._fill(
             first_tasks=np.concatenate([[0], np.cumsum(data.job_lengths)]).astype(np.int32),
-            machines=data.machines.astype(np.int32),
-            # Adding 0.0 makes a copy, and turns -0.0 into 0.0.
-            durations=np.ascontiguousarray(data.durations + 0.0),
+            machines=options.machines if firsts is None else options.machines[firsts[:-1]],
+            durations=options.durations if firsts is None else options.durations[firsts[:-1]],
+            _alternatives=None if firsts is None else options,
+            _features=features,
             due_dates=data.due_dates + 0.0,
             weights=zeros + (1 if data.weights is None else data.weights),
             release_dates=zeros + (0 if data.release_dates is None else data.release_dates),
@@ -107,9 +132,13 @@ class Instance(Immutable):
         )
 
     def _replace(self, **changes: Any) -> Instance:
-        fields = {name: vars(self)[name] for name in raw.InstanceData._fields[1:-1]}
-        fields = fields | {"peaks": self._peaks} | changes
-        return self._from_data(raw.InstanceData(np.diff(self.first_tasks), **fields))
+        fields = {name: vars(self)[name] for name in raw.InstanceData._fields[3:-2]}
+        fields |= self._options._asdict() | {"peaks": self._peaks, "features": self._features}
+        return self._from_data(raw.InstanceData(np.diff(self.first_tasks), **(fields | changes)))
+
+    @property
+    def _options(self) -> raw.Options:
+        return self._alternatives or raw.Options(self.machines, self.durations)
 
     @property
     def num_jobs(self) -> int:
@@ -117,7 +146,7 @@ class Instance(Immutable):
 
     @cached_property
     def num_machines(self) -> int:
-        return len(self.machine_names or ()) or int(self.machines.max()) + 1
+        return len(self.machine_names or ()) or int(self._options.machines.max()) + 1
 
     @property
     def num_tasks(self) -> int:
@@ -129,15 +158,48 @@ class Instance(Immutable):
         return frozen(np.arange(self.num_jobs, dtype=np.int32).repeat(np.diff(self.first_tasks)))
 
     @property
-    def jobs(self) -> tuple[tuple[tuple[int, float, float], ...], ...]:
-        """Per job, its tasks as (machine, lower, upper)."""
-        tasks = tuple(zip(self.machines.tolist(), *self.durations.T.tolist(), strict=True))
-        return tuple(tasks[first:last] for first, last in pairwise(self.first_tasks.tolist()))
+    def jobs(self) -> tuple[tuple[Any, ...], ...]:
+        """Per job, its tasks as (machine, lower, upper), or as a dict of their alternatives."""
+        machines, durations = self._options
+        tasks: list[Any] = list(zip(machines.tolist(), *durations.T.tolist(), strict=True))
+        if (firsts := self._features.first_options) is not None:
+            tasks = [
+                {task[0]: task[1:] for task in tasks[a:b]} if b > a + 1 else tasks[a]
+                for a, b in pairwise(firsts.tolist())
+            ]
+        return feature_objects.by_job(tasks, self.first_tasks)
+
+    @property
+    def families(self) -> tuple[tuple[str | None, ...], ...] | None:
+        """As the argument takes them, like the next three; None if the shop has none."""
+        names = feature_objects.task_families(self._features)
+        return None if names is None else feature_objects.by_job(names, self.first_tasks)
+
+    @property
+    def setup_times(self) -> dict[int, dict[tuple[str, str], Pair]] | None:
+        times: dict[int, dict[tuple[str, str], Pair]] = {}
+        for machine, first, second, time in feature_objects.setups(self._features):
+            times.setdefault(machine, {})[first, second] = time
+        return times or None
+
+    @property
+    def waits(self) -> tuple[tuple[Pair, ...], ...] | None:
+        if (waits := self._features.waits) is None:
+            return None
+        return feature_objects.by_job(feature_objects.pairs(waits), self.first_tasks)
+
+    @property
+    def downtime(self) -> dict[int, list[Pair]] | None:
+        periods = self._features.periods_by_machine()
+        return {machine: feature_objects.pairs(periods[machine]) for machine in periods} or None
 
     @cached_property
     def likely_durations(self) -> Floats:
         """Each task's likeliest duration: the midpoint, unless the task has three values."""
-        return frozen(rules.usual_peaks(self.durations)) if self._peaks is None else self._peaks
+        if self._peaks is None:
+            return frozen(rules.usual_peaks(self.durations))
+        firsts = self._features.first_options
+        return self._peaks if firsts is None else frozen(self._peaks[firsts[:-1]])
 
     def job_name(self, job: int) -> str:
         """The job's name, or else its number."""
@@ -150,7 +212,8 @@ class Instance(Immutable):
     def crisp(self) -> Instance:
         """The instance of midpoints."""
         return self._replace(
-            durations=rules.midpoints(self.durations),
+            durations=rules.midpoints(self._options.durations),
+            features=self._features.with_times(rules.midpoints),
             peaks=None,
             due_dates=rules.of_finite(rules.midpoints, self.due_dates),
         )
@@ -159,12 +222,14 @@ class Instance(Immutable):
         """The instance with wider intervals around the same midpoints; 0.2 adds 20%.
 
         A duration's half-width is capped at its midpoint, so that no bound turns negative.
+        Waits and set-up times are widened like durations.
         """
         durations = arguments.real("durations", durations, 0)
         due_dates = arguments.real("due_dates", due_dates, 0)
-        wider = rules.widened(self.durations, durations, True)
+        wider = rules.widened(self._options.durations, durations, True)
         return self._replace(
             durations=wider,
+            features=self._features.with_times(lambda t: rules.widened(t, durations, True)),
             peaks=None if self._peaks is None else np.clip(self._peaks, *wider.T),
             due_dates=rules.of_finite(lambda d: rules.widened(d, due_dates, False), self.due_dates),
         )
@@ -172,23 +237,29 @@ class Instance(Immutable):
     def with_due_factor(self, early: float, late: float | None = None) -> Instance:
         """The instance with due dates at `early` to `late` times each job's total duration.
 
-        The total is that of the midpoints. The product is rounded down at the last decimal
-        place that any duration has, and counts from the job's release date.
+        The total is that of the midpoints, with the waits and with each task on its fastest
+        machine. The product is rounded down at the last decimal place that any duration has, and
+        counts from the job's release date.
         """
         factors = early, early if late is None else late
-        due = rules.due_dates(self.first_tasks[:-1], self.durations, self.release_dates, factors)
+        times = self._features.least_times(self._options.durations)
+        due = rules.due_dates(self.first_tasks[:-1], times, self.release_dates, factors)
         return self._replace(due_dates=due)
 
     def with_spread(self, spread: float) -> Instance:
-        """The instance with each crisp duration widened both ways; 0.1 gives ±10%."""
-        return self._replace(durations=rules.spread(self.durations, spread))
+        """The instance with each crisp duration widened both ways; 0.1 gives ±10%.
+
+        Waits and set-up times stay as they are.
+        """
+        return self._replace(durations=rules.spread(self._options.durations, spread))
 
     @cached_property
     def _content(self) -> tuple[object, ...]:
-        numbers = self.machines, self.durations, self.due_dates, self.weights, self.release_dates
+        numbers = *self._options, self.due_dates, self.weights, self.release_dates
         names = self.job_names, self.machine_names
         peaks = None if self._peaks is None else self._peaks.tobytes()
-        return *(array.tobytes() for array in (self.first_tasks, *numbers)), *names, peaks
+        arrays = (array.tobytes() for array in (self.first_tasks, *numbers))
+        return *arrays, *names, peaks, *self._features.content()
 
     def __eq__(self, other: object) -> bool:
         """Instances are equal if all but their `name` is."""

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
-from ijsp._model.types import Floats, Genes, Immutable, Integers
+from ijsp._model.types import Floats, Genes, Immutable, Integers, frozen
+from ijsp._native import marks
 from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
 from ijsp._native.sequences import checked_sequence
@@ -22,10 +24,17 @@ class Schedule(Immutable):
 
     That is append decoding. `Evaluator.decode` can also fill gaps.
 
+    Parameters
+    ----------
+    machines
+        The machine of each task. Without it, a task with alternatives takes the machine on which
+        it ends first.
+
     Attributes
     ----------
     sequence
-        The jobs of the tasks in order of start. Append decoding gives the same times again.
+        The jobs of the tasks in order of start. Append decoding on the same machines gives the
+        same times again.
     starts, ends
         The earliest and latest time of each task, with shape (tasks, 2).
     tardiness
@@ -37,37 +46,67 @@ class Schedule(Immutable):
     starts: Floats
     ends: Floats
     tardiness: Interval
+    _marked: Genes | None = None
 
-    def __init__(self, instance: Instance, sequence: ArrayLike) -> None:
+    def __init__(
+        self, instance: Instance, sequence: ArrayLike, *, machines: ArrayLike | None = None
+    ) -> None:
         arguments.instance_of("instance", instance, Instance)
-        self._decode(instance, sequence, compiled(instance).appender)
+        self._decode(instance, self._checked(instance, sequence, machines))
 
-    def _decode(self, instance: Instance, sequence: ArrayLike, decoder: Decoder) -> Schedule:
-        own, starts, ends, tardiness = decoder.schedule(checked_sequence(instance, sequence))
+    @staticmethod
+    def _checked(instance: Instance, sequence: ArrayLike, machines: ArrayLike | None) -> Genes:
+        genes = checked_sequence(instance, sequence)
+        return genes if machines is None else marks.marked(instance, genes, machines, "sequence")
+
+    @classmethod
+    def _of_genes(
+        cls, instance: Instance, genes: Genes, decoder: Decoder | None = None
+    ) -> Schedule:
+        """From a valid sequence, which may have marks."""
+        return cls.__new__(cls)._decode(instance, genes, decoder)
+
+    def _decode(self, instance: Instance, genes: Genes, decoder: Decoder | None = None) -> Schedule:
+        own, starts, ends, tardiness = (decoder or compiled(instance).appender).schedule(genes)
+        has_marks = instance._alternatives is not None
         self._fill(
             instance=instance,
-            sequence=own,
+            sequence=marks.jobs_of(own) if has_marks else own,
+            _marked=own if has_marks else None,
             starts=starts,
             ends=ends,
             tardiness=Interval(*tardiness),
         )
         return self
 
+    @property
+    def _genes(self) -> Genes:
+        return self.sequence if self._marked is None else self._marked
+
+    @cached_property
+    def machines(self) -> Genes:
+        """The machine of each task."""
+        instance = self.instance
+        return frozen(instance._options.machines[marks.options_of(instance, self._genes)])
+
     def cost(self, criterion: str | None = None) -> Interval:
         """The interval that holds a criterion's value in every scenario; see `solve`."""
         shop = compiled(self.instance, criteria.chosen(criterion, self.instance.due_dates))
-        bounds = shop.appender.evaluate(self.sequence)
+        bounds = shop.appender.evaluate(self._genes)
         assert bounds is not None
         return Interval(*bounds)
 
     @property
     def makespan(self) -> Interval:
-        return Interval(*self.ends.max(axis=0))
+        return Interval(*self.job_completions.max(axis=0))
 
     @property
     def job_completions(self) -> Floats:
-        """When each job ends, with shape (jobs, 2)."""
-        return self.ends[self.instance.first_tasks[1:] - 1]
+        """When each job ends, its last wait included, with shape (jobs, 2)."""
+        if self.instance._features.waits is None:
+            return self.ends[self.instance.first_tasks[1:] - 1]
+        shop = compiled(self.instance)
+        return shop.ticks.time_unit.value(shop.completions(self._genes))
 
     @property
     def job_tardiness(self) -> Floats:
@@ -80,7 +119,7 @@ class Schedule(Immutable):
     def machine_orders(self) -> tuple[tuple[int, ...], ...]:
         """Per machine, the jobs of its tasks in the order in which it takes them."""
         instance = self.instance
-        machines = instance.machines[self._tasks()]
+        machines = self.machines[self._tasks()]
         jobs = tuple(self.sequence[np.argsort(machines, kind="stable")].tolist())
         ends = np.cumsum(np.bincount(machines, minlength=instance.num_machines)).tolist()
         return tuple(jobs[first:end] for first, end in pairwise([0, *ends]))
@@ -93,13 +132,14 @@ class Schedule(Immutable):
 
     def check(self) -> None:
         """Verifies the times without the decoders; raises `InfeasibleError` on a fault."""
-        check_in_order(self.instance, self.starts, self.ends, self._tasks())
+        check_in_order(self.instance, self.starts, self.ends, self._tasks(), self.machines)
 
     def __eq__(self, other: object) -> bool:
-        """Schedules of one instance are equal if their machine orders are."""
+        """Schedules of one instance are equal if their machines and machine orders are."""
         if not isinstance(other, Schedule):
             return NotImplemented
-        return self.instance == other.instance and self.machine_orders == other.machine_orders
+        is_alike = self.instance == other.instance and np.array_equal(self.machines, other.machines)
+        return is_alike and self.machine_orders == other.machine_orders
 
     def __hash__(self) -> int:
         return hash(self.machine_orders)

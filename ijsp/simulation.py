@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
-from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked, drawn
+from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked, drawn, width
 from ijsp._model.types import Floats, Immutable, Integers
 from ijsp._native import sampling, stores
 from ijsp._native.compiled import compiled
@@ -165,24 +165,25 @@ def executed(
         shop.appender,
         (shop if criterion.date == "due" else compiled(instance)).ticks.due_dates,
     )
-    lock = threading.Lock()
+    lock, is_stored = threading.Lock(), isinstance(source, Given) or not shop.is_plain
 
     def run(block: slice) -> None:
         part = costs[block]
-        if isinstance(source, Given):
+        if isinstance(source, Given) or is_stored:
             counts: Integers = np.zeros(instance.num_jobs, dtype=np.int64)
-            store = stores.stored(appender, source, block)
-            store.execute(schedule.sequence[None], part[None], counts)
+            store = stores.stored(appender, source, block, due)
+            store.execute(schedule._genes[None], part[None], counts)
         else:
             counts = sampling.run(
                 appender,
                 due,
-                schedule.sequence,
+                schedule._genes,
                 source.seed,
                 source.is_triangular,
                 block.start,
                 part,
             )
+        if isinstance(source, Drawn):
             # Only past 2**53 ticks can rounding carry a value out of the interval.
             np.minimum(np.maximum(part, bounds.lower, out=part), bounds.upper, out=part)
         with lock:
@@ -190,22 +191,28 @@ def executed(
 
     blocks = EXECUTIONS_PER_DECODING * TASKS_PER_CALL // (instance.num_tasks * sampling.BLOCK)
     size = max(blocks, 1) * sampling.BLOCK
-    map_blocks(
-        run, source.size, stores.part_size(instance) if isinstance(source, Given) else size, threads
-    )
+    map_blocks(run, source.size, stores.part_size(instance) if is_stored else size, threads)
     return Simulation(costs, predicted, late / source.size)
 
 
 def sample_scenarios(
     instance: Instance, scenarios: int, seed: int = 0, *, distribution: str = "uniform"
 ) -> tuple[Floats, Floats]:
-    """The durations (scenarios, tasks) and due dates (scenarios, jobs) that `simulate` draws."""
+    """The durations (scenarios, tasks) and due dates (scenarios, jobs) that `simulate` draws.
+
+    A task with alternatives has a column for each. If any wait is an interval, a column per task
+    follows with its wait. If any set-up time is one, a last column per task says where the set-up
+    before it lies in its interval: 0 is the lower bound, and 1 the upper.
+    """
     arguments.instance_of("instance", instance, Instance)
     size, seed, is_triangular = drawn(scenarios, seed, distribution)
-    if size * instance.num_tasks > MAX_SCENARIOS:
+    if size * width(instance) > MAX_SCENARIOS:
         raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
     shop = compiled(instance)
-    values = shop.ticks.time_unit.value(sampling.draw(shop.shop, seed, is_triangular, size))
-    durations, due_dates = np.hsplit(values, [instance.num_tasks])
+    in_ticks = sampling.draw(shop.shop, seed, is_triangular, size)
+    values, end = shop.ticks.time_unit.value(in_ticks), width(instance)
+    shares = slice(end - instance.num_tasks * shop.ticks.uncertain[1], end)
+    values[:, shares] = in_ticks[:, shares]
+    durations, due_dates = np.hsplit(values, [end])
     due_dates[:, np.isinf(instance.due_dates[:, 0])] = np.inf
     return durations, due_dates

@@ -1,6 +1,8 @@
 """The method again, slow and in exact fractions. It uses nothing of the package but its data."""
 
+from collections import namedtuple
 from fractions import Fraction
+from functools import lru_cache
 from itertools import permutations, product
 
 import numpy as np
@@ -21,28 +23,116 @@ def exact(value):
     return int(value) if value.is_integer() else Fraction(repr(value))
 
 
-def later(a, b):
-    return max(a[0], b[0]), max(a[1], b[1])
+def pair(values):
+    return exact(values[0]), exact(values[1])
 
 
-def decode(instance, sequence, insertion=True):
-    """(start, end) pairs by (job, step)."""
-    jobs = instance.jobs
-    booked, times, done = {}, {}, [0] * len(jobs)
-    ready = [(exact(release),) * 2 for release in instance.release_dates]
-    for job in sequence:
-        machine, lower, upper = jobs[job][done[job]]
-        slots = booked.setdefault(machine, [])
-        for gap in range(0 if insertion else len(slots), len(slots) + 1):
-            start = later(ready[job], slots[gap - 1][1]) if gap else ready[job]
-            end = start[0] + exact(lower), start[1] + exact(upper)
-            if gap == len(slots) or (end[0] <= slots[gap][0][0] and end[1] <= slots[gap][0][1]):
+class Shop:
+    """An instance in exact numbers, with the rule for when a task starts and ends."""
+
+    def __init__(self, instance):
+        self.options = [
+            [
+                {m: pair(d) for m, d in (t if isinstance(t, dict) else {t[0]: t[1:]}).items()}
+                for t in tasks
+            ]
+            for tasks in instance.jobs
+        ]
+        self.releases = [(exact(release),) * 2 for release in instance.release_dates]
+        self.families, self.setups = instance.families, instance.setup_times or {}
+        self.waits = instance.waits and [list(map(pair, waits)) for waits in instance.waits]
+        self.closed = {m: list(map(pair, own)) for m, own in (instance.downtime or {}).items()}
+
+    def work(self, machine, start, amount):
+        """When work begins and ends, one open stretch after the other."""
+        time, begun = start, None
+        for closes, opens in self.closed.get(machine, ()):
+            if amount == 0 or time + amount <= closes:
                 break
-        slots.insert(gap, (start, end))
-        times[job, done[job]] = start, end
-        ready[job] = end
+            if time < closes:
+                begun, amount = time if begun is None else begun, amount - (closes - time)
+            time = max(time, opens)
+        return time if begun is None else begun, time + amount
+
+    def setup(self, machine, before, after):
+        if machine not in self.setups:
+            return 0, 0
+        families = tuple(self.families[job][step] for job, step in (before, after))
+        return pair(self.setups[machine].get(families, (0, 0)))
+
+    def wait(self, task):
+        return self.waits[task[0]][task[1]] if self.waits else (0, 0)
+
+    def turn(self, machine, ready, last_end, setup, duration):
+        """The start and the end of a task, in one bound or in one scenario."""
+        return self.work(machine, max(ready, self.work(machine, last_end, setup)[1]), duration)
+
+    def slot(self, task, machine, ready, before):
+        setup = self.setup(machine, before.task, task) if before else (0, 0)
+        last_end, duration = (
+            before.end if before else (0, 0),
+            self.options[task[0]][task[1]][machine],
+        )
+        lower, upper = (
+            self.turn(machine, ready[b], last_end[b], setup[b], duration[b]) for b in (0, 1)
+        )
+        return Slot(task, machine, (lower[0], upper[0]), (lower[1], upper[1]))
+
+    def fits(self, slot, following):
+        """Of two tasks at one instant, the earlier gene goes first."""
+        setup = self.setup(slot.machine, slot.task, following.task)
+        free = [self.work(slot.machine, slot.end[b], setup[b])[1] for b in (0, 1)]
+        return all(free[b] <= following.start[b] for b in (0, 1)) and slot.start != following.end
+
+
+Slot = namedtuple("Slot", "task machine start end")
+shop_of = lru_cache(16)(Shop)
+
+
+def place(instance, sequence, insertion=True, machines=None):
+    """Each task's slot, by (job, step)."""
+    shop, booked, placed = shop_of(instance), {}, {}
+    ready, done = list(shop.releases), [0] * instance.num_jobs
+    for job in map(int, sequence):
+        task, offers = (job, done[job]), []
+        given = None if machines is None else [machines[instance.first_tasks[job] + done[job]]]
+        for machine in given or shop.options[job][done[job]]:
+            slots = booked.setdefault(machine, [])
+            for gap in range(0 if insertion else len(slots), len(slots) + 1):
+                slot = shop.slot(task, machine, ready[job], slots[gap - 1] if gap else None)
+                if gap == len(slots) or shop.fits(slot, slots[gap]):
+                    break
+            offers.append((slot, gap))
+        placed[task], gap = slot, gap = min(offers, key=lambda offer: sum(offer[0].end))
+        booked[slot.machine].insert(gap, slot)
+        ready[job] = tuple(end + wait for end, wait in zip(slot.end, shop.wait(task), strict=True))
         done[job] += 1
-    return times
+    if not insertion or not shop.setups:
+        return placed
+    # A task in a gap may have shortened the next one's set-up, so the orders are timed again.
+    orders = [[slot.task for slot in slots] for slots in booked.values()]
+    chosen = [placed[task].machine for task in sorted(placed)]
+    return place(instance, sequence_of(instance, orders), False, chosen)
+
+
+def sequence_of(instance, orders):
+    """It is cut short if the orders deadlock."""
+    waiting, done, sequence = list(map(list, orders)), [0] * instance.num_jobs, []
+    while ready := [order for order in waiting if order and order[0][1] == done[order[0][0]]]:
+        job, _ = ready[0].pop(0)
+        done[job] += 1
+        sequence.append(job)
+    return sequence
+
+
+def decode(instance, sequence, insertion=True, machines=None):
+    """(start, end) pairs by (job, step)."""
+    placed = place(instance, sequence, insertion, machines)
+    return {task: (slot.start, slot.end) for task, slot in placed.items()}
+
+
+def chosen_machines(instance, sequence, insertion=True):
+    return [slot.machine for _, slot in sorted(place(instance, sequence, insertion).items())]
 
 
 # From each job's completion, due date, weight and release date.
@@ -62,17 +152,22 @@ def value(instance, criterion, completions, due_dates):
     )
 
 
-def exact_cost(instance, sequence, criterion, insertion=True):
-    times = decode(instance, sequence, insertion)
-    ends = [times[job, len(tasks) - 1][1] for job, tasks in enumerate(instance.jobs)]
+def job_ends(instance, sequence, insertion=True, machines=None):
+    shop, placed = shop_of(instance), place(instance, sequence, insertion, machines)
+    lasts = [(job, len(tasks) - 1) for job, tasks in enumerate(shop.options)]
+    return [[placed[task].end[b] + shop.wait(task)[b] for b in (0, 1)] for task in lasts]
+
+
+def exact_cost(instance, sequence, criterion, insertion=True, machines=None):
+    ends = job_ends(instance, sequence, insertion, machines)
     return tuple(
         value(instance, criterion, [end[bound] for end in ends], instance.due_dates[:, 1 - bound])
         for bound in (0, 1)
     )
 
 
-def cost(instance, sequence, criterion, insertion=True):
-    return tuple(map(float, exact_cost(instance, sequence, criterion, insertion)))
+def cost(instance, sequence, criterion, insertion=True, machines=None):
+    return tuple(map(float, exact_cost(instance, sequence, criterion, insertion, machines)))
 
 
 def exact_tardiness(instance, sequence, insertion=True):
@@ -83,41 +178,65 @@ def tardiness(instance, sequence, insertion=True):
     return tuple(map(float, exact_tardiness(instance, sequence, insertion)))
 
 
-def task_times(instance, sequence, insertion=True):
+def task_times(instance, sequence, insertion=True, machines=None):
     """Starts and ends as float arrays, with the tasks numbered job by job."""
-    times = decode(instance, sequence, insertion)
+    times = decode(instance, sequence, insertion, machines)
     table = np.array([times[task] for task in sorted(times)], dtype=float)
     return table[:, 0], table[:, 1]
 
 
+def all_plans(instance):
+    """A sequence and machines for each choice of machines and of orders that does not deadlock."""
+    options = shop_of(instance).options
+    tasks = [(job, step) for job, own in enumerate(options) for step in range(len(own))]
+    for machines in product(*(options[job][step] for job, step in tasks)):
+        queues = {}
+        for task, machine in zip(tasks, machines, strict=True):
+            queues.setdefault(machine, []).append(task)
+        for orders in product(*map(permutations, queues.values())):
+            if len(sequence := sequence_of(instance, orders)) == len(tasks):
+                yield sequence, machines
+
+
 def all_schedules(instance):
-    """One sequence for each combination of machine orders that does not deadlock."""
-    queues = {}
-    for job, tasks in enumerate(instance.jobs):
-        for step, (machine, _, _) in enumerate(tasks):
-            queues.setdefault(machine, []).append((job, step))
-    for orders in product(*map(permutations, queues.values())):
-        waiting, done, sequence = list(map(list, orders)), [0] * instance.num_jobs, []
-        while ready := [order for order in waiting if order and order[0][1] == done[order[0][0]]]:
-            job, _ = ready[0].pop(0)
-            done[job] += 1
-            sequence.append(job)
-        if len(sequence) == instance.num_tasks:
-            yield sequence
+    return (sequence for sequence, _ in all_plans(instance))
 
 
-def _key(instance, sequence, ranking, criteria):
-    costs = (exact_cost(instance, sequence, name, False) for name in criteria or ["tardiness"])
-    return tuple(number for pair in costs for number in KEYS[ranking](*pair))
+def _key(instance, sequence, machines, ranking, criteria):
+    names = criteria or ["tardiness"]
+    costs = (exact_cost(instance, sequence, name, False, machines) for name in names)
+    return tuple(number for bounds in costs for number in KEYS[ranking](*bounds))
 
 
 def best_key(instance, ranking, *criteria):
     """The optimum by brute force: of the tardiness, or of these criteria in turn."""
-    return min(_key(instance, sequence, ranking, criteria) for sequence in all_schedules(instance))
+    return min(_key(instance, *plan, ranking, criteria) for plan in all_plans(instance))
 
 
 def key(schedule, ranking, *criteria):
-    return _key(schedule.instance, schedule.sequence, ranking, criteria)
+    return _key(schedule.instance, schedule.sequence, schedule.machines, ranking, criteria)
+
+
+def scenario_cost(schedule, criterion, values, due_dates):
+    """Of any shop in one scenario, whose values are laid out as `sample_scenarios` says."""
+    instance, shop = schedule.instance, shop_of(schedule.instance)
+    tasks = [(job, step) for job, own in enumerate(shop.options) for step in range(len(own))]
+    values = iter(map(exact, values))
+    durations = {(t, m): next(values) for t in tasks for m in shop.options[t[0]][t[1]]}
+    waits_vary = any(len(set(shop.wait(task))) > 1 for task in tasks)
+    waits = {task: next(values) if waits_vary else shop.wait(task)[0] for task in tasks}
+    shares = {task: next(values, 0) for task in tasks}
+    machines = dict(zip(tasks, schedule.machines.tolist(), strict=True))
+    ready, done, lasts = [release for release, _ in shop.releases], [0] * instance.num_jobs, {}
+    for job in schedule.sequence.tolist():
+        machine = machines[task := (job, done[job])]
+        before, last_end = lasts.get(machine, (None, 0))
+        lower, upper = shop.setup(machine, before, task) if before else (0, 0)
+        setup = lower + shares[task] * (upper - lower)
+        _, end = shop.turn(machine, ready[job], last_end, setup, durations[task, machine])
+        ready[job], lasts[machine] = end + waits[task], (task, end)
+        done[job] += 1
+    return float(value(instance, criterion, ready, due_dates))
 
 
 def completions(instance, sequence, durations, dtype=np.float64):

@@ -1,6 +1,7 @@
 """Instances for tests."""
 
 from contextlib import contextmanager
+from itertools import product
 
 import numpy as np
 from hypothesis import strategies as st
@@ -60,6 +61,57 @@ def tiny_shop(seed):
     """Small enough for brute force."""
     while np.bincount((shop := random_shop(seed, 3, 3, most_tasks=3)).machines).max() > 4:
         seed += 1000
+    return shop
+
+
+def real_shop(seed, jobs=4, machines=3, most_tasks=3, scale=1, crisp=False):
+    """The lowest four bits of the seed pick the features, and none of them stands for all.
+
+    Small whole times make ties common: empty tasks, and work that ends just as a machine closes.
+    The set-ups are random, so they break the triangle inequality.
+    """
+    rng = np.random.default_rng(seed)
+    has_choices, has_setups, has_waits, closes = ((seed % 16 or 15) >> bit & 1 for bit in range(4))
+
+    def times(longest, count=2):
+        return tuple((np.sort(rng.integers(0, longest + 1, count)) / scale).tolist())
+
+    def interval(longest):
+        return (0, 0) if rng.random() < 0.15 else times(longest, 1) * 2 if crisp else times(longest)
+
+    def task():
+        count = rng.integers(1, min(machines, 2 + (jobs > 3)) + 1) if has_choices else 1
+        return {int(machine): interval(6) for machine in rng.permutation(machines)[:count]}
+
+    tasks = [[task() for _ in range(rng.integers(1, most_tasks + 1))] for _ in range(jobs)]
+    families = [
+        [["a", "b", "c", None][rng.choice(4, p=[0.3] * 3 + [0.1])] for _ in job] for job in tasks
+    ]
+    used = sorted({family for job in families for family in job if family})
+    pairs = list(product(used, used))
+    return ijsp.Instance(
+        tasks,
+        [interval(4 * most_tasks + 2 * jobs) for _ in tasks],
+        rng.integers(1, 4, jobs),
+        rng.integers(0, 5, jobs) / scale,
+        machine_names=[f"M{machine}" for machine in range(machines)],
+        families=families if has_setups else None,
+        setup_times={
+            machine: {pair: interval(7) for pair in pairs if rng.random() < 0.7}
+            for machine in range(max(machines - 1, 1) * has_setups)
+        },
+        waits=[[interval(3) for _ in job] for job in tasks] if has_waits else None,
+        downtime={
+            machine: [np.add(times(3), times(8 * jobs, 1)).round(6) for _ in range(2 * jobs)]
+            for machine in range(closes * (machines > 1), machines * closes)
+        },
+    )
+
+
+def tiny_real_shop(seed, **options):
+    """Small enough for brute force."""
+    while not 5 <= (shop := real_shop(seed, 3, 2 + seed % 2, **options)).num_tasks <= 6:
+        seed += 1600
     return shop
 
 

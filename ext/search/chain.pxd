@@ -2,7 +2,21 @@
 
 from libc.stdint cimport int32_t, uint64_t
 
-from ijsp._native.kernels cimport ijsp_pair, ijsp_shop, pair_subtract, pair_sum
+from ijsp._native.kernels cimport (
+    ijsp_after_wait,
+    ijsp_end_of,
+    ijsp_free_for,
+    ijsp_option,
+    ijsp_pair,
+    ijsp_shop,
+    pair_add,
+    pair_max,
+    pair_min,
+    pair_multiply,
+    pair_of,
+    pair_subtract,
+    pair_sum,
+)
 
 
 cdef enum:
@@ -17,6 +31,7 @@ ctypedef struct Settings:  # times are in ticks
     double memory  # the share of the old price that a backward pass keeps
     double allowance  # the latest jobs cost nothing, while their prices add up to less than this
     double penalty  # the price of a job's time past its deadline
+    bint keeps_machines  # whether tasks with alternatives stay where they are
 
 
 ctypedef struct Node:  # a task; after a job's last, one more stands for its due date
@@ -25,11 +40,13 @@ ctypedef struct Node:  # a task; after a job's last, one more stands for its due
     ijsp_pair price
     int32_t job, machine  # as places of the frontier
     int32_t next  # on the machine
+    int32_t option
 
 
 ctypedef struct Place:  # a job or a machine at the frontier of a pass
     ijsp_pair value  # forwards, when it is free; backwards, the price that it passes on
     int32_t next  # the node that it takes next
+    int32_t row  # of a machine's last option
 
 
 ctypedef struct Entry:
@@ -69,6 +86,32 @@ cdef inline void finish(Node *node, Place *job, Place *machine, ijsp_pair end) n
     node.lead = pair_subtract(job.value, machine.value)
     job.value = machine.value = end
     job.next += 1
+
+
+cdef inline ijsp_pair take_turn(Chain *chain, Node *node) noexcept nogil:
+    """Times and finishes a task of a shop with options; returns its end."""
+    cdef const ijsp_option *option = chain.shop.options + node.option
+    cdef Place *job = chain.frontier + node.job
+    cdef Place *machine = chain.frontier + node.machine
+    cdef ijsp_pair start
+    machine.value = ijsp_free_for(chain.shop, option, machine.row, machine.value)
+    finish(node, job, machine, ijsp_end_of(option, job.value, machine.value, &start))
+    machine.row, job.value = option.row, ijsp_after_wait(option, machine.value)
+    return machine.value
+
+
+cdef inline ijsp_pair hold_up(ijsp_pair lead, ijsp_pair softness, ijsp_pair bend) noexcept nogil:
+    """max(0, lead), with the corner rounded off."""
+    cdef ijsp_pair near = pair_max(pair_add(lead, softness), pair_of(0))
+    near = pair_min(near, pair_add(softness, softness))
+    return pair_max(lead, pair_multiply(pair_multiply(near, near), bend))
+
+
+cdef inline ijsp_pair charge(
+    ijsp_pair price, ijsp_pair lead, ijsp_pair delay, ijsp_pair softness, ijsp_pair bend
+) noexcept nogil:
+    cdef ijsp_pair later = hold_up(pair_add(lead, delay), softness, bend)
+    return pair_multiply(price, pair_subtract(later, hold_up(lead, softness, bend)))
 
 
 cdef inline void sort_in(Entry *order, Py_ssize_t at, int32_t node, ijsp_pair end) noexcept nogil:

@@ -24,6 +24,7 @@ from ijsp._native.kernels cimport (
     pair_sum,
 )
 from ijsp._native.memory cimport take
+from ijsp._native.shop cimport gene_of, job_of, option_of
 
 
 cdef size_t lay_out(const ijsp_shop *shop, void *memory, Chain *chain) noexcept nogil:
@@ -50,7 +51,7 @@ cdef void begin_forwards(Chain *chain) noexcept nogil:
         chain.frontier[i].value = pair_of(<double>shop.release[i])
         chain.frontier[i].next = shop.first_task[i] + i
     for i in range(shop.num_jobs, shop.num_jobs + shop.num_machines):
-        chain.frontier[i].value = pair_of(0)
+        chain.frontier[i].value, chain.frontier[i].row = pair_of(0), 0
 
 
 cdef double end_forwards(Chain *chain) noexcept nogil:
@@ -119,15 +120,20 @@ cdef double load(Chain *chain, const int32_t *genes, const double *prices) noexc
         )
     begin_forwards(chain)
     for i in range(shop.num_tasks):
-        job = chain.frontier + genes[i]
-        chain.order[i].node = job.next
-        node, task = chain.nodes + job.next, job.next - genes[i]
+        job = chain.frontier + job_of(genes[i])
+        chain.order[i].node, node = job.next, chain.nodes + job.next
+        node.job = job_of(genes[i])
+        task = job.next - node.job
+        node.option = option_of(shop, <int32_t>task, genes[i])
         duration[0], duration[1] = shop.duration[2 * task], shop.duration[2 * task + 1]
         node.duration = pair_load(duration)
         node.price = pair_of(0) if prices == NULL else pair_load(prices + 2 * task)
-        node.job, node.machine = genes[i], shop.num_jobs + shop.machine[task]
+        node.machine = shop.num_jobs + shop.machine[node.option]
         machine = chain.frontier + node.machine
-        finish(node, job, machine, pair_add(pair_max(job.value, machine.value), node.duration))
+        if shop.options == NULL:
+            finish(node, job, machine, pair_add(pair_max(job.value, machine.value), node.duration))
+        else:
+            take_turn(chain, node)
     if chain.settings.allowance > 0:
         end_forwards(chain)
         excuse(chain)
@@ -137,7 +143,7 @@ cdef double load(Chain *chain, const int32_t *genes, const double *prices) noexc
 cdef void store(const Chain *chain, int32_t *genes) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(chain.shop.num_tasks):
-        genes[i] = chain.nodes[chain.order[i].node].job
+        genes[i] = gene_of(chain.shop, chain.nodes[chain.order[i].node].option)
 
 
 cdef void store_prices(const Chain *chain, double *prices) noexcept nogil:

@@ -5,9 +5,16 @@ from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from ijsp._native.kernels cimport ijsp_logarithm, ijsp_shop
+from ijsp._native.kernels cimport (
+    ijsp_free,
+    ijsp_logarithm,
+    ijsp_option,
+    ijsp_setup,
+    ijsp_shop,
+    ijsp_turn,
+)
 from ijsp._native.memory cimport allocate, take
-from ijsp._native.shop cimport Shop
+from ijsp._native.shop cimport Shop, gene_of, num_choices, option_of
 
 cdef enum:
     # A long queue is a heap, so that a choice takes the same time however many tasks wait.
@@ -28,6 +35,9 @@ ctypedef struct Rule:  # search/dispatching.py describes the fields; times are i
     double finishing
     double giving_up
     double lost
+    double batching
+    double fastest_machine
+    double least_setup
     double typical_duration
 
 
@@ -37,6 +47,7 @@ ctypedef struct Waiting:
     double latest  # start at which the job can be on time
     double hopeless[2]  # start from which it is given up in each bound, where late jobs are counted
     int32_t task
+    int32_t option  # its fastest, until it is routed
     int32_t next_machine  # one past the last if the job ends here
 
 
@@ -47,9 +58,10 @@ ctypedef struct Machine:
     double free  # when its running task ends
     double coming  # the work that waits for it, or is running just before it
     bint is_busy
+    int32_t row, last_row  # for set-ups: of its latest task, and of the latest routed to it
 
 
-ctypedef struct Event:  # a task's end, or for ~job that job's release
+ctypedef struct Event:  # a task's end; for ~job that job's release; past the tasks, a wait's end
     double time
     int32_t task
 
@@ -69,16 +81,61 @@ cdef size_t lay_out(const ijsp_shop *shop, void *memory, Floor *floor) noexcept 
     cdef uintptr_t cursor = <uintptr_t>memory
     floor.shop = shop
     floor.tasks = <Waiting *>take(&cursor, shop.num_tasks * sizeof(Waiting))
-    floor.queues = <Waiting *>take(&cursor, shop.num_tasks * sizeof(Waiting))
+    floor.queues = <Waiting *>take(&cursor, shop.num_options * sizeof(Waiting))
     floor.machines = <Machine *>take(&cursor, shop.num_machines * sizeof(Machine))
     floor.events = <Event *>take(&cursor, shop.num_jobs * sizeof(Event))
     floor.woken = <int32_t *>take(&cursor, 2 * shop.num_jobs * sizeof(int32_t))
     return cursor
 
 
-cdef inline double duration_of(const Floor *floor, Py_ssize_t task) noexcept nogil:
-    cdef double lower = floor.shop.duration[2 * task], upper = floor.shop.duration[2 * task + 1]
-    return lower + floor.rule.pessimism * (upper - lower)
+cdef inline double assumed(const Floor *floor, double lower, double upper) noexcept nogil:
+    return max(lower + floor.rule.pessimism * (upper - lower), 0.0)
+
+
+cdef inline double duration_of(const Floor *floor, Py_ssize_t option) noexcept nogil:
+    return assumed(floor, floor.shop.duration[2 * option], floor.shop.duration[2 * option + 1])
+
+
+cdef inline double wait_of(const Floor *floor, Py_ssize_t option) noexcept nogil:
+    cdef const ijsp_option *options = floor.shop.options
+    return 0 if options == NULL else assumed(floor, options[option].wait[0], options[option].wait[1])
+
+
+cdef inline double setup_of(const Floor *floor, int32_t row, Py_ssize_t option) noexcept nogil:
+    cdef const double *setup = ijsp_setup(floor.shop, row, floor.shop.options + option)
+    return assumed(floor, setup[0], setup[1])
+
+
+cdef inline double end_of(
+    const Floor *floor, const Machine *machine, Py_ssize_t option, double now, double work
+) noexcept nogil:
+    """Of so much work, if the machine is set up for an option next."""
+    cdef double start, free
+    if floor.shop.options == NULL:
+        return now + work
+    cdef const ijsp_option *own = floor.shop.options + option
+    free = ijsp_free(own.calendar, machine.free, setup_of(floor, machine.row, option))
+    return ijsp_turn(own.calendar, now, free, work, &start)
+
+
+cdef inline void route(Floor *floor, int32_t task, double ready) noexcept nogil:
+    """Sends a task to the machine on which it would end first, behind all that waits there."""
+    cdef const ijsp_shop *shop = floor.shop
+    cdef int32_t option, best = option_of(shop, task, 0), count = num_choices(shop, task)
+    cdef double work, setup, end, start, soonest = INFINITY
+    cdef Machine *machine
+    for option in range(best, best + (count if count > 1 else 0)):
+        machine, work = floor.machines + shop.machine[option], duration_of(floor, option)
+        setup = setup_of(floor, machine.last_row, option)
+        end = ijsp_free(shop.options[option].calendar, machine.free, max(machine.coming, 0.0) + setup)
+        end = ijsp_turn(shop.options[option].calendar, ready, end, work, &start)
+        end += floor.rule.fastest_machine * work + floor.rule.least_setup * setup
+        if end < soonest:
+            best, soonest = option, end
+    machine, floor.tasks[task].option = floor.machines + shop.machine[best], best
+    machine.coming += duration_of(floor, best)
+    if shop.has_setups:
+        machine.last_row = shop.options[best].row
 
 
 cdef void appraise(Floor *floor) noexcept nogil:
@@ -88,11 +145,15 @@ cdef void appraise(Floor *floor) noexcept nogil:
     cdef Machine *machines = floor.machines
     cdef double duration, work, scarce_work, highest = 1, instant = 0.02 * rule.typical_duration
     cdef const double *due
-    cdef int32_t job, task, machine, bound
+    cdef int32_t job, task, option, count, machine, bound
     memset(machines, 0, shop.num_machines * sizeof(Machine))
     for task in range(shop.num_tasks):
-        machines[shop.machine[task]].load += duration_of(floor, task)
-        highest = max(highest, machines[shop.machine[task]].load)
+        floor.tasks[task].option, count = option_of(shop, task, 0), num_choices(shop, task)
+        for option in range(floor.tasks[task].option, floor.tasks[task].option + count):
+            machines[shop.machine[option]].load += duration_of(floor, option) / count
+            highest = max(highest, machines[shop.machine[option]].load)
+            if duration_of(floor, option) < duration_of(floor, floor.tasks[task].option):
+                floor.tasks[task].option = option
     for machine in range(shop.num_machines):
         machines[machine].queue = floor.queues + shop.first_slot[machine]
         machines[machine].load /= highest
@@ -101,8 +162,9 @@ cdef void appraise(Floor *floor) noexcept nogil:
         work, scarce_work, machine = 0, instant, shop.num_machines
         for task in range(shop.first_task[job + 1] - 1, shop.first_task[job] - 1, -1):
             floor.tasks[task].task, floor.tasks[task].next_machine = task, machine
-            duration, machine = duration_of(floor, task), shop.machine[task]
-            work += duration
+            option = floor.tasks[task].option
+            duration, machine = duration_of(floor, option), shop.machine[option]
+            work += duration + wait_of(floor, option)
             scarce_work += duration / (1 + rule.bottlenecks * (1 - machines[machine].load))
             floor.tasks[task].latest = min(due[0], due[1]) - rule.lead_time * work
             for bound in range(2):
@@ -150,6 +212,10 @@ cdef int32_t choose(Floor *floor, Machine *machine, double now) noexcept nogil:
             value += rule.feeding * enough / (
                 enough + max(ahead.coming, 0.0) + max(ahead.free - now, 0.0)
             )
+        if floor.shop.has_setups:
+            value -= rule.batching * ijsp_logarithm(
+                1 + setup_of(floor, machine.row, queue[i].option) / rule.typical_duration
+            )
         if i == 0 or value > highest:
             best, highest = i, value
     cdef int32_t task = queue[best].task
@@ -189,8 +255,8 @@ cdef void run(Floor *floor, const int32_t *by_release, int32_t *genes) noexcept 
     cdef const ijsp_shop *shop = floor.shop
     cdef Py_ssize_t i, num_woken, released = 0, done = 0
     cdef Machine *machine
-    cdef int32_t task
-    cdef double now
+    cdef int32_t task, option
+    cdef double now, wait
     appraise(floor)
     floor.num_events = 1
     floor.events[0] = Event(shop.release[by_release[0]], ~by_release[0])
@@ -200,36 +266,48 @@ cdef void run(Floor *floor, const int32_t *by_release, int32_t *genes) noexcept 
             task = next_event(floor)
             if task < 0:
                 task = shop.first_task[~task]
-                floor.machines[shop.machine[task]].coming += duration_of(floor, task)
+                route(floor, task, now)
                 released += 1
                 if released < shop.num_jobs:
                     i = by_release[released]
                     schedule(floor, floor.num_events, Event(shop.release[i], ~<int32_t>i))
                     floor.num_events += 1
+            elif task >= shop.num_tasks:
+                task -= shop.num_tasks
             else:
-                floor.machines[shop.machine[task]].is_busy = False
-                floor.woken[num_woken] = shop.machine[task]
+                option = floor.tasks[task].option
+                floor.machines[shop.machine[option]].is_busy = False
+                floor.woken[num_woken] = shop.machine[option]
                 num_woken += 1
                 if floor.tasks[task].next_machine == shop.num_machines:
                     continue
-                task += 1
-            machine = floor.machines + shop.machine[task]
+                task, wait = task + 1, wait_of(floor, option)
+                if wait > 0:
+                    schedule(floor, floor.num_events, Event(now + wait, shop.num_tasks + task))
+                    floor.num_events += 1
+                    continue
+            option = floor.tasks[task].option
+            machine = floor.machines + shop.machine[option]
             floor.tasks[task].priority = priority(&floor.rule, floor.tasks + task, now)
             rise(machine.queue, machine.length, floor.tasks[task])
             machine.length += 1
-            floor.woken[num_woken] = shop.machine[task]
+            floor.woken[num_woken] = shop.machine[option]
             num_woken += 1
         for i in range(num_woken):
             machine = floor.machines + floor.woken[i]
             if machine.is_busy or machine.length == 0:
                 continue
             task = choose(floor, machine, now)
-            genes[done] = shop.job[task]
+            option = floor.tasks[task].option
+            genes[done] = gene_of(shop, option)
             done += 1
-            machine.is_busy, machine.free = True, now + duration_of(floor, task)
-            machine.coming -= duration_of(floor, task)
+            machine.is_busy = True
+            machine.free = end_of(floor, machine, option, now, duration_of(floor, option))
+            machine.coming -= duration_of(floor, option)
+            if shop.has_setups:
+                machine.row = shop.options[option].row
             if floor.tasks[task].next_machine < shop.num_machines:
-                floor.machines[shop.machine[task + 1]].coming += duration_of(floor, task + 1)
+                route(floor, task + 1, machine.free + wait_of(floor, option))
             schedule(floor, floor.num_events, Event(machine.free, task))
             floor.num_events += 1
 

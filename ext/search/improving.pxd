@@ -16,6 +16,8 @@ ctypedef struct Recipe:  # _local_search/improving.py describes the fields
     double hot, cold
     int kick_sweeps, pass_sweeps
     double ambition
+    double path_tenure[2]
+    double thrift, descending
 
 
 ctypedef struct Setup:  # never changes, so threads share it

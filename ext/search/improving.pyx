@@ -9,18 +9,21 @@ cimport ijsp._native.decoding as decoding
 cimport ijsp._native.pricing as pricing
 cimport ijsp._native.tabu as tabu
 cimport ijsp._native.windows as windows
+from ijsp._native.breeding cimport move_task, shift_job
 from ijsp._native.chain cimport Chain, Settings
 from ijsp._native.decoding cimport Decoder, Plan, Workspace
 from ijsp._native.kernels cimport ijsp_cooling, ijsp_mix
 from ijsp._native.memory cimport allocate, take
-from ijsp._native.rng cimport next_bits, seeded
-from ijsp._native.shop cimport Shop, in_units
+from ijsp._native.rng cimport below, next_bits, seeded
+from ijsp._native.shop cimport Shop, in_units, job_of
+from ijsp._native.walk cimport Settings as WalkSettings
 from ijsp._native.windows cimport Limits
 
 
 ctypedef struct Attempt:  # at one row
     const Setup *setup
     int ranking
+    bint keeps_machines  # if the row has marks. Otherwise the result must do without them too.
     int32_t *best
     double cost[2]  # of the best, in units of cost
     int32_t *current  # as it is appended
@@ -36,7 +39,7 @@ cdef size_t lay_out(const Setup *setup, void *memory, Attempt *attempt) noexcept
     cdef size_t tasks = setup.guide.num_tasks
     attempt.setup = setup
     attempt.current = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
-    attempt.spare = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    attempt.spare = <int32_t *>take(&cursor, (2 * tasks + 2) * sizeof(int32_t))
     attempt.prices = <double *>take(&cursor, 2 * tasks * sizeof(double))
     attempt.workspace = take(&cursor, max(setup.plan.workspace_size, setup.inserter.workspace_size))
     if setup.guide.takes_largest:
@@ -57,25 +60,33 @@ cdef inline bint to_own(
     return True
 
 
-cdef void offer(Attempt *attempt) noexcept nogil:
-    """Fills the current sequence's gaps, and keeps it if the evaluator finds it the best."""
+cdef void compare(Attempt *attempt, const int32_t *genes, bint takes_ties) noexcept nogil:
+    """Keeps a sequence if the evaluator finds it the best."""
     cdef const Setup *setup = attempt.setup
     cdef const double *ranking = &setup.recipe.rankings[4 * attempt.ranking]
     cdef double cost[2]
-    cdef double new, old
+    cdef double new = 0, old = 0
     cdef Workspace work
     cdef int i
-    to_own(attempt, &setup.inserter, attempt.current, cost)
     decoding.open_workspace(&setup.plan, attempt.workspace, &work)
-    decoding.decode(&setup.plan, &work, attempt.current, cost)
+    decoding.decode(&setup.plan, &work, genes, cost)
     for i in range(0, 4, 2):
-        new = ranking[i] * cost[0] + ranking[i + 1] * cost[1]
-        old = ranking[i] * attempt.cost[0] + ranking[i + 1] * attempt.cost[1]
-        if new < old:
-            memcpy(attempt.best, attempt.current, setup.guide.num_tasks * sizeof(int32_t))
-            memcpy(attempt.cost, cost, sizeof(cost))
-        if new != old:
-            return
+        if new == old:
+            new = ranking[i] * cost[0] + ranking[i + 1] * cost[1]
+            old = ranking[i] * attempt.cost[0] + ranking[i + 1] * attempt.cost[1]
+    if new < old or (takes_ties and new == old):
+        memcpy(attempt.best, genes, setup.guide.num_tasks * sizeof(int32_t))
+        memcpy(attempt.cost, cost, sizeof(cost))
+
+
+cdef void offer(Attempt *attempt) noexcept nogil:
+    """Fills the current sequence's gaps, and compares it with the best."""
+    cdef double cost[2]
+    cdef Py_ssize_t i
+    to_own(attempt, &attempt.setup.inserter, attempt.current, cost)
+    for i in range(attempt.setup.guide.num_tasks):
+        attempt.spare[i] = attempt.current[i] if attempt.keeps_machines else job_of(attempt.current[i])
+    compare(attempt, attempt.spare, False)
 
 
 cdef inline bint is_at_floor(const Attempt *attempt) noexcept nogil:
@@ -85,12 +96,14 @@ cdef inline bint is_at_floor(const Attempt *attempt) noexcept nogil:
 
 cdef void walk(Attempt *attempt, double work) noexcept nogil:
     cdef const Recipe *recipe = &attempt.setup.recipe
-    cdef tabu.Settings settings
+    cdef WalkSettings settings
     memcpy(settings.shares, &recipe.shares[2 * attempt.ranking], sizeof(settings.shares))
     memcpy(settings.ranking, &recipe.rankings[4 * attempt.ranking], sizeof(settings.ranking))
     memcpy(settings.floor, &recipe.floor[0], sizeof(settings.floor))
     memcpy(settings.incumbent, attempt.cost, sizeof(settings.incumbent))
     memcpy(settings.tenure, &recipe.tenure[0], sizeof(settings.tenure))
+    memcpy(settings.path_tenure, &recipe.path_tenure[0], sizeof(settings.path_tenure))
+    settings.thrift, settings.keeps_machines = recipe.thrift, attempt.keeps_machines
     tabu.search(
         attempt.setup.guide, &settings, attempt.memory, attempt.current,
         <int64_t>(work / recipe.move_work), next_bits(&attempt.random),
@@ -103,7 +116,7 @@ cdef Settings aimed(const Attempt *attempt, double left) noexcept nogil:
     cdef const Recipe *recipe = &attempt.setup.recipe
     cdef Settings settings = attempt.setup.settings
     cdef int bound
-    settings.allowance = 0
+    settings.allowance, settings.keeps_machines = 0, attempt.keeps_machines
     for bound in range(2):
         settings.shares[bound] = recipe.shares[2 * attempt.ranking + bound]
         settings.allowance += settings.shares[bound] * (attempt.cost[bound] - recipe.floor[bound])
@@ -145,6 +158,23 @@ cdef void anneal(Attempt *attempt, double work) noexcept nogil:
         offer(attempt)
 
 
+cdef void descend(Attempt *attempt, double work) noexcept nogil:
+    """Moves in the best sequence itself, where the decoder chooses the machines."""
+    cdef const Setup *setup = attempt.setup
+    cdef size_t length = setup.guide.num_tasks
+    cdef uint64_t *random = &attempt.random
+    cdef int64_t _
+    for _ in range(<int64_t>(2 * work / setup.recipe.judging_work)):
+        if is_at_floor(attempt):
+            return
+        memcpy(attempt.current, attempt.best, length * sizeof(int32_t))
+        if below(random, 2):
+            shift_job(attempt.current, length, setup.limits.reach, random, attempt.spare)
+        else:
+            move_task(setup.guide, attempt.current, random, attempt.spare)
+        compare(attempt, attempt.current, True)
+
+
 cdef Py_ssize_t improve_rows(
     const Setup *setup, void *memory, int32_t *rows, Py_ssize_t count, int64_t evaluations,
     int ranking, uint64_t seed, double *costs,
@@ -154,22 +184,26 @@ cdef Py_ssize_t improve_rows(
     A row's random numbers come from the seed and its genes, so its place does not matter.
     """
     cdef Py_ssize_t row, i, length = setup.guide.num_tasks
-    cdef double work = <double>evaluations * length - setup.recipe.judging_work
+    cdef double descent, work = <double>evaluations * length - setup.recipe.judging_work
     cdef Attempt attempt
     lay_out(setup, memory, &attempt)
     attempt.ranking = ranking
     for row in range(count):
         attempt.best, attempt.random = rows + row * length, seeded(seed)
         memcpy(attempt.current, attempt.best, length * sizeof(int32_t))
+        attempt.keeps_machines = False
         for i in range(length):
+            attempt.keeps_machines |= job_of(attempt.current[i]) != attempt.current[i]
             attempt.random = ijsp_mix(attempt.random + <uint64_t>attempt.current[i])
         if not to_own(&attempt, &setup.plan, attempt.current, attempt.cost):
             return row
+        descent = work * setup.recipe.descending * (not attempt.keeps_machines)
         if work > 0 and not is_at_floor(&attempt):
             if setup.guide.takes_largest:
-                walk(&attempt, work)
+                walk(&attempt, work - descent)
             else:
-                anneal(&attempt, work)
+                anneal(&attempt, work - descent)
+            descend(&attempt, descent)
         for i in range(2):
             costs[2 * row + i] = in_units(setup.plan.cost_unit, attempt.cost[i])
     return -1

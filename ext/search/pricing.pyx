@@ -8,6 +8,7 @@ from libc.stdint cimport int32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
+cimport ijsp._native.rerouting as rerouting
 from ijsp._native.chain cimport (
     Chain,
     Entry,
@@ -15,6 +16,7 @@ from ijsp._native.chain cimport (
     Place,
     Settings,
     begin_forwards,
+    charge,
     end_forwards,
     finish,
     lay_out,
@@ -30,8 +32,6 @@ from ijsp._native.kernels cimport (
     ijsp_temperature,
     pair_add,
     pair_max,
-    pair_min,
-    pair_multiply,
     pair_of,
     pair_subtract,
     pair_sum,
@@ -41,20 +41,6 @@ from ijsp._native.rng cimport exponential, seeded
 from ijsp._native.shop cimport Shop, pairs_or_null
 
 import numpy as np
-
-
-cdef inline ijsp_pair hold_up(ijsp_pair lead, ijsp_pair softness, ijsp_pair bend) noexcept nogil:
-    """max(0, lead), with the corner rounded off."""
-    cdef ijsp_pair near = pair_max(pair_add(lead, softness), pair_of(0))
-    near = pair_min(near, pair_add(softness, softness))
-    return pair_max(lead, pair_multiply(pair_multiply(near, near), bend))
-
-
-cdef inline ijsp_pair charge(
-    ijsp_pair price, ijsp_pair lead, ijsp_pair delay, ijsp_pair softness, ijsp_pair bend
-) noexcept nogil:
-    cdef ijsp_pair later = hold_up(pair_add(lead, delay), softness, bend)
-    return pair_multiply(price, pair_subtract(later, hold_up(lead, softness, bend)))
 
 
 cdef double sweep(Chain *chain, double temperature) noexcept nogil:
@@ -124,7 +110,10 @@ cdef void cool(
         memcpy(best, genes, chain.shop.num_tasks * sizeof(int32_t))
     for done in range(cooling.sweeps):
         update_prices(chain, memory if prices != NULL else min(memory, done / (done + 1.0)))
-        cost = sweep(chain, ijsp_temperature(cooling, done))
+        if chain.shop.options == NULL:
+            cost = sweep(chain, ijsp_temperature(cooling, done))
+        else:
+            cost = rerouting.sweep(chain, ijsp_temperature(cooling, done))
         if cost < least:
             least = cost
             store(chain, best)

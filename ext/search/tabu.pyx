@@ -3,7 +3,7 @@
 Each job gets the date by which it must end for the cost to fall, and the search minimises the
 largest lateness. A move takes a task of a critical block to one of the block's ends. Heads and
 tails estimate it in both bounds at once, in constant time. Each bound has its own critical paths,
-and chance decides whose is followed.
+and chance decides whose is followed. A shop with options has the moves of reinsertion.pyx instead.
 
 Whatever has a `side` works forwards on side 0, and as its mirror image on side 1.
 """
@@ -13,11 +13,12 @@ from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
+cimport ijsp._native.reinsertion as reinsertion
 from ijsp._native.kernels cimport (
     ijsp_pair,
     ijsp_shop,
     pair_add,
-    pair_keep_if_positive,
+    pair_exceeds,
     pair_load,
     pair_max,
     pair_min,
@@ -30,7 +31,21 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.rng cimport below, next_bits, seeded
-from ijsp._native.shop cimport Shop, pairs_or_null
+from ijsp._native.shop cimport Shop, job_of, option_of, pairs_or_null
+from ijsp._native.walk cimport (
+    Move,
+    Node,
+    Settings,
+    Stay,
+    Walk,
+    bound_of,
+    by_job,
+    critical_end,
+    drag,
+    estimate_of,
+    last_node,
+    weigh,
+)
 
 
 cdef enum:
@@ -39,65 +54,25 @@ cdef enum:
     LONGEST_SHIFT = 64  # keeps that sorting linear
 
 
-ctypedef struct Node:  # a task; one more stands between two jobs, and one ends every machine
-    ijsp_pair time[2]  # its end, and its tail: the longest way from its start to a job's lateness
-    ijsp_pair duration
-    int32_t link[2]  # before and after it on its machine
-    int32_t place  # in the order; -1 between jobs
-    int32_t ban_row  # plus another node, this is where their ban is kept
-
-
-ctypedef struct Move:  # `task` goes past `other`: behind it on side 0, and before it on side 1
-    double estimate
-    int32_t task, other
-    int side
-
-
-ctypedef struct Walk:
-    const ijsp_shop *shop
-    Settings settings
-    const double *deadlines  # a pair per job, or NULL
-    Node *nodes  # a task's node is its number plus its job's plus 1
-    int32_t nowhere
-    int32_t *job  # per node
-    int32_t *order  # topological
-    int32_t *best  # the order of the best schedule
-    int32_t *spare
-    char *is_marked  # per node
-    uint32_t *bans  # the first move at which one node may precede another again
-    uint32_t ban_mask, moves
-    uint64_t random
-    ijsp_pair least_time[2]  # the earliest release, and the tail after the job with the latest date
-    ijsp_pair lateness  # the largest, and at least 0
-    double least  # sum of the lateness's shares, since the dates were set
-    double best_key[3]  # the time past the deadlines, and the ranking's key
-    double aimed_key[2]  # of the cost that the dates are to beat
-    Move chosen, fallback
-    int ties, banned
-
-
 cdef size_t lay_out(const ijsp_shop *shop, void *memory, Walk *walk) noexcept nogil:
     cdef uintptr_t cursor = <uintptr_t>memory
     cdef size_t nodes = shop.num_tasks + shop.num_jobs + 2, bans = 1
     while bans < min(nodes * nodes, <size_t>MOST_BANS):
         bans *= 2
+    if shop.options != NULL:
+        bans = shop.num_options
+        walk.stays = <Stay *>take(&cursor, nodes * sizeof(Stay))
+        walk.cursors = <int32_t *>take(&cursor, 2 * shop.num_machines * sizeof(int32_t))
+    walk.lasts = <int32_t *>take(&cursor, shop.num_machines * sizeof(int32_t))
     walk.shop, walk.nowhere, walk.ban_mask = shop, <int32_t>nodes - 1, <uint32_t>bans - 1
     walk.nodes = <Node *>take(&cursor, nodes * sizeof(Node))
     walk.job = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
     walk.order = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
     walk.best = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
-    walk.spare = <int32_t *>take(&cursor, (nodes + shop.num_machines) * sizeof(int32_t))
+    walk.spare = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
     walk.is_marked = <char *>take(&cursor, nodes)
     walk.bans = <uint32_t *>take(&cursor, bans * sizeof(uint32_t))
     return cursor
-
-
-cdef inline Node *last_node(const Walk *walk, Py_ssize_t job) noexcept nogil:
-    return walk.nodes + walk.shop.first_task[job + 1] + job
-
-
-cdef inline ijsp_pair by_job(const Node *node, int side) noexcept nogil:
-    return node[2 * side - 1].time[side]
 
 
 cdef inline ijsp_pair by_machine(const Node *nodes, const Node *node, int side) noexcept nogil:
@@ -108,22 +83,15 @@ cdef inline ijsp_pair arrival(const Node *nodes, const Node *node, int side) noe
     return pair_max(by_job(node, side), by_machine(nodes, node, side))
 
 
-cdef inline double bound_of(const ijsp_pair *pair, int bound) noexcept nogil:
-    cdef double bounds[2]
-    pair_store(bounds, pair[0])
-    return bounds[bound]
-
-
-cdef inline bint exceeds_in_either(ijsp_pair a, ijsp_pair b) noexcept nogil:
-    return pair_sum(pair_keep_if_positive(pair_subtract(a, b), pair_of(1))) > 0
-
-
 cdef inline void retime(Walk *walk, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
     """Sets the ends from the place `first` on, and the tails up to `last`."""
     cdef Node *nodes = walk.nodes
     cdef Node *node
     cdef const int32_t *order = walk.order
     cdef Py_ssize_t i
+    if walk.shop.options != NULL:
+        reinsertion.retime(walk, first, last)
+        return
     for i in range(first, walk.shop.num_tasks):
         node = nodes + order[i]
         node.time[0] = pair_add(arrival(nodes, node, 0), node.duration)
@@ -135,8 +103,8 @@ cdef inline void retime(Walk *walk, Py_ssize_t first, Py_ssize_t last) noexcept 
 cdef void load(Walk *walk, const int32_t *genes) noexcept nogil:
     cdef const ijsp_shop *shop = walk.shop
     cdef int32_t *next_node = walk.spare
-    cdef int32_t *last = walk.spare + shop.num_jobs
-    cdef int32_t i, at, task
+    cdef int32_t *last = walk.lasts
+    cdef int32_t i, at, job, task
     cdef double duration[2]
     cdef Node *node
     memset(walk.nodes, 0, (walk.nowhere + 1) * sizeof(Node))
@@ -148,18 +116,38 @@ cdef void load(Walk *walk, const int32_t *genes) noexcept nogil:
         walk.nodes[next_node[i] - 1].time[0] = pair_of(<double>shop.release[i])
         (last_node(walk, i) + 1).place = -1
     walk.nodes[0].place = -1
+    if shop.options != NULL:
+        memset(walk.stays + walk.nowhere, 0, sizeof(Stay))
     for i in range(shop.num_machines):
         last[i] = walk.nowhere
     for i in range(shop.num_tasks):
-        at = walk.order[i] = next_node[genes[i]]
-        next_node[genes[i]] += 1
-        node, task, walk.job[at] = walk.nodes + at, at - genes[i] - 1, genes[i]
+        job = job_of(genes[i])
+        at = walk.order[i] = next_node[job]
+        next_node[job] += 1
+        node, task, walk.job[at] = walk.nodes + at, option_of(shop, at - job - 1, genes[i]), job
+        if shop.options != NULL:
+            walk.stays[at].option, walk.stays[at].row = shop.options + task, shop.options[task].row
         duration[0], duration[1] = shop.duration[2 * task], shop.duration[2 * task + 1]
         node.duration, node.place = pair_load(duration), i
         node.ban_row = <int32_t>((<int64_t>at * (walk.nowhere | 1)) & walk.ban_mask)
         node.link[0], node.link[1] = last[shop.machine[task]], walk.nowhere
         walk.nodes[node.link[0]].link[1] = last[shop.machine[task]] = at
     retime(walk, 0, -1)
+
+
+cdef inline double end_of(const Walk *walk, int32_t node) noexcept nogil:
+    if walk.shop.options == NULL:
+        return pair_sum(walk.nodes[node].time[0])
+    return pair_sum(walk.stays[node].end)
+
+
+cdef void keep_as_best(Walk *walk) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(walk.shop.num_tasks):
+        if walk.shop.options == NULL:
+            walk.best[i] = walk.job[walk.order[i]]
+        else:
+            walk.best[i] = walk.stays[walk.order[i]].option.gene
 
 
 cdef void sort_by_end(Walk *walk) noexcept nogil:
@@ -171,9 +159,9 @@ cdef void sort_by_end(Walk *walk) noexcept nogil:
     cdef double end
     for i in range(1, walk.shop.num_tasks):
         node, at = order[i], i
-        end = pair_sum(nodes[node].time[0])
+        end = end_of(walk, node)
         first = max(i - <Py_ssize_t>LONGEST_SHIFT, 0)
-        while at > first and pair_sum(nodes[order[at - 1]].time[0]) > end:
+        while at > first and end_of(walk, order[at - 1]) > end:
             order[at] = order[at - 1]
             at -= 1
         order[at] = node
@@ -239,7 +227,7 @@ cdef void judge(Walk *walk) noexcept nogil:
     set_key(walk, cost, key + 1)
     if precedes(key, walk.best_key, 3):
         memcpy(walk.best_key, key, sizeof(key))
-        memcpy(walk.best, walk.order, shop.num_tasks * sizeof(int32_t))
+        keep_as_best(walk)
         if key[0] == 0 and precedes(key + 1, walk.aimed_key, 2):
             aim_below(walk, cost)
     for job in range(shop.num_jobs):
@@ -271,29 +259,20 @@ cdef inline bint is_safe(const Walk *walk, int32_t task, int32_t other, int side
     cdef const Node *onward = nodes + task + 1 - 2 * side
     cdef const Node *target = nodes + other
     return onward.place < 0 or onward != target and (
-        exceeds_in_either(target.time[1 - side], arrival(nodes, onward, 1 - side))
-        or exceeds_in_either(onward.time[side], arrival(nodes, target, side))
+        pair_exceeds(target.time[1 - side], arrival(nodes, onward, 1 - side))
+        or pair_exceeds(onward.time[side], arrival(nodes, target, side))
     )
 
 
 cdef inline void consider(
     Walk *walk, int32_t task, int32_t other, int side, ijsp_pair after, ijsp_pair before
 ) noexcept nogil:
-    """Takes the longest paths through the moved tasks. A bound that avoids them cannot fall."""
-    cdef ijsp_pair kept = pair_keep_if_positive(pair_subtract(walk.lateness, before), walk.lateness)
-    cdef double estimate = pair_sum(
-        pair_multiply(pair_max(after, kept), pair_load(walk.settings.shares))
-    )
-    if estimate > walk.chosen.estimate or not is_safe(walk, task, other, side):
-        return
-    if estimate >= walk.least and is_banned(walk, task, other, side):
-        walk.banned += 1
-        if walk.ties == 0 and below(&walk.random, walk.banned) == 0:
-            walk.fallback = Move(estimate, task, other, side)
-        return
-    walk.ties = walk.ties + 1 if estimate == walk.chosen.estimate else 1
-    if walk.ties == 1 or below(&walk.random, walk.ties) == 0:
-        walk.chosen = Move(estimate, task, other, side)
+    cdef double estimate = estimate_of(walk, after, before)
+    if estimate <= walk.chosen.estimate and is_safe(walk, task, other, side):
+        weigh(
+            walk, Move(estimate, task, other, side, 0, 0),
+            estimate >= walk.least and is_banned(walk, task, other, side),
+        )
 
 
 cdef inline ijsp_pair through(const Node *nodes, const Node *node) noexcept nogil:
@@ -334,16 +313,11 @@ cdef inline bint has_room(const Walk *walk, int32_t end, int side, int bound) no
 cdef void scan_path(Walk *walk, int bound) noexcept nogil:
     """Considers the moves in the blocks of one critical path of this bound."""
     cdef const Node *nodes = walk.nodes
-    cdef const Node *node
-    cdef double lateness = bound_of(&walk.lateness, bound), job_end, machine_end
-    cdef int32_t first = 0, last, ties = 0
-    cdef Py_ssize_t job
-    for job in range(walk.shop.num_jobs):
-        node = last_node(walk, job)
-        if bound_of(node.time, bound) + bound_of(node[1].time + 1, bound) == lateness:
-            ties += 1
-            if ties == 1 or below(&walk.random, ties) == 0:
-                first = <int32_t>(node - nodes)
+    cdef double job_end, machine_end
+    if walk.shop.options != NULL:
+        reinsertion.scan_path(walk, bound)
+        return
+    cdef int32_t last, first = critical_end(walk, bound)
     while nodes[first].place >= 0:
         last = first
         while nodes[first].link[0] != walk.nowhere:
@@ -362,9 +336,7 @@ cdef void scan_path(Walk *walk, int bound) noexcept nogil:
 cdef inline void make(Walk *walk, int32_t task, int32_t other, int side) noexcept nogil:
     cdef Node *nodes = walk.nodes
     cdef Node *node = nodes + task
-    cdef int32_t *order = walk.order
-    cdef int32_t passed = task, step = 1 - 2 * side, dragged = 0
-    cdef int32_t first = node.place, last = nodes[other].place, i, place = first
+    cdef int32_t passed = task, first = node.place, last = nodes[other].place
     cdef int *tenure = walk.settings.tenure
     cdef uint32_t until = walk.moves + 1 + tenure[0]
     until += below(&walk.random, tenure[1] - tenure[0] + 1)
@@ -374,21 +346,7 @@ cdef inline void make(Walk *walk, int32_t task, int32_t other, int side) noexcep
     nodes[node.link[0]].link[1], nodes[node.link[1]].link[0] = node.link[1], node.link[0]
     node.link[side], node.link[1 - side] = other, nodes[other].link[1 - side]
     nodes[node.link[0]].link[1] = nodes[node.link[1]].link[0] = task
-
-    # In the order, all that depends on the task moves along with it.
-    walk.is_marked[task] = True
-    for i in range(1 + step * (last - first)):
-        passed = order[first + step * i]
-        walk.is_marked[passed] |= (
-            walk.is_marked[passed - step] | walk.is_marked[nodes[passed].link[side]]
-        )
-        order[place], walk.spare[dragged], nodes[passed].place = passed, passed, place
-        dragged += walk.is_marked[passed]
-        place += step - step * walk.is_marked[passed]
-    for i in range(dragged):
-        passed = walk.spare[i]
-        order[place], nodes[passed].place, walk.is_marked[passed] = passed, place, False
-        place += step
+    drag(walk, task, last, side)
     retime(walk, min(first, last), max(first, last))
 
 
@@ -414,7 +372,9 @@ cdef bint advance(Walk *walk, int64_t moves) noexcept nogil:
             move = walk.chosen if walk.ties else walk.fallback
             # An estimate that was too low must not lift the same ban again and again.
             walk.least = min(walk.least, move.estimate)
-            if move.side:
+            if walk.shop.options != NULL:
+                reinsertion.make(walk, move)
+            elif move.side:
                 make(walk, move.task, move.other, 1)
             else:
                 make(walk, move.task, move.other, 0)
@@ -435,9 +395,7 @@ cdef void begin(Walk *walk, const int32_t *genes, uint64_t seed) noexcept nogil:
 
 
 cdef void store_best(const Walk *walk, int32_t *genes) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(walk.shop.num_tasks):
-        genes[i] = walk.job[walk.best[i]]
+    memcpy(genes, walk.best, walk.shop.num_tasks * sizeof(int32_t))
 
 
 cdef void search(

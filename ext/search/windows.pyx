@@ -10,6 +10,7 @@ from libc.stdint cimport INT16_MAX, UINT16_MAX, int32_t, int64_t, uint64_t, uint
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
+cimport ijsp._native.shifting as shifting
 from ijsp._native.breeding cimport shift_job
 from ijsp._native.chain cimport (
     Chain,
@@ -80,6 +81,9 @@ cdef inline bint fits_whole(const ijsp_shop *shop, const Limits *limits) noexcep
 
 cdef size_t lay_out_window(const ijsp_shop *shop, void *memory, Window *window) noexcept nogil:
     cdef uintptr_t cursor = lay_out(shop, memory, &window.chain)
+    if shop.options != NULL:
+        window.scratch = take(&cursor, shifting.memory_size(shop, window.limits.most_tasks))
+        return cursor
     cdef size_t all_places = shop.num_jobs + shop.num_machines, lanes = window.limits.most_lanes
     window.is_whole = fits_whole(shop, &window.limits)
     cdef size_t tasks = shop.num_tasks if window.is_whole else window.limits.most_tasks
@@ -361,7 +365,11 @@ cdef void make_pass(
     lay_out_window(shop, memory, &window)
     load(&window.chain, genes, prices)
     update_prices(&window.chain, settings.memory if prices != NULL else 0)
-    roll(&window, cooling, kicks)
+    if shop.options == NULL:
+        roll(&window, cooling, kicks)
+    else:
+        cooling.sweeps *= kicks + 1
+        shifting.roll(&window.chain, window.scratch, limits.most_tasks, limits.least_price, &cooling)
     store(&window.chain, genes)
     if prices != NULL:
         store_prices(&window.chain, prices)

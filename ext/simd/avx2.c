@@ -146,6 +146,11 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
 {
     return _mm256_and_pd(_mm256_cmp_pd(test, dsplat(0), _CMP_GT_OQ), a);
 }
+INLINE int dany_positive(dvec a)
+{
+    return _mm256_movemask_pd(_mm256_cmp_pd(a, dsplat(0), _CMP_GT_OQ));
+}
+INLINE double dfirst(dvec a) { return _mm_cvtsd_f64(_mm256_castpd256_pd128(a)); }
 INLINE fvec fkeep_if_positive(fvec test, fvec a)
 {
     return _mm256_and_ps(_mm256_cmp_ps(test, fsplat(0), _CMP_GT_OQ), a);

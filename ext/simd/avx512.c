@@ -138,6 +138,8 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
 {
     return _mm512_maskz_mov_pd(_mm512_cmp_pd_mask(test, dsplat(0), _CMP_GT_OQ), a);
 }
+INLINE int dany_positive(dvec a) { return _mm512_cmp_pd_mask(a, dsplat(0), _CMP_GT_OQ); }
+INLINE double dfirst(dvec a) { return _mm_cvtsd_f64(_mm512_castpd512_pd128(a)); }
 INLINE fvec fkeep_if_positive(fvec test, fvec a)
 {
     return _mm512_maskz_mov_ps(_mm512_cmp_ps_mask(test, fsplat(0), _CMP_GT_OQ), a);

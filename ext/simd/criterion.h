@@ -14,10 +14,10 @@
         return shop->takes_largest ? larger(total, charge) : add(total, charge);                   \
     }
 
-#define IJSP_ADD(a, b) (a + b)
+#define IJSP_ADD(a, b) ((a) + (b))
 #define IJSP_MULTIPLY(a, b) (a * b)
-#define IJSP_LARGER(a, b) (a > b ? a : b)
-#define IJSP_KEEP(test, a) (test > 0 ? a : 0)
+#define IJSP_LARGER(a, b) ((a) > (b) ? (a) : (b))
+#define IJSP_KEEP(test, a) ((test) > 0 ? (a) : 0)
 /* clang-format off */
 static inline IJSP_CHARGE(ijsp_charge, double, 0, IJSP_ADD, IJSP_MULTIPLY, IJSP_LARGER, IJSP_KEEP)
 static inline IJSP_CHARGE(ijsp_fcharge, float, 0, IJSP_ADD, IJSP_MULTIPLY, IJSP_LARGER, IJSP_KEEP)

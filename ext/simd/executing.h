@@ -13,7 +13,10 @@ KERNEL void EXECUTE(const ijsp_shop *shop, const int32_t *tasks, const REAL *blo
     memset(machine_ends, 0, (size_t)shop->num_machines * LANES * sizeof(REAL));
     memset(costs, 0, LANES * sizeof(REAL));
 
-    for (size_t position = 0; position < num_tasks; position++) {
+#if LANES == IJSP_DOUBLE_BLOCK
+    if (shop->options) run_options(shop, tasks, block, scratch);
+#endif
+    for (size_t position = shop->options ? num_tasks : 0; position < num_tasks; position++) {
         size_t task = (size_t)tasks[position];
         REAL *job = scratch + (size_t)jobs[task] * LANES;
         REAL *machine = machine_ends + (size_t)machines[task] * LANES;
@@ -25,7 +28,8 @@ KERNEL void EXECUTE(const ijsp_shop *shop, const int32_t *tasks, const REAL *blo
         }
     }
     for (size_t job = 0; job < num_jobs; job++) {
-        const REAL *end = scratch + job * LANES, *due = block + (num_tasks + job) * LANES;
+        const REAL *end = scratch + job * LANES,
+                   *due = block + ((size_t)shop->num_values + job) * LANES;
         rvec weight = rsplat((REAL)shop->weight[job]), fixed = rsplat((REAL)shop->due[2 * job]);
         for (size_t lane = 0; lane < LANES; lane += step) {
             rvec date = shop->has_fixed_dates ? fixed : rload(due + lane);

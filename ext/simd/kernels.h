@@ -20,23 +20,57 @@
 /* The most lanes of an ijsp_lane_shop. */
 #define IJSP_MOST_LANES 256
 
+/* A gene's job is in its lowest bits. ijsp/_native/marks.py describes the others. */
+#define IJSP_JOB_BITS 21
+
+typedef struct {
+    double begin, end;
+} ijsp_period;
+
+/* When a machine is closed. */
+typedef struct {
+    const ijsp_period *periods; /* in order, between one at -infinity and one at +infinity */
+    const int32_t *index;       /* at i, the first period that ends after the time i / scale */
+    double scale;
+    double last; /* the first i whose time is past all periods; the index has one more */
+} ijsp_calendar;
+
+/* A task on one of its machines. */
+typedef struct {
+    double duration[2], wait[2];
+    const ijsp_calendar *calendar; /* NULL if the machine never closes */
+    int32_t task, job, machine;
+    int32_t gene;        /* the job with its mark */
+    int32_t row, column; /* a set-up is at the earlier option's row plus the later one's column */
+} ijsp_option;
+
 /* An instance in ticks. A "pair" is a lower bound followed by an upper bound. */
 typedef struct {
     int32_t num_jobs, num_machines, num_tasks;
     int32_t most_tasks;        /* on any one machine */
     int32_t has_empty_tasks;   /* whether any duration is [0, 0] */
     const int32_t *first_task; /* per job, and num_tasks at the end */
-    const int32_t *first_slot; /* per machine: the tasks of earlier machines */
+    const int32_t *first_slot; /* per machine: the options of earlier machines */
     const int32_t *job;        /* per task */
-    const int32_t *machine;    /* per task */
-    const int64_t *duration;   /* a pair per task */
-    const double *peak;        /* per task, its likeliest duration; NULL for the midpoints */
+    const int32_t *machine;    /* per option */
+    const int64_t *duration;   /* a pair per option */
+    const double *peak;        /* per option, its likeliest duration; NULL for the midpoints */
     const int64_t *release;    /* per job */
     const double *due;         /* a pair per job: the criterion's date */
     const double *weight;      /* per job */
     int32_t has_fixed_dates;   /* whether that date is not the due date, and so is never drawn */
     int32_t counts_jobs;       /* this and the next are for criterion.h */
     int32_t takes_largest;
+    int32_t num_options;
+    const int32_t *number; /* per option: its machine as the instance numbers it */
+    /* A scenario has so many values before its due dates. The options' durations come first. */
+    int32_t num_values;
+    int32_t first_wait, first_share; /* of a value per task, or 0 if the shop's do not vary */
+    /* The rest is for rule.h. In the paper's shop it is NULL, and the options are the tasks. */
+    const ijsp_option *options;
+    const int32_t *first_option; /* per task, and num_options at the end */
+    const double *setups;        /* pairs; row 0 is for a machine's first task */
+    int32_t has_setups, has_downtime;
 } ijsp_shop;
 
 /* One sequence on its way through a vector decoder. */
@@ -118,9 +152,13 @@ typedef struct {
      * none. Adds each job's late scenarios to `late`. Needs ijsp_simulation_scratch bytes. */
     void (*simulate)(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t stream, int64_t first,
                      int64_t count, void *scratch, double *costs, int64_t *late);
+    /* Writes a row of IJSP_DOUBLE_BLOCK values for each draw, from scenario `first` on. */
+    void (*draw)(const ijsp_draw *draws, size_t count, uint64_t stream, int64_t first,
+                 double *rows);
     /* Executes `tasks` in one block of stored scenarios. `block` has a row of
-     * a value per scenario for each task, then for each due date. `scratch` has such a row
-     * per job and per machine. */
+     * a value per scenario for each of the shop's values, then for each due date. `scratch` has
+     * such a row per job and per machine. A shop with options runs in doubles only: `tasks` then
+     * lists options, and `scratch` has 4 more bytes per machine. */
     void (*execute)(const ijsp_shop *shop, const int32_t *tasks, const float *block, float *scratch,
                     float *costs);
     void (*execute_doubles)(const ijsp_shop *shop, const int32_t *tasks, const double *block,

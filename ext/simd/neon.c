@@ -145,6 +145,8 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
 {
     return vbslq_f64(vcgtzq_f64(test), a, dsplat(0));
 }
+INLINE int dany_positive(dvec a) { return vmaxvq_f64(a) > 0; }
+INLINE double dfirst(dvec a) { return vgetq_lane_f64(a, 0); }
 INLINE fvec fkeep_if_positive(fvec test, fvec a)
 {
     return vbslq_f32(vcgtzq_f32(test), a, fsplat(0));

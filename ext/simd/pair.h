@@ -1,5 +1,6 @@
 /* The two bounds of a time as doubles in one register. Every 64-bit x86 and ARM
- * processor has such registers, so nothing here is chosen at run time. */
+ * processor has such registers, so nothing here is chosen at run time.
+ * pair_exceeds(a, b) is whether a is above b in either bound. */
 #ifndef IJSP_PAIR_H
 #define IJSP_PAIR_H
 
@@ -11,6 +12,8 @@ typedef __m128d ijsp_pair;
 #define pair_load _mm_loadu_pd
 #define pair_store _mm_storeu_pd
 #define pair_of _mm_set1_pd
+#define pair_from _mm_setr_pd
+#define pair_exceeds(a, b) (_mm_movemask_pd(_mm_cmpgt_pd(a, b)) != 0)
 #define pair_add _mm_add_pd
 #define pair_subtract _mm_sub_pd
 #define pair_multiply _mm_mul_pd
@@ -26,6 +29,8 @@ typedef float64x2_t ijsp_pair;
 #define pair_load vld1q_f64
 #define pair_store vst1q_f64
 #define pair_of vdupq_n_f64
+#define pair_from(x, y) vcombine_f64(vdup_n_f64(x), vdup_n_f64(y))
+#define pair_exceeds(a, b) (vmaxvq_u32(vreinterpretq_u32_u64(vcgtq_f64(a, b))) != 0)
 #define pair_add vaddq_f64
 #define pair_subtract vsubq_f64
 #define pair_multiply vmulq_f64
@@ -44,6 +49,8 @@ static inline ijsp_pair pair(double x, double y)
     ijsp_pair a = {x, y};
     return a;
 }
+#define pair_from pair
+static inline int pair_exceeds(ijsp_pair a, ijsp_pair b) { return a.x > b.x || a.y > b.y; }
 static inline ijsp_pair pair_load(const double *from) { return pair(from[0], from[1]); }
 static inline void pair_store(double *to, ijsp_pair a)
 {

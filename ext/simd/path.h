@@ -17,6 +17,7 @@
  *                         and firstNN(a) puts the first pair in all lanes
  *   swap_words(a, flip)   32-bit word i takes word i ^ flip
  *   pick_words(a, b, bit) word i comes from b if i & bit, else from a
+ *   dany_positive(a)      whether any double is above 0
  *   even_words(a, high)   doubles with a's even words as their low halves and
  *   odd_words(a, high)    `high` as their high halves; likewise the odd words
  *
@@ -56,6 +57,7 @@ const ijsp_path PATH = {.name = PATH_NAME,
 #endif
                         .exchange_jobs = exchange_jobs,
                         .simulate = simulate,
+                        .draw = draw_rows,
                         .execute = execute,
                         .execute_doubles = execute_doubles,
                         .anneal = ANNEALER};

@@ -1,6 +1,6 @@
 /* Execution of a schedule with one scenario per lane. */
-#include "criterion.h"
 #include "mixing.h"
+#include "rule.h"
 
 #define DOUBLES (BYTES / 8)
 #define FLOATS (BYTES / 4)
@@ -10,6 +10,9 @@
 /* clang-format off */
 INLINE IJSP_CHARGE(dcharge, dvec, dsplat(0), dadd, dmultiply, dmax, dkeep_if_positive)
 INLINE IJSP_CHARGE(fcharge, fvec, fsplat(0), fplus, ftimes, flater, fkeep_if_positive)
+INLINE IJSP_WORK(dwork, dvec, dsplat, dadd, dsubtract, dmax, dkeep_if_positive, dany_positive,
+                 dfirst)
+IJSP_RULE(INLINE, dfree, dturn, dvec, dadd, dmax, dwork)
 
 /* The halves of the scenario keys, as ijsp_random_bits uses them. */
 typedef struct {
@@ -55,12 +58,13 @@ typedef struct {
     vec next[2], after_next[2];
 } pipeline;
 
-INLINE void fill(pipeline *ahead, const group_keys *keys, const ijsp_draw *draws)
+INLINE void fill(pipeline *ahead, const group_keys *keys, const ijsp_draw *first,
+                 const ijsp_draw *second)
 {
     UNROLL
     for (int half = 0; half < 2; half++) {
-        ahead->next[half] = second_stage(keys, half, first_stage(keys, half, draws));
-        ahead->after_next[half] = first_stage(keys, half, draws + 1);
+        ahead->next[half] = second_stage(keys, half, first_stage(keys, half, first));
+        ahead->after_next[half] = first_stage(keys, half, second);
     }
 }
 
@@ -128,7 +132,7 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
         group_keys keys;
         pipeline ahead;
         make_keys(stream, first + done, &keys);
-        fill(&ahead, &keys, draws);
+        fill(&ahead, &keys, draws, draws + 1);
         for (size_t lane = size; lane < GROUP; lane++) wanted[lane] = 0;
         for (size_t i = 0; i < 4 * num_jobs; i++)
             dstore(job_ends + i * DOUBLES, dsplat((double)shop->release[i / 4]));
@@ -159,6 +163,55 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
         memcpy(costs + done, group_costs, size * sizeof(double));
     }
     for (size_t i = 0; i < num_jobs * DOUBLES; i++) late[i / DOUBLES] += (int64_t)late_lanes[i];
+}
+
+KERNEL void draw_rows(const ijsp_draw *draws, size_t count, uint64_t stream, int64_t first,
+                      double *rows)
+{
+    const ijsp_draw *last = draws + count - 1;
+    for (size_t lane = 0; lane < IJSP_DOUBLE_BLOCK; lane += GROUP) {
+        double *row = rows + lane;
+        group_keys keys;
+        pipeline ahead;
+        dvec values[4];
+        make_keys(stream, first + (int64_t)lane, &keys);
+        fill(&ahead, &keys, draws, count > 1 ? draws + 1 : draws);
+        for (const ijsp_draw *draw = draws; draw <= last; draw++, row += IJSP_DOUBLE_BLOCK) {
+            sample(&ahead, &keys, draw, last - draw < 2 ? last : draw + 2, draw->is_triangular,
+                   values);
+            for (int i = 0; i < 4; i++) dstore(row + i * DOUBLES, values[i]);
+        }
+    }
+}
+
+KERNEL void run_options(const ijsp_shop *shop, const int32_t *options, const double *block,
+                        double *job_ends)
+{
+    const size_t lanes = IJSP_DOUBLE_BLOCK;
+    double *machine_ends = job_ends + (size_t)shop->num_jobs * lanes;
+    int32_t *rows = (int32_t *)(machine_ends + (size_t)shop->num_machines * lanes);
+    memset(rows, 0, (size_t)shop->num_machines * sizeof *rows);
+    for (int32_t position = 0; position < shop->num_tasks; position++) {
+        const ijsp_option *option = shop->options + options[position];
+        const double *setup = ijsp_setup(shop, rows[option->machine], option);
+        const double *durations = block + (size_t)options[position] * lanes;
+        const double *waits = block + (size_t)(shop->first_wait + option->task) * lanes;
+        const double *shares = block + (size_t)(shop->first_share + option->task) * lanes;
+        double *job = job_ends + (size_t)option->job * lanes;
+        double *machine = machine_ends + (size_t)option->machine * lanes;
+        rows[option->machine] = option->row;
+        for (size_t lane = 0; lane < lanes; lane += DOUBLES) {
+            dvec end = dload(machine + lane), start;
+            if (setup[1] > 0) {
+                dvec spread = dmultiply(dsplat(setup[1] - setup[0]), dload(shares + lane));
+                end = dfree(option->calendar, end, dadd(dsplat(setup[0]), spread));
+            }
+            end = dturn(option->calendar, dload(job + lane), end, dload(durations + lane), &start);
+            dstore(machine + lane, end);
+            dstore(job + lane,
+                   dadd(end, shop->first_wait ? dload(waits + lane) : dsplat(option->wait[0])));
+        }
+    }
 }
 
 #define EXECUTE execute

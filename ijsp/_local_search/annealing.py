@@ -14,6 +14,7 @@ import numpy as np
 from ijsp._local_search.aim import Aim
 from ijsp._model.types import Floats, Genes
 from ijsp._native import pricing, windows
+from ijsp._native.bounds import unhindered
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.decoding import Decoder
 
@@ -69,6 +70,15 @@ class Parameters:
     swapping_work: tuple[float, float] = 3, 0.1
     #: Work per task of decoding by insertion: a fixed part, and a part per task of a machine.
     insertion_work: tuple[float, float] = 2.8, 0.008
+    #: In a shop with features: the tasks up to which it is one window, and else those of a window.
+    #: More see further, and each move takes longer in proportion.
+    shifting_tasks: tuple[int, int] = 200, 60
+    #: Work per task of a sweep there: a fixed part, and a part per task of the window.
+    shifting_work: tuple[float, float] = 10, 0.3
+    #: Its windows have this share of the usual heat, since their moves are bolder.
+    shifting_heat: float = 0.3
+    #: What its other steps cost, in those of the paper's shop, and what downtime adds as a factor.
+    feature_work: tuple[float, float] = 2, 2
 
 
 PARAMETERS = Parameters()
@@ -86,11 +96,18 @@ def typical_duration(shop: CompiledShop) -> float:
     return typical((shop.ticks.durations[:, 0] + shop.ticks.durations[:, 1]) / 2)
 
 
+def feature_work(shop: CompiledShop) -> float:
+    """How many times as long it takes to time a task as in the paper's shop."""
+    usual, factor = PARAMETERS.feature_work
+    has_downtime = shop.ticks.features.closed_periods is not None
+    return 1 if shop.is_plain else usual * (factor if has_downtime else 1)
+
+
 def typical_weight(shop: CompiledShop, sequence: Genes) -> float:
     """Of the jobs that wait and are late. A heavy job that is on time must not heat the others."""
     ticks = shop.ticks
     ends = shop.completions(sequence)[:, 1]
-    alone = ticks.release_dates + np.add.reduceat(ticks.durations[:, 1], shop.first_tasks[:-1])
+    alone = unhindered(shop)[:, 1]
     matters = (ends > np.maximum(alone, ticks.due_dates[:, 0])) & (ticks.weights > 0)
     return typical(ticks.weights[matters] if matters.any() else ticks.weights)
 
@@ -115,7 +132,7 @@ class Annealer:
 
     def __init__(self, shop: CompiledShop, shares: Shares, weight: float, aim: Aim) -> None:
         self._given, self._shares, self._weight = shop, shares, weight
-        ticks, size, duration = shop.ticks, len(shop.machines), typical_duration(shop)
+        ticks, size, duration = shop.ticks, shop.num_tasks, typical_duration(shop)
         weights = np.minimum(ticks.weights, PARAMETERS.heaviest * weight)
         is_capped = (weights < ticks.weights).any() and not ticks.criterion.counts_jobs
         self.shop = shop.with_ticks(ticks._replace(weights=weights)) if is_capped else shop
@@ -127,6 +144,7 @@ class Annealer:
             "softness": PARAMETERS.softness * duration,
             "memory": PARAMETERS.memory,
             "penalty": PARAMETERS.penalty * weight * sum(shares) / 2,
+            "keeps_machines": False,
         }
         self.follow(shop, aim)
         bounds = 2 if np.diff(ticks.durations).any() or np.diff(ticks.due_dates).any() else 1
@@ -152,6 +170,19 @@ class Annealer:
         fixed, per_lane = PARAMETERS.swapping_work
         per_window = fixed + per_lane * min(lanes_per_place * len(weights), PARAMETERS.lanes)
         self.swapping_work = per_window * size * (1 if self.is_one_window else 2)
+        if not shop.is_plain:
+            self._suit_features(shop)
+
+    def _suit_features(self, shop: CompiledShop) -> None:
+        (whole, part), (fixed, per_task) = PARAMETERS.shifting_tasks, PARAMETERS.shifting_work
+        size, slowness = shop.num_tasks, feature_work(shop)
+        self.is_one_window = size <= whole
+        self.limits["most_tasks"] = tasks = size if self.is_one_window else part
+        per_window = (fixed + per_task * tasks) * slowness / PARAMETERS.feature_work[0]
+        self.swapping_work = per_window * size * (1 if self.is_one_window else 2)
+        self.window_heat *= PARAMETERS.shifting_heat
+        self.pricing_work *= slowness
+        self.insertion_work *= slowness
 
     def follow(self, shop: CompiledShop, aim: Aim) -> None:
         """Takes a new aim, if that is for its shop. No thread may be annealing."""
@@ -171,10 +202,10 @@ class Annealer:
 
     @cached_property
     def _inserter(self) -> Decoder:
-        return self.shop.decoder("insertion")
+        return self.shop.gap_filler()
 
     def fill_gaps(self, rows: Genes) -> None:
-        """Replaces each sequence by that of its insertion decoding, which is never worse."""
+        """Replaces each sequence by its schedule's own, with the gaps filled if that is safe."""
         self._inserter.cost_rows(rows, np.empty((len(rows), 2)), True)
 
     def with_prices(

@@ -32,6 +32,9 @@ class Parameters:
     kick_sweeps: int = 8
     #: The most sweeps of one pass, after which gaps are filled and prices renewed.
     pass_sweeps: int = 72
+    #: Where the decoder chooses the machines, it may undo what a search has found. This share of
+    #: the work then goes to moves that the decoder itself judges.
+    descending: float = 0.5
 
 
 PARAMETERS = Parameters()
@@ -52,7 +55,7 @@ def improver(shop: CompiledShop, decoder: Decoder) -> Improver:
         "move_work": walking.move_work(shop),
         "pricing_work": annealer.pricing_work,
         "swapping_work": annealer.swapping_work,
-        "judging_work": 2 * annealer.insertion_work,
+        "judging_work": 2 * annealer.insertion_work * len(shop.machines) / shop.num_tasks,
         "pricing": PARAMETERS.pricing[0 if annealer.is_one_window else 1],
         "pricing_heat": PARAMETERS.pricing_heat * annealer.pricing_heat,
         "settling_sweeps": PARAMETERS.settling_sweeps,
@@ -61,8 +64,11 @@ def improver(shop: CompiledShop, decoder: Decoder) -> Improver:
         "kick_sweeps": PARAMETERS.kick_sweeps,
         "pass_sweeps": PARAMETERS.pass_sweeps,
         "ambition": annealing.PARAMETERS.ambition,
+        "path_tenure": walking.PARAMETERS.path_tenure,
+        "thrift": walking.PARAMETERS.thrift,
+        "descending": PARAMETERS.descending * (len(shop.machines) > shop.num_tasks),
     }
-    inserter = shop.decoder("insertion")
+    inserter = shop.gap_filler()
     return Improver(
         decoder, inserter, annealer.shop.shop, annealer.settings, annealer.limits, recipe
     )

@@ -12,11 +12,15 @@ class Timeline:
 
     That keeps times small wherever their origin is, and changes no sensible schedule's tardiness.
     Where only the largest charge counts, a job that waits out a stretch can be the one that
-    matters, so the stretches stay unless `cuts`.
+    matters, so the stretches stay unless `cuts`. A shop with features keeps its own clock.
     """
 
     def __init__(self, shop: CompiledShop, cuts: bool = True) -> None:
         ticks = shop.ticks
+        self._is_own, self._old_release_dates = not shop.is_plain, ticks.release_dates
+        if self._is_own:
+            self.release_dates, self._end = ticks.release_dates, shop.horizon
+            return
         job_work = np.add.reduceat(ticks.durations[:, 1], shop.first_tasks[:-1])
         order = np.argsort(ticks.release_dates, kind="stable")
         self._old, work = ticks.release_dates[order], np.cumsum(job_work[order])
@@ -28,10 +32,12 @@ class Timeline:
         self._new = np.append(0, np.cumsum(steps))
         self.release_dates = np.empty_like(self._new)
         self.release_dates[order] = self._new
-        self._old_release_dates = ticks.release_dates
+        self._end = int(self._new[-1] + self._spans[-1])
 
     def due_dates(self, due: Floats) -> Floats:
         """A row of dates for each job. One before the job's release keeps its distance to that."""
+        if self._is_own:
+            return due
         last = np.maximum(np.searchsorted(self._old, due, side="right") - 1, 0)
         moved = self._new[last] + np.minimum(due - self._old[last], self._spans[last])
         allowed = due - self._old_release_dates[:, None]
@@ -43,7 +49,7 @@ class Timeline:
         due = self.due_dates(ticks.due_dates)
         if ticks.criterion.counts_jobs:
             is_lost = unhindered(original)[:, ::-1] > ticks.due_dates
-            due = np.where(is_lost, self._new[-1] + self._spans[-1], due)
+            due = np.where(is_lost, self._end, due)
         elif not ticks.criterion.takes_largest:
             due = np.maximum(due, releases[:, None])
         return original.with_ticks(ticks._replace(release_dates=releases, due_dates=due))

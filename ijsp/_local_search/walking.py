@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ijsp._local_search.aim import Aim
-from ijsp._local_search.annealing import Shares
+from ijsp._local_search.annealing import Shares, feature_work
 from ijsp._model.criteria import BY_NAME
 from ijsp._model.ranking import Ranking
 from ijsp._model.types import Floats, Genes
@@ -25,6 +25,12 @@ class Parameters:
     #: Mending may take this many times the work that went into the schedule. More saves more of
     #: the schedules that miss a deadline, and leaves time for fewer.
     mending: float = 1
+    #: In a shop with features, a task keeps off the machine that it was taken from for between
+    #: these shares of the critical path's tasks, in moves. They trade off like `tenure`.
+    path_tenure: tuple[float, float] = 0.3, 1
+    #: There, a move's estimate counts this share of the work that it adds in each bound. More
+    #: keeps tasks on their fast machines, even where a slow one is idle.
+    thrift: float = 0.1
 
 
 PARAMETERS = Parameters()
@@ -32,7 +38,8 @@ PARAMETERS = Parameters()
 
 def move_work(shop: CompiledShop) -> float:
     fixed, per_task = PARAMETERS.move_work
-    return fixed + per_task * len(shop.machines)
+    plain = fixed + per_task * shop.num_tasks
+    return plain * feature_work(shop) * (1 + len(shop.machines) / shop.num_tasks) / 2
 
 
 class Walks:
@@ -48,6 +55,9 @@ class Walks:
             "floor": floor.tolist(),
             "incumbent": aim.incumbent.tolist(),
             "tenure": PARAMETERS.tenure,
+            "path_tenure": PARAMETERS.path_tenure,
+            "thrift": PARAMETERS.thrift,
+            "keeps_machines": False,
         }
 
     @classmethod

@@ -1,14 +1,14 @@
-"""The raw content of an instance: gathering it from Python objects, and checking it."""
+"""The raw content of an instance: its arrays, and checking them."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Set
-from itertools import chain
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp._model.arguments import as_float, as_floats, plain, refuse_clock_values, shown
+from ijsp._model.arguments import plain, shown
+from ijsp._model.features import MAX_ALTERNATIVES, Features
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp.errors import InputError
 
@@ -25,7 +25,7 @@ class InstanceData(NamedTuple):
     """Arrays of the right shapes, whose values are yet to be checked."""
 
     job_lengths: Integers
-    machines: Floats | Integers
+    machines: Floats | Integers  # these two and the peaks are per option; see `Features`
     durations: Floats
     due_dates: Floats  # both bounds are infinite for a job that has none
     weights: Floats | None = None
@@ -34,6 +34,18 @@ class InstanceData(NamedTuple):
     job_names: tuple[str, ...] | None = None
     machine_names: tuple[str, ...] | None = None
     peaks: Floats | None = None  # the likeliest durations, with NaN where a task has none
+    features: Features = Features()
+
+    @property
+    def num_machines(self) -> int:
+        return len(self.machine_names or ()) or int(self.machines.max()) + 1
+
+
+class Options(NamedTuple):
+    """Each task on each of its machines."""
+
+    machines: Genes
+    durations: Floats
 
 
 class CheckedInstance(Protocol):
@@ -46,12 +58,16 @@ class CheckedInstance(Protocol):
     weights: Floats
     release_dates: Floats
     _peaks: Floats | None
+    _features: Features
 
+    @property
+    def _options(self) -> Options: ...
     @property
     def num_jobs(self) -> int: ...
     @property
     def num_tasks(self) -> int: ...
     def job_name(self, job: int) -> str: ...
+    def machine_name(self, machine: int) -> str: ...
 
 
 def numbered_place(job: int, step: int | None) -> str:
@@ -63,71 +79,6 @@ def check_size(num_tasks: int) -> None:
         raise InputError(f"the instance has more than the limit of {MAX_TASKS:,} tasks")
 
 
-def _listed(items: Any, what: str) -> list[Any]:
-    if type(items) is list:
-        return items
-    if isinstance(items, np.ndarray):
-        refuse_clock_values(what, items)
-        items = items.tolist()
-    if isinstance(items, str | bytes | Mapping | Set) or not isinstance(items, Iterable):
-        raise InputError(f"{what} must be a list, not {shown(items)}")
-    return list(items)
-
-
-def _numbers(items: Any, sizes: tuple[int, ...]) -> list[float] | None:
-    """The numbers of a short list, or None if it is anything else."""
-    if not isinstance(items, tuple | list | np.ndarray) or getattr(items, "ndim", 1) != 1:
-        return None
-    numbers: list[Any] = [as_float(item) for item in items] if len(items) in sizes else [None]
-    return None if None in numbers else numbers
-
-
-def gather_tasks(jobs: Any) -> tuple[Integers, Floats, Floats, Floats | None]:
-    """Job lengths, machines, durations and peaks from lists of task tuples."""
-    routes, count = [], 0
-    for job, tasks in enumerate(_listed(jobs, "jobs")):
-        routes.append(_listed(tasks, f"job {job}"))
-        check_size(count := count + len(routes[-1]))
-    table = _uniform(list(chain.from_iterable(routes)), [2, 3, 4])
-    if table is None:
-        table = _mixed_tasks(routes)
-    lengths = np.array(list(map(len, routes)), dtype=np.int64)
-    return lengths, table[:, 0], table[:, [1, -1]], table[:, 2] if table.shape[1] == 4 else None
-
-
-def _uniform(rows: list[Any], sizes: list[int]) -> Floats | None:
-    """All at once, if the rows are plain lists of numbers that share one of these sizes."""
-    if set(map(type, rows)) <= {tuple, list} and set(map(len, rows)) in [{n} for n in sizes]:
-        table = as_floats(list(chain.from_iterable(rows))).reshape(len(rows), -1)
-        return None if np.isnan(table).any() else table
-    return None
-
-
-def _mixed_tasks(routes: list[list[Any]]) -> Floats:
-    rows: list[tuple[float, float, float, float]] = []
-    for job, tasks in enumerate(routes):
-        for step, task in enumerate(tasks):
-            numbers = _numbers(task, (2, 3, 4))
-            if numbers is None and isinstance(task, tuple | list) and len(task) == 2:
-                bounds = _numbers(task[1], (2, 3))
-                numbers = bounds and _numbers((task[0], *bounds), (3, 4))
-            if not numbers or (len(numbers) == 4 and np.isnan(numbers[2])):
-                raise InputError(
-                    f"{numbered_place(job, step)}: a task is (machine, duration), (machine, lower, "
-                    f"upper) or (machine, lower, likely, upper) in numbers, not {shown(task)}"
-                )
-            peak = numbers[2] if len(numbers) == 4 else np.nan
-            rows.append((numbers[0], numbers[1], peak, numbers[-1]))
-    return np.array(rows, dtype=np.float64).reshape(-1, 4)
-
-
-def _per_job(values: Any, what: str, num_jobs: int) -> list[Any]:
-    listed = _listed(values, what)
-    if len(listed) != num_jobs:
-        raise InputError(f"{what} has {len(listed)} entries for {num_jobs} jobs")
-    return listed
-
-
 def no_due_dates(num_jobs: int) -> Floats:
     return np.full((num_jobs, 2), np.inf)
 
@@ -135,42 +86,6 @@ def no_due_dates(num_jobs: int) -> Floats:
 def dated(due_dates: Floats) -> NDArray[np.bool_]:
     """Whether each job has a due date."""
     return np.asarray((due_dates != np.inf).any(axis=1))
-
-
-def gather_due_dates(due_dates: Any, num_jobs: int) -> Floats:
-    if due_dates is None:
-        return no_due_dates(num_jobs)
-    listed, rows = _per_job(due_dates, "due_dates", num_jobs), []
-    if (table := _uniform(listed, [2])) is not None:
-        return table
-    for job, due in enumerate(listed):
-        pair = [np.inf] * 2 if due is None else _numbers(due, (2,))
-        rows.append(pair or _numbers((due, due), (2,)))
-        if rows[-1] is None:
-            raise InputError(
-                f"job {job}: a due date is a number or (lower, upper), not {shown(due)}"
-            )
-        if as_float(due) == np.inf:
-            raise InputError(
-                f"job {job}: the due date inf is not a finite number; None stands for no due date"
-            )
-    return np.array(rows, dtype=np.float64).reshape(-1, 2)
-
-
-def gather_numbers(values: Any, what: str, num_jobs: int) -> Floats | None:
-    if values is None:
-        return None
-    listed = _per_job(values, what, num_jobs)
-    for job, value in enumerate(listed):
-        if as_float(value) is None:
-            raise InputError(f"job {job}: {what} must hold numbers, not {shown(value)}")
-    return as_floats(listed)
-
-
-def gather_names(names: Any, what: str) -> tuple[str, ...] | None:
-    if names is None:
-        return None
-    return tuple(check_name(name, f"{what}[{i}]") for i, name in enumerate(_listed(names, what)))
 
 
 def check_name(name: object, what: str) -> str:
@@ -185,11 +100,11 @@ def check_name(name: object, what: str) -> str:
     return str(name)
 
 
-def _check_values(
+def check_values(
     values: Floats, what: str, place: Callable[[int], str], may_be_negative: bool = False
 ) -> None:
     """Refuses the first row that is no valid number, or no valid pair of bounds."""
-    table = values.reshape(len(values), -1)
+    table = values[:, None] if values.ndim == 1 else values
     size = np.abs(table)
     faults: list[tuple[NDArray[np.bool_], str]] = [
         (~np.isfinite(table), "is not a finite number"),
@@ -222,6 +137,19 @@ def outside(peaks: Floats, durations: Floats) -> NDArray[np.bool_]:
     return np.asarray((peaks < durations[:, 0]) | (peaks > durations[:, 1]))
 
 
+def _check_alternatives(data: InstanceData, counts: Integers, place: Callable[[int], str]) -> None:
+    for task in np.flatnonzero(counts == 0)[:1].tolist():
+        raise InputError(f"{place(task)}: the list of alternatives is empty; name a machine")
+    for task in np.flatnonzero(counts > MAX_ALTERNATIVES)[:1].tolist():
+        raise InputError(f"{place(task)} has more than the limit of {MAX_ALTERNATIVES} machines")
+    pairs = np.sort(np.arange(len(counts)).repeat(counts) * MAX_MACHINES + data.machines)
+    for pair in pairs[1:][np.diff(pairs) == 0][:1].tolist():
+        task, machine = divmod(int(pair), MAX_MACHINES)
+        names = data.machine_names or ()
+        name = shown(names[machine]) if machine < len(names) else machine
+        raise InputError(f"{place(task)}: machine {name} is listed twice for one task")
+
+
 def check(data: InstanceData, place: Place) -> None:
     """Raises `InputError` for the first fault in the data."""
     lengths, machines = data.job_lengths, data.machines
@@ -230,6 +158,7 @@ def check(data: InstanceData, place: Place) -> None:
     if lengths.min() == 0:
         raise InputError(f"{place(int(lengths.argmin()), None)} has no tasks")
     check_size(len(machines))
+    firsts = data.features.first_options
 
     def of_job(job: int) -> str:
         return place(job, None)
@@ -239,24 +168,35 @@ def check(data: InstanceData, place: Place) -> None:
         job = int(np.searchsorted(ends, task, side="right"))
         return place(job, int(task - ends[job] + lengths[job]))
 
+    def of_option(option: int) -> str:
+        if firsts is None:
+            return of_task(option)
+        task = int(np.searchsorted(firsts, option, side="right")) - 1
+        is_alone = firsts[task + 1] - firsts[task] == 1
+        return of_task(task) + f", alternative {option - firsts[task]}" * (not is_alone)
+
     valid = (machines >= 0) & (machines < MAX_MACHINES) & (machines == np.floor(machines))
     if not valid.all():
         task = int(valid.argmin())
         raise InputError(
-            f"{of_task(task)}: the machine must be a whole number from 0 to "
+            f"{of_option(task)}: the machine must be a whole number from 0 to "
             f"{MAX_MACHINES - 1}, not {shown(machines[task])}"
         )
-    _check_values(data.durations, "duration", of_task)
+    if firsts is not None:
+        _check_alternatives(data, np.diff(firsts), of_task)
+    check_values(data.durations, "duration", of_option)
+    if data.features.waits is not None:
+        check_values(data.features.waits, "wait", of_task)
     if data.peaks is not None:
         for task in np.flatnonzero(outside(data.peaks, data.durations))[:1].tolist():
             raise InputError(
-                f"{of_task(task)}: the likeliest duration {plain(data.peaks[task])} is not "
+                f"{of_option(task)}: the likeliest duration {plain(data.peaks[task])} is not "
                 f"within [{', '.join(map(plain, data.durations[task]))}]"
             )
     due_dates = np.where(dated(data.due_dates)[:, None], data.due_dates, 0)
-    _check_values(due_dates, "due date", of_job, may_be_negative=True)
+    check_values(due_dates, "due date", of_job, may_be_negative=True)
     for values, what in (data.weights, "weight"), (data.release_dates, "release date"):
         if values is not None:
-            _check_values(values, what, of_job)
+            check_values(values, what, of_job)
     _check_names(data.job_names, "job", len(lengths), len(lengths))
     _check_names(data.machine_names, "machine", int(machines.max()) + 1, MAX_MACHINES)

@@ -67,6 +67,11 @@ def spread(durations: Floats, share: float) -> Floats:
     return snapped(durations * snapped(np.array([1 - share, 1 + share])))
 
 
+def added(times: Floats, more: Floats) -> Floats:
+    """Sums in which 0.1 + 0.2 is 0.3."""
+    return snapped(times + more)
+
+
 def of_finite(change: Callable[[Floats], Floats], intervals: Floats) -> Floats:
     """Changes the intervals, but leaves the infinite ones as they are."""
     is_finite = np.isfinite(intervals)

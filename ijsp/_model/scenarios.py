@@ -34,6 +34,11 @@ class Given(NamedTuple):
         return Given(self.durations[rows], self.due_dates[rows])
 
 
+def width(instance: CheckedInstance) -> int:
+    """Of the durations: the options, and then per task its wait and its set-up if those vary."""
+    return len(instance._options.machines) + instance.num_tasks * sum(instance._features.uncertain)
+
+
 def drawn(scenarios: object, seed: object, distribution: object) -> Drawn:
     size = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
     is_triangular = arguments.choice("distribution", distribution, DISTRIBUTIONS) == "triangular"
@@ -53,13 +58,14 @@ def checked(
             "scenarios must be a count, or two arrays as sample_scenarios returns them: the "
             "durations (scenarios, tasks) and the due dates (scenarios, jobs)"
         )
-    durations = _table("durations", scenarios[0], "task", instance.num_tasks)
+    column = "task" if width(instance) == instance.num_tasks else "value"
+    durations = _table("durations", scenarios[0], column, width(instance))
     due_dates = _table("due dates", scenarios[1], "job", instance.num_jobs)
     if len(durations) != len(due_dates):
         raise InputError(
             f"scenarios has {len(durations)} rows of durations but {len(due_dates)} of due dates"
         )
-    _refuse("duration", durations, "task", (durations >= 0) & (durations <= LARGEST))
+    _refuse("duration", durations, column, (durations >= 0) & (durations <= LARGEST))
     _refuse("due date", due_dates, "job", (np.abs(due_dates) <= LARGEST) | (due_dates == np.inf))
     return Given(durations, due_dates)
 

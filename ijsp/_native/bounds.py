@@ -18,7 +18,9 @@ _floors: WeakKeyDictionary[CompiledShop, Floats] = WeakKeyDictionary()
 
 def unhindered(shop: CompiledShop) -> Floats:
     """The pair of ticks at which each job would end if it never waited."""
-    work = np.add.reduceat(shop.ticks.durations, shop.first_tasks[:-1])
+    work = np.add.reduceat(
+        shop.ticks.features.least_times(shop.ticks.durations), shop.first_tasks[:-1]
+    )
     return np.ascontiguousarray(work + shop.ticks.release_dates[:, None], dtype=np.float64)
 
 
@@ -40,10 +42,18 @@ def _of_machines(shop: CompiledShop, bound: int) -> float:
         return 0
     dates = np.where(counts, ticks.due_dates[:, 1 - bound], NEVER)
     weights = np.where(counts, ticks.weights, ticks.weights[counts][0])
-    jobs, work = np.arange(len(dates)).repeat(np.diff(firsts)), ticks.durations[:, bound]
-    done = np.append(0, np.cumsum(work))
+    features, jobs = ticks.features, np.arange(len(dates)).repeat(np.diff(firsts))
+    work = features.per_task(np.minimum, ticks.durations[:, bound])
+    done = np.append(0, np.cumsum(features.least_times(ticks.durations)[:, bound]))
     heads = done[:-1] + (ticks.release_dates - done[firsts[:-1]])[jobs]
-    tails = done[firsts[1:]][jobs] - done[1:]
+    tails = done[firsts[1:]][jobs] - done[:-1] - work
+    together = 0.0
+    if features.first_options is not None:
+        # A task with alternatives counts for no one machine, but for all of them together.
+        end = heads.min() - work.sum() // -(int(shop.machines.max()) + 1) + tails.min()
+        together = weights.min() * (end - dates.max())
+        work = work * (np.diff(features.first_options) == 1)
+        heads, work, tails, jobs = map(features.per_option, (heads, work, tails, jobs))
     order = np.lexsort((heads, shop.machines))
     heads, work, tails, jobs = (values[order] for values in (heads, work, tails, jobs))
 
@@ -60,4 +70,4 @@ def _of_machines(shop: CompiledShop, bound: int) -> float:
             break
         middle = (least + most) // 2 if step else (least + most) / 2
         least, most = (middle + step, most) if lateness(middle) > 0 else (least, middle)
-    return float(least)
+    return float(max(least, together))

@@ -10,6 +10,7 @@ from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.types import Floats, Genes
 from ijsp._native.decoding import Decoder
 from ijsp._native.shop import Shop
+from ijsp._native.tables import tables
 from ijsp._native.ticks import Ticks, to_ticks
 
 
@@ -17,18 +18,22 @@ class CompiledShop:
     """Routes and exact times in the forms that the kernels take. Threads can share it."""
 
     def __init__(self, first_tasks: Genes, machines: Genes, ticks: Ticks) -> None:
-        self.first_tasks, self.ticks = first_tasks, ticks
+        self.first_tasks, self.ticks, self._numbered = first_tasks, ticks, machines
+        self.num_tasks, self.is_plain = int(first_tasks[-1]), not ticks.features.present
         # Kernels spend memory on every machine, so they get only those in use.
         self.machines: Genes = (np.cumsum(np.bincount(machines) > 0, dtype=np.int32) - 1)[machines]
 
     @cached_property
     def shop(self) -> Shop:
-        return Shop(self.first_tasks, self.machines, self.ticks)
+        more = (
+            None if self.is_plain else tables(self.ticks.features, self._numbered, self.num_tasks)
+        )
+        return Shop(self.first_tasks, self.machines, self._numbered, self.ticks, more, self.horizon)
 
     @cached_property
     def horizon(self) -> int:
         """No schedule ends later."""
-        return int(self.ticks.durations[:, 1].sum() + self.ticks.release_dates.max())
+        return int(self.ticks.features.horizon(self.ticks.durations, self.ticks.release_dates))
 
     @cached_property
     def appender(self) -> Decoder:
@@ -38,6 +43,15 @@ class CompiledShop:
         """A new decoder, "insertion" or "append", on the vector path now in use."""
         return Decoder(self.shop, name == "insertion")
 
+    def gap_filler(self) -> Decoder:
+        """A decoder that never does worse than appending. With set-ups, insertion can."""
+        return Decoder(self.shop, self.ticks.features.setup_times is None)
+
+    def pin(self, rows: Genes) -> None:
+        """Marks valid rows with the machines that appending chooses for them."""
+        if self.ticks.features.first_options is not None:
+            self.appender.cost_rows(rows, np.empty((len(rows), 2)), True)
+
     def costs(self, rows: Genes) -> Floats:
         """The pair of costs of each valid sequence's append decoding, in units of cost."""
         costs = np.empty((len(rows), 2))
@@ -46,12 +60,13 @@ class CompiledShop:
 
     def completions(self, sequence: Genes) -> Floats:
         """The pair of ticks at which each job ends in a sequence's append decoding."""
-        ends = self.appender.schedule(sequence)[2][self.first_tasks[1:] - 1]
-        return np.rint(self.ticks.time_unit.ticks(ends))
+        lasts, waits = self.first_tasks[1:] - 1, self.ticks.features.waits
+        ends = np.rint(self.ticks.time_unit.ticks(self.appender.schedule(sequence)[2][lasts]))
+        return ends if waits is None else ends + waits[lasts]
 
     def with_ticks(self, ticks: Ticks) -> "CompiledShop":
         """The same routes with other times."""
-        return CompiledShop(self.first_tasks, self.machines, ticks)
+        return CompiledShop(self.first_tasks, self._numbered, ticks)
 
 
 # By identity, since hashing an instance reads all of it.
@@ -61,14 +76,14 @@ _of_instance: dict[int, dict[str, CompiledShop]] = {}
 def compiled(instance: CheckedInstance, criterion: Criterion = TARDINESS) -> CompiledShop:
     """The instance as the kernels need it. It is made once, and lives as long as the instance."""
     if (shops := _of_instance.get(id(instance))) is None:
-        ticks = to_ticks(
-            instance.durations, instance.release_dates, instance.due_dates, instance.weights
-        )
+        machines, durations = instance._options
+        of_jobs = instance.release_dates, instance.due_dates, instance.weights
+        ticks = to_ticks(durations, *of_jobs, instance._features)
         if instance._peaks is not None:
             ticks = ticks._replace(
                 peaks=np.clip(ticks.time_unit.ticks(instance._peaks), *ticks.durations.T)
             )
-        shops = {TARDINESS.name: CompiledShop(instance.first_tasks, instance.machines, ticks)}
+        shops = {TARDINESS.name: CompiledShop(instance.first_tasks, machines, ticks)}
         weakref.finalize(instance, _of_instance.pop, id(instance), None)
         shops = _of_instance.setdefault(id(instance), shops)
     if criterion.name not in shops:

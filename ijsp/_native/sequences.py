@@ -32,7 +32,9 @@ def rectangular(values: ArrayLike, what: str) -> np.ndarray[Any, Any]:
     return array
 
 
-def whole_numbers(values: ArrayLike, what: str, ndim: int, length: int | None = None) -> Integers:
+def whole_numbers(
+    values: ArrayLike, what: str, ndim: int, length: int | None = None, kind: str = "job"
+) -> Integers:
     """The values as a C-ordered int32 or int64 array, which is not copied if it is one."""
     array = rectangular(values, what)
     if ndim == 2 and array.shape == (0,):
@@ -40,7 +42,8 @@ def whole_numbers(values: ArrayLike, what: str, ndim: int, length: int | None = 
     if array.ndim != ndim or length not in (None, array.shape[-1]):
         size = "tasks" if length is None else length
         expected = f"({size},)" if ndim == 1 else f"(count, {size})"
-        raise InputError(f"{what} must have shape {expected}, a gene per task, not {array.shape}")
+        each = "gene" if kind == "job" else kind
+        raise InputError(f"{what} must have shape {expected}, a {each} per task, not {array.shape}")
     if array.dtype in _KERNEL_TYPES:
         return np.require(array, requirements=["C", "A"])
     if array.dtype.kind in "iu" and array.itemsize < 4:
@@ -54,7 +57,7 @@ def whole_numbers(values: ArrayLike, what: str, ndim: int, length: int | None = 
     valid = (np.abs(numbers) <= _LARGEST_GENE) & (numbers == np.floor(numbers))
     if not valid.all():
         index = tuple(int(i) for i in np.unravel_index(valid.argmin(), array.shape))
-        raise InputError(f"{_place(what, index)}: {shown(array[index])} is not a job number")
+        raise InputError(f"{_place(what, index)}: {shown(array[index])} is not a {kind} number")
     return numbers.astype(np.int32, order="C")
 
 

@@ -1,7 +1,8 @@
 """Scenarios in the kernels' layout, a part at a time."""
 
 from ijsp._model.instance_data import CheckedInstance
-from ijsp._model.scenarios import Drawn, Given
+from ijsp._model.scenarios import Drawn, Given, width
+from ijsp._model.types import Floats
 from ijsp._native.decoding import Decoder
 from ijsp._native.executing import Store
 from ijsp._native.sampling import BLOCK
@@ -12,13 +13,15 @@ _VALUES = 1_000_000
 
 
 def part_size(instance: CheckedInstance) -> int:
-    return max(_VALUES // (instance.num_tasks * BLOCK), 1) * BLOCK
+    return max(_VALUES // (width(instance) * BLOCK), 1) * BLOCK
 
 
-def stored(decoder: Decoder, scenarios: Drawn | Given, part: slice) -> Store:
+def stored(
+    decoder: Decoder, scenarios: Drawn | Given, part: slice, due: Floats | None = None
+) -> Store:
     store = Store(decoder, part.stop - part.start)
     if isinstance(scenarios, Given):
         store.copy(*scenarios.part(part))
     else:
-        store.draw(scenarios.seed, scenarios.is_triangular, part.start)
+        store.draw(scenarios.seed, scenarios.is_triangular, part.start, due)
     return store

@@ -8,10 +8,13 @@ from numpy.typing import NDArray
 
 from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.decimals import LARGEST_WHOLE, common_scale, snapped
+from ijsp._model.features import Features
 from ijsp._model.types import Floats
 
 #: The due date of a job that has none. No schedule ends this late.
 NEVER = 4 * LARGEST_WHOLE
+# A shop with features is timed in doubles, and they add the two bounds of a time.
+_LARGEST_DOUBLE = 2.0**52
 
 
 class Unit(NamedTuple):
@@ -34,7 +37,7 @@ class Ticks(NamedTuple):
     they take no part in decoding, but they are whole wherever a common tick exists.
     """
 
-    durations: NDArray[np.int64]
+    durations: NDArray[np.int64]  # per option
     release_dates: NDArray[np.int64]
     due_dates: Floats
     weights: Floats
@@ -45,6 +48,10 @@ class Ticks(NamedTuple):
     criterion: Criterion = TARDINESS
     #: The likeliest durations, or None for the midpoints. They have no say in the tick.
     peaks: Floats | None = None
+    #: With times in whole ticks.
+    features: Features = Features()
+    #: `Features.uncertain` of the instance, which no rounding changes.
+    uncertain: tuple[bool, bool] = False, False
 
     def measuring(self, criterion: Criterion) -> "Ticks":
         """The ticks of any criterion, from those of the tardiness."""
@@ -80,27 +87,37 @@ def _reduced(numerator: int, denominator: int) -> Unit:
     return Unit(numerator // divisor, denominator // divisor)
 
 
-def _time_unit(durations: Floats, release_dates: Floats, due_dates: Floats) -> Unit:
-    horizon = durations[:, 1].sum() + release_dates.max()
-    for times in (durations, release_dates, due_dates), (durations, release_dates):
-        unit = _common_unit(*times)
-        if unit and horizon * unit.denominator / unit.numerator < LARGEST_WHOLE:
+def _time_unit(
+    durations: Floats, release_dates: Floats, due_dates: Floats, features: Features
+) -> Unit:
+    horizon = features.horizon(durations, release_dates)
+    largest = _LARGEST_DOUBLE if features.present else LARGEST_WHOLE
+    for dates in [due_dates], []:
+        unit = _common_unit(durations, release_dates, *features.times, *dates)
+        if unit and horizon * unit.denominator / unit.numerator < largest:
             return unit
     # 2**50 ticks to the horizon keep the rounding of two million tasks below 1e-9 of it.
     exponent = math.frexp(horizon)[1] - 51
     return Unit(2 ** max(exponent, 0), 2 ** max(-exponent, 0))
 
 
-def to_ticks(durations: Floats, release_dates: Floats, due_dates: Floats, weights: Floats) -> Ticks:
+def to_ticks(
+    durations: Floats, release_dates: Floats, due_dates: Floats, weights: Floats, features: Features
+) -> Ticks:
     """Chooses the tick. It is the same for an instance in any unit of time."""
     is_dated = np.isfinite(due_dates)
     due_dates = np.where(is_dated, due_dates, 0)
-    time = _time_unit(durations, release_dates, due_dates)
+    time = _time_unit(durations, release_dates, due_dates, features)
     weight = _common_unit(weights) or Unit(1, 1)
-    rounded = sum(int(np.count_nonzero(time.ticks(t) % 1)) for t in (durations, release_dates))
+    times = durations, release_dates, *features.times
+    rounded = sum(int(np.count_nonzero(time.ticks(t) % 1)) for t in times)
+
+    def whole(values: Floats) -> Floats:
+        return np.rint(time.ticks(values))
+
     return Ticks(
-        durations=np.rint(time.ticks(durations)).astype(np.int64),
-        release_dates=np.rint(time.ticks(release_dates)).astype(np.int64),
+        durations=whole(durations).astype(np.int64),
+        release_dates=whole(release_dates).astype(np.int64),
         due_dates=np.ascontiguousarray(np.where(is_dated, time.ticks(due_dates), NEVER)),
         weights=weight.ticks(weights),
         time_unit=time,
@@ -108,4 +125,6 @@ def to_ticks(durations: Floats, release_dates: Floats, due_dates: Floats, weight
             time.numerator * weight.numerator, time.denominator * weight.denominator
         ),
         rounding=rounded / 2,
+        features=features.with_times(whole, whole),
+        uncertain=features.uncertain,
     )

@@ -153,6 +153,7 @@ def as_json(
         "tardiness": schedule.tardiness,
         "makespan": schedule.makespan,
         "sequence": schedule.sequence.tolist(),
+        "machines": schedule.machines.tolist(),
     }
     if simulation is not None:
         jobs["late_probability"] = simulation.late_probabilities.tolist()

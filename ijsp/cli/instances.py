@@ -63,6 +63,7 @@ def convert(
     output = output if target is None else target
     if output is not None and os.path.realpath(output) != os.path.realpath(instance):
         check_apart(output, instance)  # converting in place takes the very same name
+    check_apart(output, *source.tables.values())
     _deliver(source.open(instance), output, to)
 
 
@@ -76,6 +77,10 @@ def generate(
     load: Annotated[
         float | None, Option(help="Make a plant whose orders arrive over time; 0.9 is 90% busy.")
     ] = None,
+    alternatives: Annotated[int, Option(help="The most machines that a task can use.")] = 1,
+    families: Annotated[int, Option(help="Families of jobs, with set-ups between them.")] = 0,
+    wait: Annotated[int, Option(help="The longest wait between two tasks of a job.")] = 0,
+    downtime: Annotated[float, Option(help="The share of the time that a machine is closed.")] = 0,
     output: Output = None,
     to: Target = None,
 ) -> None:
@@ -89,6 +94,10 @@ def generate(
         spread=spread,
         weighted=weighted,
         load=load,
+        alternatives=alternatives,
+        families=families,
+        wait=wait,
+        downtime=downtime,
     )
     _deliver(instance, output, to)
 

@@ -17,6 +17,7 @@ from ijsp._model.scenarios import DISTRIBUTIONS
 from ijsp._storage import files
 from ijsp.cli.help import one_of
 from ijsp.errors import InputError
+from ijsp.formats import further_tables, machine_tables
 from ijsp.formats.instances import READ_FORMATS, read
 from ijsp.instance import Instance
 
@@ -56,6 +57,10 @@ def titles(settings: list[str] | None, flag: str) -> dict[str, str | None]:
     return chosen
 
 
+def _table(content: str) -> Any:
+    return Option(metavar="FILE", help=f"A table of {content}.")
+
+
 @dataclass
 class Source:
     """How to read an instance."""
@@ -73,9 +78,17 @@ class Source:
         list[str] | None,
         Option(metavar="NAME=TITLE", help="A table's title for a column, such as job=Pedido."),
     ] = None
+    machines: Annotated[str | None, _table("work centres: machine, count")] = None
+    setups: Annotated[str | None, _table("set-ups: machine, from, to, duration")] = None
+    downtime: Annotated[str | None, _table("closed periods: machine, start, end")] = None
+
+    @property
+    def tables(self) -> dict[str, str | None]:
+        return {kind: getattr(self, kind) for kind in machine_tables.VOCABULARIES}
 
     def open(self, file_or_name: str) -> Instance:
         """A file if there is one of that name, and else a bundled instance."""
+        check_one_from_input(file_or_name, *self.tables.values())
         exists = os.path.lexists(file_or_name)
         is_name = catalogue.is_bundled(file_or_name) and not os.path.isfile(file_or_name)  # noqa: PTH113
         if is_name or (not exists and re.fullmatch(r"\w[\w-]*", file_or_name)):
@@ -83,12 +96,14 @@ class Source:
                 catalogue.check_bundled(file_or_name)
             except InputError as error:
                 raise InputError(f"there is no file {file_or_name}, and {error}") from None
-            for option in "format", "name", "encoding", "decimal", "column":
+            tables = further_tables.in_files(self.tables, self.encoding)
+            for option in "format", "name", "column", *(() if tables else ("encoding", "decimal")):
                 if getattr(self, option) not in (None, []):
                     raise InputError(f"--{option} is for files, and {file_or_name} is bundled")
-            return catalogue.load(
+            bundled = catalogue.load(
                 file_or_name, due_factor=self.due_factor, spread=self.spread, weighted=self.weighted
             )
+            return machine_tables.applied(bundled, tables, self.decimal, None)
         if self.weighted:
             raise InputError("--weighted is for bundled instances; a file holds its own weights")
         options = {k: v for k, v in vars(self).items() if k not in ("weighted", "column")}

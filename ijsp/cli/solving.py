@@ -118,7 +118,7 @@ def solve(
     arguments.choice("distribution", distribution, DISTRIBUTIONS)
     if output is not None:
         format_for(output, None, schedules.SUFFIXES)
-        check_apart(output, instance, setup)
+        check_apart(output, instance, setup, *source.tables.values())
         files.check_writable(output)
     if gantt is not None:
         from ijsp.plot import canvas, gantt_chart

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from ijsp._model.arguments import plain, shown
+from ijsp._model.feature_objects import by_job
 from ijsp._model.instance_data import InstanceData, dated, no_due_dates
 from ijsp.errors import InputError
 from ijsp.formats import bulk
@@ -88,6 +89,8 @@ def _due_dates(lines: Iterator[Line], num_jobs: int, above: int) -> tuple[Interv
 def render(instance: Instance) -> str:
     is_dated = dated(instance.due_dates)
     lost = {
+        **dict.fromkeys(instance._features.present, True),
+        "families": instance._features.family_names,
         "weights": (instance.weights != 1).any(),
         "release dates": instance.release_dates.any(),
         "due dates for only some jobs": is_dated.any() and not is_dated.all(),
@@ -99,12 +102,12 @@ def render(instance: Instance) -> str:
     }
     if any(lost.values()):
         what = " or ".join(what for what, present in lost.items() if present)
-        raise InputError(f"the authors' layout cannot hold {what}; write JSON or CSV instead")
+        raise InputError(f"the authors' layout cannot hold {what}; write JSON instead")
 
     def bracketed(values: Iterable[float]) -> str:
         return f"({', '.join(map(plain, values))})"
 
-    jobs = bulk.task_values(instance)
+    jobs = by_job(bulk.option_values(instance), instance.first_tasks)
     lines = [
         *("NUMERO DE TRABAJOS", str(instance.num_jobs)),
         *("NUMERO DE RECURSOS", str(instance.num_machines)),

@@ -1,7 +1,6 @@
 """Many lines of one shape, made from whole columns."""
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,20 +28,20 @@ class Names(NamedTuple):
 
 def version(instance: Instance) -> int:
     """The oldest version of the instance formats that holds it."""
-    return 1 if instance._peaks is None else 2
+    features = instance._features
+    return 2 if instance._peaks is not None or features.present or features.family_names else 1
 
 
 def duration_columns(instance: Instance) -> list[NDArray[Any]]:
-    """The bounds, with the likeliest durations between them unless those are the midpoints."""
-    lower, upper = instance.durations.T
+    """The options' bounds, and between them the likeliest durations unless those are midpoints."""
+    lower, upper = instance._options.durations.T
     return [lower, upper] if instance._peaks is None else [lower, instance._peaks, upper]
 
 
-def task_values(instance: Instance) -> list[list[tuple[Any, ...]]]:
-    """Per job, each task's machine and its `duration_columns`."""
-    columns = (column.tolist() for column in (instance.machines, *duration_columns(instance)))
-    tasks = list(zip(*columns, strict=True))
-    return [tasks[first:last] for first, last in pairwise(instance.first_tasks.tolist())]
+def option_values(instance: Instance) -> list[tuple[Any, ...]]:
+    """Each option's machine and its `duration_columns`."""
+    columns = instance._options.machines, *duration_columns(instance)
+    return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
 def task_columns(schedule: Schedule, names: Names) -> list[NDArray[Any]]:
@@ -51,7 +50,7 @@ def task_columns(schedule: Schedule, names: Names) -> list[NDArray[Any]]:
     return [
         names.jobs[schedule.sequence],
         tasks - instance.first_tasks[schedule.sequence],
-        names.machines[instance.machines[tasks]],
+        names.machines[schedule.machines[tasks]],
         *schedule.starts[tasks].T,
         *schedule.ends[tasks].T,
     ]

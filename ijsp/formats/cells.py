@@ -87,6 +87,8 @@ class Numbers:
 
     def column(self, column: Column, place: Callable[[int], str]) -> Floats:
         """The values of a column, with NaN for its empty cells."""
+        if column.is_void:
+            return np.empty(0)
         with suppress(ValueError, OverflowError):
             return self._all_at_once(column)
         known: dict[object, float] = {}
@@ -178,6 +180,11 @@ class Labels(NamedTuple):
 
     def first_row(self, code: int) -> int:
         return int((self.codes == code).argmax())
+
+    def among(self, names: Sequence[str]) -> Integers:
+        """Each row's index among other names."""
+        number = {name: index for index, name in enumerate(names)}
+        return np.array([number[name] for name in self.names])[self.codes]
 
     def rows_with(self, wanted: Callable[[str], object]) -> Integers:
         return np.flatnonzero(np.array([bool(wanted(name)) for name in self.names])[self.codes])

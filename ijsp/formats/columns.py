@@ -14,9 +14,10 @@ from ijsp.errors import InputError, notify
 from ijsp.formats import cells, grid, titles
 from ijsp.formats.cells import Labels
 from ijsp.formats.grid import Column, Grid, Unreadable
-from ijsp.formats.titles import VERSION_COLUMN, Match, Vocabulary, family
+from ijsp.formats.titles import EXTRA_TIMES, VERSION_COLUMN, Match, Vocabulary, kind_of
 
 _OF_A_JOB = "due", "release", "weight"
+_NAMES = "machine", "job", "family", "from", "to"
 _TOTAL = re.compile(
     r"\W*(?:grand |sub-?)?(?:totals?|sum|totale?|totaal|summe|gesamt|suma|合计|合計)\b.*|.* total",
     re.IGNORECASE,
@@ -24,17 +25,19 @@ _TOTAL = re.compile(
 
 
 class Columns:
-    """A table's rows of tasks, under the names of a vocabulary.
+    """A table's rows, under the names of a vocabulary.
 
     Attributes
     ----------
     found
         The column of each name that the table has.
+    unit
+        Of the times, if a title states it.
     misfits
         For columns whose title is a guess but whose values do not fit: the name and the reason.
     """
 
-    def __init__(self, table: Grid, vocabulary: Vocabulary) -> None:
+    def __init__(self, table: Grid, vocabulary: Vocabulary, may_be_empty: bool = False) -> None:
         self.table, self.vocabulary = table, vocabulary
         self.header = [title.strip() for title in table.header]
         self.where = f"{table.line_word} {table.header_line}"
@@ -44,17 +47,20 @@ class Columns:
         self._guessed: list[str] = []
         self._labels: dict[int, Labels] = {}
         self._columns, self._lines = grid.body(table)
-        self._check_rows()
+        if not may_be_empty:
+            self._check_rows()
         self._check_version()
 
         self._fill_merged_cells()
-        self._guess("machine", lambda _: None)
-        self._guess("job", self._check_groups)
-        self.require("job", "machine")
+        for name in _NAMES:
+            self._guess(name, self._check_groups if name == "job" else lambda _: None)
+        self.require(*vocabulary.keys)
         self._drop_totals()
+        self._drop_remarks()
         for name in self._guesses:
             self._guess(name, partial(self.check_fit, name))
-        titles.check_units(self.header, self.found, self.where)
+        self._guess("step", partial(self.check_fit, "step", may_repeat=True))
+        self.unit = titles.common_unit(self.header, self.found, self.where)
 
     def __contains__(self, name: str) -> bool:
         return name in self.found
@@ -84,7 +90,37 @@ class Columns:
         """The values of those of the columns that the table has, with NaN for empty cells."""
         columns = {name: self._columns[self.found[name].column] for name in names if name in self}
         reader = cells.Numbers(columns.values(), self.table.separator, decimal, rough)
-        return {name: reader.column(column, self.place(name)) for name, column in columns.items()}
+        return {
+            name: self._in_unit(name, reader.column(column, self.place(name)))
+            for name, column in columns.items()
+        }
+
+    def _in_unit(self, name: str, values: Floats) -> Floats:
+        own, common = self.found[name].unit, self.unit
+        if own is None or common is None or own == common:
+            return values
+        return values * titles.SECONDS[own] / titles.SECONDS[common]
+
+    def bounds(self, kind: str) -> tuple[str, ...]:
+        """The columns of a value's lower and upper bound, or none."""
+        names = kind, f"{kind}_min", f"{kind}_max"
+        present, is_extra = [name for name in names[1:] if name in self], kind in EXTRA_TIMES
+        if len(present) < 2 and kind not in self and not is_extra:
+            for index, (name, reason) in self.misfits.items():
+                if name in names:
+                    title = shown(self.header[index])
+                    raise InputError(f"the column {title} cannot serve as {name}: {reason}")
+        if is_extra and present == [names[1]] and kind not in self:
+            notify(f"{shown(self.title(names[1]))} is read as the {kind}, in the durations' unit")
+            return names[1], names[1]
+        if len(present) == 1:
+            raise InputError(
+                f"{self.where}: {names[1]} and {names[2]} go together; if the column is the only "
+                f"value, use {self.vocabulary.advice(kind, self.title(present[0]))}"
+            )
+        if present and kind in self and kind != "duration":
+            notify(f"the column {kind} is not used, since there are {names[1]} and {names[2]}")
+        return tuple(present) or ((kind, kind) if kind in self else ())
 
     def unused(self) -> list[int]:
         """The columns that have no name of ours, but for those without title and content."""
@@ -100,23 +136,24 @@ class Columns:
 
     def require(self, *names: str) -> None:
         """Refuses a table that lacks one of these columns, or both of its bounds."""
-        present = set(map(family, self.found))
+        present = set(map(kind_of, self.found))
         if present >= set(names):
             return
-        present |= {family(name) for name in self._guesses if name not in names}
+        present |= {kind_of(name) for name in self._guesses if name not in names}
         missing = [
             n for n in dict.fromkeys((*names, *self.vocabulary.required)) if n not in present
         ]
+        in_python = " (in Python, columns=)" * bool(self.vocabulary.flag)
         reasons = "".join(
             f" ({shown(self.header[index])} does not fit: {reason})"
             for index, (name, reason) in self.misfits.items()
-            if family(name) in missing
+            if kind_of(name) in missing
         )
         raise InputError(
             f"{self.where}: there is no column for {' or '.join(missing)} among "
             f"{self.listed(range(len(self.header)))}{reasons}; name one with "
-            f"{self.vocabulary.advice(missing[0])} (in Python, columns=). A table needs one row "
-            f"per task, as in {self.vocabulary.example}"
+            f"{self.vocabulary.advice(missing[0])}{in_python}. A table needs one row "
+            f"per {self.vocabulary.row}, as in {self.vocabulary.example}"
         )
 
     def listed(self, indices: Iterable[int]) -> str:
@@ -127,29 +164,35 @@ class Columns:
         """One notice of the guesses, and one of the unused columns that have had none."""
         if self._guessed:
             listed = ", ".join(f"{shown(self.title(name))} as {name}" for name in self._guessed)
-            notify(
-                f"columns read by a guess: {listed}; {self.vocabulary.flag} NAME=TITLE chooses "
-                "another, and NAME= none"
-            )
+            flag = self.vocabulary.flag
+            remedy = f"; {flag} NAME=TITLE chooses another, and NAME= none" * bool(flag)
+            notify(f"columns read by a guess: {listed}{remedy}")
         if rest := sorted(set(self.unused()) - set(explained)):
             names = (self.header[i] or f"column {i + 1}, which has no title" for i in rest)
             notify(f"columns that are not used: {', '.join(names)}")
 
-    def check_fit(self, name: str, index: int) -> None:
-        """Raises `InputError` unless a column's values can be those of the numeric `name`."""
-        column, jobs = self._columns[index], self.labels("job").codes
+    def check_fit(self, name: str, index: int, may_repeat: bool = False) -> None:
+        """Raises `InputError` unless a column's values can be those of the numeric `name`.
+
+        If steps may repeat, that must be on other machines, and some job must have two.
+        """
+        column = self._columns[index]
         reader = cells.Numbers([column], self.table.separator, None, rough=True)
         values = reader.column(column, self.line)
         filled = np.flatnonzero(~np.isnan(values))
-        of_a_job = family(name) in _OF_A_JOB
-        if len(filled) < (1 if of_a_job else len(values)):
+        of_a_job = kind_of(name) in _OF_A_JOB
+        if len(filled) < (1 if of_a_job or kind_of(name) in EXTRA_TIMES else len(values)):
             raise InputError(f"{self.line(int(np.isnan(values).argmax()))}: the cell is empty")
-        rows = filled[np.lexsort((values[filled], jobs[filled]))]
+        if not of_a_job and name != "step":
+            return
+        jobs, machines = (self.labels(key).codes for key in self.vocabulary.keys)
+        rows = filled[np.lexsort((machines[filled] * may_repeat, values[filled], jobs[filled]))]
         same_job, same = np.diff(jobs[rows]) == 0, values[rows[1:]] == values[rows[:-1]]
-        if of_a_job or name == "step":
-            for at in np.flatnonzero(same_job & (same != of_a_job))[:1]:
-                both = " and ".join(map(self.line, sorted(rows[at : at + 2])))
-                raise InputError(f"{both} of one job {'differ' if of_a_job else 'are equal'}")
+        if may_repeat and (same_job & ~same).any():
+            same &= np.diff(machines[rows]) == 0
+        for at in np.flatnonzero(same_job & (same != of_a_job))[:1]:
+            both = " and ".join(map(self.line, sorted(rows[at : at + 2])))
+            raise InputError(f"{both} of one job {'differ' if of_a_job else 'are equal'}")
 
     def _known(self) -> dict[str, Match]:
         known = self.vocabulary.known(self.table.header)
@@ -183,7 +226,10 @@ class Columns:
     def _fill_merged_cells(self) -> None:
         """A duration is not filled down, since it may be that of the tasks together."""
         candidates = self._guesses | {name: [match] for name, match in self.found.items()}
-        kept = {m.column for name in candidates if "duration" in name for m in candidates[name]}
+        summed = "duration", *EXTRA_TIMES
+        kept = {
+            m.column for name in candidates if kind_of(name) in summed for m in candidates[name]
+        }
         merged = {merge.column for merge in self.table.merges} - kept
         values = {i: column.cells() for i, column in enumerate(self._columns) if i in merged}
         for index, first, last in self.table.merges:
@@ -224,8 +270,11 @@ class Columns:
     def _drop_totals(self) -> None:
         """Drops the rows that say "total" and lack a job or a machine, so hold no task."""
         lacking = (self.labels(name).rows_with(lambda n: not n) for name in ("job", "machine"))
-        rows = np.union1d(*lacking).tolist()
-        if not rows:
+        if (
+            "job" not in self
+            or "machine" not in self
+            or not (rows := np.union1d(*lacking).tolist())
+        ):
             return
         columns = [column.cells() for column in self._columns]
         job, machine = (columns[self.found[name].column] for name in ("job", "machine"))
@@ -243,6 +292,13 @@ class Columns:
             more = f" and {len(totals) - 1} more" if len(totals) > 1 else ""
             notify(f"a total is passed over, on {self.line(totals[0])}{more}")
         self._keep(np.setdiff1d(np.arange(len(job)), totals), columns)
+
+    def _drop_remarks(self) -> None:
+        """A column such as "setup" may hold words, like a fixture's name, and no time at all."""
+        for name in set(EXTRA_TIMES) & self.found.keys() - self.vocabulary.chosen.keys():
+            words = [word for word in self.labels(name).names if word]
+            if words and not any(re.match(r"[-+−.,]?\d", word) for word in words):
+                self.misfits[self.found.pop(name).column] = name, "it holds no numbers"
 
     def _keep(self, rows: Integers, columns: list[list[object]]) -> None:
         self._columns = [Column([column[row] for row in rows.tolist()]) for column in columns]

@@ -33,7 +33,7 @@ _DOUBTS = (
     _Doubt(
         "seq|step|routing",
         "each job's tasks are all done, in the order of their rows",
-        "for another order, number them in a column step; alternatives cannot be expressed",
+        "for another order or for alternatives, number the tasks in a column step",
         "step",
         "if it orders them",
     ),
@@ -58,21 +58,16 @@ _DOUBTS = (
     ),
     _Doubt(
         "setup|changeover",
-        "a machine is taken to need no time besides the durations",
-        "if the durations do not include it, add it to them",
+        "it adds nothing to the durations",
+        "give all of a task's set-up time as a number in a column setup",
     ),
     _Doubt(
         "^move|transport|transfer|travel|^wait|^queue|^lag",
-        "a job can go on as soon as a task ends",
-        "to model a wait, add a task of that duration on a machine that no other job uses",
+        "no job is held up by it",
+        "give all the time after a task for which its job must wait in a column wait",
     ),
 )
-_LIST = re.compile(r"[\[({].*[\s,;].*[\])}]|.+\|.+")
 _SUM = re.compile("(?:grand |sub-?)?total:?", re.IGNORECASE)
-_DOUBTFUL_NAMES = (
-    ("machine", _LIST, "a choice between machines cannot be expressed"),
-    *((name, _SUM, "if the row only sums up others, leave it out") for name in ("job", "machine")),
-)
 
 
 def explain_unused(columns: Columns, explained: Collection[int]) -> list[int]:
@@ -112,11 +107,14 @@ def question_values(columns: Columns, values: dict[str, Floats]) -> None:
             f"{columns.line(row)}: a task of duration 0 still waits until its machine is free; "
             "a machine that the job skips needs no row"
         )
-    for name, pattern, remark in _DOUBTFUL_NAMES:
+    for name in "job", "machine":
         found = columns.labels(name)
-        for row in found.rows_with(pattern.fullmatch)[:1]:
+        for row in found.rows_with(_SUM.fullmatch)[:1]:
             text = shown(found.names[found.codes[row]])
-            notify(f"{columns.line(row)}: {text} is taken as the name of one {name}; {remark}")
+            notify(
+                f"{columns.line(row)}: {text} is taken as the name of one {name}; if the row "
+                "only sums up others, leave it out"
+            )
     for name in "due", "due_min", "release":
         given = values.get(name, np.empty(0))
         given = given[(given > 0) & np.isfinite(given)]

@@ -21,7 +21,8 @@ _LABEL = re.compile(r'\s*([^:"]+?)\s*:(.*)', re.DOTALL)
 
 
 def from_members(instance: Instance, members: dict[str, Any]) -> Schedule:
-    schedules = [from_lists(instance, members[key]) for key in KEYS if key in members]
+    machines = None if instance._alternatives is None else members.get("machines")
+    schedules = [from_lists(instance, members[key], machines) for key in KEYS if key in members]
     if not schedules:
         raise InputError(
             'the JSON has neither "sequence" nor "machine_orders", nor a list of records with a '
@@ -32,13 +33,17 @@ def from_members(instance: Instance, members: dict[str, Any]) -> Schedule:
     return schedules[0]
 
 
-def from_lists(instance: Instance, lists: Any) -> Schedule:
+def from_lists(instance: Instance, lists: Any, machines: Any = None) -> Schedule:
     """The schedule of a JSON list of jobs, or of a list of such lists."""
     if not isinstance(lists, list):
         raise InputError(f"a sequence or machine orders must be a list, not {shown(lists)}")
     if lists and all(isinstance(order, list) for order in lists):
-        return _from_orders(instance, [(f"order {i}", order) for i, order in enumerate(lists)])
-    return Schedule(instance, _job_numbers(instance, [("the sequence", lists)])[0])
+        return _from_orders(
+            instance, [(f"order {i}", order) for i, order in enumerate(lists)], machines
+        )
+    return Schedule(
+        instance, _job_numbers(instance, [("the sequence", lists)])[0], machines=machines
+    )
 
 
 def from_text(instance: Instance, text: str) -> Schedule:
@@ -60,7 +65,7 @@ def from_text(instance: Instance, text: str) -> Schedule:
         return Schedule(instance, [job for row in _job_numbers(instance, rows) for job in row])
     if labels:
         return _from_orders(instance, _by_label(instance, labels, rows))
-    used = np.unique(instance.machines).tolist()
+    used = np.unique(instance._options.machines).tolist()
     if len(rows) != len(used):
         raise InputError(
             f"there are {len(rows)} lines for {len(used)} machines; give a line of jobs for each "
@@ -91,8 +96,16 @@ def _by_label(
     return _with_idle(instance, dict(zip(machines, rows, strict=True)))
 
 
-def _from_orders(instance: Instance, rows: list[tuple[str, list[Any]]]) -> Schedule:
-    return Schedule(instance, from_machine_orders(instance, _job_numbers(instance, rows)))
+def _from_orders(
+    instance: Instance, rows: list[tuple[str, list[Any]]], machines: Any = None
+) -> Schedule:
+    if machines is None and instance._alternatives is not None:
+        raise InputError(
+            "the shop has alternative machines, and orders of jobs do not say which task is on "
+            'which; give a timetable, or JSON that also lists each task\'s under "machines"'
+        )
+    sequence = from_machine_orders(instance, _job_numbers(instance, rows), machines=machines)
+    return Schedule(instance, sequence, machines=machines)
 
 
 def _job_numbers(instance: Instance, rows: list[tuple[str, list[Any]]]) -> list[list[int]]:

@@ -12,7 +12,7 @@ from ijsp._model.arguments import shown
 from ijsp._model.instance_data import check_size
 from ijsp._model.types import Integers
 from ijsp.errors import InputError
-from ijsp.formats.titles import Vocabulary, family
+from ijsp.formats.titles import Vocabulary, kind_of
 
 #: The header stands within this many lines of the top.
 HEADER_LINES = 100
@@ -37,7 +37,7 @@ class Header(IntEnum):
     NO = 0
     WORDS = 1
     GUESSED = 2  # each required column has a likely title
-    KNOWN = 3  # job and machine have our titles, or the user's
+    KNOWN = 3  # the vocabulary's keys have our titles, or the user's
 
 
 class Likeness(NamedTuple):
@@ -88,6 +88,10 @@ class Column:
             if cells:
                 self._parts.append(text if text.count("\0") < len(cells) else cells)
 
+    @property
+    def is_void(self) -> bool:
+        return not self._parts
+
     def text(self) -> str | None:
         """The cells between NUL characters, if all of them are text."""
         texts = [part for part in self._parts if isinstance(part, str)]
@@ -106,12 +110,12 @@ def likeness(row: Row, below: Row, vocabulary: Vocabulary) -> Likeness:
     """How much a row looks like the header, given the next row that is not empty."""
     header = list(map(str, row))
     known = {name for name, matches in vocabulary.known(header).items() if matches}
-    if {"job", "machine"} <= known:
+    if set(vocabulary.keys) <= known:
         return Likeness(Header.KNOWN)
     titles = [title for title in header if title.strip()]
     if len(titles) < 2 or len(below) < min(len(titles), 3) or all(map(_NUMERIC.fullmatch, titles)):
         return Likeness(Header.NO)
-    found = set(map(family, known | vocabulary.guesses(header).keys()))
+    found = set(map(kind_of, known | vocabulary.guesses(header).keys()))
     if found >= set(vocabulary.required):
         return Likeness(Header.GUESSED, len(found), len(titles))
     if not found and any(map(_NUMERIC.fullmatch, titles)):

@@ -1,8 +1,12 @@
 """Instances as versioned JSON, which holds everything that an instance has."""
 
+from itertools import pairwise
 from typing import Any
 
+from ijsp._model import feature_objects, gathering
 from ijsp._model import instance_data as raw
+from ijsp._model.feature_objects import by_job
+from ijsp._model.features import Features
 from ijsp._storage import documents
 from ijsp._storage.documents import number
 from ijsp.errors import InputError
@@ -10,7 +14,11 @@ from ijsp.formats import bulk
 from ijsp.formats.parsed import Parsed
 from ijsp.instance import Instance
 
-_JOB_KEYS = "name", "due_date", "weight", "release_date"
+_JOB_KEYS = "name", "due_date", "weight", "release_date", "families", "waits"
+_TABLES = {
+    "setup_times": ("machine", "from", "to", "duration"),
+    "downtime": ("machine", "start", "end"),
+}
 
 
 def is_meant(document: Any) -> bool:
@@ -24,7 +32,7 @@ def is_meant(document: Any) -> bool:
 
 def parse(document: Any) -> Parsed:
     content = documents.unwrap(document, "instance")
-    documents.members(content, "the instance", ["jobs"], ["name", "machine_names"])
+    documents.members(content, "the instance", ["jobs"], ["name", "machine_names", *_TABLES])
     if not isinstance(content["jobs"], list):
         raise InputError('"jobs" must be a list')
     jobs = [
@@ -36,23 +44,75 @@ def parse(document: Any) -> Parsed:
         return [job.get(key, default) for job in jobs]
 
     names = [job.get("name", str(index)) for index, job in enumerate(jobs)]
-    lengths, machines, durations, peaks = raw.gather_tasks(column("tasks", None))
-    data = raw.InstanceData(
-        *(lengths, machines, durations),
-        peaks=peaks,
-        due_dates=raw.gather_due_dates(column("due_date", None), len(jobs)),
-        weights=raw.gather_numbers(column("weight", 1), "weight", len(jobs)),
-        release_dates=raw.gather_numbers(column("release_date", 0), "release_date", len(jobs)),
-        name=raw.check_name(content.get("name", ""), "name"),
-        job_names=raw.gather_names(names if any("name" in job for job in jobs) else None, "jobs"),
-        machine_names=raw.gather_names(content.get("machine_names"), "machine_names"),
+    data = gathering.gather_tasks(column("tasks", None))
+    of_tasks = (
+        column(key, None) if any(key in job for job in jobs) else None
+        for key in ("families", "waits")
     )
+    data = data._replace(
+        features=feature_objects.of_tasks(data, *of_tasks),
+        due_dates=gathering.gather_due_dates(column("due_date", None), len(jobs)),
+        weights=gathering.gather_numbers(column("weight", 1), "weight", len(jobs)),
+        release_dates=gathering.gather_numbers(
+            column("release_date", 0), "release_date", len(jobs)
+        ),
+        name=raw.check_name(content.get("name", ""), "name"),
+        job_names=gathering.gather_names(
+            names if any("name" in job for job in jobs) else None, "jobs"
+        ),
+        machine_names=gathering.gather_names(content.get("machine_names"), "machine_names"),
+    )
+    if not _TABLES.keys().isdisjoint(content):
+        raw.check(data, raw.numbered_place)
+        data = data._replace(features=_of_machines(data, content))
     return Parsed(data, raw.numbered_place)
+
+
+def _of_machines(data: raw.InstanceData, content: dict[str, Any]) -> Features:
+    tables = feature_objects.Tables(data.features)
+    for key, members in _TABLES.items():
+        for index, row in enumerate(gathering.listed(content.get(key, []), f'"{key}"')):
+            documents.members(row, place := f"{key}[{index}]", members)
+            machine = feature_objects.machine_number(data, row["machine"], place)
+            if key == "downtime":
+                period = feature_objects.period((row["start"], row["end"]), place)
+                tables.add_period(machine, period, place)
+            else:
+                first, second = (feature_objects.family_name(row[k], place) for k in ("from", "to"))
+                time = feature_objects.interval(row["duration"], "set-up time", place)
+                tables.add_setup(machine, (first, second), time, place)
+    return tables.features()
+
+
+def _tasks(instance: Instance) -> tuple[tuple[Any, ...], ...]:
+    """Per job. A task with alternatives is a list of them."""
+    tasks: list[Any] = [
+        [machine, *map(number, values)] for machine, *values in bulk.option_values(instance)
+    ]
+    if (firsts := instance._features.first_options) is not None:
+        tasks = [tasks[a:b] if b > a + 1 else tasks[a] for a, b in pairwise(firsts.tolist())]
+    return by_job(tasks, instance.first_tasks)
+
+
+def _tables(instance: Instance) -> dict[str, list[dict[str, Any]]]:
+    listed = feature_objects.setups(instance._features)
+    setups = [
+        (machine, first, second, list(map(number, t))) for machine, first, second, t in listed
+    ]
+    closed = instance.downtime or {}
+    periods = [(machine, *map(number, each)) for machine in closed for each in closed[machine]]
+    tables: dict[str, list[Any]] = {"setup_times": setups, "downtime": periods}
+    return {
+        key: [dict(zip(_TABLES[key], row, strict=True)) for row in rows]
+        for key, rows in tables.items()
+        if rows
+    }
 
 
 def render(instance: Instance) -> str:
     jobs, is_dated = [], raw.dated(instance.due_dates)
-    for index, tasks in enumerate(bulk.task_values(instance)):
+    families, waits = instance.families, instance.waits
+    for index, tasks in enumerate(_tasks(instance)):
         job: dict[str, Any] = {"name": instance.job_names[index]} if instance.job_names else {}
         if is_dated[index]:
             job["due_date"] = [number(bound) for bound in instance.due_dates[index].tolist()]
@@ -60,9 +120,12 @@ def render(instance: Instance) -> str:
             job["weight"] = number(instance.weights[index].item())
         if instance.release_dates[index] != 0:
             job["release_date"] = number(instance.release_dates[index].item())
-        job["tasks"] = [[machine, *map(number, values)] for machine, *values in tasks]
+        job["tasks"] = tasks
+        if families and any(own := families[index]):
+            job["families"] = own if len(set(own)) > 1 else own[0]
+        if waits and any(map(any, waits[index])):
+            job["waits"] = [list(map(number, wait)) for wait in waits[index]]
         jobs.append(job)
     names = {"machine_names": instance.machine_names} if instance.machine_names else {}
-    return documents.render(
-        "instance", {"name": instance.name, **names, "jobs": jobs}, bulk.version(instance)
-    )
+    content = {"name": instance.name, **names, "jobs": jobs, **_tables(instance)}
+    return documents.render("instance", content, bulk.version(instance))

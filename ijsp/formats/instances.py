@@ -14,8 +14,10 @@ from ijsp.errors import InputError, Notice, notify
 from ijsp.formats import (
     authors,
     delimited,
+    further_tables,
     instance_json,
     job_shop_lib,
+    machine_tables,
     matrices,
     number_lines,
     records,
@@ -28,7 +30,7 @@ from ijsp.formats.parsed import Options, Parsed
 from ijsp.instance import Instance
 
 _TABLES = "csv", "tsv"
-_MATRICES = "jsplib", "taillard", "twt"
+_MATRICES = "jsplib", "taillard", "twt", "fjsplib"
 READ_FORMATS = "json", *_TABLES, "xlsx", "authors", *_MATRICES, "sections"
 WRITERS = {"json": instance_json.render, "csv": table.render, "authors": authors.render}
 _SUFFIXES = {".json": "json", ".csv": "csv", ".txt": "authors"}
@@ -44,6 +46,9 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Mapping[str, str | None] | None = None,
+    machines: PathLike | None = None,
+    setups: PathLike | None = None,
+    downtime: PathLike | None = None,
 ) -> Instance:
     """The instance in a file. What its owner should know is warned of with `Notice`.
 
@@ -52,8 +57,8 @@ def read(
     path
         A file, or ``"-"`` for standard input.
     format
-        json, csv, tsv, xlsx, authors, jsplib, taillard, twt or sections. By default the content
-        tells.
+        json, csv, tsv, xlsx, authors, jsplib, taillard, twt, fjsplib or sections. By default the
+        content tells.
     name
         The instance in a collection such as OR-Library's, or the sheet in a workbook.
     due_factor
@@ -66,6 +71,9 @@ def read(
         ``"."`` or ``","``, for a table whose numbers do not show which it uses.
     columns
         A table's titles for our columns, as in ``{"job": "Pedido"}``. None leaves one out.
+    machines, setups, downtime
+        Files with further tables: machine and count; machine, from, to and duration; machine,
+        start and end. A workbook may have them as sheets instead.
     """
     options = Options(
         None if format is None else arguments.choice("format", format, READ_FORMATS),
@@ -76,7 +84,7 @@ def read(
     )
     factors = None if due_factor is None else rules.due_factors(due_factor)
     with files.blaming(path):
-        parsed = _parse(files.read_bytes(path), options, encoding)
+        parsed, sheets = _open(path, options, encoding)
         data = parsed.data._replace(name=parsed.data.name or files.stem(path))
         if factors:
             undated = data._replace(due_dates=np.zeros_like(data.due_dates))
@@ -91,7 +99,10 @@ def read(
                     "like a placeholder; --due-factor 1.4 1.7 replaces the due dates, and "
                     "--criterion makespan needs none"
                 )
-        return instance if spread is None else instance.with_spread(spread)
+        instance = instance if spread is None else instance.with_spread(spread)
+    paths = {"machines": machines, "setups": setups, "downtime": downtime}
+    tables = sheets | further_tables.in_files(paths, encoding)
+    return machine_tables.applied(instance, tables, decimal, parsed.unit)
 
 
 def _has_placeholders(data: InstanceData) -> bool:
@@ -99,18 +110,30 @@ def _has_placeholders(data: InstanceData) -> bool:
     due, upper = data.due_dates, data.durations[:, 1]
     if len(due) < 3 or np.isinf(due[0, 0]) or (due != due[0, 0]).any():
         return False
-    owners = data.machines.astype(np.int64), np.arange(len(due)).repeat(data.job_lengths)
+    jobs = data.features.per_option(np.arange(len(due)).repeat(data.job_lengths))
+    owners = data.machines.astype(np.int64), jobs
     work = max(np.bincount(owner, upper).max() for owner in owners)
     release = 0 if data.release_dates is None else data.release_dates.max()
     return bool(due[0, 0] > 5 * work + release)
 
 
-def _parse(content: bytes, options: Options, encoding: str | None = None) -> Parsed:
-    vocabulary = table.VOCABULARY.choosing(options.columns)
+def _open(
+    path: PathLike, options: Options, encoding: str | None
+) -> tuple[Parsed, dict[str, machine_tables.Table]]:
+    """A file's shop, and the further tables in its other sheets."""
+    content, vocabulary = files.read_bytes(path), table.VOCABULARY.choosing(options.columns)
     if options.format == "xlsx" or (options.format is None and workbook.is_workbook(content)):
-        return table.parse(workbook.to_grid(content, options.name, vocabulary), options)
+        book = workbook.Workbook(content)
+        sheet = book.choose(options.name, vocabulary)
+        parsed = table.parse(book.table(sheet, vocabulary), options)
+        return parsed, further_tables.in_sheets(path, book, sheet)
     text = files.decode(content, encoding)
     del content
+    return _parse(text, options), {}
+
+
+def _parse(text: str, options: Options) -> Parsed:
+    vocabulary = table.VOCABULARY.choosing(options.columns)
     if not text or text.isspace():
         raise InputError("the file is empty")
     if options.format == "json" or (options.format is None and documents.looks_like_json(text)):
@@ -184,7 +207,7 @@ def render(instance: Instance, format: str) -> str:
     if format == "csv":
         try:
             with warnings.catch_warnings(action="ignore", category=Notice):
-                parsed = _parse(text.encode(), Options(format))
+                parsed = _parse(files.decode(text.encode()), Options(format))
             same = _labels(Instance._from_data(parsed.data)) == _labels(instance)
         except InputError:
             same = False
@@ -196,12 +219,12 @@ def render(instance: Instance, format: str) -> str:
     return text
 
 
-def _labels(instance: Instance) -> tuple[list[str], list[str], int]:
-    """The jobs' names, each task's machine's name, and how many idle machines have a name."""
-    machines = instance.machines.tolist()
+def _labels(instance: Instance) -> tuple[object, ...]:
+    """The names of the jobs and of each task's machines and family, and the idle machines'."""
+    machines = instance._options.machines.tolist()
     idle = len(instance.machine_names or ()) and instance.num_machines - len(set(machines))
     jobs = list(map(instance.job_name, range(instance.num_jobs)))
-    return jobs, list(map(instance.machine_name, machines)), idle
+    return jobs, list(map(instance.machine_name, machines)), instance.families, idle
 
 
 def write(instance: Instance, path: PathLike, format: str | None = None) -> None:

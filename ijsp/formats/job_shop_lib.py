@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ijsp._model import gathering
 from ijsp._model import instance_data as raw
 from ijsp._model.arguments import real, shown
 from ijsp.errors import InputError, notify
@@ -29,12 +30,10 @@ def _matrix(content: dict[str, Any], key: str, lengths: list[int] | None) -> lis
     return rows
 
 
-def _machine(machine: Any, place: str) -> Any:
-    if isinstance(machine, list) and len(machine) != 1:
-        raise InputError(
-            f"{place} has a choice of the machines {shown(machine)}, but a task needs exactly one"
-        )
-    return machine[0] if isinstance(machine, list) else machine
+def _task(machines: Any, duration: Any) -> Any:
+    """A task takes as long on each of its machines."""
+    is_list = isinstance(machines, list)
+    return [(machine, duration) for machine in machines] if is_list else (machines, duration)
 
 
 def _of_jobs(content: dict[str, Any], key: str, lengths: list[int], step: int) -> list[Any]:
@@ -59,10 +58,7 @@ def parse(content: dict[str, Any]) -> Parsed:
     durations = _matrix(content, _DURATIONS, None)
     lengths = list(map(len, durations))
     jobs = [
-        [
-            (_machine(machine, raw.numbered_place(job, step)), durations[job][step])
-            for step, machine in enumerate(row)
-        ]
+        [_task(machine, durations[job][step]) for step, machine in enumerate(row)]
         for job, row in enumerate(_matrix(content, _MACHINES, lengths))
     ]
     due_dates, deadlines = (_of_jobs(content, k, lengths, -1) for k in (_DUE_DATES, _DEADLINES))
@@ -73,12 +69,9 @@ def parse(content: dict[str, Any]) -> Parsed:
     known = "name", "metadata", _DURATIONS, _MACHINES, _RELEASES, _DUE_DATES, _DEADLINES
     if others := [key for key in content if key not in known]:
         notify(f"keys that are not used: {', '.join(map(shown, others))}")
-    job_lengths, machines, bounds, peaks = raw.gather_tasks(jobs)
-    data = raw.InstanceData(
-        *(job_lengths, machines, bounds),
-        peaks=peaks,
-        due_dates=raw.gather_due_dates(due_dates, len(jobs)),
-        release_dates=raw.gather_numbers(releases, _RELEASES, len(jobs)),
+    data = gathering.gather_tasks(jobs)._replace(
+        due_dates=gathering.gather_due_dates(due_dates, len(jobs)),
+        release_dates=gathering.gather_numbers(releases, _RELEASES, len(jobs)),
         name=raw.check_name(content.get("name") or "", "name"),
     )
     return Parsed(data, raw.numbered_place)

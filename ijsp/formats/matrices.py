@@ -1,4 +1,4 @@
-"""The layouts that begin with "jobs machines": JSPLIB, Taillard's, and weighted tardiness."""
+"""The layouts that begin with "jobs machines": JSPLIB, Taillard's, weighted tardiness, FJSPLIB."""
 
 import re
 from collections import Counter
@@ -10,14 +10,13 @@ import numpy as np
 from ijsp._model.arguments import shown
 from ijsp._model.instance_data import MAX_TASKS, InstanceData, check_size, no_due_dates
 from ijsp.errors import InputError
+from ijsp.formats import fjsplib, sections
 from ijsp.formats import number_lines as text_of
-from ijsp.formats import sections
 from ijsp.formats.number_lines import Intervals, Line
 from ijsp.formats.parsed import Options, Parsed
 
 _OR_LIBRARY = re.compile(r"^[ \t]*instance[ \t]+(\S+)[ \t]*$", re.MULTILINE)
 _TAILLARD = re.compile(r"^[ \t]*Nb of jobs", re.MULTILINE | re.IGNORECASE)
-_is_count = re.compile(r"[0-9]{1,9}").fullmatch
 
 
 def is_collection(text: str) -> bool:
@@ -57,14 +56,21 @@ def parse(text: str, options: Options) -> Parsed:
     lines = chain(rows, further, lines)
     if options.format is None and rows and sections.fits(part, header, rows[0]):
         return sections.parse(part)
-    if options.format is None or len(header.tokens) == 3:
-        _refuse_other_problems(header, rows, num_machines)
-
-    layout, uneven = (
-        (options.format, True) if options.format else _layout(rows, num_machines, bool(further))
-    )
+    layout, uneven = options.format, True
+    if layout is None and _is_flexible(header, rows, num_machines):
+        layout = "fjsplib"
+    if layout != "fjsplib" and len(header.tokens) == 3:
+        raise InputError(
+            f"line {header.number} has three numbers, as in FJSPLIB, but the jobs are not read in "
+            "that layout; the others begin with the numbers of jobs and machines alone. A table "
+            "with a row per task can hold release dates, due dates and weights"
+        )
+    if layout is None:
+        layout, uneven = _layout(rows, num_machines, bool(further))
     text_of.check_claim(header, num_jobs, 1 if uneven else num_machines)
-    if layout == "taillard":
+    if layout == "fjsplib":
+        parsed = fjsplib.parse(lines, num_jobs, num_machines)
+    elif layout == "taillard":
         parsed = _parse_taillard(lines, num_jobs, num_machines)
     else:
         parsed = _parse_pairs(lines, num_jobs, num_machines, layout == "twt", uneven)
@@ -87,22 +93,9 @@ def _layout(rows: list[Line], num_machines: int, goes_on: bool) -> tuple[str, bo
     return "jsplib", True
 
 
-def _is_flexible(line: Line, num_machines: int) -> bool:
-    """Whether a line counts its tasks, and lists for each a number of machines and their times."""
-    values = [int(token) if _is_count(token) else -1 for token in line.tokens]
-    if not values or not 0 < values[0] <= len(values):
-        return False
-    at = 1
-    for _ in range(values[0]):
-        if at >= len(values) or not 0 < values[at] <= num_machines:
-            return False
-        machines = values[at + 1 : (at := at + 1 + 2 * values[at]) : 2]
-        if not all(0 <= machine <= num_machines for machine in machines):
-            return False
-    return len(values) - at in (0, 3)  # a release date, a due date and a weight may follow
+def _is_flexible(header: Line, rows: list[Line], num_machines: int) -> bool:
+    """Also where a line is damaged, so that the error is about that line."""
 
-
-def _refuse_other_problems(header: Line, rows: list[Line], num_machines: int) -> None:
     def is_classic(line: Line) -> bool:
         pairs = line.tokens[-2 * num_machines :]
         is_full = len(line.tokens) - 2 * num_machines in (0, 2)
@@ -110,18 +103,11 @@ def _refuse_other_problems(header: Line, rows: list[Line], num_machines: int) ->
             is_full and len(set(pairs[::2])) == num_machines
         )
 
-    is_plain = len(header.tokens) != 3 and all(map(is_classic, rows))
-    if rows and not is_plain and all(_is_flexible(line, num_machines) for line in rows):
-        raise InputError(
-            f"line {rows[0].number}: the jobs list alternative machines for their tasks, as in a "
-            "flexible job shop; in ijsp each task has one machine"
-        )
-    if len(header.tokens) == 3:
-        raise InputError(
-            f"line {header.number} has three numbers, and no layout that ijsp reads begins so: "
-            "they begin with the numbers of jobs and machines alone. A table with a row per task "
-            "can hold release dates, due dates and weights"
-        )
+    if len(header.tokens) != 3 and all(map(is_classic, rows)):
+        return False
+    fitting = sum(fjsplib.fits(line, num_machines) for line in rows)
+    cannot_be_pairs = len(header.tokens) == 3 or any(len(line.tokens) % 2 for line in rows)
+    return fitting > (0 if cannot_be_pairs else 0.75 * len(rows))
 
 
 def _parse_pairs(

@@ -163,10 +163,12 @@ class Intervals:
         return peaks
 
 
-def machines_from_zero(rows: list[list[float]], lines: list[int], num_machines: int) -> Floats:
+def machines_from_zero(
+    rows: list[list[float]], lines: list[int], num_machines: int, usually_from_one: bool = False
+) -> Floats:
     """All machine numbers, counted from 0 even if the file counts from 1."""
     machines: Floats = np.array([machine for row in rows for machine in row])
-    first = 1 if machines.min() >= 1 and machines.max() >= num_machines else 0
+    first = 1 if machines.min() >= 1 and (usually_from_one or machines.max() >= num_machines) else 0
     wrong = (machines < first) | (machines >= first + num_machines) | (machines != machines.round())
     if wrong.any():
         index = int(wrong.argmax())

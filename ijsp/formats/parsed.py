@@ -17,3 +17,4 @@ class Options(NamedTuple):
 class Parsed(NamedTuple):
     data: InstanceData
     place: Place
+    unit: str | None = None  # of the times, if a table's titles state it

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp._model.arguments import plain, shown
+from ijsp._model.arguments import shown
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 from ijsp.formats.columns import Columns
@@ -25,42 +25,36 @@ class Links(NamedTuple):
 
 class Routes(NamedTuple):
     rows: Integers  # job by job
+    tasks: Integers  # of each row of the table. Rows of one job and step are one task's.
     columns: list[int]  # those without a name of ours that have set the order, or confirm it
 
 
 def find(columns: Columns, jobs: Integers, steps: Floats | None) -> Routes:
     links = _links(columns, jobs)
+    rows: Integers
     if steps is not None:
-        rows = _by_steps(columns, jobs, steps)
+        rows = np.lexsort((steps, jobs))
     elif links is not None:
         rows = _by_links(columns, jobs, links)
     else:
         if np.count_nonzero(np.diff(jobs)) > jobs.max():
             notify("a job's rows are apart and there is no column step, so tasks run in row order")
         rows = np.argsort(jobs, kind="stable")
+    tasks = np.empty_like(rows)
+    tasks[rows] = np.arange(len(rows)) if steps is None else _tasks(jobs[rows], steps[rows])
     if links is None:
-        return Routes(rows, [])
-    places = np.argsort(rows)
-    for row in np.flatnonzero((links.before >= 0) & (places[links.before] >= places))[:1]:
+        return Routes(rows, tasks, [])
+    for row in np.flatnonzero((links.before >= 0) & (tasks[links.before] >= tasks))[:1]:
         raise InputError(
             f"{columns.line(row)}: by the column {shown(columns.header[links.column])} this task "
             f"follows that on {columns.line(links.before[row])}, but the job's other rows or its "
             "steps put it earlier; make them agree"
         )
-    return Routes(rows, [links.column])
+    return Routes(rows, tasks, [links.column])
 
 
-def _by_steps(columns: Columns, jobs: Integers, steps: Floats) -> Integers:
-    rows = np.lexsort((steps, jobs))
-    for index in np.flatnonzero((np.diff(jobs[rows]) == 0) & (np.diff(steps[rows]) == 0))[:1]:
-        first, second = rows[index : index + 2]
-        names, codes = columns.labels("job")
-        raise InputError(
-            f"{columns.line(second)}: job {shown(names[codes[first]])} has step "
-            f"{plain(steps[first])} on {columns.line(first)} too; if both tasks are to be done, "
-            "give each its own step (a choice between machines cannot be expressed)"
-        )
-    return rows
+def _tasks(jobs: Integers, steps: Floats) -> Integers:
+    return np.append(0, np.cumsum((jobs[1:] != jobs[:-1]) | (steps[1:] != steps[:-1])))
 
 
 def _by_links(columns: Columns, jobs: Integers, links: Links) -> Integers:

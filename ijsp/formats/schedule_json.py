@@ -104,7 +104,10 @@ def _compare(schedule: Schedule, content: dict[str, Any], jobs: Labels) -> None:
         if (numbers[today] == turns).all() and (np.sort(numbers) == stored).all():
             stored, sequence = numbers.astype(np.int64), today.tolist()
     is_same = sequence == schedule.sequence.tolist()
-    if not is_same and foreign_schedules.from_lists(instance, sequence) != schedule:
+    if (
+        not is_same
+        and foreign_schedules.from_lists(instance, sequence, schedule.machines) != schedule
+    ):
         raise InfeasibleError('"sequence" and "tasks" are different schedules')
     if isinstance(stated := content.get("machine_orders"), list):
         ours = [stored[list(order)].tolist() for order in schedule.machine_orders]

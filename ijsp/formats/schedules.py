@@ -87,7 +87,7 @@ def examine(
 
 def _parse(content: bytes, instance: Instance, vocabulary: Vocabulary) -> Grid | Reading:
     if workbook.is_workbook(content):
-        return workbook.to_grid(content, None, vocabulary)
+        return workbook.Workbook(content).table(None, vocabulary)
     text = files.decode(content)
     del content
     if not documents.looks_like_json(text):

@@ -1,98 +1,140 @@
-"""A planner's table: one row per task."""
-
-import re
-from contextlib import suppress
+"""A planner's table: one row per task, or per alternative of a task."""
 
 import numpy as np
 
+from ijsp._model import feature_objects, rules
 from ijsp._model.arguments import plain, shown
-from ijsp._model.instance_data import MAX_MACHINES, InstanceData, dated, outside
+from ijsp._model.features import Features
+from ijsp._model.instance_data import InstanceData, check_name, check_values, outside
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
-from ijsp.formats import bulk, cells, delimited, doubts, routes
+from ijsp.formats import bulk, cells, delimited, doubts, machine_lists, routes, shared_values
 from ijsp.formats.cells import Labels
 from ijsp.formats.columns import Columns
 from ijsp.formats.grid import Grid
 from ijsp.formats.parsed import Options, Parsed
-from ijsp.formats.titles import VERSION_COLUMN, Vocabulary
+from ijsp.formats.titles import VERSION_COLUMN, Vocabulary, with_bounds
 from ijsp.instance import Instance
 
-_DURATION = "duration", "duration_min", "duration_max"
-_DUE = "due", "due_min", "due_max"
 VOCABULARY = Vocabulary(
     "instance",
-    ("job", "machine", "step", *_DURATION, *_DUE, "weight", "release"),
+    (
+        *("job", "machine", "step", *with_bounds("duration", "due"), "weight", "release"),
+        *("family", *with_bounds("wait", "setup")),
+    ),
     required=("job", "machine", "duration"),
     flag="--column",
     example='the header "job,machine,duration,due" above the rows "A,Saw,3,8" and "A,Mill,2,8"',
 )
-_is_index = re.compile(r"0|[1-9][0-9]{0,8}").fullmatch
 
 
 def parse(table: Grid, options: Options) -> Parsed:
     columns = Columns(table, VOCABULARY.choosing(options.columns))
     columns.require("duration")
-    duration_columns = _bound_columns(columns, _DURATION)
-    due_columns = _bound_columns(columns, _DUE) if options.needs_due_dates else ()
-    for name in "job", "machine":
-        cells.check_names(columns.labels(name), name, columns.line)
+    duration_columns, waits, setups = map(columns.bounds, ("duration", "wait", "setup"))
+    due_columns = columns.bounds("due") if options.needs_due_dates else ()
+    cells.check_names(columns.labels("job"), "job", columns.line)
     jobs, job_names = _number_jobs(columns.labels("job"))
-    machines, machine_names = _number_machines(columns.labels("machine"))
-    numeric = *duration_columns, *due_columns, "step", "weight", "release"
+    numeric = *duration_columns, *due_columns, *waits, *setups, "step", "weight", "release"
     values = columns.numbers(numeric, options.decimal)
     for name in [*duration_columns, *({"step"} & set(values))]:
         for row in np.flatnonzero(np.isnan(values[name]))[:1]:
             raise InputError(f"{columns.place(name)(row)}: the cell is empty; every task needs one")
 
     names = job_names or tuple(map(str, range(jobs.max() + 1)))
-    order, links = routes.find(columns, jobs, values.get("step"))
-    lengths = np.bincount(jobs)
+    order, tasks, links = routes.find(columns, jobs, values.get("step"))
+    rows, machines, machine_names = machine_lists.read(columns, order)
+    first_options = np.searchsorted(tasks[rows], np.arange(tasks.max() + 2)).astype(np.int32)
+    _check_repeats(columns, rows, tasks[rows], machines, machine_names)
+    task_rows = rows[first_options[:-1]]
+    lengths = np.bincount(jobs[task_rows])
     firsts = np.cumsum(lengths) - lengths
-    per_job = _JobValues(columns, jobs, names, order[firsts])
+    per_job = shared_values.JobValues(columns, jobs, names, task_rows[firsts])
     due_dates = (
         per_job.due_dates(due_columns, values) if options.needs_due_dates else per_job.old_dates()
     )
     durations = np.stack([values[name] for name in duration_columns], axis=1)
     peaks = _peaks(columns, durations, options.decimal) if "duration_min" in values else None
+    check_values(durations, "duration", columns.line)
+    if setups:
+        added = np.nan_to_num(_extra_times(columns, setups, values, "set-up time"))
+        durations = rules.added(durations, added)
+        peaks = None if peaks is None else rules.added(peaks, added.mean(axis=1))
+    features = _families(columns, tasks)._replace(first_options=first_options)
+    if waits:
+        stated = zip(waits, _extra_times(columns, waits, values, "wait").T, strict=True)
+        bounds = [shared_values.of_tasks(columns, tasks, *column) for column in stated]
+        features = features._replace(waits=np.nan_to_num(np.stack(bounds, axis=1)))
     data = InstanceData(
         lengths,
-        machines[order],
-        durations[order],
+        machines,
+        durations[rows],
         due_dates,
         per_job.optional("weight", values.get("weight"), 1),
         per_job.optional("release", values.get("release"), 0),
         job_names=job_names,
         machine_names=machine_names,
-        peaks=None if peaks is None else peaks[order],
+        peaks=None if peaks is None else np.clip(peaks, *durations.T)[rows],
+        features=features,
     )
 
     def place(job: int, step: int | None) -> str:
-        return per_job.place(job) if step is None else columns.line(order[firsts[job] + step])
+        return per_job.place(job) if step is None else columns.line(task_rows[firsts[job] + step])
 
     if options.needs_due_dates and VERSION_COLUMN not in columns:
         per_job.question_open_dates(due_dates)
     doubts.question_values(columns, values)
     columns.report([*links, *doubts.explain_unused(columns, links)])
-    return Parsed(data, place)
+    return Parsed(data, place, columns.unit)
 
 
-def _bound_columns(columns: Columns, names: tuple[str, str, str]) -> tuple[str, ...]:
-    """The columns of the lower and the upper bound, or none."""
-    single, lower, upper = names
-    present = [name for name in (lower, upper) if name in columns]
-    if len(present) < 2 and single not in columns:
-        for index, (name, reason) in columns.misfits.items():
-            if name in names:
-                title = shown(columns.header[index])
-                raise InputError(f"the column {title} cannot serve as {name}: {reason}")
-    if len(present) == 1:
+def _check_repeats(
+    columns: Columns,
+    rows: Integers,
+    tasks: Integers,
+    machines: Integers,
+    names: tuple[str, ...] | None,
+) -> None:
+    """Refuses rows of one task on one machine, which are likely to be two tasks."""
+    if tasks[-1] + 1 == len(tasks):
+        return
+    order = np.lexsort((machines, tasks))
+    is_repeat = (np.diff(tasks[order]) == 0) & (np.diff(machines[order]) == 0)
+    for at in np.flatnonzero(is_repeat & (np.diff(rows[order]) != 0))[:1]:
+        (first, second), machine = rows[order[at : at + 2]], machines[order[at]]
         raise InputError(
-            f"{columns.where}: {lower} and {upper} go together; if the column is the only "
-            f"value, use {VOCABULARY.advice(single, columns.title(present[0]))}"
+            f"{columns.line(second)}: this job and step stand on {columns.line(first)} too, with "
+            f"the same machine {shown(names[machine] if names else machine)}; if both tasks are "
+            "to be done, give each its own step"
         )
-    if present and single in columns and names != _DURATION:
-        notify(f"the column {single} is not used, since there are {lower} and {upper}")
-    return tuple(present) or ((single, single) if single in columns else ())
+
+
+def _extra_times(
+    columns: Columns, names: tuple[str, ...], values: dict[str, Floats], what: str
+) -> Floats:
+    """A checked pair for each row, which is NaN where the row has none."""
+    bounds = np.stack([values[name] for name in names], axis=1)
+    empty = np.isnan(bounds)
+    for row in np.flatnonzero(empty[:, 0] != empty[:, 1])[:1]:
+        raise InputError(f"{columns.line(row)} has only one of {' and '.join(names)}; give both")
+    check_values(np.where(empty, 0, bounds), what, columns.line)
+    return bounds
+
+
+def _families(columns: Columns, tasks: Integers) -> Features:
+    if "family" not in columns:
+        return Features()
+    found = columns.labels("family")
+    names = [name for name in found.names if name]
+    for code, name in enumerate(found.names):
+        if not name.isprintable():
+            check_name(name, f"{columns.line(found.first_row(code))}: the family")
+    codes = found.among([*names, ""]).astype(np.float64)
+    codes[codes == len(names)] = np.nan
+    codes = shared_values.of_tasks(columns, tasks, "family", codes, lambda c: shown(names[int(c)]))
+    return Features(
+        family_names=tuple(names), families=np.nan_to_num(codes, nan=-1).astype(np.int32)
+    )
 
 
 def _peaks(columns: Columns, durations: Floats, decimal: str | None) -> Floats | None:
@@ -100,7 +142,7 @@ def _peaks(columns: Columns, durations: Floats, decimal: str | None) -> Floats |
     if "duration" not in columns:
         return None
     try:
-        peaks = columns.numbers(_DURATION, decimal)["duration"]
+        peaks = columns.numbers(with_bounds("duration"), decimal)["duration"]
         for row in np.flatnonzero(outside(peaks, durations))[:1]:
             raise InputError(f"{columns.line(row)}: {plain(peaks[row])} is not between the bounds")
     except InputError as error:
@@ -110,113 +152,42 @@ def _peaks(columns: Columns, durations: Floats, decimal: str | None) -> Floats |
     return peaks
 
 
-def _renumbered(found: Labels, names: list[str]) -> Integers:
-    number = {name: index for index, name in enumerate(names)}
-    return np.array([number[name] for name in found.names])[found.codes]
-
-
 def _number_jobs(found: Labels) -> tuple[Integers, tuple[str, ...] | None]:
     """Jobs come in order of appearance, unless they are numbered from 0 or from 1."""
     for first in 0, 1:
         counted = list(map(str, range(first, first + len(found.names))))
         if set(counted) == set(found.names):
-            return _renumbered(found, counted), tuple(counted) if first else None
+            return found.among(counted), tuple(counted) if first else None
     return found.codes, tuple(found.names)
 
 
-def _number_machines(found: Labels) -> tuple[Integers, tuple[str, ...] | None]:
-    """Numbers that begin at 0 are the machines' own. Anything else is a name."""
-    names = found.names
-    if all(map(_is_index, names)):
-        names = sorted(names, key=int)
-        if names[0] == "0" and int(names[-1]) < MAX_MACHINES:
-            return np.array(list(map(int, found.names)))[found.codes], None
-    return _renumbered(found, names), tuple(names)
-
-
-class _JobValues:
-    """Values that belong to a job, and may stand on any of its rows."""
-
-    def __init__(
-        self, columns: Columns, jobs: Integers, names: tuple[str, ...], first_rows: Integers
-    ) -> None:
-        self._columns, self._jobs, self._names, self._first_rows = columns, jobs, names, first_rows
-
-    def place(self, job: int) -> str:
-        return f"job {shown(self._names[job])} ({self._columns.line(self._first_rows[job])})"
-
-    def read(self, column: str, values: Floats) -> Floats:
-        """A value per job, or NaN where none of its rows has one."""
-        rows = np.flatnonzero(~np.isnan(values))
-        jobs, first = np.unique(self._jobs[rows], return_index=True)
-        source = np.full(len(self._names), -1)
-        source[jobs] = rows[first]
-        for row in rows[values[rows] != values[source[self._jobs[rows]]]][:1]:
-            job = self._jobs[row]
-            raise InputError(
-                f"{self._columns.line(row)}: job {shown(self._names[job])} has {column} "
-                f"{plain(values[row])} here but {plain(values[source[job]])} on "
-                f"{self._columns.line(source[job])}; a job has only one, so make them agree"
-            )
-        return np.where(source >= 0, values[source], np.nan)
-
-    def due_dates(self, names: tuple[str, ...], values: dict[str, Floats]) -> Floats:
-        none = [np.full(len(self._names), np.nan)] * 2
-        bounds = np.stack([self.read(name, values[name]) for name in names] or none, axis=1)
-        empty = np.isnan(bounds)
-        for job in np.flatnonzero(empty[:, 0] != empty[:, 1])[:1]:
-            raise InputError(f"{self.place(job)} has only one of {' and '.join(names)}; give both")
-        for job in np.flatnonzero(np.isinf(bounds).any(axis=1))[:1]:
-            raise InputError(f"{self.place(job)}: the due date is not a finite number")
-        return np.where(empty, np.inf, bounds)
-
-    def question_open_dates(self, due_dates: Floats) -> None:
-        """A due date may be missing by mistake, or stand under a title that we do not know."""
-        undated, columns = np.flatnonzero(~dated(due_dates)), self._columns
-        if 0 < len(undated) < len(due_dates):
-            notify(f"there is no due date for {self._listed(undated)}; such a job is never late")
-        elif len(undated) and (spare := columns.listed(columns.unused())):
-            notify(
-                f"the table has no due dates, so no job is ever late; if one of {spare} holds "
-                f"them, name it with {VOCABULARY.advice('due')}"
-            )
-
-    def _listed(self, jobs: Integers) -> str:
-        return self.place(jobs[0]) + f" and {len(jobs) - 1} more" * (len(jobs) > 1)
-
-    def old_dates(self) -> Floats:
-        """Due dates that are about to be replaced, so that no fault in them matters."""
-        columns, count = self._columns, len(self._names)
-        names = tuple(name for name in _DUE if name in columns)
-        if not any(name in _DUE for name, _ in columns.misfits.values()):
-            with suppress(InputError):
-                values = columns.numbers(names, rough=True)
-                return self.due_dates(names and (names * 2)[-2:], values)
-        return np.zeros((count, 2))
-
-    def optional(self, column: str, values: Floats | None, default: float) -> Floats | None:
-        if values is None:
-            return None
-        per_job = self.read(column, values)
-        blank = np.flatnonzero(np.isnan(per_job))
-        if len(blank):
-            notify(f"{column} is empty for {self._listed(blank)}, and is taken as {default}")
-        per_job[blank] = default
-        return per_job
-
-
 def render(instance: Instance) -> str:
-    optional = {"weight": (instance.weights, 1), "release": (instance.release_dates, 0)}
-    extras = {name: values for name, (values, usual) in optional.items() if (values != usual).any()}
-    jobs, names = instance.task_jobs, bulk.Names.of(instance, delimited.cell)
-    columns = [
-        names.jobs[jobs],
-        np.arange(instance.num_tasks) - instance.first_tasks[jobs],
-        names.machines[instance.machines],
-        *bulk.duration_columns(instance),
-        *(values[jobs] for values in (*instance.due_dates.T, *extras.values())),
-    ]
-    template = "%s," * len(columns) + f"{bulk.version(instance)}\n"
+    features, per_option = instance._features, instance._features.per_option
+    if lost := {"set-up times", "downtime"}.intersection(features.present):
+        raise InputError(
+            f"one CSV table cannot hold {' or '.join(sorted(lost))}; write JSON instead"
+        )
+    jobs, names = per_option(instance.task_jobs), bulk.Names.of(instance, delimited.cell)
     durations = "duration_min", *["duration"] * (instance._peaks is not None), "duration_max"
-    header = "job", "step", "machine", *durations, *_DUE[1:], *extras, VERSION_COLUMN
-    return delimited.with_header(header, bulk.filled(template, *columns))
+    columns = {
+        "job": names.jobs[jobs],
+        "step": per_option(np.arange(instance.num_tasks)) - instance.first_tasks[jobs],
+        "machine": names.machines[instance._options.machines],
+        **dict(zip(durations, bulk.duration_columns(instance), strict=True)),
+        "due_min": instance.due_dates[jobs, 0],
+        "due_max": instance.due_dates[jobs, 1],
+    }
+    for name, values, usual in (
+        ("weight", instance.weights, 1),
+        ("release", instance.release_dates, 0),
+    ):
+        if (values != usual).any():
+            columns[name] = values[jobs]
+    if families := feature_objects.task_families(features):
+        columns["family"] = per_option(np.array(list(map(delimited.cell, families)), dtype=object))
+    if features.waits is not None:
+        columns["wait_min"], columns["wait_max"] = per_option(features.waits).T
+    template = "%s," * len(columns) + f"{bulk.version(instance)}\n"
+    return delimited.with_header(
+        [*columns, VERSION_COLUMN], bulk.filled(template, *columns.values())
+    )

@@ -124,30 +124,25 @@ def from_plan(instance: Instance, rows: Rows) -> Reading:
         )
     tasks = instance.first_tasks[jobs] + steps.astype(np.int64)
     machines = _by_name(rows.machines, machine_names)[rows.machines.codes]
-    for row in np.flatnonzero(machines != instance.machines[tasks])[:1]:
-        raise InfeasibleError(
-            f"{rows.place(row)}: {feasibility.describe_task(instance, tasks[row])} needs machine "
-            f"{machine_names[instance.machines[tasks[row]]]}, not "
-            f"{rows.machines.names[rows.machines.codes[row]]}"
-        )
+    _check_machines(instance, rows, tasks, machines)
     row_of = _row_of_each_task(instance, rows, tasks)
     starts, ends = np.hsplit(rows.times[row_of], 2)
     # Times can tie, and the rows may have been sorted in a spreadsheet.
     positions = row_of if rows.positions is None else rows.positions[row_of]
     order = np.lexsort((positions, ends.sum(axis=1), starts.sum(axis=1)))
-    schedule = _schedule(instance, rows, row_of, order)
+    schedule = _schedule(instance, rows, row_of, order, machines[row_of])
 
     def verify() -> None:
-        feasibility.check_in_order(instance, starts, ends, order)
+        feasibility.check_in_order(instance, starts, ends, order, schedule.machines)
         _note_waiting(schedule, ends)
 
     return Reading(schedule, verify)
 
 
 def _from_timetable(instance: Instance, rows: Rows) -> Reading:
-    """One start and end per task. Its job and machine name it, and its turn if those repeat."""
+    """One start and end per task."""
     job_names, machine_names = _names(instance)
-    used = list(range(instance.num_jobs)), np.unique(instance.machines).tolist()
+    used = list(range(instance.num_jobs)), np.unique(instance._options.machines).tolist()
     jobs, machines = (
         _of_rows(rows, found, _by_name_or_number(found, names, indices, what), what)
         for found, names, indices, what in (
@@ -155,6 +150,51 @@ def _from_timetable(instance: Instance, rows: Rows) -> Reading:
             (rows.machines, machine_names, used[1], "machine"),
         )
     )
+    tasks = (_by_visit if instance._alternatives is None else _by_turn)(
+        instance, rows, jobs, machines
+    )
+    row_of = _row_of_each_task(instance, rows, tasks)
+    _check_machines(instance, rows, tasks, machines)
+    starts, ends = rows.times[row_of].T
+    order = np.argsort(starts + ends, kind="stable")
+    schedule = _schedule(instance, rows, row_of, order, machines[row_of])
+
+    def verify() -> None:
+        tolerance = _TOLERANCE * instance.durations.mean()
+        feasibility.check_execution(instance, starts, ends, order, schedule.machines, tolerance)
+        _note_waiting(schedule, ends[:, None] - tolerance)
+
+    return Reading(schedule, verify)
+
+
+def _check_machines(instance: Instance, rows: Rows, tasks: Integers, machines: Integers) -> None:
+    owners, own = (
+        instance._features.per_option(np.arange(instance.num_tasks)),
+        instance._options.machines,
+    )
+    count = instance.num_machines + 1  # an unknown machine is -1
+    for row in np.flatnonzero(~np.isin(tasks * count + machines, owners * count + own))[:1]:
+        allowed = " or ".join(map(instance.machine_name, own[owners == tasks[row]].tolist()))
+        raise InfeasibleError(
+            f"{rows.place(row)}: {feasibility.describe_task(instance, tasks[row])} needs machine "
+            f"{allowed}, not {rows.machines.names[rows.machines.codes[row]]}"
+        )
+
+
+def _by_turn(instance: Instance, rows: Rows, jobs: Integers, machines: Integers) -> Integers:
+    """Each row's task where machines are chosen: a job's rows are its tasks, by step or by time."""
+    lengths, counts = np.diff(instance.first_tasks), np.bincount(jobs, minlength=instance.num_jobs)
+    for job in np.flatnonzero(counts != lengths)[:1].tolist():
+        raise InfeasibleError(
+            f"job {instance.job_name(job)} has {lengths[job]} tasks but {counts[job]} rows"
+        )
+    in_turn = np.lexsort((rows.times.sum(axis=1) if rows.steps is None else rows.steps, jobs))
+    return np.argsort(in_turn)
+
+
+def _by_visit(instance: Instance, rows: Rows, jobs: Integers, machines: Integers) -> Integers:
+    """Each row's task. Its job and machine name it, and its turn if those repeat."""
+    job_names, machine_names = _names(instance)
     visits = instance.task_jobs.astype(np.int64) * instance.num_machines + instance.machines
     by_visit = np.argsort(visits, kind="stable")
     stated = jobs * instance.num_machines + machines
@@ -170,17 +210,7 @@ def _from_timetable(instance: Instance, rows: Rows) -> Reading:
         )
     tasks = np.empty_like(in_turn)
     tasks[in_turn] = by_visit[found]
-    row_of = _row_of_each_task(instance, rows, tasks)
-    starts, ends = rows.times[row_of].T
-    order = np.argsort(starts + ends, kind="stable")
-    schedule = _schedule(instance, rows, row_of, order)
-
-    def verify() -> None:
-        tolerance = _TOLERANCE * instance.durations.mean()
-        feasibility.check_execution(instance, starts, ends, order, tolerance)
-        _note_waiting(schedule, ends[:, None] - tolerance)
-
-    return Reading(schedule, verify)
+    return tasks
 
 
 def _row_of_each_task(instance: Instance, rows: Rows, tasks: Integers) -> Integers:
@@ -197,18 +227,20 @@ def _row_of_each_task(instance: Instance, rows: Rows, tasks: Integers) -> Intege
     return row_of
 
 
-def _schedule(instance: Instance, rows: Rows, row_of: Integers, order: Integers) -> Schedule:
+def _schedule(
+    instance: Instance, rows: Rows, row_of: Integers, order: Integers, machines: Integers
+) -> Schedule:
     """The schedule of the tasks in order of time, which counts for more than their positions."""
     if rows.positions is not None:
-        queues = order[np.argsort(instance.machines[order], kind="stable")]
-        is_next = np.diff(instance.machines[queues]) == 0
+        queues = order[np.argsort(machines[order], kind="stable")]
+        is_next = np.diff(machines[queues]) == 0
         for at in np.flatnonzero(is_next & (np.diff(rows.positions[row_of[queues]]) < 0))[:1]:
             first, second = map(rows.place, row_of[queues[at : at + 2]])
             notify(
                 f"the column position puts {second} before {first} on their machine, but the "
                 "times say otherwise; the times count"
             )
-    return Schedule(instance, instance.task_jobs[order])
+    return Schedule(instance, instance.task_jobs[order], machines=machines)
 
 
 def _note_waiting(schedule: Schedule, ends: Floats) -> None:

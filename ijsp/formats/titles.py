@@ -24,6 +24,10 @@ _SYNONYMS = {
     "due_min": ("mindue", "duedatemin", "duelower"),
     "due_max": ("maxdue", "duedatemax", "dueupper"),
     "release": ("releasedate",),
+    "wait_min": ("minwait", "waitlower"),
+    "wait_max": ("maxwait", "waitupper"),
+    "setup_min": ("minsetup", "setuplower"),
+    "setup_max": ("maxsetup", "setupupper"),
 }
 # What other people call each column, the surest first.
 _GUESSES = {
@@ -41,10 +45,21 @@ _GUESSES = {
     "release": "release releasetime releasedate readytime readydate arrivaltime arrivaldate "
     "arrival earlieststart earlieststarttime availablefrom",
     "weight": "weight tardinessweight priorityweight tardinesspenalty",
+    "family": "family setupfamily setupgroup setupclass productfamily partfamily",
+    "wait": "wait waittime waitingtime move movetime transport transporttime transfer transfertime "
+    "travel traveltime lag timelag dryingtime coolingtime curingtime",
+    "setup": "setup setuptime setupduration changeover changeovertime",
+    "count": "count machinecount numberofmachines nummachines machines quantity qty units number "
+    "capacity",
+    "from": "from fromfamily familyfrom previous previousfamily before",
+    "to": "to tofamily familyto next nextfamily after",
     "start": "start starttime startingtime startdate begin begintime from",
     "end": "end endtime endingtime enddate finish finishtime completion completiontime stop to",
 }
-_TIMES = "duration", "due", "release", "start", "end"
+_TIMES = "duration", "due", "release", "wait", "setup", "start", "end"
+#: Times that go with a task's duration. They may be left empty, and may have another unit.
+EXTRA_TIMES = "wait", "setup"
+SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 _UNITS = {
     spelling: spellings[0]
     for spellings in (
@@ -61,6 +76,7 @@ _BOUNDS = {
     "max": "max|maximum|upper|ub|high|worst|pessimistic",
 }
 _OWNER = "(?:job|order|task|operation|op|planned|scheduled|estimated|est|standard|std|assigned)?"
+_ELIGIBLE = "(?:assigned|required|eligible|allowed|possible)?"
 _LABEL = "(?:id|no|nr|num|number|name|code|index|idx)?"
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
 
@@ -77,9 +93,13 @@ def squeezed(title: object) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(title)[:200]).casefold())
 
 
-def family(name: str) -> str:
+def kind_of(name: str) -> str:
     """The column of one value that a bound's column stands in for."""
     return name.removesuffix("_min").removesuffix("_max")
+
+
+def with_bounds(*kinds: str) -> tuple[str, ...]:
+    return tuple(kind + bound for kind in kinds for bound in ("", "_min", "_max"))
 
 
 @cache
@@ -87,7 +107,7 @@ def _pattern(name: str) -> re.Pattern[str]:
     kind, _, bound = name.partition("_")
     stem = f"(?P<stem>{'|'.join(_GUESSES[kind].split())})s?"
     if kind not in _TIMES:
-        owner = {"job": "", "machine": "(?:assigned|required)?"}.get(kind, _OWNER)
+        owner = {"job": "", "machine": _ELIGIBLE}.get(kind, _OWNER)
         return re.compile(owner + stem + _LABEL)
     if bound:  # before the stem or after it
         stem = f"(?P<ahead>{_BOUNDS[bound]})?{stem}(?(ahead)|(?:{_BOUNDS[bound]}))"
@@ -96,8 +116,8 @@ def _pattern(name: str) -> re.Pattern[str]:
 
 def _guess(name: str, title: str) -> tuple[int, str | None] | None:
     """How far down the list of guesses a title is, and its unit, if it may stand for `name`."""
-    texts, stems = [title], _GUESSES[family(name)].split()
-    if family(name) in _TIMES and (brackets := _BRACKETS.fullmatch(title[:200])):
+    texts, stems = [title], _GUESSES[kind_of(name)].split()
+    if kind_of(name) in _TIMES and (brackets := _BRACKETS.fullmatch(title[:200])):
         texts.append(brackets[1])
     for text in texts:
         if match := _pattern(name).fullmatch(squeezed(text)):
@@ -114,8 +134,12 @@ class Vocabulary:
     kind: str
     names: tuple[str, ...]
     required: tuple[str, ...]
-    flag: str  # names a column on the command line
+    flag: str  # names a column on the command line; empty if there is none
     example: str
+    #: The columns that say what a row is about.
+    keys: tuple[str, ...] = ("job", "machine")
+    #: What one row stands for.
+    row: str = "task"
     chosen: Mapping[str, str | None] = field(default_factory=dict)
 
     def choosing(self, columns: Mapping[str, str | None] | None) -> Self:
@@ -129,6 +153,8 @@ class Vocabulary:
 
     def advice(self, name: str, title: str = "TITLE") -> str:
         """The flag that makes a title the column `name`, ready for a shell."""
+        if not self.flag:
+            return f"the title {name}"
         setting = f"{name}={title.strip()}"
         quote = "" if re.fullmatch(r"[\w=.-]+", setting) else '"'
         return f"{self.flag} {quote}{setting}{quote}"
@@ -141,13 +167,13 @@ class Vocabulary:
             if wanted is not None:
                 exact = [i for i, title in enumerate(header) if title.strip() == wanted.strip()]
                 near = [i for i, title in enumerate(titles) if title and title == squeezed(wanted)]
-                unit = _unit_of(wanted) if name in _TIMES else None
+                unit = _unit_of(wanted) if kind_of(name) in _TIMES else None
                 found[name] = [Match(index, unit) for index in exact or near]
         taken = {match.column for matches in found.values() for match in matches}
         own = {
             spelling: name
             for name in (*self.names, VERSION_COLUMN)
-            if name not in self.chosen and not self.chosen.get(family(name))
+            if name not in self.chosen and not self.chosen.get(kind_of(name))
             for spelling in (squeezed(name), *_SYNONYMS.get(name, ()))
         }
         for index, title in enumerate(titles):
@@ -157,7 +183,7 @@ class Vocabulary:
             if (meant is None or alone) and (brackets := _BRACKETS.fullmatch(header[index][:200])):
                 meant, unit = own.get(squeezed(brackets[1])), squeezed(brackets[2])
                 unit = _UNITS.get(unit, unit.removesuffix("s"))
-                if meant and family(meant) not in _TIMES:
+                if meant and kind_of(meant) not in _TIMES:
                     continue  # such as "Weight (kg)", which is no priority
             if meant and index not in taken:
                 found.setdefault(meant, []).append(Match(index, unit))
@@ -166,11 +192,11 @@ class Vocabulary:
     def guesses(self, header: Sequence[str]) -> dict[str, list[Match]]:
         """For each column that is not known, those that may stand for it, the surest first."""
         known = self.known(header)
-        settled = {family(name) for name in (*known, *self.chosen)}
+        settled = {kind_of(name) for name in (*known, *self.chosen)}
         taken = {match.column for matches in known.values() for match in matches}
         found: dict[str, list[Match]] = {}
         for name in self.names:
-            if family(name) in _GUESSES and family(name) not in settled:
+            if kind_of(name) in _GUESSES and kind_of(name) not in settled:
                 ranked = sorted(
                     (guess[0], Match(index, guess[1]))
                     for index, title in enumerate(header)
@@ -191,11 +217,19 @@ def _unit_of(title: str) -> str | None:
     return _UNITS.get(squeezed(brackets[2])) if brackets else None
 
 
-def check_units(header: Sequence[str], matches: Mapping[str, Match], where: str) -> None:
-    units = {match.unit: header[match.column] for match in matches.values() if match.unit}
+def common_unit(header: Sequence[str], matches: Mapping[str, Match], where: str) -> str | None:
+    """The unit that the titles state. Waits and set-ups are converted to that of the durations."""
+    of_durations = {match.unit for name, match in matches.items() if kind_of(name) == "duration"}
+    converts = bool(of_durations & SECONDS.keys())
+    units = {
+        match.unit: header[match.column]
+        for name, match in matches.items()
+        if match.unit and not (converts and kind_of(name) in EXTRA_TIMES and match.unit in SECONDS)
+    }
     if len(units) > 1:
         listed = " and ".join(map(shown, units.values()))
         raise InputError(
             f"{where}: {listed} differ in their unit; convert the values to one unit, and put "
             "that in the titles"
         )
+    return next(iter(units), None)

@@ -59,28 +59,45 @@ def _check_limits(content: bytes) -> None:
                         )
 
 
-def to_grid(content: bytes, sheet: str | None, vocabulary: Vocabulary) -> Grid:
-    """The table on the named sheet, or on the only sheet that has one."""
-    require_extra("excel", "python_calamine", "Reading a workbook")
-    from python_calamine import CalamineWorkbook
+class Workbook:
+    """Reads each sheet when it is first asked for."""
 
-    grids, sheets = {}, {}
-    with _unpacking():
-        _check_limits(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if sheet is not None and sheet not in book.sheet_names:
-            raise InputError(f"there is no sheet {shown(sheet)} among {book.sheet_names}")
-        for name in book.sheet_names if sheet is None else [sheet]:
-            rows: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            if found := _find_header(rows, vocabulary):
-                grids[name], sheets[name] = found, rows
+    def __init__(self, content: bytes) -> None:
+        require_extra("excel", "python_calamine", "Reading a workbook")
+        from python_calamine import CalamineWorkbook
+
+        with _unpacking():
+            _check_limits(content)
+            self._content, self._book = content, CalamineWorkbook.from_filelike(io.BytesIO(content))
+        self.names: list[str] = self._book.sheet_names
+        self._rows: dict[str, list[list[Any]]] = {}
+
+    def peek(self, name: str, vocabulary: Vocabulary) -> Grid | None:
+        """A sheet's table, if it has a header. Only that is reliable."""
+        if name not in self._rows:
+            with _unpacking():
+                sheet = self._book.get_sheet_by_name(name)
+                self._rows[name] = sheet.to_python(skip_empty_area=False)
+        return _find_header(self._rows[name], vocabulary)
+
+    def choose(self, sheet: str | None, vocabulary: Vocabulary) -> str:
+        """The named sheet, or the only one that has such a table."""
+        if sheet is not None and sheet not in self.names:
+            raise InputError(f"there is no sheet {shown(sheet)} among {self.names}")
+        names = self.names if sheet is None else [sheet]
+        grids = {name: found for name in names if (found := self.peek(name, vocabulary))}
         if not grids:
             raise InputError(
-                f"no sheet holds a table, which needs one row per task, as in {vocabulary.example}"
+                f"no sheet holds a table, which needs one row per {vocabulary.row}, as in "
+                f"{vocabulary.example}"
             )
-        name = grid.choose(grids, "sheets")
-        merges = sheet_marks.apply(content, name, sheets[name])
-    return grids[name]._replace(merges=merges)
+        return grid.choose(grids, "sheets")
+
+    def table(self, sheet: str | None, vocabulary: Vocabulary) -> Grid:
+        found = self.peek(name := self.choose(sheet, vocabulary), vocabulary)
+        assert found is not None
+        with _unpacking():
+            return found._replace(merges=sheet_marks.apply(self._content, name, self._rows[name]))
 
 
 def _find_header(rows: list[list[Any]], vocabulary: Vocabulary) -> Grid | None:

@@ -25,6 +25,7 @@
 #define IJSP_ERROR_ARGUMENT 3     /* a NULL pointer or a count out of range */
 #define IJSP_ERROR_NOT_IMPORTED 4 /* ijsp_import was not called in this file */
 #define IJSP_ERROR_SCENARIO 5     /* NaN, a negative duration, or a value beyond 1e30 */
+#define IJSP_ERROR_MACHINE 6      /* a machine that its task cannot use */
 
 #define IJSP_RANKING_MP 0
 #define IJSP_RANKING_LEX1 1
@@ -33,6 +34,8 @@
 
 #define IJSP_UNIFORM 0
 #define IJSP_TRIANGULAR 1
+
+#define IJSP_JOB_MASK 0x1fffff
 
 /* An instance with its decoder and criterion. It lives as long as its Evaluator. */
 typedef struct ijsp_instance ijsp_instance;
@@ -61,6 +64,11 @@ typedef struct {
                               int64_t, int64_t, uint64_t, int32_t, double *, int64_t *);
     int32_t (*execute_batch)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t,
                              int64_t, int64_t, const double *, const double *, double *, int64_t *);
+    int64_t (*num_values)(const ijsp_instance *);
+    int32_t (*choose_machines)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t,
+                               int32_t *);
+    int32_t (*fix_machines)(const ijsp_instance *, void *, int64_t, int32_t *, int64_t,
+                            const int32_t *);
 } ijsp_api;
 
 static const ijsp_api *ijsp_table = NULL;
@@ -195,8 +203,8 @@ static inline int32_t ijsp_simulate_batch(const ijsp_instance *instance, void *w
                                       scenarios, seed, distribution, costs, wrong_row);
 }
 
-/* The same in your own scenarios. Each has a duration per task and a due date
- * per job, which may be +infinity. */
+/* The same in your own scenarios. Each has ijsp_num_values durations and a due
+ * date per job, which may be +infinity. */
 static inline int32_t ijsp_execute_batch(const ijsp_instance *instance, void *workspace,
                                          int64_t size, const int32_t *sequences, int64_t count,
                                          int64_t length, int64_t scenarios, const double *durations,
@@ -205,6 +213,33 @@ static inline int32_t ijsp_execute_batch(const ijsp_instance *instance, void *wo
     if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
     return ijsp_table->execute_batch(instance, workspace, size, sequences, count, length, scenarios,
                                      durations, due_dates, costs, wrong_row);
+}
+
+/* The durations of a scenario, as ijsp.sample_scenarios lays them out. Without
+ * alternatives, waits and set-ups, there is one per task. -1 as for ijsp_num_jobs. */
+static inline int64_t ijsp_num_values(const ijsp_instance *instance)
+{
+    return ijsp_table ? ijsp_table->num_values(instance) : -1;
+}
+
+/* Writes the machine that the decoder takes for each task. */
+static inline int32_t ijsp_choose_machines(const ijsp_instance *instance, void *workspace,
+                                           int64_t size, const int32_t *sequence, int64_t length,
+                                           int32_t *machines)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->choose_machines(instance, workspace, size, sequence, length, machines);
+}
+
+/* Marks the genes in place with the given machine of each task. All functions
+ * take such a sequence, and keep its tasks on those machines. A marked gene's job
+ * is gene & IJSP_JOB_MASK; the marks hold while each job's genes keep their order. */
+static inline int32_t ijsp_fix_machines(const ijsp_instance *instance, void *workspace,
+                                        int64_t size, int32_t *sequence, int64_t length,
+                                        const int32_t *machines)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->fix_machines(instance, workspace, size, sequence, length, machines);
 }
 
 #endif

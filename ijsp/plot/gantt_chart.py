@@ -1,5 +1,7 @@
 """The interval Gantt chart."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -12,6 +14,7 @@ from ijsp._model.types import Floats, Integers
 from ijsp._native.compiled import compiled
 from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, Size, prepared
 from ijsp.plot.lettering import Lettering, width
+from ijsp.plot.spans import longest_open_parts, setups
 from ijsp.schedule import Schedule
 
 _JOB_ROW = 0.6  # the height of a job's row, where a machine's is 1
@@ -22,6 +25,13 @@ _LABEL_LETTERS = 32
 _MOST_TASKS, _MOST_JOBS = 3000, 150
 _COSTLIEST_JOBS = 25
 _LOAD_PERIODS, _LOAD_ROWS = 400, 300
+_SETUP: dict[str, Any] = {"facecolor": "#555555", "linewidth": 0}
+_CLOSED: dict[str, Any] = {
+    "facecolor": "#d9d9d9",
+    "edgecolor": "#9a9a9a",
+    "linewidth": 0,
+    "hatch": "xxxx",
+}
 
 
 def _is_dense(schedule: Schedule) -> bool:
@@ -31,7 +41,7 @@ def _is_dense(schedule: Schedule) -> bool:
 def gantt_size(schedule: Schedule) -> Size:
     """A figure size in inches at which most tasks have room for their label."""
     instance = schedule.instance
-    machines = len(np.unique(instance.machines))
+    machines = len(np.unique(instance._options.machines))
     if _is_dense(schedule):
         return 12, min(2 + 0.25 * (machines + _JOB_ROW * _COSTLIEST_JOBS), 24)
     typical = float(np.median(instance.durations)) or 1
@@ -45,7 +55,8 @@ def gantt(schedule: Schedule, ax: Axes | None = None, *, criterion: str | None =
     A task's top edge runs from its earliest start to its earliest end, and its bottom edge from
     its latest start to its latest end; where these lie far apart, they are two bars.
     A job's row sets its completion against its due date.
-    Tasks carry their job's label, so colour is never the only clue.
+    Tasks carry their job's label, so colour is never the only clue. Set-ups are dark, and the
+    periods in which a machine is closed lie over its row in grey.
 
     With over 3,000 tasks or 150 jobs, a machine's row shows how busy it is instead, and only the
     25 jobs that cost the most have a row. The cost is that of `criterion`, as in `solve`; the
@@ -57,6 +68,7 @@ def gantt(schedule: Schedule, ax: Axes | None = None, *, criterion: str | None =
         chart.draw_load()
     else:
         chart.draw_tasks()
+    chart.draw_closed()
     chart.draw_jobs()
     return chart.ax
 
@@ -92,11 +104,13 @@ class _Chart:
         self.criterion = criteria.chosen(criterion, self.instance.due_dates)
         self.ax, self.is_dense = prepared(ax, gantt_size(schedule)), _is_dense(schedule)
         instance = self.instance
-        self.machines, self.task_rows = np.unique(instance.machines, return_inverse=True)
+        self.machines = np.unique(instance._options.machines)
+        self.task_rows = np.searchsorted(self.machines, schedule.machines)
+        self.shows_setups = instance._features.setup_times is not None and not self.is_dense
         self.jobs: Integers = np.arange(instance.num_jobs)
         if self.is_dense:
             shop = compiled(instance, self.criterion)
-            lateness = shop.completions(schedule.sequence) - shop.ticks.due_dates[:, ::-1]
+            lateness = shop.completions(schedule._genes) - shop.ticks.due_dates[:, ::-1]
             costs = shop.ticks.weights * np.maximum(lateness, 0).sum(axis=1)
             self.jobs = np.sort(np.argsort(-costs, kind="stable")[:_COSTLIEST_JOBS])
         # Among very many machines, the jobs keep a share of the height.
@@ -147,27 +161,34 @@ class _Chart:
         whose = f"the {len(self.jobs)} {worst} jobs'" if self.is_dense else "job's"
         key = [
             *[Patch(facecolor=BLUE, label="busy (paler: part of the time)")] * self.is_dense,
+            *[Patch(**_SETUP, label="set-up")] * self.shows_setups,
+            *[Patch(**_CLOSED, label="closed")] * (instance._features.closed_periods is not None),
             Patch(facecolor=GREY, edgecolor=INK, label=f"{whose} completion"),
             Patch(facecolor="none", edgecolor=INK, hatch="////", alpha=0.55, label="due date"),
         ][: None if len(self.due) else -1]
         style = {"frameon": False, "borderpad": 0, "borderaxespad": 0.4, "fontsize": 9}
-        ax.legend(handles=key, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, **style)
+        ax.legend(handles=key, loc="lower left", bbox_to_anchor=(0, 1), ncols=5, **style)
 
     def draw_tasks(self) -> None:
         ax, schedule, jobs = self.ax, self.schedule, self.instance.task_jobs
         times = np.stack([schedule.starts, schedule.ends], axis=-1)
         # Where the bounds lie far apart, slanted shapes would be slivers: each gets its own bar.
         if np.median(np.diff(schedule.starts)) > 1.5 * np.median(self.instance.durations) > 0:
-            bars = [(times[:, b], times[:, b], self.task_rows + 0.4 * b - 0.2) for b in (0, 1)]
+            bars = [(bound, bound, self.task_rows + 0.4 * bound - 0.2) for bound in (0, 1)]
         else:
-            bars = [(times[:, 0], times[:, 1], self.task_rows + 0.0)]
+            bars = [(0, 1, self.task_rows + 0.0)]
         tags = list(map(self.letter, self.names if self.has_short_names else self.jobs))
         points_per_time = ax.bbox.width * 72 / ax.figure.dpi / (self.right - self.left)
         needed = 0.55 * _LABEL_POINTS * np.array(list(map(width, tags)))[jobs]
         for top, bottom, centres in bars:
-            shapes = _boxes(top, bottom, centres, 0.8 / len(bars))
+            height = 0.8 / len(bars)
+            if self.shows_setups:
+                after, spans = setups(schedule)
+                shapes = _boxes(spans[:, top], spans[:, bottom], centres[after], height)
+                ax.add_collection(PolyCollection(shapes, **_SETUP))
+            shapes = _boxes(times[:, top], times[:, bottom], centres, height)
             self._draw(shapes, facecolors=_colours(jobs), linewidths=0.4)
-            lefts, rights = ((top + bottom) / 2).T
+            lefts, rights = longest_open_parts(schedule, (times[:, top] + times[:, bottom]) / 2).T
             for task in np.flatnonzero((rights - lefts) * points_per_time >= needed):
                 ax.text(
                     *((lefts[task] + rights[task]) / 2, centres[task], tags[jobs[task]]),
@@ -177,6 +198,17 @@ class _Chart:
                     va="center_baseline",
                     in_layout=False,
                 )
+
+    def draw_closed(self) -> None:
+        """Over the tasks, which pause there."""
+        closed = self.instance._features.periods_by_machine()
+        shapes = []
+        for row, machine in enumerate(self.machines.tolist() if closed else ()):
+            periods = closed.get(machine, np.empty((0, 2)))
+            periods = periods[(periods[:, 0] < self.right) & (periods[:, 1] > self.left)]
+            shapes += _boxes(periods, periods, np.full(len(periods), row + 0.0), 0.9)
+        if shapes:
+            self.ax.add_collection(PolyCollection(shapes, zorder=2, **_CLOSED))
 
     def draw_load(self) -> None:
         """A strip for each machine, or for each few, with a half for each bound."""

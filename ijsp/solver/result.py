@@ -21,8 +21,9 @@ class Progress:
     value
         The cost's midpoint; for ``"expected"`` and ``"cvar"``, that measure on the search's
         scenarios.
-    sequence
-        ``Schedule(instance, sequence)`` is the schedule.
+    sequence, machines
+        ``Schedule(instance, sequence, machines=machines)`` is the schedule. The machines are None
+        unless tasks have alternatives.
     """
 
     iteration: int
@@ -31,6 +32,7 @@ class Progress:
     tardiness: Interval
     value: float
     sequence: Genes = field(repr=False, compare=False)
+    machines: Genes | None = field(default=None, repr=False, compare=False, kw_only=True)
     _cost: Interval | None = field(default=None, repr=False, kw_only=True)
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.ranking import Ranking
 from ijsp._model.types import Genes, frozen
-from ijsp._native import bounds
+from ijsp._native import bounds, marks
 from ijsp._native.compiled import CompiledShop, compiled
 from ijsp.instance import Instance
 from ijsp.interval import Interval
@@ -24,7 +24,7 @@ Key: TypeAlias = tuple[float, ...]
 
 class Best(NamedTuple):
     key: Key
-    sequence: Genes  # to be decoded by appending
+    sequence: Genes  # with its marks, to be decoded by appending
     costs: tuple[Interval, ...]  # for each criterion
     tardiness: Interval
     value: float  # of the first criterion
@@ -115,7 +115,11 @@ class Run:
             return
         _, sequence, costs, tardiness, value = self.best
         effort = len(self.history), self.evaluations, self.elapsed()
-        progress = Progress(*effort, tardiness, value, sequence, _cost=costs[0])
+        machines = None
+        if (options := self.instance._alternatives) is not None:
+            machines = frozen(options.machines[marks.options_of(self.instance, sequence)])
+            sequence = frozen(marks.jobs_of(sequence))
+        progress = Progress(*effort, tardiness, value, sequence, machines=machines, _cost=costs[0])
         self.history.append(progress)
         # Only a truth value stops, not the count that a callback such as `file.write` returns.
         answer = self.callback(progress) if self.callback is not None else None

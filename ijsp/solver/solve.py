@@ -223,7 +223,11 @@ def _starting_sequence(instance: Instance, start: Schedule | ArrayLike | None) -
     if start is None:
         return None
     genes = start.sequence if isinstance(start, Schedule) else start
-    return checked_sequence(instance, genes, "warm_start")
+    genes = checked_sequence(instance, genes, "warm_start")
+    if instance._alternatives is None:
+        return genes
+    machines = start.machines if isinstance(start, Schedule) else None
+    return Schedule(instance, genes, machines=machines)._genes
 
 
 def _conclude(
@@ -236,10 +240,9 @@ def _conclude(
 ) -> Result:
     # There may be none after Ctrl-C.
     sequence = instance.task_jobs if run.start is None else run.start
-    schedule = Schedule(instance, sequence)
-    minimised = (Schedule(run.instance, sequence) if objective == "crisp" else schedule).cost(
-        criterion
-    )
+    schedule = Schedule._of_genes(instance, sequence)
+    judged = Schedule._of_genes(run.instance, schedule._genes) if objective == "crisp" else schedule
+    minimised = judged.cost(criterion)
     predicted = minimised.midpoint
     if unseen is not None:
         fresh = executed(schedule, unseen, run.threads, criterion, predicted)

@@ -54,7 +54,7 @@ def _histograms(design: Design, summary: Summary, name: str) -> Figure:
     ):
         row = summary.best(name, variant, widening)
         instance = design.instances[name].widened(widening[0] / 100, widening[1] / 100)
-        schedule = Schedule(instance, row.sequence)
+        schedule = Schedule(instance, row.sequence, machines=row.machines or None)
         drawn = design.scenarios, row.scenario_seed
         plot.histogram(simulate(schedule, *drawn, 1, row.predicted, criterion=design.criterion), ax)
         entitle(ax, row.instance, f", {variant}", size=11)

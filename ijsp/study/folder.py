@@ -26,6 +26,7 @@ from ijsp.study.runs import Case, Row, cases_of
 _T = TypeVar("_T")
 _MANIFEST, _RUNS, _BOUNDS = "study.json", "runs.csv", "bounds.csv"
 _RUN_COLUMNS = [field.name for field in dataclasses.fields(Row)]
+_LISTS = "sequence", "machines"
 _BOUND_COLUMNS = ["instance", "lower_bound", "status"]
 
 
@@ -61,25 +62,34 @@ class Design(NamedTuple):
         names = [case.name for case in self.cases()]
         return [(name, v, run) for name in names for v in VARIANTS for run in range(self.runs)]
 
+    def columns(self) -> list[str]:
+        """Of runs.csv, which has the machines only if some task has a choice."""
+        has_choices = any(shop._alternatives is not None for shop in self.instances.values())
+        return _RUN_COLUMNS if has_choices else _RUN_COLUMNS[:-1]
+
     def manifest(self) -> dict[str, Any]:
         instances = [{"name": n, "sha256": _digest(i)} for n, i in self.instances.items()]
         setups = [setup._stored() for setup in self.setups.values()]
         return self._asdict() | {"instances": instances, "setups": setups}
 
 
-def _render(manifest: dict[str, Any]) -> str:
-    """Version 1 has no criterion, and is always of the tardiness."""
-    content = {"ijsp": __version__, **manifest}
-    if content["criterion"] == TARDINESS.name:
+def _render(design: Design) -> str:
+    """Version 1 has no criterion, and is always of the tardiness in the paper's kind of shop."""
+    content = {"ijsp": __version__, **design.manifest()}
+    is_plain = not any(shop._features.present for shop in design.instances.values())
+    if content["criterion"] == TARDINESS.name and is_plain:
         del content["criterion"]
     return documents.render("study", content, 2 if "criterion" in content else 1)
 
 
 def _digest(instance: Instance) -> str:
     """Of the numbers alone, so that it never changes with a file format."""
-    tasks = instance.first_tasks, instance.machines, instance.durations
+    tasks, features = (instance.first_tasks, *instance._options), instance._features
     jobs = instance.due_dates, instance.weights, instance.release_dates
-    return hashlib.sha256(b"".join(a.astype("<f8").tobytes() for a in (*tasks, *jobs))).hexdigest()
+    arrays: list[Any] = [*tasks, *jobs]
+    for index, part in enumerate(features if features.present else ()):
+        arrays += [np.array([index, part.size]), part] if isinstance(part, np.ndarray) else []
+    return hashlib.sha256(b"".join(array.astype("<f8").tobytes() for array in arrays)).hexdigest()
 
 
 def file_stem(index: int, name: str) -> str:
@@ -133,7 +143,7 @@ class Folder:
             elif not all(map(files.is_draft, self.path.iterdir())):
                 raise InputError(f"{self.path} is neither empty nor a study; choose another folder")
             else:
-                files.write_atomically(self.path / _MANIFEST, _render(wanted))
+                files.write_atomically(self.path / _MANIFEST, _render(design))
             (self.path / "instances").mkdir(exist_ok=True)
         except OSError as error:
             raise files.write_error(f"{self.path}: cannot hold a study", error) from None
@@ -168,13 +178,16 @@ class Folder:
                 content = path.read_bytes()
             except OSError as error:
                 raise InputError(f"cannot be read: {error.strerror}") from None
-            # The sequence is the last cell and never quoted; `csv` would refuse a long one.
+            # The lists are the last cells and never quoted; `csv` would refuse a long one.
             for number, line in files.numbered_lines(
                 files.decode(content[: content.rfind(b"\n") + 1])
             ):
                 try:
-                    head, _, last = line.rstrip("\n").rpartition(",")
-                    cells = [*map(delimited.unguarded, next(csv.reader([head], strict=True))), last]
+                    head, *last = line.rstrip("\n").rsplit(",", 1 + (_LISTS[-1] in columns))
+                    cells = [
+                        *map(delimited.unguarded, next(csv.reader([head], strict=True))),
+                        *last,
+                    ]
                     if len(cells) != len(columns) or (number == 1) != (cells == columns):
                         raise ValueError
                     records += [convert(*cells)] if number > 1 else []
@@ -185,7 +198,7 @@ class Folder:
 
     def read_rows(self, design: Design) -> list[Row]:
         """The finished runs, in the study's order."""
-        rows = {row.key: row for row in self._read(_RUNS, _RUN_COLUMNS, _parse_row)}
+        rows = {row.key: row for row in self._read(_RUNS, design.columns(), _parse_row)}
         keys = design.keys()
         for stranger in rows.keys() - keys:
             raise InputError(f"{self.path / _RUNS}: the run {stranger} is not of this study")
@@ -194,13 +207,15 @@ class Folder:
     def read_bounds(self) -> dict[str, tuple[float, str]]:
         return dict(self._read(_BOUNDS, _BOUND_COLUMNS, lambda n, b, s: (n, (float(b), s))))
 
-    def write_rows(self, rows: Iterable[Row]) -> None:
-        files.write_atomically(self.path / _RUNS, delimited.render(_RUN_COLUMNS, map(_cells, rows)))
+    def write_rows(self, design: Design, rows: Iterable[Row]) -> None:
+        columns = design.columns()
+        text = delimited.render(columns, (_cells(row, columns) for row in rows))
+        files.write_atomically(self.path / _RUNS, text)
 
-    def append_row(self, row: Row) -> None:
+    def append_row(self, design: Design, row: Row) -> None:
         try:
             with (self.path / _RUNS).open("ab") as file:
-                file.write(delimited.line(_cells(row)).encode())
+                file.write(delimited.line(_cells(row, design.columns())).encode())
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
@@ -211,12 +226,13 @@ class Folder:
         files.write_atomically(self.path / _BOUNDS, delimited.render(_BOUND_COLUMNS, rows))
 
 
-def _cells(row: Row) -> Sequence[object]:
-    return [*(getattr(row, name) for name in _RUN_COLUMNS[:-1]), " ".join(map(str, row.sequence))]
+def _cells(row: Row, columns: list[str]) -> Sequence[object]:
+    cells = (getattr(row, name) for name in columns)
+    return [" ".join(map(str, cell)) if isinstance(cell, tuple) else cell for cell in cells]
 
 
 def _parse_row(*cells: str) -> Row:
-    kinds: list[Any] = [field.type for field in dataclasses.fields(Row)[:-1]]
-    values = [kind(cell) for kind, cell in zip(kinds, cells[:-1], strict=True)]
-    values.append(tuple(map(int, cells[-1].split())))
+    kinds: list[Any] = [field.type for field in dataclasses.fields(Row)[: -len(_LISTS)]]
+    values = [kind(cell) for kind, cell in zip(kinds, cells, strict=False)]
+    values += [tuple(map(int, cell.split())) for cell in cells[len(kinds) :]]
     return Row(*values)

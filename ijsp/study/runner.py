@@ -115,7 +115,7 @@ def run(
         waiting = [key for key in keys if key not in rows]
         unbounded = [name for name in named if bounds is not None and name not in proven]
         total = len(keys) + len(proven) + len(unbounded)
-        folder.write_rows(rows.values())  # without the line that a kill may have torn
+        folder.write_rows(design, rows.values())  # without the line that a kill may have torn
 
         def tell() -> None:
             if progress is not None:
@@ -124,10 +124,10 @@ def run(
         tell()
         shared = design.seed, design.scenarios, __version__
         for row in scatter(perform, ((cases[n], all_setups[v], i, *shared) for n, v, i in waiting)):
-            folder.append_row(row)
+            folder.append_row(design, row)
             rows[row.key] = row
             tell()
-        folder.write_rows(rows[key] for key in keys)
+        folder.write_rows(design, (rows[key] for key in keys))
 
         threads = None if workers == 1 and dask is None else 1
         calls = ((cases[name], design.bounds, design.seed, threads) for name in unbounded)

@@ -39,6 +39,7 @@ class Row:
     seed: int
     scenario_seed: int
     sequence: tuple[int, ...] = field(repr=False)
+    machines: tuple[int, ...] = field(default=(), repr=False)
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -104,6 +105,7 @@ def perform(
         *(case.name, setup.variant, run, lower, upper, result.predicted, executed.epsilon, seconds),
         *(executed.mean, median, p95, result.evaluations, case.base, *case.widening),
         *(seed, scenario_seed, tuple(result.schedule.sequence.tolist())),
+        () if case.instance._alternatives is None else tuple(result.schedule.machines.tolist()),
     )
 
 

@@ -16,6 +16,11 @@ def test_a_saved_schedule_holds_its_instance_too(saved):
     assert ijsp.read_schedule(path, SHOP).ends[:, 0].tolist() == [4, 6, 4]
 
 
+def test_a_list_of_machines_is_a_choice(saved):
+    path = saved(json.dumps(MATRICES | {"machines_matrix": [[[0, 1], [1]], [[1]]]}))
+    assert ijsp.read(path) == ijsp.Instance([[{0: 3, 1: 3}, (1, 2)], [(1, 4)]])
+
+
 def test_deadlines_serve_as_due_dates(saved):
     content = MATRICES | DATES | {"due_dates_matrix": None, "deadlines_matrix": [[7, 7], [5]]}
     with pytest.warns(ijsp.Notice, match="deadlines are not enforced"):
@@ -25,7 +30,10 @@ def test_deadlines_serve_as_due_dates(saved):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"machines_matrix": [[[0, 1], [1]], [[1]]]}, "job 0, task 0 has a choice of the machines"),
+        (
+            {"machines_matrix": [[[], [1]], [[1]]]},
+            "job 0, task 0: the list of alternatives is empty",
+        ),
         ({"machines_matrix": [[0], [1]]}, "differ in their shape"),
         ({"release_dates_matrix": [[0, 5], [0]]}, "job 0: .* first task"),
         ({"due_dates_matrix": [[3, 7], [5]]}, "job 0: .* last task"),

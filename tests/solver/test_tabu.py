@@ -25,6 +25,9 @@ def walk(shop, criterion, row, kept=None):
         "floor": bounds.floor(kernels).tolist(),
         "incumbent": kernels.costs(row[None])[0].tolist(),
         "tenure": (3, 8),
+        "path_tenure": (0.3, 1),
+        "thrift": 0.1,
+        "keeps_machines": False,
     }
     walker = Walker(kernels.shop, settings, kept, row, 1)
     for moves in 0, 1, 1, 2, 3, 5, 20, 100, 1000:

@@ -1,187 +1,163 @@
-"""The paper's constraint model for CP-SAT, and its crisp relaxations."""
+"""The paper's constraint model for CP-SAT, widened to alternatives, set-ups, waits and downtime.
+
+Its rules are inequalities, so a solution's times may be later than those of its orders.
+"""
 
 import operator
-from collections.abc import Callable, Sequence
-from itertools import combinations
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from itertools import combinations, pairwise, permutations
+from typing import Any, TypeAlias
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ijsp._model.criteria import Criterion
-from ijsp._model.types import Floats, Genes, Integers
-from ijsp._native.compiled import compiled
-from ijsp._native.ticks import Ticks
-from ijsp.instance import Instance
+from ijsp._model.features import Features, merged_periods
+from ijsp._model.types import Genes
+from ijsp._native import marks
+from ijsp.solver.exact.whole_shop import WholeCost, WholeShop
 
-# CP-SAT reports its bound as a double, which must hold it exactly.
-_LARGEST_COST = 2.0**50
-_COARSE_HORIZON, _COARSE_WEIGHT = 2.0**28, 2.0**20
+Time: TypeAlias = cp_model.LinearExprT
 
 
-class WholeCost(NamedTuple):
-    """A criterion in integers, with a column of dates for each of the shop's.
-
-    A cost of `c` in column `k` is worth ``c * scale + offsets[k]`` in the kernels' units.
-    """
-
-    criterion: Criterion
-    dates: Integers
-    weights: Integers
-    scale: float
-    offsets: Floats
-
-    @classmethod
-    def of(cls, ticks: Ticks, horizon: int) -> "WholeCost":
-        """Without rounding; the arrays are still floats."""
-        criterion, dates, weights = ticks.criterion, ticks.due_dates[:, ::-1], ticks.weights
-        offsets = np.zeros(2)
-        if criterion.counts_jobs:
-            dates = np.maximum(np.floor(dates), -1)
-        elif not criterion.takes_largest:
-            # A job that is due before time 0 is late by that much more in every schedule.
-            offsets = (weights[:, None] * np.maximum(-dates, 0)).sum(axis=0)
-            dates = np.maximum(dates, 0)
-        return cls(criterion, np.minimum(dates, horizon), weights, 1, offsets)  # type: ignore[arg-type]
-
-    def in_steps(self, time_step: float, weight_step: float) -> "WholeCost":
-        return self._replace(
-            dates=np.ceil(self.dates / time_step).astype(np.int64),
-            weights=np.floor(self.weights / weight_step).astype(np.int64),
-            scale=weight_step * (1 if self.criterion.counts_jobs else time_step),
-        )
-
-    def charges(self, completions: Integers, column: int) -> list[int]:
-        """Each job's before weighting."""
-        lateness = np.maximum(completions - self.dates[:, column], 0)
-        return list((np.sign(lateness) if self.criterion.counts_jobs else lateness).tolist())
-
-    def total(self, charges: list[int]) -> int:
-        weighted = map(operator.mul, self.weights.tolist(), charges)
-        return int(max(weighted) if self.criterion.takes_largest else sum(weighted))
-
-
-class WholeShop(NamedTuple):
-    """An instance in integers that CP-SAT can take, as one crisp shop per column.
-
-    Its costs are the true ones if `exact`, and otherwise at most those, since all rounding then
-    favours the schedule.
-    """
-
-    instance: Instance
-    durations: Integers
-    release_dates: Integers
-    costs: list[WholeCost]
-    exact: bool
-
-    @classmethod
-    def of(cls, instance: Instance, criteria: Sequence[Criterion]) -> "WholeShop":
-        """Column 0 gives the lower bound of each criterion, and column 1 the upper."""
-        ticks, horizon = compiled(instance).ticks, compiled(instance).horizon
-        costs = [WholeCost.of(compiled(instance, each).ticks, horizon) for each in criteria]
-        span = horizon - min(0.0, *(float(cost.dates.min()) for cost in costs))
-        size = (span + 1) * max(instance.num_tasks, *(cost.weights.sum() for cost in costs))
-        has_fractions = any((c.dates % 1).any() or (c.weights % 1).any() for c in costs)
-        exact = bool(size < _LARGEST_COST and not has_fractions)
-
-        def step(largest: float, steps: float) -> float:
-            """A power of two, so that dividing rounds nothing."""
-            return 1.0 if exact else float(np.ldexp(1 / steps, np.frexp(largest)[1]))
-
-        time_step = step(span, _COARSE_HORIZON)
-        return cls(
-            instance,
-            np.floor(ticks.durations / time_step).astype(np.int64),
-            np.floor(ticks.release_dates / time_step).astype(np.int64),
-            [cost.in_steps(time_step, step(cost.weights.sum(), _COARSE_WEIGHT)) for cost in costs],
-            exact,
-        )
-
-    @property
-    def is_crisp(self) -> bool:
-        columns = self.durations, *(cost.dates for cost in self.costs)
-        return not any(np.ptp(pairs, axis=1).any() for pairs in columns)
-
-    def combined(self, shares: Sequence[int]) -> "WholeShop":
-        """One crisp shop whose numbers are sums of the columns'.
-
-        Its optimum is at most that sum of any schedule's bounds, if the criterion is convex: all
-        are, but for a count of jobs.
-        """
-        return self._replace(
-            durations=(self.durations @ shares)[:, None],
-            release_dates=self.release_dates * sum(shares),
-            costs=[cost._replace(dates=(cost.dates @ shares)[:, None]) for cost in self.costs],
-        )
-
-    def completions(self, starts: list[int], column: int) -> Integers:
-        return np.asarray(starts + self.durations[:, column])[self.instance.first_tasks[1:] - 1]
-
-    def cost_of(self, sequence: Genes, cost: WholeCost, column: int) -> int:
-        ends = self.completions(self.earliest_starts(sequence, column), column)
-        return cost.total(cost.charges(ends, column))
-
-    def earliest_starts(self, sequence: Genes, column: int) -> list[int]:
-        """Each task's start under append decoding."""
-        instance, starts = self.instance, [0] * self.instance.num_tasks
-        durations, machines = self.durations[:, column].tolist(), instance.machines.tolist()
-        next_task, ready = instance.first_tasks.tolist(), self.release_dates.tolist()
-        free = [0] * instance.num_machines
-        for job in sequence.tolist():
-            task = next_task[job]
-            starts[task] = max(ready[job], free[machines[task]])
-            ready[job] = free[machines[task]] = starts[task] + durations[task]
-            next_task[job] += 1
-        return starts
+def size(shop: WholeShop) -> int:
+    """The pairs of tasks, and of a task and a closed period, that the model treats one by one."""
+    features, loads = shop.features, np.bincount(shop.instance._options.machines)
+    counted = np.full(len(loads), 0 if shop.is_crisp else 0.5)
+    if features.setup_keys is not None:
+        counted[np.isin(np.arange(len(loads)), features.setup_keys[:, 0])] = 1
+    closed = {m: len(own) for m, own in features.periods_by_machine().items() if m < len(loads)}
+    return int((counted * loads * (loads - 1)).sum() + sum(loads[m] * closed[m] for m in closed))
 
 
 class Model:
-    """Start times for each column of a shop, with one order on each machine for them all."""
+    """Times for each column of a shop, with one machine per task and one order for them all."""
 
     def __init__(self, shop: WholeShop, keep_building: Callable[[], bool]) -> None:
         self.shop, self.model = shop, cp_model.CpModel()
-        machines = shop.instance.machines
+        instance, features = shop.instance, shop.features
+        machines = instance._options.machines
         cuts = np.cumsum(np.bincount(machines))[:-1]
         self._queues = [
-            tasks.tolist() for tasks in np.split(np.argsort(machines, kind="stable"), cuts)
+            each.tolist() for each in np.split(np.argsort(machines, kind="stable"), cuts)
         ]
-        self.starts: list[list[cp_model.IntVar]] = []
+        self._tasks: list[int] = features.per_option(np.arange(instance.num_tasks)).tolist()
+        self._firsts = np.searchsorted(self._tasks, np.arange(instance.num_tasks + 1)).tolist()
+        self._jobs: list[int] = instance.task_jobs[self._tasks].tolist()
+        owners, periods = merged_periods(features.closed_machines, features.closed_periods)
+        self._closed = Features(closed_machines=owners, closed_periods=periods).periods_by_machine()
         #: For each criterion and each column.
         self.costs: list[list[cp_model.LinearExpr]] = [[] for _ in shop.costs]
+        #: For each option, nothing or the literal that it is taken.
+        self._taken: list[list[cp_model.IntVar]] = []
+        #: For each column and each task.
+        self._starts: list[list[cp_model.IntVar]] = []
+        self._ends: list[list[Time]] = []
+        #: For each column, and each option of a machine that closes: those two in its open time.
+        self._open: list[dict[int, tuple[Time, Time]]] = []
         #: For each column: each criterion's charges of the jobs, and their largest if it counts.
         self._charges: list[list[cp_model.IntVar]] = []
+        #: Variables with the values that a hint gives them, from those of the earlier ones.
+        self._derived: list[tuple[cp_model.IntVar, Callable[[dict[int, int]], int]]] = []
+        #: Pairs of options, with the literal that the first is earlier, or just before the second.
         self._orders: list[tuple[int, int, cp_model.IntVar]] = []
-        columns = range(shop.durations.shape[1])
-        self.complete = all(self._add_column(column, keep_building) for column in columns) and (
-            len(columns) == 1 or self._add_orders(keep_building)
-        )
+        self._arcs: list[tuple[int, int, cp_model.IntVar]] = []
+        self._ranks: list[cp_model.IntVar] = []
+        self.complete = all(keep_building() for _ in self._build())
 
-    def _add_column(self, column: int, keep_building: Callable[[], bool]) -> bool:
+    def _build(self) -> Iterator[None]:
+        """Yields between small steps."""
+        shop, keys = self.shop, self.shop.features.setup_keys
+        for first, last in pairwise(self._firsts):
+            if last == first + 1:
+                self._taken.append([])
+            else:
+                self._taken += [[self.model.new_bool_var("")] for _ in range(first, last)]
+                self.model.add_exactly_one(taken for (taken,) in self._taken[first:])
+        for column in range(shop.durations.shape[1]):
+            yield from self._add_column(column)
+        with_setups = set() if keys is None else set(keys[:, 0].tolist())
+        if with_setups and not shop.durations.any(axis=1).all():
+            self._add_ranks()
+        for machine, queue in enumerate(self._queues):
+            if machine in with_setups and queue:
+                yield from self._add_circuit(machine, queue)
+            elif len(self._starts) > 1:
+                yield from self._add_orders(queue)
+
+    def _add_column(self, column: int) -> Iterator[None]:
         """Constraints (6) to (13) of the paper, for one bound."""
-        shop, model = self.shop, self.model
+        shop, model, features = self.shop, self.model, self.shop.features
         durations, firsts = shop.durations[:, column].tolist(), shop.instance.first_tasks.tolist()
-        horizon = sum(durations) + int(shop.release_dates.max())
-        starts, ends, stays = [], [], []
+        own = features.with_times(lambda times: times[:, [column]])
+        horizon = int(own.horizon(shop.durations[:, [column]], shop.release_dates))
+        waits = [0] * firsts[-1] if own.waits is None else list(map(int, own.waits[:, 0]))
+        self._starts.append([])
+        self._ends.append([])
+        self._open.append({})
+        completions: list[Time] = []
+        stays: list[cp_model.IntervalVar] = []
         for job in range(shop.instance.num_jobs):
-            if not keep_building():
-                return False
-            ready: cp_model.LinearExprT = int(shop.release_dates[job])
+            ready: Time = int(shop.release_dates[job])
             for task in range(firsts[job], firsts[job + 1]):
-                starts.append(model.new_int_var(0, horizon - durations[task], ""))
-                stays.append(model.new_fixed_size_interval_var(starts[-1], durations[task], ""))
-                model.add(starts[-1] >= ready)
-                ready = starts[-1] + durations[task]
-            ends.append(ready)
+                yield
+                stays += self._add_task(task, durations, horizon)
+                model.add(self._starts[-1][task] >= ready)
+                ready = self._ends[-1][task] + waits[task]
+            completions.append(ready)
         for queue in self._queues:
-            model.add_no_overlap([stays[task] for task in queue])
-        self.starts.append(starts)
+            model.add_no_overlap([stays[option] for option in queue])
         self._charges.append([])
         for cost, columns in zip(shop.costs, self.costs, strict=True):
-            columns.append(self._add_cost(cost, ends, column, horizon))
-        return True
+            columns.append(self._add_cost(cost, completions, column, horizon))
+
+    def _add_task(
+        self, task: int, durations: list[int], horizon: int
+    ) -> list[cp_model.IntervalVar]:
+        """Adds it to the last column, and returns its stay on each of its machines."""
+        model, options = self.model, range(self._firsts[task], self._firsts[task + 1])
+        machines = self.shop.instance._options.machines[options].tolist()
+        least = min(durations[option] for option in options)
+        start = model.new_int_var(0, horizon - least, "")
+        self._starts[-1].append(start)
+        if len(options) == 1 and machines[0] not in self._closed:
+            self._ends[-1].append(start + least)
+            return [model.new_fixed_size_interval_var(start, least, "")]
+
+        end, span = model.new_int_var(least, horizon, ""), model.new_int_var(least, horizon, "")
+        self._ends[-1].append(end)
+        self._derived.append((span, lambda values: values[end.index] - values[start.index]))
+        model.new_interval_var(start, span, end, "")
+        literals: list[Any] = [next(iter(self._taken[option]), True) for option in options]
+        model.add(span >= sum(map(operator.mul, durations[options.start : options.stop], literals)))
+        stays = []
+        for option, machine, taken in zip(options, machines, literals, strict=True):
+            duration = durations[option]
+            if machine in self._closed:
+                self._open[-1][option] = begun, done = (
+                    self._clock(machine, start, horizon),
+                    self._clock(machine, end, horizon),
+                )
+                model.add(done - begun >= duration).only_enforce_if(taken)
+                stays.append(model.new_optional_interval_var(start, span, end, taken, ""))
+            else:
+                model.add(span == duration).only_enforce_if(taken)
+                stays.append(model.new_optional_fixed_size_interval_var(start, duration, taken, ""))
+        return stays
+
+    def _clock(self, machine: int, time: cp_model.IntVar, horizon: int) -> cp_model.LinearExpr:
+        """For how long the machine has been open at a time."""
+
+        def capped(cap: int) -> cp_model.IntVar:
+            least = self.model.new_int_var(0, min(cap, horizon), "")
+            self.model.add_min_equality(least, [time, cap])
+            self._derived.append((least, lambda values: min(values[time.index], cap)))
+            return least
+
+        periods = self._closed[machine].astype(np.int64).tolist()
+        return time - sum(capped(end) - capped(begin) for begin, end in periods)
 
     def _add_cost(
-        self, cost: WholeCost, ends: list[cp_model.LinearExprT], column: int, horizon: int
+        self, cost: WholeCost, ends: list[Time], column: int, horizon: int
     ) -> cp_model.LinearExpr:
         model, weights = self.model, cost.weights.tolist()
         most = cost.charges(np.full(len(ends), horizon), column)
@@ -200,40 +176,101 @@ class Model:
             model.add(largest >= weight * charge)
         return largest
 
-    def _add_orders(self, keep_building: Callable[[], bool]) -> bool:
+    def _add_orders(self, queue: list[int]) -> Iterator[None]:
         """Ties the bounds to one order, which (12) and (13) as printed do not."""
-        jobs, durations = self.shop.instance.task_jobs.tolist(), self.shop.durations.T.tolist()
-        for queue in self._queues:
-            for a, b in combinations(queue, 2):
-                if not keep_building():
-                    return False
-                if jobs[a] == jobs[b]:
-                    continue
-                a_first = self.model.new_bool_var("")
+        for a, b in combinations(queue, 2):
+            yield
+            if self._jobs[a] != self._jobs[b]:
+                a_first, both = self.model.new_bool_var(""), self._taken[a] + self._taken[b]
                 self._orders.append((a, b, a_first))
-                for starts, takes in zip(self.starts, durations, strict=True):
-                    self.model.add(starts[a] + takes[a] <= starts[b]).only_enforce_if(a_first)
-                    self.model.add(starts[b] + takes[b] <= starts[a]).only_enforce_if(~a_first)
-        return True
+                self._add_precedence(a, b, [a_first, *both])
+                self._add_precedence(b, a, [~a_first, *both])
+
+    def _add_precedence(self, a: int, b: int, conditions: list[cp_model.LiteralT]) -> None:
+        for starts, ends in zip(self._starts, self._ends, strict=True):
+            self.model.add(ends[self._tasks[a]] <= starts[self._tasks[b]]).only_enforce_if(
+                conditions
+            )
+
+    def _add_ranks(self) -> None:
+        """Times cannot order tasks that take none, and their order decides the set-ups."""
+        instance = self.shop.instance
+        self._ranks = [self.model.new_int_var(0, instance.num_tasks, "") for _ in instance.machines]
+        for task in np.flatnonzero(np.diff(instance.task_jobs) == 0).tolist():
+            self.model.add(self._ranks[task] < self._ranks[task + 1])
+
+    def _add_circuit(self, machine: int, queue: list[int]) -> Iterator[None]:
+        """A tour through the options that are taken. Node 0, or ~machine, is where it begins."""
+        model, tasks = self.model, np.take(self._tasks, queue)
+        pairs = np.repeat(tasks, len(queue)), np.tile(tasks, len(queue))
+        setups = self.shop.features.setups_between(np.full(len(queue) ** 2, machine), *pairs)
+        times = setups.astype(np.int64).reshape(len(queue), len(queue), -1).tolist()
+        arcs = [(i + 1, i + 1, ~self._taken[a][0]) for i, a in enumerate(queue) if self._taken[a]]
+        nodes = list(enumerate([-1, *queue]))
+        for (i, a), (j, b) in [(nodes[0], nodes[0]), *permutations(nodes, 2)]:
+            yield
+            if i and j and self._jobs[a] == self._jobs[b] and b < a:
+                continue
+            follows = model.new_bool_var("")
+            arcs.append((i, j, follows))
+            self._arcs.append((a if i else ~machine, b if j else ~machine, follows))
+            if not i and not j:
+                for option in queue:
+                    model.add_bool_or([~follows, *(~taken for taken in self._taken[option])])
+            elif i and j:
+                self._add_setup(a, b, times[i - 1][j - 1], follows)
+        model.add_circuit(arcs)
+
+    def _add_setup(self, a: int, b: int, times: list[int], follows: cp_model.IntVar) -> None:
+        first, second = self._tasks[a], self._tasks[b]
+        if self._ranks:
+            self.model.add(self._ranks[first] < self._ranks[second]).only_enforce_if(follows)
+        for starts, ends, clocks, time in zip(
+            self._starts, self._ends, self._open, times, strict=True
+        ):
+            self.model.add(ends[first] + time <= starts[second]).only_enforce_if(follows)
+            if a in clocks and time:
+                self.model.add(clocks[a][1] + time <= clocks[b][0]).only_enforce_if(follows)
 
     def hint(self, sequence: Genes) -> None:
         """Gives every variable its value in a known schedule."""
-        shop, model = self.shop, self.model
-        model.clear_hints()  # type: ignore[no-untyped-call]
-        for column, variables in enumerate(self.starts):
-            starts = shop.earliest_starts(sequence, column)
-            ends, values = shop.completions(starts, column), [*starts]
-            for cost in shop.costs:
-                charges = cost.charges(ends, column)
-                values += charges + [cost.total(charges)] * cost.criterion.takes_largest
-            for variable, value in zip(variables + self._charges[column], values, strict=True):
-                model.add_hint(variable, value)
-        positions = np.argsort(sequence, kind="stable").tolist()
-        for a, b, a_first in self._orders:
-            model.add_hint(a_first, positions[a] < positions[b])
+        shop, values = self.shop, dict[int, int]()
 
-    def sequence(self, value_of: Callable[[cp_model.IntVar], int]) -> Genes:
-        """A solution's tasks by start, with those that take no time first."""
-        starts = np.array([[value_of(start) for start in column] for column in self.starts])
-        order = np.lexsort((self.shop.durations.sum(axis=1), starts.sum(axis=0)))
-        return self.shop.instance.task_jobs[order]
+        def give(variables: list[Time] | list[cp_model.IntVar], numbers: list[int]) -> None:
+            for variable, number in zip(variables, numbers, strict=True):
+                if isinstance(variable, cp_model.IntVar):
+                    values[variable.index] = int(number)
+
+        for column, variables in enumerate(self._charges):
+            timed, charged = shop.timed(sequence, column), []
+            for cost in shop.costs:
+                charges = cost.charges(timed.completions, column)
+                charged += charges + [cost.total(charges)] * cost.criterion.takes_largest
+            give(self._ends[column], timed.ends.tolist())
+            give(self._starts[column] + variables, timed.starts.tolist() + charged)
+        positions = np.argsort(marks.jobs_of(sequence), kind="stable").tolist()
+        give(self._ranks, positions[: len(self._ranks)])
+        chosen, next_of = set(marks.options_of(shop.instance, sequence).tolist()), dict[int, int]()
+        for machine, queue in enumerate(self._queues):
+            tour = sorted(chosen.intersection(queue), key=lambda each: positions[self._tasks[each]])
+            next_of.update(pairwise([~machine, *tour, ~machine]))
+        values |= {own[0].index: each in chosen for each, own in enumerate(self._taken) if own}
+        values |= {follows.index: next_of.get(a) == b for a, b, follows in self._arcs}
+        for a, b, a_first in self._orders:
+            values[a_first.index] = positions[self._tasks[a]] < positions[self._tasks[b]]
+        for variable, value in self._derived:
+            values[variable.index] = value(values)
+        self.model.clear_hints()  # type: ignore[no-untyped-call]
+        self.model.proto.solution_hint.vars.extend(list(values))
+        self.model.proto.solution_hint.values.extend(list(map(int, values.values())))
+
+    def sequence(self, value_of: Callable[[Time], int]) -> Genes:
+        """A solution's marked tasks by start, with those that take no time first."""
+        instance = self.shop.instance
+        starts, ends = (
+            np.sum([list(map(value_of, c)) for c in t], axis=0) for t in (self._starts, self._ends)
+        )
+        order = np.lexsort((list(map(value_of, self._ranks)) or ends, ends, starts))
+        chosen = [all(map(value_of, taken)) for taken in self._taken]
+        machines = instance._options.machines[chosen]
+        return marks.marked(instance, instance.task_jobs[order], machines, "sequence")

@@ -11,13 +11,14 @@ from ijsp._model.types import Genes
 from ijsp._native.bounds import floor
 from ijsp._native.compiled import compiled
 from ijsp.errors import InputError, require_extra
+from ijsp.solver.exact.whole_shop import WholeShop
 from ijsp.solver.run import Run
 
 require_extra("exact", "ortools", "The exact method")
 
 from ortools.sat.python import cp_model  # noqa: E402
 
-from ijsp.solver.exact.constraint_model import Model, WholeShop  # noqa: E402
+from ijsp.solver.exact.constraint_model import Model, size  # noqa: E402
 from ijsp.solver.exact.settings import new_solver  # noqa: E402
 
 MAX_PAIRS = 500_000
@@ -61,6 +62,8 @@ class _Proof:
 
     def build(self, shop: WholeShop, seconds: float) -> Model | None:
         """A model, unless making it takes most of its time: CP-SAT needs as long to load it."""
+        if size(shop) > max(MAX_PAIRS, 0):
+            return None
         deadline = self.run.elapsed() + seconds / 3
         model = Model(shop, lambda: self.run.elapsed() < deadline)
         return model if model.complete else None
@@ -121,7 +124,7 @@ class _Proof:
         """Bounds from crisp problems, which CP-SAT finds much easier than the whole model."""
         for bounds, share in _RELAXATIONS.items():
             seconds = self.run.time_left() * (share if self.first == (1, 1) else 0.7)
-            holds = 0 in bounds or not self.cost.criterion.counts_jobs
+            holds = 0 in bounds or self.shop.is_convex
             if holds and self.first in (bounds, (1, 1)) and not self.run.is_over():
                 began = self.run.elapsed()
                 if model := self.build(self.shop.combined(bounds), seconds):
@@ -163,14 +166,12 @@ class _Proof:
 
 def prove(run: Run, warm_up: Callable[[Run, float], None]) -> None:
     """Improves what `warm_up` finds in so many seconds, and bounds the optimum from below."""
-    instance = run.instance
-    loads = np.bincount(instance.machines)
     proof = _Proof(run)
-    whole_fits = proof.shop.is_crisp or (loads * (loads - 1) // 2).sum() <= MAX_PAIRS
+    whole_fits = size(proof.shop) <= MAX_PAIRS
     if not whole_fits and run.time_limit == math.inf:
         raise InputError(
-            f"the exact model holds at most {MAX_PAIRS:,} pairs of tasks that share a machine; "
-            "give a time_limit to get a bound from its relaxations"
+            f"the exact model holds at most {MAX_PAIRS:,} pairs of tasks that share a machine, "
+            "or of a task and a closed period; give a time_limit to get a bound all the same"
         )
     warm_up(run, _WARM_UP * run.time_left())
     if run.best is None or run.is_at_floor():

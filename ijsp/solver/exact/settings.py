@@ -2,7 +2,7 @@
 
 from ortools.sat.python import cp_model
 
-from ijsp.solver.exact.constraint_model import WholeShop
+from ijsp.solver.exact.whole_shop import WholeShop
 
 #: With longer tasks than this, in ticks, plain propagation creeps forwards a tick at a time.
 #: With shorter ones, the strong propagation that prevents it only weakens the bounds.

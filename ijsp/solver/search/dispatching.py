@@ -47,6 +47,13 @@ class Rule(NamedTuple):
     giving_up: float = 1.15
     #: What that takes off, for each bound.
     lost: float = 4
+    #: Favours tasks that need a short set-up.
+    batching: float = 1.5
+    #: A task goes to the machine on which it would end first, with its duration counted this many
+    #: more times, since a slow machine is lost to other tasks too.
+    fastest_machine: float = 1
+    #: The same for its set-up.
+    least_setup: float = 1
 
 
 @dataclass(frozen=True)
@@ -142,11 +149,14 @@ def job_by_job(search: Search, count: int) -> Genes:
     """
     shop, jobs = search.shop, search.run.instance.task_jobs
     ticks, rows = shop.ticks, np.empty((count, len(jobs)), dtype=np.int32)
-    durations = ticks.durations[:, 1]
+    durations = ticks.features.least_times(ticks.durations)[:, 1]
     work = np.add.reduceat(durations, shop.first_tasks[:-1])
     done_before = np.cumsum(durations) - durations
     done_before -= done_before[shop.first_tasks[:-1]][jobs]
-    pace = np.bincount(shop.machines, durations).max() / max(work.sum(), 1)
+    choices = ticks.features.per_option(
+        np.bincount(ticks.features.per_option(np.arange(len(jobs))))
+    )
+    pace = np.bincount(shop.machines, ticks.durations[:, 1] / choices).max() / max(work.sum(), 1)
     by_worth, by_date = (
         np.argsort(np.argsort(key, kind="stable"), kind="stable") / len(work)
         for key in (-ticks.weights / (work + 1), ticks.due_dates[:, 0])
@@ -159,4 +169,5 @@ def job_by_job(search: Search, count: int) -> Genes:
         entry[order] = pace * (np.cumsum(work[order]) - work[order])
         times = np.maximum(entry, ticks.release_dates)[jobs] + PARAMETERS.stretch * done_before
         row[:] = jobs[np.argsort(times, kind="stable")]
+    shop.pin(rows)
     return rows

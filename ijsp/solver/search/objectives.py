@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ijsp._local_search.aim import Aim, deadlines
-from ijsp._local_search.annealing import Annealer, Shares, typical_weight
+from ijsp._local_search.annealing import Annealer, Shares, feature_work, typical_weight
 from ijsp._local_search.timeline import Timeline
 from ijsp._local_search.walking import Walks
 from ijsp._model.types import Floats, Genes, Integers
@@ -15,7 +15,7 @@ from ijsp._native.compiled import CompiledShop, compiled
 from ijsp._native.ranking import ranking_keys
 from ijsp.instance import Instance
 from ijsp.solver.run import Key, Run
-from ijsp.solver.search.sample import Risk, Sample, points
+from ijsp.solver.search.sample import Risk, Sample, StoredSample, points
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class IntervalObjective(Objective):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, run.instance)
-        self.judging_work = run.instance.num_tasks * len(self._shops)
+        self.judging_work = run.instance.num_tasks * len(self._shops) * feature_work(self.shop) ** 2
 
     def judge(self, rows: Genes) -> Floats:
         keys = [ranking_keys(shop.costs(rows), self._run.ranking) for shop in self._shops]
@@ -163,7 +163,12 @@ class SampledObjective(Objective):
         self.closing_seconds += PARAMETERS.closing_seconds[1]
         # The instance's intervals say nothing of given scenarios. Those can only cost nothing.
         self._is_given, self._is_free = risk.given is not None, False
-        self._samples = [Sample(shop, self._timeline, risk, run.seed) for shop in self._originals]
+        self._samples = [
+            Sample(shop, self._timeline, risk, run.seed)
+            if shop.is_plain
+            else StoredSample(shop, risk, run.seed)
+            for shop in self._originals
+        ]
         self.judging_work = sum(run.instance.num_tasks + sample.work for sample in self._samples)
 
     @cached_property
@@ -182,6 +187,10 @@ class SampledObjective(Objective):
                 durations=np.rint(finer * durations).astype(np.int64),
                 release_dates=finer * ticks.release_dates,
                 due_dates=finer * ticks.due_dates,
+                features=ticks.features.with_times(
+                    lambda times: np.rint(finer * typical(times, PARAMETERS.typical_durations)),
+                    lambda periods: finer * periods,
+                ),
             )
         )
 
@@ -193,7 +202,8 @@ class SampledObjective(Objective):
 
     def offer(self, sequence: Genes, key: Key) -> None:
         self._run.offer(key, sequence, self._samples[0].value(key[0]))
-        self._is_free = self._is_given and not self._originals[-1].costs(sequence[None]).any()
+        shop = self._originals[-1]
+        self._is_free = self._is_given and shop.is_plain and not shop.costs(sequence[None]).any()
 
     def is_solved(self) -> bool:
         return self._is_free if self._is_given else self._run.is_certain_and_at_floor()

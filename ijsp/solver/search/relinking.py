@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ijsp._local_search.walking import Walks, move_work
 from ijsp._model.types import Floats, Genes
-from ijsp._native import bounds, breeding
+from ijsp._native import bounds, breeding, marks
 from ijsp._native.operators import uniforms
 from ijsp.solver.search import population
 from ijsp.solver.search.budget import Stage
@@ -59,20 +59,27 @@ class Relinking:
         def breed(rows: Genes, places: NDArray[np.uint8]) -> Judged:
             parents = breeding.match(places, len(rows), 1, search.seed()).reshape(2, -1)
             times = [search.shop.appender.schedule(row)[1].sum(axis=1) for row in rows]
-            children = [self._between(times[a], times[b]) for a, b in parents.T]
+            genes = marks.by_task(rows)
+            children = [self._between(genes[[a, b]], times[a], times[b]) for a, b in parents.T]
             return self._improved(np.array(children), work)
 
         if not search.is_over(stage):
             members = self._improved(starts, work)
             population.generations(search, members, stage, PARAMETERS.radius, breed)
 
-    def _between(self, starts: Floats, other_starts: Floats) -> Genes:
-        """The tasks in order of times between their two starts. No such order can deadlock."""
+    def _between(self, genes: Genes, starts: Floats, other_starts: Floats) -> Genes:
+        """The tasks in order of times between their two starts. No such order can deadlock.
+
+        `genes` has a row for each parent. A task takes its machine from one of them.
+        """
         instance = self._search.run.instance
         draws = uniforms(instance.num_jobs, self._search.seed())
         shares = (0.5 + PARAMETERS.spread * (2 * draws - 1))[instance.task_jobs]
-        times = starts + shares * (other_starts - starts)
-        return instance.task_jobs[np.argsort(times, kind="stable")]
+        times = (1 - shares) * starts + shares * other_starts  # no rounding reorders a job
+        own = genes[0]
+        if instance._alternatives is not None:
+            own = np.where(uniforms(len(own), self._search.seed()) < shares, genes[1], own)
+        return np.asarray(own[np.argsort(times, kind="stable")])
 
     def _improved(self, rows: Genes, work: float) -> Judged:
         search, objective = self._search, self._search.objective

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp._local_search.annealing import feature_work
 from ijsp._local_search.timeline import Timeline
 from ijsp._model.instance_data import LARGEST
-from ijsp._model.scenarios import Given
+from ijsp._model.scenarios import Drawn, Given
 from ijsp._model.types import Floats, Genes
-from ijsp._native import seeds
+from ijsp._native import seeds, stores
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.operators import shuffled
 from ijsp._native.risk import measure
@@ -68,8 +69,10 @@ class Risk(NamedTuple):
         """The instance, or else one with intervals around the given scenarios."""
         if self.given is None:
             return instance
-        durations, due = self.given
-        never = min(instance.release_dates.max() + 2 * durations.max(axis=0).sum(), LARGEST / 2)
+        features, (values, due) = instance._features, self.given
+        durations = values[:, : len(instance._options.machines)]
+        longest = 2 * durations.max(axis=0)[:, None]
+        never = min(features.horizon(longest, instance.release_dates), LARGEST / 2)
         # A power of two, so that nothing is rounded but the ends, outwards.
         step = math.ldexp(1, max(math.frexp(durations.max() / PARAMETERS.envelope_steps)[1], -90))
 
@@ -166,3 +169,29 @@ class Sample:
     def value(self, measured: float) -> float:
         """A measure with that constant, in the instance's unit."""
         return float(self._unit.value(np.array(measured + self._constant)))
+
+
+class StoredSample:
+    """A sample for a shop with features, whose closed periods need double precision."""
+
+    def __init__(self, shop: CompiledShop, risk: Risk, seed: int) -> None:
+        ticks = shop.ticks
+        self._count = count = risk.size or risk.usual_size(shop.num_tasks)
+        self._tail = risk.tail * count
+        self.work = feature_work(shop) * shop.num_tasks * -(-count // BLOCK) * 4
+        self.durations, self.due_dates = ticks.durations.astype(np.float64), ticks.due_dates
+        source = risk.given or Drawn(count, seeds.derive("sample", seed), risk.is_triangular)
+        self._store = stores.stored(shop.appender, source, slice(0, count))
+        if risk.given is not None:
+            durations = risk.given.durations[:, : len(shop.machines)]
+            self.durations = _as_uniform(ticks.time_unit.ticks(durations.T))
+
+    def measure(self, rows: Genes) -> Floats:
+        """For each sequence, the mean of its worst costs."""
+        costs = np.empty((len(rows), self._count))
+        self._store.execute(np.ascontiguousarray(rows), costs)
+        shares = np.clip(self._tail - np.arange(self._count), 0, 1) / self._tail
+        return np.cumsum(np.sort(costs)[:, ::-1] * shares, axis=1)[:, -1]
+
+    def value(self, measured: float) -> float:
+        return measured

@@ -1,0 +1,117 @@
+/* When a task starts and ends, in a shop with set-ups, waits or downtime. Decoders, searches and
+ * simulations all time a task here: in one number, in both bounds, or in a scenario per lane. */
+#ifndef IJSP_RULE_H
+#define IJSP_RULE_H
+
+#include "pair.h"
+
+/* The first period that ends after a time. */
+static inline const ijsp_period *ijsp_period_after(const ijsp_calendar *calendar, double time)
+{
+    double bucket = time * calendar->scale;
+    const int32_t *index =
+        calendar->index + (int64_t)(bucket < calendar->last ? bucket : calendar->last);
+    int32_t first = index[0], last = index[1];
+    while (last - first > 1) {
+        int32_t middle = (first + last) / 2;
+        if (calendar->periods[middle].end > time)
+            last = middle;
+        else
+            first = middle;
+    }
+    return calendar->periods + (calendar->periods[first].end > time ? first : last);
+}
+
+/* Defines when work ends that could begin at *start, and moves *start out of a closed period.
+ * Work pauses while its machine is closed. Work that ends just as a period begins is done, and
+ * work of no duration needs no open time. The pauses are summed apart, so that they are exact. */
+#define IJSP_WORK(name, type, of, add, subtract, larger, keep_if_positive, any_positive, first)    \
+    type name(const ijsp_calendar *calendar, type *start, type work)                               \
+    {                                                                                              \
+        const ijsp_period *period = ijsp_period_after(calendar, first(*start));                    \
+        type paused = of(0), end = add(*start, work);                                              \
+        if (sizeof(type) > sizeof(double))                                                         \
+            while (any_positive(subtract(of(period[-1].end), *start))) period--;                   \
+        for (; any_positive(subtract(end, of(period->begin))); period++) {                         \
+            type ahead = subtract(of(period->begin), *start);                                      \
+            type opening = keep_if_positive(work, of(period->end));                                \
+            type pause = keep_if_positive(ahead, of(period->end - period->begin));                 \
+            paused = add(paused, keep_if_positive(subtract(end, of(period->begin)), pause));       \
+            *start = larger(*start, subtract(opening, keep_if_positive(ahead, opening)));          \
+            end = add(add(*start, work), paused);                                                  \
+        }                                                                                          \
+        return end;                                                                                \
+    }
+
+/* Defines two functions. `free` is when a machine whose last task ends at `last_end` is ready for
+ * the next: the set-up begins at once, and does not wait for the job. `turn` is when that task
+ * ends, given when its job and its machine are ready; it also sets *start. */
+#define IJSP_RULE(qualifiers, free, turn, type, add, larger, work)                                 \
+    qualifiers type free(const ijsp_calendar *calendar, type last_end, type setup)                 \
+    {                                                                                              \
+        return calendar ? work(calendar, &last_end, setup) : add(last_end, setup);                 \
+    }                                                                                              \
+    qualifiers type turn(const ijsp_calendar *calendar, type job, type machine, type duration,     \
+                         type *start)                                                              \
+    {                                                                                              \
+        *start = larger(job, machine);                                                             \
+        return calendar ? work(calendar, start, duration) : add(*start, duration);                 \
+    }
+
+#define IJSP_SAME(a) (a)
+#define IJSP_SUBTRACT(a, b) ((a) - (b))
+#define IJSP_IS_POSITIVE(a) ((a) > 0)
+/* clang-format off */
+static inline IJSP_WORK(ijsp_work, double, IJSP_SAME, IJSP_ADD, IJSP_SUBTRACT, IJSP_LARGER,
+                        IJSP_KEEP, IJSP_IS_POSITIVE, IJSP_SAME)
+
+/* The bounds may lie many periods apart, so each looks up its own. */
+static inline ijsp_pair pair_work(const ijsp_calendar *calendar, ijsp_pair *start, ijsp_pair work)
+/* clang-format on */
+{
+    double lower = pair_first(*start), upper = pair_first(pair_flip(*start));
+    double least = pair_first(work), most = pair_first(pair_flip(work)), end;
+    if (least + most == 0) return *start;
+    if (lower == upper && least == most) {
+        end = ijsp_work(calendar, &lower, least);
+        *start = pair_of(lower);
+        return pair_of(end);
+    }
+    end = ijsp_work(calendar, &lower, least);
+    work = pair_from(end, ijsp_work(calendar, &upper, most));
+    *start = pair_from(lower, upper);
+    return work;
+}
+
+/* clang-format off */
+IJSP_RULE(static inline, ijsp_free, ijsp_turn, double, IJSP_ADD, IJSP_LARGER, ijsp_work)
+IJSP_RULE(static inline, pair_free, pair_turn, ijsp_pair, pair_add, pair_max, pair_work)
+
+/* The pair of set-up times before an option, after a task with this `row`. */
+static inline const double *ijsp_setup(const ijsp_shop *shop, int32_t row,
+                                       const ijsp_option *option)
+/* clang-format on */
+{
+    return shop->setups + 2 * (size_t)(row + option->column);
+}
+
+static inline ijsp_pair ijsp_free_for(const ijsp_shop *shop, const ijsp_option *option, int32_t row,
+                                      ijsp_pair last_end)
+{
+    if (!shop->has_setups) return last_end;
+    return pair_free(option->calendar, last_end, pair_load(ijsp_setup(shop, row, option)));
+}
+
+static inline ijsp_pair ijsp_end_of(const ijsp_option *option, ijsp_pair job, ijsp_pair machine,
+                                    ijsp_pair *start)
+{
+    return pair_turn(option->calendar, job, machine, pair_load(option->duration), start);
+}
+
+/* When the option's job can go on, or is complete. A wait runs through downtime. */
+static inline ijsp_pair ijsp_after_wait(const ijsp_option *option, ijsp_pair end)
+{
+    return pair_add(end, pair_load(option->wait));
+}
+
+#endif

@@ -1,0 +1,68 @@
+"""Genes that also name their task's machine.
+
+In a shop with alternatives, the bits above a gene's job hold 1 + the choice among its task's
+options. A gene without that mark leaves the choice to the decoder. A task with one option has none.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ijsp._model.instance_data import CheckedInstance
+from ijsp._model.types import Genes, Integers
+from ijsp._native.sequences import check_range, rectangular, whole_numbers
+from ijsp._native.shop import JOB_BITS
+from ijsp.errors import InfeasibleError, InputError
+
+JOB_MASK = (1 << JOB_BITS) - 1
+
+
+def jobs_of(genes: Genes) -> Genes:
+    return np.bitwise_and(genes, JOB_MASK)
+
+
+def by_task(genes: Genes) -> Genes:
+    """The gene of each task."""
+    return np.take_along_axis(genes, np.argsort(jobs_of(genes), kind="stable"), axis=-1)
+
+
+def options_of(instance: CheckedInstance, genes: Genes) -> Integers:
+    """The option of each task, from marked genes."""
+    if (firsts := instance._features.first_options) is None:
+        return np.arange(instance.num_tasks)
+    return np.asarray(firsts[:-1] + np.maximum((by_task(genes) >> JOB_BITS) - 1, 0))
+
+
+def options_on(instance: CheckedInstance, machines: ArrayLike, what: str = "machines") -> Integers:
+    """The option of each task on the given machine, for one row of machines or for several."""
+    ndim = 2 if rectangular(machines, what).ndim == 2 else 1
+    given = whole_numbers(machines, what, ndim, instance.num_tasks, "machine")
+    tasks, own = np.arange(instance.num_tasks), instance._options.machines
+    count = int(own.max()) + 1
+    listed = instance._features.per_option(tasks) * count + own
+    order = np.argsort(listed, kind="stable")
+    at = np.searchsorted(listed[order], tasks * count + np.clip(given, 0, count - 1))
+    options = order[np.minimum(at, len(order) - 1)]
+    for *row, task in np.argwhere((own[options] != given) | (listed[options] // count != tasks))[
+        :1
+    ]:
+        job = int(np.searchsorted(instance.first_tasks, task, side="right")) - 1
+        allowed = " or ".join(map(str, own[listed // count == task].tolist()))
+        raise InfeasibleError(
+            f"{what}{f', row {row[0]}' if row else ''}: task {task - instance.first_tasks[job]} of "
+            f"job {instance.job_name(job)} needs machine {allowed}, not {given[*row, task]}"
+        )
+    return options
+
+
+def marked(instance: CheckedInstance, genes: Integers, machines: ArrayLike, what: str) -> Genes:
+    """A copy of one or several sequences, which puts the tasks on these machines."""
+    check_range(genes, what, instance.num_jobs)
+    options, result = options_on(instance, machines), genes.astype(np.int32)
+    if options.ndim == 2 and options.shape != genes.shape:
+        raise InputError(f"machines has shape {options.shape}, but {what} has {genes.shape}")
+    if (firsts := instance._features.first_options) is not None:
+        marks = (options - firsts[:-1] + 1) * (np.diff(firsts) > 1) << JOB_BITS
+        places = np.argsort(result, kind="stable")
+        in_turn = np.take_along_axis(result, places, axis=-1)
+        np.put_along_axis(result, places, in_turn + marks.astype(np.int32), axis=-1)
+    return result

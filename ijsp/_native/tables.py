@@ -1,0 +1,96 @@
+"""The tables from which the kernels read a shop's features; ext/simd/kernels.h has their use."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp._model.features import Features, merged_periods
+from ijsp._model.types import Floats, Genes
+from ijsp.errors import InputError
+
+#: Pairs of families, over all machines. Each takes 16 bytes.
+_MOST_SETUP_CELLS = 30_000_000
+#: A calendar's index has this many entries per period, so that few entries span a period's end.
+_BUCKETS_PER_PERIOD = 8
+
+
+class Calendar(NamedTuple):
+    periods: Floats  # between one that ends before all time and one that never begins
+    buckets: Genes
+    scale: float
+
+
+class Tables(NamedTuple):
+    first_options: Genes
+    waits: Floats
+    setups: Floats
+    rows: Genes  # per option
+    columns: Genes
+    calendars: list[Calendar]
+    calendar_of: Genes  # per option; -1 if its machine never closes
+
+
+def tables(features: Features, machines: Genes, num_tasks: int) -> Tables:
+    """For features in ticks, and for each option's machine as the instance numbers it."""
+    firsts, waits = features.first_options, features.waits
+    return Tables(
+        np.arange(num_tasks + 1, dtype=np.int32) if firsts is None else np.array(firsts),
+        np.zeros((num_tasks, 2)) if waits is None else np.array(waits, np.float64, order="C"),
+        *_setup_cells(features, machines),
+        *_calendars(features, machines),
+    )
+
+
+def _setup_cells(features: Features, machines: Genes) -> tuple[Floats, Genes, Genes]:
+    """Each machine has a row for each family that it lists, and likewise the columns."""
+    keys, nothing = features.setup_keys, np.zeros(len(machines), np.int32)
+    if keys is None or features.families is None:
+        return np.zeros((1, 2)), nothing, nothing
+    count = np.int64(len(features.family_names) + 1)
+    own = machines * count + features.per_option(features.families) + 1
+    codes = keys[:, :1] * count + keys[:, 1:] + 1
+    earlier, later = np.unique(codes[:, 0]), np.unique(codes[:, 1])
+    # Row 0 and each row's column 0 stay empty, for families that have no set-up there.
+    columns = np.arange(len(later)) - np.searchsorted(later, later // count * count) + 1
+    widths = np.bincount(later // count) + 1
+    ends = widths.max() + np.cumsum(widths[earlier // count])
+    if ends[-1] > _MOST_SETUP_CELLS:
+        raise InputError(
+            f"the machines' tables of set-up times have more than the limit of "
+            f"{_MOST_SETUP_CELLS:,} pairs of families in all"
+        )
+    rows = ends - widths[earlier // count]
+
+    def found(listed: Genes, values: Genes, wanted: Genes) -> Genes:
+        at = np.minimum(np.searchsorted(listed, wanted), len(listed) - 1)
+        return np.where(listed[at] == wanted, values[at], 0).astype(np.int32)
+
+    cells = np.zeros((ends[-1], 2))
+    cells[found(earlier, rows, codes[:, 0]) + found(later, columns, codes[:, 1])] = (
+        features.setup_times
+    )
+    return cells, found(earlier, rows, own), found(later, columns, own)
+
+
+def _calendars(features: Features, machines: Genes) -> tuple[list[Calendar], Genes]:
+    """Machines with equal periods share a calendar, which keeps it in the cache."""
+    # Rounding to ticks may have made periods touch.
+    owners, periods = merged_periods(features.closed_machines, features.closed_periods)
+    closed = Features(closed_machines=owners, closed_periods=periods).periods_by_machine()
+    numbers: dict[bytes, int] = {}
+    calendars: list[Calendar] = []
+    of_machine = np.full(max([int(machines.max()), *closed]) + 1, -1, np.int32)
+    for machine, own in closed.items():
+        of_machine[machine] = numbers.setdefault(own.tobytes(), len(numbers))
+        if len(numbers) > len(calendars):
+            calendars.append(_calendar(own))
+    return calendars, of_machine[machines]
+
+
+def _calendar(periods: Floats) -> Calendar:
+    # A power of two, so that finding a time's entry rounds nothing.
+    width = 2.0 ** int(np.frexp(periods[-1, 1] / (_BUCKETS_PER_PERIOD * len(periods)))[1])
+    edges = width * np.arange(periods[-1, 1] // width + 3)
+    index = 1 + np.searchsorted(periods[:, 1], edges, side="right")
+    padded = np.vstack([[-np.inf, -np.inf], periods, [np.inf, np.inf]])
+    return Calendar(padded, index.astype(np.int32), 1 / width)

@@ -1,0 +1,112 @@
+"""Values of a job or a task that may stand on any of its rows in a table."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from ijsp._model.arguments import plain, shown
+from ijsp._model.instance_data import dated
+from ijsp._model.types import Floats, Integers
+from ijsp.errors import InputError, notify
+from ijsp.formats.columns import Columns
+from ijsp.formats.titles import with_bounds
+
+_DUE = with_bounds("due")
+
+
+def agreed(
+    columns: Columns,
+    owners: Integers,
+    values: Floats,
+    conflict: Callable[[int, float, float, str], str],
+) -> Floats:
+    """A value for each owner, or NaN where none of its rows has one.
+
+    `conflict` words the fault from the owner, two of its values, and the line of the second.
+    """
+    rows = np.flatnonzero(~np.isnan(values))
+    filled, first = np.unique(owners[rows], return_index=True)
+    source = np.full(owners.max() + 1, -1)
+    source[filled] = rows[first]
+    for row in rows[values[rows] != values[source[owners[rows]]]][:1]:
+        other = source[owners[row]]
+        fault = conflict(owners[row], values[row], values[other], columns.line(other))
+        raise InputError(f"{columns.line(row)}: {fault} has only one, so make them agree")
+    return np.where(source >= 0, values[source], np.nan)
+
+
+def of_tasks(
+    columns: Columns,
+    tasks: Integers,
+    column: str,
+    values: Floats,
+    spell: Callable[[float], str] = plain,
+) -> Floats:
+    def conflict(_: int, value: float, other: float, line: str) -> str:
+        return f"the task has {column} {spell(value)} here but {spell(other)} on {line}; a task"
+
+    return agreed(columns, tasks, values, conflict)
+
+
+class JobValues:
+    def __init__(
+        self, columns: Columns, jobs: Integers, names: tuple[str, ...], first_rows: Integers
+    ) -> None:
+        self._columns, self._jobs, self._names, self._first_rows = columns, jobs, names, first_rows
+
+    def place(self, job: int) -> str:
+        return f"job {shown(self._names[job])} ({self._columns.line(self._first_rows[job])})"
+
+    def read(self, column: str, values: Floats) -> Floats:
+        def conflict(job: int, value: float, other: float, line: str) -> str:
+            return (
+                f"job {shown(self._names[job])} has {column} {plain(value)} here but "
+                f"{plain(other)} on {line}; a job"
+            )
+
+        return agreed(self._columns, self._jobs, values, conflict)
+
+    def due_dates(self, names: tuple[str, ...], values: dict[str, Floats]) -> Floats:
+        none = [np.full(len(self._names), np.nan)] * 2
+        bounds = np.stack([self.read(name, values[name]) for name in names] or none, axis=1)
+        empty = np.isnan(bounds)
+        for job in np.flatnonzero(empty[:, 0] != empty[:, 1])[:1]:
+            raise InputError(f"{self.place(job)} has only one of {' and '.join(names)}; give both")
+        for job in np.flatnonzero(np.isinf(bounds).any(axis=1))[:1]:
+            raise InputError(f"{self.place(job)}: the due date is not a finite number")
+        return np.where(empty, np.inf, bounds)
+
+    def question_open_dates(self, due_dates: Floats) -> None:
+        """A due date may be missing by mistake, or stand under a title that we do not know."""
+        undated, columns = np.flatnonzero(~dated(due_dates)), self._columns
+        if 0 < len(undated) < len(due_dates):
+            notify(f"there is no due date for {self._listed(undated)}; such a job is never late")
+        elif len(undated) and (spare := columns.listed(columns.unused())):
+            notify(
+                f"the table has no due dates, so no job is ever late; if one of {spare} holds "
+                f"them, name it with {columns.vocabulary.advice('due')}"
+            )
+
+    def _listed(self, jobs: Integers) -> str:
+        return self.place(jobs[0]) + f" and {len(jobs) - 1} more" * (len(jobs) > 1)
+
+    def old_dates(self) -> Floats:
+        """Due dates that are about to be replaced, so that no fault in them matters."""
+        columns, count = self._columns, len(self._names)
+        names = tuple(name for name in _DUE if name in columns)
+        if not any(name in _DUE for name, _ in columns.misfits.values()):
+            with suppress(InputError):
+                values = columns.numbers(names, rough=True)
+                return self.due_dates(names and (names * 2)[-2:], values)
+        return np.zeros((count, 2))
+
+    def optional(self, column: str, values: Floats | None, default: float) -> Floats | None:
+        if values is None:
+            return None
+        per_job = self.read(column, values)
+        blank = np.flatnonzero(np.isnan(per_job))
+        if len(blank):
+            notify(f"{column} is empty for {self._listed(blank)}, and is taken as {default}")
+        per_job[blank] = default
+        return per_job

@@ -1,0 +1,34 @@
+"""Stretches of time that a chart shows and a schedule does not list."""
+
+import numpy as np
+
+from ijsp._model.types import Floats, Integers
+from ijsp.schedule import Schedule
+
+
+def setups(schedule: Schedule) -> tuple[Integers, Floats]:
+    """The tasks that follow a set-up, and for each bound its beginning and its end."""
+    features, tasks = schedule.instance._features, schedule._tasks()
+    tasks = tasks[np.argsort(schedule.machines[tasks], kind="stable")]
+    before, after, machines = tasks[:-1], tasks[1:], schedule.machines[tasks]
+    times = features.setups_between(machines[1:], before, after)
+    kept = (np.diff(machines) == 0) & times.any(axis=1)
+    begins, times, machines = schedule.ends[before[kept]], times[kept], machines[1:][kept]
+    ends = begins + times
+    for machine, periods in features.periods_by_machine().items():
+        rows, closed = machines == machine, np.append(0, np.cumsum(np.diff(periods)))
+        paused = np.interp(begins[rows], periods.ravel(), closed.repeat(2)[1:-1])
+        done = ends[rows] - paused  # in the machine's open time
+        ends[rows] = done + closed[np.searchsorted(periods[:, 0] - closed[:-1], done)]
+    return after[kept], np.stack([begins, np.maximum(begins, ends)], axis=-1)
+
+
+def longest_open_parts(schedule: Schedule, spans: Floats) -> Floats:
+    """Of a beginning and an end for each task: the longest part in which its machine is open."""
+    parts = spans.copy()
+    for machine, periods in schedule.instance._features.periods_by_machine().items():
+        opened = np.concatenate([[-np.inf], periods.ravel(), [np.inf]]).reshape(-1, 2)
+        for task in np.flatnonzero(schedule.machines == machine).tolist():
+            cut = np.clip(opened, *spans[task])
+            parts[task] = cut[np.diff(cut).argmax()]
+    return parts

@@ -1,0 +1,151 @@
+"""An instance in the integers that CP-SAT takes, and its crisp relaxations."""
+
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp._model.criteria import Criterion
+from ijsp._model.features import Features
+from ijsp._model.types import Floats, Genes, Integers
+from ijsp._native.compiled import compiled
+from ijsp._native.ticks import Ticks, Unit
+from ijsp.instance import Instance
+
+# CP-SAT reports its bound as a double, which must hold it exactly.
+_LARGEST_COST = 2.0**50
+_COARSE_HORIZON, _COARSE_WEIGHT = 2.0**28, 2.0**20
+
+
+class WholeCost(NamedTuple):
+    """A criterion in integers, with a column of dates for each of the shop's.
+
+    A cost of `c` in column `k` is worth ``c * scale + offsets[k]`` in the kernels' units.
+    """
+
+    criterion: Criterion
+    dates: Integers
+    weights: Integers
+    scale: float
+    offsets: Floats
+
+    @classmethod
+    def of(cls, ticks: Ticks, horizon: int) -> "WholeCost":
+        """Without rounding; the arrays are still floats."""
+        criterion, dates, weights = ticks.criterion, ticks.due_dates[:, ::-1], ticks.weights
+        offsets = np.zeros(2)
+        if criterion.counts_jobs:
+            dates = np.maximum(np.floor(dates), -1)
+        elif not criterion.takes_largest:
+            # A job that is due before time 0 is late by that much more in every schedule.
+            offsets = (weights[:, None] * np.maximum(-dates, 0)).sum(axis=0)
+            dates = np.maximum(dates, 0)
+        return cls(criterion, np.minimum(dates, horizon), weights, 1, offsets)  # type: ignore[arg-type]
+
+    def in_steps(self, time_step: float, weight_step: float) -> "WholeCost":
+        return self._replace(
+            dates=np.ceil(self.dates / time_step).astype(np.int64),
+            weights=np.floor(self.weights / weight_step).astype(np.int64),
+            scale=weight_step * (1 if self.criterion.counts_jobs else time_step),
+        )
+
+    def charges(self, completions: Integers, column: int) -> list[int]:
+        """Each job's before weighting."""
+        lateness = np.maximum(completions - self.dates[:, column], 0)
+        return list((np.sign(lateness) if self.criterion.counts_jobs else lateness).tolist())
+
+    def total(self, charges: list[int]) -> int:
+        weighted = map(operator.mul, self.weights.tolist(), charges)
+        return int(max(weighted) if self.criterion.takes_largest else sum(weighted))
+
+
+class Timed(NamedTuple):
+    starts: Integers
+    ends: Integers
+    completions: Integers
+
+
+class WholeShop(NamedTuple):
+    """An instance in integers that CP-SAT can take, as one crisp shop per column.
+
+    Its costs are the true ones if `exact`, and otherwise at most those, since all rounding then
+    favours the schedule.
+    """
+
+    instance: Instance
+    durations: Integers  # per option
+    release_dates: Integers
+    features: Features  # with whole times
+    costs: list[WholeCost]
+    exact: bool
+
+    @classmethod
+    def of(cls, instance: Instance, criteria: Sequence[Criterion]) -> "WholeShop":
+        """Column 0 gives the lower bound of each criterion, and column 1 the upper."""
+        ticks, horizon = compiled(instance).ticks, compiled(instance).horizon
+        costs = [WholeCost.of(compiled(instance, each).ticks, horizon) for each in criteria]
+        span = horizon - min(0.0, *(float(cost.dates.min()) for cost in costs))
+        size = (span + 1) * max(instance.num_tasks, *(cost.weights.sum() for cost in costs))
+        has_fractions = any((c.dates % 1).any() or (c.weights % 1).any() for c in costs)
+        exact = bool(size < _LARGEST_COST and not has_fractions)
+
+        def step(largest: float, steps: float) -> float:
+            """A power of two, so that dividing rounds nothing."""
+            return 1.0 if exact else float(np.ldexp(1 / steps, np.frexp(largest)[1]))
+
+        def shrunk(periods: Floats) -> Floats:
+            begins, ends = np.ceil(periods[:, 0] / time_step), np.floor(periods[:, 1] / time_step)
+            return np.column_stack([begins, np.maximum(begins, ends)])
+
+        time_step = step(span, _COARSE_HORIZON)
+        return cls(
+            instance,
+            np.floor(ticks.durations / time_step).astype(np.int64),
+            np.floor(ticks.release_dates / time_step).astype(np.int64),
+            ticks.features.with_times(lambda times: np.floor(times / time_step), shrunk),
+            [cost.in_steps(time_step, step(cost.weights.sum(), _COARSE_WEIGHT)) for cost in costs],
+            exact,
+        )
+
+    @property
+    def is_crisp(self) -> bool:
+        columns = self.durations, *(cost.dates for cost in self.costs)
+        return not any(
+            [*(np.ptp(pairs, axis=1).any() for pairs in columns), *self.features.uncertain]
+        )
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether the last criterion is so in the times. A count is not, nor a pause's delay."""
+        return not self.costs[-1].criterion.counts_jobs and self.features.closed_periods is None
+
+    def combined(self, shares: Sequence[int]) -> "WholeShop":
+        """One crisp shop whose numbers are sums of the columns'.
+
+        Its optimum is at most that sum of any schedule's bounds, if the shop `is_convex` or the
+        sum is of one column.
+        """
+        return self._replace(
+            durations=(self.durations @ shares)[:, None],
+            release_dates=self.release_dates * sum(shares),
+            features=self.features.with_times(lambda times: (times @ shares)[:, None]),
+            costs=[cost._replace(dates=(cost.dates @ shares)[:, None]) for cost in self.costs],
+        )
+
+    def timed(self, sequence: Genes, column: int) -> Timed:
+        """A marked sequence's append decoding."""
+        shop, pair = compiled(self.instance), [column, column]
+        shop = shop.with_ticks(
+            shop.ticks._replace(
+                durations=self.durations[:, pair].astype(np.int64),
+                release_dates=self.release_dates.astype(np.int64),
+                features=self.features.with_times(lambda times: times[:, pair]),
+                time_unit=Unit(1, 1),
+            )
+        )
+        times = *shop.appender.schedule(sequence)[1:3], shop.completions(sequence)
+        return Timed(*(pairs[:, 0].astype(np.int64) for pairs in times))
+
+    def cost_of(self, sequence: Genes, cost: WholeCost, column: int) -> int:
+        return cost.total(cost.charges(self.timed(sequence, column).completions, column))
