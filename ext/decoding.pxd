@@ -20,6 +20,7 @@ ctypedef struct Plan:  # how to decode one shop; never changes, so threads share
 ctypedef struct Workspace:  # one thread's memory, and what the last decoding left in it
     ijsp_lane_work lanes  # its `completion` serves the scalar kernel too
     bint in_lanes  # false once `tasks` and `starts` are filled instead
+    bint in_slots  # otherwise, whether the starts are still in the scratch memory of placing.pyx
     int32_t *tasks  # per position; in a shop with options, they are those
     int64_t *starts  # a pair per position
     int32_t *next_task  # per job

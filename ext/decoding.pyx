@@ -91,7 +91,8 @@ cdef inline void finish(const Plan *plan, Workspace *work) noexcept nogil:
     if plan.shop.options == NULL:
         scalar.decode(plan.shop, work.scratch, work.tasks, plan.insertion, ends, work.starts)
     else:
-        placing.decode(plan.shop, work.scratch, work.tasks, plan.insertion, ends, work.starts)
+        placing.decode(plan.shop, work.scratch, work.tasks, plan.insertion, ends)
+    work.in_slots = plan.shop.options != NULL
 
 
 cdef inline void find_cost(const ijsp_shop *shop, Workspace *work, double *cost) noexcept nogil:
@@ -193,6 +194,9 @@ cdef void fetch_starts(const Plan *plan, Workspace *work) noexcept nogil:
     if work.in_lanes:
         plan.lanes.starts(plan.shop, work.lanes.scratch, work.starts)
         leave_lanes(plan, work)
+    elif work.in_slots:
+        placing.fetch_starts(plan.shop, work.scratch, work.tasks, work.starts)
+    work.in_slots = False
 
 
 cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexcept nogil:

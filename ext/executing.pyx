@@ -71,7 +71,8 @@ cdef void run_options(
                 option.calendar, job_ends[option.job * lanes + lane], end,
                 block[options[position] * lanes + lane], &start,
             )
-            job_ends[option.job * lanes + lane] = end + (wait if shop.first_wait else option.wait[0])
+            wait = wait if shop.first_wait else option.wait[0]
+            job_ends[option.job * lanes + lane] = end + wait
 
 
 cdef void execute(
@@ -176,7 +177,8 @@ cdef bint store_given(
         for i in range(tasks):
             value = durations[scenario * tasks + i]
             valid &= 0 <= value <= LARGEST
-            store[place(shop, scenario, i)] = in_ticks(plan.time_unit, value) if i < times else value
+            value = in_ticks(plan.time_unit, value) if i < times else value
+            store[place(shop, scenario, i)] = value
         for i in range(jobs):
             value = due[scenario * jobs + i]
             valid &= fabs(value) <= LARGEST or value == INFINITY

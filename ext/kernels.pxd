@@ -18,11 +18,13 @@ cdef extern from "kernels.h" nogil:
         const ijsp_period *periods
         const int32_t *index
         double scale, last
+        const ijsp_calendar *own
 
     ctypedef struct ijsp_option:
         double duration[2]
         double wait[2]
         const ijsp_calendar *calendar
+        const ijsp_calendar *clock
         int32_t task, job, machine, gene, row, column
 
     ctypedef struct ijsp_shop:
@@ -159,4 +161,11 @@ cdef extern from "rule.h" nogil:
     ijsp_pair ijsp_end_of(
         const ijsp_option *option, ijsp_pair job, ijsp_pair machine, ijsp_pair *start
     )
+    ijsp_pair pair_free(const ijsp_calendar *calendar, ijsp_pair last_end, ijsp_pair setup)
+    ijsp_pair pair_turn(
+        const ijsp_calendar *calendar, ijsp_pair job, ijsp_pair machine, ijsp_pair duration,
+        ijsp_pair *start,
+    )
+    ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)
+    ijsp_pair pair_from_own(const ijsp_calendar *clock, ijsp_pair time, bint is_end)
     ijsp_pair ijsp_after_wait(const ijsp_option *option, ijsp_pair end)

@@ -1,15 +1,13 @@
 """The decoder of a shop with alternatives, set-ups, waits or downtime."""
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t, uintptr_t
-from libc.string cimport memmove, memset
+from libc.stdint cimport int32_t, int64_t
 
 cimport ijsp._native.scalar as scalar
 from ijsp._native.kernels cimport (
     IJSP_JOB_BITS,
     ijsp_after_wait,
-    ijsp_end_of,
-    ijsp_free_for,
+    ijsp_calendar,
     ijsp_option,
     ijsp_pair,
     ijsp_shop,
@@ -17,147 +15,223 @@ from ijsp._native.kernels cimport (
     pair_exceeds,
     pair_first,
     pair_flip,
+    pair_free,
+    pair_from_own,
     pair_load,
     pair_of,
     pair_store,
     pair_sum,
+    pair_to_own,
+    pair_turn,
 )
-from ijsp._native.memory cimport take
 from ijsp._native.shop cimport job_of
 
 
-ctypedef struct Slot:  # a task's stay on its machine
+ctypedef struct Slot:  # a task's stay on its machine, by that machine's own clock if it has one
     ijsp_pair start
     ijsp_pair end
-    const ijsp_option *option
-    int32_t row
+    Slot *before
+    Slot *after
+    int32_t row, column, option
+    int32_t waiting  # for so many predecessors, in `retime`
 
 
 ctypedef struct Offer:  # of a machine to a task
-    Slot slot
-    Py_ssize_t gap
-
-
-cdef inline size_t num_slots(const ijsp_shop *shop) noexcept nogil:
-    """Each machine's slots follow an empty one, which stands for time 0."""
-    return shop.num_options + shop.num_machines
+    ijsp_pair times[2]  # as in a slot
+    ijsp_pair end
+    const ijsp_option *option
+    Slot *following
 
 
 cdef size_t scratch_size(const ijsp_shop *shop) noexcept nogil:
-    cdef uintptr_t cursor = 0
-    take(&cursor, num_slots(shop) * sizeof(Slot))
-    take(&cursor, shop.num_machines * sizeof(int32_t))
-    return max(<size_t>cursor, scalar.scratch_size(shop))
+    """A slot per task. Then per machine one for time 0, and one that never starts."""
+    cdef size_t slots = (shop.num_tasks + 2 * shop.num_machines) * sizeof(Slot)
+    return max(slots + (shop.num_tasks + 1) * sizeof(int32_t), scalar.scratch_size(shop))
 
 
-cdef inline Slot *slots_of(const ijsp_shop *shop, Slot *slots, Py_ssize_t machine) noexcept nogil:
-    return slots + shop.first_slot[machine] + machine + 1
+cdef inline Slot *last_of(const ijsp_shop *shop, Slot *slots, Py_ssize_t machine) noexcept nogil:
+    return slots + shop.num_tasks + 2 * machine + 1
 
 
-cdef inline ijsp_pair free_after(
-    const ijsp_shop *shop, const Slot *slot, const ijsp_option *option
+cdef inline const ijsp_calendar *pauses_of(const ijsp_option *option) noexcept nogil:
+    return option.calendar if option.clock == NULL else NULL
+
+
+cdef inline ijsp_pair set_up(
+    const double *setups, const ijsp_calendar *calendar, ijsp_pair end, Py_ssize_t row,
+    Py_ssize_t column,
 ) noexcept nogil:
-    return ijsp_free_for(shop, option, slot.row, slot.end)
+    if setups == NULL:
+        return end
+    return pair_free(calendar, end, pair_load(setups + 2 * (row + column)))
 
 
-cdef inline bint fits_before(
-    const ijsp_shop *shop, const Slot *slot, const Slot *following
+cdef inline bint fits(
+    const double *setups, const ijsp_calendar *calendar, const ijsp_option *option, ijsp_pair ready,
+    const Slot *slot, ijsp_pair *times,
 ) noexcept nogil:
-    # Two tasks at one instant keep the order of their decoding, since no time could tell another.
-    return (
-        not pair_exceeds(slot.end, following.start)
-        and not pair_exceeds(free_after(shop, slot, following.option), following.start)
-        and pair_exceeds(following.end, slot.start)
-    )
+    """Writes the task's start and end in the gap before a slot. Says whether both bounds fit
+    there, with the set-ups on either side."""
+    cdef ijsp_pair free = set_up(setups, calendar, slot.before.end, slot.before.row, option.column)
+    times[1] = pair_turn(calendar, ready, free, pair_load(option.duration), times)
+    return not pair_exceeds(set_up(setups, calendar, times[1], option.row, slot.column), slot.start)
 
 
-cdef inline Offer first_fit(
-    const ijsp_shop *shop, const Slot *slots, Py_ssize_t booked, const ijsp_option *option,
-    ijsp_pair ready, bint insertion,
+cdef Slot *fit_exactly(
+    const double *setups, const ijsp_option *option, ijsp_pair ready, Slot *slot, ijsp_pair *times
 ) noexcept nogil:
-    """The first gap in which both bounds fit, with the set-ups on either side, or else the end."""
+    """From a slot on. Two tasks at one instant keep the order of their decoding, since no time
+    could tell another."""
+    while not (
+        fits(setups, pauses_of(option), option, ready, slot, times)
+        and pair_exceeds(slot.end, times[0])
+    ):
+        slot = slot.after
+    return slot
+
+
+cdef inline Slot *first_fit(
+    const double *setups, const ijsp_option *option, ijsp_pair ready, Slot *last, bint insertion,
+    ijsp_pair *times,
+) noexcept nogil:
+    """Returns the slot that follows the task. All times are by the option's clock."""
     cdef ijsp_pair earliest = pair_add(ready, pair_load(option.duration))
-    cdef Offer offer
-    offer.gap, offer.slot.option, offer.slot.row = booked, option, option.row
-    while insertion and offer.gap > 0 and not pair_exceeds(earliest, slots[offer.gap - 1].start):
-        offer.gap -= 1
-    while True:
-        # Most gaps are too short even for the bare duration.
-        while offer.gap < booked and pair_exceeds(
-            pair_add(slots[offer.gap - 1].end, pair_load(option.duration)), slots[offer.gap].start
-        ):
-            offer.gap += 1
-        offer.slot.end = ijsp_end_of(
-            option, ready, free_after(shop, slots + offer.gap - 1, option), &offer.slot.start
-        )
-        if offer.gap == booked or fits_before(shop, &offer.slot, slots + offer.gap):
-            return offer
-        offer.gap += 1
+    cdef ijsp_pair tried[2]
+    cdef Slot *slot = last.before
+    cdef Slot *found = last
+    # What does not fit without pauses does not fit with them. Only the loop's end is a branch.
+    while insertion and not pair_exceeds(earliest, slot.start):
+        found = slot if fits(setups, NULL, option, ready, slot, tried) else found
+        slot = slot.before
+    if option.duration[0] == 0 or option.clock != option.calendar:
+        return fit_exactly(setups, option, ready, found, times)
+    fits(setups, NULL, option, ready, found, times)
+    return found
 
 
-cdef bint place(
-    const ijsp_shop *shop, void *scratch, int32_t *tasks, bint are_options, bint insertion,
-    double *ready, int64_t *starts,
+cdef inline void arrive(
+    const ijsp_shop *shop, Slot *slots, Py_ssize_t task, ijsp_pair ready
 ) noexcept nogil:
-    """Returns whether some insertion has made a machine free sooner for its next task."""
-    cdef uintptr_t cursor = <uintptr_t>scratch
-    cdef Slot *all_slots = <Slot *>take(&cursor, num_slots(shop) * sizeof(Slot))
-    cdef int32_t *booked = <int32_t *>take(&cursor, shop.num_machines * sizeof(int32_t))
+    """Looks up the time on the first option's clock now, while nothing waits for the answer."""
+    slots[task].start = pair_to_own(shop.options[shop.first_option[task]].clock, ready)
+
+
+cdef inline bint place(
+    const ijsp_shop *given, const double *setups, Slot *slots, int32_t *tasks, bint insertion,
+    double *ready,
+) noexcept nogil:
+    """Returns whether some insertion may have made a machine free sooner for its next task."""
+    cdef ijsp_shop copy = given[0]  # which no store can then be taken to change
+    cdef const ijsp_shop *shop = &copy
     cdef const ijsp_option *option
-    cdef Slot *slots
-    cdef Py_ssize_t i, position, first, last, count
-    cdef Offer best, offer
-    cdef ijsp_pair arrival
+    cdef Offer offers[2]
+    cdef Offer *offer = offers
+    cdef Slot *slot
+    cdef Slot *following
+    cdef Py_ssize_t i, position, task, first, last, mark, best = 0
+    cdef ijsp_pair arrival, now, own, end
     cdef double soonest
     cdef bint is_loose = False
-    memset(&best, 0, sizeof(Offer))
-    memset(booked, 0, shop.num_machines * sizeof(int32_t))
     for i in range(shop.num_machines):
-        memset(slots_of(shop, all_slots, i) - 1, 0, sizeof(Slot))
+        slot = last_of(shop, slots, i) - 1
+        slot[0] = Slot(pair_of(-INFINITY), pair_of(0), NULL, slot + 1, 0, 0, 0, 0)
+        slot[1] = Slot(pair_of(INFINITY), pair_of(INFINITY), slot, NULL, 0, 0, 0, 0)
     for i in range(shop.num_jobs):
         pair_store(ready + 2 * i, pair_of(<double>shop.release[i]))
+        arrive(shop, slots, shop.first_task[i], pair_load(ready + 2 * i))
     for position in range(shop.num_tasks):
-        first, last = tasks[position], tasks[position] + 1
-        if not are_options:
-            i, count = job_of(tasks[position]), tasks[position] >> IJSP_JOB_BITS
-            first = shop.first_option[i] + max(count - 1, 0)
-            last = first + 1 if count else shop.first_option[i + 1]
-        arrival, soonest = pair_load(ready + 2 * shop.options[first].job), INFINITY
+        task, mark = job_of(tasks[position]), tasks[position] >> IJSP_JOB_BITS
+        first = shop.first_option[task] + max(mark - 1, 0)
+        last = first + 1 if mark else shop.first_option[task + 1]
+        slot, option = slots + task, shop.options + first
+        arrival, soonest = pair_load(ready + 2 * option.job), INFINITY
+        own = slot.start if shop.has_downtime and mark < 2 else pair_to_own(option.clock, arrival)
         for i in range(first, last):
-            option = shop.options + i
-            if i > first and pair_sum(pair_add(arrival, pair_load(option.duration))) >= soonest:
-                continue
-            slots = slots_of(shop, all_slots, option.machine)
-            offer = first_fit(shop, slots, booked[option.machine], option, arrival, insertion)
-            if i == first or pair_sum(offer.slot.end) < soonest:
-                best, soonest = offer, pair_sum(offer.slot.end)
+            option, offer = shop.options + i, offers + 1 - best
+            now, own = own, pair_to_own(option[1].clock, arrival) if i + 1 < last else own
+            offer.option, offer.following = option, first_fit(
+                setups, option, now, last_of(shop, slots, option.machine), insertion, offer.times
+            )
+            offer.end = pair_from_own(option.clock, offer.times[1], True)
+            if last == first + 1:  # so that what follows need not wait for the end
+                break
+            best ^= pair_sum(offer.end) < soonest
+            offer, soonest = offers + best, min(pair_sum(offer.end), soonest)
 
-        option = best.slot.option
-        slots = slots_of(shop, all_slots, option.machine) + best.gap
-        count = booked[option.machine] - best.gap
-        if count:
-            if shop.has_setups and not is_loose:
-                arrival = free_after(shop, slots - 1, slots.option)
-                is_loose = pair_exceeds(arrival, free_after(shop, &best.slot, slots.option))
-            memmove(slots + 1, slots, count * sizeof(Slot))
-        slots[0] = best.slot
-        booked[option.machine] += 1
-        pair_store(ready + 2 * option.job, ijsp_after_wait(option, best.slot.end))
-        tasks[position] = <int32_t>(option - shop.options)
-        starts[2 * position] = <int64_t>pair_first(best.slot.start)
-        starts[2 * position + 1] = <int64_t>pair_first(pair_flip(best.slot.start))
+        option, following, end = offer.option, offer.following, offer.end
+        slot.start, slot.end = offer.times[0], offer.times[1]
+        slot.row, slot.column, slot.before = option.row, option.column, following.before
+        if setups != NULL and insertion:
+            is_loose |= pair_exceeds(
+                set_up(setups, NULL, slot.before.end, slot.before.row, following.column),
+                set_up(setups, NULL, slot.end, slot.row, following.column),
+            )
+        slot.after, slot.before.after, following.before = following, slot, slot
+        tasks[position] = slot.option = <int32_t>(option - shop.options)
+        pair_store(ready + 2 * option.job, ijsp_after_wait(option, end))
+        if shop.has_downtime and task + 1 < shop.first_task[option.job + 1]:
+            arrive(shop, slots, task + 1, ijsp_after_wait(option, end))
     return is_loose
 
 
+cdef inline void retime(
+    const ijsp_shop *shop, Slot *slots, int32_t *tasks, double *ready
+) noexcept nogil:
+    """Times each task once both its predecessors are, and lists the options in that order."""
+    cdef int32_t *queue = <int32_t *>(last_of(shop, slots, shop.num_machines) - 1)
+    cdef const ijsp_option *option
+    cdef Py_ssize_t i, task, count = 0
+    cdef ijsp_pair time
+    cdef ijsp_pair times[2]
+    cdef Slot *slot
+    cdef bint goes_on
+    for i in range(shop.num_jobs):
+        pair_store(ready + 2 * i, pair_of(<double>shop.release[i]))
+    for task in range(shop.num_tasks):
+        slots[task].waiting = slots[task].before < slots + shop.num_tasks
+        slots[task].waiting += task != shop.first_task[shop.job[task]]
+        queue[count] = <int32_t>task
+        count += slots[task].waiting == 0
+    for i in range(shop.num_tasks):
+        task, slot = queue[i], slots + queue[i]
+        option, tasks[i] = shop.options + slot.option, slot.option
+        time = pair_to_own(option.clock, pair_load(ready + 2 * option.job))
+        fits(shop.setups, pauses_of(option), option, time, slot, times)
+        slot.start, slot.end = times[0], times[1]
+        time = ijsp_after_wait(option, pair_from_own(option.clock, slot.end, True))
+        pair_store(ready + 2 * option.job, time)
+        slot.after.waiting -= 1
+        queue[count] = <int32_t>(slot.after - slots)
+        count += slot.after.waiting == 0
+        goes_on = task + 1 < shop.first_task[option.job + 1]
+        slot[1].waiting -= goes_on
+        queue[count] = <int32_t>task + 1
+        count += goes_on & (slot[1].waiting == 0)
+
+
 cdef void decode(
-    const ijsp_shop *shop, void *scratch, int32_t *tasks, bint insertion, double *completion,
-    int64_t *starts,
+    const ijsp_shop *shop, void *scratch, int32_t *tasks, bint insertion, double *completion
 ) noexcept nogil:
     """As scalar.decode. `tasks` come with their genes' marks, and are replaced by options.
 
     Set-ups need not obey the triangle inequality, so a task in a gap may let the next one start
     earlier. The orders are then timed again, and `tasks` changes its order.
     """
-    if place(shop, scratch, tasks, False, insertion, completion, starts):
-        scalar.sort_by_start(shop, scratch, tasks, starts, tasks)
-        place(shop, scratch, tasks, True, False, completion, starts)
+    if not shop.has_setups:
+        place(shop, NULL, <Slot *>scratch, tasks, insertion, completion)
+    elif place(shop, shop.setups, <Slot *>scratch, tasks, insertion, completion):
+        retime(shop, <Slot *>scratch, tasks, completion)
+
+
+cdef void fetch_starts(
+    const ijsp_shop *shop, const void *scratch, const int32_t *options, int64_t *starts
+) noexcept nogil:
+    """After `decode`, writes a pair for each of its options."""
+    cdef const ijsp_option *option
+    cdef Py_ssize_t i
+    cdef ijsp_pair start
+    for i in range(shop.num_tasks):
+        option = shop.options + options[i]
+        start = pair_from_own(option.clock, (<const Slot *>scratch)[option.task].start, False)
+        starts[2 * i] = <int64_t>pair_first(start)
+        starts[2 * i + 1] = <int64_t>pair_first(pair_flip(start))

@@ -8,10 +8,6 @@ cdef void decode(
     const ijsp_shop *shop, void *scratch, const int32_t *tasks, bint insertion,
     double *completion, int64_t *starts,
 ) noexcept nogil
-cdef void sort_by_start(
-    const ijsp_shop *shop, void *scratch, const int32_t *tasks, const int64_t *starts,
-    int32_t *ordered,
-) noexcept nogil
 cdef void write_back(
     const ijsp_shop *shop, void *scratch, const int32_t *tasks, const int64_t *starts,
     int32_t *sequence,

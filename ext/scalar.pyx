@@ -116,11 +116,11 @@ cdef void merge_sort(Entry *entries, Entry *spare, Py_ssize_t count) noexcept no
     memcpy(entries + left + right - half, spare + left, (half - left) * sizeof(Entry))
 
 
-cdef void sort_by_start(
+cdef void write_back(
     const ijsp_shop *shop, void *scratch, const int32_t *tasks, const int64_t *starts,
-    int32_t *ordered,
+    int32_t *sequence,
 ) noexcept nogil:
-    """Lists the tasks, or the options, by the sum of their start's bounds.
+    """Lists the genes of the tasks, or of the options, by the sum of their start's bounds.
 
     Of tasks that start together, those without duration come first, in the order of their
     decoding, and then the others by job. Appending in this order gives the same times again.
@@ -134,14 +134,4 @@ cdef void sort_by_start(
         entries[i].task = tasks[i]
     merge_sort(entries, entries + shop.num_tasks, shop.num_tasks)
     for i in range(shop.num_tasks):
-        ordered[i] = entries[i].task
-
-
-cdef void write_back(
-    const ijsp_shop *shop, void *scratch, const int32_t *tasks, const int64_t *starts,
-    int32_t *sequence,
-) noexcept nogil:
-    cdef Py_ssize_t i
-    sort_by_start(shop, scratch, tasks, starts, sequence)
-    for i in range(shop.num_tasks):
-        sequence[i] = gene_of(shop, sequence[i])
+        sequence[i] = gene_of(shop, entries[i].task)

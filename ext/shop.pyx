@@ -71,17 +71,18 @@ cdef class Shop:
     cdef int add_options(self, tables) except -1:
         cdef const int32_t[::1] first_option = tables.first_options, index
         cdef const int32_t[::1] rows = tables.rows, columns = tables.columns
-        cdef const int32_t[::1] calendar_of = tables.calendar_of
+        cdef const int32_t[::1] calendar_of = tables.calendar_of, clock_of = tables.clock_of
         cdef const double[:, ::1] waits = tables.waits, setups = tables.setups, periods
+        cdef ijsp_calendar *calendar
         cdef ijsp_option *option
         cdef int32_t i, task, bound
         self.tables = tables
         self.calendars = <ijsp_calendar *>allocate(len(tables.calendars) * sizeof(ijsp_calendar))
         for i in range(len(tables.calendars)):
             periods, index, scale = tables.calendars[i]
-            self.calendars[i] = ijsp_calendar(
-                <const ijsp_period *>&periods[0, 0], &index[0], scale, index.shape[0] - 2
-            )
+            calendar = self.calendars + i
+            calendar.periods, calendar.index = <const ijsp_period *>&periods[0, 0], &index[0]
+            calendar.scale, calendar.last, calendar.own = scale, index.shape[0] - 2, calendar + 1
         self.options = <ijsp_option *>allocate(self.data.num_options * sizeof(ijsp_option))
         self.data.options, self.data.first_option = self.options, &first_option[0]
         self.data.setups, self.data.has_setups = &setups[0, 0], setups.shape[0] > 1
@@ -93,6 +94,7 @@ cdef class Shop:
                     option.duration[bound] = self.duration[i, bound]
                     option.wait[bound] = waits[task, bound]
                 option.calendar = NULL if calendar_of[i] < 0 else self.calendars + calendar_of[i]
+                option.clock = NULL if clock_of[i] < 0 else self.calendars + clock_of[i]
                 option.task, option.machine = task, self.machine[i]
                 option.job = option.gene = self.task_job[task]
                 if num_choices(&self.data, task) > 1:

@@ -153,7 +153,7 @@ cdef void move_task(
 ) noexcept nogil:
     """Lets a random task overtake the one before it on its machine, or else changes its mark.
 
-    The tasks of its job that stood between the two move along. `spare` has room for twice the tasks.
+    Its job's tasks between the two move along. `spare` has room for twice the tasks.
     """
     cdef Py_ssize_t i, last = below(state, shop.num_tasks), first = last
     cdef int32_t gene, count, mark = genes[last] >> IJSP_JOB_BITS, job = job_of(genes[last])

@@ -98,7 +98,9 @@ cdef inline double duration_of(const Floor *floor, Py_ssize_t option) noexcept n
 
 cdef inline double wait_of(const Floor *floor, Py_ssize_t option) noexcept nogil:
     cdef const ijsp_option *options = floor.shop.options
-    return 0 if options == NULL else assumed(floor, options[option].wait[0], options[option].wait[1])
+    if options == NULL:
+        return 0
+    return assumed(floor, options[option].wait[0], options[option].wait[1])
 
 
 cdef inline double setup_of(const Floor *floor, int32_t row, Py_ssize_t option) noexcept nogil:
@@ -110,12 +112,12 @@ cdef inline double end_of(
     const Floor *floor, const Machine *machine, Py_ssize_t option, double now, double work
 ) noexcept nogil:
     """Of so much work, if the machine is set up for an option next."""
-    cdef double start, free
+    cdef double start, set_up
     if floor.shop.options == NULL:
         return now + work
     cdef const ijsp_option *own = floor.shop.options + option
-    free = ijsp_free(own.calendar, machine.free, setup_of(floor, machine.row, option))
-    return ijsp_turn(own.calendar, now, free, work, &start)
+    set_up = ijsp_free(own.calendar, machine.free, setup_of(floor, machine.row, option))
+    return ijsp_turn(own.calendar, now, set_up, work, &start)
 
 
 cdef inline void route(Floor *floor, int32_t task, double ready) noexcept nogil:
@@ -127,7 +129,8 @@ cdef inline void route(Floor *floor, int32_t task, double ready) noexcept nogil:
     for option in range(best, best + (count if count > 1 else 0)):
         machine, work = floor.machines + shop.machine[option], duration_of(floor, option)
         setup = setup_of(floor, machine.last_row, option)
-        end = ijsp_free(shop.options[option].calendar, machine.free, max(machine.coming, 0.0) + setup)
+        end = max(machine.coming, 0.0) + setup
+        end = ijsp_free(shop.options[option].calendar, machine.free, end)
         end = ijsp_turn(shop.options[option].calendar, ready, end, work, &start)
         end += floor.rule.fastest_machine * work + floor.rule.least_setup * setup
         if end < soonest:

@@ -83,9 +83,11 @@ cdef void offer(Attempt *attempt) noexcept nogil:
     """Fills the current sequence's gaps, and compares it with the best."""
     cdef double cost[2]
     cdef Py_ssize_t i
+    cdef int32_t gene
     to_own(attempt, &attempt.setup.inserter, attempt.current, cost)
     for i in range(attempt.setup.guide.num_tasks):
-        attempt.spare[i] = attempt.current[i] if attempt.keeps_machines else job_of(attempt.current[i])
+        gene = attempt.current[i]
+        attempt.spare[i] = gene if attempt.keeps_machines else job_of(gene)
     compare(attempt, attempt.spare, False)
 
 

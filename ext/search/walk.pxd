@@ -37,7 +37,7 @@ ctypedef struct Node:  # a task; one more stands between two jobs, and one ends 
     int32_t ban_row  # plus another node, this is where their ban is kept
 
 
-ctypedef struct Stay:  # more of a node, in a shop with options. Its `time[0]` then includes its wait.
+ctypedef struct Stay:  # more of a node, in a shop with options. `time[0]` then includes the wait.
     ijsp_pair free  # when the machine is set up for it
     ijsp_pair end
     ijsp_pair onward  # its tail from that end on

@@ -369,7 +369,9 @@ cdef void make_pass(
         roll(&window, cooling, kicks)
     else:
         cooling.sweeps *= kicks + 1
-        shifting.roll(&window.chain, window.scratch, limits.most_tasks, limits.least_price, &cooling)
+        shifting.roll(
+            &window.chain, window.scratch, limits.most_tasks, limits.least_price, &cooling
+        )
     store(&window.chain, genes)
     if prices != NULL:
         store_prices(&window.chain, prices)

@@ -28,17 +28,23 @@ typedef struct {
 } ijsp_period;
 
 /* When a machine is closed. */
-typedef struct {
+typedef struct ijsp_calendar {
     const ijsp_period *periods; /* in order, between one at -infinity and one at +infinity */
     const int32_t *index;       /* at i, the first period that ends after the time i / scale */
     double scale;
     double last; /* the first i whose time is past all periods; the index has one more */
+    /* The same periods on the machine's own clock, which stands still in them. Each `end` is
+     * half a tick past what it then shows, and each `begin` how far behind it is until then. */
+    const struct ijsp_calendar *own;
 } ijsp_calendar;
 
 /* A task on one of its machines. */
 typedef struct {
     double duration[2], wait[2];
     const ijsp_calendar *calendar; /* NULL if the machine never closes */
+    /* The calendar again if all the machine's tasks take time, so that its own clock tells their
+     * times apart. Else NULL. */
+    const ijsp_calendar *clock;
     int32_t task, job, machine;
     int32_t gene;        /* the job with its mark */
     int32_t row, column; /* a set-up is at the earlier option's row plus the later one's column */

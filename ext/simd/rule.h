@@ -5,21 +5,33 @@
 
 #include "pair.h"
 
-/* The first period that ends after a time. */
-static inline const ijsp_period *ijsp_period_after(const ijsp_calendar *calendar, double time)
+static inline ijsp_pair ijsp_buckets(const ijsp_calendar *calendar, ijsp_pair times)
 {
-    double bucket = time * calendar->scale;
-    const int32_t *index =
-        calendar->index + (int64_t)(bucket < calendar->last ? bucket : calendar->last);
-    int32_t first = index[0], last = index[1];
+    return pair_min(pair_multiply(times, pair_of(calendar->scale)), pair_of(calendar->last));
+}
+
+/* The first period that ends after a time, given the time's place in the index. */
+static inline ptrdiff_t ijsp_period_in(const ijsp_calendar *calendar, double bucket, double time)
+{
+    const int32_t *index = calendar->index + (int64_t)bucket;
+    ptrdiff_t first = index[0];
+    first += calendar->periods[first].end <= time;
+    if (calendar->periods[first].end > time) return first;
+    ptrdiff_t last = index[1];
     while (last - first > 1) {
-        int32_t middle = (first + last) / 2;
+        ptrdiff_t middle = (first + last) / 2;
         if (calendar->periods[middle].end > time)
             last = middle;
         else
             first = middle;
     }
-    return calendar->periods + (calendar->periods[first].end > time ? first : last);
+    return last;
+}
+
+static inline const ijsp_period *ijsp_period_after(const ijsp_calendar *calendar, double time)
+{
+    double bucket = pair_first(ijsp_buckets(calendar, pair_of(time)));
+    return calendar->periods + ijsp_period_in(calendar, bucket, time);
 }
 
 /* Defines when work ends that could begin at *start, and moves *start out of a closed period.
@@ -106,6 +118,37 @@ static inline ijsp_pair ijsp_end_of(const ijsp_option *option, ijsp_pair job, ij
                                     ijsp_pair *start)
 {
     return pair_turn(option->calendar, job, machine, pair_load(option->duration), start);
+}
+
+/* On its own clock a machine never closes, so the rule needs no calendar there. These convert
+ * whole times to that clock and back. A start comes back after a pause, and an end before it. */
+static inline void pair_periods(const ijsp_calendar *calendar, ijsp_pair time, ptrdiff_t *found)
+{
+    ijsp_pair buckets = ijsp_buckets(calendar, time);
+    found[0] = ijsp_period_in(calendar, pair_first(buckets), pair_first(time));
+    found[1] =
+        ijsp_period_in(calendar, pair_first(pair_flip(buckets)), pair_first(pair_flip(time)));
+}
+
+static inline ijsp_pair pair_begins(const ijsp_calendar *calendar, const ptrdiff_t *at)
+{
+    return pair_from(calendar->periods[at[0]].begin, calendar->periods[at[1]].begin);
+}
+
+static inline ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)
+{
+    ptrdiff_t at[2];
+    if (clock == NULL) return time;
+    pair_periods(clock, time, at);
+    return pair_subtract(pair_min(time, pair_begins(clock, at)), pair_begins(clock->own, at));
+}
+
+static inline ijsp_pair pair_from_own(const ijsp_calendar *clock, ijsp_pair time, int is_end)
+{
+    ptrdiff_t at[2];
+    if (clock == NULL) return time;
+    pair_periods(clock->own, is_end ? time : pair_add(time, pair_of(1)), at);
+    return pair_add(time, pair_begins(clock->own, at));
 }
 
 /* When the option's job can go on, or is complete. A wait runs through downtime. */

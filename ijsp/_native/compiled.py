@@ -26,7 +26,9 @@ class CompiledShop:
     @cached_property
     def shop(self) -> Shop:
         more = (
-            None if self.is_plain else tables(self.ticks.features, self._numbered, self.num_tasks)
+            None
+            if self.is_plain
+            else tables(self.ticks.features, self._numbered, self.ticks.durations, self.num_tasks)
         )
         return Shop(self.first_tasks, self.machines, self._numbered, self.ticks, more, self.horizon)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp._model.features import Features, merged_periods
-from ijsp._model.types import Floats, Genes
+from ijsp._model.types import Floats, Genes, Integers
 from ijsp.errors import InputError
 
 #: Pairs of families, over all machines. Each takes 16 bytes.
@@ -26,18 +26,23 @@ class Tables(NamedTuple):
     setups: Floats
     rows: Genes  # per option
     columns: Genes
-    calendars: list[Calendar]
+    calendars: list[Calendar]  # each is followed by the one of its own clock
     calendar_of: Genes  # per option; -1 if its machine never closes
+    clock_of: Genes  # the same, but also -1 if a task of that machine may take no time
 
 
-def tables(features: Features, machines: Genes, num_tasks: int) -> Tables:
+def tables(features: Features, machines: Genes, durations: Integers, num_tasks: int) -> Tables:
     """For features in ticks, and for each option's machine as the instance numbers it."""
     firsts, waits = features.first_options, features.waits
+    calendars, calendar_of = _calendars(features, machines)
+    has_empty_tasks = np.isin(machines, machines[durations[:, 0] == 0])
     return Tables(
         np.arange(num_tasks + 1, dtype=np.int32) if firsts is None else np.array(firsts),
         np.zeros((num_tasks, 2)) if waits is None else np.array(waits, np.float64, order="C"),
         *_setup_cells(features, machines),
-        *_calendars(features, machines),
+        calendars,
+        calendar_of,
+        np.where(has_empty_tasks, np.int32(-1), calendar_of),
     )
 
 
@@ -81,16 +86,18 @@ def _calendars(features: Features, machines: Genes) -> tuple[list[Calendar], Gen
     calendars: list[Calendar] = []
     of_machine = np.full(max([int(machines.max()), *closed]) + 1, -1, np.int32)
     for machine, own in closed.items():
-        of_machine[machine] = numbers.setdefault(own.tobytes(), len(numbers))
-        if len(numbers) > len(calendars):
-            calendars.append(_calendar(own))
+        of_machine[machine] = numbers.setdefault(own.tobytes(), len(calendars))
+        if of_machine[machine] == len(calendars):
+            behind = np.append(0, np.cumsum(np.diff(own)))
+            stopped = np.column_stack([behind[:-1], own[:, 0] - behind[:-1] + 0.5])
+            calendars += _calendar(own, np.inf), _calendar(stopped, behind[-1])
     return calendars, of_machine[machines]
 
 
-def _calendar(periods: Floats) -> Calendar:
+def _calendar(periods: Floats, last_begin: float) -> Calendar:
     # A power of two, so that finding a time's entry rounds nothing.
     width = 2.0 ** int(np.frexp(periods[-1, 1] / (_BUCKETS_PER_PERIOD * len(periods)))[1])
     edges = width * np.arange(periods[-1, 1] // width + 3)
     index = 1 + np.searchsorted(periods[:, 1], edges, side="right")
-    padded = np.vstack([[-np.inf, -np.inf], periods, [np.inf, np.inf]])
+    padded = np.vstack([[-np.inf, -np.inf], periods, [last_begin, np.inf]])
     return Calendar(padded, index.astype(np.int32), 1 / width)
