@@ -6,6 +6,7 @@
 
 #include "kernels.h"
 #include "mixing.h"
+#include "rule.h"
 
 static FILE *cases;
 static int failures, checks;
@@ -85,10 +86,57 @@ static void check_simulation(const ijsp_path *path, const ijsp_shop *shop, const
         if (draw.is_triangular) draw.step = draw.second_step = (upper - lower) / 2 / 65536;
         draws[i] = draw;
     }
+    double *rows = aligned(8 * IJSP_DOUBLE_BLOCK * (size_t)items), wanted[IJSP_DOUBLE_BLOCK];
+    const ijsp_draw *last = draws + items - 1;
+    path->draw(draws, (size_t)items, stream, 3, rows);
+    for (int lane = 0; lane < IJSP_DOUBLE_BLOCK; lane++) {
+        uint32_t bits = ijsp_random_bits(ijsp_scenario_key(stream, 3 + lane), last->key);
+        wanted[lane] = last->lower + last->step * (bits + 0.5);
+    }
+    expect(rows + (items - 1) * IJSP_DOUBLE_BLOCK, wanted, sizeof wanted, "drawing", shop);
     path->simulate(shop, draws, stream, 0, scenarios, aligned(ijsp_simulation_scratch(shop)), found,
                    found_late);
     expect(found, costs, 8 * (size_t)scenarios, "simulation", shop);
     expect(found_late, late, 8 * (size_t)shop->num_jobs, "the count of late scenarios", shop);
+}
+
+/* The rule in lanes against the rule for one number, with set-ups, waits and downtime added. */
+static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tasks,
+                       const double *block)
+{
+    enum { LANES = IJSP_DOUBLE_BLOCK };
+    const ijsp_period periods[] = {{-1e300, -1e300}, {3, 5}, {9, 20}, {31, 32}, {1e300, 1e300}};
+    const int32_t index[] = {1, 4, 4};
+    const double setups[] = {0, 0, 0, 0, 0, 0, 2, 2};
+    const ijsp_calendar calendar = {periods, index, 1.0 / 32, 1, NULL};
+    size_t places = (size_t)(shop.num_jobs + shop.num_machines);
+    ijsp_option *options = aligned((size_t)shop.num_tasks * sizeof *options);
+    double *found = aligned(8 * (LANES + 1) * places), *wanted = aligned(8 * LANES * places);
+    double costs[LANES], start;
+    for (int32_t task = 0; task < shop.num_tasks; task++)
+        options[task] = (ijsp_option){.wait = {task % 3, task % 3},
+                                      .calendar = shop.machine[task] ? &calendar : NULL,
+                                      .task = task,
+                                      .job = shop.job[task],
+                                      .machine = shop.machine[task],
+                                      .row = 2,
+                                      .column = task % 2};
+    shop.options = options, shop.setups = setups;
+    path->execute_doubles(&shop, tasks, block, found, costs);
+    for (int lane = 0; lane < LANES; lane++) {
+        int32_t rows[2] = {0, 0};
+        double ends[2] = {0, 0};
+        for (int32_t job = 0; job < shop.num_jobs; job++)
+            wanted[job * LANES + lane] = (double)shop.release[job];
+        for (int32_t i = 0; i < shop.num_tasks; i++) {
+            const ijsp_option *own = options + tasks[i];
+            double *ready = wanted + own->job * LANES + lane, *end = ends + own->machine;
+            *end = ijsp_free(own->calendar, *end, *ijsp_setup(&shop, rows[own->machine], own));
+            *end = ijsp_turn(own->calendar, *ready, *end, block[tasks[i] * LANES + lane], &start);
+            *ready = *end + own->wait[0], rows[own->machine] = own->row;
+        }
+    }
+    expect(found, wanted, 8 * LANES * (size_t)shop.num_jobs, "the rule in lanes", &shop);
 }
 
 /* The path's annealer against the one in plain C, on the shop with its times cut short. */
@@ -137,6 +185,8 @@ int main(int argc, char **argv)
             ijsp_shop shop = {.num_jobs = (int32_t)sizes[0],
                               .num_machines = (int32_t)sizes[1],
                               .num_tasks = (int32_t)sizes[2],
+                              .num_options = (int32_t)sizes[2],
+                              .num_values = (int32_t)sizes[2],
                               .most_tasks = (int32_t)sizes[3],
                               .has_empty_tasks = (int32_t)sizes[4],
                               .counts_jobs = (int32_t)sizes[7],
@@ -162,8 +212,10 @@ int main(int argc, char **argv)
             path->execute(&shop, tasks, next(), rows, found);
             expect(found, next(), sizeof found, "a block of stored scenarios", &shop);
             double doubles[IJSP_DOUBLE_BLOCK];
-            path->execute_doubles(&shop, tasks, next(), (double *)rows, doubles);
+            const double *block = next();
+            path->execute_doubles(&shop, tasks, block, (double *)rows, doubles);
             expect(doubles, next(), sizeof doubles, "a block of stored doubles", &shop);
+            check_rule(path, shop, tasks, block);
         }
         fclose(cases);
         printf("%s: %d comparisons so far, %d failed\n", path->name, checks, failures);

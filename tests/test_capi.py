@@ -151,3 +151,33 @@ def test_the_error_codes_of_version_2():
         values[2, 1] = value
         assert call(capi.execute_batch, rows, 1, 4, 3, *own, out, None) == capi.ERROR_SCENARIO
         values[2, 1] = 1
+
+
+@pytest.mark.parametrize("seed", [1, 7, 12, 16])
+def test_a_shop_with_features(path, seed):
+    shop = shops.real_shop(seed, 9, 4, scale=10)
+    evaluator, row = ijsp.Evaluator(shop), shops.sequences(shop, 1)[0]
+    call, length = Caller(evaluator, scenarios=45), shop.num_tasks
+    machines, other = np.empty_like(row), ijsp.Schedule(shop, row[::-1]).machines
+    assert call(capi.choose_machines, row, length, machines) == capi.OK
+    assert machines.tolist() == oracle.chosen_machines(shop, row)
+    assert call(capi.fix_machines, row.copy(), length, machines + 9) == capi.ERROR_MACHINE
+    own = ijsp.sample_scenarios(shop, 45)
+    assert capi.num_values(call.instance) == own[0].shape[1]
+
+    for given in None, other:
+        genes, schedule = row.copy(), evaluator.decode(row, machines=given)
+        if given is not None:
+            assert call(capi.fix_machines, genes, length, given) == capi.OK
+            assert (genes & capi.JOB_MASK == row).all()
+        pair, costs, (starts, ends) = np.empty(2), np.empty(45), np.empty((2, length, 2))
+        assert call(capi.decode, genes, length, starts, ends) == capi.OK
+        np.testing.assert_array_equal((starts, ends), (schedule.starts, schedule.ends))
+        assert call(capi.simulate, genes, length, 7, 0, 45, costs) == capi.OK
+        assert (costs == ijsp.simulate(schedule, 45, 7).costs).all()
+        arrays = map(np.ascontiguousarray, own)
+        assert call(capi.execute_batch, genes, 1, length, 45, *arrays, costs, None) == capi.OK
+        assert (costs == ijsp.simulate(schedule, own).costs).all()
+        assert call(capi.improve_batch, genes, 1, length, 300, 0, 0, pair, None) == capi.OK
+        assert (given is not None) or (genes & capi.JOB_MASK == genes).all()
+        assert tuple(pair) == evaluator.evaluate(genes & capi.JOB_MASK, machines=given)

@@ -87,3 +87,20 @@ def test_a_study_of_1_1_with_a_missing_due_date_resumes(root, tmp_path):
     assert (len(begun.rows), len(resumed.rows), resumed.rows[:2]) == (2, 5, begun.rows)
     with pytest.raises(ijsp.InputError, match="different study"):
         ijsp.study.run([shop.with_spread(0.1)], output=folder, runs=1, report=False)
+
+
+def test_alternatives_set_ups_waits_and_downtime_in_version_2(root):
+    samples, parts = (
+        root / "tests" / "samples",
+        {"families": ["red", "blue"], "waits": [[(1, 2), 0], 0]},
+    )
+    jobs = [[{0: (3, 5), 1: 4}, (2, 1, 2)], [(0, 2)]]
+    assert ijsp.read(samples / "instance-v2-real.csv") == ijsp.Instance(jobs, [9, None], **parts)
+    parts |= {"setup_times": {0: {("red", "blue"): (1, 2)}}, "downtime": {2: [(4, 6)]}}
+    shop = ijsp.Instance(jobs, [9, None], **parts)
+    assert ijsp.read(samples / "instance-v2-real.json") == shop
+    study = ijsp.study.Study(samples / "study-v2-real")
+    assert dict(study.instances) == {"real": shop}
+    assert {ijsp.Schedule(shop, r.sequence, machines=r.machines).tardiness for r in study.rows} == {
+        (0, 0)
+    }

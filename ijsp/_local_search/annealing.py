@@ -72,13 +72,13 @@ class Parameters:
     insertion_work: tuple[float, float] = 2.8, 0.008
     #: In a shop with features: the tasks up to which it is one window, and else those of a window.
     #: More see further, and each move takes longer in proportion.
-    shifting_tasks: tuple[int, int] = 200, 60
+    shifting_tasks: tuple[int, int] = 200, 100
     #: Work per task of a sweep there: a fixed part, and a part per task of the window.
     shifting_work: tuple[float, float] = 10, 0.3
     #: Its windows have this share of the usual heat, since their moves are bolder.
-    shifting_heat: float = 0.3
+    shifting_heat: float = 0.6
     #: What its other steps cost, in those of the paper's shop, and what downtime adds as a factor.
-    feature_work: tuple[float, float] = 2, 2
+    feature_work: tuple[float, float] = 2, 3
 
 
 PARAMETERS = Parameters()
