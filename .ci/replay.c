@@ -109,6 +109,7 @@ static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tas
     const int32_t index[] = {1, 4, 4};
     const double setups[] = {0, 0, 0, 0, 0, 0, 2, 2};
     const ijsp_calendar calendar = {periods, index, 1.0 / 32, 1, NULL};
+    const ijsp_opening openings[] = {{.running = -1}, {.now = 4, .running = -1}};
     size_t places = (size_t)(shop.num_jobs + shop.num_machines);
     ijsp_option *options = aligned((size_t)shop.num_tasks * sizeof *options);
     double *found = aligned(8 * (LANES + 1) * places), *wanted = aligned(8 * LANES * places);
@@ -121,11 +122,11 @@ static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tas
                                       .machine = shop.machine[task],
                                       .row = 2,
                                       .column = task % 2};
-    shop.options = options, shop.setups = setups;
+    shop.options = options, shop.setups = setups, shop.openings = openings;
     path->execute_doubles(&shop, tasks, block, found, costs);
     for (int lane = 0; lane < LANES; lane++) {
         int32_t rows[2] = {0, 0};
-        double ends[2] = {0, 0};
+        double ends[2] = {0, 4};
         for (int32_t job = 0; job < shop.num_jobs; job++)
             wanted[job * LANES + lane] = (double)shop.release[job];
         for (int32_t i = 0; i < shop.num_tasks; i++) {

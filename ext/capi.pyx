@@ -2,6 +2,7 @@
 
 from cpython.object cimport PyObject
 from cpython.pycapsule cimport PyCapsule_New
+from libc.math cimport isfinite, isnan
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
@@ -170,6 +171,8 @@ cdef int32_t decode(
     cdef const Plan *plan = <const Plan *>instance
     cdef Workspace work
     cdef double cost[2]
+    cdef const double *actual
+    cdef int64_t i
     cdef int32_t status = check(instance, workspace, size, sequence, length, starts)
     if status != IJSP_OK or ends == NULL:
         return status or IJSP_ERROR_ARGUMENT
@@ -177,6 +180,12 @@ cdef int32_t decode(
     if not decoding.decode(plan, &work, sequence, cost):
         return IJSP_ERROR_SEQUENCE
     decoding.task_times(plan, &work, starts, ends)
+    for i in range(2 * length if plan.shop.actuals != NULL else 0):
+        actual = plan.shop.actuals + i - i % 2
+        if not isnan(actual[0]):
+            starts[i] = in_units(plan.time_unit, actual[0])
+        if isfinite(actual[1]):
+            ends[i] = in_units(plan.time_unit, actual[1])
     return IJSP_OK
 
 

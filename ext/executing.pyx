@@ -20,6 +20,7 @@ from ijsp._native.kernels cimport (
     ijsp_draw,
     ijsp_fcharge,
     ijsp_free,
+    ijsp_opening,
     ijsp_option,
     ijsp_path,
     ijsp_scenario_key,
@@ -56,9 +57,20 @@ cdef void run_options(
     cdef double *machine_ends = job_ends + shop.num_jobs * lanes
     cdef int32_t *rows = <int32_t *>(machine_ends + shop.num_machines * lanes)
     cdef const ijsp_option *option
+    cdef const ijsp_opening *opening
     cdef const double *setup
     cdef double share, wait, start, end
-    memset(rows, 0, shop.num_machines * sizeof(int32_t))
+    for position in range(shop.num_machines):
+        opening = shop.openings + position
+        rows[position] = opening.row
+        for lane in range(lanes):
+            end = opening.now
+            if opening.running >= 0:
+                option = shop.options + opening.running
+                end = ijsp_turn(
+                    option.calendar, end, 0, block[opening.running * lanes + lane], &start
+                )
+            machine_ends[position * lanes + lane] = end
     for position in range(shop.num_tasks):
         option = shop.options + options[position]
         setup, rows[option.machine] = ijsp_setup(shop, rows[option.machine], option), option.row
@@ -168,7 +180,7 @@ cdef bint store_given(
     """Stores rows of durations and of due dates; false if a value is out of range."""
     cdef const ijsp_shop *shop = plan.shop
     cdef size_t scenario, i, tasks = shop.num_values, jobs = shop.num_jobs
-    cdef size_t times = shop.first_share if shop.first_share else tasks
+    cdef size_t options = shop.num_options, times = shop.first_share if shop.first_share else tasks
     cdef bint valid = True
     cdef double value
     if count % IJSP_DOUBLE_BLOCK:
@@ -177,7 +189,9 @@ cdef bint store_given(
         for i in range(tasks):
             value = durations[scenario * tasks + i]
             valid &= 0 <= value <= LARGEST
-            value = in_ticks(plan.time_unit, value) if i < times else value
+            if i < times:
+                value = in_ticks(plan.time_unit, value) + (shop.offsets[i] if shop.offsets else 0)
+                value = max(value, 0.0) if i < options or value == -INFINITY else value
             store[place(shop, scenario, i)] = value
         for i in range(jobs):
             value = due[scenario * jobs + i]
@@ -305,3 +319,25 @@ cdef class Store:
             )
         free(memory)
         return wrong
+
+    def completions(self, const int32_t[::1] sequence not None, double[:, ::1] ends not None):
+        """Fills a row of the jobs' ends for each scenario, from a valid sequence with its marks."""
+        cdef const Plan *plan = &self.decoder.plan
+        cdef Py_ssize_t scenario, job, lane
+        cdef Parts parts
+        cdef void *memory = allocate(memory_size(plan))
+        with nogil:
+            lay_out(plan, memory, &parts)
+            list_tasks(plan.shop, &sequence[0], parts.next_task, parts.tasks)
+            for scenario in range(self.count):
+                lane = scenario % IJSP_DOUBLE_BLOCK
+                if lane == 0:
+                    execute[double](
+                        plan.path, plan.shop, parts.tasks,
+                        self.values + place(plan.shop, scenario, 0), parts.scratch, parts.costs,
+                    )
+                for job in range(plan.shop.num_jobs):
+                    ends[scenario, job] = in_units(
+                        plan.time_unit, parts.scratch[job * IJSP_DOUBLE_BLOCK + lane]
+                    )
+        free(memory)

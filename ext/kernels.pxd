@@ -27,6 +27,12 @@ cdef extern from "kernels.h" nogil:
         const ijsp_calendar *clock
         int32_t task, job, machine, gene, row, column
 
+    ctypedef struct ijsp_opening:
+        double free[2]
+        double own[2]
+        double now
+        int32_t running, row
+
     ctypedef struct ijsp_shop:
         int32_t num_jobs, num_machines, num_tasks, most_tasks, has_empty_tasks
         const int32_t *first_task
@@ -44,7 +50,10 @@ cdef extern from "kernels.h" nogil:
         const ijsp_option *options
         const int32_t *first_option
         const double *setups
+        const ijsp_opening *openings
         int32_t has_setups, has_downtime
+        const double *offsets
+        const double *actuals
 
     ctypedef struct ijsp_lane_work:
         void *scratch

@@ -44,7 +44,7 @@ ctypedef struct Offer:  # of a machine to a task
 
 
 cdef size_t scratch_size(const ijsp_shop *shop) noexcept nogil:
-    """A slot per task. Then per machine one for time 0, and one that never starts."""
+    """A slot per task. Then per machine one for its opening, and one that never starts."""
     cdef size_t slots = (shop.num_tasks + 2 * shop.num_machines) * sizeof(Slot)
     return max(slots + (shop.num_tasks + 1) * sizeof(int32_t), scalar.scratch_size(shop))
 
@@ -134,7 +134,8 @@ cdef inline bint place(
     cdef bint is_loose = False
     for i in range(shop.num_machines):
         slot = last_of(shop, slots, i) - 1
-        slot[0] = Slot(pair_of(-INFINITY), pair_of(0), NULL, slot + 1, 0, 0, 0, 0)
+        end = pair_load(shop.openings[i].own)
+        slot[0] = Slot(pair_of(-INFINITY), end, NULL, slot + 1, shop.openings[i].row, 0, 0, 0)
         slot[1] = Slot(pair_of(INFINITY), pair_of(INFINITY), slot, NULL, 0, 0, 0, 0)
     for i in range(shop.num_jobs):
         pair_store(ready + 2 * i, pair_of(<double>shop.release[i]))

@@ -2,7 +2,15 @@
 
 from libc.stdlib cimport free
 
-from ijsp._native.kernels cimport ijsp_period
+from ijsp._native.kernels cimport (
+    ijsp_end_of,
+    ijsp_pair,
+    ijsp_period,
+    pair_load,
+    pair_of,
+    pair_store,
+    pair_to_own,
+)
 from ijsp._native.memory cimport allocate
 
 import numpy as np
@@ -63,10 +71,15 @@ cdef class Shop:
         self.data.takes_largest = ticks.criterion.takes_largest
         if tables is not None:
             self.add_options(tables)
+            self.add_openings(tables)
+        if ticks.past is not None:
+            self.offsets, self.actuals = np.array(ticks.past.offsets), np.array(ticks.past.actuals)
+            self.data.offsets, self.data.actuals = &self.offsets[0], &self.actuals[0, 0]
 
     def __dealloc__(self):
         free(self.options)
         free(self.calendars)
+        free(self.openings)
 
     cdef int add_options(self, tables) except -1:
         cdef const int32_t[::1] first_option = tables.first_options, index
@@ -100,6 +113,27 @@ cdef class Shop:
                 if num_choices(&self.data, task) > 1:
                     option.gene += (i - first_option[task] + 1) << IJSP_JOB_BITS
                 option.row, option.column = rows[i], columns[i]
+        return 0
+
+    cdef int add_openings(self, tables) except -1:
+        cdef const int32_t[::1] rows = tables.first_rows, running = tables.running
+        cdef const double[::1] opens = tables.opens
+        cdef const ijsp_option *option
+        cdef ijsp_opening *opening
+        cdef ijsp_pair time, start
+        cdef int32_t i
+        self.openings = <ijsp_opening *>allocate(self.data.num_machines * sizeof(ijsp_opening))
+        self.data.openings = self.openings
+        for i in range(self.data.num_machines):
+            opening, time = self.openings + i, pair_of(opens[i])
+            opening.now, opening.running, opening.row = opens[i], running[i], rows[i]
+            if running[i] >= 0:
+                time = ijsp_end_of(self.options + running[i], time, time, &start)
+            pair_store(opening.free, time)
+        for i in range(self.data.num_options):
+            option = self.options + i
+            opening = self.openings + option.machine
+            pair_store(opening.own, pair_to_own(option.clock, pair_load(opening.free)))
         return 0
 
     def tasks_of(self, const int32_t[::1] sequence not None):

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments
+from ijsp._model.clock import Clock
 from ijsp._model.features import Features
 from ijsp._model.types import Genes, Integers
 from ijsp._native.compiled import compiled
@@ -123,6 +124,7 @@ def _routed(instance: Instance, machines: ArrayLike | None) -> Instance:
         machine_names=names,
         peaks=None,
         features=Features(),
+        clock=Clock(),
     )
 
 

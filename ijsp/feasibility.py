@@ -74,9 +74,39 @@ def _open_time(instance: Instance, machines: Integers, begins: Floats, ends: Flo
 
 
 def _durations(instance: Instance, machines: Integers) -> Floats:
-    if instance._alternatives is None:
-        return instance.durations
-    return instance._alternatives.durations[options_on(instance, machines)]
+    """A finished task has taken what it has, and a running one at least its time until now."""
+    durations = instance.durations
+    if instance._alternatives is not None:
+        durations = instance._alternatives.durations[options_on(instance, machines)]
+    if (actuals := instance._features.actuals) is None:
+        return durations
+    times = np.nan_to_num(actuals, posinf=instance.now)
+    spent = _open_time(instance, machines, times[:, :1], times[:, 1:])
+    return np.where(np.isfinite(actuals[:, 1:]), spent, np.maximum(durations, spent))
+
+
+def _has_begun(instance: Instance) -> NDArray[np.bool_]:
+    """A column with a row per task."""
+    actuals = instance._features.actuals
+    return np.zeros((instance.num_tasks, 1), bool) if actuals is None else ~np.isnan(actuals[:, :1])
+
+
+def _check_actuals(instance: Instance, starts: Floats, ends: Floats, slack: float) -> None:
+    if (actuals := instance._features.actuals) is None or (now := instance.now) is None:
+        return
+    for times, actual, verb in (starts, actuals[:, :1], "starts"), (ends, actuals[:, 1:], "ends"):
+        for task, bound in _first(
+            np.where(np.isfinite(actual), np.abs(times - actual) > slack, times < now - slack)
+        ):
+            fact = actual[task, 0]
+            cause = (
+                f"but its actual time is {plain(fact)}"
+                if np.isfinite(fact)
+                else f"before now, {plain(now)}"
+            )
+            raise InfeasibleError(
+                f"{describe_task(instance, task)} {verb} at {plain(times[task, bound])}, {cause}"
+            )
 
 
 def _of_open_time(instance: Instance, machine: int) -> str:
@@ -84,10 +114,17 @@ def _of_open_time(instance: Instance, machine: int) -> str:
 
 
 def check_in_order(
-    instance: Instance, starts: Floats, ends: Floats, order: Integers, machines: Integers
+    instance: Instance,
+    starts: Floats,
+    ends: Floats,
+    order: Integers,
+    machines: Integers,
+    tolerance: float = 0,
 ) -> None:
     """Checks times in both bounds, given that each machine takes its tasks as `order` has them."""
-    slack, durations = _slack(instance, ends), _durations(instance, machines)
+    slack = tolerance + _slack(instance, ends)
+    _check_actuals(instance, starts, ends, slack)
+    durations = _durations(instance, machines)
     for task, _ in _first(starts[:, :1] > starts[:, 1:] + slack):
         name = describe_task(instance, task)
         raise InfeasibleError(f"{name} has its earliest start after its latest start")
@@ -111,6 +148,7 @@ def check_execution(
 ) -> None:
     """Checks one time per start and end, where each duration may be any of its interval."""
     slack, durations = tolerance + _slack(instance, ends), _durations(instance, machines)
+    _check_actuals(instance, starts[:, None], ends[:, None], slack)
     taken, (shortest, longest) = _open_time(instance, machines, starts, ends), durations.T
     is_wrong = (taken < shortest - slack) | (taken > longest + slack) | (ends < starts - slack)
     for task in np.flatnonzero(is_wrong)[:1]:
@@ -147,7 +185,9 @@ def _check_turns(
     """Checks that no task starts before its release, or before the one ahead of it ends."""
     name = partial(describe_task, instance)
     releases = instance.release_dates[instance.task_jobs, None]
-    for task, bound in _first(starts < releases - slack):
+    is_planned = ~_has_begun(instance)
+    is_unreleased = is_planned[instance.first_tasks[instance.task_jobs]]
+    for task, bound in _first(is_unreleased & (starts < releases - slack)):
         raise InfeasibleError(
             f"{name(task)} starts at {plain(starts[task, bound])}, "
             f"before the job's release date {plain(releases[task, 0])}"
@@ -171,10 +211,13 @@ def _check_turns(
         elif chain is on_machines and instance._features.setup_times is not None:
             what = "the set-up takes"
             needed = instance._features.setups_between(machines[after], before, after)
-            between = _open_time(instance, machines[after], ends[before], starts[after])
+            free = np.maximum(ends[before], instance.now or 0)
+            between = _open_time(instance, machines[after], free, starts[after])
         else:
             continue
-        for row, bound in _first(linked & (between < needed[:, : len(bounds)] - slack)):
+        for row, bound in _first(
+            linked & is_planned[after] & (between < needed[:, : len(bounds)] - slack)
+        ):
             raise InfeasibleError(
                 f"{name(after[row])} starts at {plain(starts[after[row], bound])}{bounds[bound]}, "
                 f"but {what} {plain(needed[row, bound])} after {name(before[row])} ends at "

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ijsp._model import arguments, feature_objects, gathering, rules
+from ijsp._model import arguments, feature_objects, gathering, progress, rules, shifts
 from ijsp._model import instance_data as raw
+from ijsp._model.clock import NEEDS_START, Clock, Dates
 from ijsp._model.feature_objects import Pair
 from ijsp._model.features import Features
 from ijsp._model.types import Floats, Genes, Immutable, frozen
+from ijsp.errors import InputError
 
 
 class Instance(Immutable):
@@ -41,6 +45,13 @@ class Instance(Immutable):
         Per job, a list of how long it waits after each task: numbers or ``(lower, upper)``.
     downtime
         Per machine, the periods in which it is closed: ``{2: [(4, 6)]}``.
+    start, unit
+        The date of time 0, and ``"min"``, ``"h"`` or ``"d"``. Due dates, release dates and downtime
+        may then be dates, and all durations time spans. A due date without a time of day is that
+        day's end.
+    hours, holidays
+        Machines are closed outside weekly hours such as ``"Mon-Fri 08:00-17:00"``, and on these
+        dates. A dict gives hours by machine, with ``"*"`` for all others.
 
     Attributes
     ----------
@@ -69,6 +80,9 @@ class Instance(Immutable):
     machine_names: tuple[str, ...] | None
     _peaks: Floats | None = None  # per option
     _features: Features = Features()
+    _stated: Features | None = None  # without the shifts and holidays, if there are any
+    _clock: Clock = Clock()
+    _step_names: tuple[str, ...] | None = None  # per task, as its table had them
     _alternatives: raw.Options | None = None
 
     def __init__(
@@ -76,7 +90,7 @@ class Instance(Immutable):
         jobs: Iterable[Iterable[Sequence[Any] | Mapping[int, Any]]],
         due_dates: Iterable[Any] | None = None,
         weights: Iterable[float] | None = None,
-        release_dates: Iterable[float] | None = None,
+        release_dates: Iterable[Any] | None = None,
         *,
         name: str = "",
         job_names: Iterable[str] | None = None,
@@ -84,9 +98,19 @@ class Instance(Immutable):
         families: Iterable[Any] | None = None,
         setup_times: Mapping[Any, Mapping[Any, Any]] | None = None,
         waits: Iterable[Any] | None = None,
-        downtime: Mapping[Any, Iterable[Sequence[float]]] | None = None,
+        downtime: Mapping[Any, Iterable[Sequence[Any]]] | None = None,
+        start: Any = None,
+        unit: str | None = None,
+        hours: str | Mapping[Any, str] | None = None,
+        holidays: Any = None,
     ) -> None:
-        data = gathering.gather_tasks(jobs)
+        clock = Clock.of(start, unit).complete()
+        jobs, waits, setup_times = (
+            clock.converted(spans, "span", "a duration") for spans in (jobs, waits, setup_times)
+        )
+        due_dates = clock.converted(due_dates, "end", "due_dates")
+        release_dates = clock.converted(release_dates, "release", "release_dates")
+        data = gathering.gather_tasks(jobs)._replace(clock=clock)
         count = len(data.job_lengths)
         data = data._replace(
             due_dates=gathering.gather_due_dates(due_dates, count),
@@ -98,9 +122,11 @@ class Instance(Immutable):
             features=feature_objects.of_tasks(data, families, waits),
         )
         raw.check(data, raw.numbered_place)
-        self._adopt(
-            data._replace(features=feature_objects.of_machines(data, setup_times, downtime))
+        clock = shifts.with_hours(
+            clock, hours, lambda key: feature_objects.machine_number(data, key, "hours")
         )
+        features = feature_objects.of_machines(data, setup_times, downtime)
+        self._adopt(data._replace(features=features, clock=shifts.with_holidays(clock, holidays)))
 
     @classmethod
     def _from_data(cls, data: raw.InstanceData, place: raw.Place = raw.numbered_place) -> Instance:
@@ -110,7 +136,9 @@ class Instance(Immutable):
         return instance
 
     def _adopt(self, data: raw.InstanceData) -> None:
-        zeros, features = np.zeros(len(data.job_lengths)), data.features.normalised()
+        clock = data.clock.complete()
+        zeros, stated = np.zeros(len(data.job_lengths)), data.features.normalised()
+        features = shifts.laid_out(data._replace(features=stated))
         # Adding 0.0 makes a copy, and turns -0.0 into 0.0.
         options = raw.Options(
             data.machines.astype(np.int32), np.ascontiguousarray(data.durations + 0.0)
@@ -122,6 +150,9 @@ class Instance(Immutable):
             durations=options.durations if firsts is None else options.durations[firsts[:-1]],
             _alternatives=None if firsts is None else options,
             _features=features,
+            _stated=None if features is stated else stated,
+            _clock=clock if clock.start else Clock(),  # a unit alone only serves to read times
+            _step_names=data.step_names,
             due_dates=data.due_dates + 0.0,
             weights=zeros + (1 if data.weights is None else data.weights),
             release_dates=zeros + (0 if data.release_dates is None else data.release_dates),
@@ -131,10 +162,21 @@ class Instance(Immutable):
             _peaks=rules.likeliest(data.peaks, data.durations),
         )
 
+    @property
+    def _data(self) -> raw.InstanceData:
+        same = "due_dates", "weights", "release_dates", "name", "job_names", "machine_names"
+        return raw.InstanceData(
+            np.diff(self.first_tasks),
+            **self._options._asdict(),
+            **{name: getattr(self, name) for name in same},
+            peaks=self._peaks,
+            features=self._stated or self._features,
+            clock=self._clock,
+            step_names=self._step_names,
+        )
+
     def _replace(self, **changes: Any) -> Instance:
-        fields = {name: vars(self)[name] for name in raw.InstanceData._fields[3:-2]}
-        fields |= self._options._asdict() | {"peaks": self._peaks, "features": self._features}
-        return self._from_data(raw.InstanceData(np.diff(self.first_tasks), **(fields | changes)))
+        return self._from_data(self._data._replace(**changes))
 
     @property
     def _options(self) -> raw.Options:
@@ -190,8 +232,45 @@ class Instance(Immutable):
 
     @property
     def downtime(self) -> dict[int, list[Pair]] | None:
-        periods = self._features.periods_by_machine()
+        """Apart from the shifts and the holidays."""
+        periods = self._data.features.periods_by_machine()
         return {machine: feature_objects.pairs(periods[machine]) for machine in periods} or None
+
+    @property
+    def start(self) -> datetime.datetime | None:
+        return self._clock.start
+
+    @property
+    def unit(self) -> str | None:
+        return self._clock.unit
+
+    @property
+    def now(self) -> float | None:
+        """The time that `in_progress` was given."""
+        return None if self._features.now is None else float(self._features.now[0, 0])
+
+    def dates(self, times: ArrayLike) -> Dates:
+        """The dates of any array of times, to the millisecond."""
+        if self.start is None:
+            raise InputError(f"the shop has plain times, and {NEEDS_START}")
+        return self._clock.dates(arguments.floats("times", times))
+
+    def in_progress(self, now: Any, actuals: Mapping[Any, Sequence[Any]]) -> Instance:
+        """The same jobs and tasks at the time `now`, before which nothing else can start.
+
+        A running task stays on its machine, ahead of all other work there. In each bound it has
+        its duration left, less the open time since its start. Finished jobs count in every cost.
+
+        Parameters
+        ----------
+        actuals
+            For each task that has begun, ``(job, task of the job): (machine, start, end)``. The
+            end is None while it runs. Jobs and machines may be names, and times may be dates.
+            These add to any actuals that the instance has.
+        """
+        data = self._data
+        time = progress.time_now(data.clock, now)
+        return self._from_data(progress.applied(data, time, progress.of_objects(data, actuals)))
 
     @cached_property
     def likely_durations(self) -> Floats:
@@ -213,7 +292,7 @@ class Instance(Immutable):
         """The instance of midpoints."""
         return self._replace(
             durations=rules.midpoints(self._options.durations),
-            features=self._features.with_times(rules.midpoints),
+            features=self._data.features.with_times(rules.midpoints),
             peaks=None,
             due_dates=rules.of_finite(rules.midpoints, self.due_dates),
         )
@@ -229,7 +308,7 @@ class Instance(Immutable):
         wider = rules.widened(self._options.durations, durations, True)
         return self._replace(
             durations=wider,
-            features=self._features.with_times(lambda t: rules.widened(t, durations, True)),
+            features=self._data.features.with_times(lambda t: rules.widened(t, durations, True)),
             peaks=None if self._peaks is None else np.clip(self._peaks, *wider.T),
             due_dates=rules.of_finite(lambda d: rules.widened(d, due_dates, False), self.due_dates),
         )
@@ -259,10 +338,10 @@ class Instance(Immutable):
         names = self.job_names, self.machine_names
         peaks = None if self._peaks is None else self._peaks.tobytes()
         arrays = (array.tobytes() for array in (self.first_tasks, *numbers))
-        return *arrays, *names, peaks, *self._features.content()
+        return *arrays, *names, peaks, *self._data.features.content(), self._clock
 
     def __eq__(self, other: object) -> bool:
-        """Instances are equal if all but their `name` is."""
+        """Instances are equal if all but their `name` and the labels of their steps is."""
         if not isinstance(other, Instance):
             return NotImplemented
         return self is other or self._content == other._content

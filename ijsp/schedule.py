@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ijsp._model import arguments, criteria
 from ijsp._model.types import Floats, Genes, Immutable, Integers, frozen
@@ -17,6 +19,8 @@ from ijsp._native.sequences import checked_sequence
 from ijsp.feasibility import check_in_order
 from ijsp.instance import Instance
 from ijsp.interval import Interval
+
+BOUNDS = "earliest_start", "latest_start", "earliest_end", "latest_end"
 
 
 class Schedule(Immutable):
@@ -47,6 +51,7 @@ class Schedule(Immutable):
     ends: Floats
     tardiness: Interval
     _marked: Genes | None = None
+    _is_new: NDArray[np.bool_] | None = None  # per task, if it is an earlier plan's order
 
     def __init__(
         self, instance: Instance, sequence: ArrayLike, *, machines: ArrayLike | None = None
@@ -68,6 +73,13 @@ class Schedule(Immutable):
 
     def _decode(self, instance: Instance, genes: Genes, decoder: Decoder | None = None) -> Schedule:
         own, starts, ends, tardiness = (decoder or compiled(instance).appender).schedule(genes)
+        if (actuals := instance._features.actuals) is not None:
+            starts = np.where(np.isnan(actuals[:, :1]), starts, actuals[:, :1])
+            ends = np.where(np.isfinite(actuals[:, 1:]), actuals[:, 1:], ends)
+            in_turn = np.argsort(np.argsort(marks.jobs_of(own), kind="stable"))
+            own = own[
+                np.lexsort((in_turn * ~np.isnan(actuals[in_turn, 0]), *actuals[in_turn].T[::-1]))
+            ]
         has_marks = instance._alternatives is not None
         self._fill(
             instance=instance,
@@ -129,6 +141,30 @@ class Schedule(Immutable):
         tasks = np.empty(len(self.sequence), dtype=np.intp)
         tasks[np.argsort(self.sequence, kind="stable")] = np.arange(len(tasks))
         return tasks
+
+    def columns(self) -> dict[str, Any]:
+        """A row per task in order of start, as `pandas.DataFrame` and `polars.DataFrame` take it.
+
+        The columns are those of the CSV file. The times are dates if the shop has a start.
+        """
+
+        def named(name: Callable[[int], str], count: int, numbers: Integers) -> list[str]:
+            return list(np.array(list(map(name, range(count))), dtype=object)[numbers])
+
+        instance, tasks, jobs = self.instance, self._tasks(), self.sequence
+        columns: dict[str, Any] = {
+            "job": named(instance.job_name, instance.num_jobs, jobs),
+            "step": tasks - instance.first_tasks[jobs],
+            "machine": named(instance.machine_name, instance.num_machines, self.machines[tasks]),
+        }
+        times = np.hstack([self.starts, self.ends])[tasks].T
+        columns |= zip(
+            BOUNDS, times if instance.start is None else instance.dates(times), strict=True
+        )
+        columns["position"] = np.arange(len(tasks))
+        if labels := instance._step_names:
+            columns["step_label"] = [labels[task] for task in tasks.tolist()]
+        return columns
 
     def check(self) -> None:
         """Verifies the times without the decoders; raises `InfeasibleError` on a fault."""

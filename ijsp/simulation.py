@@ -22,6 +22,9 @@ from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 
 DEFAULT_TAIL = 0.1
+#: The share of the scenarios in which the date holds that outputs give for each job.
+SAFE_LEVEL = 0.95
+_MOST_COMPLETIONS = 20_000_000
 
 
 class Simulation(Immutable):
@@ -44,6 +47,7 @@ class Simulation(Immutable):
     predicted: float
     late_probabilities: Floats
     _for_tardiness: Callable[[], Simulation] | None
+    _completions: Callable[[], Floats] | None = None
 
     def __init__(self, tardiness: Floats, predicted: float, late_probabilities: Floats) -> None:
         self._fill(costs=tardiness, predicted=predicted, late_probabilities=late_probabilities)
@@ -89,6 +93,16 @@ class Simulation(Immutable):
         levels = [arguments.real("level", each, 0, 1) for each in np.ravel(level)]
         values = np.quantile(self.costs, levels).reshape(np.shape(level))
         return values if values.ndim else float(values)
+
+    def completion_quantile(self, level: float) -> Floats:
+        """For each job, the time by which it is complete in this share of the scenarios.
+
+        Only the first 20 million / jobs scenarios count for this.
+        """
+        level = arguments.real("level", level, 0, 1)
+        if self._completions is None:
+            raise InputError("only a result of simulate knows when its jobs are complete")
+        return np.asarray(np.quantile(self._completions(), level, axis=0, method="inverted_cdf"))
 
     def cvar(self, tail: float = DEFAULT_TAIL) -> float:
         """The mean of the worst `tail` share of the scenarios."""
@@ -144,12 +158,38 @@ def simulate(
     if predicted is not None:
         predicted = arguments.real("predicted", predicted, 0)
     simulation = executed(schedule, source, threads, name, predicted)
+    # The user may change given arrays before more is asked for.
+    kept = Given(*map(np.copy, source)) if isinstance(source, Given) else source
+    simulation._fill(_completions=partial(_completions, schedule, kept))
     if name != criteria.TARDINESS.name:
-        # The user may change given arrays before the tardiness is asked for.
-        kept = Given(*map(np.copy, source)) if isinstance(source, Given) else source
         again = partial(executed, schedule, kept, threads, criteria.TARDINESS.name, None)
         simulation._fill(criterion=name, _for_tardiness=again)
     return simulation
+
+
+def simulated(schedule: Schedule, given: Simulation | None) -> Simulation:
+    """The checked argument `simulation`, or its default."""
+    if given is None:
+        return simulate(schedule)
+    if (
+        len(arguments.instance_of("simulation", given, Simulation).late_probabilities)
+        != schedule.instance.num_jobs
+    ):
+        raise InputError("simulation must be of this schedule")
+    return given
+
+
+def _completions(schedule: Schedule, source: Drawn | Given) -> Floats:
+    instance = schedule.instance
+    ends = np.empty((min(source.size, _MOST_COMPLETIONS // instance.num_jobs), instance.num_jobs))
+
+    def run(block: slice) -> None:
+        stores.stored(compiled(instance).appender, source, block).completions(
+            schedule._genes, ends[block]
+        )
+
+    map_blocks(run, len(ends), stores.part_size(instance), threads=1)
+    return ends
 
 
 def executed(
@@ -203,6 +243,7 @@ def sample_scenarios(
     A task with alternatives has a column for each. If any wait is an interval, a column per task
     follows with its wait. If any set-up time is one, a last column per task says where the set-up
     before it lies in its interval: 0 is the lower bound, and 1 the upper.
+    A running task's value is its whole duration, and a finished one's is 0 and does not count.
     """
     arguments.instance_of("instance", instance, Instance)
     size, seed, is_triangular = drawn(scenarios, seed, distribution)
@@ -210,6 +251,8 @@ def sample_scenarios(
         raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
     shop = compiled(instance)
     in_ticks = sampling.draw(shop.shop, seed, is_triangular, size)
+    if (past := shop.ticks.past) is not None:
+        in_ticks[:, : len(past.offsets)] -= np.nan_to_num(past.offsets, neginf=0)
     values, end = shop.ticks.time_unit.value(in_ticks), width(instance)
     shares = slice(end - instance.num_tasks * shop.ticks.uncertain[1], end)
     values[:, shares] = in_ticks[:, shares]

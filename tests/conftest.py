@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import ijsp
+from ijsp.solver.search import algorithm
+
 import shops
 
 # A shell starts background jobs with Ctrl-C ignored, and several tests press it.
@@ -57,3 +60,14 @@ def cli(capsys, tmp_path, monkeypatch):
         return ended.value.code or 0, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def poor_start(monkeypatch):
+    """Leaves the whole work to the constraint model."""
+
+    def warm_up(run, seconds):
+        sequence = ijsp.Schedule(run.instance, run.instance.task_jobs)._genes
+        run.offer(run.key(sequence), sequence)
+
+    monkeypatch.setattr(algorithm, "warm_up", warm_up)

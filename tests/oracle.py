@@ -42,6 +42,32 @@ class Shop:
         self.families, self.setups = instance.families, instance.setup_times or {}
         self.waits = instance.waits and [list(map(pair, waits)) for waits in instance.waits]
         self.closed = {m: list(map(pair, own)) for m, own in (instance.downtime or {}).items()}
+        self.now, self.actuals = exact(instance.now or 0), []
+        tasks = [(job, step) for job, own in enumerate(self.options) for step in range(len(own))]
+        times = [] if instance.now is None else instance._features.actuals.tolist()
+        for start, end, number in sorted((*t, i) for i, t in enumerate(times) if t[0] == t[0]):
+            actual = (
+                int(instance.machines[number]),
+                exact(start),
+                None if end == np.inf else exact(end),
+            )
+            self.actuals.append((tasks[number], actual))
+
+    def begin(self):
+        """The slots of the tasks that have begun, and each machine's last one."""
+        begun, lasts = {}, {}
+        for task, (machine, start, end) in self.actuals:
+            spent = self.open_time(machine, start, self.now)
+            left = [max(0, bound - spent) for bound in self.options[task[0]][task[1]][machine]]
+            ends = tuple(
+                self.work(machine, self.now, each)[1] if end is None else end for each in left
+            )
+            begun[task] = lasts[machine] = Slot(task, machine, (start, start), ends)
+        return begun, lasts
+
+    def open_time(self, machine, begin, end):
+        closed = self.closed.get(machine, ())
+        return end - begin - sum(max(0, min(b, end) - max(a, begin)) for a, b in closed)
 
     def work(self, machine, start, amount):
         """When work begins and ends, one open stretch after the other."""
@@ -65,6 +91,7 @@ class Shop:
 
     def turn(self, machine, ready, last_end, setup, duration):
         """The start and the end of a task, in one bound or in one scenario."""
+        last_end = max(last_end, self.now)
         return self.work(machine, max(ready, self.work(machine, last_end, setup)[1]), duration)
 
     def slot(self, task, machine, ready, before):
@@ -91,26 +118,33 @@ shop_of = lru_cache(16)(Shop)
 
 def place(instance, sequence, insertion=True, machines=None):
     """Each task's slot, by (job, step)."""
-    shop, booked, placed = shop_of(instance), {}, {}
+    shop, booked = shop_of(instance), {}
+    placed, lasts = shop.begin()
     ready, done = list(shop.releases), [0] * instance.num_jobs
     for job in map(int, sequence):
         task, offers = (job, done[job]), []
         given = None if machines is None else [machines[instance.first_tasks[job] + done[job]]]
-        for machine in given or shop.options[job][done[job]]:
+        for machine in () if task in placed else given or shop.options[job][done[job]]:
             slots = booked.setdefault(machine, [])
             for gap in range(0 if insertion else len(slots), len(slots) + 1):
-                slot = shop.slot(task, machine, ready[job], slots[gap - 1] if gap else None)
+                slot = shop.slot(
+                    task, machine, ready[job], slots[gap - 1] if gap else lasts.get(machine)
+                )
                 if gap == len(slots) or shop.fits(slot, slots[gap]):
                     break
             offers.append((slot, gap))
-        placed[task], gap = slot, gap = min(offers, key=lambda offer: sum(offer[0].end))
-        booked[slot.machine].insert(gap, slot)
-        ready[job] = tuple(end + wait for end, wait in zip(slot.end, shop.wait(task), strict=True))
+        if offers:
+            placed[task], gap = min(offers, key=lambda offer: sum(offer[0].end))
+            booked[placed[task].machine].insert(gap, placed[task])
+        ready[job] = tuple(
+            end + wait for end, wait in zip(placed[task].end, shop.wait(task), strict=True)
+        )
         done[job] += 1
     if not insertion or not shop.setups:
         return placed
     # A task in a gap may have shortened the next one's set-up, so the orders are timed again.
     orders = [[slot.task for slot in slots] for slots in booked.values()]
+    orders += [[task] for task, _ in shop.actuals]
     chosen = [placed[task].machine for task in sorted(placed)]
     return place(instance, sequence_of(instance, orders), False, chosen)
 
@@ -138,10 +172,10 @@ def chosen_machines(instance, sequence, insertion=True):
 # From each job's completion, due date, weight and release date.
 CRITERIA = {
     "tardiness": lambda jobs: sum(w * (c - d) for c, d, w, _ in jobs if c > d),
-    "makespan": lambda jobs: max(c for c, *_ in jobs),
+    "makespan": lambda jobs: max(0, *(c for c, *_ in jobs)),
     "max_tardiness": lambda jobs: max([0] + [w * (c - d) for c, d, w, _ in jobs if c > d]),
     "late_jobs": lambda jobs: sum(w for c, d, w, _ in jobs if c > d),
-    "flow_time": lambda jobs: sum(w * (c - r) for c, _, w, r in jobs),
+    "flow_time": lambda jobs: sum(w * max(0, c - r) for c, _, w, r in jobs),
 }
 
 
@@ -228,7 +262,14 @@ def scenario_cost(schedule, criterion, values, due_dates):
     shares = {task: next(values, 0) for task in tasks}
     machines = dict(zip(tasks, schedule.machines.tolist(), strict=True))
     ready, done, lasts = [release for release, _ in shop.releases], [0] * instance.num_jobs, {}
-    for job in schedule.sequence.tolist():
+    for task, (machine, start, end) in shop.actuals:
+        if end is None:
+            left = max(0, durations[task, machine] - shop.open_time(machine, start, shop.now))
+            end = shop.work(machine, shop.now, left)[1]
+        lasts[machine] = task, end
+        if task[1] >= done[task[0]]:
+            ready[task[0]], done[task[0]] = end + waits[task], task[1] + 1
+    for job in schedule.sequence.tolist()[len(shop.actuals) :]:
         machine = machines[task := (job, done[job])]
         before, last_end = lasts.get(machine, (None, 0))
         lower, upper = shop.setup(machine, before, task) if before else (0, 0)

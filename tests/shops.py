@@ -115,6 +115,30 @@ def tiny_real_shop(seed, **options):
     return shop
 
 
+def under_way(shop, seed):
+    """The shop at some time in a random execution, which runs a little early or late."""
+    rng = np.random.default_rng(seed)
+    plan = ijsp.Schedule(shop, sequences(shop, 1, seed)[0])
+    shift, stretch, bound = rng.integers(-6, 3), rng.integers(1, 3), seed % 2
+    starts, ends = (np.round(t[:, bound] * stretch + shift, 6) for t in (plan.starts, plan.ends))
+    now = max(0, round(rng.choice([*starts, *ends]) + rng.integers(0, 2), 6))
+    steps = np.arange(shop.num_tasks) - shop.first_tasks[shop.task_jobs]
+    rows = zip(shop.task_jobs, steps, plan.machines, starts, ends, strict=True)
+    actuals = {(j, t): (m, a, b if b <= now else None) for j, t, m, a, b in rows if a <= now}
+    return shop.in_progress(now, actuals)
+
+
+def extremes(shop):
+    """The best and the worst scenario."""
+    tasks = [t if isinstance(t, dict) else {t[0]: t[1:]} for job in shop.jobs for t in job]
+    pairs = [bounds for task in tasks for bounds in task.values()]
+    if np.diff(waits := [wait for job in shop.waits or [[(0, 0)]] for wait in job]).any():
+        pairs += waits
+    if any(a < b for times in (shop.setup_times or {}).values() for a, b in times.values()):
+        pairs += [(0, 1)] * len(tasks)
+    return np.transpose(pairs), shop.due_dates.T[::-1]
+
+
 def sequences(instance, count, seed=0):
     return np.random.default_rng(seed).permuted(np.tile(instance.task_jobs, (count, 1)), axis=1)
 

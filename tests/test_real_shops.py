@@ -85,17 +85,6 @@ def test_the_decoders_equal_the_oracle(decoder, seed):
             np.testing.assert_array_equal((again.starts, again.ends), times)
 
 
-def extremes(shop):
-    """The best and the worst scenario."""
-    tasks = [t if isinstance(t, dict) else {t[0]: t[1:]} for job in shop.jobs for t in job]
-    pairs = [bounds for task in tasks for bounds in task.values()]
-    if np.diff(waits := [wait for job in shop.waits or [[(0, 0)]] for wait in job]).any():
-        pairs += waits
-    if any(a < b for times in (shop.setup_times or {}).values() for a, b in times.values()):
-        pairs += [(0, 1)] * len(tasks)
-    return np.transpose(pairs), shop.due_dates.T[::-1]
-
-
 @pytest.mark.parametrize("seed", range(48))
 def test_every_execution_is_in_the_interval_and_both_ends_are_reached(path, seed):
     shop = shops.real_shop(seed, 2 + seed % 7, 1 + seed % 4, scale=(1, 10)[seed % 3 == 0])
@@ -104,7 +93,7 @@ def test_every_execution_is_in_the_interval_and_both_ends_are_reached(path, seed
     evaluator = ijsp.Evaluator(shop, criterion=criterion)
     schedule = evaluator.decode(rows[1])
     lower, upper = schedule.cost(criterion)
-    assert ijsp.simulate(schedule, extremes(shop), criterion=criterion).costs.tolist() == [
+    assert ijsp.simulate(schedule, shops.extremes(shop), criterion=criterion).costs.tolist() == [
         lower,
         upper,
     ]

@@ -51,7 +51,10 @@ cdef void begin_forwards(Chain *chain) noexcept nogil:
         chain.frontier[i].value = pair_of(<double>shop.release[i])
         chain.frontier[i].next = shop.first_task[i] + i
     for i in range(shop.num_jobs, shop.num_jobs + shop.num_machines):
-        chain.frontier[i].value, chain.frontier[i].row = pair_of(0), 0
+        chain.frontier[i].value = pair_of(0)
+    for i in range(shop.num_machines if shop.options != NULL else 0):
+        chain.frontier[shop.num_jobs + i].value = pair_load(shop.openings[i].free)
+        chain.frontier[shop.num_jobs + i].row = shop.openings[i].row
 
 
 cdef double end_forwards(Chain *chain) noexcept nogil:

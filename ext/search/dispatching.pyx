@@ -148,6 +148,7 @@ cdef void appraise(Floor *floor) noexcept nogil:
     cdef Machine *machines = floor.machines
     cdef double duration, work, scarce_work, highest = 1, instant = 0.02 * rule.typical_duration
     cdef const double *due
+    cdef const double *opens
     cdef int32_t job, task, option, count, machine, bound
     memset(machines, 0, shop.num_machines * sizeof(Machine))
     for task in range(shop.num_tasks):
@@ -160,6 +161,10 @@ cdef void appraise(Floor *floor) noexcept nogil:
     for machine in range(shop.num_machines):
         machines[machine].queue = floor.queues + shop.first_slot[machine]
         machines[machine].load /= highest
+        if shop.options != NULL:
+            opens = &shop.openings[machine].free[0]
+            machines[machine].free = assumed(floor, opens[0], opens[1])
+            machines[machine].row = machines[machine].last_row = shop.openings[machine].row
     for job in range(shop.num_jobs):
         due = shop.due + 2 * job
         work, scarce_work, machine = 0, instant, shop.num_machines
@@ -285,6 +290,9 @@ cdef void run(Floor *floor, const int32_t *by_release, int32_t *genes) noexcept 
                 if floor.tasks[task].next_machine == shop.num_machines:
                     continue
                 task, wait = task + 1, wait_of(floor, option)
+                if shop.options != NULL:  # what follows a finished task waits for the present
+                    i = shop.machine[floor.tasks[task].option]
+                    wait = max(wait, shop.openings[i].now - now)
                 if wait > 0:
                     schedule(floor, floor.num_events, Event(now + wait, shop.num_tasks + task))
                     floor.num_events += 1

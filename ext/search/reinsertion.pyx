@@ -43,6 +43,13 @@ cdef enum:
     FARTHEST = 24  # tasks that one move passes. More would make a long block's scan quadratic.
 
 
+cdef inline const Stay *stay_of(
+    const Walk *walk, int32_t node, const ijsp_option *option
+) noexcept nogil:
+    """Of the node before this option on its machine. For none, it is the machine's opening."""
+    return walk.stays + node + (node == walk.nowhere) * (1 + option.machine)
+
+
 cdef inline ijsp_pair arrival(const Walk *walk, int32_t task) noexcept nogil:
     return pair_max(by_job(walk.nodes + task, 0), walk.stays[task].free)
 
@@ -59,12 +66,12 @@ cdef void retime(Walk *walk, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
     cdef const int32_t *order = walk.order
     cdef Node *node
     cdef Stay *stay
-    cdef Stay *other
+    cdef const Stay *other
     cdef ijsp_pair start, span
     cdef Py_ssize_t i
     for i in range(first, shop.num_tasks):
         node, stay = nodes + order[i], stays + order[i]
-        other = stays + node.link[0]
+        other = stay_of(walk, node.link[0], stay.option)
         stay.free = ijsp_free_for(&shop, stay.option, other.row, other.end)
         stay.end = ijsp_end_of(stay.option, by_job(node, 0), stay.free, &start)
         node.duration = pair_subtract(stay.end, pair_max(by_job(node, 0), stay.free))
@@ -92,6 +99,13 @@ cdef inline ijsp_pair end_after(
 ) noexcept nogil:
     cdef ijsp_pair start, free = ijsp_free_for(walk.shop, option, row, last_end)
     return ijsp_end_of(option, by_job(walk.nodes + task, 0), free, &start)
+
+
+cdef inline ijsp_pair end_behind(
+    const Walk *walk, int32_t task, const ijsp_option *option, int32_t before
+) noexcept nogil:
+    cdef const Stay *stay = stay_of(walk, before, option)
+    return end_after(walk, task, option, stay.row, stay.end)
 
 
 cdef inline ijsp_pair with_setup(
@@ -141,7 +155,7 @@ cdef inline void try_machine(
             return
         tail = tail_before(walk, option.row, behind)
         if behind == walk.nowhere or not may_lead_to(walk, behind, task - 1):
-            end = end_after(walk, task, option, stays[before].row, stays[before].end)
+            end = end_behind(walk, task, option, before)
             end = pair_max(pair_add(end, pair_max(tail, own_tail)), left_behind)
             consider(walk, task, option, before, behind, end)
         if behind == walk.nowhere or not pair_exceeds(tail, own_tail):
@@ -153,8 +167,9 @@ cdef inline void try_later(Walk *walk, int32_t task, int32_t last, bint anywhere
     """Behind the block's last task, or behind any up to it."""
     cdef const Stay *stays = walk.stays
     cdef const ijsp_option *option = stays[task].option
-    cdef int32_t other = task, row = stays[walk.nodes[task].link[0]].row, behind
-    cdef ijsp_pair end = stays[walk.nodes[task].link[0]].end, longest = pair_of(-INFINITY), own
+    cdef const Stay *before = stay_of(walk, walk.nodes[task].link[0], option)
+    cdef int32_t other = task, row = before.row, behind
+    cdef ijsp_pair end = before.end, longest = pair_of(-INFINITY), own
     cdef int _
     for _ in range(FARTHEST):
         if other == last or may_lead_to(walk, task + 1, walk.nodes[other].link[1]):
@@ -187,14 +202,14 @@ cdef inline void try_earlier(Walk *walk, int32_t task, int32_t first, bint anywh
         if anywhere or other == first:
             before = nodes[other].link[0]
             own = pair_max(job_tail(walk, task), with_setup(walk, option.row, other, tail))
-            own = pair_add(end_after(walk, task, option, stays[before].row, stays[before].end), own)
+            own = pair_add(end_behind(walk, task, option, before), own)
             consider(walk, task, option, before, other, pair_max(own, longest))
 
 
 cdef inline void try_task(Walk *walk, int32_t task, int32_t first, int32_t last) noexcept nogil:
     cdef const ijsp_shop *shop = walk.shop
     cdef const ijsp_option *own = walk.stays[task].option
-    cdef const Stay *before = walk.stays + walk.nodes[task].link[0]
+    cdef const Stay *before = stay_of(walk, walk.nodes[task].link[0], own)
     cdef int32_t i, behind = walk.nodes[task].link[1]
     cdef ijsp_pair left_behind = pair_add(before.end, tail_before(walk, before.row, behind))
     try_later(walk, task, last, shop.has_setups)

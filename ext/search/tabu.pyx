@@ -61,7 +61,7 @@ cdef size_t lay_out(const ijsp_shop *shop, void *memory, Walk *walk) noexcept no
         bans *= 2
     if shop.options != NULL:
         bans = shop.num_options
-        walk.stays = <Stay *>take(&cursor, nodes * sizeof(Stay))
+        walk.stays = <Stay *>take(&cursor, (nodes + shop.num_machines) * sizeof(Stay))
         walk.cursors = <int32_t *>take(&cursor, 2 * shop.num_machines * sizeof(int32_t))
     walk.lasts = <int32_t *>take(&cursor, shop.num_machines * sizeof(int32_t))
     walk.shop, walk.nowhere, walk.ban_mask = shop, <int32_t>nodes - 1, <uint32_t>bans - 1
@@ -118,6 +118,9 @@ cdef void load(Walk *walk, const int32_t *genes) noexcept nogil:
     walk.nodes[0].place = -1
     if shop.options != NULL:
         memset(walk.stays + walk.nowhere, 0, sizeof(Stay))
+        for i in range(shop.num_machines):
+            walk.stays[walk.nowhere + 1 + i].end = pair_load(shop.openings[i].free)
+            walk.stays[walk.nowhere + 1 + i].row = shop.openings[i].row
     for i in range(shop.num_machines):
         last[i] = walk.nowhere
     for i in range(shop.num_tasks):

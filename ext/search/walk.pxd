@@ -74,7 +74,7 @@ ctypedef struct Walk:
     Move chosen, fallback
     int ties, banned
     # The rest is for a shop with options, whose `bans` are per option.
-    Stay *stays
+    Stay *stays  # per node, and then one for each machine's opening
     int32_t *lasts  # per machine
     int32_t *cursors  # per machine, the two nodes between which a scan has got
     int32_t path_length

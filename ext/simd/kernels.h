@@ -50,6 +50,15 @@ typedef struct {
     int32_t row, column; /* a set-up is at the earlier option's row plus the later one's column */
 } ijsp_option;
 
+/* A machine before its first task. */
+typedef struct {
+    double free[2];
+    double own[2];   /* the same on its own clock, if it has one */
+    double now;      /* when it is free in any scenario, or else begins to finish `running` */
+    int32_t running; /* an option, or -1 */
+    int32_t row;
+} ijsp_opening;
+
 /* An instance in ticks. A "pair" is a lower bound followed by an upper bound. */
 typedef struct {
     int32_t num_jobs, num_machines, num_tasks;
@@ -75,8 +84,11 @@ typedef struct {
     /* The rest is for rule.h. In the paper's shop it is NULL, and the options are the tasks. */
     const ijsp_option *options;
     const int32_t *first_option; /* per task, and num_options at the end */
-    const double *setups;        /* pairs; row 0 is for a machine's first task */
+    const double *setups;        /* pairs; row 0 has no set-ups */
+    const ijsp_opening *openings; /* per machine */
     int32_t has_setups, has_downtime;
+    /* These are NULL without work in progress; ijsp/_native/past.py describes them. */
+    const double *offsets, *actuals;
 } ijsp_shop;
 
 /* One sequence on its way through a vector decoder. */

@@ -7,7 +7,8 @@
 
 static inline ijsp_pair ijsp_buckets(const ijsp_calendar *calendar, ijsp_pair times)
 {
-    return pair_min(pair_multiply(times, pair_of(calendar->scale)), pair_of(calendar->last));
+    times = pair_max(pair_multiply(times, pair_of(calendar->scale)), pair_of(0));
+    return pair_min(times, pair_of(calendar->last));
 }
 
 /* The first period that ends after a time, given the time's place in the index. */

@@ -190,7 +190,17 @@ KERNEL void run_options(const ijsp_shop *shop, const int32_t *options, const dou
     const size_t lanes = IJSP_DOUBLE_BLOCK;
     double *machine_ends = job_ends + (size_t)shop->num_jobs * lanes;
     int32_t *rows = (int32_t *)(machine_ends + (size_t)shop->num_machines * lanes);
-    memset(rows, 0, (size_t)shop->num_machines * sizeof *rows);
+    for (size_t machine = 0; machine < (size_t)shop->num_machines; machine++) {
+        const ijsp_opening *opening = shop->openings + machine;
+        rows[machine] = opening->row;
+        for (size_t lane = 0; lane < lanes; lane += DOUBLES) {
+            dvec end = dsplat(opening->now), start;
+            if (opening->running >= 0)
+                end = dturn(shop->options[opening->running].calendar, end, end,
+                            dload(block + (size_t)opening->running * lanes + lane), &start);
+            dstore(machine_ends + machine * lanes + lane, end);
+        }
+    }
     for (int32_t position = 0; position < shop->num_tasks; position++) {
         const ijsp_option *option = shop->options + options[position];
         const double *setup = ijsp_setup(shop, rows[option->machine], option);

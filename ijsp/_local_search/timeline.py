@@ -2,9 +2,36 @@
 
 import numpy as np
 
+from ijsp._model.features import open_time
 from ijsp._model.types import Floats
 from ijsp._native.bounds import unhindered
 from ijsp._native.compiled import CompiledShop
+from ijsp._native.ticks import NEVER
+
+#: A shop of more tasks is searched in open time if it can be. That is several times as fast, but
+#: blind to whether a late job ends just before a pause or just after it.
+_OPEN_TIME_TASKS = 200
+
+
+def in_open_time(shop: CompiledShop) -> CompiledShop:
+    """The shop without its pauses, if all machines have the same ones and nothing runs on in them.
+
+    Its schedules end in the same order as the real ones, but their costs count only open time.
+    """
+    ticks, features = shop.ticks, shop.ticks.features.between(0, np.inf)
+    closed = features.periods_by_machine()
+    first, *others = map(closed.get, np.unique(shop.numbered).tolist())
+    if first is None or features.waits is not None or shop.num_tasks <= _OPEN_TIME_TASKS:
+        return shop
+    if not all(periods is not None and np.array_equal(first, periods) for periods in others):
+        return shop
+    return shop.with_ticks(
+        ticks._replace(
+            release_dates=open_time(first, ticks.release_dates).astype(np.int64),
+            due_dates=np.where(ticks.due_dates < NEVER, open_time(first, ticks.due_dates), NEVER),
+            features=features._replace(closed_machines=None, closed_periods=None),
+        )
+    )
 
 
 class Timeline:

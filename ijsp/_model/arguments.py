@@ -66,8 +66,9 @@ def refuse_clock_values(name: str, array: np.ndarray[Any, Any]) -> None:
     for index, value in enumerate(array.flat if array.dtype.kind in "mMO" else ()):
         if isinstance(value, _DATES + _SPANS):
             raise InputError(
-                f"{name} holds {shown(value)} at position {index}; give all times as plain numbers "
-                'in one unit, such as (dates - start) / np.timedelta64(1, "h")'
+                f"{name} holds {shown(value)} at position {index}; an Instance takes such values "
+                "with a start= and a unit=, and all else needs plain numbers, such as "
+                '(dates - start) / np.timedelta64(1, "h")'
             )
 
 

@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ijsp._model.arguments import as_float, plain, shown
+from ijsp._model.clock import NEEDS_START, Clock
+from ijsp._model.dates import is_date
 from ijsp._model.features import Features
 from ijsp._model.gathering import listed, numbers, per_job
 from ijsp._model.instance_data import InstanceData, check_name, check_values, numbered_place
@@ -79,7 +81,9 @@ def interval(value: Any, what: str, place: str) -> Pair:
 
 def period(value: Any, place: str) -> Pair:
     if (bounds := numbers(value, (2,))) is None:
-        raise InputError(f"{place}: a period is (start, end) in numbers, not {shown(value)}")
+        has_dates = isinstance(value, tuple | list) and any(map(is_date, value))
+        remedy = f"; {NEEDS_START}" * has_dates
+        raise InputError(f"{place}: a period is (start, end), not {shown(value)}{remedy}")
     return bounds[0], bounds[1]
 
 
@@ -104,7 +108,7 @@ def machine_number(data: InstanceData, key: Any, place: str) -> int:
     return int(number)
 
 
-def _per_task(values: Any, what: str, data: InstanceData) -> list[tuple[Any, str]]:
+def per_task(values: Any, what: str, data: InstanceData) -> list[tuple[Any, str]]:
     """Each task's value and place. A job has a list of values, or one for all its tasks."""
     found = []
     for job, entry in enumerate(per_job(values, what, len(data.job_lengths))):
@@ -124,13 +128,13 @@ def of_tasks(data: InstanceData, families: Any, waits: Any) -> Features:
         known: dict[str, int] = {}
         codes = [
             -1 if value is None else known.setdefault(family_name(value, place), len(known))
-            for value, place in _per_task(families, "families", data)
+            for value, place in per_task(families, "families", data)
         ]
         features = features._replace(family_names=tuple(known), families=np.array(codes, np.int32))
     if waits is not None:
         pairs = [
             interval(0 if value is None else value, "wait", place)
-            for value, place in _per_task(waits, "waits", data)
+            for value, place in per_task(waits, "waits", data)
         ]
         features = features._replace(waits=np.array(pairs).reshape(-1, 2))
     return features
@@ -140,6 +144,13 @@ def _items(mapping: Any, what: str, key: str) -> list[tuple[Any, Any]]:
     if mapping is not None and not isinstance(mapping, Mapping):
         raise InputError(f"{what} must be a dict with {key} as keys, not {shown(mapping)}")
     return list((mapping or {}).items())
+
+
+def _in_times(clock: Clock, periods: Any, where: str) -> tuple[list[Any], list[Any]]:
+    """The periods twice: with a date as its day's beginning, and as its end."""
+    is_dated = isinstance(periods, np.ndarray) and clock.start is not None
+    periods = list(periods) if is_dated else listed(periods, where)
+    return clock.converted(periods, "beginning", where), clock.converted(periods, "end", where)
 
 
 def of_machines(data: InstanceData, setup_times: Any, downtime: Any) -> Features:
@@ -155,8 +166,12 @@ def of_machines(data: InstanceData, setup_times: Any, downtime: Any) -> Features
             tables.add_setup(machine, names, interval(time, "set-up time", place), place)
     for key, periods in _items(downtime, "downtime", "machines"):
         machine, where = machine_number(data, key, "downtime"), f"downtime[{shown(key)}]"
-        for index, value in enumerate(listed(periods, where)):
-            tables.add_period(machine, period(value, f"{where}[{index}]"), f"{where}[{index}]")
+        begins, ends = _in_times(data.clock, periods, where)
+        for index, values in enumerate(zip(begins, ends, strict=True)):
+            place = f"{where}[{index}]"
+            tables.add_period(
+                machine, (period(values[0], place)[0], period(values[1], place)[1]), place
+            )
     return tables.features()
 
 

@@ -27,17 +27,22 @@ class Features(NamedTuple):
     waits: Floats | None = None  # a pair per task
     closed_machines: Genes | None = None
     closed_periods: Floats | None = None  # a beginning and an end for each of those
+    now: Floats | None = None  # one row, with that time for each bound
+    #: A start and an end per task: NaN if it has not begun, and an infinite end while it runs.
+    actuals: Floats | None = None
 
     @property
     def present(self) -> list[str]:
         """The features that have a say in a schedule, as they stand in a sentence."""
-        arrays = self.first_options, self.setup_times, self.waits, self.closed_periods
-        titles = "alternative machines", "set-up times", "waits", "downtime"
+        arrays = self.first_options, self.setup_times, self.waits, self.closed_periods, self.now
+        titles = "alternative machines", "set-up times", "waits", "downtime", "work in progress"
         return [title for title, array in zip(titles, arrays, strict=True) if array is not None]
 
     @property
     def times(self) -> list[Floats]:
-        return [a for a in (self.setup_times, self.waits, self.closed_periods) if a is not None]
+        actuals = None if self.actuals is None else self.actuals[np.isfinite(self.actuals)]
+        arrays = self.setup_times, self.waits, self.closed_periods, self.now, actuals
+        return [array for array in arrays if array is not None]
 
     @property
     def uncertain(self) -> tuple[bool, bool]:
@@ -52,8 +57,9 @@ class Features(NamedTuple):
         intervals: Callable[[Floats], Floats],
         periods: Callable[[Floats], Floats] = np.asarray,
     ) -> "Features":
-        """With a change to the set-up times and the waits, and one to the closed periods."""
-        changes = {"setup_times": intervals, "waits": intervals, "closed_periods": periods}
+        """With a change to all that has bounds, and one to all that has a beginning and an end."""
+        changes = dict.fromkeys(["setup_times", "waits", "now"], intervals)
+        changes |= dict.fromkeys(["closed_periods", "actuals"], periods)
         old = self._asdict()
         new: dict[str, Any] = {k: f(old[k]) for k, f in changes.items() if old[k] is not None}
         return self._replace(**new)
@@ -73,23 +79,39 @@ class Features(NamedTuple):
         shortest = self.per_task(np.minimum, durations)
         return shortest if self.waits is None else shortest + self.waits.astype(shortest.dtype)
 
-    def horizon(self, durations: NDArray[Any], release_dates: NDArray[Any]) -> Any:
-        """No schedule ends later."""
-        longest, opening = self.per_task(np.maximum, durations[:, -1]), release_dates.max()
+    def opening(self, release_dates: NDArray[Any]) -> Any:
+        """From then on, only other tasks can hold a task up."""
+        return max(a.max() for a in (release_dates, self.closed_periods, self.now) if a is not None)
+
+    def most_work(self, durations: NDArray[Any]) -> Any:
+        """Of all tasks one after the other, with their set-ups and waits."""
+        longest = self.per_task(np.maximum, durations[:, -1])
         work = longest.sum()
         if self.waits is not None:
-            work += self.waits[:, -1].sum()
+            work += np.abs(self.waits).max(axis=1).sum()
         if self.setup_times is not None:
             work += self.setup_times.max() * len(longest)
-        if self.closed_periods is not None:
-            opening = max(opening, self.closed_periods.max())
-        return opening + work
+        return work
+
+    def horizon(self, durations: NDArray[Any], release_dates: NDArray[Any]) -> Any:
+        """No schedule ends later."""
+        return self.opening(release_dates) + self.most_work(durations)
+
+    def between(self, first: float, last: float) -> "Features":
+        """With the closed periods from the first time on, and without those after the last."""
+        if self.closed_machines is None or self.closed_periods is None:
+            return self
+        kept = self.closed_periods[:, 0] < last
+        periods = np.maximum(self.closed_periods[kept], first)
+        owners, merged = merged_periods(self.closed_machines[kept], periods)
+        return self._replace(closed_machines=owners, closed_periods=merged)
 
     def periods_by_machine(self) -> dict[int, Floats]:
         if self.closed_machines is None or self.closed_periods is None:
             return {}
-        machines, firsts = np.unique(self.closed_machines, return_index=True)
-        return dict(zip(machines.tolist(), np.split(self.closed_periods, firsts[1:]), strict=True))
+        firsts = np.flatnonzero(np.diff(self.closed_machines, prepend=-1))
+        machines = self.closed_machines[firsts].tolist()
+        return dict(zip(machines, np.split(self.closed_periods, firsts[1:]), strict=True))
 
     def setups_between(self, machines: Integers, before: Integers, after: Integers) -> Floats:
         """The set-up time on each machine between two tasks."""
@@ -114,6 +136,8 @@ class Features(NamedTuple):
             *_sorted_families(self),
             np.ascontiguousarray(waits + 0.0) if waits is not None and waits.any() else None,
             *merged_periods(self.closed_machines, self.closed_periods),
+            self.now,
+            self.actuals,
         )
         return Features(*(frozen(p) if isinstance(p, np.ndarray) else p for p in parts))  # type: ignore[arg-type]
 
@@ -146,16 +170,27 @@ def _sorted_families(
 def merged_periods(
     machines: Genes | None, periods: Floats | None
 ) -> tuple[Genes | None, Floats | None]:
-    """By machine and time, from time 0 on, and with those that overlap or touch made one."""
-    if machines is None or periods is None:
+    """By machine and time, without empty ones, and with those that overlap or touch made one."""
+    if machines is None or periods is None or not (is_kept := np.diff(periods)[:, 0] > 0).any():
         return None, None
-    owners: list[int] = []
-    merged: list[list[float]] = []
-    listed = zip(machines.tolist(), np.maximum(periods, 0).tolist(), strict=True)
-    for machine, (begin, end) in sorted(listed):
-        if owners and owners[-1] == machine and begin <= merged[-1][1]:
-            merged[-1][1] = max(merged[-1][1], end)
-        elif begin < end:
-            owners.append(machine)
-            merged.append([begin, end])
-    return (np.array(owners, np.int32), np.array(merged) + 0.0) if owners else (None, None)
+    machines, periods = machines[is_kept], periods[is_kept] + 0.0
+    is_same = np.diff(machines) == 0
+    if (np.diff(machines) < 0).any() or (is_same & (np.diff(periods[:, 0]) < 0)).any():
+        order = np.lexsort((periods[:, 0], machines))
+        machines, periods = machines[order], periods[order]
+        is_same = np.diff(machines) == 0
+    ends = np.split(periods[:, 1], np.flatnonzero(~is_same) + 1)
+    latest = np.concatenate(list(map(np.maximum.accumulate, ends)))
+    firsts = np.flatnonzero(np.append(True, ~is_same | (periods[1:, 0] > latest[:-1])))
+    return machines[firsts], np.column_stack([periods[firsts, 0], latest[np.roll(firsts, -1) - 1]])
+
+
+def open_time(periods: Floats | None, times: NDArray[Any]) -> Floats:
+    """What a clock shows that stands still in one machine's merged periods."""
+    if periods is None:
+        return np.asarray(times + 0.0)
+    following = np.searchsorted(periods[:, 1], times, side="right")
+    behind = np.append(0, np.cumsum(np.diff(periods)))
+    return np.asarray(
+        np.minimum(times, np.append(periods[:, 0], np.inf)[following]) - behind[following]
+    )

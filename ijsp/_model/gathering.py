@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from ijsp._model.arguments import as_float, as_floats, refuse_clock_values, shown
+from ijsp._model.clock import NEEDS_START
+from ijsp._model.dates import is_date
 from ijsp._model.features import Features
 from ijsp._model.instance_data import (
     InstanceData,
@@ -117,6 +119,7 @@ def gather_due_dates(due_dates: Any, num_jobs: int) -> Floats:
         if rows[-1] is None:
             raise InputError(
                 f"job {job}: a due date is a number or (lower, upper), not {shown(due)}"
+                + f"; {NEEDS_START}" * is_date(due)
             )
         if as_float(due) == np.inf:
             raise InputError(
@@ -131,7 +134,10 @@ def gather_numbers(values: Any, what: str, num_jobs: int) -> Floats | None:
     entries = per_job(values, what, num_jobs)
     for job, value in enumerate(entries):
         if as_float(value) is None:
-            raise InputError(f"job {job}: {what} must hold numbers, not {shown(value)}")
+            raise InputError(
+                f"job {job}: {what} must hold numbers, not {shown(value)}"
+                + f"; {NEEDS_START}" * is_date(value)
+            )
     return as_floats(entries)
 
 

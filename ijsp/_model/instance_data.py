@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp._model.arguments import plain, shown
+from ijsp._model.clock import Clock
 from ijsp._model.features import MAX_ALTERNATIVES, Features
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp.errors import InputError
@@ -35,6 +36,8 @@ class InstanceData(NamedTuple):
     machine_names: tuple[str, ...] | None = None
     peaks: Floats | None = None  # the likeliest durations, with NaN where a task has none
     features: Features = Features()
+    clock: Clock = Clock()
+    step_names: tuple[str, ...] | None = None  # per task
 
     @property
     def num_machines(self) -> int:
@@ -60,6 +63,8 @@ class CheckedInstance(Protocol):
     _peaks: Floats | None
     _features: Features
 
+    @property
+    def _data(self) -> InstanceData: ...
     @property
     def _options(self) -> Options: ...
     @property

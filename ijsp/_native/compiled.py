@@ -8,6 +8,7 @@ import numpy as np
 from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.types import Floats, Genes
+from ijsp._native import past
 from ijsp._native.decoding import Decoder
 from ijsp._native.shop import Shop
 from ijsp._native.tables import tables
@@ -18,19 +19,17 @@ class CompiledShop:
     """Routes and exact times in the forms that the kernels take. Threads can share it."""
 
     def __init__(self, first_tasks: Genes, machines: Genes, ticks: Ticks) -> None:
-        self.first_tasks, self.ticks, self._numbered = first_tasks, ticks, machines
+        self.first_tasks, self.ticks, self.numbered = first_tasks, ticks, machines
         self.num_tasks, self.is_plain = int(first_tasks[-1]), not ticks.features.present
         # Kernels spend memory on every machine, so they get only those in use.
         self.machines: Genes = (np.cumsum(np.bincount(machines) > 0, dtype=np.int32) - 1)[machines]
 
     @cached_property
     def shop(self) -> Shop:
-        more = (
-            None
-            if self.is_plain
-            else tables(self.ticks.features, self._numbered, self.ticks.durations, self.num_tasks)
-        )
-        return Shop(self.first_tasks, self.machines, self._numbered, self.ticks, more, self.horizon)
+        ticks = self.ticks
+        more = None if self.is_plain else tables(ticks, self.numbered, self.num_tasks)
+        real = self.numbered if ticks.past is None else ticks.past.machines
+        return Shop(self.first_tasks, self.machines, real, ticks, more, self.horizon)
 
     @cached_property
     def horizon(self) -> int:
@@ -68,7 +67,7 @@ class CompiledShop:
 
     def with_ticks(self, ticks: Ticks) -> "CompiledShop":
         """The same routes with other times."""
-        return CompiledShop(self.first_tasks, self._numbered, ticks)
+        return CompiledShop(self.first_tasks, self.numbered, ticks)
 
 
 # By identity, since hashing an instance reads all of it.
@@ -85,6 +84,8 @@ def compiled(instance: CheckedInstance, criterion: Criterion = TARDINESS) -> Com
             ticks = ticks._replace(
                 peaks=np.clip(ticks.time_unit.ticks(instance._peaks), *ticks.durations.T)
             )
+        if instance._features.now is not None:
+            machines, ticks = past.set_apart(instance.first_tasks, machines, ticks)
         shops = {TARDINESS.name: CompiledShop(instance.first_tasks, machines, ticks)}
         weakref.finalize(instance, _of_instance.pop, id(instance), None)
         shops = _of_instance.setdefault(id(instance), shops)

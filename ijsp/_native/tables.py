@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp._model.features import Features, merged_periods
-from ijsp._model.types import Floats, Genes, Integers
+from ijsp._model.features import Features
+from ijsp._model.types import Floats, Genes
+from ijsp._native.ticks import Ticks
 from ijsp.errors import InputError
 
 #: Pairs of families, over all machines. Each takes 16 bytes.
@@ -26,31 +27,47 @@ class Tables(NamedTuple):
     setups: Floats
     rows: Genes  # per option
     columns: Genes
+    first_rows: Genes  # per machine in use
     calendars: list[Calendar]  # each is followed by the one of its own clock
     calendar_of: Genes  # per option; -1 if its machine never closes
     clock_of: Genes  # the same, but also -1 if a task of that machine may take no time
+    opens: Floats  # per machine in use
+    running: Genes
 
 
-def tables(features: Features, machines: Genes, durations: Integers, num_tasks: int) -> Tables:
-    """For features in ticks, and for each option's machine as the instance numbers it."""
+def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
+    """For each option's machine as the instance numbers it."""
+    features, used = ticks.features, np.unique(machines)
+    opens, lasts, running = np.zeros(len(used)), *np.full((2, len(used)), -1, np.int32)
+    if ticks.past is not None and features.now is not None:
+        known = used[used < len(ticks.past.lasts)]
+        opens[: len(known)] = features.now[0, 0]
+        lasts[: len(known)], running[: len(known)] = (
+            ticks.past.lasts[known],
+            ticks.past.running[known],
+        )
     firsts, waits = features.first_options, features.waits
     calendars, calendar_of = _calendars(features, machines)
-    has_empty_tasks = np.isin(machines, machines[durations[:, 0] == 0])
+    has_empty_tasks = np.isin(machines, machines[ticks.durations[:, 0] == 0])
     return Tables(
         np.arange(num_tasks + 1, dtype=np.int32) if firsts is None else np.array(firsts),
         np.zeros((num_tasks, 2)) if waits is None else np.array(waits, np.float64, order="C"),
-        *_setup_cells(features, machines),
+        *_setup_cells(features, machines, used, lasts),
         calendars,
         calendar_of,
         np.where(has_empty_tasks, np.int32(-1), calendar_of),
+        opens,
+        running,
     )
 
 
-def _setup_cells(features: Features, machines: Genes) -> tuple[Floats, Genes, Genes]:
+def _setup_cells(
+    features: Features, machines: Genes, used: Genes, lasts: Genes
+) -> tuple[Floats, Genes, Genes, Genes]:
     """Each machine has a row for each family that it lists, and likewise the columns."""
     keys, nothing = features.setup_keys, np.zeros(len(machines), np.int32)
     if keys is None or features.families is None:
-        return np.zeros((1, 2)), nothing, nothing
+        return np.zeros((1, 2)), nothing, nothing, nothing
     count = np.int64(len(features.family_names) + 1)
     own = machines * count + features.per_option(features.families) + 1
     codes = keys[:, :1] * count + keys[:, 1:] + 1
@@ -74,14 +91,16 @@ def _setup_cells(features: Features, machines: Genes) -> tuple[Floats, Genes, Ge
     cells[found(earlier, rows, codes[:, 0]) + found(later, columns, codes[:, 1])] = (
         features.setup_times
     )
-    return cells, found(earlier, rows, own), found(later, columns, own)
+    first_rows = found(
+        earlier, rows, used * count + np.where(lasts < 0, 0, features.families[lasts] + 1)
+    )
+    return cells, found(earlier, rows, own), found(later, columns, own), first_rows
 
 
 def _calendars(features: Features, machines: Genes) -> tuple[list[Calendar], Genes]:
     """Machines with equal periods share a calendar, which keeps it in the cache."""
     # Rounding to ticks may have made periods touch.
-    owners, periods = merged_periods(features.closed_machines, features.closed_periods)
-    closed = Features(closed_machines=owners, closed_periods=periods).periods_by_machine()
+    closed = features.between(0, np.inf).periods_by_machine()
     numbers: dict[bytes, int] = {}
     calendars: list[Calendar] = []
     of_machine = np.full(max([int(machines.max()), *closed]) + 1, -1, np.int32)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.decimals import LARGEST_WHOLE, common_scale, snapped
 from ijsp._model.features import Features
-from ijsp._model.types import Floats
+from ijsp._model.types import Floats, Genes, Integers
 
 #: The due date of a job that has none. No schedule ends this late.
 NEVER = 4 * LARGEST_WHOLE
@@ -28,6 +28,17 @@ class Unit(NamedTuple):
 
     def ticks(self, values: Floats) -> Floats:
         return snapped(values * float(self.denominator) / float(self.numerator), places=0)
+
+
+class Past(NamedTuple):
+    """What past.py leaves of the work in progress. Machines past these arrays open at 0."""
+
+    lasts: Integers  # per machine, the task that it has begun last, or -1
+    running: Genes  # per machine, the option that it waits for, or -1
+    offsets: Floats  # to add to each of a scenario's times; -infinity if it no longer counts
+    machines: Genes  # the real one of each option
+    actuals: Floats
+    release_dates: NDArray[np.int64]  # the real ones
 
 
 class Ticks(NamedTuple):
@@ -52,10 +63,11 @@ class Ticks(NamedTuple):
     features: Features = Features()
     #: `Features.uncertain` of the instance, which no rounding changes.
     uncertain: tuple[bool, bool] = False, False
+    past: Past | None = None
 
     def measuring(self, criterion: Criterion) -> "Ticks":
         """The ticks of any criterion, from those of the tardiness."""
-        releases = self.release_dates.astype(np.float64)[:, None].repeat(2, axis=1)
+        releases = (self.past or self).release_dates.astype(np.float64)[:, None].repeat(2, axis=1)
         dates = {"due": self.due_dates, "release": releases, "zero": np.zeros_like(releases)}
         weights, (numerator, denominator) = self.weights, self.cost_unit
         if not criterion.is_weighted:
@@ -91,6 +103,8 @@ def _time_unit(
     durations: Floats, release_dates: Floats, due_dates: Floats, features: Features
 ) -> Unit:
     horizon = features.horizon(durations, release_dates)
+    if features.actuals is not None:  # they turn into waits
+        horizon += np.abs(features.times[-1]).sum()
     largest = _LARGEST_DOUBLE if features.present else LARGEST_WHOLE
     for dates in [due_dates], []:
         unit = _common_unit(durations, release_dates, *features.times, *dates)
@@ -113,7 +127,7 @@ def to_ticks(
     rounded = sum(int(np.count_nonzero(time.ticks(t) % 1)) for t in times)
 
     def whole(values: Floats) -> Floats:
-        return np.rint(time.ticks(values))
+        return np.rint(values * float(time.denominator) / float(time.numerator))
 
     return Ticks(
         durations=whole(durations).astype(np.int64),

@@ -69,10 +69,13 @@ def format_for(path: PathLike, format: str | None, suffixes: dict[str, str]) -> 
     return suffixes[suffix]
 
 
-@contextmanager
-def blaming(path: PathLike) -> Iterator[None]:
+def blaming(path: PathLike) -> AbstractContextManager[None]:
     """Puts the file's name in front of each input error."""
-    name = "standard input" if is_standard_input(path) else as_path(path)
+    return naming("standard input" if is_standard_input(path) else str(as_path(path)))
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:

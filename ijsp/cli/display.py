@@ -8,18 +8,23 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from rich import box
 from rich.console import Console
 from rich.progress import Progress, ProgressColumn
 from rich.table import Table
 
 from ijsp._model import criteria
+from ijsp._model.clock import spelt, to_minutes_up
 from ijsp._model.instance_data import dated
+from ijsp._model.types import Floats
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
-from ijsp.simulation import Simulation
+from ijsp.simulation import SAFE_LEVEL, Simulation
+from ijsp.solver.result import Result
 
 _MOST_JOBS = 100
+_SAFE = f"{SAFE_LEVEL:.0%} done by"
 _LEVELS = 0.05, 0.5, 0.95
 # Besides the control characters proper, those that break a line or turn its direction.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -82,13 +87,55 @@ def describe(instance: Instance) -> str:
 
 def schedule_facts(schedule: Schedule, criterion: str, then: str | None = None) -> dict[str, str]:
     """The costs that were asked for, the tardiness if there are due dates, and the makespan."""
-    facts = {"instance": describe(schedule.instance)}
+    instance = schedule.instance
+    facts = {"instance": describe(instance)} | _state(instance)
     usual = criteria.chosen(None, schedule.instance.due_dates).name, criteria.MAKESPAN.name
     for name in dict.fromkeys([criterion, then or criterion, *usual]):
         cost = schedule.cost(name)
         midpoint = f", midpoint {cost.midpoint:.12g}" * (name in (criterion, then))
-        facts[criteria.BY_NAME[name].title] = interval(cost) + midpoint
+        unit = f" {instance.unit}" * bool(instance.unit and name != "late_jobs")
+        facts[criteria.BY_NAME[name].title] = interval(cost) + unit + midpoint
+    if instance.start is not None:
+        facts["all done"] = _periods(instance, np.array([schedule.makespan]))[0]
     return facts
+
+
+def _dates(instance: Instance, times: Floats) -> Any:
+    """To the minute."""
+    return spelt(to_minutes_up(instance.dates(times))).tolist()
+
+
+def _periods(instance: Instance, pairs: Floats) -> list[str]:
+    """A day stands once."""
+    if instance.start is None:
+        return list(map(interval, pairs))
+    return [a if a == b else f"{a} to {b.removeprefix(a[:11])}" for a, b in _dates(instance, pairs)]
+
+
+def _state(instance: Instance) -> dict[str, str]:
+    facts = {}
+    if instance.start is not None:
+        facts["start"] = _dates(instance, np.zeros(1))[0]
+    if (actuals := instance._features.actuals) is not None:
+        now = (
+            f"{instance.now:.12g}"
+            if instance.start is None
+            else _dates(instance, np.array([instance.now]))[0]
+        )
+        finished, running = np.isfinite(actuals[:, 1]).sum(), np.isinf(actuals[:, 1]).sum()
+        facts["now"] = f"{now}; tasks finished: {finished}, running: {running}"
+    return facts
+
+
+def replanning_facts(result: Result) -> dict[str, str]:
+    old, title = result.warm_start, criteria.BY_NAME[result.criterion].title
+    assert old is not None
+    new = 0 if old._is_new is None else int(old._is_new.sum())
+    cost, behind = old.cost(result.criterion), f"; new tasks behind it: {new}" * bool(new)
+    return {
+        "old order": f"would now have the {title} {interval(cost)}{behind}",
+        "new plan": f"has {interval(result.cost)}; tasks moved: {result.moved}",
+    }
 
 
 def simulation_facts(simulation: Simulation) -> dict[str, str]:
@@ -115,7 +162,13 @@ def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None
     if (instance.weights != 1).any():
         columns["weight"] = [f"{instance.weights[job]:.12g}" for job in jobs]
         intervals[summed := "× weight"] = shares
-    columns |= {name: [interval(pairs[job]) for job in jobs] for name, pairs in intervals.items()}
+    for name, pairs in intervals.items():
+        is_time = name in ("due", "completion")
+        columns[name] = (
+            _periods(instance, pairs[jobs]) if is_time else list(map(interval, pairs[jobs]))
+        )
+    if simulation is not None and instance.start is not None:
+        columns[_SAFE] = _dates(instance, simulation.completion_quantile(SAFE_LEVEL)[jobs])
     is_dated = dated(instance.due_dates)
     columns["due"] = [due if is_dated[job] else "none" for job, due in enumerate(columns["due"])]
     if simulation is not None:
@@ -125,7 +178,9 @@ def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None
         sums.insert(0, (f"{hidden} more", interval(shares[len(jobs) :].sum(axis=0))))
     if not is_dated.any():
         columns = {
-            name: columns[name] for name in ("job", "weight", "completion") if name in columns
+            name: columns[name]
+            for name in ("job", "weight", "completion", _SAFE)
+            if name in columns
         }
         sums.pop()
     for label, value in sums:
@@ -164,5 +219,10 @@ def as_json(
             "executed_mean": simulation.mean,
             "executed_quantiles": {str(level): simulation.quantile(level) for level in _LEVELS},
         }
+    if instance.start is not None:
+        content |= {"start": instance.start.isoformat(" "), "unit": instance.unit}
+        jobs["completion_dates"] = spelt(instance.dates(schedule.job_completions)).tolist()
+        if simulation is not None:
+            jobs["done_95"] = _dates(instance, simulation.completion_quantile(SAFE_LEVEL))
     rows = zip(*jobs.values(), strict=True)
     return content | {"jobs": [dict(zip(jobs, row, strict=True)) for row in rows]}

@@ -12,13 +12,18 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ijsp import catalogue
+from ijsp._model.clock import SECONDS, Clock
 from ijsp._model.criteria import CRITERIA
+from ijsp._model.dates import is_date
+from ijsp._model.instance_data import numbered_place
 from ijsp._model.scenarios import DISTRIBUTIONS
 from ijsp._storage import files
 from ijsp.cli.help import one_of
 from ijsp.errors import InputError
-from ijsp.formats import further_tables, machine_tables
+from ijsp.formats import further_tables
+from ijsp.formats.assembly import Additions, assembled
 from ijsp.formats.instances import READ_FORMATS, read
+from ijsp.formats.parsed import Options, Parsed
 from ijsp.instance import Instance
 
 InstanceName = Annotated[
@@ -78,13 +83,40 @@ class Source:
         list[str] | None,
         Option(metavar="NAME=TITLE", help="A table's title for a column, such as job=Pedido."),
     ] = None
-    machines: Annotated[str | None, _table("work centres: machine, count")] = None
+    jobs: Annotated[str | None, _table("orders: job, due, weight, release")] = None
+    machines: Annotated[str | None, _table("work centres: machine, count, hours")] = None
     setups: Annotated[str | None, _table("set-ups: machine, from, to, duration")] = None
     downtime: Annotated[str | None, _table("closed periods: machine, start, end")] = None
+    start: Annotated[
+        str | None, Option(metavar="DATE", help='The date of time 0, such as "2027-01-04 08:00".')
+    ] = None
+    unit: Annotated[str | None, one_of(SECONDS, "Of the times.  [default: from a title]")] = None
+    day_first: Annotated[
+        bool | None,
+        Option("--day-first/--month-first", help="Whether 1/4/2027 is in April or in January."),
+    ] = None
+    hours: Annotated[
+        str | None, Option(help='Working hours, such as "Mon-Fri 08:00-12:00,13:00-17:00".')
+    ] = None
+    holidays: Annotated[
+        list[str] | None,
+        Option(metavar="DATES", help="Closed days: 2027-01-06,2027-03-26..2027-03-29."),
+    ] = None
+    now: Annotated[
+        str | None,
+        Option(metavar="TIME", help="When the columns actual_start and actual_end hold."),
+    ] = None
 
     @property
     def tables(self) -> dict[str, str | None]:
-        return {kind: getattr(self, kind) for kind in machine_tables.VOCABULARIES}
+        return {kind: getattr(self, kind) for kind in further_tables.VOCABULARIES}
+
+    def _now(self) -> object:
+        """Eight digits are a date, if the shop has dates."""
+        is_number = re.fullmatch(r"-?\d+(\.\d*)?", self.now or "") and not (
+            self.start and is_date(self.now)
+        )
+        return float(self.now or 0) if is_number else self.now
 
     def open(self, file_or_name: str) -> Instance:
         """A file if there is one of that name, and else a bundled instance."""
@@ -103,10 +135,16 @@ class Source:
             bundled = catalogue.load(
                 file_or_name, due_factor=self.due_factor, spread=self.spread, weighted=self.weighted
             )
-            return machine_tables.applied(bundled, tables, self.decimal, None)
+            clock = Clock.of(self.start, self.unit, self.day_first)
+            parsed, more = (
+                Parsed(bundled._data, numbered_place),
+                Additions(tables, self.hours, self.holidays or None, self._now()),
+            )
+            return assembled(file_or_name, parsed, Options(decimal=self.decimal, clock=clock), more)
         if self.weighted:
             raise InputError("--weighted is for bundled instances; a file holds its own weights")
         options = {k: v for k, v in vars(self).items() if k not in ("weighted", "column")}
+        options |= {"now": self._now(), "holidays": self.holidays or None}
         return read(file_or_name, **options, columns=titles(self.column, "--column"))
 
 

@@ -29,15 +29,18 @@ from ijsp.schedule import Schedule
 
 ScheduleFile = Annotated[
     str,
-    Argument(
-        metavar="SCHEDULE", help="Our JSON or CSV, a timetable, a sequence or machine orders."
-    ),
+    Argument(metavar="SCHEDULE", help="Our plan, a timetable, a sequence or machine orders."),
 ]
 _FLAG = "--schedule-column"
 
 
-def read_order(path: str, shop: Instance, settings: list[str] | None) -> Schedule:
-    return schedules.read_schedule(path, shop, verify=False, columns=titles(settings, _FLAG))
+def read_order(
+    path: str, shop: Instance, settings: list[str] | None, source: Source, adapt: bool = False
+) -> Schedule:
+    columns = titles(settings, _FLAG)
+    return schedules.read_schedule(
+        path, shop, verify=False, columns=columns, adapt=adapt, day_first=source.day_first
+    )
 
 
 def check(
@@ -53,7 +56,9 @@ def check(
     shop, plan = source.open(instance), None
     criterion = criteria.chosen(criterion, shop.due_dates).name
     try:
-        plan, verify = schedules.examine(schedule, shop, titles(schedule_column, _FLAG))
+        plan, verify = schedules.examine(
+            schedule, shop, titles(schedule_column, _FLAG), source.day_first
+        )
         with files.blaming(schedule):
             verify()
         plan.check()
@@ -106,7 +111,7 @@ def simulate(
 
         canvas.check_target(histogram)
     check_one_from_input(instance, schedule)
-    plan = read_order(schedule, source.open(instance), schedule_column)
+    plan = read_order(schedule, source.open(instance), schedule_column, source)
     executed = simulation.simulate(
         plan, scenarios, seed, threads, predicted, criterion=criterion, distribution=distribution
     )

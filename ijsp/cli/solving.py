@@ -28,7 +28,7 @@ from ijsp.cli.options import (
 )
 from ijsp.cli.schedules import read_order
 from ijsp.evaluator import DECODERS
-from ijsp.formats import schedules
+from ijsp.formats import plan_workbook, schedules
 from ijsp.interval import RANKINGS
 from ijsp.simulation import Simulation, simulate
 from ijsp.solver import solve as solver
@@ -54,6 +54,7 @@ class GeneticOptions:
     decoder: Annotated[str | None, one_of(DECODERS, "Whether tasks fill gaps.")] = None
 
 
+_DATES = ["start", "unit", "day_first", "hours", "holidays", "now"]
 #: The sections of the help, with their parameters.
 SECTIONS = {
     "What to minimise": ["criterion", "then", "objective", "ranking", "tail", "distribution"],
@@ -67,7 +68,8 @@ SECTIONS = {
         "schedule_column",
     ],
     "Results": ["output", "gantt", "as_json", "scenarios"],
-    "Reading the instance": [field.name for field in fields(Source)],
+    "Reading the instance": [field.name for field in fields(Source) if field.name not in _DATES],
+    "Dates, shifts and work in progress": _DATES,
     "Genetic algorithm": ["setup", *(field.name for field in fields(GeneticOptions))],
 }
 
@@ -98,14 +100,14 @@ def solve(
     max_evaluations: Annotated[int | None, Option(help="A budget that repeats exactly.")] = None,
     threads: Threads = None,
     warm_start: Annotated[
-        str | None, Option(metavar="FILE", help="A schedule to start from.")
+        str | None, Option(metavar="FILE", help="A plan to start from, also an earlier one.")
     ] = None,
     schedule_column: ScheduleColumns = None,
     scenarios: Scenarios = 1000,
     distribution: Distribution = "uniform",
     output: Annotated[
         str | None,
-        Option("--output", "-o", metavar="FILE", help="Save the schedule as .json or .csv."),
+        Option("--output", "-o", metavar="FILE", help="Save the schedule as .json, .csv or .xlsx."),
     ] = None,
     gantt: Annotated[
         str | None, Option(metavar="FILE", help="Save a chart as .png, .svg or .pdf.")
@@ -117,7 +119,8 @@ def solve(
     arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
     arguments.choice("distribution", distribution, DISTRIBUTIONS)
     if output is not None:
-        format_for(output, None, schedules.SUFFIXES)
+        if format_for(output, None, schedules.SUFFIXES) == "xlsx":
+            plan_workbook.check_possible()
         check_apart(output, instance, setup, *source.tables.values())
         files.check_writable(output)
     if gantt is not None:
@@ -127,7 +130,11 @@ def solve(
         check_apart(gantt, instance, setup, warm_start)
     check_one_from_input(instance, warm_start, setup)
     shop = source.open(instance)
-    start = None if warm_start is None else read_order(warm_start, shop, schedule_column)
+    start = (
+        None
+        if warm_start is None
+        else read_order(warm_start, shop, schedule_column, source, adapt=True)
+    )
 
     parameters = None if setup is None else GeneticSetup.read(setup)
     if parameters is not None and objective is None and ranking is None:
@@ -182,10 +189,12 @@ def solve(
             _print_summary(asked, then, result, executed, _note(result, criterion, then))
     finally:
         if output is not None:
-            schedules.write_schedule(schedule, output)
+            schedules.write_schedule(schedule, output, simulation=executed)
         if gantt is not None:
             figure = canvas.new_figure(gantt_chart.gantt_size(schedule))
-            gantt_chart.gantt(schedule, figure.add_subplot(), criterion=result.criterion)
+            gantt_chart.gantt(
+                schedule, figure.add_subplot(), criterion=result.criterion, simulation=executed
+            )
             canvas.save(figure, gantt)
     if result.status == "interrupted":
         raise Exit(Code.INTERRUPTED)
@@ -197,6 +206,8 @@ def _print_json(
     names = "status", "evaluations", "runtime", "lower_bound", "gap"
     found = {name: getattr(result, name) for name in names}
     found |= {"then": then, "then_cost": then and result.schedule.cost(then)}
+    old = result.warm_start
+    found |= {"warm_start_cost": old and old.cost(result.criterion), "moved": result.moved}
     display.print_json(asked | found | display.as_json(result.schedule, result.criterion, executed))
 
 
@@ -221,6 +232,8 @@ def _print_summary(
     effort = f"{result.evaluations:,} evaluations in {result.runtime:.2f} s"
     facts = display.schedule_facts(result.schedule, result.criterion, then)
     facts |= display.simulation_facts(executed)
+    if result.warm_start is not None:
+        facts |= display.replanning_facts(result)
     facts["search"] = f"method {asked['method']}, {goal} {asked[goal]}; {effort}"
     facts["status"] = result.status
     # Unless it was searched for, a bound of 0 says nothing.

@@ -91,6 +91,7 @@ def render(instance: Instance) -> str:
     lost = {
         **dict.fromkeys(instance._features.present, True),
         "families": instance._features.family_names,
+        "a start and a unit": instance.start,
         "weights": (instance.weights != 1).any(),
         "release dates": instance.release_dates.any(),
         "due dates for only some jobs": is_dated.any() and not is_dated.all(),

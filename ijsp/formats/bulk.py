@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp._model.arguments import plain
+from ijsp._model.clock import spelt
 from ijsp.instance import Instance
-from ijsp.schedule import Schedule
+from ijsp.schedule import BOUNDS, Schedule
 
 _BATCH_ROWS = 20_000
 
@@ -29,7 +30,8 @@ class Names(NamedTuple):
 def version(instance: Instance) -> int:
     """The oldest version of the instance formats that holds it."""
     features = instance._features
-    return 2 if instance._peaks is not None or features.present or features.family_names else 1
+    more = instance._peaks is not None, features.present, features.family_names, instance.start
+    return 2 if any(more) else 1
 
 
 def duration_columns(instance: Instance) -> list[NDArray[Any]]:
@@ -44,16 +46,23 @@ def option_values(instance: Instance) -> list[tuple[Any, ...]]:
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
-def task_columns(schedule: Schedule, names: Names) -> list[NDArray[Any]]:
-    """The job, step, machine, starts and ends of the tasks, in the order of the sequence."""
-    instance, tasks = schedule.instance, schedule._tasks()
-    return [
-        names.jobs[schedule.sequence],
-        tasks - instance.first_tasks[schedule.sequence],
-        names.machines[schedule.machines[tasks]],
-        *schedule.starts[tasks].T,
-        *schedule.ends[tasks].T,
-    ]
+def task_columns(schedule: Schedule, spell: Callable[[str], str]) -> dict[str, NDArray[Any]]:
+    """`Schedule.columns`, with names and dates as a format spells them."""
+
+    def spelt_out(values: Any) -> NDArray[Any]:
+        texts = values if isinstance(values, list) else values.tolist()
+        known = {text: spell(text) for text in set(texts)}
+        return np.array(list(map(known.__getitem__, texts)), dtype=object)
+
+    columns = schedule.columns()
+    if schedule.instance.start is not None:
+        texts = spelt(np.array([columns[name] for name in BOUNDS]))
+        columns |= zip(BOUNDS, texts.tolist(), strict=True)
+    return {name: spelt_out(own) if isinstance(own, list) else own for name, own in columns.items()}
+
+
+def schedule_version(instance: Instance) -> int:
+    return 2 if instance.start or instance._step_names else 1
 
 
 def _printable(values: NDArray[Any]) -> list[Any]:

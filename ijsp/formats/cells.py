@@ -1,6 +1,5 @@
 """What a table's cells mean: numbers in the spelling of any country, and names."""
 
-import datetime
 import math
 import re
 import unicodedata
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ijsp._model import dates
 from ijsp._model.arguments import as_float, plain, shown
 from ijsp._model.instance_data import check_name
 from ijsp._model.types import Floats, Integers
@@ -20,9 +20,6 @@ from ijsp.errors import InputError, notify
 from ijsp.formats.delimited import unguarded
 from ijsp.formats.grid import ERROR_VALUE, Column, Unreadable
 
-_CLOCK = re.compile(
-    r"\d:\d\d|^\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b(?!\1)|^\d{1,2}[- ][^\W\d]{3,}[- ]\d"
-)
 # "1.250" is one and a quarter in London, and over a thousand in Berlin.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _NUMBER_AS_NAME = re.compile(r"0*([0-9]+?)(?:[.,]0)?")
@@ -124,13 +121,8 @@ class Numbers:
         if not text:
             return math.nan
         if not readings:
-            if isinstance(
-                cell, datetime.date | datetime.time | datetime.timedelta
-            ) or _CLOCK.search(text):
-                raise InputError(
-                    f"{shown(text)} is a calendar date or a clock time; give all times as plain "
-                    "numbers in one unit, such as hours from the start"
-                )
+            if dates.is_date(cell) or dates.span(cell) is not None:
+                raise InputError(f"{shown(text)} is a date or a time, which does not fit here")
             raise InputError(
                 f"{shown(text)} is not a number; give all times as plain numbers in one unit"
             )

@@ -8,13 +8,16 @@ from functools import partial
 import numpy as np
 
 from ijsp._model.arguments import shown
+from ijsp._model.clock import SECONDS, Clock
+from ijsp._model.dates import DateError
+from ijsp._model.decimals import snapped
 from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
 from ijsp.errors import InputError, notify
-from ijsp.formats import cells, grid, titles
+from ijsp.formats import cells, clock_cells, grid, titles
 from ijsp.formats.cells import Labels
 from ijsp.formats.grid import Column, Grid, Unreadable
-from ijsp.formats.titles import EXTRA_TIMES, VERSION_COLUMN, Match, Vocabulary, kind_of
+from ijsp.formats.titles import EXTRA_TIMES, ROLES, VERSION_COLUMN, Match, Vocabulary, kind_of
 
 _OF_A_JOB = "due", "release", "weight"
 _NAMES = "machine", "job", "family", "from", "to"
@@ -31,16 +34,20 @@ class Columns:
     ----------
     found
         The column of each name that the table has.
-    unit
-        Of the times, if a title states it.
+    clock
+        The given one, with the unit that the titles state if it had none.
     misfits
         For columns whose title is a guess but whose values do not fit: the name and the reason.
     """
 
-    def __init__(self, table: Grid, vocabulary: Vocabulary, may_be_empty: bool = False) -> None:
+    def __init__(
+        self, table: Grid, vocabulary: Vocabulary, clock: Clock, may_be_empty: bool = False
+    ) -> None:
         self.table, self.vocabulary = table, vocabulary
         self.header = [title.strip() for title in table.header]
-        self.where = f"{table.line_word} {table.header_line}"
+        self.where = (
+            f"{table.line_word} {table.header_line}" if table.header_line > 0 else "the header"
+        )
         self.found = self._known()
         self.misfits: dict[int, tuple[str, str]] = {}
         self._guesses = vocabulary.guesses(table.header)
@@ -57,10 +64,23 @@ class Columns:
         self.require(*vocabulary.keys)
         self._drop_totals()
         self._drop_remarks()
+        candidates = self._guesses | {name: [match] for name, match in self.found.items()}
+        dated = (
+            m
+            for name in candidates
+            if ROLES.get(kind_of(name), "span") != "span"
+            for m in candidates[name]
+        )
+        clock = clock_cells.settled(clock, (self._columns[match.column] for match in dated))
+        has_unit = clock.start or any(match.unit for own in candidates.values() for match in own)
+        # Any unit will do to try out a column.
+        self.clock = clock._replace(unit=clock.unit or ("s" if has_unit else None))
         for name in self._guesses:
             self._guess(name, partial(self.check_fit, name))
         self._guess("step", partial(self.check_fit, "step", may_repeat=True))
-        self.unit = titles.common_unit(self.header, self.found, self.where)
+        self.clock = clock._replace(
+            unit=titles.common_unit(self.header, self.found, self.where, clock.unit)
+        )
 
     def __contains__(self, name: str) -> bool:
         return name in self.found
@@ -88,18 +108,31 @@ class Columns:
         self, names: Iterable[str], decimal: str | None = None, rough: bool = False
     ) -> dict[str, Floats]:
         """The values of those of the columns that the table has, with NaN for empty cells."""
-        columns = {name: self._columns[self.found[name].column] for name in names if name in self}
-        reader = cells.Numbers(columns.values(), self.table.separator, decimal, rough)
-        return {
-            name: self._in_unit(name, reader.column(column, self.place(name)))
-            for name, column in columns.items()
-        }
+        wanted = {name: (self.found[name], self.place(name)) for name in names if name in self}
+        return self._values(wanted, decimal, rough)
 
-    def _in_unit(self, name: str, values: Floats) -> Floats:
-        own, common = self.found[name].unit, self.unit
-        if own is None or common is None or own == common:
-            return values
-        return values * titles.SECONDS[own] / titles.SECONDS[common]
+    def _values(
+        self,
+        wanted: dict[str, tuple[Match, Callable[[int], str]]],
+        decimal: str | None,
+        rough: bool,
+    ) -> dict[str, Floats]:
+        """Dates, spans and numbers in another unit become numbers in the clock's."""
+        columns, times, values = dict[str, Column](), dict[str, Floats | None](), {}
+        for name, (match, place) in wanted.items():
+            columns[name], kind = self._columns[match.column], kind_of(name)
+            if kind in ROLES:
+                columns[name], times[name] = clock_cells.split(
+                    columns[name], self.clock, ROLES[kind], kind == "due", place
+                )
+        reader = cells.Numbers(columns.values(), self.table.separator, decimal, rough)
+        for name, (match, place) in wanted.items():
+            values[name], unit = reader.column(columns[name], place), self.clock.unit
+            if match.unit is not None and unit is not None and match.unit != unit:
+                values[name] = snapped(values[name] * SECONDS[match.unit] / SECONDS[unit])
+            if (own := times.get(name)) is not None:
+                values[name] = np.where(np.isnan(own), values[name], own)
+        return values
 
     def bounds(self, kind: str) -> tuple[str, ...]:
         """The columns of a value's lower and upper bound, or none."""
@@ -176,16 +209,14 @@ class Columns:
 
         If steps may repeat, that must be on other machines, and some job must have two.
         """
-        column = self._columns[index]
-        reader = cells.Numbers([column], self.table.separator, None, rough=True)
-        values = reader.column(column, self.line)
+        values = self._values({name: (Match(index), self.line)}, None, rough=True)[name]
         filled = np.flatnonzero(~np.isnan(values))
         of_a_job = kind_of(name) in _OF_A_JOB
         if len(filled) < (1 if of_a_job or kind_of(name) in EXTRA_TIMES else len(values)):
             raise InputError(f"{self.line(int(np.isnan(values).argmax()))}: the cell is empty")
         if not of_a_job and name != "step":
             return
-        jobs, machines = (self.labels(key).codes for key in self.vocabulary.keys)
+        jobs, machines = (self.labels(key).codes for key in (self.vocabulary.keys * 2)[:2])
         rows = filled[np.lexsort((machines[filled] * may_repeat, values[filled], jobs[filled]))]
         same_job, same = np.diff(jobs[rows]) == 0, values[rows[1:]] == values[rows[:-1]]
         if may_repeat and (same_job & ~same).any():
@@ -247,6 +278,8 @@ class Columns:
             try:
                 check(match.column)
             except InputError as error:
+                if isinstance(error, DateError) and self.clock.start is not None:
+                    raise
                 # A lost value is no reason to think that the column means something else.
                 for row, cell in enumerate(self._columns[match.column].cells()):
                     if isinstance(cell, Unreadable):

@@ -1,5 +1,6 @@
 """Notices about a table that reads well, but may not mean what we take it to mean."""
 
+import datetime
 import re
 from collections.abc import Collection
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp._model.arguments import plain, shown
+from ijsp._model.clock import NEEDS_START
 from ijsp._model.types import Floats
 from ijsp.errors import InputError, notify
 from ijsp.formats.columns import Columns
@@ -40,7 +42,7 @@ _DOUBTS = (
     _Doubt(
         "releas|arriv|ready|availab|earliest",
         "every job can start at time 0",
-        "give each job's first possible start as a number in a column release",
+        "give each job's first possible start as a number or a date in a column release",
         "release",
         "if it holds each job's first possible start",
     ),
@@ -67,6 +69,7 @@ _DOUBTS = (
         "give all the time after a task for which its job must wait in a column wait",
     ),
 )
+_DAY_ZERO = datetime.datetime(1899, 12, 30)
 _SUM = re.compile("(?:grand |sub-?)?total:?", re.IGNORECASE)
 
 
@@ -115,14 +118,30 @@ def question_values(columns: Columns, values: dict[str, Floats]) -> None:
                 f"{columns.line(row)}: {text} is taken as the name of one {name}; if the row "
                 "only sums up others, leave it out"
             )
+    question_dates(columns, values)
+
+
+def question_dates(columns: Columns, values: dict[str, Floats]) -> None:
     for name in "due", "due_min", "release":
         given = values.get(name, np.empty(0))
         given = given[(given > 0) & np.isfinite(given)]
         year, month, day = given // 10_000, given // 100 % 100, given % 100
         is_date = (abs(year - 2040) <= 60) & (abs(month - 6.5) < 6) & (abs(day - 16) <= 15)
-        if len(given) and is_date.all():
+        if len(given) and is_date.all() and columns.clock.start is None:
             notify(
                 f"the column {shown(columns.title(name))} holds numbers that look like dates, such "
-                f"as {plain(given[0])}, but they are read as plain times; if they are dates, give "
-                "the time from the start instead, in the unit of the durations"
+                f"as {plain(given[0])}, but they are read as plain times; {NEEDS_START}"
+            )
+        start = columns.clock.start
+        if (
+            start
+            and len(given)
+            and (abs(given - (start - _DAY_ZERO).days) < 400).all()
+            and not (given % 1).any()
+            and columns.labels(name).rows_with(str.isdigit).size
+        ):
+            notify(
+                f"the column {shown(columns.title(name))} holds numbers that look like a "
+                f"spreadsheet's days, such as {plain(given[0])}, but they are read as plain times; "
+                "if they are dates, format them as dates"
             )

@@ -1,37 +1,42 @@
 """Finding the tables that go with a shop's tasks: in other sheets, and in other files."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
+from typing import Any, NamedTuple
 
 from ijsp._model.arguments import shown
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
 from ijsp.errors import InputError, notify
-from ijsp.formats import delimited, records, table, workbook
+from ijsp.formats import delimited, frames, machine_tables, orders, records, table, workbook
 from ijsp.formats.grid import Grid
-from ijsp.formats.machine_tables import VOCABULARIES, Table
 from ijsp.formats.titles import Vocabulary, kind_of, squeezed
 from ijsp.formats.workbook import Workbook
 
+VOCABULARIES = {**machine_tables.VOCABULARIES, "jobs": orders.VOCABULARY}
 #: The names of sheets that say what they hold.
 _SHEETS = {
     "setups": "setup|changeover",
     "downtime": "down|maint|closed|closure|outage|unavail|break|stop|holiday",
     "machines": "machine|workcent|resource|capacit",
+    "jobs": "job|order",
 }
 #: Their periods may be the very opposite of downtime.
 _OTHER_PERIODS = re.compile("avail|shift|open|hours|calend|plan|schedul")
 
 
+class Table(NamedTuple):
+    grid: Grid
+    #: Puts the file or the sheet in front of an error.
+    blaming: Callable[[], AbstractContextManager[None]]
+
+
 @contextmanager
 def _in_sheet(path: PathLike, name: str) -> Iterator[None]:
-    with files.blaming(path):
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"sheet {shown(name)}: {error}") from None
+    with files.blaming(path), files.naming(f"sheet {shown(name)}"):
+        yield
 
 
 def _columns(found: Grid | None, vocabulary: Vocabulary) -> set[str]:
@@ -41,20 +46,33 @@ def _columns(found: Grid | None, vocabulary: Vocabulary) -> set[str]:
 
 def _kind(book: Workbook, name: str) -> str | None:
     """What a sheet holds, by its columns and then by its name."""
-    of_tasks = book.peek(name, table.VOCABULARY)
-    if of_tasks and "job" in table.VOCABULARY.known(of_tasks.header):
-        return None
+    of_tasks, of_jobs = (book.peek(name, each) for each in (table.VOCABULARY, orders.VOCABULARY))
+    like_tasks = _columns(of_tasks, table.VOCABULARY)
     named = [kind for kind, pattern in _SHEETS.items() if re.search(pattern, squeezed(name))]
+    if of_jobs and "job" in (present := _columns(of_jobs, orders.VOCABULARY)):
+        if (
+            "machine" not in like_tasks
+            and len(present) > 1
+            and ("jobs" in named or "due" in present)
+        ):
+            return "jobs"
+        if "job" in orders.VOCABULARY.known(of_jobs.header):
+            return None
     for kind in *named, *VOCABULARIES:
         vocabulary = VOCABULARIES[kind]
         present = _columns(book.peek(name, vocabulary), vocabulary)
         present |= {"duration", "machine"} if "setup" in present else set()
-        if kind in named[:1] and kind != "machines" and present >= set(vocabulary.keys):
+        present |= {"count"} if "hours" in present and kind in named else set()
+        if kind in named[:1] and kind in ("setups", "downtime") and present >= set(vocabulary.keys):
             return kind
-        is_doubtful = "job" in _columns(of_tasks, table.VOCABULARY) or (
+        is_doubtful = "job" in like_tasks or (
             kind == "downtime" and _OTHER_PERIODS.search(squeezed(name))
         )
-        if present >= set(vocabulary.required) and (kind in named or not is_doubtful):
+        if (
+            kind != "jobs"
+            and present >= set(vocabulary.required)
+            and (kind in named or not is_doubtful)
+        ):
             return kind
     return None
 
@@ -80,13 +98,18 @@ def in_sheets(path: PathLike, book: Workbook, of_tasks: str) -> dict[str, Table]
     }
 
 
-def in_files(paths: Mapping[str, PathLike | None], encoding: str | None) -> dict[str, Table]:
+def in_files(sources: Mapping[str, Any], encoding: str | None) -> dict[str, Table]:
+    """Each source is a path, a data frame or None."""
     tables = {}
-    for kind, path in paths.items():
-        if path is not None:
-            with files.blaming(path):
-                found = _grid(files.read_bytes(path), kind, encoding)
-            tables[kind] = Table(found, partial(files.blaming, path))
+    for kind, source in sources.items():
+        if source is not None:
+            blaming = partial(frames.blaming, source, f"the data frame of {kind}")
+            with blaming():
+                if frames.is_frame(source):
+                    found = frames.to_grid(source, VOCABULARIES[kind])
+                else:
+                    found = _grid(files.read_bytes(source), kind, encoding)
+            tables[kind] = Table(found, blaming)
     return tables
 
 

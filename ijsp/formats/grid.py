@@ -12,7 +12,7 @@ from ijsp._model.arguments import shown
 from ijsp._model.instance_data import check_size
 from ijsp._model.types import Integers
 from ijsp.errors import InputError
-from ijsp.formats.titles import Vocabulary, kind_of
+from ijsp.formats.titles import VERSION_COLUMN, Vocabulary, kind_of
 
 #: The header stands within this many lines of the top.
 HEADER_LINES = 100
@@ -125,6 +125,9 @@ def likeness(row: Row, below: Row, vocabulary: Vocabulary) -> Likeness:
 
 def choose(grids: Mapping[str, Grid], what: str) -> str:
     """The name of the one table among a file's several that is the most like ours."""
+    ours = [name for name, grid in grids.items() if VERSION_COLUMN in grid.header]
+    if len(ours) == 1:
+        return ours[0]
     best = max(grids, key=lambda name: grids[name].likeness)
     level = grids[best].likeness.header
     rivals = [name for name, grid in grids.items() if grid.likeness.header == level]

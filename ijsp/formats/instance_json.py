@@ -1,10 +1,12 @@
 """Instances as versioned JSON, which holds everything that an instance has."""
 
+import math
 from itertools import pairwise
 from typing import Any
 
-from ijsp._model import feature_objects, gathering
+from ijsp._model import feature_objects, gathering, progress, shifts
 from ijsp._model import instance_data as raw
+from ijsp._model.clock import OTHERS, Clock
 from ijsp._model.feature_objects import by_job
 from ijsp._model.features import Features
 from ijsp._storage import documents
@@ -14,7 +16,8 @@ from ijsp.formats import bulk
 from ijsp.formats.parsed import Parsed
 from ijsp.instance import Instance
 
-_JOB_KEYS = "name", "due_date", "weight", "release_date", "families", "waits"
+_JOB_KEYS = "name", "due_date", "weight", "release_date", "families", "waits", "steps", "actuals"
+_CLOCK_KEYS = "start", "unit", "hours", "holidays", "now"
 _TABLES = {
     "setup_times": ("machine", "from", "to", "duration"),
     "downtime": ("machine", "start", "end"),
@@ -32,7 +35,9 @@ def is_meant(document: Any) -> bool:
 
 def parse(document: Any) -> Parsed:
     content = documents.unwrap(document, "instance")
-    documents.members(content, "the instance", ["jobs"], ["name", "machine_names", *_TABLES])
+    documents.members(
+        content, "the instance", ["jobs"], ["name", "machine_names", *_TABLES, *_CLOCK_KEYS]
+    )
     if not isinstance(content["jobs"], list):
         raise InputError('"jobs" must be a list')
     jobs = [
@@ -62,10 +67,65 @@ def parse(document: Any) -> Parsed:
         ),
         machine_names=gathering.gather_names(content.get("machine_names"), "machine_names"),
     )
-    if not _TABLES.keys().isdisjoint(content):
+    if any("steps" in job for job in jobs):
+        steps = feature_objects.per_task(column("steps", None), "steps", data)
+        data = data._replace(step_names=tuple(raw.check_name(*step) for step in steps))
+    if any(key in content for key in (*_TABLES, *_CLOCK_KEYS)) or any(
+        "actuals" in job for job in jobs
+    ):
         raw.check(data, raw.numbered_place)
-        data = data._replace(features=_of_machines(data, content))
+        data = data._replace(features=_of_machines(data, content), clock=_clock(data, content))
+        data = _in_progress(data, content.get("now"), column("actuals", []))
     return Parsed(data, raw.numbered_place)
+
+
+def _clock(data: raw.InstanceData, content: dict[str, Any]) -> Clock:
+    def machine_of(key: str) -> int:
+        is_number = not data.machine_names and key.isdecimal()
+        return feature_objects.machine_number(data, int(key) if is_number else key, "hours")
+
+    clock = Clock.of(content.get("start"), content.get("unit"))
+    clock = shifts.with_hours(clock, content.get("hours"), machine_of)
+    return shifts.with_holidays(clock, content.get("holidays"))
+
+
+def _in_progress(data: raw.InstanceData, now: Any, lists: list[Any]) -> raw.InstanceData:
+    """Each job lists the actuals of its first tasks."""
+    actuals = {
+        (job, step): actual
+        for job, own in enumerate(lists)
+        for step, actual in enumerate(gathering.listed(own, f"the actuals of job {job}"))
+    }
+    if now is None and actuals:
+        raise InputError('the jobs have actuals, so the instance needs "now"')
+    if now is None:
+        return data
+    return progress.applied(
+        data, progress.time_now(data.clock, now), progress.of_objects(data, actuals)
+    )
+
+
+def _clock_members(instance: Instance) -> dict[str, Any]:
+    clock = instance._clock
+    hours = {"*" if m == OTHERS else instance.machine_name(m): text for m, text in clock.hours}
+    values = (
+        clock.start and clock.start.isoformat(" "),
+        clock.unit,
+        hours["*"] if list(hours) == ["*"] else hours or None,
+        list(map(str, clock.holidays)) or None,
+        None if instance.now is None else number(instance.now),
+    )
+    return {key: value for key, value in zip(_CLOCK_KEYS, values, strict=True) if value is not None}
+
+
+def _actuals(instance: Instance) -> tuple[tuple[Any, ...], ...]:
+    found = progress.of_data(instance._data)
+    rows = [
+        (a := found.get(task))
+        and [a.machine, number(a.start), None if a.end == math.inf else number(a.end)]
+        for task in range(instance.num_tasks)
+    ]
+    return by_job(rows, instance.first_tasks)
 
 
 def _of_machines(data: raw.InstanceData, content: dict[str, Any]) -> Features:
@@ -111,7 +171,12 @@ def _tables(instance: Instance) -> dict[str, list[dict[str, Any]]]:
 
 def render(instance: Instance) -> str:
     jobs, is_dated = [], raw.dated(instance.due_dates)
-    families, waits = instance.families, instance.waits
+    families, waits, version = instance.families, instance.waits, bulk.version(instance)
+    steps = by_job(list(instance._step_names or ()), instance.first_tasks)
+    # Labels that only count from 1 are not worth a newer version.
+    if any(own and own != tuple(map(str, range(1, len(own) + 1))) for own in steps):
+        version = 2
+    actuals = None if instance.now is None else _actuals(instance)
     for index, tasks in enumerate(_tasks(instance)):
         job: dict[str, Any] = {"name": instance.job_names[index]} if instance.job_names else {}
         if is_dated[index]:
@@ -125,7 +190,17 @@ def render(instance: Instance) -> str:
             job["families"] = own if len(set(own)) > 1 else own[0]
         if waits and any(map(any, waits[index])):
             job["waits"] = [list(map(number, wait)) for wait in waits[index]]
+        if steps[index] and version > 1:
+            job["steps"] = steps[index]
+        if actuals and actuals[index][0]:
+            job["actuals"] = list(filter(None, actuals[index]))
         jobs.append(job)
     names = {"machine_names": instance.machine_names} if instance.machine_names else {}
-    content = {"name": instance.name, **names, "jobs": jobs, **_tables(instance)}
-    return documents.render("instance", content, bulk.version(instance))
+    content = {
+        "name": instance.name,
+        **names,
+        **_clock_members(instance),
+        "jobs": jobs,
+        **_tables(instance),
+    }
+    return documents.render("instance", content, version)

@@ -4,29 +4,31 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ijsp._model import arguments, rules
-from ijsp._model.instance_data import InstanceData, dated
+from ijsp._model.clock import Clock
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
-from ijsp.errors import InputError, Notice, notify
+from ijsp.errors import InputError, Notice
 from ijsp.formats import (
     authors,
     delimited,
+    frames,
     further_tables,
     instance_json,
     job_shop_lib,
-    machine_tables,
     matrices,
     number_lines,
+    orders,
     records,
     sections,
     table,
     workbook,
 )
+from ijsp.formats.assembly import Additions, assembled
+from ijsp.formats.further_tables import Table
 from ijsp.formats.grid import Grid, Header
 from ijsp.formats.parsed import Options, Parsed
+from ijsp.formats.titles import squeezed
 from ijsp.instance import Instance
 
 _TABLES = "csv", "tsv"
@@ -37,7 +39,7 @@ _SUFFIXES = {".json": "json", ".csv": "csv", ".txt": "authors"}
 
 
 def read(
-    path: PathLike,
+    path: PathLike | Any,
     format: str | None = None,
     *,
     name: str | None = None,
@@ -46,16 +48,23 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Mapping[str, str | None] | None = None,
-    machines: PathLike | None = None,
-    setups: PathLike | None = None,
-    downtime: PathLike | None = None,
+    jobs: PathLike | Any = None,
+    machines: PathLike | Any = None,
+    setups: PathLike | Any = None,
+    downtime: PathLike | Any = None,
+    start: Any = None,
+    unit: str | None = None,
+    day_first: bool | None = None,
+    hours: str | Mapping[Any, str] | None = None,
+    holidays: Any = None,
+    now: Any = None,
 ) -> Instance:
     """The instance in a file. What its owner should know is warned of with `Notice`.
 
     Parameters
     ----------
     path
-        A file, or ``"-"`` for standard input.
+        A file, ``"-"`` for standard input, or a data frame of pandas or Polars.
     format
         json, csv, tsv, xlsx, authors, jsplib, taillard, twt, fjsplib or sections. By default the
         content tells.
@@ -71,9 +80,15 @@ def read(
         ``"."`` or ``","``, for a table whose numbers do not show which it uses.
     columns
         A table's titles for our columns, as in ``{"job": "Pedido"}``. None leaves one out.
-    machines, setups, downtime
-        Files with further tables: machine and count; machine, from, to and duration; machine,
-        start and end. A workbook may have them as sheets instead.
+    jobs, machines, setups, downtime
+        Files or data frames with further tables: job and due; machine and count; machine, from,
+        to and duration; machine, start and end. A workbook may have them as sheets instead.
+    start, unit, hours, holidays
+        As for `Instance`. A title such as "duration (min)" gives the unit too.
+    day_first
+        Whether 1/4/2027 is in April, for a table in which no date shows it.
+    now
+        The time at which the columns actual_start and actual_end hold; see `Instance.in_progress`.
     """
     options = Options(
         None if format is None else arguments.choice("format", format, READ_FORMATS),
@@ -81,55 +96,55 @@ def read(
         None if decimal is None else arguments.choice("decimal", decimal, (".", ",")),
         needs_due_dates=due_factor is None,
         columns=table.VOCABULARY.choosing(columns).chosen,
+        clock=Clock.of(start, unit, day_first),
     )
     factors = None if due_factor is None else rules.due_factors(due_factor)
-    with files.blaming(path):
-        parsed, sheets = _open(path, options, encoding)
-        data = parsed.data._replace(name=parsed.data.name or files.stem(path))
-        if factors:
-            undated = data._replace(due_dates=np.zeros_like(data.due_dates))
-            instance = Instance._from_data(undated, parsed.place).with_due_factor(*factors)
-            if dated(data.due_dates).any() and not _has_placeholders(data):
-                notify("--due-factor replaces the due dates that the file has")
-        else:
-            instance = Instance._from_data(data, parsed.place)
-            if _has_placeholders(data):
-                notify(
-                    f"every job is due at {arguments.plain(instance.due_dates[0, 0])}, which looks "
-                    "like a placeholder; --due-factor 1.4 1.7 replaces the due dates, and "
-                    "--criterion makespan needs none"
-                )
-        instance = instance if spread is None else instance.with_spread(spread)
-    paths = {"machines": machines, "setups": setups, "downtime": downtime}
-    tables = sheets | further_tables.in_files(paths, encoding)
-    return machine_tables.applied(instance, tables, decimal, parsed.unit)
-
-
-def _has_placeholders(data: InstanceData) -> bool:
-    """Whether all jobs share one crisp due date, far past the work of any job or machine."""
-    due, upper = data.due_dates, data.durations[:, 1]
-    if len(due) < 3 or np.isinf(due[0, 0]) or (due != due[0, 0]).any():
-        return False
-    jobs = data.features.per_option(np.arange(len(due)).repeat(data.job_lengths))
-    owners = data.machines.astype(np.int64), jobs
-    work = max(np.bincount(owner, upper).max() for owner in owners)
-    release = 0 if data.release_dates is None else data.release_dates.max()
-    return bool(due[0, 0] > 5 * work + release)
+    sources = {"jobs": jobs, "machines": machines, "setups": setups, "downtime": downtime}
+    tables = further_tables.in_files(sources, encoding)
+    with frames.blaming(path):
+        parsed, tables = _open(path, options, encoding, tables)
+    if not parsed.data.name and not frames.is_frame(path):
+        parsed = parsed._replace(data=parsed.data._replace(name=files.stem(path)))
+    return assembled(
+        path, parsed, options, Additions(tables, hours, holidays, now, factors, spread)
+    )
 
 
 def _open(
-    path: PathLike, options: Options, encoding: str | None
-) -> tuple[Parsed, dict[str, machine_tables.Table]]:
-    """A file's shop, and the further tables in its other sheets."""
-    content, vocabulary = files.read_bytes(path), table.VOCABULARY.choosing(options.columns)
+    source: Any, options: Options, encoding: str | None, tables: dict[str, Table]
+) -> tuple[Parsed, dict[str, Table]]:
+    """A source's shop, and the further tables with those in its other sheets."""
+    vocabulary = table.VOCABULARY.choosing(options.columns)
+
+    def from_grid(found: Grid, tables: dict[str, Table]) -> tuple[Parsed, dict[str, Table]]:
+        return table.parse(found, _beside(options, tables)), tables
+
+    if frames.is_frame(source):
+        return from_grid(frames.to_grid(source, vocabulary), tables)
+    content = files.read_bytes(source)
     if options.format == "xlsx" or (options.format is None and workbook.is_workbook(content)):
         book = workbook.Workbook(content)
         sheet = book.choose(options.name, vocabulary)
-        parsed = table.parse(book.table(sheet, vocabulary), options)
-        return parsed, further_tables.in_sheets(path, book, sheet)
+        found = book.table(sheet, vocabulary)
+        if found.likeness.header > Header.WORDS:
+            tables = further_tables.in_sheets(source, book, sheet) | tables
+        return from_grid(found, tables)
     text = files.decode(content, encoding)
     del content
-    return _parse(text, options), {}
+    return _parse(text, _beside(options, tables)), tables
+
+
+def _beside(options: Options, tables: dict[str, Table]) -> Options:
+    """The options for the tasks, without the titles of a job's values that the orders have."""
+    if "jobs" not in tables:
+        return options
+    theirs = set(map(squeezed, tables["jobs"].grid.header))
+    own = {
+        name: title
+        for name, title in (options.columns or {}).items()
+        if name == "job" or name not in orders.VOCABULARY.names or squeezed(title) not in theirs
+    }
+    return options._replace(columns=own, has_orders=True)
 
 
 def _parse(text: str, options: Options) -> Parsed:

@@ -1,21 +1,19 @@
 """The three tables about machines: work centres, set-up times and downtime."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from ijsp._model import feature_objects
+from ijsp._model import feature_objects, shifts
 from ijsp._model.arguments import plain, shown
 from ijsp._model.features import MAX_ALTERNATIVES, spans
-from ijsp._model.instance_data import check_size, check_values
+from ijsp._model.instance_data import InstanceData, check_size, check_values
 from ijsp._model.types import Floats
+from ijsp._storage import files
 from ijsp.errors import InputError
 from ijsp.formats.columns import Columns
 from ijsp.formats.grid import Grid
-from ijsp.formats.titles import SECONDS, Vocabulary, with_bounds
-from ijsp.instance import Instance
+from ijsp.formats.titles import Vocabulary, with_bounds
 
 
 def _vocabulary(names: tuple[str, ...], keys: tuple[str, ...], row: str, cells: str) -> Vocabulary:
@@ -32,132 +30,136 @@ VOCABULARIES = {
         "Booth,red,blue,15",
     ),
     "downtime": _vocabulary(("machine", "start", "end"), ("machine",), "period", "Saw,480,540"),
-    "machines": _vocabulary(("machine", "count"), ("machine",), "work centre", "Lathe,3"),
+    "machines": _vocabulary(("machine", "count", "hours"), ("machine",), "work centre", "Lathe,3"),
 }
 _ALL_MACHINES = "*", "all"
 
 
-class Table(NamedTuple):
-    grid: Grid
-    #: Puts the file or the sheet in front of an error.
-    blaming: Callable[[], AbstractContextManager[None]]
+class Plant:
+    """Adds the tables to an instance's checked data, one after the other."""
 
-
-def applied(
-    instance: Instance, tables: Mapping[str, Table], decimal: str | None, unit: str | None
-) -> Instance:
-    """The instance with what the tables add. `unit` is that of its times, if it is known."""
-    if not tables:
-        return instance
-    plant = _Plant(instance, decimal, unit)
-    steps = {"machines": plant.count, "setups": plant.add_setups, "downtime": plant.add_downtime}
-    for kind, step in steps.items():
-        if kind in tables:
-            with tables[kind].blaming():
-                columns = Columns(tables[kind].grid, VOCABULARIES[kind], may_be_empty=True)
-                step(columns)
-                columns.report()
-    return plant.instance
-
-
-class _Plant:
-    def __init__(self, instance: Instance, decimal: str | None, unit: str | None) -> None:
-        self.instance, self._decimal, self._unit = instance, decimal, unit
+    def __init__(self, data: InstanceData, decimal: str | None) -> None:
+        self.data, self._decimal = data, decimal
+        names = data.machine_names or map(str, range(data.num_machines))
         #: The machines that each name stands for.
-        self._named = {instance.machine_name(m): [m] for m in range(instance.num_machines)}
+        self.named = {name: [machine] for machine, name in enumerate(names)}
+
+    def add(self, kind: str, grid: Grid) -> None:
+        columns = Columns(grid, VOCABULARIES[kind], self.data.clock, may_be_empty=True)
+        {"machines": self._add_centres, "setups": self._add_setups, "downtime": self._add_downtime}[
+            kind
+        ](columns)
+        columns.report()
 
     def _machines(self, columns: Columns) -> Iterator[tuple[list[int], str]]:
         """For each row, with its place."""
         names, codes = columns.labels("machine")
-        everyone = list(range(self.instance.num_machines))
+        everyone = list(range(self.data.num_machines))
         for row, code in enumerate(codes.tolist()):
             name, place = names[code], columns.line(row)
-            if name not in self._named and name.lower() not in _ALL_MACHINES:
+            if name not in self.named and name.lower() not in _ALL_MACHINES:
                 fault = (
                     f"no task has the machine {shown(name)}" if name else "the machine is missing"
                 )
-                known = ", ".join(map(shown, list(self._named)[:12]))
+                known = ", ".join(map(shown, list(self.named)[:12]))
                 raise InputError(
                     f"{place}: {fault}; the machines are {known}, and * is all of them"
                 )
-            yield self._named.get(name, everyone), place
+            yield self.named.get(name, everyone), place
 
     def _numbers(self, columns: Columns, names: tuple[str, ...]) -> Floats:
-        """A row of these columns for each row, in the shop's unit."""
         values = columns.numbers(names, self._decimal)
         for name in names:
             for row in np.flatnonzero(np.isnan(values[name]))[:1]:
                 raise InputError(f"{columns.place(name)(row)}: the cell is empty")
-        table, own, unit = (
-            np.stack([values[name] for name in names], axis=1),
-            columns.unit,
-            self._unit,
-        )
-        if own is None or unit is None or own == unit:
-            return table
-        if not {own, unit} <= SECONDS.keys():
-            raise InputError(f"{columns.where}: the unit {own} is not that of the tasks, {unit}")
-        return table * SECONDS[own] / SECONDS[unit]
+        return np.stack([values[name] for name in names], axis=1)
 
-    def count(self, columns: Columns) -> None:
-        """Makes each work centre so many machines, which are alternatives for all its tasks."""
-        columns.require("count")
-        stated: dict[int, tuple[float, str]] = {}
-        rows = zip(
-            self._machines(columns), self._numbers(columns, ("count",)).tolist(), strict=True
-        )
-        for (machines, place), (count,) in rows:
+    def _add_centres(self, columns: Columns) -> None:
+        if "hours" not in columns:
+            columns.require("count")
+        found = columns.labels("machine")
+        counts = columns.numbers(["count"], self._decimal).get("count", np.ones(len(found.codes)))
+        stated: dict[str, tuple[int, str]] = {}
+        for row, count in enumerate(np.nan_to_num(counts, nan=1).tolist()):
+            name, place = found.names[found.codes[row]], columns.line(row)
             if not 1 <= count <= MAX_ALTERNATIVES or count % 1:
                 raise InputError(
                     f"{place}: the count must be a whole number from 1 to {MAX_ALTERNATIVES}, "
                     f"not {plain(count)}"
                 )
-            for machine in machines:
-                if (first := stated.setdefault(machine, (count, place)))[1] != place:
-                    raise InputError(f"{place}: the machine stands on {first[1]} too; keep one")
-        counts = [int(stated.get(m, (1,))[0]) for m in range(self.instance.num_machines)]
-        if max(counts) > 1:
-            self._multiply(counts)
+            if (first := stated.setdefault(name, (int(count), place)))[1] != place:
+                raise InputError(f"{place}: the machine stands on {first[1]} too; keep one")
+        centres = {
+            name: [f"{name} {i + 1}" for i in range(count)]
+            for name, (count, _) in stated.items()
+            if count > 1
+        }
+        if centres := {
+            name: own
+            for name, own in centres.items()
+            if not self.named.keys().isdisjoint([name, *own])
+        }:
+            self._multiply(centres)
+        rows = list(self._machines(columns))
+        if "hours" in columns:
+            texts, codes = columns.labels("hours")
+            # A machine's own row counts for more than its work centre's.
+            for row in sorted(range(len(rows)), key=lambda row: -len(rows[row][0])):
+                with files.naming(rows[row][1]):
+                    own = (
+                        dict.fromkeys(rows[row][0], texts[codes[row]])
+                        if texts[codes[row]]
+                        else None
+                    )
+                    self.data = self.data._replace(
+                        clock=shifts.with_hours(self.data.clock, own, int)
+                    )
 
-    def _multiply(self, counts: list[int]) -> None:
-        instance, names = self.instance, list[str]()
-        centres = list(self._named)
-        taken = set(centres)
-        for centre, count in zip(centres, counts, strict=True):
-            self._named[centre] = list(range(len(names), len(names) + count))
-            mark = " "
-            while not taken.isdisjoint(own := [f"{centre}{mark}{i + 1}" for i in range(count)]):
-                mark += "#"
-            names += own if count > 1 else [centre]
-        self._named |= {name: [machine] for machine, name in enumerate(names)}
+    def _multiply(self, centres: dict[str, list[str]]) -> None:
+        """Makes a work centre's machines alternatives for its tasks. A task may name just one."""
+        data, features = self.data, self.data.features
+        heirs = [centres.get(name, [name]) for name in self.named]
+        names = tuple(dict.fromkeys(name for own in (*heirs, *centres.values()) for name in own))
+        self.named = {name: [machine] for machine, name in enumerate(names)}
+        self.named |= {name: [self.named[each][0] for each in own] for name, own in centres.items()}
+        numbers = [[self.named[name][0] for name in own] for own in heirs]
 
-        (machines, durations), features = instance._options, instance._features
-        copies = np.array(counts)[machines]
+        counts, machines = np.array(list(map(len, numbers))), data.machines.astype(np.int64)
+        copies = counts[machines]
+        if (
+            features.actuals is not None
+            and copies[features.per_option(~np.isnan(features.actuals[:, 0]))].max(initial=1) > 1
+        ):
+            raise InputError("a task has begun on a work centre, which must then stay one machine")
         check_size(int(copies.sum()))
         firsts = np.append(0, np.cumsum(features.per_task(np.add, copies))).astype(np.int32)
         tables = feature_objects.Tables(features._replace(first_options=firsts))
-        tables.add_those_of(features, lambda machine: self._named[centres[machine]])
-        self.instance = instance._replace(
-            machines=spans((np.cumsum(counts) - counts)[machines], copies),
-            durations=durations.repeat(copies, axis=0),
-            peaks=None if instance._peaks is None else instance._peaks.repeat(copies),
-            machine_names=tuple(names),
-            features=tables.features(),
+        tables.add_those_of(features, numbers.__getitem__)
+        hours = {
+            heir: text for m, text in data.clock.hours for heir in ([m] if m < 0 else numbers[m])
+        }
+        self.data = data._replace(
+            machines=np.concatenate(numbers)[spans((np.cumsum(counts) - counts)[machines], copies)],
+            durations=data.durations.repeat(copies, axis=0),
+            peaks=None if data.peaks is None else data.peaks.repeat(copies),
+            machine_names=names,
+            features=tables.features().normalised(),
+            clock=data.clock._replace(hours=tuple(sorted(hours.items()))),
         )
 
     def _tables(self) -> feature_objects.Tables:
-        tables = feature_objects.Tables(self.instance._features)
-        tables.add_those_of(self.instance._features, lambda machine: [machine])
+        tables = feature_objects.Tables(self.data.features)
+        tables.add_those_of(self.data.features, lambda machine: [machine])
         return tables
 
-    def add_setups(self, columns: Columns) -> None:
+    def _add_setups(self, columns: Columns) -> None:
         """Without a column of machines, the times hold for them all."""
         names = columns.bounds("duration") or columns.bounds("setup")
         if not names:
             columns.require("duration")
         times, tables = self._numbers(columns, names), self._tables()
         check_values(times, "set-up time", columns.line)
-        everyone = list(range(self.instance.num_machines))
+        everyone = list(range(self.data.num_machines))
         rows = ((everyone, columns.line(row)) for row in range(len(times)))
         earlier, later = columns.labels("from"), columns.labels("to")
         for row, (machines, place) in enumerate(
@@ -166,12 +168,12 @@ class _Plant:
             families = earlier.names[earlier.codes[row]], later.names[later.codes[row]]
             for machine in machines:
                 tables.add_setup(machine, families, (times[row, 0], times[row, 1]), place)
-        self.instance = self.instance._replace(features=tables.features())
+        self.data = self.data._replace(features=tables.features().normalised())
 
-    def add_downtime(self, columns: Columns) -> None:
+    def _add_downtime(self, columns: Columns) -> None:
         columns.require("start", "end")
         periods, tables = self._numbers(columns, ("start", "end")).tolist(), self._tables()
         for (machines, place), (start, end) in zip(self._machines(columns), periods, strict=True):
             for machine in machines:
                 tables.add_period(machine, (start, end), place)
-        self.instance = self.instance._replace(features=tables.features())
+        self.data = self.data._replace(features=tables.features().normalised())

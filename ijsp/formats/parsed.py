@@ -1,8 +1,9 @@
 """What a reader of instances takes and gives."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ijsp._model.clock import Clock
 from ijsp._model.instance_data import InstanceData, Place
 
 
@@ -12,9 +13,22 @@ class Options(NamedTuple):
     decimal: str | None = None
     needs_due_dates: bool = True  # false if they are going to be replaced
     columns: Mapping[str, str | None] | None = None
+    clock: Clock = Clock()
+    has_orders: bool = False  # whether another table has the jobs' values
+
+
+class Begun(NamedTuple):
+    """A table's row with actual times."""
+
+    task: int
+    machines: list[str]  # of which it is on one
+    start: float
+    end: float  # infinite while it runs
+    place: str
 
 
 class Parsed(NamedTuple):
     data: InstanceData
     place: Place
-    unit: str | None = None  # of the times, if a table's titles state it
+    begun: Sequence[Begun] = ()
+    now: float | None = None  # if the file states it

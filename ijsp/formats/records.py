@@ -14,7 +14,12 @@ _MOST_KEYS = 1000
 _BATCH_ROWS = 500
 
 
-def _cell(value: Any, may_list: bool) -> object:
+def machine_columns(keys: list[str], vocabulary: Vocabulary) -> set[str]:
+    matches = (vocabulary.guesses(keys) | vocabulary.known(keys)).get("machine", [])
+    return {keys[match.column] for match in matches}
+
+
+def cell(value: Any, may_list: bool) -> object:
     if may_list and isinstance(value, list) and set(map(type, value)) <= {str, int}:
         return str(value[0]) if len(value) == 1 else "|".join(map(str, value)) or "[]"
     if isinstance(value, list | dict):
@@ -29,14 +34,13 @@ def _as_grid(records: Any, vocabulary: Vocabulary) -> Grid | None:
     if len(keys) > _MOST_KEYS:
         return None
 
-    matches = (vocabulary.guesses(keys) | vocabulary.known(keys)).get("machine", [])
-    lists = {keys[match.column] for match in matches}
+    lists = machine_columns(keys, vocabulary)
 
     def batches() -> Iterator[grid.Batch]:
         for first in range(0, len(records), _BATCH_ROWS):
             part = records[first : first + _BATCH_ROWS]
             rows: list[grid.Row] = [
-                [_cell(record.get(key), key in lists) for key in keys] for record in part
+                [cell(record.get(key), key in lists) for key in keys] for record in part
             ]
             yield range(first + 1, first + 1 + len(rows)), rows
 

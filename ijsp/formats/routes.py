@@ -15,6 +15,7 @@ from ijsp.formats.titles import squeezed
 PREDECESSOR = re.compile(
     r"^(?:prec|pred|prev|after)(?:op|task|step|id|no)*s?$|predecess|preced|previous|depend|prereq"
 )
+_LETTERED = re.compile(r"([^\W\d]+[ _.-]*)([0-9]{1,9})").fullmatch
 _NOTHING = "", "-", "none", "null", "nan", "n/a", "na", "-1", "0"
 
 
@@ -27,6 +28,17 @@ class Routes(NamedTuple):
     rows: Integers  # job by job
     tasks: Integers  # of each row of the table. Rows of one job and step are one task's.
     columns: list[int]  # those without a name of ours that have set the order, or confirm it
+
+
+def lettered_steps(columns: Columns) -> dict[str, Floats]:
+    """The numbers in steps such as OP10 and OP20, if the column has such."""
+    if "step" not in columns:
+        return {}
+    names, codes = columns.labels("step")
+    matches = [match for name in names if (match := _LETTERED(name))]
+    if len(matches) < len(names) or len({match[1] for match in matches}) > 1:
+        return {}
+    return {"step": np.array([float(match[2]) for match in matches])[codes]}
 
 
 def find(columns: Columns, jobs: Integers, steps: Floats | None) -> Routes:

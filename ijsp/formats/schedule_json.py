@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from ijsp._model import arguments
+from ijsp._model.clock import Clock
 from ijsp._model.instance_data import check_size
 from ijsp._model.types import Floats
-from ijsp._storage import documents
+from ijsp._storage import documents, files
 from ijsp._storage.documents import number
 from ijsp.errors import InfeasibleError, InputError
 from ijsp.formats import bulk, foreign_schedules, timetables
@@ -24,29 +25,40 @@ from ijsp.instance import Instance
 from ijsp.interval import Interval
 from ijsp.schedule import Schedule
 
-_MEMBERS = "instance", "tardiness", "makespan", "machine_orders", "tasks"
+_MEMBERS = "instance", "tardiness", "makespan", "machine_orders", "tasks", "start", "unit", "jobs"
 _TASK_KEYS = "job", "step", "machine", "start", "end"
 _TASK = '    {"job": %s, "step": %s, "machine": %s, "start": [%s, %s], "end": [%s, %s]},\n'
+_LABEL = ', "step_label": %s'
 _place = "tasks[{}]".format
 _OPENING, _CLOSING = '\n  "tasks": [\n', "\n  ]\n}\n"
 _NAME = r'"([^"\\\x00-\x1f]*+)"'
 _NUMBER = r"-?+[0-9]{1,30}+(?:\.[0-9]++)?+(?:e[-+][0-9]{1,2}+)?+"
-_LINE = re.escape(_TASK[:-2]) % (_NAME, _NUMBER, _NAME, *[_NUMBER] * 4)
-_UNCHANGED_LINE = re.compile(f"(?m)^{_LINE}(?:,\n|\\Z)")
+_LINE = re.escape(_TASK[:-3]) % (_NAME, _NUMBER, _NAME, *[_NUMBER] * 4)
+_UNCHANGED_LINE = re.compile(f"(?m)^{_LINE}(?:{_LABEL % _NAME})?}}(?:,\n|\\Z)")
 _PUNCTUATION = bytes.maketrans(b"{}[]:,", b"      ")
 
 
-def render(schedule: Schedule) -> str:
-    names = bulk.Names.of(schedule.instance, json.JSONEncoder(ensure_ascii=False).encode)
-    content = {
-        "instance": schedule.instance.name,
+def render(schedule: Schedule, safe_dates: list[str] | None) -> str:
+    instance = schedule.instance
+    columns = bulk.task_columns(schedule, json.JSONEncoder(ensure_ascii=False).encode)
+    del columns["position"]
+    line = _TASK[:-3] + _LABEL * ("step_label" in columns) + _TASK[-3:]
+    content: dict[str, Any] = {"instance": instance.name}
+    if instance.start is not None:
+        content |= {"start": instance.start.isoformat(" "), "unit": instance.unit}
+    content |= {
         "tardiness": list(map(number, schedule.tardiness)),
         "makespan": list(map(number, schedule.makespan)),
         "sequence": schedule.sequence.tolist(),
         "machine_orders": schedule.machine_orders,
-        "tasks": documents.Lines(bulk.filled(_TASK, *bulk.task_columns(schedule, names))),
     }
-    return documents.render("schedule", content)
+    if safe_dates is not None:
+        jobs = enumerate(safe_dates)
+        content["jobs"] = [
+            {"job": instance.job_name(job), timetables.SAFE_DATE: date} for job, date in jobs
+        ]
+    content["tasks"] = documents.Lines(bulk.filled(line, *columns.values()))
+    return documents.render("schedule", content, bulk.schedule_version(instance))
 
 
 def load(text: str) -> Any:
@@ -59,21 +71,31 @@ def load(text: str) -> Any:
     if is_ours and _OPENING in text:
         check_size(count := text.count("\n", start, end) + 1)
         names = list(chain.from_iterable(_UNCHANGED_LINE.findall(text, start, end)))
-        if len(names) == 2 * count:
-            jobs, machines = Labels.of(names[::2]), Labels.of(names[1::2])
+        if len(names) == 3 * count:
+            jobs, machines, labels = (Labels.of(names[column::3]) for column in range(3))
             words = io.BytesIO(text[start:end].encode(errors="replace").translate(_PUNCTUATION))
             options: dict[str, Any] = {"quotechar": '"', "comments": None, "encoding": "latin-1"}
             numbers = np.loadtxt(words, usecols=(3, 7, 8, 10, 11), ndmin=2, **options)
-            rows = Rows(jobs, machines, numbers[:, 0], numbers[:, 1:], _place)
+            rows = Rows(
+                jobs,
+                machines,
+                numbers[:, 0],
+                numbers[:, 1:],
+                _place,
+                None,
+                labels if all(labels.names) else None,
+            )
             return documents.parse_json(text[:start] + _CLOSING) | {"tasks": rows}
     return documents.parse_json(text)
 
 
-def parse(instance: Instance, document: Any) -> Reading:
+def parse(instance: Instance, document: Any, adapts: bool) -> Reading:
     content = documents.unwrap(document, "schedule")
     documents.members(content, "the schedule", ["sequence"], _MEMBERS)
     if "tasks" in content:
-        rows = _rows(content.pop("tasks"))
+        rows = _rows(content.pop("tasks"), instance._clock)
+        if adapts:
+            return Reading(timetables.adapted(instance, rows))
         reading = timetables.from_plan(instance, rows)
         _compare(reading.schedule, content, rows.jobs)
     else:
@@ -130,14 +152,14 @@ def _values(tasks: Any) -> Iterator[Any]:
     if not isinstance(tasks, list):
         raise InputError('"tasks" must be a list')
     for index, task in enumerate(tasks):
-        documents.members(task, _place(index), _TASK_KEYS)
+        documents.members(task, _place(index), _TASK_KEYS, ["step_label"])
         yield from (task["job"], task["step"], task["machine"])
         for key in "start", "end":
             is_pair = isinstance(task[key], list) and len(task[key]) == 2
             yield from task[key] if is_pair else _pair(task[key], f"{_place(index)}: {key}")
 
 
-def _rows(tasks: Any) -> Rows:
+def _rows(tasks: Any, clock: Clock) -> Rows:
     if isinstance(tasks, Rows):
         return tasks
     values = list(_values(tasks))
@@ -146,10 +168,17 @@ def _rows(tasks: Any) -> Rows:
         return Labels.of(list(map(str, values[column::7])))
 
     def numbers(column: int, key: str) -> Floats:
+        if key != "step" and isinstance(values[column], str):
+            for index, value in enumerate(values[column::7]):
+                with files.naming(f"{_place(index)}: {key}"):
+                    time = clock.time_of(value, "beginning")
+                values[7 * index + column] = value if time is None else time
         floats = arguments.as_floats(values[column::7])
         for index in np.flatnonzero(~np.isfinite(floats))[:1]:
             arguments.real(f"{_place(index)}: {key}", values[7 * index + column])
         return floats
 
     times = [numbers(column, key) for column, key in enumerate(("start", "start", "end", "end"), 3)]
-    return Rows(names(0), names(2), numbers(1, "step"), np.column_stack(times), _place)
+    labels = [str(task["step_label"]) for task in tasks if "step_label" in task]
+    known = Labels.of(labels) if len(labels) == len(tasks) else None
+    return Rows(names(0), names(2), numbers(1, "step"), np.column_stack(times), _place, None, known)

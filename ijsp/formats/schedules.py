@@ -1,16 +1,20 @@
 """Reading and writing schedules in every format."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from ijsp._model import arguments
+from ijsp._model.clock import Clock, spelt, to_minutes_up
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
 from ijsp.formats import (
     bulk,
     delimited,
     foreign_schedules,
+    frames,
+    plan_workbook,
     records,
     schedule_json,
     timetables,
@@ -22,39 +26,62 @@ from ijsp.formats.timetables import Reading
 from ijsp.formats.titles import VERSION_COLUMN, Vocabulary
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
+from ijsp.simulation import SAFE_LEVEL, Simulation, simulated
 
-SUFFIXES = {".json": "json", ".csv": "csv"}
+SUFFIXES = {".json": "json", ".csv": "csv", ".xlsx": "xlsx"}
 
 
-def write_schedule(schedule: Schedule, path: PathLike, format: str | None = None) -> None:
+def write_schedule(
+    schedule: Schedule,
+    path: PathLike,
+    format: str | None = None,
+    *,
+    simulation: Simulation | None = None,
+) -> None:
     """Saves a schedule with the times of its tasks, atomically.
 
     Parameters
     ----------
     format
-        json or csv. By default the suffix tells.
+        json, csv or xlsx. By default the suffix tells.
+    simulation
+        Of this schedule, for the jobs' risks in a workbook or in a plan with dates. By default it
+        is ``simulate(schedule)``.
     """
     arguments.instance_of("schedule", schedule, Schedule)
-    render = _as_csv if format_for(path, format, SUFFIXES) == "csv" else schedule_json.render
-    files.write_atomically(path, render(schedule))
+    format, dates = format_for(path, format, SUFFIXES), None
+    if format == "xlsx" or schedule.instance.start is not None:
+        simulation = simulated(schedule, simulation)
+        if format == "xlsx":
+            files.write_atomically(path, plan_workbook.render(schedule, simulation))
+            return
+        safe = schedule.instance.dates(simulation.completion_quantile(SAFE_LEVEL))
+        dates = spelt(to_minutes_up(safe)).tolist()
+    files.write_atomically(
+        path, (_as_csv if format == "csv" else schedule_json.render)(schedule, dates)
+    )
 
 
-def _as_csv(schedule: Schedule) -> str:
-    names = bulk.Names.of(schedule.instance, delimited.cell)
-    columns = *bulk.task_columns(schedule, names), np.arange(len(schedule.sequence))
-    template = "%s," * len(columns) + f"{documents.VERSIONS['schedule']}\n"
-    header = "job", "step", "machine", *timetables.BOUNDS, "position", VERSION_COLUMN
-    return delimited.with_header(header, bulk.filled(template, *columns))
+def _as_csv(schedule: Schedule, safe_dates: list[str] | None) -> str:
+    columns = bulk.task_columns(schedule, delimited.cell)
+    if safe_dates is not None:
+        columns[timetables.SAFE_DATE] = np.array(safe_dates)[schedule.sequence]
+    template = "%s," * len(columns) + f"{bulk.schedule_version(schedule.instance)}\n"
+    return delimited.with_header(
+        [*columns, VERSION_COLUMN], bulk.filled(template, *columns.values())
+    )
 
 
 def read_schedule(
-    path: PathLike,
+    path: PathLike | Any,
     instance: Instance,
     *,
     verify: bool = True,
     columns: Mapping[str, str | None] | None = None,
+    adapt: bool = False,
+    day_first: bool | None = None,
 ) -> Schedule:
-    """The schedule in a file: our JSON or CSV, a timetable, a sequence, or machine orders.
+    """The schedule in a file or a data frame: ours, a timetable, a sequence, or machine orders.
 
     A schedule that breaks a constraint raises `InfeasibleError`.
 
@@ -65,27 +92,46 @@ def read_schedule(
         the order is taken, as for running a plan on changed durations.
     columns
         A timetable's titles for our columns, as in ``{"start": "Inicio"}``.
+    adapt
+        Takes only the order too, and lets the shop have gained or lost tasks, as for the
+        `warm_start` of `solve`.
+    day_first
+        As in `read`.
     """
-    reading = examine(path, arguments.instance_of("instance", instance, Instance), columns)
-    if verify:
-        with files.blaming(path):
+    arguments.instance_of("instance", instance, Instance)
+    reading = examine(path, instance, columns, day_first, adapt)
+    if verify and not adapt:
+        with frames.blaming(path):
             reading.verify()
     return reading.schedule
 
 
 def examine(
-    path: PathLike, instance: Instance, columns: Mapping[str, str | None] | None
+    source: Any,
+    instance: Instance,
+    columns: Mapping[str, str | None] | None,
+    day_first: bool | None,
+    adapts: bool = False,
 ) -> Reading:
     """A file's schedule, before the times that it states are verified."""
     vocabulary = timetables.VOCABULARY.choosing(columns)
-    with files.blaming(path):
-        found = _parse(files.read_bytes(path), instance, vocabulary)
-        if isinstance(found, Grid):
-            return timetables.from_table(instance, Columns(found, vocabulary))
-        return found
+    clock = instance._clock.agreeing(Clock.of(None, None, day_first))
+    with frames.blaming(source):
+        found = _parse(source, instance, vocabulary, adapts)
+        if not isinstance(found, Grid):
+            return found
+        rows = timetables.rows_of(Columns(found, vocabulary, clock))
+        return (
+            Reading(timetables.adapted(instance, rows))
+            if adapts
+            else timetables.from_rows(instance, rows)
+        )
 
 
-def _parse(content: bytes, instance: Instance, vocabulary: Vocabulary) -> Grid | Reading:
+def _parse(source: Any, instance: Instance, vocabulary: Vocabulary, adapts: bool) -> Grid | Reading:
+    if frames.is_frame(source):
+        return frames.to_grid(source, vocabulary)
+    content = files.read_bytes(source)
     if workbook.is_workbook(content):
         return workbook.Workbook(content).table(None, vocabulary)
     text = files.decode(content)
@@ -99,7 +145,7 @@ def _parse(content: bytes, instance: Instance, vocabulary: Vocabulary) -> Grid |
     del text
     members = document if isinstance(document, dict) else {}
     if "format" in members:
-        return schedule_json.parse(instance, document)
+        return schedule_json.parse(instance, document, adapts)
     is_order = not members.keys().isdisjoint(foreign_schedules.KEYS)
     if not is_order and (table := records.to_grid(document, None, vocabulary)):
         return table

@@ -4,11 +4,21 @@ import numpy as np
 
 from ijsp._model import feature_objects, rules
 from ijsp._model.arguments import plain, shown
+from ijsp._model.clock import Clock, spelt
 from ijsp._model.features import Features
 from ijsp._model.instance_data import InstanceData, check_name, check_values, outside
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
-from ijsp.formats import bulk, cells, delimited, doubts, machine_lists, routes, shared_values
+from ijsp.formats import (
+    actuals,
+    bulk,
+    cells,
+    delimited,
+    doubts,
+    machine_lists,
+    routes,
+    shared_values,
+)
 from ijsp.formats.cells import Labels
 from ijsp.formats.columns import Columns
 from ijsp.formats.grid import Grid
@@ -16,11 +26,13 @@ from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.titles import VERSION_COLUMN, Vocabulary, with_bounds
 from ijsp.instance import Instance
 
+#: Our own tables keep their clock in these, on every row.
+_CLOCK = "ijsp_start", "ijsp_unit", "ijsp_now"
 VOCABULARY = Vocabulary(
     "instance",
     (
         *("job", "machine", "step", *with_bounds("duration", "due"), "weight", "release"),
-        *("family", *with_bounds("wait", "setup")),
+        *("family", *with_bounds("wait", "setup"), *actuals.TIMES, "actual_machine", *_CLOCK),
     ),
     required=("job", "machine", "duration"),
     flag="--column",
@@ -29,21 +41,25 @@ VOCABULARY = Vocabulary(
 
 
 def parse(table: Grid, options: Options) -> Parsed:
-    columns = Columns(table, VOCABULARY.choosing(options.columns))
+    columns = Columns(table, VOCABULARY.choosing(options.columns), options.clock)
+    now = _own_clock(columns)
     columns.require("duration")
     duration_columns, waits, setups = map(columns.bounds, ("duration", "wait", "setup"))
     due_columns = columns.bounds("due") if options.needs_due_dates else ()
     cells.check_names(columns.labels("job"), "job", columns.line)
     jobs, job_names = _number_jobs(columns.labels("job"))
     numeric = *duration_columns, *due_columns, *waits, *setups, "step", "weight", "release"
-    values = columns.numbers(numeric, options.decimal)
+    steps = routes.lettered_steps(columns)
+    values = (
+        columns.numbers([name for name in numeric if name not in steps], options.decimal) | steps
+    )
     for name in [*duration_columns, *({"step"} & set(values))]:
         for row in np.flatnonzero(np.isnan(values[name]))[:1]:
             raise InputError(f"{columns.place(name)(row)}: the cell is empty; every task needs one")
 
     names = job_names or tuple(map(str, range(jobs.max() + 1)))
     order, tasks, links = routes.find(columns, jobs, values.get("step"))
-    rows, machines, machine_names = machine_lists.read(columns, order)
+    rows, machines, machine_names = choices = machine_lists.read(columns, order)
     first_options = np.searchsorted(tasks[rows], np.arange(tasks.max() + 2)).astype(np.int32)
     _check_repeats(columns, rows, tasks[rows], machines, machine_names)
     task_rows = rows[first_options[:-1]]
@@ -76,16 +92,43 @@ def parse(table: Grid, options: Options) -> Parsed:
         machine_names=machine_names,
         peaks=None if peaks is None else np.clip(peaks, *durations.T)[rows],
         features=features,
+        clock=columns.clock,
+        step_names=_step_names(columns, task_rows, firsts.repeat(lengths)),
     )
 
     def place(job: int, step: int | None) -> str:
         return per_job.place(job) if step is None else columns.line(task_rows[firsts[job] + step])
 
-    if options.needs_due_dates and VERSION_COLUMN not in columns:
+    if options.needs_due_dates and not options.has_orders and VERSION_COLUMN not in columns:
         per_job.question_open_dates(due_dates)
     doubts.question_values(columns, values)
     columns.report([*links, *doubts.explain_unused(columns, links)])
-    return Parsed(data, place, columns.unit)
+    return Parsed(data, place, actuals.read(columns, tasks, choices, options.decimal), now)
+
+
+def _own_clock(columns: Columns) -> float | None:
+    """Gives the columns the start and the unit that they state, and returns their time now."""
+    stated: dict[str, str] = {}
+    for name in filter(columns.__contains__, _CLOCK):
+        if len(texts := set(columns.labels(name).names) - {""}) > 1:
+            raise InputError(f"the column {name} must have the same value on every row")
+        stated |= {name: texts.pop()} if texts else {}
+    own = Clock.of(stated.get(_CLOCK[0]), stated.get(_CLOCK[1]))
+    columns.clock = own.agreeing(columns.clock)
+    return float(np.nanmax(columns.numbers(_CLOCK[2:])[_CLOCK[2]])) if _CLOCK[2] in stated else None
+
+
+def _step_names(columns: Columns, task_rows: Integers, firsts: Integers) -> tuple[str, ...] | None:
+    """None if they are our own numbers."""
+    if "step" not in columns:
+        return None
+    names, codes = columns.labels("step")
+    numbers = np.array(
+        [int(name) if name.isdecimal() and name == str(int(name)) else -1 for name in names]
+    )
+    if (numbers[codes[task_rows]] == np.arange(len(task_rows)) - firsts).all():
+        return None
+    return tuple(np.array(names, dtype=object)[codes[task_rows]])
 
 
 def _check_repeats(
@@ -163,7 +206,9 @@ def _number_jobs(found: Labels) -> tuple[Integers, tuple[str, ...] | None]:
 
 def render(instance: Instance) -> str:
     features, per_option = instance._features, instance._features.per_option
-    if lost := {"set-up times", "downtime"}.intersection(features.present):
+    if lost := {"set-up times", "downtime"}.intersection(features.present) | {
+        "hours" for _ in instance._clock.hours
+    }:
         raise InputError(
             f"one CSV table cannot hold {' or '.join(sorted(lost))}; write JSON instead"
         )
@@ -185,6 +230,20 @@ def render(instance: Instance) -> str:
             columns[name] = values[jobs]
     if families := feature_objects.task_families(features):
         columns["family"] = per_option(np.array(list(map(delimited.cell, families)), dtype=object))
+    if instance._step_names:
+        columns["step"] = per_option(
+            np.array(list(map(delimited.cell, instance._step_names)), dtype=object)
+        )
+    if features.actuals is not None:
+        columns |= zip(
+            actuals.TIMES,
+            per_option(np.nan_to_num(features.actuals, nan=np.inf, posinf=np.inf)).T,
+            strict=True,
+        )
+    start = instance.start and spelt(instance.dates([0]))[0]
+    for name, value in zip(_CLOCK, (start, instance.unit, instance.now), strict=True):
+        if value is not None:
+            columns[name] = np.full(len(jobs), value)
     if features.waits is not None:
         columns["wait_min"], columns["wait_max"] = per_option(features.waits).T
     template = "%s," * len(columns) + f"{bulk.version(instance)}\n"

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -9,18 +11,31 @@ import numpy as np
 from ijsp import feasibility
 from ijsp._model.arguments import plain, shown
 from ijsp._model.types import Floats, Integers
+from ijsp._replanning.matching import Planned, carried_over
 from ijsp.errors import InfeasibleError, InputError, notify
 from ijsp.formats import cells
 from ijsp.formats.cells import Labels
 from ijsp.formats.columns import Columns
 from ijsp.formats.titles import Vocabulary
 from ijsp.instance import Instance
-from ijsp.schedule import Schedule
+from ijsp.schedule import BOUNDS, Schedule
 
-BOUNDS = "earliest_start", "latest_start", "earliest_end", "latest_end"
+#: In our plans of a shop with a start, the date by which the row's job is likely to be complete.
+SAFE_DATE = "job_done_95"
 VOCABULARY = Vocabulary(
     "schedule",
-    ("job", "step", "machine", *BOUNDS, "position", "start", "end", "duration"),
+    (
+        "job",
+        "step",
+        "machine",
+        *BOUNDS,
+        "position",
+        "start",
+        "end",
+        "duration",
+        "step_label",
+        SAFE_DATE,
+    ),
     required=("job", "machine", "start"),
     flag="--schedule-column",
     example='the header "job,machine,start,end" above the rows "A,Saw,0,3" and "A,Mill,3,5"',
@@ -44,9 +59,10 @@ class Rows(NamedTuple):
     times: Floats  # a start and an end, or the four `BOUNDS`
     place: Callable[[int], str]
     positions: Floats | None = None
+    labels: Labels | None = None  # of the steps
 
 
-def from_table(instance: Instance, columns: Columns) -> Reading:
+def rows_of(columns: Columns) -> Rows:
     is_ours = any(name in columns for name in BOUNDS) and "start" not in columns
     is_ours = is_ours or all(name in columns for name in BOUNDS)
     ending = "duration" if "duration" in columns and "end" not in columns else "end"
@@ -61,8 +77,43 @@ def from_table(instance: Instance, columns: Columns) -> Reading:
         times[:, 1] += times[:, 0]
     names = columns.labels("job"), columns.labels("machine")
     columns.report()
-    rows = Rows(*names, values.get("step"), times, columns.line, values.get("position"))
-    return from_plan(instance, rows) if is_ours else _from_timetable(instance, rows)
+    labels = columns.labels("step_label") if "step_label" in columns else None
+    return Rows(*names, values.get("step"), times, columns.line, values.get("position"), labels)
+
+
+def from_rows(instance: Instance, rows: Rows) -> Reading:
+    return (from_plan if rows.times.shape[1] == len(BOUNDS) else _from_timetable)(instance, rows)
+
+
+def adapted(instance: Instance, rows: Rows) -> Schedule:
+    """The rows' order, for a shop that may have gained or lost tasks since."""
+    is_ours = rows.times.shape[1] == len(BOUNDS)
+    if not is_ours:
+        with suppress(InfeasibleError):
+            return _from_timetable(instance, rows).schedule
+    job_names, machine_names = _names(instance)
+
+    def names(found: Labels, known: list[str]) -> list[str]:
+        """As the instance spells them."""
+        own = [
+            known[at] if at >= 0 else name
+            for name, at in zip(found.names, _by_name(found, known), strict=True)
+        ]
+        return [own[code] for code in found.codes.tolist()]
+
+    steps = [""] * len(rows.times) if rows.steps is None else list(map(plain, rows.steps.tolist()))
+    steps = steps if rows.labels is None else names(rows.labels, [])
+    plan = list(
+        map(Planned, names(rows.jobs, job_names), steps, names(rows.machines, machine_names))
+    )
+    starts, ends = (half.sum(axis=1) for half in np.hsplit(rows.times, 2))
+    order = np.lexsort((starts if rows.positions is None else rows.positions, ends, starts))
+    return carried_over(instance, map(plan.__getitem__, order.tolist()))
+
+
+def _tolerance(instance: Instance) -> float:
+    """Dates are kept to the millisecond."""
+    return 0 if instance.start is None else timedelta(milliseconds=2) / instance._clock.step
 
 
 def _by_name(found: Labels, names: Sequence[str]) -> Integers:
@@ -126,15 +177,15 @@ def from_plan(instance: Instance, rows: Rows) -> Reading:
     machines = _by_name(rows.machines, machine_names)[rows.machines.codes]
     _check_machines(instance, rows, tasks, machines)
     row_of = _row_of_each_task(instance, rows, tasks)
-    starts, ends = np.hsplit(rows.times[row_of], 2)
+    (starts, ends), tolerance = np.hsplit(rows.times[row_of], 2), _tolerance(instance)
     # Times can tie, and the rows may have been sorted in a spreadsheet.
     positions = row_of if rows.positions is None else rows.positions[row_of]
     order = np.lexsort((positions, ends.sum(axis=1), starts.sum(axis=1)))
     schedule = _schedule(instance, rows, row_of, order, machines[row_of])
 
     def verify() -> None:
-        feasibility.check_in_order(instance, starts, ends, order, schedule.machines)
-        _note_waiting(schedule, ends)
+        feasibility.check_in_order(instance, starts, ends, order, schedule.machines, tolerance)
+        _note_waiting(schedule, ends - tolerance)
 
     return Reading(schedule, verify)
 
@@ -160,7 +211,7 @@ def _from_timetable(instance: Instance, rows: Rows) -> Reading:
     schedule = _schedule(instance, rows, row_of, order, machines[row_of])
 
     def verify() -> None:
-        tolerance = _TOLERANCE * instance.durations.mean()
+        tolerance = _TOLERANCE * instance.durations.mean() + _tolerance(instance)
         feasibility.check_execution(instance, starts, ends, order, schedule.machines, tolerance)
         _note_waiting(schedule, ends[:, None] - tolerance)
 
@@ -245,5 +296,5 @@ def _schedule(
 
 def _note_waiting(schedule: Schedule, ends: Floats) -> None:
     needed = schedule.ends[:, -ends.shape[1] :]
-    if (ends > needed + 1e-9 * needed).any():
+    if (ends > needed + 1e-9 * np.abs(needed)).any():
         notify("the file's tasks wait longer than they must; the results are for no such waiting")

@@ -9,7 +9,9 @@ from typing import NamedTuple, Self
 
 from ijsp._model import arguments
 from ijsp._model.arguments import shown
+from ijsp._model.clock import SECONDS, UNITS, Role
 from ijsp.errors import InputError
+from ijsp.schedule import BOUNDS
 
 #: The column in which our own tables carry their format's version.
 VERSION_COLUMN = "ijsp_format"
@@ -24,6 +26,15 @@ _SYNONYMS = {
     "due_min": ("mindue", "duedatemin", "duelower"),
     "due_max": ("maxdue", "duedatemax", "dueupper"),
     "release": ("releasedate",),
+    "actual_start": ("actualstarttime", "actualstartdate", "actualbegin", "startactual"),
+    "actual_end": (
+        "actualendtime",
+        "actualenddate",
+        "actualfinish",
+        "actualfinishdate",
+        "endactual",
+    ),
+    "hours": ("workinghours", "openinghours", "shift", "shifts"),
     "wait_min": ("minwait", "waitlower"),
     "wait_max": ("maxwait", "waitupper"),
     "setup_min": ("minsetup", "setuplower"),
@@ -56,20 +67,14 @@ _GUESSES = {
     "start": "start starttime startingtime startdate begin begintime from",
     "end": "end endtime endingtime enddate finish finishtime completion completiontime stop to",
 }
-_TIMES = "duration", "due", "release", "wait", "setup", "start", "end"
 #: Times that go with a task's duration. They may be left empty, and may have another unit.
 EXTRA_TIMES = "wait", "setup"
-SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
-_UNITS = {
-    spelling: spellings[0]
-    for spellings in (
-        ("second", "seconds", "secs", "sec", "s"),
-        ("minute", "minutes", "mins", "min"),
-        ("hour", "hours", "hrs", "hr", "h"),
-        ("day", "days", "d"),
-        ("week", "weeks"),
-    )
-    for spelling in spellings
+#: The kinds of column that hold times, and what a date or a span in them means.
+ROLES: dict[str, Role] = {
+    **dict.fromkeys(("duration", *EXTRA_TIMES), "span"),
+    **dict.fromkeys(("due", "end", "actual_end"), "end"),
+    **dict.fromkeys(("start", "actual_start", *BOUNDS), "beginning"),
+    "release": "release",
 }
 _BOUNDS = {
     "min": "min|minimum|lower|lb|low|best|optimistic",
@@ -106,24 +111,24 @@ def with_bounds(*kinds: str) -> tuple[str, ...]:
 def _pattern(name: str) -> re.Pattern[str]:
     kind, _, bound = name.partition("_")
     stem = f"(?P<stem>{'|'.join(_GUESSES[kind].split())})s?"
-    if kind not in _TIMES:
+    if kind not in ROLES:
         owner = {"job": "", "machine": _ELIGIBLE}.get(kind, _OWNER)
         return re.compile(owner + stem + _LABEL)
     if bound:  # before the stem or after it
         stem = f"(?P<ahead>{_BOUNDS[bound]})?{stem}(?(ahead)|(?:{_BOUNDS[bound]}))"
-    return re.compile(f"{_OWNER}{stem}(?:in)?(?P<unit>{'|'.join(_UNITS)})?")
+    return re.compile(f"{_OWNER}{stem}(?:in)?(?P<unit>{'|'.join(UNITS)})?")
 
 
 def _guess(name: str, title: str) -> tuple[int, str | None] | None:
     """How far down the list of guesses a title is, and its unit, if it may stand for `name`."""
     texts, stems = [title], _GUESSES[kind_of(name)].split()
-    if kind_of(name) in _TIMES and (brackets := _BRACKETS.fullmatch(title[:200])):
+    if kind_of(name) in ROLES and (brackets := _BRACKETS.fullmatch(title[:200])):
         texts.append(brackets[1])
     for text in texts:
         if match := _pattern(name).fullmatch(squeezed(text)):
-            return stems.index(match["stem"]), _UNITS.get(match.groupdict().get("unit") or "")
-    if name == "duration" and len(squeezed(title)) > 3 and squeezed(title) in _UNITS:
-        return len(stems), _UNITS[squeezed(title)]
+            return stems.index(match["stem"]), UNITS.get(match.groupdict().get("unit") or "")
+    if name == "duration" and len(squeezed(title)) > 3 and squeezed(title) in UNITS:
+        return len(stems), UNITS[squeezed(title)]
     return None
 
 
@@ -151,6 +156,11 @@ class Vocabulary:
                 arguments.instance_of(f"the title for {name}", title, str)
         return replace(self, chosen=chosen)
 
+    def fitted_to(self, header: Sequence[str]) -> Self:
+        """Without the user's titles that are not in this header, and so belong to another table."""
+        known = self.known(header)
+        return replace(self, chosen={k: v for k, v in self.chosen.items() if known.get(k, True)})
+
     def advice(self, name: str, title: str = "TITLE") -> str:
         """The flag that makes a title the column `name`, ready for a shell."""
         if not self.flag:
@@ -167,7 +177,7 @@ class Vocabulary:
             if wanted is not None:
                 exact = [i for i, title in enumerate(header) if title.strip() == wanted.strip()]
                 near = [i for i, title in enumerate(titles) if title and title == squeezed(wanted)]
-                unit = _unit_of(wanted) if kind_of(name) in _TIMES else None
+                unit = _unit_of(wanted) if kind_of(name) in ROLES else None
                 found[name] = [Match(index, unit) for index in exact or near]
         taken = {match.column for matches in found.values() for match in matches}
         own = {
@@ -182,8 +192,8 @@ class Vocabulary:
             alone = title.endswith("min") and title[:-3] + "max" not in titles
             if (meant is None or alone) and (brackets := _BRACKETS.fullmatch(header[index][:200])):
                 meant, unit = own.get(squeezed(brackets[1])), squeezed(brackets[2])
-                unit = _UNITS.get(unit, unit.removesuffix("s"))
-                if meant and kind_of(meant) not in _TIMES:
+                unit = UNITS.get(unit, unit.removesuffix("s"))
+                if meant and kind_of(meant) not in ROLES:
                     continue  # such as "Weight (kg)", which is no priority
             if meant and index not in taken:
                 found.setdefault(meant, []).append(Match(index, unit))
@@ -203,7 +213,7 @@ class Vocabulary:
                     if index not in taken and (guess := _guess(name, title))
                 )
                 found[name] = [match for _, match in ranked]
-        for kind in _TIMES:  # a bound counts only beside the other one
+        for kind in ROLES:  # a bound counts only beside the other one
             lower, upper = found.pop(f"{kind}_min", []), found.pop(f"{kind}_max", [])
             if lower and upper:
                 bounds = {match.column for match in lower + upper}
@@ -214,11 +224,23 @@ class Vocabulary:
 
 def _unit_of(title: str) -> str | None:
     brackets = _BRACKETS.fullmatch(title[:200])
-    return _UNITS.get(squeezed(brackets[2])) if brackets else None
+    return UNITS.get(squeezed(brackets[2])) if brackets else None
 
 
-def common_unit(header: Sequence[str], matches: Mapping[str, Match], where: str) -> str | None:
-    """The unit that the titles state. Waits and set-ups are converted to that of the durations."""
+def common_unit(
+    header: Sequence[str], matches: Mapping[str, Match], where: str, given: str | None
+) -> str | None:
+    """The unit that the titles state, unless one is given that they can all be converted to.
+
+    Waits and set-ups are converted to that of the durations.
+    """
+    if given is not None:
+        for match in matches.values():
+            if match.unit is not None and match.unit not in SECONDS and match.unit != given:
+                raise InputError(
+                    f"{where}: {shown(header[match.column])} is not in the unit {given}"
+                )
+        return given
     of_durations = {match.unit for name, match in matches.items() if kind_of(name) == "duration"}
     converts = bool(of_durations & SECONDS.keys())
     units = {
@@ -230,6 +252,6 @@ def common_unit(header: Sequence[str], matches: Mapping[str, Match], where: str)
         listed = " and ".join(map(shown, units.values()))
         raise InputError(
             f"{where}: {listed} differ in their unit; convert the values to one unit, and put "
-            "that in the titles"
+            "that in the titles, or have them converted with --unit"
         )
     return next(iter(units), None)

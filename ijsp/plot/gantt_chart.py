@@ -6,16 +6,20 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ijsp._model import arguments, criteria
+from ijsp._model.clock import spelt
 from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats, Integers
 from ijsp._native.compiled import compiled
-from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, Size, prepared
+from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, VERMILION, Size, prepared
+from ijsp.plot.date_axis import label_with_dates
 from ijsp.plot.lettering import Lettering, width
 from ijsp.plot.spans import longest_open_parts, setups
 from ijsp.schedule import Schedule
+from ijsp.simulation import SAFE_LEVEL, Simulation, simulated
 
 _JOB_ROW = 0.6  # the height of a job's row, where a machine's is 1
 _MOST_LABELLED_ROWS = 120
@@ -26,6 +30,7 @@ _MOST_TASKS, _MOST_JOBS = 3000, 150
 _COSTLIEST_JOBS = 25
 _LOAD_PERIODS, _LOAD_ROWS = 400, 300
 _SETUP: dict[str, Any] = {"facecolor": "#555555", "linewidth": 0}
+_SAFE: dict[str, Any] = {"marker": "v", "markersize": 5, "color": INK, "linestyle": "none"}
 _CLOSED: dict[str, Any] = {
     "facecolor": "#d9d9d9",
     "edgecolor": "#9a9a9a",
@@ -49,7 +54,13 @@ def gantt_size(schedule: Schedule) -> Size:
     return min(max(width, 9), 30), min(2 + 0.38 * (machines + _JOB_ROW * instance.num_jobs), 24)
 
 
-def gantt(schedule: Schedule, ax: Axes | None = None, *, criterion: str | None = None) -> Axes:
+def gantt(
+    schedule: Schedule,
+    ax: Axes | None = None,
+    *,
+    criterion: str | None = None,
+    simulation: Simulation | None = None,
+) -> Axes:
     """Draws a row per machine, and below them a row per job.
 
     A task's top edge runs from its earliest start to its earliest end, and its bottom edge from
@@ -61,6 +72,9 @@ def gantt(schedule: Schedule, ax: Axes | None = None, *, criterion: str | None =
     With over 3,000 tasks or 150 jobs, a machine's row shows how busy it is instead, and only the
     25 jobs that cost the most have a row. The cost is that of `criterion`, as in `solve`; the
     title gives it.
+
+    If the shop has a start, the axis shows dates, and a mark in each job's row the date that holds
+    in 95% of the scenarios of `simulation`, which by default is ``simulate(schedule)``.
     """
     chart = _Chart(arguments.instance_of("schedule", schedule, Schedule), ax, criterion)
     chart.frame()
@@ -70,6 +84,8 @@ def gantt(schedule: Schedule, ax: Axes | None = None, *, criterion: str | None =
         chart.draw_tasks()
     chart.draw_closed()
     chart.draw_jobs()
+    if schedule.instance.start is not None:
+        chart.draw_dates(simulated(schedule, simulation))
     return chart.ax
 
 
@@ -122,7 +138,7 @@ class _Chart:
         self.letter = Lettering([instance.name, *self.names, *(instance.machine_names or ())])
 
         # A due date far from the schedule would squeeze it, so the axis stops short of that.
-        first = float(instance.release_dates.min())
+        first = float(min(instance.release_dates.min(), schedule.starts.min()))
         span = schedule.makespan.upper - first or 1
         self.dated_rows = np.flatnonzero(dated(instance.due_dates[self.jobs]))
         stated = instance.due_dates[self.jobs[self.dated_rows]]
@@ -155,6 +171,7 @@ class _Chart:
             "time (in a machine's row, the earliest times are at the top and the latest below)"
         )
         cost = "[{:.10g}, {:.10g}]".format(*self.schedule.cost(self.criterion.name))
+        cost += f" {instance.unit}" * bool(instance.unit and not self.criterion.counts_jobs)
         title = f"{letter(instance.name or 'Schedule', 36)}: {self.criterion.title} {cost}"
         ax.set_title(title, loc="left", pad=22, fontfamily=letter.fonts)  # above the legend
         worst = "tardiest" if self.criterion.date == "due" else "costliest"
@@ -166,8 +183,11 @@ class _Chart:
             Patch(facecolor=GREY, edgecolor=INK, label=f"{whose} completion"),
             Patch(facecolor="none", edgecolor=INK, hatch="////", alpha=0.55, label="due date"),
         ][: None if len(self.due) else -1]
+        marks = [Line2D([], [], **_SAFE, label=f"{SAFE_LEVEL:.0%} done by")] * bool(instance.start)
+        if instance.now is not None:
+            marks.append(ax.axvline(instance.now, color=VERMILION, linewidth=1.5, label="now"))
         style = {"frameon": False, "borderpad": 0, "borderaxespad": 0.4, "fontsize": 9}
-        ax.legend(handles=key, loc="lower left", bbox_to_anchor=(0, 1), ncols=5, **style)
+        ax.legend(handles=[*key, *marks], loc="lower left", bbox_to_anchor=(0, 1), ncols=7, **style)
 
     def draw_tasks(self) -> None:
         ax, schedule, jobs = self.ax, self.schedule, self.instance.task_jobs
@@ -232,6 +252,11 @@ class _Chart:
             extent=(self.left, self.right, count - 0.5, -0.5),
         )
 
+    def draw_dates(self, simulation: Simulation) -> None:
+        safe = simulation.completion_quantile(SAFE_LEVEL)[self.jobs]
+        self.ax.plot(safe, self.job_rows, **_SAFE)
+        label_with_dates(self.ax, self.instance)
+
     def draw_jobs(self) -> None:
         instance, rows, due, colours = self.instance, self.job_rows, self.due, _colours(self.jobs)
         ends = self.schedule.job_completions[self.jobs]
@@ -244,5 +269,10 @@ class _Chart:
         starts, rows = starts[self.dated_rows], rows[self.dated_rows]
         for row in np.flatnonzero((due != stated).all(axis=1)):
             side = "right" if due[row, 0] > starts[row] else "left"
-            note = " due {:.10g} to {:.10g} ".format(*stated[row])
+            bounds = (
+                map("{:.10g}".format, stated[row])
+                if instance.start is None
+                else spelt(instance.dates(stated[row]), "m")
+            )
+            note = f" due {' to '.join(dict.fromkeys(bounds))} "
             self.ax.text(due[row, 0], rows[row], note, ha=side, va="center", size=_LABEL_POINTS)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ijsp._model.features import open_time
 from ijsp._model.types import Floats, Integers
 from ijsp.schedule import Schedule
 
@@ -13,12 +14,14 @@ def setups(schedule: Schedule) -> tuple[Integers, Floats]:
     before, after, machines = tasks[:-1], tasks[1:], schedule.machines[tasks]
     times = features.setups_between(machines[1:], before, after)
     kept = (np.diff(machines) == 0) & times.any(axis=1)
-    begins, times, machines = schedule.ends[before[kept]], times[kept], machines[1:][kept]
+    if features.actuals is not None:
+        kept &= np.isnan(features.actuals[after, 0])
+    begins = np.maximum(schedule.ends[before[kept]], schedule.instance.now or 0)
+    times, machines = times[kept], machines[1:][kept]
     ends = begins + times
     for machine, periods in features.periods_by_machine().items():
         rows, closed = machines == machine, np.append(0, np.cumsum(np.diff(periods)))
-        paused = np.interp(begins[rows], periods.ravel(), closed.repeat(2)[1:-1])
-        done = ends[rows] - paused  # in the machine's open time
+        done = open_time(periods, begins[rows]) + times[rows]
         ends[rows] = done + closed[np.searchsorted(periods[:, 0] - closed[:-1], done)]
     return after[kept], np.stack([begins, np.maximum(begins, ends)], axis=-1)
 

@@ -69,6 +69,9 @@ class Result:
         mp and yx, the lower bound for lex1, the upper for lex2. The gap is (that value − bound) /
         that value. ``"exact"`` searches for a bound, and ``"auto"`` gives one that takes no search.
         They are None for the GA, and for ``"expected"`` and ``"cvar"``.
+    warm_start, moved
+        The warm start as a schedule of this instance, and how many of its tasks that have not
+        begun are now on another machine or out of their old order. None without a warm start.
     """
 
     schedule: Schedule
@@ -80,6 +83,8 @@ class Result:
     lower_bound: float | None = None
     gap: float | None = None
     criterion: str = field(default="tardiness", kw_only=True)
+    warm_start: Schedule | None = field(default=None, kw_only=True)
+    moved: int | None = field(default=None, kw_only=True)
 
     @property
     def cost(self) -> Interval:

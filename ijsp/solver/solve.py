@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
@@ -15,6 +17,8 @@ from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, ch
 from ijsp._model.types import Genes
 from ijsp._native import seeds
 from ijsp._native.sequences import checked_sequence
+from ijsp._replanning import matching
+from ijsp._replanning.moves import Moves
 from ijsp.errors import InputError
 from ijsp.instance import Instance
 from ijsp.interval import RANKINGS
@@ -32,6 +36,8 @@ OBJECTIVES = "interval", "crisp", "expected", "cvar"
 SAMPLED = "expected", "cvar"
 #: With a second criterion, the first gets at most this share of a limit.
 _FIRST_SHARE = 0.75
+#: After a warm start, this share of a time limit is kept for putting tasks back.
+_STEADYING_SHARE = 0.03
 
 
 def solve(
@@ -83,7 +89,9 @@ def solve(
     threads
         None uses all cores.
     warm_start
-        A schedule or a sequence to start from.
+        A schedule or a sequence to start from. A schedule may be of an earlier state of the shop:
+        its tasks are found by their names, and new jobs follow them. ``"auto"`` and ``"exact"``
+        keep it unless they find a better one, and put back moved tasks where that costs nothing.
     callback
         Called with a `Progress` after each iteration. Returning True stops the search.
     setup
@@ -109,13 +117,14 @@ def solve(
         tail = DEFAULT_TAIL if tail is None else arguments.positive("tail", tail, 1)
     if objective == "crisp":
         ranking = "mp"
+    old, start = _old_plan(instance, warm_start)
     run = Run(
         instance.crisp() if objective == "crisp" else instance,
         BY_NAME[ranking],
         arguments.seed(seed),
         arguments.threads(threads),
         started,
-        warm_start=_starting_sequence(instance, warm_start),
+        warm_start=start,
         callback=callback,
     )
     if time_limit is not None and time_limit != math.inf:
@@ -126,6 +135,12 @@ def solve(
         run.max_evaluations = arguments.whole("max_evaluations", max_evaluations, 1)
 
     risk, unseen = _risk(run, objective, tail, scenarios, distribution)
+    # Where release 1.0 took a warm start too, the GA keeps its seeded answers.
+    is_pinned = (
+        method == "ga" and not instance._features.present and not (old and np.any(old._is_new))
+    )
+    seconds, steadies = run.time_limit, old is not None and risk is None and not is_pinned
+    run.time_limit *= 1 - _STEADYING_SHARE * steadies
     try:
         if method == "ga":
             _in_turn(run, goals, partial(evolve, setup=setup or GeneticSetup.paper(ranking)))
@@ -135,9 +150,13 @@ def solve(
             _in_turn(run, goals, partial(prove, warm_up=search.warm_up))
         else:
             _in_turn(run, goals, partial(search.improve, risk=risk), risk)
+        if steadies and old is not None:
+            _steady(run, old, lambda: run.elapsed() >= seconds)
     except KeyboardInterrupt:
         run.status = "interrupted"
-    return _conclude(instance, run, goals[0].name, objective, tail, unseen)
+    result = _conclude(instance, run, goals[0].name, objective, tail, unseen)
+    moved = None if old is None else int(Moves(old).of(result.schedule).sum())
+    return replace(result, warm_start=old, moved=moved)
 
 
 def _risk(
@@ -219,15 +238,43 @@ def _check_combination(
             raise InputError(f"the GA's parameters need method ga, not {method}")
 
 
-def _starting_sequence(instance: Instance, start: Schedule | ArrayLike | None) -> Genes | None:
+def _old_plan(
+    instance: Instance, start: Schedule | ArrayLike | None
+) -> tuple[Schedule | None, Genes | None]:
+    """The warm start as a schedule of this instance, and as the sequence to begin with."""
     if start is None:
-        return None
+        return None, None
+    if isinstance(start, Schedule) and start.instance is instance:
+        return start, start._genes
+    if isinstance(start, Schedule) and not _has_same_numbers(instance, start.instance):
+        old = matching.carried_over(instance, matching.of_schedule(start))
+        return old, old._genes
     genes = start.sequence if isinstance(start, Schedule) else start
-    genes = checked_sequence(instance, genes, "warm_start")
-    if instance._alternatives is None:
-        return genes
-    machines = start.machines if isinstance(start, Schedule) else None
-    return Schedule(instance, genes, machines=machines)._genes
+    old = Schedule(instance, genes := checked_sequence(instance, genes, "warm_start"))
+    return old, genes if instance._alternatives is None else old._genes
+
+
+def _has_same_numbers(instance: Instance, other: Instance) -> bool:
+    """Whether a sequence of one says all of a schedule of the other, and no name objects."""
+    ours, theirs = (list(map(shop.job_name, range(shop.num_jobs))) for shop in (instance, other))
+    is_alike = np.array_equal(instance.first_tasks, other.first_tasks)
+    if set(ours).isdisjoint(theirs):
+        return is_alike
+    is_alike &= instance._step_names == other._step_names
+    return is_alike and ours == theirs and instance._alternatives is None
+
+
+def _steady(run: Run, old: Schedule, is_late: Callable[[], bool]) -> None:
+    """Brings the best schedule as near to the old plan as it gets without costing more."""
+    if run.best is None or run.status == "stopped":
+        return
+    key = run.key(run.best.sequence)
+    if run.key(old._genes) > key:
+        new = Schedule._of_genes(old.instance, run.best.sequence)
+        old = Moves(old).undone(new, lambda genes: run.key(genes) <= key, is_late)
+    if not np.array_equal(old._genes, run.best.sequence):
+        run.best = None
+        run.offer(run.key(old._genes), old._genes)
 
 
 def _conclude(

@@ -84,12 +84,19 @@ def _render(design: Design) -> str:
 
 def _digest(instance: Instance) -> str:
     """Of the numbers alone, so that it never changes with a file format."""
-    tasks, features = (instance.first_tasks, *instance._options), instance._features
+    tasks, features = (instance.first_tasks, *instance._options), instance._data.features
     jobs = instance.due_dates, instance.weights, instance.release_dates
     arrays: list[Any] = [*tasks, *jobs]
     for index, part in enumerate(features if features.present else ()):
         arrays += [np.array([index, part.size]), part] if isinstance(part, np.ndarray) else []
-    return hashlib.sha256(b"".join(array.astype("<f8").tobytes() for array in arrays)).hexdigest()
+    clock = instance._clock
+    shifts = " ".join(map(str, [*clock[:2], *clock.hours, *clock.holidays])) * bool(
+        clock.hours or clock.holidays
+    )
+    numbers = b"".join(
+        np.nan_to_num(array, posinf=np.inf, nan=-np.inf).astype("<f8").tobytes() for array in arrays
+    )
+    return hashlib.sha256(numbers + shifts.encode()).hexdigest()
 
 
 def file_stem(index: int, name: str) -> str:

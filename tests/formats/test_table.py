@@ -122,10 +122,10 @@ def test_thousands_and_decimals(saved):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("5.5", "1:30", "line 2, column duration_max: '1:30' is a calendar date or a clock time"),
-        (",8,", ",2026-03-01,", "line 2, column due_max: .* calendar date"),
-        (",8,", ",1.3.2026,", "calendar date"),
-        (",8,", ",01/03/26,", "calendar date"),
+        ("5.5", "1:30", "line 2, column duration_max: '1:30' is hours and minutes; .* --unit"),
+        (",8,", ",2026-03-01,", "line 2, column due_max: .* is a date, .* --start"),
+        (",8,", ",1.3.2026,", "is a date, .* --start"),
+        (",8,", ",01/03/26,", "is a date, .* --start"),
         ("5.5", "5 h", "line 2, column duration_max: '5 h' is not a number"),
         ("5.5", "nan", "is not a number"),
         ("5.5", "5,5", "line 2 has more cells"),
@@ -177,8 +177,8 @@ def test_a_workbook(book, tmp_path):
 @pytest.mark.parametrize(
     ("cell", "value", "message"),
     [
-        ("F4", datetime.date(2026, 3, 1), "row 4, column due_min: .* calendar date"),
-        ("D4", datetime.time(1, 30), "row 4, column duration_min: .* clock time"),
+        ("F4", datetime.date(2026, 3, 1), "row 4, column due_min: .* is a date, .* --start"),
+        ("D4", datetime.time(1, 30), "row 4, column duration_min: .* hours and minutes"),
         ("H4", True, "row 4, column weight"),
         ("XFD1048576", 1, "spans more than the limit"),
     ],

@@ -113,7 +113,9 @@ def test_a_guess_counts_only_if_its_values_fit(saved):
     assert re.search("'operation' is not used .*'Weld'.*order of their rows", notices[0])
     shop, notices = read(saved("job,machine,duration,due,arrival\nA,N,1,2,0\nA,M,3,2,1\n"))
     assert (shop.release_dates[0], "of one job differ" in notices[0]) == (0, True)
-    with pytest.raises(ijsp.InputError, match="'Time' does not fit: line 2: '8:30' is a calendar"):
+    with pytest.raises(
+        ijsp.InputError, match="'Time' does not fit: line 2: '8:30' is hours and minutes"
+    ):
         ijsp.read(saved("job,machine,Time,due\nA,M,8:30,2\n"))
     with pytest.raises(ijsp.InputError, match="'Deadline' cannot serve as due: line 2"):
         ijsp.read(saved("job,machine,duration,Deadline\nA,M,1,2031-03-04\n"))

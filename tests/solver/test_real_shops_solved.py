@@ -4,21 +4,9 @@ import numpy as np
 import pytest
 
 import ijsp
-from ijsp.solver.search import algorithm
 
 import oracle
 import shops
-
-
-@pytest.fixture
-def poor_start(monkeypatch):
-    """Leaves the whole work to the constraint model."""
-
-    def warm_up(run, seconds):
-        sequence = ijsp.Schedule(run.instance, run.instance.task_jobs)._genes
-        run.offer(run.key(sequence), sequence)
-
-    monkeypatch.setattr(algorithm, "warm_up", warm_up)
 
 
 @pytest.mark.parametrize("seed", range(80))

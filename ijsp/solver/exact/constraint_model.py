@@ -11,9 +11,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ijsp._model.features import Features, merged_periods
+from ijsp._model.features import open_time
 from ijsp._model.types import Genes
 from ijsp._native import marks
+from ijsp._native.compiled import compiled
 from ijsp.solver.exact.whole_shop import WholeCost, WholeShop
 
 Time: TypeAlias = cp_model.LinearExprT
@@ -21,7 +22,7 @@ Time: TypeAlias = cp_model.LinearExprT
 
 def size(shop: WholeShop) -> int:
     """The pairs of tasks, and of a task and a closed period, that the model treats one by one."""
-    features, loads = shop.features, np.bincount(shop.instance._options.machines)
+    features, loads = shop.features, np.bincount(shop.machines)
     counted = np.full(len(loads), 0 if shop.is_crisp else 0.5)
     if features.setup_keys is not None:
         counted[np.isin(np.arange(len(loads)), features.setup_keys[:, 0])] = 1
@@ -35,7 +36,7 @@ class Model:
     def __init__(self, shop: WholeShop, keep_building: Callable[[], bool]) -> None:
         self.shop, self.model = shop, cp_model.CpModel()
         instance, features = shop.instance, shop.features
-        machines = instance._options.machines
+        machines = shop.machines
         cuts = np.cumsum(np.bincount(machines))[:-1]
         self._queues = [
             each.tolist() for each in np.split(np.argsort(machines, kind="stable"), cuts)
@@ -43,8 +44,7 @@ class Model:
         self._tasks: list[int] = features.per_option(np.arange(instance.num_tasks)).tolist()
         self._firsts = np.searchsorted(self._tasks, np.arange(instance.num_tasks + 1)).tolist()
         self._jobs: list[int] = instance.task_jobs[self._tasks].tolist()
-        owners, periods = merged_periods(features.closed_machines, features.closed_periods)
-        self._closed = Features(closed_machines=owners, closed_periods=periods).periods_by_machine()
+        self._closed, self._past = features.periods_by_machine(), compiled(instance).ticks.past
         #: For each criterion and each column.
         self.costs: list[list[cp_model.LinearExpr]] = [[] for _ in shop.costs]
         #: For each option, nothing or the literal that it is taken.
@@ -104,18 +104,35 @@ class Model:
                 model.add(self._starts[-1][task] >= ready)
                 ready = self._ends[-1][task] + waits[task]
             completions.append(ready)
-        for queue in self._queues:
+        for machine, queue in enumerate(self._queues):
             model.add_no_overlap([stays[option] for option in queue])
+            for option in queue if self._past else ():
+                free, start = (
+                    self._opening(machine, column)[0],
+                    self._starts[-1][self._tasks[option]],
+                )
+                model.add(start >= free).only_enforce_if(self._taken[option])
         self._charges.append([])
         for cost, columns in zip(shop.costs, self.costs, strict=True):
             columns.append(self._add_cost(cost, completions, column, horizon))
+
+    def _opening(self, machine: int, column: int) -> tuple[Time, Time]:
+        """When a machine is free for its first task, also in its open time."""
+        past, now = self._past, self.shop.features.now
+        if past is None or now is None or machine >= len(past.running):
+            return 0, 0
+        if (option := int(past.running[machine])) >= 0:
+            return self._ends[column][self._tasks[option]], self._open[column].get(option, (0, 0))[
+                1
+            ]
+        return int(now[0, column]), int(open_time(self._closed.get(machine), now[0, column]))
 
     def _add_task(
         self, task: int, durations: list[int], horizon: int
     ) -> list[cp_model.IntervalVar]:
         """Adds it to the last column, and returns its stay on each of its machines."""
         model, options = self.model, range(self._firsts[task], self._firsts[task + 1])
-        machines = self.shop.instance._options.machines[options].tolist()
+        machines = self.shop.machines[options].tolist()
         least = min(durations[option] for option in options)
         start = model.new_int_var(0, horizon - least, "")
         self._starts[-1].append(start)
@@ -201,10 +218,11 @@ class Model:
 
     def _add_circuit(self, machine: int, queue: list[int]) -> Iterator[None]:
         """A tour through the options that are taken. Node 0, or ~machine, is where it begins."""
-        model, tasks = self.model, np.take(self._tasks, queue)
-        pairs = np.repeat(tasks, len(queue)), np.tile(tasks, len(queue))
-        setups = self.shop.features.setups_between(np.full(len(queue) ** 2, machine), *pairs)
-        times = setups.astype(np.int64).reshape(len(queue), len(queue), -1).tolist()
+        last = -1 if self._past is None else self._past.lasts[machine]
+        model, tasks = self.model, np.append(last, np.take(self._tasks, queue))
+        pairs = np.repeat(tasks, len(tasks)), np.tile(tasks, len(tasks))
+        setups = self.shop.features.setups_between(np.full(len(tasks) ** 2, machine), *pairs)
+        times = setups.astype(np.int64).reshape(len(tasks), len(tasks), -1).tolist()
         arcs = [(i + 1, i + 1, ~self._taken[a][0]) for i, a in enumerate(queue) if self._taken[a]]
         nodes = list(enumerate([-1, *queue]))
         for (i, a), (j, b) in [(nodes[0], nodes[0]), *permutations(nodes, 2)]:
@@ -217,20 +235,23 @@ class Model:
             if not i and not j:
                 for option in queue:
                     model.add_bool_or([~follows, *(~taken for taken in self._taken[option])])
-            elif i and j:
-                self._add_setup(a, b, times[i - 1][j - 1], follows)
+            elif j and (i or last >= 0):
+                self._add_setup(machine, a, b, times[i][j], follows)
         model.add_circuit(arcs)
 
-    def _add_setup(self, a: int, b: int, times: list[int], follows: cp_model.IntVar) -> None:
+    def _add_setup(
+        self, machine: int, a: int, b: int, times: list[int], follows: cp_model.IntVar
+    ) -> None:
+        """Between two options, or after the machine's opening if `a` is negative."""
         first, second = self._tasks[a], self._tasks[b]
-        if self._ranks:
+        if self._ranks and a >= 0:
             self.model.add(self._ranks[first] < self._ranks[second]).only_enforce_if(follows)
-        for starts, ends, clocks, time in zip(
-            self._starts, self._ends, self._open, times, strict=True
-        ):
-            self.model.add(ends[first] + time <= starts[second]).only_enforce_if(follows)
-            if a in clocks and time:
-                self.model.add(clocks[a][1] + time <= clocks[b][0]).only_enforce_if(follows)
+        for column, (time, clocks) in enumerate(zip(times, self._open, strict=True)):
+            own = self._ends[column][first], clocks.get(a, (0, 0))[1]
+            end, done = self._opening(machine, column) if a < 0 else own
+            self.model.add(end + time <= self._starts[column][second]).only_enforce_if(follows)
+            if b in clocks and time:
+                self.model.add(done + time <= clocks[b][0]).only_enforce_if(follows)
 
     def hint(self, sequence: Genes) -> None:
         """Gives every variable its value in a known schedule."""

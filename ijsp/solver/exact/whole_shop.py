@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ijsp._model import shifts
 from ijsp._model.criteria import Criterion
 from ijsp._model.features import Features
 from ijsp._model.types import Floats, Genes, Integers
@@ -34,13 +35,14 @@ class WholeCost(NamedTuple):
     def of(cls, ticks: Ticks, horizon: int) -> "WholeCost":
         """Without rounding; the arrays are still floats."""
         criterion, dates, weights = ticks.criterion, ticks.due_dates[:, ::-1], ticks.weights
-        offsets = np.zeros(2)
+        offsets, waits = np.zeros(2), ticks.features.waits
+        first = 0 if waits is None else min(0, waits.min())  # a job may have ended before time 0
         if criterion.counts_jobs:
-            dates = np.maximum(np.floor(dates), -1)
+            dates = np.maximum(np.floor(dates), first - 1)
         elif not criterion.takes_largest:
-            # A job that is due before time 0 is late by that much more in every schedule.
-            offsets = (weights[:, None] * np.maximum(-dates, 0)).sum(axis=0)
-            dates = np.maximum(dates, 0)
+            # A job that is due before that is late by that much more in every schedule.
+            offsets = (weights[:, None] * np.maximum(first - dates, 0)).sum(axis=0)
+            dates = np.maximum(dates, first)
         return cls(criterion, np.minimum(dates, horizon), weights, 1, offsets)  # type: ignore[arg-type]
 
     def in_steps(self, time_step: float, weight_step: float) -> "WholeCost":
@@ -83,7 +85,10 @@ class WholeShop(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, criteria: Sequence[Criterion]) -> "WholeShop":
         """Column 0 gives the lower bound of each criterion, and column 1 the upper."""
-        ticks, horizon = compiled(instance).ticks, compiled(instance).horizon
+        ticks, data = compiled(instance).ticks, instance._data
+        last = ticks.time_unit.ticks(np.array(shifts.reach(data))) if data.clock.hours else np.inf
+        features = ticks.features.between(0, float(last))
+        horizon = int(features.horizon(ticks.durations, ticks.release_dates))
         costs = [WholeCost.of(compiled(instance, each).ticks, horizon) for each in criteria]
         span = horizon - min(0.0, *(float(cost.dates.min()) for cost in costs))
         size = (span + 1) * max(instance.num_tasks, *(cost.weights.sum() for cost in costs))
@@ -103,10 +108,17 @@ class WholeShop(NamedTuple):
             instance,
             np.floor(ticks.durations / time_step).astype(np.int64),
             np.floor(ticks.release_dates / time_step).astype(np.int64),
-            ticks.features.with_times(lambda times: np.floor(times / time_step), shrunk),
+            features.with_times(lambda times: np.floor(times / time_step), shrunk).between(
+                0, np.inf
+            ),
             [cost.in_steps(time_step, step(cost.weights.sum(), _COARSE_WEIGHT)) for cost in costs],
             exact,
         )
+
+    @property
+    def machines(self) -> Genes:
+        """Of each option. Tasks that have begun have machines of their own."""
+        return compiled(self.instance).numbered
 
     @property
     def is_crisp(self) -> bool:

@@ -150,6 +150,8 @@ def job_by_job(search: Search, count: int) -> Genes:
     shop, jobs = search.shop, search.run.instance.task_jobs
     ticks, rows = shop.ticks, np.empty((count, len(jobs)), dtype=np.int32)
     durations = ticks.features.least_times(ticks.durations)[:, 1]
+    if ticks.past is not None:
+        durations = np.where(np.isfinite(ticks.past.actuals[:, 1]), 0, durations)
     work = np.add.reduceat(durations, shop.first_tasks[:-1])
     done_before = np.cumsum(durations) - durations
     done_before -= done_before[shop.first_tasks[:-1]][jobs]

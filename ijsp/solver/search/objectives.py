@@ -8,7 +8,7 @@ import numpy as np
 
 from ijsp._local_search.aim import Aim, deadlines
 from ijsp._local_search.annealing import Annealer, Shares, feature_work, typical_weight
-from ijsp._local_search.timeline import Timeline
+from ijsp._local_search.timeline import Timeline, in_open_time
 from ijsp._local_search.walking import Walks
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native.compiled import CompiledShop, compiled
@@ -63,11 +63,14 @@ class Objective(ABC):
         self._run = run
         self._originals = [compiled(instance, criterion) for criterion in run.criteria]
         cuts = not any(criterion.takes_largest for criterion in run.criteria)
-        self._timeline = Timeline(self._originals[0], cuts)
-        self._shops = list(map(self._timeline.shop, self._originals))
+        opened = list(map(in_open_time, self._originals))
+        self._timeline = Timeline(opened[0], cuts)
+        self._shops = list(map(self._timeline.shop, opened))
+        #: The shops whose costs count. In open time, they differ by more than constants.
+        self._judges = self._shops if opened == self._originals else self._originals
         self.shop = self._shops[-1]
         #: The share of each round for `population.refine`.
-        self.refining = PARAMETERS.refining * (len(self._shops) > 1)
+        self.refining = PARAMETERS.refining * (len(self._shops) > 1 or opened != self._originals)
         self.closing_seconds = 0.001 + PARAMETERS.closing_seconds[0] * run.instance.num_tasks
         self._annealers: list[Annealer] = []
         self._best: Genes | None = None
@@ -122,10 +125,11 @@ class IntervalObjective(Objective):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, run.instance)
-        self.judging_work = run.instance.num_tasks * len(self._shops) * feature_work(self.shop) ** 2
+        slowness = feature_work(self._judges[0])
+        self.judging_work = run.instance.num_tasks * len(self._judges) * slowness * min(slowness, 3)
 
     def judge(self, rows: Genes) -> Floats:
-        keys = [ranking_keys(shop.costs(rows), self._run.ranking) for shop in self._shops]
+        keys = [ranking_keys(shop.costs(rows), self._run.ranking) for shop in self._judges]
         return keys[0] if len(keys) == 1 else np.hstack(keys)
 
     def order(self, rows: Genes, keys: Floats) -> Integers:
@@ -181,7 +185,8 @@ class SampledObjective(Objective):
         finer = -(-PARAMETERS.finest // max(int(ticks.durations.max()), 1))
         durations = np.maximum(typical(sample.durations, PARAMETERS.typical_durations), 0)
         due = typical(sample.due_dates, PARAMETERS.typical_due_dates)
-        ticks = self._timeline.shop(original.with_ticks(ticks._replace(due_dates=due))).ticks
+        opened = in_open_time(original.with_ticks(ticks._replace(due_dates=due)))
+        ticks = self._timeline.shop(opened).ticks
         return original.with_ticks(
             ticks._replace(
                 durations=np.rint(finer * durations).astype(np.int64),
@@ -196,7 +201,7 @@ class SampledObjective(Objective):
 
     def judge(self, rows: Genes) -> Floats:
         columns = []
-        for sample, shop in zip(self._samples, self._shops, strict=True):
+        for sample, shop in zip(self._samples, self._judges, strict=True):
             columns += [sample.measure(rows), shop.costs(rows).sum(axis=1)]
         return np.column_stack(columns)
 

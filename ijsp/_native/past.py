@@ -1,0 +1,66 @@
+"""Work in progress as the kernels see it.
+
+Tasks that have begun move to machines of their own, so that no sequence can delay them. A finished
+one takes no time there, and a wait brings its job to its actual end. The real machines open at
+`now`, or when their running task ends.
+"""
+
+import numpy as np
+
+from ijsp._model.features import open_time
+from ijsp._model.types import Genes
+from ijsp._native.ticks import Past, Ticks
+
+
+def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes, Ticks]:
+    """The machine of each option, and the ticks without actuals."""
+    features = ticks.features
+    assert features.now is not None and features.actuals is not None
+    now, actuals = features.now[0, 0], features.actuals
+    (starts, ends), count = actuals.T, len(actuals)
+    options = features.per_task(np.minimum, np.arange(len(machines)))
+    jobs = np.arange(len(first_tasks) - 1).repeat(np.diff(first_tasks))
+    finished, running = np.flatnonzero(np.isfinite(ends)), np.flatnonzero(np.isinf(ends))
+    closed, real = features.periods_by_machine(), machines[options]
+    keys = [] if features.setup_keys is None else features.setup_keys[:, 0].tolist()
+    first_new = max([int(machines.max()), *closed, *keys]) + 1
+    moved = machines.copy()
+    moved[options[running]] = first_new + np.arange(len(running))
+    moved[options[finished]] = first_new + len(running) + jobs[finished]
+
+    offsets = np.zeros(len(machines) + count * ticks.uncertain[0])
+    offsets[options[finished]] = -np.inf
+    for task in running.tolist():
+        then, current = open_time(closed.get(real[task]), np.array([starts[task], now]))
+        offsets[options[task]] = then - current
+        if real[task] in closed:
+            closed[int(moved[options[task]])] = closed[real[task]]
+    shifts = np.where(np.isfinite(ends), ends, 0)
+    begun = np.flatnonzero(~np.isnan(starts))
+    shifts[np.setdiff1d(begun, first_tasks) - 1] = -np.inf  # the next task has ended that wait
+    offsets[len(machines) :] = shifts[: len(offsets) - len(machines)]
+    waits = (np.zeros((count, 2)) if features.waits is None else features.waits) + shifts[:, None]
+
+    begun = begun[np.lexsort((ends[begun], starts[begun]))]
+    lasts = np.full(first_new + len(running), -1)
+    for task in begun.tolist():
+        lasts[real[task]] = task
+    busy = np.full(len(lasts), -1, np.int32)
+    busy[real[running]] = options[running]
+    if closed:
+        features = features._replace(
+            closed_machines=np.repeat(
+                np.array(list(closed), np.int32), list(map(len, closed.values()))
+            ),
+            closed_periods=np.vstack(list(closed.values())),
+        )
+    releases = np.maximum(ticks.release_dates, now)
+    releases[jobs[running]], releases[jobs[finished]] = now, 0
+    left = offsets[: len(machines)]
+    return moved, ticks._replace(
+        durations=np.maximum(ticks.durations + left[:, None], 0).astype(np.int64),
+        peaks=None if ticks.peaks is None else np.maximum(ticks.peaks + left, 0),
+        release_dates=releases.astype(np.int64),
+        features=features._replace(waits=np.where(np.isinf(waits), 0, waits), actuals=None),
+        past=Past(lasts, busy, offsets, machines, actuals, ticks.release_dates),
+    )

@@ -1,0 +1,93 @@
+"""Finding an earlier plan's tasks in today's shop, by their names."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp.errors import InfeasibleError
+from ijsp.instance import Instance
+from ijsp.schedule import Schedule
+
+
+class Planned(NamedTuple):
+    """A task of the earlier plan."""
+
+    job: str
+    step: str  # its label, or else its number in the job
+    machine: str
+
+
+def of_schedule(schedule: Schedule) -> list[Planned]:
+    columns = schedule.columns()
+    steps = map(str, columns.get("step_label", columns["step"]))
+    return list(map(Planned, columns["job"], steps, columns["machine"]))
+
+
+def _step_key(label: str) -> object:
+    """A spreadsheet turns 0010 into 10."""
+    try:
+        return float(label)
+    except ValueError:
+        return label
+
+
+def _matches(labels: list[str], machines: list[dict[str, int]], old: list[Planned]) -> list[int]:
+    """For each of a job's tasks, its place among the old ones or -1.
+
+    The labels decide, unless the machines show that the job's first rows were only deleted.
+    """
+    places = {_step_key(task.step): place for place, task in enumerate(old)}
+    by_label = [places.get(_step_key(label), -1) for label in labels]
+    from_the_end = [max(place, -1) for place in range(len(old) - len(labels), len(old))]
+
+    def agreement(found: list[int]) -> int:
+        pairs = zip(found, machines, strict=True)
+        return sum(place >= 0 and old[place].machine in own for place, own in pairs)
+
+    return max(by_label, from_the_end, key=agreement)
+
+
+def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:
+    """The plan's order and machines for the tasks that are left. New jobs follow, by due date.
+
+    A task that is new in an old job goes just before that job's next one.
+    """
+    old: dict[str, list[tuple[int, Planned]]] = {}
+    for turn, planned in enumerate(plan):
+        old.setdefault(planned.job, []).append((turn, planned))
+    own, firsts = instance._options.machines.tolist(), instance.first_tasks.tolist()
+    choices: list[dict[str, int]] = [{} for _ in range(instance.num_tasks)]
+    for task, machine in zip(
+        instance._features.per_option(np.arange(len(choices))), own, strict=True
+    ):
+        choices[task][instance.machine_name(machine)] = machine
+
+    turns, machines = np.full(instance.num_tasks, np.inf), np.full(instance.num_tasks, -1)
+    for job in range(instance.num_jobs):
+        tasks, listed = range(firsts[job], firsts[job + 1]), old.get(instance.job_name(job), [])
+        names = instance._step_names
+        labels = [names[task] if names else str(task - tasks[0]) for task in tasks]
+        places = _matches(
+            labels, choices[tasks[0] : tasks.stop], [planned for _, planned in listed]
+        )
+        for task, place in zip(tasks, places, strict=True):
+            if place >= 0:
+                turns[task] = listed[place][0]
+                machines[task] = choices[task].get(listed[place][1].machine, -1)
+    if (is_new := np.isinf(turns)).all():
+        raise InfeasibleError("the earlier plan has none of this shop's jobs")
+    for job in np.unique(instance.task_jobs[is_new]).tolist():
+        backwards = turns[firsts[job] : firsts[job + 1]][::-1]
+        backwards[:] = np.minimum.accumulate(backwards)
+    jobs = instance.task_jobs
+    sequence = jobs[np.lexsort((instance.due_dates[jobs, 0], turns))]
+
+    # The decoder chooses where a task has no machine yet.
+    genes = Schedule._checked(
+        instance, sequence, np.where(machines < 0, instance.machines, machines)
+    )
+    is_free = (machines < 0)[np.argsort(np.argsort(sequence, kind="stable"))]
+    schedule = Schedule._of_genes(instance, np.where(is_free, sequence, genes))
+    schedule._fill(_is_new=is_new)
+    return schedule

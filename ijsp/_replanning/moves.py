@@ -1,0 +1,85 @@
+"""Which tasks a new plan has moved, and putting back those whose move gains nothing."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp._model.types import Floats, Genes, Integers
+from ijsp._native import marks
+from ijsp.schedule import Schedule
+
+#: Putting back times no more tasks than this in all, which takes a fraction of a second.
+_MOST_TASKS = 1_000_000
+
+
+class Moves:
+    """Of the tasks that an old plan has and that have not begun."""
+
+    def __init__(self, old: Schedule) -> None:
+        self._old, self._turns = old, np.argsort(old._tasks())
+        self._counts = np.ones(len(self._turns), bool) if old._is_new is None else ~old._is_new
+        if (actuals := old.instance._features.actuals) is not None:
+            self._counts &= np.isnan(actuals[:, 0])
+
+    def of(self, new: Schedule) -> NDArray[np.bool_]:
+        """The tasks on another machine, and the fewest others without which no order differs."""
+        tasks = new._tasks()
+        tasks = tasks[(self._counts & (new.machines == self._old.machines))[tasks]]
+        tasks = tasks[np.argsort(new.machines[tasks], kind="stable")]
+        turns = new.machines[tasks].astype(np.int64) * len(self._turns) + self._turns[tasks]
+        is_moved = self._counts.copy()
+        is_moved[tasks[_longest_rise(turns.tolist())]] = False
+        return is_moved
+
+    def undone(
+        self, new: Schedule, is_as_good: Callable[[Genes], bool], is_late: Callable[[], bool]
+    ) -> Schedule:
+        """The new plan with moved tasks back in their old places, one at a time."""
+        is_moved, tries = self.of(new), _MOST_TASKS // len(self._turns)
+        while True:
+            before = new
+            for task in np.flatnonzero(is_moved).tolist():
+                if (tries := tries - 1) < 0 or is_late():
+                    return new
+                if is_moved[task] and is_as_good(genes := self._put_back(new, is_moved, task)):
+                    other = Schedule._of_genes(new.instance, genes)
+                    if (still_moved := self.of(other)).sum() < is_moved.sum():
+                        new, is_moved = other, still_moved
+            if new is before:
+                return new
+
+    def _put_back(self, new: Schedule, is_moved: NDArray[np.bool_], task: int) -> Genes:
+        """Between its old neighbours that have stayed, along with what its job needs for that."""
+        old, instance = self._old, new.instance
+        places: Floats = np.argsort(new._tasks()).astype(np.float64)
+        stayed = self._counts & ~is_moved & (old.machines == old.machines[task])
+        is_earlier = self._turns < self._turns[task]
+        first, last = places[stayed & is_earlier], places[stayed & ~is_earlier]
+        place = np.clip(places[task], first.max(initial=-1) + 0.5, last.min(initial=np.inf) - 0.5)
+        job = instance.task_jobs[task]
+        earlier, later = (
+            slice(instance.first_tasks[job], task + 1),
+            slice(task, instance.first_tasks[job + 1]),
+        )
+        places[earlier] = np.minimum(places[earlier], place)
+        places[later] = np.maximum(places[later], place)
+        genes = marks.by_task(new._genes)
+        genes[task] = marks.by_task(old._genes)[task]
+        return genes[np.argsort(places, kind="stable")]
+
+
+def _longest_rise(values: list[int]) -> Integers:
+    """The places of a longest rising subsequence."""
+    ends: list[int] = []
+    lengths = []
+    for value in values:
+        lengths.append(at := bisect_left(ends, value))
+        ends[at : at + 1] = [value]
+    places, wanted = [], len(ends) - 1
+    for place in reversed(range(len(values))):
+        if lengths[place] == wanted:
+            places.append(place)
+            wanted -= 1
+    return np.array(places, dtype=np.intp)

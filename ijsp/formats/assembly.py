@@ -1,0 +1,99 @@
+"""Making one instance of a file's tasks, the further tables and the clock."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ijsp._model import arguments, feature_objects, progress, shifts
+from ijsp._model.instance_data import InstanceData, check, dated
+from ijsp.errors import InputError, notify
+from ijsp.formats import actuals, frames, machine_tables, orders
+from ijsp.formats.columns import Columns
+from ijsp.formats.further_tables import Table
+from ijsp.formats.parsed import Options, Parsed
+from ijsp.instance import Instance
+
+
+class Additions(NamedTuple):
+    """The arguments of `read` that apply to a shop from any source."""
+
+    tables: Mapping[str, Table]
+    hours: Any = None
+    holidays: Any = None
+    now: Any = None
+    due_factors: tuple[float, float] | None = None
+    spread: float | None = None
+
+
+def assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -> Instance:
+    """Errors in `parsed` are put down to `source`."""
+    with frames.blaming(source):
+        clock = parsed.data.clock.agreeing(options.clock)
+        clock.complete()
+        parsed = parsed._replace(data=parsed.data._replace(clock=clock))
+    if "jobs" in more.tables:
+        chosen = {k: v for k, v in (options.columns or {}).items() if k in orders.VOCABULARY.names}
+        grid = more.tables["jobs"].grid
+        vocabulary = orders.VOCABULARY.choosing(chosen).fitted_to(grid.header)
+        with more.tables["jobs"].blaming():
+            data = orders.joined(parsed, Columns(grid, vocabulary, clock), options)
+        parsed = parsed._replace(data=data)
+    with frames.blaming(source):
+        instance = _dated(parsed, more.due_factors)
+        instance = instance if more.spread is None else instance.with_spread(more.spread)
+    others = parsed.now, more.hours, more.holidays, more.now
+    if not more.tables and not parsed.begun and all(each is None for each in others):
+        return instance
+
+    plant = machine_tables.Plant(instance._data._replace(clock=clock), options.decimal)
+    for kind in "machines", "setups", "downtime":
+        if kind in more.tables:
+            with more.tables[kind].blaming():
+                plant.add(kind, more.tables[kind].grid)
+    data = plant.data
+    clock = shifts.with_hours(
+        data.clock, more.hours, lambda key: feature_objects.machine_number(data, key, "hours")
+    )
+    data = data._replace(clock=shifts.with_holidays(clock, more.holidays))
+    now = parsed.now if more.now is None else progress.time_now(clock, more.now)
+    with frames.blaming(source):
+        if now is None and parsed.begun:
+            raise InputError(
+                f"{parsed.begun[0].place} has an actual start, so say what time it is with --now "
+                "(in Python, now=)"
+            )
+        if now is not None:
+            check(data, parsed.place)
+            data = progress.applied(data, now, actuals.on_machines(parsed.begun, plant.named))
+        return Instance._from_data(data, parsed.place)
+
+
+def _dated(parsed: Parsed, factors: tuple[float, float] | None) -> Instance:
+    data = parsed.data
+    if factors:
+        undated = data._replace(due_dates=np.zeros_like(data.due_dates))
+        instance = Instance._from_data(undated, parsed.place).with_due_factor(*factors)
+        if dated(data.due_dates).any() and not _has_placeholders(data):
+            notify("--due-factor replaces the due dates that the file has")
+        return instance
+    instance = Instance._from_data(data, parsed.place)
+    if _has_placeholders(data) and instance.start is None:
+        notify(
+            f"every job is due at {arguments.plain(instance.due_dates[0, 0])}, which looks "
+            "like a placeholder; --due-factor 1.4 1.7 replaces the due dates, and "
+            "--criterion makespan needs none"
+        )
+    return instance
+
+
+def _has_placeholders(data: InstanceData) -> bool:
+    """Whether all jobs share one crisp due date, far past the work of any job or machine."""
+    due, upper = data.due_dates, data.durations[:, 1]
+    if len(due) < 3 or np.isinf(due[0, 0]) or (due != due[0, 0]).any():
+        return False
+    jobs = data.features.per_option(np.arange(len(due)).repeat(data.job_lengths))
+    owners = data.machines.astype(np.int64), jobs
+    work = max(np.bincount(owner, upper).max() for owner in owners)
+    release = 0 if data.release_dates is None else data.release_dates.max()
+    return bool(due[0, 0] > 5 * work + release)

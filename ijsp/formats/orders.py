@@ -1,0 +1,97 @@
+"""A table of orders, which is joined to the tasks on the job."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp._model.arguments import plain, shown
+from ijsp._model.feature_objects import of_tasks, task_families
+from ijsp._model.instance_data import InstanceData, check_values, dated
+from ijsp._model.types import Floats, Integers
+from ijsp.errors import InputError
+from ijsp.formats import cells, doubts
+from ijsp.formats.columns import Columns
+from ijsp.formats.parsed import Options, Parsed
+from ijsp.formats.shared_values import JobValues
+from ijsp.formats.titles import Vocabulary, with_bounds
+
+VOCABULARY = Vocabulary(
+    "instance",
+    ("job", *with_bounds("due"), "weight", "release", "family"),
+    ("job", "due"),
+    "--column",
+    'the header "job,due,weight" above the row "A,8,2"',
+    ("job",),
+    "order",
+)
+
+
+def joined(parsed: Parsed, columns: Columns, options: Options) -> InstanceData:
+    data = parsed.data
+    names = data.job_names or tuple(map(str, range(len(data.job_lengths))))
+    jobs = _partners(columns, names, parsed)
+    per_job = JobValues(columns, jobs, names, np.unique(jobs, return_index=True)[1])
+    due = columns.bounds("due") if options.needs_due_dates else ()
+    values = columns.numbers((*due, "weight", "release"), options.decimal)
+
+    def check_agreement(what: str, own: Floats, is_stated: NDArray[np.bool_], new: Floats) -> None:
+        for job in np.flatnonzero(is_stated & (own != new).reshape(len(own), -1).any(axis=1))[:1]:
+            theirs = " to ".join(dict.fromkeys(map(plain, np.ravel(own[job]))))
+            raise InputError(
+                f"{per_job.place(job)}: its tasks have another {what}, {theirs}; keep one"
+            )
+
+    if due:
+        due_dates = per_job.due_dates(due, values)
+        check_values(np.nan_to_num(due_dates, posinf=0), "due date", per_job.place, True)
+        due_dates = np.where(dated(due_dates)[:, None], due_dates, data.due_dates)
+        check_agreement("due date", data.due_dates, dated(data.due_dates), due_dates)
+        data = data._replace(due_dates=due_dates)
+    for name, field, usual in ("weight", "weights", 1), ("release", "release_dates", 0):
+        if (new := per_job.optional(name, values.get(name), usual)) is not None:
+            check_values(new, name, per_job.place)
+            if (own := getattr(data, field)) is not None:
+                check_agreement(name, own, own != usual, new)
+            data = data._replace(**dict[str, Any]({field: new}))
+    if options.needs_due_dates:
+        per_job.question_open_dates(data.due_dates)
+    doubts.question_dates(columns, values)
+    columns.report(doubts.explain_unused(columns, []))
+    return _with_families(data, columns, jobs) if "family" in columns else data
+
+
+def _partners(columns: Columns, names: tuple[str, ...], parsed: Parsed) -> Integers:
+    """The job of each row."""
+    found, numbers = columns.labels("job"), {name: job for job, name in enumerate(names)}
+    cells.check_names(found, "job", columns.line)
+    faults = []
+    if strangers := [name for name in found.names if name not in numbers]:
+        line = columns.line(found.first_row(found.names.index(strangers[0])))
+        more = "".join(f", nor has {shown(name)}" for name in strangers[1:6])
+        faults += [f"{line}: the order {shown(strangers[0])} has no tasks{more}"]
+    if missing := sorted(numbers.keys() - set(found.names), key=numbers.__getitem__):
+        more = "".join(f", nor for {shown(name)}" for name in missing[1:6])
+        faults += [
+            f"there is no row for the tasks' {parsed.place(numbers[missing[0]], None)}{more}"
+        ]
+    if faults:
+        raise InputError("; and ".join(faults) + "; each job needs both an order and tasks")
+    return found.among(names)
+
+
+def _with_families(data: InstanceData, columns: Columns, jobs: Integers) -> InstanceData:
+    """An order's family is that of all its tasks that have none of their own."""
+    names, codes = columns.labels("family")
+    of_jobs: dict[int, str] = {}
+    for row, (job, code) in enumerate(zip(jobs.tolist(), codes.tolist(), strict=True)):
+        if names[code] and of_jobs.setdefault(job, names[code]) != names[code]:
+            raise InputError(
+                f"{columns.line(row)}: the order has the family {shown(of_jobs[job])} too"
+            )
+    own = iter(task_families(data.features) or ())
+    families = [
+        [next(own, None) or of_jobs.get(job) for _ in range(length)]
+        for job, length in enumerate(data.job_lengths.tolist())
+    ]
+    return data._replace(features=of_tasks(data, families, None))
