@@ -21,6 +21,8 @@ class Parameters:
     usual_rate: float = 2.2e8
     #: Without a limit, the work per pair of tasks: more finds better schedules for small shops.
     work_per_pair: float = 3e4
+    #: In a shop with features, as if it had so many more tasks, since even a tiny one is rugged.
+    extra_tasks: int = 40
     #: Without a limit, the most work: what a user will wait for on a large shop.
     most_work: float = 4e9
     #: Each round ends this many times later than the last. Less wastes more work on early
@@ -55,7 +57,8 @@ class Budget:
         size = run.instance.num_tasks
         self._most_work = max(run.max_evaluations - run.evaluations, 1) * size
         if not self.is_timed and self._most_work == math.inf:
-            self._most_work = min(PARAMETERS.work_per_pair * size * size, PARAMETERS.most_work)
+            pairs = size * (size + PARAMETERS.extra_tasks * bool(run.instance._features.present))
+            self._most_work = min(PARAMETERS.work_per_pair * pairs, PARAMETERS.most_work)
 
     def spend(self, work: int, overhead: int) -> None:
         size, before = self._run.instance.num_tasks, self.spent
