@@ -115,3 +115,25 @@ def test_pictures_name_the_criterion_and_leave_out_missing_due_dates():
     ax = plot.gantt(ijsp.solve(ijsp.Instance(shop.jobs)).schedule)
     assert ax.get_title("left") == "Schedule: makespan [6, 8]"
     assert [text.get_text() for text in ax.get_legend().texts] == ["job's completion"]
+
+
+@pytest.mark.parametrize("hours", [None, "Mon-Fri 08:00-16:00"])
+def test_a_dated_chart_shows_days_set_ups_and_closed_periods(hours):
+    shop = ijsp.Instance(
+        [[(0, 10)], [(0, 20)]],
+        families=["red", "blue"],
+        setup_times={0: {("red", "blue"): 2}},
+        downtime={0: [(11, 12)]},
+        start="2027-01-04 08:00",
+        unit="h",
+        hours=hours,
+    )
+    ax = plot.gantt(ijsp.Schedule(shop, [0, 1]))
+    labels = dict(zip(ax.get_xticks(), (t.get_text() for t in ax.get_xticklabels()), strict=True))
+    tuesday = next(time for time, label in labels.items() if "Tue 2027-01-05" in label)
+    assert tuesday == (24 if hours else 16)
+    assert {"set-up", "closed", "95% done by"} <= {
+        t.get_text() for t in ax.get_legend().get_texts()
+    }
+    setup = ax.collections[0].get_paths()[0].vertices[:, 0]
+    assert [setup.min(), setup.max()] == ([26, 28] if hours else [10, 13])

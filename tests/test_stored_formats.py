@@ -104,3 +104,25 @@ def test_alternatives_set_ups_waits_and_downtime_in_version_2(root):
     assert {ijsp.Schedule(shop, r.sequence, machines=r.machines).tardiness for r in study.rows} == {
         (0, 0)
     }
+
+
+DATED = ijsp.Instance(
+    [[(0, 3, 5.5), (1, 2)], [(1, 4, 6)]], ["2027-01-05", None], start="2027-01-04 08:00", unit="h"
+).in_progress(2, {(0, 0): (0, 0.5, None)})
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_dates_step_labels_and_actuals_in_version_2(root, suffix):
+    samples = root / "tests" / "samples"
+    shop = ijsp.read(samples / f"instance-v2-dated.{'csv' if suffix == 'xlsx' else suffix}")
+    plan = ijsp.read_schedule(samples / f"schedule-v2.{suffix}", shop)
+    assert (plan, plan.columns()["step_label"]) == (
+        ijsp.Schedule(DATED, [0, 1, 0]),
+        ["10", "10", "20"],
+    )
+
+
+def test_hours_and_holidays_in_version_2(root):
+    clock = {"start": "2027-01-04 08:00", "unit": "h", "holidays": "2027-01-06"}
+    shop = ijsp.Instance([[(0, 3), (1, 2)]], hours={"*": "Mon-Fri 8-16", 1: "24/7"}, **clock)
+    assert ijsp.read(root / "tests" / "samples" / "instance-v2-shifts.json") == shop

@@ -83,8 +83,8 @@ typedef struct {
     int32_t first_wait, first_share; /* of a value per task, or 0 if the shop's do not vary */
     /* The rest is for rule.h. In the paper's shop it is NULL, and the options are the tasks. */
     const ijsp_option *options;
-    const int32_t *first_option; /* per task, and num_options at the end */
-    const double *setups;        /* pairs; row 0 has no set-ups */
+    const int32_t *first_option;  /* per task, and num_options at the end */
+    const double *setups;         /* pairs; row 0 has no set-ups */
     const ijsp_opening *openings; /* per machine */
     int32_t has_setups, has_downtime;
     /* These are NULL without work in progress; ijsp/_native/past.py describes them. */

@@ -109,7 +109,13 @@ def _periods(instance: Instance, pairs: Floats) -> list[str]:
     """A day stands once."""
     if instance.start is None:
         return list(map(interval, pairs))
-    return [a if a == b else f"{a} to {b.removeprefix(a[:11])}" for a, b in _dates(instance, pairs)]
+    ends = (map(_as_end, pair) for pair in _dates(instance, pairs))
+    return [a if a == b else f"{a} to {b.removeprefix(a[:11])}" for a, b in ends]
+
+
+def _as_end(date: str) -> str:
+    """Midnight belongs to the day that it ends, as a due date without a time does."""
+    return f"{np.datetime64(date[:10]) - 1} 24:00" if date.endswith("00:00") else date
 
 
 def _state(instance: Instance) -> dict[str, str]:

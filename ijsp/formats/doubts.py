@@ -132,16 +132,14 @@ def question_dates(columns: Columns, values: dict[str, Floats]) -> None:
                 f"the column {shown(columns.title(name))} holds numbers that look like dates, such "
                 f"as {plain(given[0])}, but they are read as plain times; {NEEDS_START}"
             )
-        start = columns.clock.start
-        if (
-            start
-            and len(given)
-            and (abs(given - (start - _DAY_ZERO).days) < 400).all()
-            and not (given % 1).any()
-            and columns.labels(name).rows_with(str.isdigit).size
-        ):
+        today = np.nan if columns.clock.start is None else (columns.clock.start - _DAY_ZERO).days
+        if len(given) and (abs(given - today) < 400).all() and _holds_plain_numbers(columns, name):
             notify(
                 f"the column {shown(columns.title(name))} holds numbers that look like a "
                 f"spreadsheet's days, such as {plain(given[0])}, but they are read as plain times; "
                 "if they are dates, format them as dates"
             )
+
+
+def _holds_plain_numbers(columns: Columns, name: str) -> bool:
+    return all(re.fullmatch(r"\d{0,6}(?:[.,]\d*)?", text) for text in columns.labels(name).names)

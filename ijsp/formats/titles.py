@@ -60,8 +60,7 @@ _GUESSES = {
     "wait": "wait waittime waitingtime move movetime transport transporttime transfer transfertime "
     "travel traveltime lag timelag dryingtime coolingtime curingtime",
     "setup": "setup setuptime setupduration changeover changeovertime",
-    "count": "count machinecount numberofmachines nummachines machines quantity qty units number "
-    "capacity",
+    "count": "count machinecount numberofmachines nummachines machines quantity qty units number",
     "from": "from fromfamily familyfrom previous previousfamily before",
     "to": "to tofamily familyto next nextfamily after",
     "start": "start starttime startingtime startdate begin begintime from",

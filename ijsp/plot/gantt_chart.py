@@ -15,9 +15,9 @@ from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats, Integers
 from ijsp._native.compiled import compiled
 from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, VERMILION, Size, prepared
-from ijsp.plot.date_axis import label_with_dates
 from ijsp.plot.lettering import Lettering, width
 from ijsp.plot.spans import longest_open_parts, setups
+from ijsp.plot.time_axis import TimeAxis
 from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation, simulated
 
@@ -50,8 +50,13 @@ def gantt_size(schedule: Schedule) -> Size:
     if _is_dense(schedule):
         return 12, min(2 + 0.25 * (machines + _JOB_ROW * _COSTLIEST_JOBS), 24)
     typical = float(np.median(instance.durations)) or 1
-    width = 2 + 0.36 * (schedule.makespan.upper - instance.release_dates.min()) / typical
-    return min(max(width, 9), 30), min(2 + 0.38 * (machines + _JOB_ROW * instance.num_jobs), 24)
+    first, last = instance.release_dates.min(), schedule.makespan.upper
+    width = (
+        2 + 0.36 * np.ptp(TimeAxis(instance, last, True).drawn(np.array([first, last]))) / typical
+    )
+    return min(max(width, 11 if instance.start else 9), 30), min(
+        2 + 0.38 * (machines + _JOB_ROW * instance.num_jobs), 24
+    )
 
 
 def gantt(
@@ -73,8 +78,9 @@ def gantt(
     25 jobs that cost the most have a row. The cost is that of `criterion`, as in `solve`; the
     title gives it.
 
-    If the shop has a start, the axis shows dates, and a mark in each job's row the date that holds
-    in 95% of the scenarios of `simulation`, which by default is ``simulate(schedule)``.
+    If the shop has a start, the axis shows dates, with the time made short in which the hours close
+    all machines. A mark in each job's row shows the date that holds in 95% of the scenarios of
+    `simulation`, which by default is ``simulate(schedule)``.
     """
     chart = _Chart(arguments.instance_of("schedule", schedule, Schedule), ax, criterion)
     chart.frame()
@@ -145,6 +151,7 @@ class _Chart:
         self.due = np.clip(stated, first - 0.25 * span, first + 1.5 * span)
         self.left = min(first, self.due.min(initial=np.inf) - 0.01 * span)
         self.right = self.due.max(initial=first + span) + 0.01 * span
+        self.time = TimeAxis(instance, self.right, squeezes=not self.is_dense)
 
     def _draw(self, shapes: list[Floats], **style: object) -> None:
         self.ax.add_collection(PolyCollection(shapes, edgecolors=INK, **style))  # type: ignore[arg-type]
@@ -153,6 +160,7 @@ class _Chart:
         ax, instance, letter = self.ax, self.instance, self.letter
         bottom = self.job_rows[-1] + 0.6 * self.job_scale
         ax.set(xlim=(self.left, self.right), ylim=(bottom, -0.6))
+        self.time.apply(ax)
         most = _MOST_LABELLED_ROWS - len(self.jobs) * self.is_dense
         every = -(-(len(self.machines) + len(self.jobs) * (not self.is_dense)) // most)
         rows: dict[float, str] = {
@@ -193,12 +201,19 @@ class _Chart:
         ax, schedule, jobs = self.ax, self.schedule, self.instance.task_jobs
         times = np.stack([schedule.starts, schedule.ends], axis=-1)
         # Where the bounds lie far apart, slanted shapes would be slivers: each gets its own bar.
-        if np.median(np.diff(schedule.starts)) > 1.5 * np.median(self.instance.durations) > 0:
+        if (
+            np.median(np.diff(self.time.drawn(schedule.starts)))
+            > 1.5 * np.median(self.instance.durations)
+            > 0
+        ):
             bars = [(bound, bound, self.task_rows + 0.4 * bound - 0.2) for bound in (0, 1)]
         else:
             bars = [(0, 1, self.task_rows + 0.0)]
         tags = list(map(self.letter, self.names if self.has_short_names else self.jobs))
-        points_per_time = ax.bbox.width * 72 / ax.figure.dpi / (self.right - self.left)
+        drawn = self.time.drawn
+        points_per_time = (
+            ax.bbox.width * 72 / ax.figure.dpi / np.ptp(drawn(np.array(ax.get_xlim())))
+        )
         needed = 0.55 * _LABEL_POINTS * np.array(list(map(width, tags)))[jobs]
         for top, bottom, centres in bars:
             height = 0.8 / len(bars)
@@ -208,8 +223,10 @@ class _Chart:
                 ax.add_collection(PolyCollection(shapes, **_SETUP))
             shapes = _boxes(times[:, top], times[:, bottom], centres, height)
             self._draw(shapes, facecolors=_colours(jobs), linewidths=0.4)
-            lefts, rights = longest_open_parts(schedule, (times[:, top] + times[:, bottom]) / 2).T
-            for task in np.flatnonzero((rights - lefts) * points_per_time >= needed):
+            lefts, rights = longest_open_parts(
+                schedule, self.time.midway(times[:, top], times[:, bottom])
+            ).T
+            for task in np.flatnonzero((drawn(rights) - drawn(lefts)) * points_per_time >= needed):
                 ax.text(
                     *((lefts[task] + rights[task]) / 2, centres[task], tags[jobs[task]]),
                     size=_LABEL_POINTS,
@@ -255,7 +272,6 @@ class _Chart:
     def draw_dates(self, simulation: Simulation) -> None:
         safe = simulation.completion_quantile(SAFE_LEVEL)[self.jobs]
         self.ax.plot(safe, self.job_rows, **_SAFE)
-        label_with_dates(self.ax, self.instance)
 
     def draw_jobs(self) -> None:
         instance, rows, due, colours = self.instance, self.job_rows, self.due, _colours(self.jobs)

@@ -71,6 +71,11 @@ def test_doubtful_dates_are_refused(saved, text, options, message):
         ijsp.read(saved(text), **MONDAY | options)
 
 
+def test_a_spreadsheets_day_numbers_get_a_notice(saved):
+    with pytest.warns(ijsp.Notice, match="look like a spreadsheet's days, such as 46392.5"):
+        ijsp.read(saved(table("46392.5", "46391")), **MONDAY)
+
+
 def test_a_title_gives_the_unit_or_is_converted_to_it(saved):
     path = saved("job,machine,duration (min),due\nA,Saw,90,2027-01-04 10:00\n")
     for unit, times in (None, [90, 120]), ("h", [1.5, 2]):
