@@ -22,7 +22,9 @@ def flags(level: int) -> list[str]:
         return ["/O2", "/std:c11", "/fp:precise"]
     if CHECKED:
         return ["-Og", "-g1", "-fno-wrapv", "-ffp-contract=off", *SANITIZERS]
-    return [f"-O{level}", "-g0", "-ffp-contract=off", "-fvisibility=hidden", "-Wno-unused-function"]
+    # Without the alignment, a change to one kernel moves the speed of others by several percent.
+    usual = ["-g0", "-falign-loops=32", "-fvisibility=hidden", "-Wno-unused-function"]
+    return [f"-O{level}", "-ffp-contract=off", *usual]
 
 
 def files(pattern: str) -> list[str]:

@@ -49,7 +49,7 @@ from ijsp._native.walk cimport (
 
 
 cdef enum:
-    MOST_BANS = 1 << 18  # on a larger shop, several pairs of tasks share an entry
+    MOST_BANS = 1 << 15  # on a larger shop, several pairs of tasks share an entry
     SORTING_INTERVAL = 128  # in moves. Tasks that are in order of time are timed faster.
     LONGEST_SHIFT = 64  # keeps that sorting linear
 

@@ -20,10 +20,10 @@ from ijsp._model.scenarios import DISTRIBUTIONS
 from ijsp._storage import files
 from ijsp.cli.help import one_of
 from ijsp.errors import InputError
-from ijsp.formats import further_tables
 from ijsp.formats.assembly import Additions, assembled
 from ijsp.formats.instances import READ_FORMATS, read
 from ijsp.formats.parsed import Options, Parsed
+from ijsp.formats.tables import further_tables
 from ijsp.instance import Instance
 
 InstanceName = Annotated[

@@ -28,7 +28,8 @@ from ijsp.cli.options import (
 )
 from ijsp.cli.schedules import read_order
 from ijsp.evaluator import DECODERS
-from ijsp.formats import plan_workbook, schedules
+from ijsp.formats import schedules
+from ijsp.formats.plans import plan_workbook
 from ijsp.interval import RANKINGS
 from ijsp.simulation import Simulation, simulate
 from ijsp.solver import solve as solver

@@ -8,10 +8,11 @@ import numpy as np
 from ijsp._model import arguments, feature_objects, progress, shifts
 from ijsp._model.instance_data import InstanceData, check, dated
 from ijsp.errors import InputError, notify
-from ijsp.formats import actuals, frames, machine_tables, orders
-from ijsp.formats.columns import Columns
-from ijsp.formats.further_tables import Table
+from ijsp.formats.grids import frames
+from ijsp.formats.grids.columns import Columns
 from ijsp.formats.parsed import Options, Parsed
+from ijsp.formats.tables import actuals, machine_tables, orders
+from ijsp.formats.tables.further_tables import Table
 from ijsp.instance import Instance
 
 

@@ -9,26 +9,15 @@ from ijsp._model.clock import Clock
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
 from ijsp.errors import InputError, Notice
-from ijsp.formats import (
-    authors,
-    delimited,
-    frames,
-    further_tables,
-    instance_json,
-    job_shop_lib,
-    matrices,
-    number_lines,
-    orders,
-    records,
-    sections,
-    table,
-    workbook,
-)
+from ijsp.formats import instance_json
 from ijsp.formats.assembly import Additions, assembled
-from ijsp.formats.further_tables import Table
-from ijsp.formats.grid import Grid, Header
+from ijsp.formats.grids import delimited, frames, records, workbook
+from ijsp.formats.grids.grid import Grid, Header
+from ijsp.formats.grids.titles import squeezed
+from ijsp.formats.layouts import authors, job_shop_lib, matrices, number_lines, sections
 from ijsp.formats.parsed import Options, Parsed
-from ijsp.formats.titles import squeezed
+from ijsp.formats.tables import further_tables, orders, table
+from ijsp.formats.tables.further_tables import Table
 from ijsp.instance import Instance
 
 _TABLES = "csv", "tsv"
@@ -229,7 +218,8 @@ def render(instance: Instance, format: str) -> str:
         if not same:
             raise InputError(
                 "CSV cannot hold this instance's names: those of idle machines, names that "
-                "differ only in case or spacing, or job numbers out of order; write JSON instead"
+                "differ only in case or spacing, or job numbers or steps out of order; "
+                "write JSON instead"
             )
     return text
 
@@ -239,7 +229,13 @@ def _labels(instance: Instance) -> tuple[object, ...]:
     machines = instance._options.machines.tolist()
     idle = len(instance.machine_names or ()) and instance.num_machines - len(set(machines))
     jobs = list(map(instance.job_name, range(instance.num_jobs)))
-    return jobs, list(map(instance.machine_name, machines)), instance.families, idle
+    return (
+        jobs,
+        list(map(instance.machine_name, machines)),
+        instance.families,
+        instance._step_names,
+        idle,
+    )
 
 
 def write(instance: Instance, path: PathLike, format: str | None = None) -> None:

@@ -9,21 +9,13 @@ from ijsp._model import arguments
 from ijsp._model.clock import Clock, spelt, to_minutes_up
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
-from ijsp.formats import (
-    bulk,
-    delimited,
-    foreign_schedules,
-    frames,
-    plan_workbook,
-    records,
-    schedule_json,
-    timetables,
-    workbook,
-)
-from ijsp.formats.columns import Columns
-from ijsp.formats.grid import Grid, Header
-from ijsp.formats.timetables import Reading
-from ijsp.formats.titles import VERSION_COLUMN, Vocabulary
+from ijsp.formats import bulk
+from ijsp.formats.grids import delimited, frames, records, workbook
+from ijsp.formats.grids.columns import Columns
+from ijsp.formats.grids.grid import Grid, Header
+from ijsp.formats.grids.titles import VERSION_COLUMN, Vocabulary
+from ijsp.formats.plans import foreign_schedules, plan_workbook, schedule_json, timetables
+from ijsp.formats.plans.timetables import Reading
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation, simulated

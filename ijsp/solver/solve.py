@@ -14,10 +14,7 @@ from numpy.typing import ArrayLike
 from ijsp._model import arguments, criteria
 from ijsp._model.ranking import BY_NAME
 from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked
-from ijsp._model.types import Genes
 from ijsp._native import seeds
-from ijsp._native.sequences import checked_sequence
-from ijsp._replanning import matching
 from ijsp._replanning.moves import Moves
 from ijsp.errors import InputError
 from ijsp.instance import Instance
@@ -30,6 +27,7 @@ from ijsp.solver.result import Result
 from ijsp.solver.run import Callback, Run
 from ijsp.solver.search import algorithm as search
 from ijsp.solver.search.sample import Risk
+from ijsp.solver.warm_starts import old_plan, steady
 
 METHODS = "auto", "ga", "exact"
 OBJECTIVES = "interval", "crisp", "expected", "cvar"
@@ -117,7 +115,7 @@ def solve(
         tail = DEFAULT_TAIL if tail is None else arguments.positive("tail", tail, 1)
     if objective == "crisp":
         ranking = "mp"
-    old, start = _old_plan(instance, warm_start)
+    old, start = old_plan(instance, warm_start)
     run = Run(
         instance.crisp() if objective == "crisp" else instance,
         BY_NAME[ranking],
@@ -151,7 +149,7 @@ def solve(
         else:
             _in_turn(run, goals, partial(search.improve, risk=risk), risk)
         if steadies and old is not None:
-            _steady(run, old, lambda: run.elapsed() >= seconds)
+            steady(run, old, lambda: run.elapsed() >= seconds)
     except KeyboardInterrupt:
         run.status = "interrupted"
     result = _conclude(instance, run, goals[0].name, objective, tail, unseen)
@@ -236,45 +234,6 @@ def _check_combination(
         arguments.instance_of("setup", setup, GeneticSetup)
         if method != "ga":
             raise InputError(f"the GA's parameters need method ga, not {method}")
-
-
-def _old_plan(
-    instance: Instance, start: Schedule | ArrayLike | None
-) -> tuple[Schedule | None, Genes | None]:
-    """The warm start as a schedule of this instance, and as the sequence to begin with."""
-    if start is None:
-        return None, None
-    if isinstance(start, Schedule) and start.instance is instance:
-        return start, start._genes
-    if isinstance(start, Schedule) and not _has_same_numbers(instance, start.instance):
-        old = matching.carried_over(instance, matching.of_schedule(start))
-        return old, old._genes
-    genes = start.sequence if isinstance(start, Schedule) else start
-    old = Schedule(instance, genes := checked_sequence(instance, genes, "warm_start"))
-    return old, genes if instance._alternatives is None else old._genes
-
-
-def _has_same_numbers(instance: Instance, other: Instance) -> bool:
-    """Whether a sequence of one says all of a schedule of the other, and no name objects."""
-    ours, theirs = (list(map(shop.job_name, range(shop.num_jobs))) for shop in (instance, other))
-    is_alike = np.array_equal(instance.first_tasks, other.first_tasks)
-    if set(ours).isdisjoint(theirs):
-        return is_alike
-    is_alike &= instance._step_names == other._step_names
-    return is_alike and ours == theirs and instance._alternatives is None
-
-
-def _steady(run: Run, old: Schedule, is_late: Callable[[], bool]) -> None:
-    """Brings the best schedule as near to the old plan as it gets without costing more."""
-    if run.best is None or run.status == "stopped":
-        return
-    key = run.key(run.best.sequence)
-    if run.key(old._genes) > key:
-        new = Schedule._of_genes(old.instance, run.best.sequence)
-        old = Moves(old).undone(new, lambda genes: run.key(genes) <= key, is_late)
-    if not np.array_equal(old._genes, run.best.sequence):
-        run.best = None
-        run.offer(run.key(old._genes), old._genes)
 
 
 def _conclude(

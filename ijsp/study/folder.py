@@ -18,7 +18,8 @@ from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
 from ijsp._version import __version__
 from ijsp.errors import InputError
-from ijsp.formats import delimited, instance_json
+from ijsp.formats import instance_json
+from ijsp.formats.grids import delimited
 from ijsp.instance import Instance
 from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
 from ijsp.study.runs import Case, Row, cases_of

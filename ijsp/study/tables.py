@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from ijsp.formats import delimited
+from ijsp.formats.grids import delimited
 from ijsp.study import latex
 
 Cell = str | int | float | None

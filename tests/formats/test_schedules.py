@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ijsp
-from ijsp.formats import schedule_json
+from ijsp.formats.plans import schedule_json
 
 import shops
 

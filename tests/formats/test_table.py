@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ijsp
-from ijsp.formats import delimited, grid, table
+from ijsp.formats.grids import delimited, grid
+from ijsp.formats.tables import table
 
 TABLE = """job,machine,duration_min,duration_max,due_min,due_max,weight,release
 Träger,Säge,3,5.5,6,8,2,0

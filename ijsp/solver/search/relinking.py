@@ -59,7 +59,7 @@ class Relinking:
         def breed(rows: Genes, places: NDArray[np.uint8]) -> Judged:
             parents = breeding.match(places, len(rows), 1, search.seed()).reshape(2, -1)
             times = [search.shop.appender.schedule(row)[1].sum(axis=1) for row in rows]
-            genes = marks.by_task(rows)
+            genes = rows if search.run.instance._alternatives is None else marks.by_task(rows)
             children = [self._between(genes[[a, b]], times[a], times[b]) for a, b in parents.T]
             return self._improved(np.array(children), work)
 
@@ -70,15 +70,15 @@ class Relinking:
     def _between(self, genes: Genes, starts: Floats, other_starts: Floats) -> Genes:
         """The tasks in order of times between their two starts. No such order can deadlock.
 
-        `genes` has a row for each parent. A task takes its machine from one of them.
+        A task with alternatives takes its machine from one of the two parents' `genes`, by task.
         """
         instance = self._search.run.instance
         draws = uniforms(instance.num_jobs, self._search.seed())
         shares = (0.5 + PARAMETERS.spread * (2 * draws - 1))[instance.task_jobs]
         times = (1 - shares) * starts + shares * other_starts  # no rounding reorders a job
-        own = genes[0]
+        own = instance.task_jobs
         if instance._alternatives is not None:
-            own = np.where(uniforms(len(own), self._search.seed()) < shares, genes[1], own)
+            own = np.where(uniforms(len(own), self._search.seed()) < shares, genes[1], genes[0])
         return np.asarray(own[np.argsort(times, kind="stable")])
 
     def _improved(self, rows: Genes, work: float) -> Judged:

@@ -7,9 +7,9 @@ from typing import Any
 from ijsp._model import dates
 from ijsp._storage import files
 from ijsp.errors import InputError
-from ijsp.formats import grid, records
-from ijsp.formats.grid import Grid
-from ijsp.formats.titles import Vocabulary
+from ijsp.formats.grids import grid, records
+from ijsp.formats.grids.grid import Grid
+from ijsp.formats.grids.titles import Vocabulary
 
 
 def is_frame(source: object) -> bool:

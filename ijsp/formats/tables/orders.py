@@ -10,11 +10,12 @@ from ijsp._model.feature_objects import of_tasks, task_families
 from ijsp._model.instance_data import InstanceData, check_values, dated
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError
-from ijsp.formats import cells, doubts
-from ijsp.formats.columns import Columns
+from ijsp.formats.grids import cells
+from ijsp.formats.grids.columns import Columns
+from ijsp.formats.grids.titles import Vocabulary, with_bounds
 from ijsp.formats.parsed import Options, Parsed
-from ijsp.formats.shared_values import JobValues
-from ijsp.formats.titles import Vocabulary, with_bounds
+from ijsp.formats.tables import doubts
+from ijsp.formats.tables.shared_values import JobValues
 
 VOCABULARY = Vocabulary(
     "instance",

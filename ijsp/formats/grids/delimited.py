@@ -12,8 +12,17 @@ from ijsp._model.arguments import plain
 from ijsp._model.instance_data import MAX_TASKS
 from ijsp._storage import files
 from ijsp.errors import InputError
-from ijsp.formats.grid import HEADER_LINES, Batch, Column, Grid, Header, Likeness, Row, likeness
-from ijsp.formats.titles import Vocabulary
+from ijsp.formats.grids.grid import (
+    HEADER_LINES,
+    Batch,
+    Column,
+    Grid,
+    Header,
+    Likeness,
+    Row,
+    likeness,
+)
+from ijsp.formats.grids.titles import Vocabulary
 
 _SEPARATORS = ",;\t|"
 _BATCH_ROWS = 500  # few enough to stay in the processor's cache

@@ -6,9 +6,9 @@ from typing import Any
 
 from ijsp._model.arguments import shown
 from ijsp.errors import InputError, notify
-from ijsp.formats import grid
-from ijsp.formats.grid import Grid, Unreadable
-from ijsp.formats.titles import Vocabulary
+from ijsp.formats.grids import grid
+from ijsp.formats.grids.grid import Grid, Unreadable
+from ijsp.formats.grids.titles import Vocabulary
 
 _MOST_KEYS = 1000
 _BATCH_ROWS = 500

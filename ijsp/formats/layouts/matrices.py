@@ -10,9 +10,9 @@ import numpy as np
 from ijsp._model.arguments import shown
 from ijsp._model.instance_data import MAX_TASKS, InstanceData, check_size, no_due_dates
 from ijsp.errors import InputError
-from ijsp.formats import fjsplib, sections
-from ijsp.formats import number_lines as text_of
-from ijsp.formats.number_lines import Intervals, Line
+from ijsp.formats.layouts import fjsplib, sections
+from ijsp.formats.layouts import number_lines as text_of
+from ijsp.formats.layouts.number_lines import Intervals, Line
 from ijsp.formats.parsed import Options, Parsed
 
 _OR_LIBRARY = re.compile(r"^[ \t]*instance[ \t]+(\S+)[ \t]*$", re.MULTILINE)

@@ -18,9 +18,10 @@ from ijsp._model.types import Floats
 from ijsp._storage import documents, files
 from ijsp._storage.documents import number
 from ijsp.errors import InfeasibleError, InputError
-from ijsp.formats import bulk, foreign_schedules, timetables
-from ijsp.formats.cells import Labels
-from ijsp.formats.timetables import Reading, Rows
+from ijsp.formats import bulk
+from ijsp.formats.grids.cells import Labels
+from ijsp.formats.plans import foreign_schedules, timetables
+from ijsp.formats.plans.timetables import Reading, Rows
 from ijsp.instance import Instance
 from ijsp.interval import Interval
 from ijsp.schedule import Schedule

@@ -8,9 +8,9 @@ from ijsp._model.arguments import shown
 from ijsp._model.progress import Actual
 from ijsp._model.types import Integers
 from ijsp.errors import InputError, notify
-from ijsp.formats.columns import Columns
-from ijsp.formats.machine_lists import Choices
+from ijsp.formats.grids.columns import Columns
 from ijsp.formats.parsed import Begun
+from ijsp.formats.tables.machine_lists import Choices
 
 TIMES = "actual_start", "actual_end"
 

@@ -9,7 +9,7 @@ import numpy as np
 from ijsp._model.clock import to_minutes_up
 from ijsp._model.types import Floats
 from ijsp.errors import InputError, require_extra
-from ijsp.formats.titles import VERSION_COLUMN
+from ijsp.formats.grids.titles import VERSION_COLUMN
 from ijsp.schedule import BOUNDS, Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation
 

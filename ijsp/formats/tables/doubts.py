@@ -11,9 +11,9 @@ from ijsp._model.arguments import plain, shown
 from ijsp._model.clock import NEEDS_START
 from ijsp._model.types import Floats
 from ijsp.errors import InputError, notify
-from ijsp.formats.columns import Columns
-from ijsp.formats.routes import PREDECESSOR
-from ijsp.formats.titles import VERSION_COLUMN, squeezed
+from ijsp.formats.grids.columns import Columns
+from ijsp.formats.grids.titles import VERSION_COLUMN, squeezed
+from ijsp.formats.tables.routes import PREDECESSOR
 
 
 class _Doubt(NamedTuple):

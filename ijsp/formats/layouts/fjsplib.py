@@ -8,8 +8,8 @@ import numpy as np
 from ijsp._model.features import Features
 from ijsp._model.instance_data import InstanceData, check_size, no_due_dates
 from ijsp.errors import InputError
-from ijsp.formats import number_lines as text_of
-from ijsp.formats.number_lines import Intervals, Line
+from ijsp.formats.layouts import number_lines as text_of
+from ijsp.formats.layouts.number_lines import Intervals, Line
 from ijsp.formats.parsed import Parsed
 
 _is_count = re.compile(r"[0-9]{1,9}").fullmatch

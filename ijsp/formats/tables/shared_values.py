@@ -9,8 +9,8 @@ from ijsp._model.arguments import plain, shown
 from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
-from ijsp.formats.columns import Columns
-from ijsp.formats.titles import with_bounds
+from ijsp.formats.grids.columns import Columns
+from ijsp.formats.grids.titles import with_bounds
 
 _DUE = with_bounds("due")
 

@@ -11,10 +11,10 @@ from ijsp._model.features import spans
 from ijsp._model.instance_data import MAX_MACHINES, check_size
 from ijsp._model.types import Integers
 from ijsp.errors import InputError, notify
-from ijsp.formats import cells
-from ijsp.formats.cells import Labels
-from ijsp.formats.columns import Columns
-from ijsp.formats.titles import VERSION_COLUMN
+from ijsp.formats.grids import cells
+from ijsp.formats.grids.cells import Labels
+from ijsp.formats.grids.columns import Columns
+from ijsp.formats.grids.titles import VERSION_COLUMN
 
 _is_index = re.compile(r"0|[1-9][0-9]{0,8}").fullmatch
 _in_brackets = re.compile(r"\[([^\[\]]*)\]", re.DOTALL).fullmatch

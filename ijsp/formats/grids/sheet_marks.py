@@ -9,7 +9,7 @@ from typing import IO, Any
 from xml.etree import ElementTree
 
 from ijsp.errors import InputError
-from ijsp.formats.grid import Merge, Unreadable
+from ijsp.formats.grids.grid import Merge, Unreadable
 
 _ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})")
 _MARKED = re.compile(rb"""[<:]f[\s>/]|mergeCell|\st\s*=\s*["']e["']""")

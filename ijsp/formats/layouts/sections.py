@@ -8,8 +8,8 @@ import numpy as np
 
 from ijsp._model.instance_data import InstanceData, no_due_dates
 from ijsp.errors import InputError
-from ijsp.formats import number_lines as text_of
-from ijsp.formats.number_lines import Intervals, Line
+from ijsp.formats.layouts import number_lines as text_of
+from ijsp.formats.layouts.number_lines import Intervals, Line
 from ijsp.formats.parsed import Parsed
 
 _TIMES, _ROUTES, _DUE_DATES = (

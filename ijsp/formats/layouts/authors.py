@@ -11,8 +11,8 @@ from ijsp._model.feature_objects import by_job
 from ijsp._model.instance_data import InstanceData, dated, no_due_dates
 from ijsp.errors import InputError
 from ijsp.formats import bulk
-from ijsp.formats import number_lines as text_of
-from ijsp.formats.number_lines import Intervals, Line
+from ijsp.formats.layouts import number_lines as text_of
+from ijsp.formats.layouts.number_lines import Intervals, Line
 from ijsp.formats.parsed import Parsed
 from ijsp.instance import Instance
 

@@ -17,8 +17,8 @@ from ijsp._model.arguments import as_float, plain, shown
 from ijsp._model.instance_data import check_name
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
-from ijsp.formats.delimited import unguarded
-from ijsp.formats.grid import ERROR_VALUE, Column, Unreadable
+from ijsp.formats.grids.delimited import unguarded
+from ijsp.formats.grids.grid import ERROR_VALUE, Column, Unreadable
 
 # "1.250" is one and a quarter in London, and over a thousand in Berlin.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")

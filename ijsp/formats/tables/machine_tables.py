@@ -11,9 +11,9 @@ from ijsp._model.instance_data import InstanceData, check_size, check_values
 from ijsp._model.types import Floats
 from ijsp._storage import files
 from ijsp.errors import InputError
-from ijsp.formats.columns import Columns
-from ijsp.formats.grid import Grid
-from ijsp.formats.titles import Vocabulary, with_bounds
+from ijsp.formats.grids.columns import Columns
+from ijsp.formats.grids.grid import Grid
+from ijsp.formats.grids.titles import Vocabulary, with_bounds
 
 
 def _vocabulary(names: tuple[str, ...], keys: tuple[str, ...], row: str, cells: str) -> Vocabulary:

@@ -9,9 +9,9 @@ from typing import Any
 
 from ijsp._model.arguments import shown
 from ijsp.errors import InputError, require_extra
-from ijsp.formats import grid, sheet_marks
-from ijsp.formats.grid import Grid
-from ijsp.formats.titles import Vocabulary
+from ijsp.formats.grids import grid, sheet_marks
+from ijsp.formats.grids.grid import Grid
+from ijsp.formats.grids.titles import Vocabulary
 
 MAX_UNPACKED_BYTES = 2**30
 MAX_CELLS = 30_000_000

@@ -9,21 +9,14 @@ from ijsp._model.features import Features
 from ijsp._model.instance_data import InstanceData, check_name, check_values, outside
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
-from ijsp.formats import (
-    actuals,
-    bulk,
-    cells,
-    delimited,
-    doubts,
-    machine_lists,
-    routes,
-    shared_values,
-)
-from ijsp.formats.cells import Labels
-from ijsp.formats.columns import Columns
-from ijsp.formats.grid import Grid
+from ijsp.formats import bulk
+from ijsp.formats.grids import cells, delimited
+from ijsp.formats.grids.cells import Labels
+from ijsp.formats.grids.columns import Columns
+from ijsp.formats.grids.grid import Grid
+from ijsp.formats.grids.titles import VERSION_COLUMN, Vocabulary, with_bounds
 from ijsp.formats.parsed import Options, Parsed
-from ijsp.formats.titles import VERSION_COLUMN, Vocabulary, with_bounds
+from ijsp.formats.tables import actuals, doubts, machine_lists, routes, shared_values
 from ijsp.instance import Instance
 
 #: Our own tables keep their clock in these, on every row.

@@ -9,8 +9,8 @@ import numpy as np
 from ijsp._model.arguments import shown
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
-from ijsp.formats.columns import Columns
-from ijsp.formats.titles import squeezed
+from ijsp.formats.grids.columns import Columns
+from ijsp.formats.grids.titles import squeezed
 
 PREDECESSOR = re.compile(
     r"^(?:prec|pred|prev|after)(?:op|task|step|id|no)*s?$|predecess|preced|previous|depend|prereq"

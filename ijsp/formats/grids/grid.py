@@ -12,7 +12,7 @@ from ijsp._model.arguments import shown
 from ijsp._model.instance_data import check_size
 from ijsp._model.types import Integers
 from ijsp.errors import InputError
-from ijsp.formats.titles import VERSION_COLUMN, Vocabulary, kind_of
+from ijsp.formats.grids.titles import VERSION_COLUMN, Vocabulary, kind_of
 
 #: The header stands within this many lines of the top.
 HEADER_LINES = 100

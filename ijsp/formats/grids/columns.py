@@ -8,16 +8,15 @@ from functools import partial
 import numpy as np
 
 from ijsp._model.arguments import shown
-from ijsp._model.clock import SECONDS, Clock
+from ijsp._model.clock import Clock
 from ijsp._model.dates import DateError
-from ijsp._model.decimals import snapped
 from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
 from ijsp.errors import InputError, notify
-from ijsp.formats import cells, clock_cells, grid, titles
-from ijsp.formats.cells import Labels
-from ijsp.formats.grid import Column, Grid, Unreadable
-from ijsp.formats.titles import EXTRA_TIMES, ROLES, VERSION_COLUMN, Match, Vocabulary, kind_of
+from ijsp.formats.grids import cells, grid, times, titles
+from ijsp.formats.grids.cells import Labels
+from ijsp.formats.grids.grid import Column, Grid, Unreadable
+from ijsp.formats.grids.titles import EXTRA_TIMES, ROLES, VERSION_COLUMN, Match, Vocabulary, kind_of
 
 _OF_A_JOB = "due", "release", "weight"
 _NAMES = "machine", "job", "family", "from", "to"
@@ -64,23 +63,7 @@ class Columns:
         self.require(*vocabulary.keys)
         self._drop_totals()
         self._drop_remarks()
-        candidates = self._guesses | {name: [match] for name, match in self.found.items()}
-        dated = (
-            m
-            for name in candidates
-            if ROLES.get(kind_of(name), "span") != "span"
-            for m in candidates[name]
-        )
-        clock = clock_cells.settled(clock, (self._columns[match.column] for match in dated))
-        has_unit = clock.start or any(match.unit for own in candidates.values() for match in own)
-        # Any unit will do to try out a column.
-        self.clock = clock._replace(unit=clock.unit or ("s" if has_unit else None))
-        for name in self._guesses:
-            self._guess(name, partial(self.check_fit, name))
-        self._guess("step", partial(self.check_fit, "step", may_repeat=True))
-        self.clock = clock._replace(
-            unit=titles.common_unit(self.header, self.found, self.where, clock.unit)
-        )
+        self._guess_numbers(clock)
 
     def __contains__(self, name: str) -> bool:
         return name in self.found
@@ -108,31 +91,12 @@ class Columns:
         self, names: Iterable[str], decimal: str | None = None, rough: bool = False
     ) -> dict[str, Floats]:
         """The values of those of the columns that the table has, with NaN for empty cells."""
-        wanted = {name: (self.found[name], self.place(name)) for name in names if name in self}
-        return self._values(wanted, decimal, rough)
-
-    def _values(
-        self,
-        wanted: dict[str, tuple[Match, Callable[[int], str]]],
-        decimal: str | None,
-        rough: bool,
-    ) -> dict[str, Floats]:
-        """Dates, spans and numbers in another unit become numbers in the clock's."""
-        columns, times, values = dict[str, Column](), dict[str, Floats | None](), {}
-        for name, (match, place) in wanted.items():
-            columns[name], kind = self._columns[match.column], kind_of(name)
-            if kind in ROLES:
-                columns[name], times[name] = clock_cells.split(
-                    columns[name], self.clock, ROLES[kind], kind == "due", place
-                )
-        reader = cells.Numbers(columns.values(), self.table.separator, decimal, rough)
-        for name, (match, place) in wanted.items():
-            values[name], unit = reader.column(columns[name], place), self.clock.unit
-            if match.unit is not None and unit is not None and match.unit != unit:
-                values[name] = snapped(values[name] * SECONDS[match.unit] / SECONDS[unit])
-            if (own := times.get(name)) is not None:
-                values[name] = np.where(np.isnan(own), values[name], own)
-        return values
+        wanted = {
+            name: times.Wanted(self._columns[match.column], match.unit, self.place(name))
+            for name in names
+            if (match := self.found.get(name))
+        }
+        return times.numbers(wanted, self.clock, self.table.separator, decimal, rough)
 
     def bounds(self, kind: str) -> tuple[str, ...]:
         """The columns of a value's lower and upper bound, or none."""
@@ -209,7 +173,8 @@ class Columns:
 
         If steps may repeat, that must be on other machines, and some job must have two.
         """
-        values = self._values({name: (Match(index), self.line)}, None, rough=True)[name]
+        wanted = {name: times.Wanted(self._columns[index], None, self.line)}
+        values = times.numbers(wanted, self.clock, self.table.separator, None, rough=True)[name]
         filled = np.flatnonzero(~np.isnan(values))
         of_a_job = kind_of(name) in _OF_A_JOB
         if len(filled) < (1 if of_a_job or kind_of(name) in EXTRA_TIMES else len(values)):
@@ -256,8 +221,7 @@ class Columns:
 
     def _fill_merged_cells(self) -> None:
         """A duration is not filled down, since it may be that of the tasks together."""
-        candidates = self._guesses | {name: [match] for name, match in self.found.items()}
-        summed = "duration", *EXTRA_TIMES
+        candidates, summed = self._candidates(), ("duration", *EXTRA_TIMES)
         kept = {
             m.column for name in candidates if kind_of(name) in summed for m in candidates[name]
         }
@@ -269,6 +233,22 @@ class Columns:
                 values[index][top:end] = [values[index][top]] * (end - top)
         for index, filled in values.items():
             self._columns[index] = Column(filled)
+
+    def _candidates(self) -> dict[str, list[Match]]:
+        return self._guesses | {name: [match] for name, match in self.found.items()}
+
+    def _guess_numbers(self, clock: Clock) -> None:
+        """Also sets the clock, which depends on the guesses as they do on it."""
+        matches = [(name, match) for name, own in self._candidates().items() for match in own]
+        dated = (m for name, m in matches if ROLES.get(kind_of(name), "span") != "span")
+        clock = times.settled(clock, (self._columns[match.column] for match in dated))
+        has_unit = clock.start or any(match.unit for _, match in matches)
+        self.clock = clock._replace(unit=clock.unit or ("s" if has_unit else None))  # any will do
+        for name in self._guesses:
+            self._guess(name, partial(self.check_fit, name))
+        self._guess("step", partial(self.check_fit, "step", may_repeat=True))
+        unit = titles.common_unit(self.header, self.found, self.where, clock.unit)
+        self.clock = clock._replace(unit=unit)
 
     def _guess(self, name: str, check: Callable[[int], None]) -> None:
         """Takes the first column that may stand for `name`, is free, and passes the check."""

@@ -13,10 +13,10 @@ from ijsp._model.arguments import plain, shown
 from ijsp._model.types import Floats, Integers
 from ijsp._replanning.matching import Planned, carried_over
 from ijsp.errors import InfeasibleError, InputError, notify
-from ijsp.formats import cells
-from ijsp.formats.cells import Labels
-from ijsp.formats.columns import Columns
-from ijsp.formats.titles import Vocabulary
+from ijsp.formats.grids import cells
+from ijsp.formats.grids.cells import Labels
+from ijsp.formats.grids.columns import Columns
+from ijsp.formats.grids.titles import Vocabulary
 from ijsp.instance import Instance
 from ijsp.schedule import BOUNDS, Schedule
 

@@ -10,10 +10,11 @@ from ijsp._model.arguments import shown
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
 from ijsp.errors import InputError, notify
-from ijsp.formats import delimited, frames, machine_tables, orders, records, table, workbook
-from ijsp.formats.grid import Grid
-from ijsp.formats.titles import Vocabulary, kind_of, squeezed
-from ijsp.formats.workbook import Workbook
+from ijsp.formats.grids import delimited, frames, records, workbook
+from ijsp.formats.grids.grid import Grid
+from ijsp.formats.grids.titles import Vocabulary, kind_of, squeezed
+from ijsp.formats.grids.workbook import Workbook
+from ijsp.formats.tables import machine_tables, orders, table
 
 VOCABULARIES = {**machine_tables.VOCABULARIES, "jobs": orders.VOCABULARY}
 #: The names of sheets that say what they hold.

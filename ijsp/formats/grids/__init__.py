@@ -1,0 +1,1 @@
+"""Any file with rows and columns, as cells under titles that we know."""

@@ -1,0 +1,1 @@
+"""Other people's layouts of benchmark instances."""

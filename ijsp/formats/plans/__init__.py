@@ -1,0 +1,1 @@
+"""Schedules, in our own formats and in other solvers'."""

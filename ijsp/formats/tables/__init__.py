@@ -1,0 +1,1 @@
+"""What a planner's tables say of a shop."""
