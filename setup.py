@@ -3,6 +3,7 @@
 IJSP_CHECKED=1 builds with bounds checks, AddressSanitizer and UBSan.
 """
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -68,6 +69,8 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir=f"{BUILD}/cython",
+        # Any other way to start a process would run this file again.
+        nthreads=os.cpu_count() if multiprocessing.get_all_start_methods()[0] == "fork" else 0,
         include_path=[".", declarations()],
         shared_utility_qualified_name=f"{PACKAGE}._cython",
         compiler_directives={

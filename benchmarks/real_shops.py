@@ -1,8 +1,9 @@
 """Shops with alternatives, set-ups, waits and downtime, in 10 s with two threads.
 
-python benchmarks/real_shops.py DATA [brandimarte] [others] [tardiness] [plants] [optima] [decoder]
+python benchmarks/real_shops.py DATA [brandimarte] [others] [tardiness] [plants]
+    [simpler_plants] [optima] [decoder]
 
-docs/real-shops.md says what the folder DATA holds. `plants` and `optima` need PyJobShop.
+docs/real-shops.md says what the folder DATA holds. The plants and `optima` need PyJobShop.
 """
 
 import csv
@@ -66,10 +67,9 @@ def crisp(shop: ijsp.Instance) -> ijsp.Instance:
     return ijsp.Instance(shop.jobs, shop.due_dates[:, 0], **parts)
 
 
-def plant(orders: int, seed: int = 0) -> ijsp.Instance:
-    return crisp(
-        ijsp.generate(orders, 10, seed=seed, load=0.7, spread=0, weighted=True, **FEATURES)
-    )
+def plant(orders: int, seed: int = 0, without: str = "") -> ijsp.Instance:
+    mix = {name: value for name, value in FEATURES.items() if name != without}
+    return crisp(ijsp.generate(orders, 10, seed=seed, load=0.7, spread=0, weighted=True, **mix))
 
 
 def plants() -> None:
@@ -84,6 +84,17 @@ def plants() -> None:
     target(max(ratios.values()) <= 1.01, "never more than 1% worse than PyJobShop")
     larger = max(ratio for (orders, _), ratio in ratios.items() if orders > 20)
     target(larger <= 0.75, "at least 25% lower with 100 and 500 orders")
+
+
+def simpler_plants() -> None:
+    """With a feature less, where PyJobShop is more likely to find a schedule."""
+    import py_job_shop
+
+    row = table("Weighted tardiness of 20 orders", "without", "seed", "PyJobShop", "ijsp")
+    for without, seed in product(("families", "downtime"), range(SEEDS)):
+        shop = plant(20, seed, without)
+        theirs = py_job_shop.solve_in_time(shop, "tardiness", SECONDS).cost
+        row(without, seed, f"{theirs:g}", f"{_solved(shop, 'tardiness', 1)[0]:g}")
 
 
 def optima() -> None:
@@ -133,4 +144,6 @@ if __name__ == "__main__":
     if len(sys.argv) < 2:
         raise SystemExit(__doc__)
     on_files = {f.__name__: partial(f, Path(sys.argv[1])) for f in (brandimarte, others, tardiness)}
-    harness.main(on_files | {f.__name__: f for f in (plants, optima, decoder)}, sys.argv[2:])
+    harness.main(
+        on_files | {f.__name__: f for f in (plants, simpler_plants, optima, decoder)}, sys.argv[2:]
+    )
