@@ -1,5 +1,7 @@
 """Every method on shops with alternatives, set-ups, waits and downtime, against brute force."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -33,24 +35,19 @@ def test_a_second_criterion(method, seed):
 
 @pytest.mark.parametrize("criterion", ijsp.CRITERIA)
 @pytest.mark.parametrize("jobs", [12, 150])
-def test_larger_shops_get_valid_schedules_that_beat_the_ga(criterion, jobs):
-    shop = ijsp.generate(jobs, 6, load=0.8, alternatives=3, families=4, wait=20, downtime=0.1)
-    found = {}
-    for method in "ga", "auto":
-        result = ijsp.solve(
-            shop,
-            method,
-            criterion=criterion,
-            max_evaluations=20_000 // (jobs // 12) * (1 + 9 * (method == "auto")),
-        )
+def test_larger_shops_get_valid_schedules_that_beat_the_ga_in_all(criterion, jobs):
+    features = {"alternatives": 3, "families": 4, "wait": 20, "downtime": 0.1}
+    totals = {"ga": 0, "auto": 0}
+    for seed, (method, work) in product(range(4), [("ga", 240_000), ("auto", 2_400_000)]):
+        shop = ijsp.generate(jobs, 6, seed=seed, load=0.8, **features)
+        result = ijsp.solve(shop, method, criterion=criterion, max_evaluations=work // jobs)
         schedule, last = result.schedule, result.history[-1]
         schedule.check()
-        assert result.cost == oracle.cost(
-            shop, schedule.sequence, criterion, False, schedule.machines
-        )
+        wanted = oracle.cost(shop, schedule.sequence, criterion, False, schedule.machines)
+        assert result.cost == wanted
         assert ijsp.Schedule(shop, last.sequence, machines=last.machines) == schedule
-        found[method] = result.predicted
-    assert found["auto"] <= found["ga"]
+        totals[method] += result.predicted
+    assert totals["auto"] < totals["ga"]
 
 
 def test_the_threads_do_not_matter_and_a_warm_start_keeps_its_machines():
