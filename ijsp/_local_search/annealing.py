@@ -77,6 +77,8 @@ class Parameters:
     shifting_work: tuple[float, float] = 10, 0.3
     #: Its windows have this share of the usual heat, since their moves are bolder.
     shifting_heat: float = 0.6
+    #: Its `ambition`. Its rounds have fewer sweeps, and so need larger steps.
+    shifting_ambition: float = 0.45
     #: What its other steps cost, in those of the paper's shop, and what downtime adds as a factor.
     feature_work: tuple[float, float] = 2, 3
 
@@ -188,7 +190,8 @@ class Annealer:
         """Takes a new aim, if that is for its shop. No thread may be annealing."""
         if shop is self._given:
             count = self._shares[0] * aim.incumbent[0] + self._shares[1] * aim.incumbent[1]
-            kept = 1 - PARAMETERS.ambition * (1 - aim.progress)
+            ambition = PARAMETERS.ambition if shop.is_plain else PARAMETERS.shifting_ambition
+            kept = 1 - ambition * (1 - aim.progress)
             self.settings["allowance"] = count * kept * shop.ticks.criterion.counts_jobs
             self._deadlines = aim.deadlines
 
