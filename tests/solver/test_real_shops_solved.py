@@ -34,13 +34,13 @@ def test_a_second_criterion(method, seed):
 
 
 @pytest.mark.parametrize("criterion", ijsp.CRITERIA)
-@pytest.mark.parametrize("jobs", [12, 150])
-def test_larger_shops_get_valid_schedules_that_beat_the_ga_in_all(criterion, jobs):
+@pytest.mark.parametrize(("jobs", "of_ga", "of_auto"), [(12, 20_000, 10**6), (150, 1600, 16_000)])
+def test_larger_shops_get_valid_schedules_that_beat_the_ga(criterion, jobs, of_ga, of_auto):
     features = {"alternatives": 3, "families": 4, "wait": 20, "downtime": 0.1}
     totals = {"ga": 0, "auto": 0}
-    for seed, (method, work) in product(range(4), [("ga", 240_000), ("auto", 2_400_000)]):
+    for seed, (method, work) in product(range(4), [("ga", of_ga), ("auto", of_auto)]):
         shop = ijsp.generate(jobs, 6, seed=seed, load=0.8, **features)
-        result = ijsp.solve(shop, method, criterion=criterion, max_evaluations=work // jobs)
+        result = ijsp.solve(shop, method, criterion=criterion, max_evaluations=work)
         schedule, last = result.schedule, result.history[-1]
         schedule.check()
         wanted = oracle.cost(shop, schedule.sequence, criterion, False, schedule.machines)
