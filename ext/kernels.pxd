@@ -25,6 +25,8 @@ cdef extern from "kernels.h" nogil:
         double wait[2]
         const ijsp_calendar *calendar
         const ijsp_calendar *clock
+        const ijsp_calendar *pauses
+        double stretch
         int32_t task, job, machine, gene, row, column
 
     ctypedef struct ijsp_opening:

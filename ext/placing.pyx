@@ -53,10 +53,6 @@ cdef inline Slot *last_of(const ijsp_shop *shop, Slot *slots, Py_ssize_t machine
     return slots + shop.num_tasks + 2 * machine + 1
 
 
-cdef inline const ijsp_calendar *pauses_of(const ijsp_option *option) noexcept nogil:
-    return option.calendar if option.clock == NULL else NULL
-
-
 cdef inline ijsp_pair set_up(
     const double *setups, const ijsp_calendar *calendar, ijsp_pair end, Py_ssize_t row,
     Py_ssize_t column,
@@ -83,7 +79,7 @@ cdef Slot *fit_exactly(
     """From a slot on. Two tasks at one instant keep the order of their decoding, since no time
     could tell another."""
     while not (
-        fits(setups, pauses_of(option), option, ready, slot, times)
+        fits(setups, option.pauses, option, ready, slot, times)
         and pair_exceeds(slot.end, times[0])
     ):
         slot = slot.after
@@ -103,7 +99,7 @@ cdef inline Slot *first_fit(
     while insertion and not pair_exceeds(earliest, slot.start):
         found = slot if fits(setups, NULL, option, ready, slot, tried) else found
         slot = slot.before
-    if option.duration[0] == 0 or option.clock != option.calendar:
+    if option.duration[0] == 0 or option.pauses != NULL:
         return fit_exactly(setups, option, ready, found, times)
     fits(setups, NULL, option, ready, found, times)
     return found
@@ -197,7 +193,7 @@ cdef inline void retime(
         task, slot = queue[i], slots + queue[i]
         option, tasks[i] = shop.options + slot.option, slot.option
         time = pair_to_own(option.clock, pair_load(ready + 2 * option.job))
-        fits(shop.setups, pauses_of(option), option, time, slot, times)
+        fits(shop.setups, option.pauses, option, time, slot, times)
         slot.start, slot.end = times[0], times[1]
         time = ijsp_after_wait(option, pair_from_own(option.clock, slot.end, True))
         pair_store(ready + 2 * option.job, time)

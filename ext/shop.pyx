@@ -86,6 +86,7 @@ cdef class Shop:
         cdef const int32_t[::1] rows = tables.rows, columns = tables.columns
         cdef const int32_t[::1] calendar_of = tables.calendar_of, clock_of = tables.clock_of
         cdef const double[:, ::1] waits = tables.waits, setups = tables.setups, periods
+        cdef const double[::1] stretches = tables.stretches
         cdef ijsp_calendar *calendar
         cdef ijsp_option *option
         cdef int32_t i, task, bound
@@ -108,6 +109,8 @@ cdef class Shop:
                     option.wait[bound] = waits[task, bound]
                 option.calendar = NULL if calendar_of[i] < 0 else self.calendars + calendar_of[i]
                 option.clock = NULL if clock_of[i] < 0 else self.calendars + clock_of[i]
+                option.pauses = option.calendar if option.clock == NULL else NULL
+                option.stretch = 1 if option.clock == NULL else stretches[i]
                 option.task, option.machine = task, self.machine[i]
                 option.job = option.gene = self.task_job[task]
                 if num_choices(&self.data, task) > 1:

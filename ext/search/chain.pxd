@@ -1,21 +1,30 @@
 # A schedule that is being annealed, with a price for each task.
+#
+# A machine with downtime works by its own clock, and a job stays on the clock of its last machine
+# until it meets another. Leads and delays are that clock's times its stretch: they count the pauses
+# that a delay meets on average, and not those that it happens to meet in this schedule.
 
 from libc.stdint cimport int32_t, uint64_t
 
 from ijsp._native.kernels cimport (
     ijsp_after_wait,
-    ijsp_end_of,
-    ijsp_free_for,
+    ijsp_calendar,
     ijsp_option,
     ijsp_pair,
+    ijsp_setup,
     ijsp_shop,
     pair_add,
+    pair_free,
+    pair_from_own,
+    pair_load,
     pair_max,
     pair_min,
     pair_multiply,
     pair_of,
     pair_subtract,
     pair_sum,
+    pair_to_own,
+    pair_turn,
 )
 
 
@@ -31,6 +40,7 @@ ctypedef struct Settings:  # times are in ticks
     double memory  # the share of the old price that a backward pass keeps
     double allowance  # the latest jobs cost nothing, while their prices add up to less than this
     double penalty  # the price of a job's time past its deadline
+    double caution  # the losses of a change of machine count so many times, in a priced sweep
     bint keeps_machines  # whether tasks with alternatives stay where they are
 
 
@@ -40,11 +50,12 @@ ctypedef struct Node:  # a task; after a job's last, one more stands for its due
     ijsp_pair price
     int32_t job, machine  # as places of the frontier
     int32_t next  # on the machine
-    int32_t option
+    int32_t option  # -1 for a due date
 
 
 ctypedef struct Place:  # a job or a machine at the frontier of a pass
     ijsp_pair value  # forwards, when it is free; backwards, the price that it passes on
+    const ijsp_calendar *clock  # of a job's time; NULL for the wall's
     int32_t next  # the node that it takes next
     int32_t row  # of a machine's last option
 
@@ -88,16 +99,73 @@ cdef inline void finish(Node *node, Place *job, Place *machine, ijsp_pair end) n
     job.next += 1
 
 
-cdef inline ijsp_pair take_turn(Chain *chain, Node *node) noexcept nogil:
-    """Times and finishes a task of a shop with options; returns its end."""
+cdef inline ijsp_pair on_clock(const ijsp_calendar *clock, const Place *job) noexcept nogil:
+    if job.clock == clock:
+        return job.value
+    return pair_to_own(clock, pair_from_own(job.clock, job.value, True))
+
+
+cdef inline ijsp_pair stretched(const ijsp_option *option, ijsp_pair time) noexcept nogil:
+    return pair_multiply(time, pair_of(option.stretch))
+
+
+cdef inline ijsp_pair free_for(
+    const ijsp_shop *shop, const ijsp_option *option, const Place *machine
+) noexcept nogil:
+    if not shop.has_setups:
+        return machine.value
+    return pair_free(option.pauses, machine.value, pair_load(ijsp_setup(shop, machine.row, option)))
+
+
+cdef inline ijsp_pair work(
+    const ijsp_shop *shop, const ijsp_option *option, ijsp_pair ready, Place *machine
+) noexcept nogil:
+    """Lets a machine do one more task, and returns its start."""
+    cdef ijsp_pair start, free = free_for(shop, option, machine)
+    machine.value = pair_turn(option.pauses, ready, free, pair_load(option.duration), &start)
+    machine.row = option.row
+    return start
+
+
+cdef inline void go_on(const ijsp_option *option, ijsp_pair end, Place *job) noexcept nogil:
+    """Sets when a job is ready after this end."""
+    cdef const ijsp_calendar *clock = option.clock
+    if clock != NULL and (option.wait[0] != 0 or option.wait[1] != 0):
+        end, clock = pair_from_own(clock, end, True), NULL
+    job.value, job.clock = ijsp_after_wait(option, end), clock
+
+
+cdef inline ijsp_pair arrival(const ijsp_option *option, const Place *job) noexcept nogil:
+    """A job's side of its lead at an option, or for NULL at its due date."""
+    if option == NULL:
+        return on_clock(NULL, job)
+    return stretched(option, on_clock(option.clock, job))
+
+
+cdef inline const ijsp_option *option_at(const ijsp_shop *shop, const Node *node) noexcept nogil:
+    if node.option < 0:
+        return NULL
+    return shop.options + node.option
+
+
+cdef inline ijsp_pair take_turn_from(Chain *chain, Node *node, ijsp_pair ready) noexcept nogil:
+    """Times and finishes a task of a shop with options; returns its end on the wall clock."""
     cdef const ijsp_option *option = chain.shop.options + node.option
     cdef Place *job = chain.frontier + node.job
     cdef Place *machine = chain.frontier + node.machine
-    cdef ijsp_pair start
-    machine.value = ijsp_free_for(chain.shop, option, machine.row, machine.value)
-    finish(node, job, machine, ijsp_end_of(option, job.value, machine.value, &start))
-    machine.row, job.value = option.row, ijsp_after_wait(option, machine.value)
-    return machine.value
+    node.lead = stretched(option, pair_subtract(ready, free_for(chain.shop, option, machine)))
+    work(chain.shop, option, ready, machine)
+    go_on(option, machine.value, job)
+    job.next += 1
+    return pair_from_own(option.clock, machine.value, True)
+
+
+cdef inline ijsp_pair ready_for(const Chain *chain, const Node *node) noexcept nogil:
+    return on_clock(chain.shop.options[node.option].clock, chain.frontier + node.job)
+
+
+cdef inline ijsp_pair take_turn(Chain *chain, Node *node) noexcept nogil:
+    return take_turn_from(chain, node, ready_for(chain, node))
 
 
 cdef inline ijsp_pair hold_up(ijsp_pair lead, ijsp_pair softness, ijsp_pair bend) noexcept nogil:

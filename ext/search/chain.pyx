@@ -49,11 +49,11 @@ cdef void begin_forwards(Chain *chain) noexcept nogil:
     cdef int32_t i
     for i in range(shop.num_jobs):
         chain.frontier[i].value = pair_of(<double>shop.release[i])
-        chain.frontier[i].next = shop.first_task[i] + i
+        chain.frontier[i].clock, chain.frontier[i].next = NULL, shop.first_task[i] + i
     for i in range(shop.num_jobs, shop.num_jobs + shop.num_machines):
         chain.frontier[i].value = pair_of(0)
     for i in range(shop.num_machines if shop.options != NULL else 0):
-        chain.frontier[shop.num_jobs + i].value = pair_load(shop.openings[i].free)
+        chain.frontier[shop.num_jobs + i].value = pair_load(shop.openings[i].own)
         chain.frontier[shop.num_jobs + i].row = shop.openings[i].row
 
 
@@ -62,6 +62,9 @@ cdef double end_forwards(Chain *chain) noexcept nogil:
     cdef ijsp_pair total = pair_of(0), penalty = pair_of(chain.settings.penalty)
     cdef Py_ssize_t job
     cdef Node *due
+    for job in range(chain.shop.num_jobs if chain.shop.has_downtime else 0):
+        chain.frontier[job].value = on_clock(NULL, chain.frontier + job)
+        chain.frontier[job].clock = NULL
     for job in range(chain.shop.num_jobs):
         due = due_node(chain, job)
         due.lead = pair_subtract(
@@ -118,6 +121,7 @@ cdef double load(Chain *chain, const int32_t *genes, const double *prices) noexc
     cdef double duration[2]
     memset(chain.nodes + chain.nowhere, 0, sizeof(Node))
     for i in range(shop.num_jobs):
+        due_node(chain, i).option = -1
         due_node(chain, i).price = pair_multiply(
             pair_of(shop.weight[i]), pair_load(chain.settings.shares)
         )

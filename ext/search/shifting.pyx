@@ -13,21 +13,26 @@ from ijsp._native.chain cimport (
     Entry,
     Node,
     Place,
+    arrival,
     begin_forwards,
+    free_for,
+    go_on,
+    on_clock,
+    option_at,
     sort_in,
+    stretched,
     take_turn,
+    work,
 )
 from ijsp._native.kernels cimport (
-    ijsp_after_wait,
     ijsp_cooling,
-    ijsp_end_of,
-    ijsp_free_for,
     ijsp_option,
     ijsp_pair,
     ijsp_shop,
     ijsp_temperature,
     pair_add,
     pair_flip,
+    pair_from_own,
     pair_load,
     pair_max,
     pair_multiply,
@@ -43,7 +48,7 @@ from ijsp._native.shop cimport num_choices
 ctypedef struct Exit:  # of a job or a machine from the window; each tick after `due` costs `price`
     ijsp_pair due
     ijsp_pair price
-    const ijsp_option *next  # on a machine, for its set-up; else NULL
+    const ijsp_option *next  # NULL at a job's end
     int32_t place
 
 
@@ -94,21 +99,20 @@ cdef inline void copy_members(const Window *window, Place *to, const Place *sour
 
 
 cdef inline ijsp_pair step(const ijsp_shop *shop, Place *places, int32_t number) noexcept nogil:
-    """Times an option, and returns its start."""
+    """Times an option, and returns its start by its own clock."""
     cdef const ijsp_option *option = shop.options + number
     cdef Place *job = places + option.job
     cdef Place *machine = places + shop.num_jobs + option.machine
-    cdef ijsp_pair start, free = ijsp_free_for(shop, option, machine.row, machine.value)
-    cdef ijsp_pair end = ijsp_end_of(option, job.value, free, &start)
-    machine.value, machine.row, job.value = end, option.row, ijsp_after_wait(option, end)
+    cdef ijsp_pair start = work(shop, option, on_clock(option.clock, job), machine)
+    go_on(option, machine.value, job)
     return start
 
 
-cdef inline ijsp_pair arrival(const Window *window, const Exit *exit) noexcept nogil:
+cdef inline ijsp_pair time_at(const Window *window, const Exit *exit) noexcept nogil:
     cdef const Place *place = window.ahead + exit.place
-    if exit.next == NULL:
-        return place.value
-    return ijsp_free_for(window.shop, exit.next, place.row, place.value)
+    if exit.place < window.shop.num_jobs:
+        return arrival(exit.next, place)
+    return stretched(exit.next, free_for(window.shop, exit.next, place))
 
 
 cdef double cost_of(Window *window, const int32_t *steps, Py_ssize_t first) noexcept nogil:
@@ -123,7 +127,7 @@ cdef double cost_of(Window *window, const int32_t *steps, Py_ssize_t first) noex
         step(&shop, ahead, steps[i])
     for i in range(window.num_exits):
         exit = window.exits + i
-        delay = pair_max(pair_subtract(arrival(window, exit), exit.due), pair_of(0))
+        delay = pair_max(pair_subtract(time_at(window, exit), exit.due), pair_of(0))
         total = pair_add(total, pair_multiply(exit.price, delay))
     return pair_sum(total)
 
@@ -171,16 +175,15 @@ cdef void set_exits(Window *window, double least_price) noexcept nogil:
     copy_members(window, window.front, chain.frontier)
     cost_of(window, window.steps, 0)
     for i in range(window.num_members):
-        exit.place, exit.next = window.members[i], NULL
-        node = chain.nodes + window.beyond[exit.place]
+        exit.place, node = window.members[i], chain.nodes + window.beyond[window.members[i]]
+        exit.next = option_at(shop, node)
         exit.price = pair_max(node.price, pair_of(least_price))
         if window.beyond[exit.place] == chain.nowhere:
             continue
         if exit.place >= shop.num_jobs:
-            exit.next = shop.options + node.option
-            exit.due = pair_add(arrival(window, &exit), node.lead)
-        elif window.beyond[exit.place] < shop.first_task[exit.place + 1] + exit.place:
-            exit.due = pair_subtract(arrival(window, &exit), node.lead)
+            exit.due = pair_add(time_at(window, &exit), node.lead)
+        elif exit.next != NULL:
+            exit.due = pair_subtract(time_at(window, &exit), node.lead)
         else:
             if chain.deadlines != NULL:
                 exit.due = pair_load(chain.deadlines + 2 * exit.place)
@@ -270,6 +273,7 @@ cdef void anneal(Window *window, const ijsp_cooling *cooling) noexcept nogil:
     cdef Py_ssize_t at, last, size = window.length * sizeof(int32_t)
     cdef double new, temperature, cost = cost_of(window, window.steps, 0), least = cost
     cdef int32_t sweep
+    cdef ijsp_pair start
     memcpy(window.best, window.steps, size)
     for sweep in range(cooling.sweeps if cost > 0 else 0):
         temperature = ijsp_temperature(cooling, sweep)
@@ -288,7 +292,9 @@ cdef void anneal(Window *window, const ijsp_cooling *cooling) noexcept nogil:
                     memcpy(window.best, window.steps, size)
                     least = cost
             last = window.steps[at]
-            sort_in(window.starts, at, <int32_t>last, step(window.shop, window.front, last))
+            start = step(window.shop, window.front, last)
+            start = pair_from_own(window.shop.options[last].clock, start, False)
+            sort_in(window.starts, at, <int32_t>last, start)
         for at in range(window.length):
             window.steps[at] = window.starts[at].node
 
@@ -304,7 +310,8 @@ cdef void tell_next_tasks(Window *window, const int32_t *steps, double sign) noe
     for i in range(window.num_exits):
         exit = window.exits + i
         node = window.chain.nodes + window.beyond[exit.place]
-        time = pair_multiply(arrival(window, exit), pair_of(sign if exit.next == NULL else -sign))
+        time = pair_of(sign if exit.place < window.shop.num_jobs else -sign)
+        time = pair_multiply(time_at(window, exit), time)
         node.lead = pair_add(node.lead, time)
 
 

@@ -17,6 +17,7 @@ from ijsp._native import pricing, windows
 from ijsp._native.bounds import unhindered
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.decoding import Decoder
+from ijsp._native.tables import stretches
 
 #: A number for each bound.
 Shares: TypeAlias = tuple[float, float]
@@ -79,6 +80,9 @@ class Parameters:
     shifting_heat: float = 0.6
     #: Its `ambition`. Its rounds have fewer sweeps, and so need larger steps.
     shifting_ambition: float = 0.45
+    #: Prices are those of small delays, and a change of machine moves a whole task. So its losses
+    #: count this many times. With less, all tasks rush to the machine that was cheapest.
+    caution: float = 5
     #: What its other steps cost, in those of the paper's shop, and what downtime adds as a factor.
     feature_work: tuple[float, float] = 2, 3
 
@@ -135,6 +139,8 @@ class Annealer:
     def __init__(self, shop: CompiledShop, shares: Shares, weight: float, aim: Aim) -> None:
         self._given, self._shares, self._weight = shop, shares, weight
         ticks, size, duration = shop.ticks, shop.num_tasks, typical_duration(shop)
+        if ticks.features.closed_periods is not None:
+            duration *= typical(stretches(ticks.features, shop.numbered))
         weights = np.minimum(ticks.weights, PARAMETERS.heaviest * weight)
         is_capped = (weights < ticks.weights).any() and not ticks.criterion.counts_jobs
         self.shop = shop.with_ticks(ticks._replace(weights=weights)) if is_capped else shop
@@ -146,6 +152,7 @@ class Annealer:
             "softness": PARAMETERS.softness * duration,
             "memory": PARAMETERS.memory,
             "penalty": PARAMETERS.penalty * weight * sum(shares) / 2,
+            "caution": PARAMETERS.caution,
             "keeps_machines": False,
         }
         self.follow(shop, aim)

@@ -13,6 +13,8 @@ from ijsp.errors import InputError
 _MOST_SETUP_CELLS = 30_000_000
 #: A calendar's index has this many entries per period, so that few entries span a period's end.
 _BUCKETS_PER_PERIOD = 8
+#: A machine that seems to be closed more than this has long outages, and not short shifts.
+_LONGEST_STRETCH = 8
 
 
 class Calendar(NamedTuple):
@@ -31,6 +33,7 @@ class Tables(NamedTuple):
     calendars: list[Calendar]  # each is followed by the one of its own clock
     calendar_of: Genes  # per option; -1 if its machine never closes
     clock_of: Genes  # the same, but also -1 if a task of that machine may take no time
+    stretches: Floats  # per option
     opens: Floats  # per machine in use
     running: Genes
 
@@ -56,9 +59,20 @@ def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
         calendars,
         calendar_of,
         np.where(has_empty_tasks, np.int32(-1), calendar_of),
+        stretches(features, machines),
         opens,
         running,
     )
+
+
+def stretches(features: Features, machines: Genes) -> Floats:
+    """For each of these machines, how long a tick of work takes on average, pauses included."""
+    closed = features.between(0, np.inf).periods_by_machine()
+    of_machine = np.ones(max([int(machines.max()), *closed]) + 1)
+    for machine, (begins, ends) in ((machine, own.T) for machine, own in closed.items()):
+        if len(begins) > 1:
+            of_machine[machine] = (begins[-1] - begins[0]) / (begins[1:] - ends[:-1]).sum()
+    return np.minimum(of_machine[machines], _LONGEST_STRETCH)
 
 
 def _setup_cells(
