@@ -29,7 +29,7 @@ typedef struct {
 
 /* When a machine is closed. */
 typedef struct ijsp_calendar {
-    const ijsp_period *periods; /* in order, between one at -infinity and one at +infinity */
+    const ijsp_period *periods; /* in order, between one at -infinity and two at +infinity */
     const int32_t *index;       /* at i, the first period that ends after the time i / scale */
     double scale;
     double last; /* the first i whose time is past all periods; the index has one more */

@@ -121,35 +121,53 @@ static inline ijsp_pair ijsp_end_of(const ijsp_option *option, ijsp_pair job, ij
     return pair_turn(option->calendar, job, machine, pair_load(option->duration), start);
 }
 
-/* On its own clock a machine never closes, so the rule needs no calendar there. These convert
- * whole times to that clock and back. A start comes back after a pause, and an end before it. */
-static inline void pair_periods(const ijsp_calendar *calendar, ijsp_pair time, ptrdiff_t *found)
+/* On its own clock a machine never closes, so the rule needs no calendar there. Whole times are
+ * converted to that clock and back by one pause, as long as they do not pass the next one. */
+typedef struct {
+    ijsp_pair behind, stop, then_behind, next_stop;
+} ijsp_pause;
+
+static inline ijsp_pause ijsp_pause_at(const ijsp_calendar *own, ptrdiff_t lower, ptrdiff_t upper)
 {
-    ijsp_pair buckets = ijsp_buckets(calendar, time);
-    found[0] = ijsp_period_in(calendar, pair_first(buckets), pair_first(time));
-    found[1] =
-        ijsp_period_in(calendar, pair_first(pair_flip(buckets)), pair_first(pair_flip(time)));
+    const ijsp_period *a = own->periods + lower, *b = own->periods + upper;
+    ijsp_pause pause = {pair_from(a[0].begin, b[0].begin), pair_from(a[0].end, b[0].end),
+                        pair_from(a[1].begin, b[1].begin), pair_from(a[1].end, b[1].end)};
+    return pause;
 }
 
-static inline ijsp_pair pair_begins(const ijsp_calendar *calendar, const ptrdiff_t *at)
+/* The first pause that ends after a time if `exactly`, and else the index's guess of it. */
+static inline ijsp_pause ijsp_pause_after(const ijsp_calendar *calendar, const ijsp_calendar *own,
+                                          ijsp_pair time, int exactly)
 {
-    return pair_from(calendar->periods[at[0]].begin, calendar->periods[at[1]].begin);
+    ijsp_pair buckets = ijsp_buckets(calendar, time);
+    double lower = pair_first(buckets), upper = pair_first(pair_flip(buckets));
+    if (!exactly)
+        return ijsp_pause_at(own, calendar->index[(int64_t)lower], calendar->index[(int64_t)upper]);
+    return ijsp_pause_at(own, ijsp_period_in(calendar, lower, pair_first(time)),
+                         ijsp_period_in(calendar, upper, pair_first(pair_flip(time))));
 }
 
 static inline ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)
 {
-    ptrdiff_t at[2];
     if (clock == NULL) return time;
-    pair_periods(clock, time, at);
-    return pair_subtract(pair_min(time, pair_begins(clock, at)), pair_begins(clock->own, at));
+    ijsp_pause pause = ijsp_pause_after(clock, clock->own, time, 0);
+    if (pair_exceeds(pair_subtract(time, pause.then_behind), pause.next_stop))
+        pause = ijsp_pause_after(clock, clock->own, time, 1);
+    ijsp_pair until = pair_subtract(pause.stop, pair_of(0.5));
+    return pair_max(pair_min(pair_subtract(time, pause.behind), until),
+                    pair_subtract(time, pause.then_behind));
 }
 
+/* A start comes back after a pause, and an end before it. */
 static inline ijsp_pair pair_from_own(const ijsp_calendar *clock, ijsp_pair time, int is_end)
 {
-    ptrdiff_t at[2];
     if (clock == NULL) return time;
-    pair_periods(clock->own, is_end ? time : pair_add(time, pair_of(1)), at);
-    return pair_add(time, pair_begins(clock->own, at));
+    ijsp_pair probe = is_end ? time : pair_add(time, pair_of(1));
+    ijsp_pause pause = ijsp_pause_after(clock->own, clock->own, probe, 0);
+    if (pair_exceeds(probe, pause.next_stop))
+        pause = ijsp_pause_after(clock->own, clock->own, probe, 1);
+    ijsp_pair past = pair_keep_if_positive(pair_subtract(probe, pause.stop), pause.then_behind);
+    return pair_add(time, pair_max(pause.behind, past));
 }
 
 /* When the option's job can go on, or is complete. A wait runs through downtime. */

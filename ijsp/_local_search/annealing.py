@@ -75,7 +75,11 @@ class Parameters:
     #: More see further, and each move takes longer in proportion.
     shifting_tasks: tuple[int, int] = 200, 100
     #: Work per task of a sweep there: a fixed part, and a part per task of the window.
-    shifting_work: tuple[float, float] = 10, 0.3
+    shifting_work: tuple[float, float] = 10, 0.45
+    #: Work per task of a sweep with prices there.
+    rerouting_work: float = 17
+    #: What downtime adds to those two, as factors.
+    downtime_work: tuple[float, float] = 4, 1.5
     #: Its windows have this share of the usual heat, since their moves are bolder.
     shifting_heat: float = 0.6
     #: Its `ambition`. Its rounds have fewer sweeps, and so need larger steps.
@@ -184,14 +188,15 @@ class Annealer:
 
     def _suit_features(self, shop: CompiledShop) -> None:
         (whole, part), (fixed, per_task) = PARAMETERS.shifting_tasks, PARAMETERS.shifting_work
-        size, slowness = shop.num_tasks, feature_work(shop)
+        size, has_downtime = shop.num_tasks, shop.ticks.features.closed_periods is not None
+        in_windows, with_prices = PARAMETERS.downtime_work if has_downtime else (1, 1)
         self.is_one_window = size <= whole
         self.limits["most_tasks"] = tasks = size if self.is_one_window else part
-        per_window = (fixed + per_task * tasks) * slowness / PARAMETERS.feature_work[0]
+        per_window = (fixed + per_task * tasks) * in_windows
         self.swapping_work = per_window * size * (1 if self.is_one_window else 2)
         self.window_heat *= PARAMETERS.shifting_heat
-        self.pricing_work *= slowness
-        self.insertion_work *= slowness
+        self.pricing_work = PARAMETERS.rerouting_work * with_prices * size
+        self.insertion_work *= feature_work(shop)
 
     def follow(self, shop: CompiledShop, aim: Aim) -> None:
         """Takes a new aim, if that is for its shop. No thread may be annealing."""

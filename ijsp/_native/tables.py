@@ -18,7 +18,7 @@ _LONGEST_STRETCH = 8
 
 
 class Calendar(NamedTuple):
-    periods: Floats  # between one that ends before all time and one that never begins
+    periods: Floats  # between one that ends before all time and two that never begin
     buckets: Genes
     scale: float
 
@@ -132,5 +132,5 @@ def _calendar(periods: Floats, last_begin: float) -> Calendar:
     width = 2.0 ** int(np.frexp(periods[-1, 1] / (_BUCKETS_PER_PERIOD * len(periods)))[1])
     edges = width * np.arange(periods[-1, 1] // width + 3)
     index = 1 + np.searchsorted(periods[:, 1], edges, side="right")
-    padded = np.vstack([[-np.inf, -np.inf], periods, [last_begin, np.inf]])
+    padded = np.vstack([[-np.inf, -np.inf], periods, [[last_begin, np.inf]] * 2])
     return Calendar(padded, index.astype(np.int32), 1 / width)

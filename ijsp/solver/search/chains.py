@@ -45,6 +45,9 @@ class Chains:
 
     def __init__(self, search: Search) -> None:
         self._search, self._packing = search, PARAMETERS.packing[0]
+        #: By the clock, the last pass of windows took this many times its work. A pass cannot be
+        #: interrupted, so the next one allows for that.
+        self._lag = 1.0
 
     def anneal(self, starts: Genes, stage: Stage, keep_apart: bool) -> Judged:
         """The best that a chain from each start meets. Unless kept apart, they join the leader."""
@@ -93,16 +96,20 @@ class Chains:
 
     def _pack(self, stage: Stage) -> None:
         """Passes of windows, in which jobs are kicked and the damage is annealed away."""
-        work = self._annealer.swapping_work
+        work, budget = self._annealer.swapping_work, self._search.budget
         depth = PARAMETERS.depth * math.sqrt(self._sweeps(stage, work))
         depth = min(depth, PARAMETERS.most_sweeps, PARAMETERS.pass_work / work)
         while not self._search.is_over(stage):
-            sweeps = max(min(depth, self._sweeps(stage, work)), 1)
+            sweeps = max(min(depth, self._sweeps(stage, work * self._lag)), 1)
             annealings = max(int(sweeps / PARAMETERS.kick_sweeps), 1)
             cooling = Cooling(int(sweeps / annealings), *PARAMETERS.window_heat)
             change = partial(self._roll, cooling, annealings - 1)
             pass_work = annealings * cooling.sweeps * work + self._annealer.pricing_work
+            before = budget.used()
             self._keep(self._search.step(self._current, change, pass_work))
+            if budget.is_timed:
+                taken = (budget.used() - before) * budget.total()
+                self._lag = max(taken / (pass_work * len(self._current)), 1)
 
     def _roll(self, cooling: Cooling, kicks: int, block: slice, seed: int) -> None:
         self._annealer.in_windows(self._current[block], cooling, seed, kicks, self._prices[block])
