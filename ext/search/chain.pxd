@@ -99,8 +99,10 @@ cdef inline void finish(Node *node, Place *job, Place *machine, ijsp_pair end) n
     job.next += 1
 
 
-cdef inline ijsp_pair on_clock(const ijsp_calendar *clock, const Place *job) noexcept nogil:
-    if job.clock == clock:
+cdef inline ijsp_pair on_clock(
+    const ijsp_shop *shop, const ijsp_calendar *clock, const Place *job
+) noexcept nogil:
+    if not shop.has_downtime or job.clock == clock:
         return job.value
     return pair_to_own(clock, pair_from_own(job.clock, job.value, True))
 
@@ -109,37 +111,45 @@ cdef inline ijsp_pair stretched(const ijsp_option *option, ijsp_pair time) noexc
     return pair_multiply(time, pair_of(option.stretch))
 
 
+cdef inline const ijsp_calendar *pauses_of(
+    const ijsp_shop *shop, const ijsp_option *option
+) noexcept nogil:
+    """Asking the shop first lets the compiler make a loop for shops without downtime."""
+    return option.pauses if shop.has_downtime else NULL
+
+
 cdef inline ijsp_pair free_for(
-    const ijsp_shop *shop, const ijsp_option *option, const Place *machine
+    const ijsp_shop *shop, const ijsp_option *option, int32_t row, ijsp_pair last_end
 ) noexcept nogil:
     if not shop.has_setups:
-        return machine.value
-    return pair_free(option.pauses, machine.value, pair_load(ijsp_setup(shop, machine.row, option)))
+        return last_end
+    return pair_free(pauses_of(shop, option), last_end, pair_load(ijsp_setup(shop, row, option)))
 
 
-cdef inline ijsp_pair work(
-    const ijsp_shop *shop, const ijsp_option *option, ijsp_pair ready, Place *machine
+cdef inline ijsp_pair end_of(
+    const ijsp_shop *shop, const ijsp_option *option, ijsp_pair ready, ijsp_pair free,
+    ijsp_pair *start,
 ) noexcept nogil:
-    """Lets a machine do one more task, and returns its start."""
-    cdef ijsp_pair start, free = free_for(shop, option, machine)
-    machine.value = pair_turn(option.pauses, ready, free, pair_load(option.duration), &start)
-    machine.row = option.row
-    return start
+    return pair_turn(pauses_of(shop, option), ready, free, pair_load(option.duration), start)
 
 
-cdef inline void go_on(const ijsp_option *option, ijsp_pair end, Place *job) noexcept nogil:
+cdef inline void go_on(
+    const ijsp_shop *shop, const ijsp_option *option, ijsp_pair end, Place *job
+) noexcept nogil:
     """Sets when a job is ready after this end."""
-    cdef const ijsp_calendar *clock = option.clock
+    cdef const ijsp_calendar *clock = option.clock if shop.has_downtime else NULL
     if clock != NULL and (option.wait[0] != 0 or option.wait[1] != 0):
         end, clock = pair_from_own(clock, end, True), NULL
     job.value, job.clock = ijsp_after_wait(option, end), clock
 
 
-cdef inline ijsp_pair arrival(const ijsp_option *option, const Place *job) noexcept nogil:
+cdef inline ijsp_pair arrival(
+    const ijsp_shop *shop, const ijsp_option *option, const Place *job
+) noexcept nogil:
     """A job's side of its lead at an option, or for NULL at its due date."""
     if option == NULL:
-        return on_clock(NULL, job)
-    return stretched(option, on_clock(option.clock, job))
+        return on_clock(shop, NULL, job)
+    return stretched(option, on_clock(shop, option.clock, job))
 
 
 cdef inline const ijsp_option *option_at(const ijsp_shop *shop, const Node *node) noexcept nogil:
@@ -153,15 +163,17 @@ cdef inline ijsp_pair take_turn_from(Chain *chain, Node *node, ijsp_pair ready) 
     cdef const ijsp_option *option = chain.shop.options + node.option
     cdef Place *job = chain.frontier + node.job
     cdef Place *machine = chain.frontier + node.machine
-    node.lead = stretched(option, pair_subtract(ready, free_for(chain.shop, option, machine)))
-    work(chain.shop, option, ready, machine)
-    go_on(option, machine.value, job)
+    cdef ijsp_pair start, free = free_for(chain.shop, option, machine.row, machine.value)
+    cdef ijsp_pair end = end_of(chain.shop, option, ready, free, &start)
+    node.lead = stretched(option, pair_subtract(ready, free))
+    machine.value, machine.row = end, option.row
+    go_on(chain.shop, option, end, job)
     job.next += 1
-    return pair_from_own(option.clock, machine.value, True)
+    return pair_from_own(option.clock, end, True)
 
 
 cdef inline ijsp_pair ready_for(const Chain *chain, const Node *node) noexcept nogil:
-    return on_clock(chain.shop.options[node.option].clock, chain.frontier + node.job)
+    return on_clock(chain.shop, chain.shop.options[node.option].clock, chain.frontier + node.job)
 
 
 cdef inline ijsp_pair take_turn(Chain *chain, Node *node) noexcept nogil:

@@ -63,7 +63,7 @@ cdef double end_forwards(Chain *chain) noexcept nogil:
     cdef Py_ssize_t job
     cdef Node *due
     for job in range(chain.shop.num_jobs if chain.shop.has_downtime else 0):
-        chain.frontier[job].value = on_clock(NULL, chain.frontier + job)
+        chain.frontier[job].value = on_clock(chain.shop, NULL, chain.frontier + job)
         chain.frontier[job].clock = NULL
     for job in range(chain.shop.num_jobs):
         due = due_node(chain, job)

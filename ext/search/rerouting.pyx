@@ -10,6 +10,7 @@ from ijsp._native.chain cimport (
     begin_forwards,
     charge,
     end_forwards,
+    end_of,
     free_for,
     go_on,
     on_clock,
@@ -18,7 +19,6 @@ from ijsp._native.chain cimport (
     sort_in,
     stretched,
     take_turn_from,
-    work,
 )
 from ijsp._native.kernels cimport (
     ijsp_option,
@@ -40,21 +40,23 @@ ctypedef struct Delay:  # of one arrival at a task
     ijsp_pair time
 
 
-cdef inline Place after(
-    const ijsp_shop *shop, Place machine, const ijsp_option *option, ijsp_pair ready
+cdef inline ijsp_pair after(
+    const ijsp_shop *shop, int32_t row, ijsp_pair end, const ijsp_option *option, ijsp_pair ready
 ) noexcept nogil:
-    """The machine once it has done one more task."""
-    work(shop, option, ready, &machine)
-    return machine
+    """When an option ends that follows a task with this row and end."""
+    cdef ijsp_pair start
+    return end_of(shop, option, ready, free_for(shop, option, row, end), &start)
 
 
-cdef inline Delay of_machine(Chain *chain, int32_t node, Place old, Place new) noexcept nogil:
+cdef inline Delay of_machine(
+    Chain *chain, int32_t node, int32_t old_row, ijsp_pair old, int32_t new_row, ijsp_pair new
+) noexcept nogil:
+    """`nowhere` has no price, so its delay may be anything."""
     cdef const ijsp_option *option = chain.shop.options + chain.nodes[node].option
-    if node == chain.nowhere:
-        return Delay(chain.nodes + node, pair_of(0))
-    return Delay(chain.nodes + node, stretched(option, pair_subtract(
-        free_for(chain.shop, option, &new), free_for(chain.shop, option, &old)
-    )))
+    if chain.shop.has_setups and node != chain.nowhere:
+        old = free_for(chain.shop, option, old_row, old)
+        new = free_for(chain.shop, option, new_row, new)
+    return Delay(chain.nodes + node, stretched(option, pair_subtract(new, old)))
 
 
 cdef inline bint takes(
@@ -86,26 +88,26 @@ cdef inline void reroute(Chain *chain, Node *node, double temperature) noexcept 
     cdef const ijsp_shop *shop = chain.shop
     cdef const ijsp_option *option = shop.options + node.option
     cdef int32_t count = num_choices(shop, option.task)
-    if count == 1 or chain.settings.keeps_machines:
+    if count == 1:
         return
     cdef int32_t other = shop.first_option[option.task] + below(&chain.random, count - 1)
     other += other >= node.option
     cdef Place *machine = chain.frontier + node.machine
     cdef Place *target = chain.frontier + shop.num_jobs + shop.options[other].machine
-    cdef const Place *job = chain.frontier + node.job
     cdef const ijsp_option *choice = shop.options + other
     cdef const ijsp_option *following = option_at(shop, node + 1)
-    cdef Place old = after(shop, machine[0], option, on_clock(option.clock, job))
-    cdef Place new = after(shop, target[0], choice, on_clock(choice.clock, job))
+    cdef ijsp_pair old = after(shop, machine.row, machine.value, option, ready_for(chain, node))
+    cdef ijsp_pair new = on_clock(shop, choice.clock, chain.frontier + node.job)
+    new = after(shop, target.row, target.value, choice, new)
     cdef Place old_job, new_job
     cdef Delay delays[3]
-    go_on(option, old.value, &old_job)
-    go_on(choice, new.value, &new_job)
-    delays[0] = Delay(
-        node + 1, pair_subtract(arrival(following, &new_job), arrival(following, &old_job))
-    )
-    delays[1] = of_machine(chain, node.next, old, machine[0])
-    delays[2] = of_machine(chain, target.next, target[0], new)
+    go_on(shop, option, old, &old_job)
+    go_on(shop, choice, new, &new_job)
+    delays[0] = Delay(node + 1, pair_subtract(
+        arrival(shop, following, &new_job), arrival(shop, following, &old_job)
+    ))
+    delays[1] = of_machine(chain, node.next, option.row, old, machine.row, machine.value)
+    delays[2] = of_machine(chain, target.next, target.row, target.value, choice.row, new)
     if takes(chain, delays, 1, temperature, chain.settings.caution):
         machine.next, node.next = node.next, target.next
         node.option, node.machine = other, <int32_t>(target - chain.frontier)
@@ -118,14 +120,15 @@ cdef inline bint overtakes(
     cdef const ijsp_shop *shop = chain.shop
     cdef const ijsp_option *own = shop.options + first.option
     cdef const ijsp_option *other = shop.options + second.option
-    cdef Place old_first = after(shop, chain.frontier[first.machine], own, ready)
-    cdef Place old_second = after(shop, old_first, other, other_ready)
-    cdef Place new_second = after(shop, chain.frontier[first.machine], other, other_ready)
-    cdef Place new_first = after(shop, new_second, own, ready)
+    cdef const Place *machine = chain.frontier + first.machine
+    cdef ijsp_pair old_first = after(shop, machine.row, machine.value, own, ready)
+    cdef ijsp_pair old_second = after(shop, own.row, old_first, other, other_ready)
+    cdef ijsp_pair new_second = after(shop, machine.row, machine.value, other, other_ready)
+    cdef ijsp_pair new_first = after(shop, other.row, new_second, own, ready)
     cdef Delay delays[3]
-    delays[0] = Delay(first + 1, stretched(own, pair_subtract(new_first.value, old_first.value)))
-    delays[1] = Delay(second + 1, stretched(own, pair_subtract(new_second.value, old_second.value)))
-    delays[2] = of_machine(chain, second.next, old_second, new_first)
+    delays[0] = Delay(first + 1, stretched(own, pair_subtract(new_first, old_first)))
+    delays[1] = Delay(second + 1, stretched(own, pair_subtract(new_second, old_second)))
+    delays[2] = of_machine(chain, second.next, other.row, old_second, own.row, new_first)
     return takes(chain, delays, 2, temperature, 1)
 
 
@@ -135,13 +138,16 @@ cdef double sweep(Chain *chain, double temperature) noexcept nogil:
     cdef ijsp_pair ready, other_ready
     cdef Node *first
     cdef Node *second
+    cdef bint chooses = chain.shop.num_options > chain.shop.num_tasks
+    chooses &= not chain.settings.keeps_machines
     begin_forwards(chain)
     for i in range(chain.shop.num_tasks):
         number = chain.order[i].node
         first = chain.nodes + number
         if chain.frontier[first.job].next != number:  # it has overtaken another
             continue
-        reroute(chain, first, temperature)
+        if chooses:
+            reroute(chain, first, temperature)
         ready, second = ready_for(chain, first), chain.nodes + first.next
         while chain.frontier[second.job].next == first.next:
             other_ready = ready_for(chain, second)

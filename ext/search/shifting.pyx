@@ -15,6 +15,7 @@ from ijsp._native.chain cimport (
     Place,
     arrival,
     begin_forwards,
+    end_of,
     free_for,
     go_on,
     on_clock,
@@ -22,7 +23,6 @@ from ijsp._native.chain cimport (
     sort_in,
     stretched,
     take_turn,
-    work,
 )
 from ijsp._native.kernels cimport (
     ijsp_cooling,
@@ -103,16 +103,20 @@ cdef inline ijsp_pair step(const ijsp_shop *shop, Place *places, int32_t number)
     cdef const ijsp_option *option = shop.options + number
     cdef Place *job = places + option.job
     cdef Place *machine = places + shop.num_jobs + option.machine
-    cdef ijsp_pair start = work(shop, option, on_clock(option.clock, job), machine)
-    go_on(option, machine.value, job)
+    cdef ijsp_pair start, free = free_for(shop, option, machine.row, machine.value)
+    cdef ijsp_pair end = end_of(shop, option, on_clock(shop, option.clock, job), free, &start)
+    machine.value, machine.row = end, option.row
+    go_on(shop, option, end, job)
     return start
 
 
-cdef inline ijsp_pair time_at(const Window *window, const Exit *exit) noexcept nogil:
-    cdef const Place *place = window.ahead + exit.place
-    if exit.place < window.shop.num_jobs:
-        return arrival(exit.next, place)
-    return stretched(exit.next, free_for(window.shop, exit.next, place))
+cdef inline ijsp_pair time_at(
+    const ijsp_shop *shop, const Place *places, const Exit *exit
+) noexcept nogil:
+    cdef const Place *place = places + exit.place
+    if exit.place < shop.num_jobs:
+        return arrival(shop, exit.next, place)
+    return stretched(exit.next, free_for(shop, exit.next, place.row, place.value))
 
 
 cdef double cost_of(Window *window, const int32_t *steps, Py_ssize_t first) noexcept nogil:
@@ -123,11 +127,15 @@ cdef double cost_of(Window *window, const int32_t *steps, Py_ssize_t first) noex
     cdef const Exit *exit
     cdef Py_ssize_t i
     copy_members(window, ahead, window.front)
-    for i in range(first, window.length):
-        step(&shop, ahead, steps[i])
+    if shop.has_downtime:  # the compiler makes the most of each case
+        for i in range(first, window.length):
+            step(&shop, ahead, steps[i])
+    else:
+        for i in range(first, window.length):
+            step(&shop, ahead, steps[i])
     for i in range(window.num_exits):
         exit = window.exits + i
-        delay = pair_max(pair_subtract(time_at(window, exit), exit.due), pair_of(0))
+        delay = pair_max(pair_subtract(time_at(&shop, ahead, exit), exit.due), pair_of(0))
         total = pair_add(total, pair_multiply(exit.price, delay))
     return pair_sum(total)
 
@@ -181,9 +189,9 @@ cdef void set_exits(Window *window, double least_price) noexcept nogil:
         if window.beyond[exit.place] == chain.nowhere:
             continue
         if exit.place >= shop.num_jobs:
-            exit.due = pair_add(time_at(window, &exit), node.lead)
+            exit.due = pair_add(time_at(window.shop, window.ahead, &exit), node.lead)
         elif exit.next != NULL:
-            exit.due = pair_subtract(time_at(window, &exit), node.lead)
+            exit.due = pair_subtract(time_at(window.shop, window.ahead, &exit), node.lead)
         else:
             if chain.deadlines != NULL:
                 exit.due = pair_load(chain.deadlines + 2 * exit.place)
@@ -311,7 +319,7 @@ cdef void tell_next_tasks(Window *window, const int32_t *steps, double sign) noe
         exit = window.exits + i
         node = window.chain.nodes + window.beyond[exit.place]
         time = pair_of(sign if exit.place < window.shop.num_jobs else -sign)
-        time = pair_multiply(time_at(window, exit), time)
+        time = pair_multiply(time_at(window.shop, window.ahead, exit), time)
         node.lead = pair_add(node.lead, time)
 
 

@@ -45,8 +45,9 @@ typedef struct {
     /* The calendar again if all the machine's tasks take time, so that its own clock tells their
      * times apart. Else NULL. */
     const ijsp_calendar *clock;
-    const ijsp_calendar *pauses; /* what remains to be heeded: the calendar, unless it is the clock */
-    double stretch;              /* how long a tick of that clock lasts on average */
+    const ijsp_calendar
+        *pauses;    /* what remains to be heeded: the calendar, unless it is the clock */
+    double stretch; /* how long a tick of that clock lasts on average */
     int32_t task, job, machine;
     int32_t gene;        /* the job with its mark */
     int32_t row, column; /* a set-up is at the earlier option's row plus the later one's column */

@@ -5,6 +5,13 @@
 
 #include "pair.h"
 
+/* For long functions that would keep their callers from being inlined. */
+#if defined(_MSC_VER) && !defined(__clang__)
+#define IJSP_OUT_OF_LINE static __declspec(noinline)
+#else
+#define IJSP_OUT_OF_LINE static __attribute__((noinline, unused))
+#endif
+
 static inline ijsp_pair ijsp_buckets(const ijsp_calendar *calendar, ijsp_pair times)
 {
     times = pair_max(pair_multiply(times, pair_of(calendar->scale)), pair_of(0));
@@ -79,7 +86,8 @@ static inline IJSP_WORK(ijsp_work, double, IJSP_SAME, IJSP_ADD, IJSP_SUBTRACT, I
                         IJSP_KEEP, IJSP_IS_POSITIVE, IJSP_SAME)
 
 /* The bounds may lie many periods apart, so each looks up its own. */
-static inline ijsp_pair pair_work(const ijsp_calendar *calendar, ijsp_pair *start, ijsp_pair work)
+IJSP_OUT_OF_LINE ijsp_pair pair_work(const ijsp_calendar *calendar, ijsp_pair *start,
+                                     ijsp_pair work)
 /* clang-format on */
 {
     double lower = pair_first(*start), upper = pair_first(pair_flip(*start));
@@ -127,6 +135,11 @@ typedef struct {
     ijsp_pair behind, stop, then_behind, next_stop;
 } ijsp_pause;
 
+IJSP_OUT_OF_LINE ptrdiff_t ijsp_search(const ijsp_calendar *calendar, double time)
+{
+    return ijsp_period_after(calendar, time) - calendar->periods;
+}
+
 static inline ijsp_pause ijsp_pause_at(const ijsp_calendar *own, ptrdiff_t lower, ptrdiff_t upper)
 {
     const ijsp_period *a = own->periods + lower, *b = own->periods + upper;
@@ -140,11 +153,11 @@ static inline ijsp_pause ijsp_pause_after(const ijsp_calendar *calendar, const i
                                           ijsp_pair time, int exactly)
 {
     ijsp_pair buckets = ijsp_buckets(calendar, time);
-    double lower = pair_first(buckets), upper = pair_first(pair_flip(buckets));
-    if (!exactly)
-        return ijsp_pause_at(own, calendar->index[(int64_t)lower], calendar->index[(int64_t)upper]);
-    return ijsp_pause_at(own, ijsp_period_in(calendar, lower, pair_first(time)),
-                         ijsp_period_in(calendar, upper, pair_first(pair_flip(time))));
+    if (exactly)
+        return ijsp_pause_at(own, ijsp_search(calendar, pair_first(time)),
+                             ijsp_search(calendar, pair_first(pair_flip(time))));
+    return ijsp_pause_at(own, calendar->index[(int64_t)pair_first(buckets)],
+                         calendar->index[(int64_t)pair_first(pair_flip(buckets))]);
 }
 
 static inline ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)

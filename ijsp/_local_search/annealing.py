@@ -75,9 +75,9 @@ class Parameters:
     #: More see further, and each move takes longer in proportion.
     shifting_tasks: tuple[int, int] = 200, 100
     #: Work per task of a sweep there: a fixed part, and a part per task of the window.
-    shifting_work: tuple[float, float] = 10, 0.45
+    shifting_work: tuple[float, float] = 10, 0.4
     #: Work per task of a sweep with prices there.
-    rerouting_work: float = 17
+    rerouting_work: float = 13
     #: What downtime adds to those two, as factors.
     downtime_work: tuple[float, float] = 4, 1.5
     #: Its windows have this share of the usual heat, since their moves are bolder.
