@@ -131,7 +131,7 @@ def decoder() -> None:
         evaluate = partial(ijsp.Evaluator(shop).evaluate_batch, rows)
         with harness.one_core():
             theirs, ours = harness.in_turn(
-                9,
+                25,
                 lambda name=name, count=count: harness.yardstick("evaluate", name, count)["each"],
                 partial(harness.seconds, evaluate),
             ).min(axis=1) * [1e9 / shop.num_tasks, 1e9 / count / tried]

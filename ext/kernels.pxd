@@ -18,7 +18,6 @@ cdef extern from "kernels.h" nogil:
         const ijsp_period *periods
         const int32_t *index
         double scale, last
-        const ijsp_calendar *own
 
     ctypedef struct ijsp_option:
         double duration[2]

@@ -1,7 +1,7 @@
 """The decoder of a shop with alternatives, set-ups, waits or downtime."""
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int16_t, int32_t, int64_t
 
 cimport ijsp._native.scalar as scalar
 from ijsp._native.kernels cimport (
@@ -18,8 +18,10 @@ from ijsp._native.kernels cimport (
     pair_free,
     pair_from_own,
     pair_load,
+    pair_max,
     pair_of,
     pair_store,
+    pair_subtract,
     pair_sum,
     pair_to_own,
     pair_turn,
@@ -33,7 +35,8 @@ ctypedef struct Slot:  # a task's stay on its machine, by that machine's own clo
     Slot *before
     Slot *after
     int32_t row, column, option
-    int32_t waiting  # for so many predecessors, in `retime`
+    int16_t is_loose  # whether it may be able to start earlier
+    int16_t waiting  # for so many predecessors, in `retime`
 
 
 ctypedef struct Offer:  # of a machine to a task
@@ -105,6 +108,18 @@ cdef inline Slot *first_fit(
     return found
 
 
+cdef inline bint loosens(
+    const double *setups, const ijsp_option *option, const Slot *slot, const Slot *following
+) noexcept nogil:
+    """Whether a new slot may shorten a set-up for which the following one had to wait."""
+    cdef ijsp_pair old = set_up(setups, NULL, slot.before.end, slot.before.row, following.column)
+    cdef ijsp_pair new = set_up(setups, NULL, slot.end, slot.row, following.column)
+    if not pair_exceeds(old, new):
+        return False
+    new = pair_max(new, pair_subtract(following.start, pair_of(1)))
+    return option.pauses != NULL or pair_exceeds(old, new)
+
+
 cdef inline void arrive(
     const ijsp_shop *shop, Slot *slots, Py_ssize_t task, ijsp_pair ready
 ) noexcept nogil:
@@ -131,8 +146,8 @@ cdef inline bint place(
     for i in range(shop.num_machines):
         slot = last_of(shop, slots, i) - 1
         end = pair_load(shop.openings[i].own)
-        slot[0] = Slot(pair_of(-INFINITY), end, NULL, slot + 1, shop.openings[i].row, 0, 0, 0)
-        slot[1] = Slot(pair_of(INFINITY), pair_of(INFINITY), slot, NULL, 0, 0, 0, 0)
+        slot[0] = Slot(pair_of(-INFINITY), end, NULL, slot + 1, shop.openings[i].row, 0, 0, 0, 0)
+        slot[1] = Slot(pair_of(INFINITY), pair_of(INFINITY), slot, NULL, 0, 0, 0, 0, 0)
     for i in range(shop.num_jobs):
         pair_store(ready + 2 * i, pair_of(<double>shop.release[i]))
         arrive(shop, slots, shop.first_task[i], pair_load(ready + 2 * i))
@@ -158,11 +173,9 @@ cdef inline bint place(
         option, following, end = offer.option, offer.following, offer.end
         slot.start, slot.end = offer.times[0], offer.times[1]
         slot.row, slot.column, slot.before = option.row, option.column, following.before
-        if setups != NULL and insertion:
-            is_loose |= pair_exceeds(
-                set_up(setups, NULL, slot.before.end, slot.before.row, following.column),
-                set_up(setups, NULL, slot.end, slot.row, following.column),
-            )
+        slot.is_loose = False
+        if setups != NULL and insertion and loosens(setups, option, slot, following):
+            following.is_loose = is_loose = True
         slot.after, slot.before.after, following.before = following, slot, slot
         tasks[position] = slot.option = <int32_t>(option - shop.options)
         pair_store(ready + 2 * option.job, ijsp_after_wait(option, end))
@@ -171,19 +184,37 @@ cdef inline bint place(
     return is_loose
 
 
+cdef inline ijsp_pair ready_after(const ijsp_shop *shop, const Slot *slot) noexcept nogil:
+    cdef const ijsp_option *option = shop.options + slot.option
+    return ijsp_after_wait(option, pair_from_own(option.clock, slot.end, True))
+
+
+cdef void tighten(const ijsp_shop *shop, Slot *slot, double *ready) noexcept nogil:
+    """Times a slot again. If it ends earlier, what follows it is loose."""
+    cdef const ijsp_option *option = shop.options + slot.option
+    cdef ijsp_pair end = slot.end, time = pair_of(<double>shop.release[option.job])
+    cdef ijsp_pair times[2]
+    if option.task != shop.first_task[option.job]:
+        time = ready_after(shop, slot - 1)
+    fits(shop.setups, option.pauses, option, pair_to_own(option.clock, time), slot, times)
+    slot.start, slot.end = times[0], times[1]
+    if not pair_exceeds(end, slot.end):
+        return
+    slot.after.is_loose = True
+    if option.task + 1 < shop.first_task[option.job + 1]:
+        slot[1].is_loose = True
+    else:
+        pair_store(ready + 2 * option.job, ready_after(shop, slot))
+
+
 cdef inline void retime(
     const ijsp_shop *shop, Slot *slots, int32_t *tasks, double *ready
 ) noexcept nogil:
-    """Times each task once both its predecessors are, and lists the options in that order."""
+    """Lists each option after both its predecessors, and tightens the loose ones in that order."""
     cdef int32_t *queue = <int32_t *>(last_of(shop, slots, shop.num_machines) - 1)
-    cdef const ijsp_option *option
     cdef Py_ssize_t i, task, count = 0
-    cdef ijsp_pair time
-    cdef ijsp_pair times[2]
     cdef Slot *slot
     cdef bint goes_on
-    for i in range(shop.num_jobs):
-        pair_store(ready + 2 * i, pair_of(<double>shop.release[i]))
     for task in range(shop.num_tasks):
         slots[task].waiting = slots[task].before < slots + shop.num_tasks
         slots[task].waiting += task != shop.first_task[shop.job[task]]
@@ -191,16 +222,13 @@ cdef inline void retime(
         count += slots[task].waiting == 0
     for i in range(shop.num_tasks):
         task, slot = queue[i], slots + queue[i]
-        option, tasks[i] = shop.options + slot.option, slot.option
-        time = pair_to_own(option.clock, pair_load(ready + 2 * option.job))
-        fits(shop.setups, option.pauses, option, time, slot, times)
-        slot.start, slot.end = times[0], times[1]
-        time = ijsp_after_wait(option, pair_from_own(option.clock, slot.end, True))
-        pair_store(ready + 2 * option.job, time)
+        tasks[i] = slot.option
+        if slot.is_loose:
+            tighten(shop, slot, ready)
         slot.after.waiting -= 1
         queue[count] = <int32_t>(slot.after - slots)
         count += slot.after.waiting == 0
-        goes_on = task + 1 < shop.first_task[option.job + 1]
+        goes_on = task + 1 < shop.first_task[shop.job[task] + 1]
         slot[1].waiting -= goes_on
         queue[count] = <int32_t>task + 1
         count += goes_on & (slot[1].waiting == 0)

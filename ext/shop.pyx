@@ -96,7 +96,7 @@ cdef class Shop:
             periods, index, scale = tables.calendars[i]
             calendar = self.calendars + i
             calendar.periods, calendar.index = <const ijsp_period *>&periods[0, 0], &index[0]
-            calendar.scale, calendar.last, calendar.own = scale, index.shape[0] - 2, calendar + 1
+            calendar.scale, calendar.last = scale, index.shape[0] - 2
         self.options = <ijsp_option *>allocate(self.data.num_options * sizeof(ijsp_option))
         self.data.options, self.data.first_option = self.options, &first_option[0]
         self.data.setups, self.data.has_setups = &setups[0, 0], setups.shape[0] > 1

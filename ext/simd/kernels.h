@@ -27,15 +27,14 @@ typedef struct {
     double begin, end;
 } ijsp_period;
 
-/* When a machine is closed. */
-typedef struct ijsp_calendar {
+/* When a machine is closed. The next in memory has the same periods on the machine's own clock,
+ * which stands still in them: each `end` is half a tick past what that clock then shows, and each
+ * `begin` how far behind it is until then. */
+typedef struct {
     const ijsp_period *periods; /* in order, between one at -infinity and two at +infinity */
     const int32_t *index;       /* at i, the first period that ends after the time i / scale */
     double scale;
     double last; /* the first i whose time is past all periods; the index has one more */
-    /* The same periods on the machine's own clock, which stands still in them. Each `end` is
-     * half a tick past what it then shows, and each `begin` how far behind it is until then. */
-    const struct ijsp_calendar *own;
 } ijsp_calendar;
 
 /* A task on one of its machines. */

@@ -163,9 +163,9 @@ static inline ijsp_pause ijsp_pause_after(const ijsp_calendar *calendar, const i
 static inline ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)
 {
     if (clock == NULL) return time;
-    ijsp_pause pause = ijsp_pause_after(clock, clock->own, time, 0);
+    ijsp_pause pause = ijsp_pause_after(clock, clock + 1, time, 0);
     if (pair_exceeds(pair_subtract(time, pause.then_behind), pause.next_stop))
-        pause = ijsp_pause_after(clock, clock->own, time, 1);
+        pause = ijsp_pause_after(clock, clock + 1, time, 1);
     ijsp_pair until = pair_subtract(pause.stop, pair_of(0.5));
     return pair_max(pair_min(pair_subtract(time, pause.behind), until),
                     pair_subtract(time, pause.then_behind));
@@ -176,9 +176,9 @@ static inline ijsp_pair pair_from_own(const ijsp_calendar *clock, ijsp_pair time
 {
     if (clock == NULL) return time;
     ijsp_pair probe = is_end ? time : pair_add(time, pair_of(1));
-    ijsp_pause pause = ijsp_pause_after(clock->own, clock->own, probe, 0);
+    ijsp_pause pause = ijsp_pause_after(clock + 1, clock + 1, probe, 0);
     if (pair_exceeds(probe, pause.next_stop))
-        pause = ijsp_pause_after(clock->own, clock->own, probe, 1);
+        pause = ijsp_pause_after(clock + 1, clock + 1, probe, 1);
     ijsp_pair past = pair_keep_if_positive(pair_subtract(probe, pause.stop), pause.then_behind);
     return pair_add(time, pair_max(pause.behind, past));
 }
