@@ -177,3 +177,27 @@ def instances(draw, names=None, open_dates=False):
 def with_sequence(draw, shops):
     instance = draw(shops)
     return instance, draw(st.permutations(instance.task_jobs.tolist()))
+
+
+def choppy_shop(seed):
+    """Pauses come in bursts, which one entry of a calendar's index cannot tell apart. Machines 0
+    and 1 share theirs, and only machine 3 has empty tasks."""
+    rng = np.random.default_rng(seed)
+    base = real_shop(seed | 8, 9, 4, 5)
+
+    def bursts():
+        begins = np.add.outer(rng.integers(0, 90, 5), 2 * np.arange(6)).ravel()
+        return [(begin, begin + 1) for begin in begins.tolist()] + [(5000, 5001)]
+
+    jobs = [
+        [{m: np.add(times, m < 3).tolist() for m, times in choices(task)} for task in job]
+        for job in base.jobs
+    ]
+    shared = bursts()
+    parts = {name: getattr(base, name) for name in ("families", "setup_times", "waits")}
+    downtime = {0: shared, 1: shared, 2: bursts(), 3: bursts()}
+    return ijsp.Instance(jobs, base.due_dates, base.weights, downtime=downtime, **parts)
+
+
+def choices(task):
+    return task.items() if isinstance(task, dict) else [(task[0], task[1:])]

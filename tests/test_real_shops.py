@@ -55,9 +55,10 @@ def test_a_task_in_a_gap_can_shorten_a_set_up():
 
 
 @pytest.mark.parametrize("decoder", ["insertion", "append"])
-@pytest.mark.parametrize("seed", range(64))
+@pytest.mark.parametrize("seed", range(80))
 def test_the_decoders_equal_the_oracle(decoder, seed):
     shop = shops.real_shop(seed, 2 + seed % 9, 1 + seed % 5, 4, scale=(1, 10)[seed % 3 == 0])
+    shop = shop if seed < 64 else shops.choppy_shop(seed)
     criterion, inserts = ijsp.CRITERIA[seed % 5], decoder == "insertion"
     evaluator, rows = ijsp.Evaluator(shop, decoder, criterion=criterion), shops.sequences(shop, 5)
     given = ijsp.Schedule(shop, rows[0][::-1]).machines

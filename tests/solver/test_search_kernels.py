@@ -167,3 +167,32 @@ def test_the_timeline_cuts_out_what_no_work_can_fill():
     timeline = Timeline(compiled(shop))
     assert timeline.release_dates.tolist() == [0, 2, 10]
     assert timeline.due_dates(ticks.due_dates).tolist() == [[1, 9], [3, 3], [5, 11]]
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_annealing_on_the_machines_own_clocks_follows_the_true_cost(seed):
+    shop = shops.choppy_shop(seed)
+    starts, kernels = shops.sequences(shop, 4).astype(np.int32), compiled(shop)
+    kernels.pin(starts)
+    annealer = Annealer(kernels, (1, 1), 1, NO_AIM)
+
+    def true_costs(rows):
+        plans = [ijsp.Schedule._of_genes(shop, row, kernels.appender) for row in rows]
+        return np.array(
+            [sum(oracle.cost(shop, p.sequence, "tardiness", False, p.machines)) for p in plans]
+        )
+
+    for anneal in annealer.with_prices, annealer.in_windows:
+        rows = starts.copy()
+        anneal(rows, Cooling(20, 0.5, 0), seed)
+        before, after = true_costs(starts), true_costs(rows)
+        assert annealer.costs(rows).tolist() == after.tolist()
+        assert (after <= before).all() and after.sum() < before.sum()
+
+
+def test_prices_improve_on_dispatching_where_tasks_can_change_machines():
+    plant = ijsp.generate(300, 10, load=0.95, weighted=True, alternatives=3)
+    start = np.array([ijsp.solve(plant, max_evaluations=300).schedule._genes])
+    shop, rows = compiled(plant), start.copy()
+    Annealer(shop, (0.5, 0.5), 2, NO_AIM).with_prices(rows, Cooling(1000, 0.2, 0), seed=0)
+    assert shop.costs(rows).sum() < 0.85 * shop.costs(start).sum()
