@@ -26,10 +26,10 @@ RULE_SETTINGS = list(product((1, 2, 4, 8), (0, 0.5, 1, 2)))
 BETWEEN_REVIEWS = 4, 1
 #: A plan cannot see the orders to come. It leaves room for them by aiming this share of each
 #: order's work ahead of its due date.
-BUFFER = 0.4
+BUFFER = 0.5
 #: On the floor, the task that is planned first gains this much priority. The others lose 1 for so
 #: many minutes by which they are planned later, up to the third number.
-PLANNED_FIRST, LATER, MOST_LOST = 0.3, 120, 3
+PLANNED_FIRST, LATER, MOST_LOST = 0.6, 90, 3
 HOURS = "Mon-Fri 08:00-12:00,13:00-17:00"
 
 
@@ -117,9 +117,7 @@ class Planner:
         due = np.round(plant.due_dates[jobs] - BUFFER * left)
         shop = ijsp.Instance(routes, due, plant.weights[jobs], job_names=map(str, jobs))
         shop = shop.in_progress(floor.now, actuals)
-        self._plan = ijsp.solve(
-            shop, objective="crisp", time_limit=seconds, threads=2, warm_start=self._plan
-        ).schedule
+        self._plan = ijsp.solve(shop, time_limit=seconds, threads=2, warm_start=self._plan).schedule
         self._planned = dict(zip(tasks, self._plan.starts.mean(axis=1), strict=True))
 
     def choose(self, machine: int) -> int:
