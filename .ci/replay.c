@@ -7,6 +7,7 @@
 #include "kernels.h"
 #include "mixing.h"
 #include "rule.h"
+#include "steps.h"
 
 static FILE *cases;
 static int failures, checks;
@@ -100,6 +101,13 @@ static void check_simulation(const ijsp_path *path, const ijsp_shop *shop, const
     expect(found_late, late, 8 * (size_t)shop->num_jobs, "the count of late scenarios", shop);
 }
 
+static const ijsp_step *steps_of(const ijsp_shop *shop, const int32_t *tasks)
+{
+    ijsp_step *steps = aligned((size_t)shop->num_tasks * sizeof *steps);
+    ijsp_list_steps(shop, tasks, aligned(8 * ijsp_step_rows(shop)), steps);
+    return steps;
+}
+
 /* The rule in lanes against the rule for one number, with set-ups, waits and downtime added. */
 static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tasks,
                        const double *block)
@@ -123,7 +131,7 @@ static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tas
                                       .row = 2,
                                       .column = task % 2};
     shop.options = options, shop.setups = setups, shop.openings = openings;
-    path->execute_doubles(&shop, tasks, block, found, costs);
+    path->execute_doubles(&shop, steps_of(&shop, tasks), block, found, costs);
     for (int lane = 0; lane < LANES; lane++) {
         int32_t rows[2] = {0, 0};
         double ends[2] = {0, 4};
@@ -208,13 +216,13 @@ int main(int argc, char **argv)
                 check_simulation(path, &shop, tasks, sizes[6], is_triangular, costs, next());
             }
 
-            float found[IJSP_BLOCK],
-                *rows = aligned(4 * IJSP_BLOCK * (size_t)(sizes[0] + sizes[1]));
-            path->execute(&shop, tasks, next(), rows, found);
+            float found[IJSP_BLOCK], *rows = aligned(4 * IJSP_BLOCK * ijsp_step_rows(&shop));
+            const ijsp_step *steps = steps_of(&shop, tasks);
+            path->execute(&shop, steps, next(), rows, found);
             expect(found, next(), sizeof found, "a block of stored scenarios", &shop);
             double doubles[IJSP_DOUBLE_BLOCK];
             const double *block = next();
-            path->execute_doubles(&shop, tasks, block, (double *)rows, doubles);
+            path->execute_doubles(&shop, steps, block, (double *)rows, doubles);
             expect(doubles, next(), sizeof doubles, "a block of stored doubles", &shop);
             check_rule(path, shop, tasks, block);
         }

@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t
 
 from ijsp._native.decoding cimport Plan
-from ijsp._native.kernels cimport ijsp_path, ijsp_shop
+from ijsp._native.kernels cimport ijsp_path, ijsp_shop, ijsp_step
 from ijsp._native.sampling cimport Source
 
 
@@ -10,8 +10,12 @@ ctypedef fused real_t:
     double
 
 
+cdef size_t listing_size(const ijsp_shop *shop) noexcept nogil
+cdef bint list_steps(
+    const ijsp_shop *shop, const int32_t *sequence, int32_t *scratch, ijsp_step *steps
+) noexcept nogil
 cdef void execute(
-    const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
+    const ijsp_path *path, const ijsp_shop *shop, const ijsp_step *steps,
     const real_t *block, real_t *scratch, real_t *costs,
 ) noexcept nogil
 cdef size_t store_size(const ijsp_shop *shop, int64_t count) noexcept nogil

@@ -20,12 +20,15 @@ from ijsp._native.kernels cimport (
     ijsp_draw,
     ijsp_fcharge,
     ijsp_free,
+    ijsp_list_steps,
     ijsp_opening,
     ijsp_option,
     ijsp_path,
     ijsp_scenario_key,
     ijsp_setup,
     ijsp_shop,
+    ijsp_step,
+    ijsp_step_rows,
     ijsp_turn,
 )
 from ijsp._native.memory cimport allocate, take
@@ -42,16 +45,31 @@ cdef double LARGEST = 1e30  # as for an instance
 
 
 ctypedef struct Parts:
-    int32_t *tasks  # a row for each of a tile
+    ijsp_step *steps  # a row for each of a tile
     int32_t *own
-    int32_t *next_task
+    int32_t *listing
     double *scratch
     double *costs
     void *workspace
 
 
+cdef size_t listing_size(const ijsp_shop *shop) noexcept nogil:
+    """The bytes of scratch that `list_steps` needs."""
+    return (shop.num_tasks + 2 * ijsp_step_rows(shop)) * sizeof(int32_t)
+
+
+cdef bint list_steps(
+    const ijsp_shop *shop, const int32_t *sequence, int32_t *scratch, ijsp_step *steps
+) noexcept nogil:
+    """False if the sequence is wrong."""
+    if not list_tasks(shop, sequence, scratch + shop.num_tasks, scratch):
+        return False
+    ijsp_list_steps(shop, scratch, scratch + shop.num_tasks, steps)
+    return True
+
+
 cdef void run_options(
-    const ijsp_shop *shop, const int32_t *options, const double *block, double *job_ends
+    const ijsp_shop *shop, const ijsp_step *steps, const double *block, double *job_ends
 ) noexcept nogil:
     cdef Py_ssize_t position, lane, lanes = IJSP_DOUBLE_BLOCK
     cdef double *machine_ends = job_ends + shop.num_jobs * lanes
@@ -72,7 +90,7 @@ cdef void run_options(
                 )
             machine_ends[position * lanes + lane] = end
     for position in range(shop.num_tasks):
-        option = shop.options + options[position]
+        option = shop.options + steps[position].task
         setup, rows[option.machine] = ijsp_setup(shop, rows[option.machine], option), option.row
         for lane in range(lanes):
             share = block[(shop.first_share + option.task) * lanes + lane]
@@ -81,19 +99,20 @@ cdef void run_options(
             end = ijsp_free(option.calendar, end, setup[0] + (setup[1] - setup[0]) * share)
             end = machine_ends[option.machine * lanes + lane] = ijsp_turn(
                 option.calendar, job_ends[option.job * lanes + lane], end,
-                block[options[position] * lanes + lane], &start,
+                block[steps[position].task * lanes + lane], &start,
             )
             wait = wait if shop.first_wait else option.wait[0]
             job_ends[option.job * lanes + lane] = end + wait
 
 
 cdef void execute(
-    const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
+    const ijsp_path *path, const ijsp_shop *shop, const ijsp_step *steps,
     const real_t *block, real_t *scratch, real_t *costs,
 ) noexcept nogil:
-    """Executes tasks in one block."""
+    """Executes steps in one block."""
     cdef real_t *job_end
     cdef real_t *machine_end
+    cdef real_t *end
     cdef const real_t *drawn
     cdef real_t lateness, weight
     cdef Py_ssize_t job, position, lane, lanes = IJSP_BLOCK
@@ -101,9 +120,9 @@ cdef void execute(
         lanes = IJSP_DOUBLE_BLOCK
     if path != NULL:
         if real_t is float:
-            path.execute(shop, tasks, block, scratch, costs)
+            path.execute(shop, steps, block, scratch, costs)
         else:
-            path.execute_doubles(shop, tasks, block, scratch, costs)
+            path.execute_doubles(shop, steps, block, scratch, costs)
         return
     for job in range(shop.num_jobs):
         for lane in range(lanes):
@@ -111,13 +130,13 @@ cdef void execute(
     memset(scratch + shop.num_jobs * lanes, 0, shop.num_machines * lanes * sizeof(real_t))
     memset(costs, 0, lanes * sizeof(real_t))
     if real_t is double and shop.options != NULL:
-        run_options(shop, tasks, <const double *>block, <double *>scratch)
+        run_options(shop, steps, <const double *>block, <double *>scratch)
     for position in range(shop.num_tasks if shop.options == NULL else 0):
-        job_end = scratch + shop.job[tasks[position]] * lanes
-        machine_end = scratch + (shop.num_jobs + shop.machine[tasks[position]]) * lanes
-        drawn = block + tasks[position] * lanes
+        job_end = scratch + steps[position].job_end * lanes
+        machine_end = scratch + steps[position].machine_end * lanes
+        end, drawn = scratch + steps[position].end * lanes, block + steps[position].task * lanes
         for lane in range(lanes):
-            job_end[lane] = machine_end[lane] = max(job_end[lane], machine_end[lane]) + drawn[lane]
+            end[lane] = max(job_end[lane], machine_end[lane]) + drawn[lane]
     for job in range(shop.num_jobs):
         drawn, weight = block + (shop.num_values + job) * lanes, <real_t>shop.weight[job]
         for lane in range(lanes):
@@ -202,11 +221,11 @@ cdef bint store_given(
 
 cdef size_t lay_out(const Plan *plan, void *memory, Parts *parts) noexcept nogil:
     cdef uintptr_t cursor = <uintptr_t>memory
-    cdef size_t tasks = plan.shop.num_tasks, places = plan.shop.num_jobs + plan.shop.num_machines
-    parts.tasks = <int32_t *>take(&cursor, TILE * tasks * sizeof(int32_t))
+    cdef size_t tasks = plan.shop.num_tasks, rows = ijsp_step_rows(plan.shop)
+    parts.steps = <ijsp_step *>take(&cursor, TILE * tasks * sizeof(ijsp_step))
     parts.own = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
-    parts.next_task = <int32_t *>take(&cursor, plan.shop.num_jobs * sizeof(int32_t))
-    parts.scratch = <double *>take(&cursor, places * (IJSP_DOUBLE_BLOCK + 1) * sizeof(double))
+    parts.listing = <int32_t *>take(&cursor, listing_size(plan.shop))
+    parts.scratch = <double *>take(&cursor, rows * (IJSP_DOUBLE_BLOCK + 1) * sizeof(double))
     parts.costs = <double *>take(&cursor, IJSP_DOUBLE_BLOCK * sizeof(double))
     parts.workspace = take(&cursor, plan.workspace_size)
     return cursor
@@ -254,7 +273,7 @@ cdef Py_ssize_t execute_rows(
                 if not decoding.decode(plan, &work, parts.own, cost):
                     return row
                 decoding.write_back(plan, &work, parts.own)
-            if not list_tasks(shop, parts.own, parts.next_task, parts.tasks + row % TILE * length):
+            if not list_steps(shop, parts.own, parts.listing, parts.steps + row % TILE * length):
                 return row
         for number in range(groups(scenarios, IJSP_DOUBLE_BLOCK)):
             done = number * IJSP_DOUBLE_BLOCK
@@ -262,7 +281,7 @@ cdef Py_ssize_t execute_rows(
             lanes = min(scenarios - done, <Py_ssize_t>IJSP_DOUBLE_BLOCK)
             for row in range(first, min(first + <Py_ssize_t>TILE, count)):
                 execute[double](
-                    plan.path, shop, parts.tasks + row % TILE * length, block, parts.scratch,
+                    plan.path, shop, parts.steps + row % TILE * length, block, parts.scratch,
                     parts.costs,
                 )
                 values = costs + row * stride + done
@@ -328,12 +347,12 @@ cdef class Store:
         cdef void *memory = allocate(memory_size(plan))
         with nogil:
             lay_out(plan, memory, &parts)
-            list_tasks(plan.shop, &sequence[0], parts.next_task, parts.tasks)
+            list_steps(plan.shop, &sequence[0], parts.listing, parts.steps)
             for scenario in range(self.count):
                 lane = scenario % IJSP_DOUBLE_BLOCK
                 if lane == 0:
                     execute[double](
-                        plan.path, plan.shop, parts.tasks,
+                        plan.path, plan.shop, parts.steps,
                         self.values + place(plan.shop, scenario, 0), parts.scratch, parts.costs,
                     )
                 for job in range(plan.shop.num_jobs):

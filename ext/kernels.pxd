@@ -86,6 +86,9 @@ cdef extern from "kernels.h" nogil:
         int32_t *due
         int32_t *weight
 
+    ctypedef struct ijsp_step:
+        int32_t task, job_end, machine_end, end
+
     ctypedef struct ijsp_cooling:
         int32_t sweeps
         double first, last
@@ -110,10 +113,10 @@ cdef extern from "kernels.h" nogil:
         ) noexcept nogil
         void (*draw)(const ijsp_draw *, size_t, uint64_t, int64_t, double *) noexcept nogil
         void (*execute)(
-            const ijsp_shop *, const int32_t *, const float *, float *, float *
+            const ijsp_shop *, const ijsp_step *, const float *, float *, float *
         ) noexcept nogil
         void (*execute_doubles)(
-            const ijsp_shop *, const int32_t *, const double *, double *, double *
+            const ijsp_shop *, const ijsp_step *, const double *, double *, double *
         ) noexcept nogil
         ijsp_annealer anneal
 
@@ -122,6 +125,11 @@ cdef extern from "kernels.h" nogil:
     size_t ijsp_annealing_scratch(size_t tasks, size_t places, size_t lanes)
     double ijsp_temperature(const ijsp_cooling *cooling, int32_t sweep)
     const ijsp_path *ijsp_available_path(int index)
+
+
+cdef extern from "steps.h" nogil:
+    size_t ijsp_step_rows(const ijsp_shop *shop)
+    void ijsp_list_steps(const ijsp_shop *, const int32_t *tasks, int32_t *scratch, ijsp_step *)
 
 
 cdef extern from "mixing.h" nogil:

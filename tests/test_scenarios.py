@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given
 from scipy import stats
 
 import ijsp
@@ -36,6 +37,14 @@ def test_own_scenarios_are_executed_as_the_oracle_does(path, criterion, count):
         assert runs.costs.tolist() == costs.tolist()
         assert runs.late_probabilities.tolist() == (tardiness > 0).mean(axis=0).tolist()
         assert runs.tardiness == pytest.approx(tardiness @ shop.weights)
+
+
+@given(shops.with_sequence(shops.instances()))
+def test_stored_scenarios_on_routes_of_any_length_that_revisit_machines(case):
+    shop, sequence = case
+    own = lognormal(shop, 3)
+    costs = ijsp.Evaluator(shop, decoder="append").simulate_batch([sequence], own)[0]
+    assert costs == pytest.approx(oracle.executed(shop, sequence, "tardiness", *own), abs=1e-9)
 
 
 def test_sampled_scenarios_can_be_handed_back():

@@ -3,18 +3,18 @@
 from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free
 
-from ijsp._native.executing cimport execute
-from ijsp._native.kernels cimport IJSP_BLOCK, ijsp_path, ijsp_shop
+from ijsp._native.executing cimport execute, list_steps, listing_size
+from ijsp._native.kernels cimport IJSP_BLOCK, ijsp_path, ijsp_shop, ijsp_step, ijsp_step_rows
 from ijsp._native.memory cimport allocate, take
-from ijsp._native.shop cimport Shop, list_tasks
+from ijsp._native.shop cimport Shop
 from ijsp._native.simd cimport active_path
 
 import numpy as np
 
 
 ctypedef struct Memory:
-    int32_t *tasks
-    int32_t *next_task
+    ijsp_step *steps
+    int32_t *listing
     float *scratch
     float *costs
 
@@ -23,10 +23,9 @@ cdef size_t lay_out(
     const ijsp_shop *shop, size_t num_blocks, void *start, Memory *memory
 ) noexcept nogil:
     cdef uintptr_t cursor = <uintptr_t>start
-    cdef size_t rows = shop.num_jobs + shop.num_machines
-    memory.tasks = <int32_t *>take(&cursor, shop.num_tasks * sizeof(int32_t))
-    memory.next_task = <int32_t *>take(&cursor, shop.num_jobs * sizeof(int32_t))
-    memory.scratch = <float *>take(&cursor, rows * IJSP_BLOCK * sizeof(float))
+    memory.steps = <ijsp_step *>take(&cursor, shop.num_tasks * sizeof(ijsp_step))
+    memory.listing = <int32_t *>take(&cursor, listing_size(shop))
+    memory.scratch = <float *>take(&cursor, ijsp_step_rows(shop) * IJSP_BLOCK * sizeof(float))
     memory.costs = <float *>take(&cursor, 2 * num_blocks * IJSP_BLOCK * sizeof(float))
     return cursor
 
@@ -81,10 +80,10 @@ def measure(
     with nogil:
         lay_out(&shop.data, blocks.shape[0], start, &memory)
         for row in range(rows.shape[0]):
-            list_tasks(&shop.data, &rows[row, 0], memory.next_task, memory.tasks)
+            list_steps(&shop.data, &rows[row, 0], memory.listing, memory.steps)
             for block in range(blocks.shape[0]):
                 execute[float](
-                    path, &shop.data, memory.tasks, &blocks[block, 0, 0], memory.scratch,
+                    path, &shop.data, memory.steps, &blocks[block, 0, 0], memory.scratch,
                     memory.costs + block * IJSP_BLOCK,
                 )
             if tail == 1:

@@ -9,6 +9,7 @@
 #define RARE static __declspec(noinline)
 #define SELDOM(condition) (condition)
 #define UNROLL
+#define PREFETCH(address) ((void)(address))
 #else
 #ifdef FEATURES
 #define KERNEL static __attribute__((target(FEATURES)))
@@ -19,6 +20,7 @@
 #define RARE KERNEL __attribute__((noinline))
 #define SELDOM(condition) __builtin_expect(condition, 0)
 #define UNROLL _Pragma("GCC unroll 4")
+#define PREFETCH(address) __builtin_prefetch(address)
 #endif
 
 #define JOIN_(a, b) a##b

@@ -127,6 +127,12 @@ typedef struct {
     int32_t is_triangular, job, machine;
 } ijsp_draw;
 
+/* A task, or in a shop with options an option. steps.h describes the rows. */
+typedef struct {
+    int32_t task;
+    int32_t job_end, machine_end, end; /* the two rows that it waits for, and that of its end */
+} ijsp_step;
+
 /* A shop, or a window of one, as swaps.h takes it: in small integers, with a cost per lane for the
  * time by which a place is free later than it is due. The places are the jobs and then the
  * machines. A lane is for the lower bound if its number is even, and else for the upper. */
@@ -175,13 +181,13 @@ typedef struct {
     /* Writes a row of IJSP_DOUBLE_BLOCK values for each draw, from scenario `first` on. */
     void (*draw)(const ijsp_draw *draws, size_t count, uint64_t stream, int64_t first,
                  double *rows);
-    /* Executes `tasks` in one block of stored scenarios. `block` has a row of
+    /* Executes `steps` in one block of stored scenarios. `block` has a row of
      * a value per scenario for each of the shop's values, then for each due date. `scratch` has
-     * such a row per job and per machine. A shop with options runs in doubles only: `tasks` then
-     * lists options, and `scratch` has 4 more bytes per machine. */
-    void (*execute)(const ijsp_shop *shop, const int32_t *tasks, const float *block, float *scratch,
-                    float *costs);
-    void (*execute_doubles)(const ijsp_shop *shop, const int32_t *tasks, const double *block,
+     * ijsp_step_rows such rows. A shop with options runs in doubles only, and `scratch` then has 4
+     * more bytes per machine. */
+    void (*execute)(const ijsp_shop *shop, const ijsp_step *steps, const float *block,
+                    float *scratch, float *costs);
+    void (*execute_doubles)(const ijsp_shop *shop, const ijsp_step *steps, const double *block,
                             double *scratch, double *costs);
     ijsp_annealer anneal;
 } ijsp_path;

@@ -184,7 +184,7 @@ KERNEL void draw_rows(const ijsp_draw *draws, size_t count, uint64_t stream, int
     }
 }
 
-KERNEL void run_options(const ijsp_shop *shop, const int32_t *options, const double *block,
+KERNEL void run_options(const ijsp_shop *shop, const ijsp_step *steps, const double *block,
                         double *job_ends)
 {
     const size_t lanes = IJSP_DOUBLE_BLOCK;
@@ -202,9 +202,9 @@ KERNEL void run_options(const ijsp_shop *shop, const int32_t *options, const dou
         }
     }
     for (int32_t position = 0; position < shop->num_tasks; position++) {
-        const ijsp_option *option = shop->options + options[position];
+        const ijsp_option *option = shop->options + steps[position].task;
         const double *setup = ijsp_setup(shop, rows[option->machine], option);
-        const double *durations = block + (size_t)options[position] * lanes;
+        const double *durations = block + (size_t)steps[position].task * lanes;
         const double *waits = block + (size_t)(shop->first_wait + option->task) * lanes;
         const double *shares = block + (size_t)(shop->first_share + option->task) * lanes;
         double *job = job_ends + (size_t)option->job * lanes;

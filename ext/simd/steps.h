@@ -1,0 +1,48 @@
+/* Where an execution in stored scenarios keeps its times.
+ *
+ * A task's end is both its job's and its machine's. Stores limit the speed, so it is written once,
+ * to a row that the two share. Each job and each machine owns a row: of a pair that shares an end,
+ * the first to go on takes the empty one, and the second the one with the end. */
+#ifndef IJSP_STEPS_H
+#define IJSP_STEPS_H
+
+#include "kernels.h"
+
+/* The first rows have each job's release, and later its end. Then come the machines' first times.
+ */
+static inline size_t ijsp_step_rows(const ijsp_shop *shop)
+{
+    return 2 * (size_t)shop->num_jobs + (size_t)shop->num_machines;
+}
+
+/* Makes a step of each of `tasks`. `scratch` has room for twice ijsp_step_rows. */
+static inline void ijsp_list_steps(const ijsp_shop *shop, const int32_t *tasks, int32_t *scratch,
+                                   ijsp_step *steps)
+{
+    const int32_t *jobs = shop->job, *machines = shop->machine, *firsts = shop->first_task;
+    const int32_t num_tasks = shop->num_tasks, num_jobs = shop->num_jobs;
+    const int32_t places = num_jobs + shop->num_machines;
+    int32_t *row_of = scratch, *taken_after = scratch + places;
+    if (shop->options) {
+        for (int32_t i = 0; i < num_tasks; i++) steps[i].task = tasks[i];
+        return;
+    }
+    for (int32_t place = 0; place < places; place++) {
+        row_of[place] = place;
+        taken_after[place] = place < num_jobs ? places + place : place;
+    }
+    for (int32_t i = 0; i < num_tasks; i++) {
+        int32_t task = tasks[i], job = jobs[task], machine = num_jobs + machines[task];
+        ijsp_step step = {task, row_of[job], row_of[machine], 0};
+        step.end = taken_after[step.job_end];
+        taken_after[step.job_end] = step.job_end;
+        int32_t empty = taken_after[step.machine_end];
+        taken_after[step.machine_end] = step.machine_end;
+        step.end = task + 1 == firsts[job + 1] ? job : step.end;
+        taken_after[step.end] = empty;
+        row_of[job] = row_of[machine] = step.end;
+        steps[i] = step;
+    }
+}
+
+#endif
