@@ -23,6 +23,23 @@ def test_importing_loads_nothing_heavy(tmp_path):
     assert not loaded & {"scipy", "typer", "rich", "joblib", "matplotlib", "ortools"}
 
 
+def test_a_first_search_spends_none_of_its_time_on_importing_masked_arrays(tmp_path):
+    code = """import sys, ijsp
+plain = ijsp.load("i-ft06")
+real = ijsp.Instance(
+    [[{0: 2, 1: 3}, (1, 2)], [(0, 2)]], [3, 3], families=["a", "b"],
+    setup_times={0: {("a", "b"): 1}}, downtime={1: [(4, 6)]},
+)
+before = set(sys.modules)
+ijsp.solve(plain, max_evaluations=100)
+plan = ijsp.solve(real, max_evaluations=100).schedule
+ijsp.solve(real.in_progress(1, {(0, 0): (0, 0, None)}), max_evaluations=100, warm_start=plan)
+print(*sys.modules.keys() - before)"""
+    loaded = python(code, tmp_path).stdout.split()
+    assert "ijsp.solver.solve" in loaded
+    assert "numpy.ma" not in loaded
+
+
 def test_every_public_name_exists():
     assert all(hasattr(ijsp, name) for name in ijsp.__all__)
     assert doctest.testmod(sys.modules["ijsp.instance"]) == (0, 1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ijsp._model.features import open_time
-from ijsp._model.types import Floats
+from ijsp._model.types import Floats, distinct
 from ijsp._native.bounds import unhindered
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.ticks import NEVER
@@ -20,7 +20,7 @@ def in_open_time(shop: CompiledShop) -> CompiledShop:
     """
     ticks, features = shop.ticks, shop.ticks.features.between(0, np.inf)
     closed = features.periods_by_machine()
-    first, *others = map(closed.get, np.unique(shop.numbered).tolist())
+    first, *others = map(closed.get, distinct(shop.numbered).tolist())
     if first is None or features.waits is not None or shop.num_tasks <= _OPEN_TIME_TASKS:
         return shop
     if not all(periods is not None and np.array_equal(first, periods) for periods in others):

@@ -1,7 +1,7 @@
 """Array types, and the base of the immutable classes."""
 
 from inspect import get_annotations
-from typing import Any, NoReturn, TypeAlias, TypeVar
+from typing import Any, NoReturn, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,11 @@ def frozen(array: _Array) -> _Array:
     """Marks an array that nobody else holds as read-only."""
     array.flags.writeable = False
     return array
+
+
+def distinct(values: _Array) -> _Array:
+    """`np.unique`, which without counts would spend 10 ms of a time limit to import `numpy.ma`."""
+    return cast(_Array, np.unique(values, return_counts=True)[0])
 
 
 class Immutable:

@@ -37,7 +37,8 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
             closed[int(moved[options[task]])] = closed[real[task]]
     shifts = np.where(np.isfinite(ends), ends, 0)
     begun = np.flatnonzero(~np.isnan(starts))
-    shifts[np.setdiff1d(begun, first_tasks) - 1] = -np.inf  # the next task has ended that wait
+    # The next task has ended that wait.
+    shifts[np.setdiff1d(begun, first_tasks, assume_unique=True) - 1] = -np.inf
     offsets[len(machines) :] = shifts[: len(offsets) - len(machines)]
     waits = (np.zeros((count, 2)) if features.waits is None else features.waits) + shifts[:, None]
 

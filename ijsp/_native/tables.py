@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp._model.features import Features
-from ijsp._model.types import Floats, Genes
+from ijsp._model.types import Floats, Genes, distinct
 from ijsp._native.ticks import Ticks
 from ijsp.errors import InputError
 
@@ -40,7 +40,7 @@ class Tables(NamedTuple):
 
 def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
     """For each option's machine as the instance numbers it."""
-    features, used = ticks.features, np.unique(machines)
+    features, used = ticks.features, distinct(machines)
     opens, lasts, running = np.zeros(len(used)), *np.full((2, len(used)), -1, np.int32)
     if ticks.past is not None and features.now is not None:
         known = used[used < len(ticks.past.lasts)]
@@ -85,7 +85,7 @@ def _setup_cells(
     count = np.int64(len(features.family_names) + 1)
     own = machines * count + features.per_option(features.families) + 1
     codes = keys[:, :1] * count + keys[:, 1:] + 1
-    earlier, later = np.unique(codes[:, 0]), np.unique(codes[:, 1])
+    earlier, later = distinct(codes[:, 0]), distinct(codes[:, 1])
     # Row 0 and each row's column 0 stay empty, for families that have no set-up there.
     columns = np.arange(len(later)) - np.searchsorted(later, later // count * count) + 1
     widths = np.bincount(later // count) + 1

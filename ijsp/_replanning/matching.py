@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ijsp._model.types import distinct
 from ijsp.errors import InfeasibleError
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
@@ -77,7 +78,7 @@ def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:
                 machines[task] = choices[task].get(listed[place][1].machine, -1)
     if (is_new := np.isinf(turns)).all():
         raise InfeasibleError("the earlier plan has none of this shop's jobs")
-    for job in np.unique(instance.task_jobs[is_new]).tolist():
+    for job in distinct(instance.task_jobs[is_new]).tolist():
         backwards = turns[firsts[job] : firsts[job + 1]][::-1]
         backwards[:] = np.minimum.accumulate(backwards)
     jobs = instance.task_jobs
