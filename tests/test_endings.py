@@ -98,6 +98,21 @@ def test_sigterm_keeps_the_best_plan(tmp_path):
     assert list(plan.tardiness) == found["tardiness"]
 
 
+def test_an_abandoned_pool_leaves_no_thread_to_free_a_semaphore_during_the_exit():
+    code = """import contextlib, time
+from joblib.externals.loky.backend.queues import Queue
+from ijsp.study.workers import pool
+
+feed, ended = Queue._feed, []
+Queue._feed = staticmethod(lambda *args: (feed(*args), time.sleep(0.2), ended.append(True)))
+with contextlib.suppress(KeyboardInterrupt), pool(2, None) as scatter:
+    next(scatter(time.sleep, [(0.01,)] * 10_000))
+    raise KeyboardInterrupt
+print(ended)"""
+    ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (ran.stdout.strip(), ran.stderr) == ("[True]", "")
+
+
 @on_linux
 @pytest.mark.parametrize(("victim", "code"), [("study", 143), ("worker", 3)])
 def test_a_study_that_is_cut_short_leaves_no_workers(tmp_path, victim, code):
@@ -112,7 +127,8 @@ def test_a_study_that_is_cut_short_leaves_no_workers(tmp_path, victim, code):
             *((process.pid, signal.SIGTERM) if victim == "study" else (workers[0], signal.SIGKILL))
         )
         err = process.communicate()[1]
-    assert (process.returncode, err.count("\n"), "same command resumes" in err) == (code, 1, True)
+    assert (process.returncode, len(err.splitlines())) == (code, 1), err
+    assert "same command resumes" in err
     wait_for(lambda: not in_session(process.pid))
 
 

@@ -1,5 +1,6 @@
 """Where the runs happen: here, in local processes, or on a Dask cluster."""
 
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
@@ -35,7 +36,7 @@ def pool(workers: int | None, dask: str | None) -> Iterator[Scatter]:
             yield remote.scatter
         return
 
-    with ExitStack() as stack:
+    with _awaiting_feeders(), ExitStack() as stack:
 
         def scatter(work: Callable[..., _T], calls: Iterable[tuple[Any, ...]]) -> Iterator[_T]:
             # One run a batch, so that each is saved as soon as it ends.
@@ -48,6 +49,22 @@ def pool(workers: int | None, dask: str | None) -> Iterator[Scatter]:
             yield scatter
         except BrokenExecutor:
             raise RunError("a worker process was killed, perhaps for lack of memory") from None
+
+
+@contextmanager
+def _awaiting_feeders() -> Iterator[None]:
+    """After an error, waits for the daemon threads that fed the killed workers.
+
+    If Python exits while one of them frees a semaphore, joblib reports that as a leak.
+    """
+    before = set(threading.enumerate())
+    try:
+        yield
+    except BaseException:
+        for thread in set(threading.enumerate()) - before:
+            if thread.name == "QueueFeederThread":
+                thread.join(timeout=2)
+        raise
 
 
 def _abandon(results: Any) -> None:
