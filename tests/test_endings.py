@@ -127,7 +127,7 @@ def test_a_study_that_is_cut_short_leaves_no_workers(tmp_path, victim, code):
             *((process.pid, signal.SIGTERM) if victim == "study" else (workers[0], signal.SIGKILL))
         )
         err = process.communicate()[1]
-    assert (process.returncode, len(err.splitlines())) == (code, 1), err
+    assert (process.returncode, err.count("\n")) == (code, 1), err
     assert "same command resumes" in err
     wait_for(lambda: not in_session(process.pid))
 
