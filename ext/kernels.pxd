@@ -17,7 +17,9 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct ijsp_calendar:
         const ijsp_period *periods
         const int32_t *index
-        double scale, last
+        double scale[2]
+        double last[2]
+        const int32_t *shortcuts
 
     ctypedef struct ijsp_option:
         double duration[2]

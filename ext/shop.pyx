@@ -82,7 +82,7 @@ cdef class Shop:
         free(self.openings)
 
     cdef int add_options(self, tables) except -1:
-        cdef const int32_t[::1] first_option = tables.first_options, index
+        cdef const int32_t[::1] first_option = tables.first_options, index, shortcuts
         cdef const int32_t[::1] rows = tables.rows, columns = tables.columns
         cdef const int32_t[::1] calendar_of = tables.calendar_of, clock_of = tables.clock_of
         cdef const double[:, ::1] waits = tables.waits, setups = tables.setups, periods
@@ -93,10 +93,11 @@ cdef class Shop:
         self.tables = tables
         self.calendars = <ijsp_calendar *>allocate(len(tables.calendars) * sizeof(ijsp_calendar))
         for i in range(len(tables.calendars)):
-            periods, index, scale = tables.calendars[i]
+            periods, index, scale, shortcuts = tables.calendars[i]
             calendar = self.calendars + i
             calendar.periods, calendar.index = <const ijsp_period *>&periods[0, 0], &index[0]
-            calendar.scale, calendar.last = scale, index.shape[0] - 2
+            calendar.scale, calendar.last = [scale] * 2, [index.shape[0] - 2] * 2
+            calendar.shortcuts = &shortcuts[0]
         self.options = <ijsp_option *>allocate(self.data.num_options * sizeof(ijsp_option))
         self.data.options, self.data.first_option = self.options, &first_option[0]
         self.data.setups, self.data.has_setups = &setups[0, 0], setups.shape[0] > 1

@@ -28,13 +28,16 @@ typedef struct {
 } ijsp_period;
 
 /* When a machine is closed. The next in memory has the same periods on the machine's own clock,
- * which stands still in them: each `end` is half a tick past what that clock then shows, and each
- * `begin` how far behind it is until then. */
+ * which stands still in them: each `end` is what that clock then shows, and each `begin` how far
+ * behind it is until then. */
 typedef struct {
     const ijsp_period *periods; /* in order, between one at -infinity and two at +infinity */
     const int32_t *index;       /* at i, the first period that ends after the time i / scale */
-    double scale;
-    double last; /* the first i whose time is past all periods; the index has one more */
+    double scale[2];            /* twice the same, as is the next */
+    double last[2]; /* the first i whose time is past all periods; the index has one more */
+    /* At i, the period that converts all times up to the next i to the other clock, as an offset
+     * in bytes. It is negative where they meet more than one. */
+    const int32_t *shortcuts;
 } ijsp_calendar;
 
 /* A task on one of its machines. */
@@ -44,8 +47,8 @@ typedef struct {
     /* The calendar again if all the machine's tasks take time, so that its own clock tells their
      * times apart. Else NULL. */
     const ijsp_calendar *clock;
-    const ijsp_calendar
-        *pauses;    /* what remains to be heeded: the calendar, unless it is the clock */
+    /* What remains to be heeded: the calendar, unless it is the clock. */
+    const ijsp_calendar *pauses;
     double stretch; /* how long a tick of that clock lasts on average */
     int32_t task, job, machine;
     int32_t gene;        /* the job with its mark */

@@ -14,8 +14,8 @@
 
 static inline ijsp_pair ijsp_buckets(const ijsp_calendar *calendar, ijsp_pair times)
 {
-    times = pair_max(pair_multiply(times, pair_of(calendar->scale)), pair_of(0));
-    return pair_min(times, pair_of(calendar->last));
+    times = pair_max(pair_multiply(times, pair_load(calendar->scale)), pair_of(0));
+    return pair_min(times, pair_load(calendar->last));
 }
 
 /* The first period that ends after a time, given the time's place in the index. */
@@ -132,42 +132,38 @@ static inline ijsp_pair ijsp_end_of(const ijsp_option *option, ijsp_pair job, ij
 /* On its own clock a machine never closes, so the rule needs no calendar there. Whole times are
  * converted to that clock and back by one pause, as long as they do not pass the next one. */
 typedef struct {
-    ijsp_pair behind, stop, then_behind, next_stop;
+    ijsp_pair behind, stop, then_behind;
 } ijsp_pause;
 
 IJSP_OUT_OF_LINE ptrdiff_t ijsp_search(const ijsp_calendar *calendar, double time)
 {
-    return ijsp_period_after(calendar, time) - calendar->periods;
+    return (const char *)ijsp_period_after(calendar, time) - (const char *)calendar->periods;
 }
 
-static inline ijsp_pause ijsp_pause_at(const ijsp_calendar *own, ptrdiff_t lower, ptrdiff_t upper)
+static inline ijsp_pause ijsp_pause_near(const ijsp_calendar *clock, int is_own, ijsp_pair time)
 {
-    const ijsp_period *a = own->periods + lower, *b = own->periods + upper;
-    ijsp_pause pause = {pair_from(a[0].begin, b[0].begin), pair_from(a[0].end, b[0].end),
-                        pair_from(a[1].begin, b[1].begin), pair_from(a[1].end, b[1].end)};
-    return pause;
-}
-
-/* The first pause that ends after a time if `exactly`, and else the index's guess of it. */
-static inline ijsp_pause ijsp_pause_after(const ijsp_calendar *calendar, const ijsp_calendar *own,
-                                          ijsp_pair time, int exactly)
-{
+    const ijsp_calendar *calendar = clock + is_own;
     ijsp_pair buckets = ijsp_buckets(calendar, time);
-    if (exactly)
-        return ijsp_pause_at(own, ijsp_search(calendar, pair_first(time)),
-                             ijsp_search(calendar, pair_first(pair_flip(time))));
-    return ijsp_pause_at(own, calendar->index[(int64_t)pair_first(buckets)],
-                         calendar->index[(int64_t)pair_first(pair_flip(buckets))]);
+    ptrdiff_t lower = calendar->shortcuts[(int64_t)pair_first(buckets)];
+    ptrdiff_t upper = calendar->shortcuts[(int64_t)pair_first(pair_flip(buckets))];
+    if ((lower | upper) < 0) {
+        /* The own clock shows a pause's time both before and after it. */
+        ptrdiff_t back = is_own ? sizeof(ijsp_period) : 0;
+        lower = ijsp_search(calendar, pair_first(time)) - back;
+        upper = ijsp_search(calendar, pair_first(pair_flip(time))) - back;
+    }
+    const ijsp_period *a = (const ijsp_period *)((const char *)clock[1].periods + lower);
+    const ijsp_period *b = (const ijsp_period *)((const char *)clock[1].periods + upper);
+    ijsp_pause pause = {pair_from(a[0].begin, b[0].begin), pair_from(a[0].end, b[0].end),
+                        pair_from(a[1].begin, b[1].begin)};
+    return pause;
 }
 
 static inline ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)
 {
     if (clock == NULL) return time;
-    ijsp_pause pause = ijsp_pause_after(clock, clock + 1, time, 0);
-    if (pair_exceeds(pair_subtract(time, pause.then_behind), pause.next_stop))
-        pause = ijsp_pause_after(clock, clock + 1, time, 1);
-    ijsp_pair until = pair_subtract(pause.stop, pair_of(0.5));
-    return pair_max(pair_min(pair_subtract(time, pause.behind), until),
+    ijsp_pause pause = ijsp_pause_near(clock, 0, time);
+    return pair_max(pair_min(pair_subtract(time, pause.behind), pause.stop),
                     pair_subtract(time, pause.then_behind));
 }
 
@@ -176,9 +172,7 @@ static inline ijsp_pair pair_from_own(const ijsp_calendar *clock, ijsp_pair time
 {
     if (clock == NULL) return time;
     ijsp_pair probe = is_end ? time : pair_add(time, pair_of(1));
-    ijsp_pause pause = ijsp_pause_after(clock + 1, clock + 1, probe, 0);
-    if (pair_exceeds(probe, pause.next_stop))
-        pause = ijsp_pause_after(clock + 1, clock + 1, probe, 1);
+    ijsp_pause pause = ijsp_pause_near(clock, 1, probe);
     ijsp_pair past = pair_keep_if_positive(pair_subtract(probe, pause.stop), pause.then_behind);
     return pair_add(time, pair_max(pause.behind, past));
 }

@@ -21,6 +21,7 @@ class Calendar(NamedTuple):
     periods: Floats  # between one that ends before all time and two that never begin
     buckets: Genes
     scale: float
+    shortcuts: Genes
 
 
 class Tables(NamedTuple):
@@ -122,15 +123,19 @@ def _calendars(features: Features, machines: Genes) -> tuple[list[Calendar], Gen
         of_machine[machine] = numbers.setdefault(own.tobytes(), len(calendars))
         if of_machine[machine] == len(calendars):
             behind = np.append(0, np.cumsum(np.diff(own)))
-            stopped = np.column_stack([behind[:-1], own[:, 0] - behind[:-1] + 0.5])
-            calendars += _calendar(own, np.inf), _calendar(stopped, behind[-1])
+            stopped = np.column_stack([behind[:-1], own[:, 0] - behind[:-1]])
+            calendars += _calendar(own, np.inf, 0), _calendar(stopped, behind[-1], 1)
     return calendars, of_machine[machines]
 
 
-def _calendar(periods: Floats, last_begin: float) -> Calendar:
+def _calendar(periods: Floats, last_begin: float, onset: int) -> Calendar:
+    """`onset` is the column with the time at which a period begins."""
     # A power of two, so that finding a time's entry rounds nothing.
     width = 2.0 ** int(np.frexp(periods[-1, 1] / (_BUCKETS_PER_PERIOD * len(periods)))[1])
     edges = width * np.arange(periods[-1, 1] // width + 3)
     index = 1 + np.searchsorted(periods[:, 1], edges, side="right")
     padded = np.vstack([[-np.inf, -np.inf], periods, [[last_begin, np.inf]] * 2])
-    return Calendar(padded, index.astype(np.int32), 1 / width)
+    nearest = 1 + np.searchsorted(periods[:, 1], edges)
+    is_alone = padded[nearest + 1, onset] >= edges + width
+    shortcuts = np.where(is_alone, nearest * padded[0].nbytes, -1)
+    return Calendar(padded, index.astype(np.int32), 1 / width, shortcuts.astype(np.int32))
