@@ -42,7 +42,7 @@ ctypedef struct Slot:  # a task's stay on its machine, by that machine's own clo
 ctypedef struct Offer:  # of a machine to a task
     ijsp_pair times[2]  # as in a slot
     ijsp_pair end
-    const ijsp_option *option
+    Py_ssize_t option
     Slot *following
 
 
@@ -108,6 +108,36 @@ cdef inline Slot *first_fit(
     return found
 
 
+cdef inline Offer offer_of(
+    const ijsp_shop *shop, const double *setups, Slot *slots, Py_ssize_t number, ijsp_pair ready,
+    bint insertion,
+) noexcept nogil:
+    cdef const ijsp_option *option = shop.options + number
+    cdef Slot *last = last_of(shop, slots, option.machine)
+    cdef Offer offer
+    offer.following = first_fit(setups, option, ready, last, insertion, offer.times)
+    offer.option, offer.end = number, pair_from_own(option.clock, offer.times[1], True)
+    return offer
+
+
+cdef inline Offer best_offer(
+    const ijsp_shop *shop, const double *setups, Slot *slots, Py_ssize_t first, Py_ssize_t last,
+    ijsp_pair arrival, ijsp_pair own, bint insertion,
+) noexcept nogil:
+    """`own` is the arrival by the first option's clock. Each next one's is looked up ahead."""
+    cdef Offer offers[2]
+    cdef Py_ssize_t i, best = 0
+    cdef double end, soonest = INFINITY
+    cdef ijsp_pair ready
+    for i in range(first, last):
+        ready, own = own, pair_to_own(shop.options[i + 1].clock, arrival) if i + 1 < last else own
+        offers[1 - best] = offer_of(shop, setups, slots, i, ready, insertion)
+        end = pair_sum(offers[1 - best].end)
+        best ^= end < soonest
+        soonest = min(end, soonest)
+    return offers[best]
+
+
 cdef inline bint loosens(
     const double *setups, const ijsp_option *option, const Slot *slot, const Slot *following
 ) noexcept nogil:
@@ -135,13 +165,11 @@ cdef inline bint place(
     cdef ijsp_shop copy = given[0]  # which no store can then be taken to change
     cdef const ijsp_shop *shop = &copy
     cdef const ijsp_option *option
-    cdef Offer offers[2]
-    cdef Offer *offer = offers
+    cdef Offer offer
     cdef Slot *slot
     cdef Slot *following
-    cdef Py_ssize_t i, position, task, first, last, mark, best = 0
-    cdef ijsp_pair arrival, now, own, end
-    cdef double soonest
+    cdef Py_ssize_t i, position, task, first, last, mark
+    cdef ijsp_pair arrival, own, end
     cdef bint is_loose = False
     for i in range(shop.num_machines):
         slot = last_of(shop, slots, i) - 1
@@ -156,28 +184,21 @@ cdef inline bint place(
         first = shop.first_option[task] + max(mark - 1, 0)
         last = first + 1 if mark else shop.first_option[task + 1]
         slot, option = slots + task, shop.options + first
-        arrival, soonest = pair_load(ready + 2 * option.job), INFINITY
+        arrival = pair_load(ready + 2 * option.job)
         own = slot.start if shop.has_downtime and mark < 2 else pair_to_own(option.clock, arrival)
-        for i in range(first, last):
-            option, offer = shop.options + i, offers + 1 - best
-            now, own = own, pair_to_own(option[1].clock, arrival) if i + 1 < last else own
-            offer.option, offer.following = option, first_fit(
-                setups, option, now, last_of(shop, slots, option.machine), insertion, offer.times
-            )
-            offer.end = pair_from_own(option.clock, offer.times[1], True)
-            if last == first + 1:  # so that what follows need not wait for the end
-                break
-            best ^= pair_sum(offer.end) < soonest
-            offer, soonest = offers + best, min(pair_sum(offer.end), soonest)
+        if last == first + 1:
+            offer = offer_of(shop, setups, slots, first, own, insertion)
+        else:
+            offer = best_offer(shop, setups, slots, first, last, arrival, own, insertion)
 
-        option, following, end = offer.option, offer.following, offer.end
+        option, following, end = shop.options + offer.option, offer.following, offer.end
         slot.start, slot.end = offer.times[0], offer.times[1]
         slot.row, slot.column, slot.before = option.row, option.column, following.before
         slot.is_loose = False
         if setups != NULL and insertion and loosens(setups, option, slot, following):
             following.is_loose = is_loose = True
         slot.after, slot.before.after, following.before = following, slot, slot
-        tasks[position] = slot.option = <int32_t>(option - shop.options)
+        tasks[position] = slot.option = <int32_t>offer.option
         pair_store(ready + 2 * option.job, ijsp_after_wait(option, end))
         if shop.has_downtime and task + 1 < shop.first_task[option.job + 1]:
             arrive(shop, slots, task + 1, ijsp_after_wait(option, end))
