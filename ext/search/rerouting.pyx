@@ -49,14 +49,15 @@ cdef inline ijsp_pair after(
 
 
 cdef inline Delay of_machine(
-    Chain *chain, int32_t node, int32_t old_row, ijsp_pair old, int32_t new_row, ijsp_pair new
+    Chain *chain, const ijsp_option *moved, int32_t node, int32_t old_row, ijsp_pair old,
+    int32_t new_row, ijsp_pair new,
 ) noexcept nogil:
-    """`nowhere` has no price, so its delay may be anything."""
+    """For a node on the moved option's machine. `nowhere` has no price, so any delay will do."""
     cdef const ijsp_option *option = chain.shop.options + chain.nodes[node].option
     if chain.shop.has_setups and node != chain.nowhere:
         old = free_for(chain.shop, option, old_row, old)
         new = free_for(chain.shop, option, new_row, new)
-    return Delay(chain.nodes + node, stretched(option, pair_subtract(new, old)))
+    return Delay(chain.nodes + node, stretched(moved, pair_subtract(new, old)))
 
 
 cdef inline bint takes(
@@ -106,8 +107,8 @@ cdef inline void reroute(Chain *chain, Node *node, double temperature) noexcept 
     delays[0] = Delay(node + 1, pair_subtract(
         arrival(shop, following, &new_job), arrival(shop, following, &old_job)
     ))
-    delays[1] = of_machine(chain, node.next, option.row, old, machine.row, machine.value)
-    delays[2] = of_machine(chain, target.next, target.row, target.value, choice.row, new)
+    delays[1] = of_machine(chain, option, node.next, option.row, old, machine.row, machine.value)
+    delays[2] = of_machine(chain, choice, target.next, target.row, target.value, choice.row, new)
     if takes(chain, delays, 1, temperature, chain.settings.caution):
         machine.next, node.next = node.next, target.next
         node.option, node.machine = other, <int32_t>(target - chain.frontier)
@@ -128,7 +129,7 @@ cdef inline bint overtakes(
     cdef Delay delays[3]
     delays[0] = Delay(first + 1, stretched(own, pair_subtract(new_first, old_first)))
     delays[1] = Delay(second + 1, stretched(own, pair_subtract(new_second, old_second)))
-    delays[2] = of_machine(chain, second.next, other.row, old_second, own.row, new_first)
+    delays[2] = of_machine(chain, own, second.next, other.row, old_second, own.row, new_first)
     return takes(chain, delays, 2, temperature, 1)
 
 
