@@ -189,3 +189,12 @@ cdef extern from "rule.h" nogil:
     ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)
     ijsp_pair pair_from_own(const ijsp_calendar *clock, ijsp_pair time, bint is_end)
     ijsp_pair ijsp_after_wait(const ijsp_option *option, ijsp_pair end)
+
+
+cdef extern from "ordering.h" nogil:
+    ctypedef struct ijsp_entry:
+        int32_t node
+
+    ijsp_entry ijsp_entry_at(int32_t node, ijsp_pair time)
+    void ijsp_sort_in(ijsp_entry *order, Py_ssize_t count, ijsp_entry entry)
+    void ijsp_sort(const ijsp_entry *source, ijsp_entry *target, Py_ssize_t count)

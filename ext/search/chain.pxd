@@ -9,6 +9,7 @@ from libc.stdint cimport int32_t, uint64_t
 from ijsp._native.kernels cimport (
     ijsp_after_wait,
     ijsp_calendar,
+    ijsp_entry,
     ijsp_option,
     ijsp_pair,
     ijsp_setup,
@@ -22,15 +23,9 @@ from ijsp._native.kernels cimport (
     pair_multiply,
     pair_of,
     pair_subtract,
-    pair_sum,
     pair_to_own,
     pair_turn,
 )
-
-
-cdef enum:
-    # Sorting by end only makes swaps possible, so it may stop short to keep a sweep linear.
-    LONGEST_SHIFT = 64
 
 
 ctypedef struct Settings:  # times are in ticks
@@ -60,11 +55,6 @@ ctypedef struct Place:  # a job or a machine at the frontier of a pass
     int32_t row  # of a machine's last option
 
 
-ctypedef struct Entry:
-    float end  # the sum of both bounds
-    int32_t node
-
-
 ctypedef struct Excuse:
     double need  # the lateness per price
     int32_t job, bound
@@ -79,8 +69,8 @@ ctypedef struct Chain:
     Node *nodes  # a task's node is its number plus its job's
     int32_t nowhere  # the node after a machine's last
     Place *frontier
-    Entry *order  # topological, and nearly sorted by end
-    Entry *new_order
+    ijsp_entry *order  # topological, and nearly sorted by end
+    ijsp_entry *passed  # the same tasks as a sweep finishes them
     uint64_t random
 
 
@@ -192,12 +182,3 @@ cdef inline ijsp_pair charge(
 ) noexcept nogil:
     cdef ijsp_pair later = hold_up(pair_add(lead, delay), softness, bend)
     return pair_multiply(price, pair_subtract(later, hold_up(lead, softness, bend)))
-
-
-cdef inline void sort_in(Entry *order, Py_ssize_t at, int32_t node, ijsp_pair end) noexcept nogil:
-    cdef Entry entry = Entry(<float>pair_sum(end), node)
-    cdef Py_ssize_t first = max(at - <Py_ssize_t>LONGEST_SHIFT, 0)
-    while at > first and order[at - 1].end > entry.end:
-        order[at] = order[at - 1]
-        at -= 1
-    order[at] = entry

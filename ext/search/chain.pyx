@@ -10,6 +10,7 @@ from libc.stdlib cimport qsort
 from libc.string cimport memset
 
 from ijsp._native.kernels cimport (
+    ijsp_entry,
     ijsp_pair,
     ijsp_shop,
     pair_add,
@@ -33,8 +34,8 @@ cdef size_t lay_out(const ijsp_shop *shop, void *memory, Chain *chain) noexcept 
     chain.nowhere = shop.num_tasks + shop.num_jobs
     chain.nodes = <Node *>take(&cursor, (chain.nowhere + 1) * sizeof(Node))
     chain.frontier = <Place *>take(&cursor, (shop.num_jobs + shop.num_machines) * sizeof(Place))
-    chain.order = <Entry *>take(&cursor, shop.num_tasks * sizeof(Entry))
-    chain.new_order = <Entry *>take(&cursor, shop.num_tasks * sizeof(Entry))
+    chain.order = <ijsp_entry *>take(&cursor, shop.num_tasks * sizeof(ijsp_entry))
+    chain.passed = <ijsp_entry *>take(&cursor, shop.num_tasks * sizeof(ijsp_entry))
     chain.overruns = <ijsp_pair *>take(&cursor, shop.num_jobs * sizeof(ijsp_pair))
     chain.excuses = <Excuse *>take(&cursor, 2 * shop.num_jobs * sizeof(Excuse))
     return cursor

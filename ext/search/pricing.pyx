@@ -11,7 +11,6 @@ from libc.string cimport memcpy
 cimport ijsp._native.rerouting as rerouting
 from ijsp._native.chain cimport (
     Chain,
-    Entry,
     Node,
     Place,
     Settings,
@@ -21,14 +20,16 @@ from ijsp._native.chain cimport (
     finish,
     lay_out,
     load,
-    sort_in,
     store,
     store_prices,
     update_prices,
 )
 from ijsp._native.kernels cimport (
     ijsp_cooling,
+    ijsp_entry,
+    ijsp_entry_at,
     ijsp_pair,
+    ijsp_sort,
     ijsp_temperature,
     pair_add,
     pair_max,
@@ -50,8 +51,8 @@ cdef double sweep(Chain *chain, double temperature) noexcept nogil:
     cdef ijsp_pair end, other_end, new_end, new_other_end, delay, other_delay, machine_delay, cost
     cdef Node *nodes = chain.nodes
     cdef Place *frontier = chain.frontier
-    cdef Entry *order = chain.order
-    cdef Entry *new_order = chain.new_order
+    cdef ijsp_entry *order = chain.order
+    cdef ijsp_entry *passed = chain.passed
     cdef Node *first
     cdef Node *second
     cdef Node *third
@@ -91,13 +92,14 @@ cdef double sweep(Chain *chain, double temperature) noexcept nogil:
             second[1].lead = pair_add(second[1].lead, other_delay)
             third.lead = pair_subtract(third.lead, machine_delay)
             finish(second, other, machine, new_other_end)
-            sort_in(new_order, done, first.next, new_other_end)
+            passed[done] = ijsp_entry_at(first.next, new_other_end)
             done += 1
             first.next, end = second.next, new_end
         finish(first, job, machine, end)
-        sort_in(new_order, done, order[i].node, end)
+        passed[done] = ijsp_entry_at(order[i].node, end)
         done += 1
-    chain.order, chain.new_order, chain.random = new_order, order, random
+    ijsp_sort(passed, order, done)
+    chain.random = random
     return end_forwards(chain)
 
 

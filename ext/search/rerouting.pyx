@@ -16,14 +16,15 @@ from ijsp._native.chain cimport (
     on_clock,
     option_at,
     ready_for,
-    sort_in,
     stretched,
     take_turn_from,
 )
 from ijsp._native.kernels cimport (
+    ijsp_entry_at,
     ijsp_option,
     ijsp_pair,
     ijsp_shop,
+    ijsp_sort,
     pair_add,
     pair_multiply,
     pair_max,
@@ -136,7 +137,7 @@ cdef inline bint overtakes(
 cdef double sweep(Chain *chain, double temperature) noexcept nogil:
     cdef Py_ssize_t i, done = 0
     cdef int32_t number
-    cdef ijsp_pair ready, other_ready
+    cdef ijsp_pair ready, other_ready, end
     cdef Node *first
     cdef Node *second
     cdef bint chooses = chain.shop.num_options > chain.shop.num_tasks
@@ -154,11 +155,12 @@ cdef double sweep(Chain *chain, double temperature) noexcept nogil:
             other_ready = ready_for(chain, second)
             if not overtakes(chain, second, other_ready, first, ready, temperature):
                 break
-            sort_in(chain.new_order, done, first.next, take_turn_from(chain, second, other_ready))
+            end = take_turn_from(chain, second, other_ready)
+            chain.passed[done] = ijsp_entry_at(first.next, end)
             done += 1
             first.next, second = second.next, chain.nodes + second.next
-        sort_in(chain.new_order, done, number, take_turn_from(chain, first, ready))
+        chain.passed[done] = ijsp_entry_at(number, take_turn_from(chain, first, ready))
         done += 1
         chain.frontier[first.machine].next = first.next
-    chain.order, chain.new_order = chain.new_order, chain.order
+    ijsp_sort(chain.passed, chain.order, done)
     return end_forwards(chain)

@@ -10,7 +10,6 @@ from libc.string cimport memcpy, memset
 
 from ijsp._native.chain cimport (
     Chain,
-    Entry,
     Node,
     Place,
     arrival,
@@ -20,15 +19,17 @@ from ijsp._native.chain cimport (
     go_on,
     on_clock,
     option_at,
-    sort_in,
     stretched,
     take_turn,
 )
 from ijsp._native.kernels cimport (
     ijsp_cooling,
+    ijsp_entry,
+    ijsp_entry_at,
     ijsp_option,
     ijsp_pair,
     ijsp_shop,
+    ijsp_sort_in,
     ijsp_temperature,
     pair_add,
     pair_flip,
@@ -59,7 +60,7 @@ ctypedef struct Window:
     int32_t *steps
     int32_t *trial
     int32_t *best
-    Entry *starts  # the steps that a sweep has passed, by their start
+    ijsp_entry *starts  # the steps that a sweep has passed, by their start
     int32_t *members  # the places of its jobs, and of all machines that they may use
     char *is_member  # per place
     int32_t *beyond  # per place of a machine: its first node after the window
@@ -77,7 +78,7 @@ cdef size_t lay_out(
     window.steps = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     window.trial = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     window.best = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
-    window.starts = <Entry *>take(&cursor, tasks * sizeof(Entry))
+    window.starts = <ijsp_entry *>take(&cursor, tasks * sizeof(ijsp_entry))
     window.members = <int32_t *>take(&cursor, places * sizeof(int32_t))
     window.is_member = <char *>take(&cursor, places)
     window.beyond = <int32_t *>take(&cursor, places * sizeof(int32_t))
@@ -147,7 +148,7 @@ cdef inline void enrol(Window *window, int32_t place) noexcept nogil:
         window.num_members += 1
 
 
-cdef void gather(Window *window, const Entry *order, Py_ssize_t seen) noexcept nogil:
+cdef void gather(Window *window, const ijsp_entry *order, Py_ssize_t seen) noexcept nogil:
     """Takes the tasks of this order, of which the last window had so many. `beyond` of a job
     becomes its first node after them."""
     cdef const ijsp_shop *shop = window.shop
@@ -302,7 +303,7 @@ cdef void anneal(Window *window, const ijsp_cooling *cooling) noexcept nogil:
             last = window.steps[at]
             start = step(window.shop, window.front, last)
             start = pair_from_own(window.shop.options[last].clock, start, False)
-            sort_in(window.starts, at, <int32_t>last, start)
+            ijsp_sort_in(window.starts, at, ijsp_entry_at(<int32_t>last, start))
         for at in range(window.length):
             window.steps[at] = window.starts[at].node
 
@@ -357,5 +358,5 @@ cdef void roll(
         done = 1 + window.length // 4 + below(&chain.random, window.length // 2)
         for i in range(first, first + done):
             node = chain.nodes + chain.order[i].node
-            sort_in(chain.order, i, chain.order[i].node, take_turn(chain, node))
+            ijsp_sort_in(chain.order, i, ijsp_entry_at(chain.order[i].node, take_turn(chain, node)))
         first += done

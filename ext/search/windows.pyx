@@ -21,7 +21,6 @@ from ijsp._native.chain cimport (
     finish,
     lay_out,
     load,
-    sort_in,
     store,
     store_prices,
     update_prices,
@@ -30,9 +29,11 @@ from ijsp._native.kernels cimport (
     IJSP_MOST_LANES,
     ijsp_annealing_scratch,
     ijsp_cooling,
+    ijsp_entry_at,
     ijsp_lane_shop,
     ijsp_pair,
     ijsp_shop,
+    ijsp_sort_in,
     pair_add,
     pair_flip,
     pair_load,
@@ -315,7 +316,7 @@ cdef void leave_behind(Window *window, Py_ssize_t last) noexcept nogil:
         node = chain.nodes + chain.order[i].node
         job, machine = chain.frontier + node.job, chain.frontier + node.machine
         finish(node, job, machine, pair_add(pair_max(job.value, machine.value), node.duration))
-        sort_in(chain.order, i, chain.order[i].node, job.value)
+        ijsp_sort_in(chain.order, i, ijsp_entry_at(chain.order[i].node, job.value))
     window.first = last
 
 
