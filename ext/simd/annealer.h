@@ -10,6 +10,7 @@
  *   total32(a)            the sum of all words
  */
 #include "mixing.h"
+#include "ordering.h"
 
 #define BITS 16
 #define TIME uint16_t

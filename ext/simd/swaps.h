@@ -35,7 +35,7 @@ typedef struct {
     W(node) *nodes;
     vec *tails, *weights;
     W(frontier) *frontier;
-    uint64_t *order, *new_order; /* the sum of the end's bounds, above the node */
+    ijsp_entry *order, *passed; /* by the sum of the end's bounds, and as a sweep finishes them */
     uint64_t random;
     int64_t first_cost; /* or -1 before the first sweep */
     int64_t cost;       /* relative to that */
@@ -79,8 +79,7 @@ INLINE int32_t W(change)(const vec *after, const vec *before, const vec *weights
     return total32(sum);
 }
 
-/* Ends a task, and sorts it into the new order. Ties keep their order, which stays topological. */
-INLINE void W(finish)(const W(node) *nodes, W(frontier) *frontier, uint64_t *last, uint32_t node,
+INLINE void W(finish)(const W(node) *nodes, W(frontier) *frontier, ijsp_entry *last, uint32_t node,
                       vec end)
 {
     W(frontier) *job = frontier + nodes[node].job, *machine = frontier + nodes[node].machine;
@@ -90,9 +89,8 @@ INLINE void W(finish)(const W(node) *nodes, W(frontier) *frontier, uint64_t *las
     W(put)(machine->free, end);
     job->next = node + 1;
     machine->next = nodes[node].next;
-    uint64_t key = ((uint64_t)bounds[0] + (uint64_t)bounds[1]) << 32;
-    for (; last[-1] > (key | UINT32_MAX); last--) last[0] = last[-1];
-    last[0] = key | node;
+    last->key = (uint32_t)bounds[0] + (uint32_t)bounds[1];
+    last->node = (int32_t)node;
 }
 
 INLINE void W(sweep)(W(chain) *chain, size_t vectors, double temperature)
@@ -102,7 +100,8 @@ INLINE void W(sweep)(W(chain) *chain, size_t vectors, double temperature)
     size_t num_tasks = (size_t)shop->num_tasks;
     W(node) *nodes = chain->nodes;
     W(frontier) *frontier = chain->frontier;
-    uint64_t *order = chain->order, *last = chain->new_order, random = chain->random;
+    ijsp_entry *order = chain->order, *last = chain->passed;
+    uint64_t random = chain->random;
     vec *tails = chain->tails, lateness[MOST_VECTORS], trial[MOST_VECTORS];
     const TIME zero[2] = {(TIME)ON_TIME, (TIME)ON_TIME};
     const TIME margins[2] = {(TIME)shop->margin, (TIME)shop->margin};
@@ -115,7 +114,7 @@ INLINE void W(sweep)(W(chain) *chain, size_t vectors, double temperature)
             (uint32_t)(i < num_jobs ? (size_t)shop->first_task[i] + i : W(last_node)(shop, i));
     }
     for (size_t i = num_tasks; i-- > 0;) {
-        uint32_t node = (uint32_t)order[i];
+        uint32_t node = (uint32_t)order[i].node;
         nodes[node].next = frontier[nodes[node].machine].next;
         frontier[nodes[node].machine].next = node;
         W(set_tail)(tails, nodes, node, vectors);
@@ -131,7 +130,7 @@ INLINE void W(sweep)(W(chain) *chain, size_t vectors, double temperature)
     }
 
     for (size_t i = 0; i < num_tasks; i++) {
-        uint32_t first = (uint32_t)order[i];
+        uint32_t first = (uint32_t)order[i].node;
         W(frontier) *job = frontier + nodes[first].job, *machine = frontier + nodes[first].machine;
         if (job->next != first) continue; /* it has overtaken another */
         vec ready = W(pair_at)(job->free), free = W(pair_at)(machine->free);
@@ -185,8 +184,7 @@ INLINE void W(sweep)(W(chain) *chain, size_t vectors, double temperature)
         }
         W(finish)(nodes, frontier, last++, first, end);
     }
-    chain->order = chain->new_order;
-    chain->new_order = order;
+    ijsp_sort(chain->passed, order, (ptrdiff_t)num_tasks);
     chain->random = random;
 }
 
@@ -213,10 +211,9 @@ INLINE W(chain) W(new_chain)(const ijsp_lane_shop *shop, void *scratch)
     chain.nowhere = (uint32_t)num_nodes - 1;
     chain.weights = (vec *)scratch;
     chain.tails = chain.weights + chain.vectors;
-    /* Each order has a 0 before it, at which sorting stops. */
-    chain.order = (uint64_t *)(chain.tails + num_nodes * chain.vectors) + 1;
-    chain.new_order = chain.order + num_tasks + 1;
-    chain.nodes = (W(node) *)(chain.new_order + num_tasks);
+    chain.order = (ijsp_entry *)(chain.tails + num_nodes * chain.vectors);
+    chain.passed = chain.order + num_tasks;
+    chain.nodes = (W(node) *)(chain.passed + num_tasks);
     chain.frontier = (W(frontier) *)(chain.nodes + num_nodes);
     memset(scratch, 0, (size_t)((char *)chain.frontier - (char *)scratch));
 
@@ -248,13 +245,13 @@ KERNEL int64_t W(anneal)(const ijsp_lane_shop *shop, void *scratch, int32_t *gen
     int64_t least = 0; /* relative to the first cost */
     for (int32_t job = 0; job < shop->num_jobs; job++)
         chain.frontier[job].next = (uint32_t)(shop->first_task[job] + job);
-    for (size_t i = 0; i < length; i++) chain.order[i] = chain.frontier[genes[i]].next++;
+    for (size_t i = 0; i < length; i++) chain.order[i].node = (int32_t)chain.frontier[genes[i]].next++;
     chain.random = seed;
     for (int32_t done = 0; done < cooling->sweeps; done++) {
         sweep(&chain, ijsp_temperature(cooling, done));
         if (chain.cost > least) continue;
         least = chain.cost;
-        for (size_t i = 0; i < length; i++) genes[i] = chain.nodes[(uint32_t)chain.order[i]].job;
+        for (size_t i = 0; i < length; i++) genes[i] = chain.nodes[chain.order[i].node].job;
     }
     return chain.first_cost + least;
 }
