@@ -10,7 +10,7 @@
 /* Sorting only makes swaps possible, so it may stop short to keep a sweep linear. */
 #define IJSP_LONGEST_SHIFT 64
 /* The pairs of entries that a sort holds in registers. */
-#define IJSP_HELD 8
+#define IJSP_HELD 6
 
 typedef struct {
     uint32_t key; /* at most the bits of a float's infinity */
