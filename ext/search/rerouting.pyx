@@ -20,6 +20,7 @@ from ijsp._native.chain cimport (
     take_turn_from,
 )
 from ijsp._native.kernels cimport (
+    ijsp_calendar,
     ijsp_entry_at,
     ijsp_option,
     ijsp_pair,
@@ -138,6 +139,7 @@ cdef double sweep(Chain *chain, double temperature) noexcept nogil:
     cdef Py_ssize_t i, done = 0
     cdef int32_t number
     cdef ijsp_pair ready, other_ready, end
+    cdef const ijsp_calendar *clock
     cdef Node *first
     cdef Node *second
     cdef bint chooses = chain.shop.num_options > chain.shop.num_tasks
@@ -150,9 +152,10 @@ cdef double sweep(Chain *chain, double temperature) noexcept nogil:
             continue
         if chooses:
             reroute(chain, first, temperature)
-        ready, second = ready_for(chain, first), chain.nodes + first.next
+        clock, second = chain.shop.options[first.option].clock, chain.nodes + first.next
+        ready = on_clock(chain.shop, clock, chain.frontier + first.job)
         while chain.frontier[second.job].next == first.next:
-            other_ready = ready_for(chain, second)
+            other_ready = on_clock(chain.shop, clock, chain.frontier + second.job)
             if not overtakes(chain, second, other_ready, first, ready, temperature):
                 break
             end = take_turn_from(chain, second, other_ready)
