@@ -54,7 +54,7 @@ cdef extern from "kernels.h" nogil:
         const int32_t *first_option
         const double *setups
         const ijsp_opening *openings
-        int32_t has_setups, has_downtime
+        int32_t has_setups, has_downtime, has_pauses
         const double *offsets
         const double *actuals
 

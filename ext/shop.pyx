@@ -111,6 +111,7 @@ cdef class Shop:
                 option.calendar = NULL if calendar_of[i] < 0 else self.calendars + calendar_of[i]
                 option.clock = NULL if clock_of[i] < 0 else self.calendars + clock_of[i]
                 option.pauses = option.calendar if option.clock == NULL else NULL
+                self.data.has_pauses |= option.pauses != NULL
                 option.stretch = 1 if option.clock == NULL else stretches[i]
                 option.task, option.machine = task, self.machine[i]
                 option.job = option.gene = self.task_job[task]

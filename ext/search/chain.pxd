@@ -104,8 +104,8 @@ cdef inline ijsp_pair stretched(const ijsp_option *option, ijsp_pair time) noexc
 cdef inline const ijsp_calendar *pauses_of(
     const ijsp_shop *shop, const ijsp_option *option
 ) noexcept nogil:
-    """Asking the shop first lets the compiler make a loop for shops without downtime."""
-    return option.pauses if shop.has_downtime else NULL
+    """Asking the shop first lets the compiler make a loop for shops without any."""
+    return option.pauses if shop.has_pauses else NULL
 
 
 cdef inline ijsp_pair free_for(

@@ -37,6 +37,10 @@ from ijsp._native.rng cimport below, exponential
 from ijsp._native.shop cimport num_choices
 
 
+cdef extern from "inlining.h":
+    pass
+
+
 ctypedef struct Delay:  # of one arrival at a task
     Node *node
     ijsp_pair time
@@ -135,16 +139,13 @@ cdef inline bint overtakes(
     return takes(chain, delays, 2, temperature, 1)
 
 
-cdef double sweep(Chain *chain, double temperature) noexcept nogil:
+cdef inline void pass_through(Chain *chain, double temperature, bint chooses) noexcept nogil:
     cdef Py_ssize_t i, done = 0
     cdef int32_t number
     cdef ijsp_pair ready, other_ready, end
     cdef const ijsp_calendar *clock
     cdef Node *first
     cdef Node *second
-    cdef bint chooses = chain.shop.num_options > chain.shop.num_tasks
-    chooses &= not chain.settings.keeps_machines
-    begin_forwards(chain)
     for i in range(chain.shop.num_tasks):
         number = chain.order[i].node
         first = chain.nodes + number
@@ -165,5 +166,20 @@ cdef double sweep(Chain *chain, double temperature) noexcept nogil:
         chain.passed[done] = ijsp_entry_at(number, take_turn_from(chain, first, ready))
         done += 1
         chain.frontier[first.machine].next = first.next
-    ijsp_sort(chain.passed, chain.order, done)
-    return end_forwards(chain)
+
+
+cdef double sweep(Chain *given, double temperature) noexcept nogil:
+    cdef ijsp_shop shop = given.shop[0]  # copies, which no store can be taken to change
+    cdef Chain chain = given[0]
+    cdef bint chooses = shop.num_options > shop.num_tasks and not chain.settings.keeps_machines
+    chain.shop = &shop
+    begin_forwards(given)
+    if shop.has_pauses:  # the compiler makes the most of each case
+        pass_through(&chain, temperature, chooses)
+    elif chooses or shop.has_setups:
+        pass_through(&chain, temperature, chooses)
+    else:
+        pass_through(&chain, temperature, False)
+    given.random = chain.random
+    ijsp_sort(chain.passed, chain.order, shop.num_tasks)
+    return end_forwards(given)

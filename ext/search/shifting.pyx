@@ -46,6 +46,10 @@ from ijsp._native.rng cimport below, exponential, next_bits
 from ijsp._native.shop cimport num_choices
 
 
+cdef extern from "inlining.h":
+    pass
+
+
 ctypedef struct Exit:  # of a job or a machine from the window; each tick after `due` costs `price`
     ijsp_pair due
     ijsp_pair price
@@ -120,25 +124,31 @@ cdef inline ijsp_pair time_at(
     return stretched(exit.next, free_for(shop, exit.next, place.row, place.value))
 
 
-cdef double cost_of(Window *window, const int32_t *steps, Py_ssize_t first) noexcept nogil:
-    """Times the steps from `first` on, behind the front."""
-    cdef ijsp_shop shop = window.shop[0]  # which no store can then be taken to change
+cdef inline double cost_in(
+    const ijsp_shop *shop, Window *window, const int32_t *steps, Py_ssize_t first
+) noexcept nogil:
     cdef Place *ahead = window.ahead
     cdef ijsp_pair total = pair_of(0), delay
     cdef const Exit *exit
     cdef Py_ssize_t i
-    copy_members(window, ahead, window.front)
-    if shop.has_downtime:  # the compiler makes the most of each case
-        for i in range(first, window.length):
-            step(&shop, ahead, steps[i])
-    else:
-        for i in range(first, window.length):
-            step(&shop, ahead, steps[i])
+    for i in range(first, window.length):
+        step(shop, ahead, steps[i])
     for i in range(window.num_exits):
         exit = window.exits + i
-        delay = pair_max(pair_subtract(time_at(&shop, ahead, exit), exit.due), pair_of(0))
+        delay = pair_max(pair_subtract(time_at(shop, ahead, exit), exit.due), pair_of(0))
         total = pair_add(total, pair_multiply(exit.price, delay))
     return pair_sum(total)
+
+
+cdef double cost_of(Window *window, const int32_t *steps, Py_ssize_t first) noexcept nogil:
+    """Times the steps from `first` on, behind the front."""
+    cdef ijsp_shop shop = window.shop[0]  # which no store can then be taken to change
+    copy_members(window, window.ahead, window.front)
+    if shop.has_pauses:  # the compiler makes the most of each case
+        return cost_in(&shop, window, steps, first)
+    if shop.has_downtime:
+        return cost_in(&shop, window, steps, first)
+    return cost_in(&shop, window, steps, first)
 
 
 cdef inline void enrol(Window *window, int32_t place) noexcept nogil:

@@ -91,7 +91,7 @@ typedef struct {
     const int32_t *first_option;  /* per task, and num_options at the end */
     const double *setups;         /* pairs; row 0 has no set-ups */
     const ijsp_opening *openings; /* per machine */
-    int32_t has_setups, has_downtime;
+    int32_t has_setups, has_downtime, has_pauses;
     /* These are NULL without work in progress; ijsp/_native/past.py describes them. */
     const double *offsets, *actuals;
 } ijsp_shop;
