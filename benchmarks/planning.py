@@ -207,11 +207,11 @@ def shifts() -> None:
         "the same for all machines": dated(hours=HOURS),
         "one machine with its own": dated(hours={"*": HOURS, 0: "Mon-Sat 06:00-22:00"}),
     }
-    rates = harness.in_turn(3, *(partial(_moves_per_second, s) for s in shops.values())).max(axis=1)
+    rates = harness.in_turn(9, *(partial(_moves_per_second, s) for s in shops.values())).max(axis=1)
     row = table("The plant of 1,500 orders", "shifts", "million moves per second", "share")
     for name, rate in zip(shops, rates, strict=True):
         row(name, f"{rate / 1e6:.1f}", f"{rate / rates[0]:.2f}")
-    target(rates[1] >= rates[0] / 2, "with shifts, at least half the moves per second")
+    target(min(rates) >= rates[0] / 2, "with shifts, at least half the moves per second")
 
 
 if __name__ == "__main__":

@@ -18,12 +18,14 @@ def in_open_time(shop: CompiledShop) -> CompiledShop:
 
     Its schedules end in the same order as the real ones, but their costs count only open time.
     """
-    ticks, features = shop.ticks, shop.ticks.features.between(0, np.inf)
+    ticks, features = shop.ticks, shop.ticks.features
+    has_only_pauses = features.closed_periods is not None and features.waits is None
+    if not has_only_pauses or shop.num_tasks <= _OPEN_TIME_TASKS:
+        return shop
+    features = features.between(0, np.inf)
     closed = features.periods_by_machine()
     first, *others = map(closed.get, distinct(shop.numbered).tolist())
-    if first is None or features.waits is not None or shop.num_tasks <= _OPEN_TIME_TASKS:
-        return shop
-    if not all(periods is not None and np.array_equal(first, periods) for periods in others):
+    if first is None or any(own is None or not np.array_equal(first, own) for own in others):
         return shop
     return shop.with_ticks(
         ticks._replace(

@@ -21,6 +21,9 @@ class Parameters:
     settling_sweeps: int = 200
     #: A call makes at least this many sweeps. Fewer keep a limit better, but loading costs one.
     least_sweeps: int = 3
+    #: In a long stage, calls grow until there are so many, and up to this many times their usual
+    #: work. Longer ones load and judge less often, and delay Ctrl-C.
+    long_calls: tuple[int, int] = 30, 5
     #: The least and the most of a stage that goes to windows, and so not to prices.
     packing: tuple[float, float] = 0.2, 0.85
     #: They get the most if they took this share off the cost in the last round.
@@ -79,7 +82,9 @@ class Chains:
         """Sweeps with prices, at a temperature that falls to 0."""
         work = self._annealer.pricing_work
         heat = PARAMETERS.heat * min(self._sweeps(stage, work) / PARAMETERS.settling_sweeps, 1)
-        per_call = max(WORK_PER_CALL / work, PARAMETERS.least_sweeps)
+        usual, (calls, growth) = WORK_PER_CALL / work, PARAMETERS.long_calls
+        grown = min(self._sweeps(stage, work) / calls, growth * usual)
+        per_call = max(usual, grown, PARAMETERS.least_sweeps)
         while not self._search.is_over(stage):
             left = max(self._sweeps(stage, work), 1)
             sweeps, hot = int(min(per_call, left)), heat * (1 - stage.progress())
