@@ -18,7 +18,7 @@ from ijsp._local_search.annealing import Annealer, Cooling
 import harness
 from harness import table, target
 
-SCENARIOS, PERIOD, SECONDS = 8, 480, 1
+SCENARIOS, PERIOD, SECONDS = 16, 480, 1
 #: The rule's look-ahead in mean durations, and the waiting that it expects per unit of later work.
 #: The best of these is the baseline.
 RULE_SETTINGS = list(product((1, 2, 4, 8), (0, 0.5, 1, 2)))
@@ -29,7 +29,9 @@ BETWEEN_REVIEWS = 4, 1
 BUFFER = 0.5
 #: On the floor, the task that is planned first gains this much priority. The others lose 1 for so
 #: many minutes by which they are planned later, up to the third number.
-PLANNED_FIRST, LATER, MOST_LOST = 0.6, 90, 3
+PLANNED_FIRST, LATER, MOST_LOST = 0.1, 90, 3
+#: A plan goes stale, so those count this many times: just after a review, and just before the next.
+TRUST = 1.5, 0.5
 HOURS = "Mon-Fri 08:00-12:00,13:00-17:00"
 
 
@@ -123,12 +125,13 @@ class Planner:
     def choose(self, machine: int) -> int:
         queue, planned = self._floor.queues[machine], self._planned
         first = min((planned[task] for task in queue if task in planned), default=0)
+        trust = np.interp(self._floor.now % PERIOD, (0, PERIOD), TRUST)
 
         def priority(task: int) -> float:
             if task not in planned:
                 return self._rule.priority(task)
             lost = min((planned[task] - first) / LATER, MOST_LOST)
-            return self._rule.priority(task) + PLANNED_FIRST - lost
+            return self._rule.priority(task) + trust * (PLANNED_FIRST - lost)
 
         return max(queue, key=priority)
 
@@ -175,7 +178,9 @@ def replanning() -> None:
         row(scenario, *(f"{cost:.0f}" for cost in costs))
     for name, costs in zip(("at reviews", "also at arrivals"), columns[1:], strict=True):
         gain = 1 - costs.mean() / columns[0].mean()
-        target(gain >= 0.2, f"replanning {name} is {gain:.1%} below the rule; at least 20%")
+        error = np.std(columns[0] * (1 - gain) - costs, ddof=1) / SCENARIOS**0.5 / columns[0].mean()
+        found = f"replanning {name} is {gain:.1%} below the rule (standard error {error:.1%})"
+        target(gain >= 0.2, f"{found}; at least 20%")
 
 
 def _moves_per_second(shop: ijsp.Instance) -> float:

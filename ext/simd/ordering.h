@@ -3,6 +3,7 @@
 #ifndef IJSP_ORDERING_H
 #define IJSP_ORDERING_H
 
+#include <float.h>
 #include <string.h>
 
 #include "pair.h"
@@ -49,7 +50,7 @@ static inline ijsp_pair ijsp_ticket(uint32_t key, ptrdiff_t position)
 static inline ptrdiff_t ijsp_trade(ijsp_pair *held, ijsp_pair ticket)
 {
     double least = pair_first(pair_min(held[0], ticket));
-    ijsp_pair last = pair_from(pair_first(pair_flip(held[0])), 0x1p1023);
+    ijsp_pair last = pair_from(pair_first(pair_flip(held[0])), DBL_MAX);
     for (int i = 0; i < IJSP_HELD; i++)
         held[i] = pair_min(pair_max(held[i], ticket), i + 1 < IJSP_HELD ? held[i + 1] : last);
     uint64_t bits;
@@ -64,7 +65,8 @@ static inline void ijsp_sort(const ijsp_entry *from, ijsp_entry *to, ptrdiff_t c
     ijsp_pair held[IJSP_HELD];
     for (int i = 0; i < IJSP_HELD; i++) held[i] = pair_of(0);
     for (ptrdiff_t i = 0; i < count + 2 * IJSP_HELD; i++) {
-        ptrdiff_t least = ijsp_trade(held, i < count ? ijsp_ticket(from[i].key, i) : pair_of(0x1p1023));
+        ptrdiff_t least =
+            ijsp_trade(held, i < count ? ijsp_ticket(from[i].key, i) : pair_of(DBL_MAX));
         if (i >= 2 * IJSP_HELD) ijsp_sort_in(to, i - 2 * IJSP_HELD, from[least]);
     }
 }

@@ -8,8 +8,7 @@
 
 #include "kernels.h"
 
-/* The first rows have each job's release, and later its end. Then come the machines' first times.
- */
+/* First come the jobs' releases, later their ends, and then the machines' first times. */
 static inline size_t ijsp_step_rows(const ijsp_shop *shop)
 {
     return 2 * (size_t)shop->num_jobs + (size_t)shop->num_machines;

@@ -245,7 +245,8 @@ KERNEL int64_t W(anneal)(const ijsp_lane_shop *shop, void *scratch, int32_t *gen
     int64_t least = 0; /* relative to the first cost */
     for (int32_t job = 0; job < shop->num_jobs; job++)
         chain.frontier[job].next = (uint32_t)(shop->first_task[job] + job);
-    for (size_t i = 0; i < length; i++) chain.order[i].node = (int32_t)chain.frontier[genes[i]].next++;
+    for (size_t i = 0; i < length; i++)
+        chain.order[i].node = (int32_t)chain.frontier[genes[i]].next++;
     chain.random = seed;
     for (int32_t done = 0; done < cooling->sweeps; done++) {
         sweep(&chain, ijsp_temperature(cooling, done));
