@@ -203,3 +203,26 @@ def test_generated_shops_have_what_was_asked_for():
         assert all(np.diff(periods).mean() >= 48 for periods in shop.downtime.values())
         plain = ijsp.generate(30, 5, load=load, spread=0)
         np.testing.assert_array_equal(shop.durations, plain.durations)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_work_that_begins_at_any_minute_takes_the_next_open_ones(seed):
+    """A late period makes a calendar's index coarse, and so tries its other ways to find a time."""
+    rng, count = np.random.default_rng(seed), 200
+    edges = np.cumsum(rng.choice([1, 2, 4, 8, 16], 24)) - 1
+    late = 400 << seed % 6
+    periods = [*edges.reshape(-1, 2).tolist(), [late, late + 1]]
+    is_open = np.ones(late + 1, bool)
+    for begin, end in periods:
+        is_open[begin:end] = False
+    minutes, durations = np.flatnonzero(is_open), np.sort(rng.integers(1, 9, (count, 2)))
+    shop = ijsp.Instance(
+        [[(job, *pair)] for job, pair in enumerate(durations.tolist())],
+        np.zeros(count),
+        release_dates=np.arange(count),
+        downtime=dict.fromkeys(range(count), periods),
+    )
+    plan = ijsp.Evaluator(shop).decode(np.arange(count))
+    firsts = np.searchsorted(minutes, np.arange(count))[:, None]
+    assert (plan.starts == minutes[firsts]).all()
+    assert (plan.ends == minutes[firsts + durations - 1] + 1).all()
