@@ -216,3 +216,10 @@ def test_whole_columns_are_those_of_the_csv_reader(lines):
         return [column.cells() for column in columns], numbers.tolist()
 
     assert body() == body(whole_columns=lambda: None)
+
+
+@pytest.mark.parametrize("due", [2**63 - 1, 2**63, 10**20 - 1, -(2**63) - 1])
+def test_a_whole_number_beyond_64_bits_keeps_its_value(tmp_path, due):
+    path = tmp_path / "shop.csv"
+    path.write_text(f"job,machine,duration,due\nA,M,3,{due}\nB,M,4,5\n")
+    assert ijsp.read(path).due_dates[:, 0].tolist() == [float(due), 5]

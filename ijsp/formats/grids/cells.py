@@ -22,6 +22,7 @@ from ijsp.formats.grids.grid import ERROR_VALUE, Column, Unreadable
 
 # "1.250" is one and a quarter in London, and over a thousand in Berlin.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
 _NUMBER_AS_NAME = re.compile(r"0*([0-9]+?)(?:[.,]0)?")
 
 
@@ -106,7 +107,9 @@ class Numbers:
             line = f",{text.replace(',', '.')},".replace("\0", ",")
             if ",," in line:
                 line = line.replace(",,", ",nan,").replace(",,", ",nan,")
-            kind = np.float64 if "." in line or "n" in line else np.int64  # which parses faster
+            # Integers parse faster, but older NumPy turns one that overflows into another number.
+            is_long = b"0" * 19 in line.encode().translate(_ZEROED)
+            kind = np.float64 if is_long or "." in line or "n" in line else np.int64
             return np.loadtxt([line[1:-1]], kind, delimiter=",", ndmin=1).astype(np.float64)
         if not set(map(type, cells := column.cells())) <= {float, int}:
             raise ValueError
