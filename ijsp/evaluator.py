@@ -206,12 +206,12 @@ class Evaluator(Immutable):
         self, rows: Integers, kernel: Callable[[slice], int], threads: int | None, effort: float = 1
     ) -> None:
         """Calls a kernel that returns a wrong row or -1. A row's `effort` is in decodings."""
-        size = max(int(TASKS_PER_CALL / (effort * self.instance.num_tasks)), 1)
-        for block, wrong in enumerate(
-            map_blocks(kernel, len(rows), size, arguments.threads(threads))
+        size = int(TASKS_PER_CALL / (effort * self.instance.num_tasks))
+        for first, wrong in map_blocks(
+            lambda at: (at.start, kernel(at)), len(rows), size, arguments.threads(threads)
         ):
             if wrong >= 0:
-                row = block * size + wrong
+                row = first + wrong
                 self._refuse(rows[row], f"sequences, row {row}")
 
     def decode(self, sequence: ArrayLike, *, machines: ArrayLike | None = None) -> Schedule:

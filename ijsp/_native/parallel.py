@@ -1,5 +1,6 @@
 """Threads over kernels that release the GIL."""
 
+import math
 import threading
 from collections.abc import Callable
 from typing import TypeAlias, TypeVar
@@ -13,6 +14,8 @@ TASKS_PER_CALL = 400_000
 EXECUTIONS_PER_DECODING = 20
 # A call of a local search, whose unit of work is timing one task once.
 WORK_PER_CALL = 2_000_000
+# The work of any such call pays for starting this many threads.
+_THREADS_PER_CALL = 4
 
 #: Begins a function on another thread, and returns what waits for its end.
 Starter: TypeAlias = Callable[[Callable[[], None]], Callable[[], object]]
@@ -24,6 +27,13 @@ def _on_new_thread(function: Callable[[], None]) -> Callable[[], object]:
     return thread.join
 
 
+def _even_size(count: int, size: int, threads: int) -> int:
+    """A size of at most `size` that divides the items evenly among the threads that pay."""
+    paying = max(min(count * _THREADS_PER_CALL // size, threads), 1)
+    blocks = paying * math.ceil(count / (size * paying))
+    return math.ceil(count / blocks) if paying > 1 else size
+
+
 def map_blocks(
     work: Callable[[slice], _T],
     count: int,
@@ -33,10 +43,11 @@ def map_blocks(
 ) -> list[_T]:
     """Calls `work` on consecutive slices of `range(count)`; returns the results in order.
 
-    The calling thread works too. After an exception no further block is begun, and it is
-    raised once the running ones have ended.
+    The slices have `size` items, or fewer if that keeps more threads busy. The calling thread
+    works too. After an exception no further block is begun, and it is raised once the running
+    ones have ended.
     """
-    size = max(1, size)
+    size = _even_size(count, max(1, size), threads)
     blocks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
     if threads == 1 or len(blocks) < 2:
         return [work(block) for block in blocks]
