@@ -142,8 +142,8 @@ cdef void anneal(Attempt *attempt, double work) noexcept nogil:
         chain.lay_out(setup.guide, attempt.memory, &priced)
         priced.settings, priced.deadlines = aimed(attempt, 1), NULL
         priced.random = next_bits(&attempt.random)
-        memcpy(attempt.spare, attempt.current, length * sizeof(int32_t))
-        pricing.cool(&priced, attempt.spare, attempt.prices, &cooling, attempt.current)
+        pricing.cool(&priced, attempt.current, NULL, &cooling, attempt.current)
+        chain.store_prices(&priced, attempt.prices)
         offer(attempt)
         left -= cooling.sweeps * recipe.pricing_work + recipe.judging_work
     while left >= recipe.swapping_work and not is_at_floor(attempt):

@@ -23,13 +23,13 @@ class Parameters:
     #: More moves whole jobs farther, and leaves less for packing them tightly.
     pricing: tuple[float, float] = 0.6, 0.85
     #: Its first temperature. More leaves the given sequence behind.
-    pricing_heat: float = 0.2
+    pricing_heat: float = 0.4
     #: With fewer sweeps than this, the heat shrinks in proportion, since it could not be undone.
-    settling_sweeps: int = 60
+    settling_sweeps: int = 80
     #: The first and the last temperature in windows. More rebuilds them, and less only polishes.
-    window_heat: tuple[float, float] = 0.7, 0.07
+    window_heat: tuple[float, float] = 0.5, 0.05
     #: The sweeps that repair one kick. Fewer allow more kicks, and judge them less fairly.
-    kick_sweeps: int = 8
+    kick_sweeps: int = 14
     #: The most sweeps of one pass, after which gaps are filled and prices renewed.
     pass_sweeps: int = 72
     #: Where the decoder chooses the machines, it may undo what a search has found. This share of
