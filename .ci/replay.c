@@ -63,6 +63,55 @@ static void check_decoder(const ijsp_lane_decoder *lanes, const ijsp_shop *shop,
     }
 }
 
+/* Only AVX-512 numbers genes, and only for up to 16 jobs. A job out of range must be refused. */
+static void check_numbering(const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks)
+{
+    size_t count = (size_t)shop->num_tasks;
+    int32_t *narrow = aligned(4 * count), *wanted = aligned(4 * count);
+    int64_t *wide = aligned(8 * count);
+    for (size_t size = 4; path->number_genes && size <= 8; size *= 2) {
+        const void *genes = size == 4 ? (void *)narrow : (void *)wide;
+        int32_t *found = aligned(4 * (count + 8));
+        for (size_t i = 0; i < count; i++) {
+            wide[i] = narrow[i] = shop->job[tasks[i]];
+            wanted[i] = tasks[i] + narrow[i];
+        }
+        int done = path->number_genes(shop, genes, size, found), fits = shop->num_jobs <= 16;
+        expect(&done, &fits, sizeof done, "whether genes are numbered", shop);
+        if (done) expect(found, wanted, 4 * count, "numbering", shop);
+        wide[count - 1] = narrow[count - 1] = shop->num_jobs;
+        done = path->number_genes(shop, genes, size, found);
+        expect(&done, &(int){0}, sizeof done, "the refusal of a gene", shop);
+    }
+}
+
+static int has(const uint32_t *set, int32_t job) { return set[job / 32] >> job % 32 & 1; }
+
+/* JOX of a sequence and its reverse, against the definition. */
+static void check_crossover(const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks)
+{
+    size_t count = (size_t)shop->num_tasks;
+    uint32_t moved[16];
+    int32_t *forth = aligned(4 * count), *back = aligned(4 * count), *wanted = aligned(4 * count);
+    int32_t *children[] = {aligned(4 * count), aligned(4 * count)};
+    const int32_t *parents[] = {forth, back};
+    for (size_t i = 0; i < 16; i++) moved[i] = (uint32_t)ijsp_mix(count + i);
+    for (size_t i = 0; i < count; i++) forth[i] = back[count - 1 - i] = shop->job[tasks[i]];
+    if (!path->exchange_jobs(moved, (size_t)shop->num_jobs, count, parents, children,
+                             aligned(4 * (count + 16))))
+        return;
+    for (int side = 0; side < 2; side++) {
+        const int32_t *donor = parents[1 - side];
+        for (size_t i = 0; i < count; i++) {
+            wanted[i] = parents[side][i];
+            if (!has(moved, wanted[i])) continue;
+            while (!has(moved, *donor)) donor++;
+            wanted[i] = *donor++;
+        }
+        expect(children[side], wanted, 4 * count, "crossover", shop);
+    }
+}
+
 static void check_simulation(const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
                              int64_t scenarios, int is_triangular, const double *costs,
                              const int64_t *late)
@@ -210,6 +259,8 @@ int main(int argc, char **argv)
                 for (int64_t width = sizes[5]; width < 3; width++)
                     check_decoder(path->decoder[width], &shop, tasks, insertion, starts, own);
             }
+            check_numbering(path, &shop, tasks);
+            check_crossover(path, &shop, tasks);
             for (int32_t bits = 16; bits <= 32; bits *= 2) check_annealer(path, &shop, tasks, bits);
             for (int is_triangular = 0; is_triangular < 2; is_triangular++) {
                 const double *costs = next();
