@@ -32,6 +32,7 @@ ctypedef struct Settings:  # times are in ticks
     double shares[2]  # of the two bounds in the cost
     double blur  # predecessors that end within this of each other share the price
     double softness  # a delay begins to cost this long before it holds the next task up
+    double bend  # 1 / (4 softness)
     double memory  # the share of the old price that a backward pass keeps
     double allowance  # the latest jobs cost nothing, while their prices add up to less than this
     double penalty  # the price of a job's time past its deadline

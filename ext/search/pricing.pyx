@@ -47,7 +47,7 @@ import numpy as np
 cdef double sweep(Chain *chain, double temperature) noexcept nogil:
     """Times the tasks, and lets the next on its machine overtake each; returns the exact cost."""
     cdef ijsp_pair softness = pair_of(chain.settings.softness)
-    cdef ijsp_pair bend = pair_of(0.25 / chain.settings.softness)
+    cdef ijsp_pair bend = pair_of(chain.settings.bend)
     cdef ijsp_pair end, other_end, new_end, new_other_end, delay, other_delay, machine_delay, cost
     cdef Node *nodes = chain.nodes
     cdef Place *frontier = chain.frontier

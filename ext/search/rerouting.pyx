@@ -71,7 +71,7 @@ cdef inline bint takes(
 ) noexcept nogil:
     """Decides on a move that delays three arrivals: first those of jobs, then those of machines."""
     cdef ijsp_pair softness = pair_of(chain.settings.softness), cost = pair_of(0), lead, part
-    cdef ijsp_pair bend = pair_of(0.25 / chain.settings.softness)
+    cdef ijsp_pair bend = pair_of(chain.settings.bend)
     cdef Node *node
     cdef int i
     for i in range(3):

@@ -154,6 +154,7 @@ class Annealer:
             "shares": shares,
             "blur": PARAMETERS.blur * duration,
             "softness": PARAMETERS.softness * duration,
+            "bend": 0.25 / (PARAMETERS.softness * duration),
             "memory": PARAMETERS.memory,
             "penalty": PARAMETERS.penalty * weight * sum(shares) / 2,
             "caution": PARAMETERS.caution,
