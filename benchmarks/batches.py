@@ -18,7 +18,7 @@ import listed
 import records
 from harness import SEVEN, in_turn, seconds, table, target
 
-SCENARIOS, EVALUATIONS = 256, 2000
+SCENARIOS, EVALUATIONS, SEEDS = 256, 2000, 20
 
 
 def _best(*works: Callable[[], object], rounds: int = 15) -> np.ndarray:
@@ -64,10 +64,11 @@ def rates() -> None:
 def memetic() -> None:
     solve = runpy.run_path(str(harness.HERE.parent / "examples" / "memetic.py"))["memetic"]
     kept = records.read(harness.HERE / "records.csv")
-    row, gaps = table("2 s, 5 seeds", "instance", "best known", "mean", "gap"), []
+    row, gaps = table(f"2 s, {SEEDS} seeds", "instance", "best known", "mean", "gap"), []
     for name in SEVEN:
         known = sum(map(float, kept[name][2:4])) / 2 if name in kept else listed.SUITE[name]
-        mean = np.mean([solve(ijsp.load(name), 2, seed).tardiness.midpoint for seed in range(5)])
+        found = [solve(ijsp.load(name), 2, seed) for seed in range(SEEDS)]
+        mean = np.mean([schedule.tardiness.midpoint for schedule in found])
         gaps.append(mean / known - 1)
         row(name, known, f"{mean:.1f}", f"{gaps[-1]:+.1%}")
     target(max(gaps) <= 0.03, f"each within 3% (mean {np.mean(gaps):+.1%}, most {max(gaps):+.1%})")
