@@ -44,8 +44,9 @@ def test_every_path_gives_the_same_bits(scenarios):
     assert len(results) == 1
 
 
-def test_a_scenario_does_not_depend_on_threads_or_on_the_count():
-    shop = ijsp.load("i-ta71")
+@pytest.mark.parametrize("features", [{}, {"families": 3, "wait": 5, "downtime": 0.2}])
+def test_a_scenario_does_not_depend_on_threads_or_on_the_count(features):
+    shop = ijsp.generate(100, 20, **features) if features else ijsp.load("i-ta71")
     schedule = ijsp.Schedule(shop, shops.sequences(shop, 1)[0])
     many, threaded = (ijsp.simulate(schedule, 9001, threads=threads) for threads in (1, 3))
     np.testing.assert_array_equal(many.tardiness, threaded.tardiness)
