@@ -4,6 +4,7 @@ python benchmarks/kernels.py [ratios] [quality] [overheads]
 IJSP_SIMD=avx2 python benchmarks/kernels.py ratios
 """
 
+import compileall
 import subprocess
 import sys
 import time
@@ -137,6 +138,7 @@ def overheads() -> None:
     ratio = ours.min() / theirs.min()
     target(ratio <= 1.5, f"one evaluate call <= 1.5 yardstick evaluations ({ratio:.2f})")
 
+    compileall.compile_dir(ijsp.__path__[0], quiet=1)  # as pip does; a checkout may lack bytecode
     code = """
 from time import perf_counter
 began = perf_counter()

@@ -27,12 +27,12 @@ def memetic(shop: ijsp.Instance, seconds: float, seed: int = 0, size: int = 24) 
 
     rows, costs = improved(random_sequences(shop, 2 * size, seed=random))
     radius = distances(rows).mean() * 0.6
-    while (left := (deadline - time.perf_counter()) / seconds) > 0:
+    while (left := deadline - time.perf_counter()) > 0:
         # The best survive, but rows near a better survivor come last. The radius shrinks to 0.
         apart, crowded, order = distances(rows), np.zeros(len(rows), bool), costs.argsort()
         for place, row in enumerate(order):
             if not crowded[place]:
-                crowded[place + 1 :] |= apart[row, order[place + 1 :]] <= radius * left
+                crowded[place + 1 :] |= apart[row, order[place + 1 :]] <= radius * left / seconds
         kept = order[crowded.argsort(kind="stable")[:size]]
         # Each mates with the nearest of three others, since unlike parents have poor children.
         suitors = kept[(np.arange(size) + random.integers(1, size, (3, size))) % size]
