@@ -35,7 +35,7 @@ cdef inline Time plus(Time a, Time b) noexcept nogil:
 
 
 cdef inline bint no_later(Time a, Time b) noexcept nogil:
-    return a.lower <= b.lower and a.upper <= b.upper
+    return (a.lower <= b.lower) & (a.upper <= b.upper)
 
 
 cdef size_t scratch_size(const ijsp_shop *shop) noexcept nogil:
@@ -43,20 +43,21 @@ cdef size_t scratch_size(const ijsp_shop *shop) noexcept nogil:
     cdef uintptr_t cursor = 0
     take(&cursor, shop.num_tasks * sizeof(Slot))
     take(&cursor, shop.num_jobs * sizeof(Time))
-    take(&cursor, shop.num_machines * sizeof(int32_t))
+    take(&cursor, shop.num_machines * sizeof(Time))
     return cursor
 
 
-cdef inline Time book(
-    Slot *slots, Py_ssize_t booked, Time ready, Time duration, bint insertion
-) noexcept nogil:
+cdef inline Time duration_of(const ijsp_shop *shop, Py_ssize_t task) noexcept nogil:
+    return Time(shop.duration[2 * task], shop.duration[2 * task + 1])
+
+
+cdef inline Time book(Slot *slots, Py_ssize_t booked, Time ready, Time duration) noexcept nogil:
     """Puts a task in the first gap where both bounds fit, or last; returns its start."""
     cdef Py_ssize_t gap = booked
     cdef Time start = ready
-    if insertion:
-        # No gap that ends before ready + duration can hold the task.
-        while gap > 0 and no_later(plus(ready, duration), slots[gap - 1].start):
-            gap -= 1
+    # No gap that ends before ready + duration can hold the task.
+    while gap > 0 and no_later(plus(ready, duration), slots[gap - 1].start):
+        gap -= 1
     if gap > 0:
         start = later(ready, slots[gap - 1].end)
     while gap < booked and not no_later(plus(start, duration), slots[gap].start):
@@ -68,6 +69,40 @@ cdef inline Time book(
     return start
 
 
+cdef void insert_tasks(
+    const ijsp_shop *shop, const int32_t *tasks, Slot *slots, int32_t *booked, Time *ready,
+    int64_t *starts,
+) noexcept nogil:
+    cdef Py_ssize_t position, task, job, machine, next_task = tasks[0]
+    cdef Py_ssize_t next_job = shop.job[next_task], next_machine = shop.machine[next_task]
+    cdef Time duration, start
+    memset(booked, 0, shop.num_machines * sizeof(int32_t))
+    for position in range(shop.num_tasks):
+        task, job, machine = next_task, next_job, next_machine
+        # Looked up a turn ahead, these are at hand after a mispredicted branch.
+        next_task = tasks[min(position + 1, shop.num_tasks - 1)]
+        next_job, next_machine = shop.job[next_task], shop.machine[next_task]
+        duration = duration_of(shop, task)
+        start = book(slots + shop.first_slot[machine], booked[machine], ready[job], duration)
+        booked[machine] += 1
+        ready[job] = plus(start, duration)
+        starts[2 * position], starts[2 * position + 1] = start.lower, start.upper
+
+
+cdef void append_tasks(
+    const ijsp_shop *shop, const int32_t *tasks, Time *machine_end, Time *ready, int64_t *starts
+) noexcept nogil:
+    cdef Py_ssize_t position, task, job, machine
+    cdef Time start
+    memset(machine_end, 0, shop.num_machines * sizeof(Time))
+    for position in range(shop.num_tasks):
+        task = tasks[position]
+        job, machine = shop.job[task], shop.machine[task]
+        start = later(ready[job], machine_end[machine])
+        ready[job] = machine_end[machine] = plus(start, duration_of(shop, task))
+        starts[2 * position], starts[2 * position + 1] = start.lower, start.upper
+
+
 cdef void decode(
     const ijsp_shop *shop, void *scratch, const int32_t *tasks, bint insertion,
     double *completion, int64_t *starts,
@@ -76,40 +111,45 @@ cdef void decode(
     cdef uintptr_t cursor = <uintptr_t>scratch
     cdef Slot *slots = <Slot *>take(&cursor, shop.num_tasks * sizeof(Slot))
     cdef Time *ready = <Time *>take(&cursor, shop.num_jobs * sizeof(Time))
-    cdef int32_t *booked = <int32_t *>take(&cursor, shop.num_machines * sizeof(int32_t))
-    cdef Py_ssize_t position, job, task, machine
-    cdef Time duration, start
-
-    memset(booked, 0, shop.num_machines * sizeof(int32_t))
+    cdef void *per_machine = take(&cursor, shop.num_machines * sizeof(Time))
+    cdef Py_ssize_t job
     for job in range(shop.num_jobs):
         ready[job] = Time(shop.release[job], shop.release[job])
-    for position in range(shop.num_tasks):
-        task = tasks[position]
-        job, machine = shop.job[task], shop.machine[task]
-        duration = Time(shop.duration[2 * task], shop.duration[2 * task + 1])
-        start = book(
-            slots + shop.first_slot[machine], booked[machine], ready[job], duration, insertion
-        )
-        booked[machine] += 1
-        ready[job] = plus(start, duration)
-        starts[2 * position] = start.lower
-        starts[2 * position + 1] = start.upper
+    if insertion:
+        insert_tasks(shop, tasks, slots, <int32_t *>per_machine, ready, starts)
+    else:
+        append_tasks(shop, tasks, <Time *>per_machine, ready, starts)
     for job in range(shop.num_jobs):
         completion[2 * job] = ready[job].lower
         completion[2 * job + 1] = ready[job].upper
 
 
+cdef inline bint precedes(Entry a, Entry b) noexcept nogil:
+    return a.start < b.start + (a.tie_break < b.tie_break)
+
+
+cdef inline void insertion_sort(Entry *entries, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i, place
+    cdef Entry entry
+    for i in range(1, count):
+        entry, place = entries[i], i
+        while place > 0 and precedes(entry, entries[place - 1]):
+            entries[place] = entries[place - 1]
+            place -= 1
+        entries[place] = entry
+
+
 cdef void merge_sort(Entry *entries, Entry *spare, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t half = count // 2, left = 0, right = half
-    cdef bint wins_ties, from_right
-    if count < 2:
+    cdef bint from_right
+    if count <= 64:  # the order of decoding is near that of the starts
+        insertion_sort(entries, count)
         return
     merge_sort(entries, spare, half)
     merge_sort(entries + half, spare, count - half)
     memcpy(spare, entries, count * sizeof(Entry))
     while left < half and right < count:
-        wins_ties = spare[right].tie_break < spare[left].tie_break
-        from_right = spare[right].start < spare[left].start + wins_ties
+        from_right = precedes(spare[right], spare[left])
         entries[left + right - half] = spare[right if from_right else left]
         right += from_right
         left += not from_right
