@@ -305,7 +305,8 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
     {                                                                                              \
         W(place_tasks)(shop, tasks, work, count, unrolled);                                        \
     }
-PLACER(append, 1, -1)
+PLACER(one_appended, 1, -1)
+PLACER(two_appended, 2, -1)
 PLACER(one_in_window, 1, 0)
 PLACER(two_in_window, 2, 0)
 PLACER(one_in_1_, 1, 1)
@@ -326,15 +327,13 @@ KERNEL void W(decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *
                       int insertion)
 {
     typedef void placer(const ijsp_shop *, const W(task) *, const ijsp_lane_work *);
-    static placer *const singly[] = {W(one_in_window), W(one_in_1_), W(one_in_2_)};
-    static placer *const in_step[] = {W(two_in_window), W(two_in_1_), W(two_in_2_)};
+    static placer *const singly[] = {W(one_appended), W(one_in_window), W(one_in_1_), W(one_in_2_)};
+    static placer *const in_step[] = {W(two_appended), W(two_in_window), W(two_in_1_),
+                                      W(two_in_2_)};
     const int32_t *first_task = shop->first_task;
-    size_t unrolled = W(unrolled)(shop), num_jobs = (size_t)shop->num_jobs;
-    if (insertion && count == 2)
-        in_step[unrolled](shop, (const W(task) *)table, work);
-    else
-        for (int k = 0; k < count; k++)
-            (insertion ? singly[unrolled] : W(append))(shop, (const W(task) *)table, work + k);
+    size_t num_jobs = (size_t)shop->num_jobs;
+    (count == 2 ? in_step : singly)[insertion ? 1 + W(unrolled)(shop) : 0](
+        shop, (const W(task) *)table, work);
 
     for (int k = 0; k < count; k++) {
         const W(pair) *ready = W(divide)(shop, work[k].scratch).ready;
