@@ -169,7 +169,7 @@ cdef void store_drawn(
     cdef Py_ssize_t part, block, i, lane, size, items = shop.num_values + shop.num_jobs
     cdef ijsp_draw draws[DRAWS]
     cdef int64_t scenario
-    cdef uint64_t key
+    cdef uint64_t keys[IJSP_DOUBLE_BLOCK]
     cdef double *rows
     for part in range(groups(items, DRAWS)):
         size = min(items - part * DRAWS, <Py_ssize_t>DRAWS)
@@ -182,9 +182,11 @@ cdef void store_drawn(
                 plan.path.draw(draws, size, source.stream, scenario, rows)
                 continue
             for lane in range(IJSP_DOUBLE_BLOCK):
-                key = ijsp_scenario_key(source.stream, scenario + lane)
-                for i in range(size):
-                    rows[i * IJSP_DOUBLE_BLOCK + lane] = sampling.sample(draws + i, key)
+                keys[lane] = ijsp_scenario_key(source.stream, scenario + lane)
+            for i in range(size):
+                sampling.sample_lanes(
+                    draws[i], keys, IJSP_DOUBLE_BLOCK, rows + i * IJSP_DOUBLE_BLOCK
+                )
 
 
 cdef inline double in_ticks(Unit unit, double time) noexcept nogil:

@@ -54,6 +54,15 @@ cdef inline double sample(const ijsp_draw *draw, uint64_t scenario_key) noexcept
     return value + draw.second_step * (min(high, low) + 0.5)
 
 
+cdef inline void sample_lanes(
+    ijsp_draw draw, const uint64_t *keys, Py_ssize_t size, double *values
+) noexcept nogil:
+    """One item in many scenarios. No value can alias a copied `draw`, so compilers vectorise."""
+    cdef Py_ssize_t lane
+    for lane in range(size):
+        values[lane] = sample(&draw, keys[lane])
+
+
 cdef bint simulate(
     const Plan *plan, const Source *source, void *memory, const int32_t *sequence,
     int64_t first, int64_t count, double *costs, int64_t *late,

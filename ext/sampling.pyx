@@ -27,25 +27,43 @@ import numpy as np
 BLOCK = IJSP_BLOCK
 
 
-cdef double run_scenario(const ijsp_shop *shop, Parts *parts, uint64_t key) noexcept nogil:
-    cdef double *job_end = <double *>parts.scratch
-    cdef double *machine_end = job_end + shop.num_jobs
+cdef enum:
+    LANES = 32  # scenarios at a time, which `ijsp_simulation_scratch` has room for
+
+
+cdef void run_group(
+    const ijsp_shop *shop, Parts *parts, uint64_t stream, int64_t first, Py_ssize_t size,
+    double *costs,
+) noexcept nogil:
+    cdef double *job_ends = <double *>parts.scratch
+    cdef double *machine_ends = job_ends + shop.num_jobs * <Py_ssize_t>LANES
+    cdef double *job_end
+    cdef double *machine_end
+    cdef uint64_t keys[LANES]
+    cdef double values[LANES]
     cdef const ijsp_draw *draw
-    cdef double end, due, date, total = 0
-    cdef Py_ssize_t job, position
+    cdef double date
+    cdef Py_ssize_t job, position, lane
+    for lane in range(size):
+        keys[lane], costs[lane] = ijsp_scenario_key(stream, first + lane), 0
     for job in range(shop.num_jobs):
-        job_end[job] = shop.release[job]
-    memset(machine_end, 0, shop.num_machines * sizeof(double))
+        for lane in range(size):
+            job_ends[job * LANES + lane] = shop.release[job]
+    memset(machine_ends, 0, shop.num_machines * sizeof(values))
     for position in range(shop.num_tasks):
         draw = parts.draws + position
-        end = max(job_end[draw.job], machine_end[draw.machine]) + sample(draw, key)
-        job_end[draw.job] = machine_end[draw.machine] = end
+        job_end = job_ends + draw.job * <Py_ssize_t>LANES
+        machine_end = machine_ends + draw.machine * <Py_ssize_t>LANES
+        sample_lanes(draw[0], keys, size, values)
+        for lane in range(size):
+            job_end[lane] = machine_end[lane] = max(job_end[lane], machine_end[lane]) + values[lane]
     for job in range(shop.num_jobs):
-        due = sample(parts.draws + shop.num_tasks + job, key)
-        date = shop.due[2 * job] if shop.has_fixed_dates else due
-        total = ijsp_charge(shop, total, shop.weight[job], job_end[job] - date)
-        parts.late[job] += job_end[job] > due
-    return total
+        job_end = job_ends + job * LANES
+        sample_lanes(parts.draws[shop.num_tasks + job], keys, size, values)
+        for lane in range(size):
+            date = shop.due[2 * job] if shop.has_fixed_dates else values[lane]
+            costs[lane] = ijsp_charge(shop, costs[lane], shop.weight[job], job_end[lane] - date)
+            parts.late[job] += job_end[lane] > values[lane]
 
 
 cdef bint simulate(
@@ -76,8 +94,10 @@ cdef bint simulate(
             shop, parts.draws, stream, first, count, parts.scratch, costs, parts.late
         )
     else:
-        for i in range(count):
-            costs[i] = run_scenario(shop, &parts, ijsp_scenario_key(stream, first + i))
+        i = 0
+        while i < count:
+            run_group(shop, &parts, stream, first + i, min(count - i, <int64_t>LANES), costs + i)
+            i += LANES
     if plan.cost_unit.numerator != plan.cost_unit.denominator:
         for i in range(count):
             costs[i] = in_units(plan.cost_unit, costs[i])
@@ -109,6 +129,13 @@ def run(
     return late
 
 
+def confine(double[::1] costs not None, double lower, double upper):
+    """Raises the costs that are below `lower` to it, and lowers those above `upper`."""
+    cdef Py_ssize_t i
+    for i in range(costs.shape[0]):
+        costs[i] = min(max(costs[i], lower), upper)
+
+
 def draw(Shop shop not None, uint64_t seed, bint is_triangular, Py_ssize_t count):
     """The values behind `run`, in ticks: a row per scenario, a column per item."""
     drawn = np.empty((count, shop.data.num_values + shop.data.num_jobs))
@@ -116,11 +143,13 @@ def draw(Shop shop not None, uint64_t seed, bint is_triangular, Py_ssize_t count
     cdef Source source = Source(seeded(seed), is_triangular, shop.data.due)
     cdef uint64_t key
     cdef Py_ssize_t scenario, item
-    cdef ijsp_draw description
+    cdef ijsp_draw *draws = <ijsp_draw *>allocate(values.shape[1] * sizeof(ijsp_draw))
     with nogil:
+        for item in range(values.shape[1]):
+            draws[item] = describe(&shop.data, &source, item)
         for scenario in range(count):
             key = ijsp_scenario_key(source.stream, scenario)
             for item in range(values.shape[1]):
-                description = describe(&shop.data, &source, item)
-                values[scenario, item] = sample(&description, key)
+                values[scenario, item] = sample(draws + item, key)
+    free(draws)
     return drawn

@@ -42,16 +42,15 @@ class Simulation(Immutable):
         Per job, the share of scenarios in which it ends after its due date.
     """
 
-    criterion: str
+    criterion: str = criteria.TARDINESS.name
     costs: Floats
     predicted: float
     late_probabilities: Floats
-    _for_tardiness: Callable[[], Simulation] | None
+    _for_tardiness: Callable[[], Simulation] | None = None
     _completions: Callable[[], Floats] | None = None
 
     def __init__(self, tardiness: Floats, predicted: float, late_probabilities: Floats) -> None:
         self._fill(costs=tardiness, predicted=predicted, late_probabilities=late_probabilities)
-        self._fill(criterion=criteria.TARDINESS.name, _for_tardiness=None)
 
     @cached_property
     def tardiness(self) -> Floats:
@@ -199,7 +198,7 @@ def executed(
     instance, criterion = schedule.instance, criteria.BY_NAME[name]
     bounds = schedule.tardiness if criterion == criteria.TARDINESS else schedule.cost(name)
     predicted = bounds.midpoint if predicted is None else predicted
-    costs, late = np.empty(source.size), np.zeros(instance.num_jobs)
+    costs, late = np.empty(source.size), np.zeros(instance.num_jobs, dtype=np.int64)
     shop = compiled(instance, criterion)
     appender, due = (
         shop.appender,
@@ -225,7 +224,7 @@ def executed(
             )
         if isinstance(source, Drawn):
             # Only past 2**53 ticks can rounding carry a value out of the interval.
-            np.minimum(np.maximum(part, bounds.lower, out=part), bounds.upper, out=part)
+            sampling.confine(part, *bounds)
         with lock:
             np.add(late, counts, out=late)
 

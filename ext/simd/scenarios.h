@@ -100,17 +100,19 @@ INLINE void run_tasks(pipeline *ahead, const group_keys *keys, const ijsp_draw *
                       double *machine_ends)
 {
     for (const ijsp_draw *draw = draws; draw < draws + num_tasks; draw++) {
+        dvec ends[4];
         double *job = job_ends + (size_t)draw->job * GROUP,
                *machine = machine_ends + (size_t)draw->machine * GROUP;
         dvec values[4];
         sample(ahead, keys, draw, last - draw < 2 ? last : draw + 2, is_triangular, values);
         UNROLL
-        for (int i = 0; i < 4; i++) {
-            dvec end =
-                dadd(dmax(dload(job + i * DOUBLES), dload(machine + i * DOUBLES)), values[i]);
-            dstore(job + i * DOUBLES, end);
-            dstore(machine + i * DOUBLES, end);
-        }
+        for (int i = 0; i < 4; i++)
+            ends[i] = dadd(dmax(dload(job + i * DOUBLES), dload(machine + i * DOUBLES)), values[i]);
+        /* The compiler could not move a load above a store by itself. */
+        UNROLL
+        for (int i = 0; i < 4; i++) dstore(job + i * DOUBLES, ends[i]);
+        UNROLL
+        for (int i = 0; i < 4; i++) dstore(machine + i * DOUBLES, ends[i]);
     }
 }
 
@@ -134,8 +136,10 @@ KERNEL void simulate(const ijsp_shop *shop, const ijsp_draw *draws, uint64_t str
         make_keys(stream, first + done, &keys);
         fill(&ahead, &keys, draws, draws + 1);
         for (size_t lane = size; lane < GROUP; lane++) wanted[lane] = 0;
-        for (size_t i = 0; i < 4 * num_jobs; i++)
-            dstore(job_ends + i * DOUBLES, dsplat((double)shop->release[i / 4]));
+        for (size_t job = 0; job < num_jobs; job++) {
+            dvec release = dsplat((double)shop->release[job]);
+            for (int i = 0; i < 4; i++) dstore(job_ends + job * GROUP + i * DOUBLES, release);
+        }
         memset(machine_ends, 0, num_machines * GROUP * sizeof(double));
 
         if (draws->is_triangular)
