@@ -19,7 +19,7 @@ from ijsp._native.parallel import EXECUTIONS_PER_DECODING, TASKS_PER_CALL, WORK_
 from ijsp._native.sequences import check_range, refuse, whole_numbers
 from ijsp.errors import InputError
 from ijsp.instance import Instance
-from ijsp.interval import RANKINGS, Interval
+from ijsp.interval import RANKINGS, Interval, unchecked_interval
 from ijsp.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -53,6 +53,8 @@ class Evaluator(Immutable):
     decoder: str
     criterion: str
     _decoder: Decoder
+    #: The cost of a sequence that needs no check or conversion in Python, and else None.
+    _directly: Callable[[object], tuple[float, float] | None]
 
     def __init__(
         self, instance: Instance, decoder: str = "insertion", *, criterion: str | None = None
@@ -62,6 +64,8 @@ class Evaluator(Immutable):
         chosen = criteria.chosen(criterion, instance.due_dates)
         self._fill(instance=instance, decoder=decoder, criterion=chosen.name)
         self._fill(_decoder=compiled(instance, chosen).decoder(decoder))
+        has_marks = instance._alternatives is not None
+        self._fill(_directly=(lambda _: None) if has_marks else self._decoder.evaluate)
 
     @cached_property
     def _scheduler(self) -> Decoder:
@@ -71,12 +75,11 @@ class Evaluator(Immutable):
 
     def evaluate(self, sequence: ArrayLike, *, machines: ArrayLike | None = None) -> Interval:
         """The cost of a sequence under the criterion."""
-        is_direct = machines is None and self.instance._alternatives is None
-        bounds = self._decoder.evaluate(sequence) if is_direct else None
+        bounds = self._directly(sequence) if machines is None else None
         if bounds is None:
             genes = self._genes(sequence, machines, "sequence", 1)
             bounds = self._decoder.evaluate(genes) or self._refuse(genes, "sequence")
-        return tuple.__new__(Interval, bounds)
+        return unchecked_interval(bounds)
 
     def evaluate_batch(
         self, sequences: ArrayLike, threads: int | None = 1, *, machines: ArrayLike | None = None

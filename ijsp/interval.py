@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from ijsp._model import arguments
@@ -94,6 +96,10 @@ class Interval(tuple[float, float]):
 
     def __str__(self) -> str:
         return f"[{arguments.plain(self[0])}, {arguments.plain(self[1])}]"
+
+
+#: For a pair from a kernel, which is in order and may have taken less time than its check would.
+unchecked_interval: Callable[[tuple[float, float]], Interval] = partial(tuple.__new__, Interval)
 
 
 def _bounds(value: Any) -> Interval:

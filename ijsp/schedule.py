@@ -18,7 +18,7 @@ from ijsp._native.decoding import Decoder
 from ijsp._native.sequences import checked_sequence
 from ijsp.feasibility import check_in_order
 from ijsp.instance import Instance
-from ijsp.interval import Interval
+from ijsp.interval import Interval, unchecked_interval
 
 BOUNDS = "earliest_start", "latest_start", "earliest_end", "latest_end"
 
@@ -87,7 +87,7 @@ class Schedule(Immutable):
             _marked=own if has_marks else None,
             starts=starts,
             ends=ends,
-            tardiness=Interval(*tardiness),
+            tardiness=unchecked_interval(tardiness),
         )
         return self
 

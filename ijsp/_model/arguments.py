@@ -72,6 +72,12 @@ def refuse_clock_values(name: str, array: np.ndarray[Any, Any]) -> None:
             )
 
 
+def is_masked(values: object) -> bool:
+    """Whether it is an array with masked entries, which NumPy would read as the values beneath."""
+    mask = getattr(values, "mask", None) if isinstance(values, np.ndarray) else None
+    return mask is not None and bool(np.any(mask))
+
+
 def floats(name: str, values: Any) -> Floats:
     """An array of numbers."""
     try:

@@ -49,7 +49,7 @@ def checked(
     instance: CheckedInstance, scenarios: object, seed: object, distribution: object
 ) -> Drawn | Given:
     """The scenarios that these three arguments stand for."""
-    if not isinstance(scenarios, tuple | list) and np.ndim(scenarios) == 0:  # type: ignore[arg-type]
+    if not isinstance(scenarios, tuple | list) and not getattr(scenarios, "ndim", 0):
         return drawn(scenarios, seed, distribution)
     if drawn(1, seed, distribution).is_triangular:
         raise InputError("distribution is for drawn scenarios, and these are given as arrays")
@@ -92,7 +92,7 @@ def _check_reach(instance: CheckedInstance, values: Floats) -> None:
 
 
 def _table(what: str, values: Any, column: str, width: int) -> Floats:
-    if np.any(getattr(values, "mask", False) if isinstance(values, np.ndarray) else False):
+    if arguments.is_masked(values):
         raise InputError(f"the scenarios' {what} have masked entries")
     if getattr(getattr(values, "dtype", None), "kind", "f") in "bcSU":
         raise InputError(f"the scenarios' {what} must be real numbers, not {values.dtype}")

@@ -29,9 +29,10 @@ def _on_new_thread(function: Callable[[], None]) -> Callable[[], object]:
 
 def _even_size(count: int, size: int, threads: int) -> int:
     """A size of at most `size` that divides the items evenly among the threads that pay."""
-    paying = max(min(count * _THREADS_PER_CALL // size, threads), 1)
-    blocks = paying * math.ceil(count / (size * paying))
-    return math.ceil(count / blocks) if paying > 1 else size
+    paying = min(count * _THREADS_PER_CALL // size, threads)
+    if paying < 2:
+        return size
+    return math.ceil(count / (paying * math.ceil(count / (size * paying))))
 
 
 def map_blocks(
@@ -48,8 +49,10 @@ def map_blocks(
     ones have ended.
     """
     size = _even_size(count, max(1, size), threads)
+    if 0 < count <= size:
+        return [work(slice(0, count))]
     blocks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
-    if threads == 1 or len(blocks) < 2:
+    if threads == 1:
         return [work(block) for block in blocks]
 
     waiting = list(reversed(range(len(blocks))))

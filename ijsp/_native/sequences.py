@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp._model.arguments import as_float, refuse_clock_values, shown
+from ijsp._model.arguments import as_float, is_masked, refuse_clock_values, shown
 from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.types import Genes, Integers
 from ijsp._native.compiled import compiled
@@ -22,7 +22,7 @@ def _place(what: str, index: tuple[int, ...]) -> str:
 
 def rectangular(values: ArrayLike, what: str) -> np.ndarray[Any, Any]:
     """The values as an array of any type."""
-    if isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
+    if is_masked(values):
         raise InputError(f"{what} has masked entries")
     try:
         array = np.asarray(values)
@@ -45,7 +45,7 @@ def whole_numbers(
         each = "gene" if kind == "job" else kind
         raise InputError(f"{what} must have shape {expected}, a {each} per task, not {array.shape}")
     if array.dtype in _KERNEL_TYPES:
-        return np.require(array, requirements=["C", "A"])
+        return array if array.flags.c_contiguous and array.flags.aligned else array.copy()
     if array.dtype.kind in "iu" and array.itemsize < 4:
         return array.astype(np.int32, order="C")
 
@@ -63,8 +63,11 @@ def whole_numbers(
 
 def check_range(genes: Integers, what: str, count: int, kind: str = "job") -> None:
     """Refuses the first gene that is not from 0 to count − 1."""
-    if genes.size and (genes.min() < 0 or genes.max() >= count):
-        index = tuple(np.argwhere((genes < 0) | (genes >= count))[0].tolist())
+    # Read without its sign, a negative gene of 32 bits or more is too large as well.
+    if genes.dtype in _KERNEL_TYPES and genes.view(f"u{genes.itemsize}").max(initial=0) < count:
+        return
+    if len(faults := np.argwhere((genes < 0) | (genes >= count))):
+        index = tuple(faults[0].tolist())
         raise InputError(
             f"{_place(what, index)}: there is no {kind} {genes[index]}; "
             f"{kind}s count from 0 to {count - 1}"
