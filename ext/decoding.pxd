@@ -42,5 +42,8 @@ cdef Py_ssize_t evaluate_batch(
 cdef Py_ssize_t completions_batch(
     const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *completions
 ) noexcept nogil
+cdef Py_ssize_t rewrite_batch(
+    const Plan *plan, void *memory, int32_t *rows, Py_ssize_t count, double *costs
+) noexcept nogil
 cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexcept nogil
 cdef void task_times(const Plan *plan, Workspace *work, double *starts, double *ends) noexcept nogil

@@ -190,6 +190,12 @@ cdef Py_ssize_t completions_batch(
     return decode_rows(plan, memory, rows, count, NULL, NULL, completions)
 
 
+cdef Py_ssize_t rewrite_batch(
+    const Plan *plan, void *memory, int32_t *rows, Py_ssize_t count, double *costs
+) noexcept nogil:
+    return decode_rows(plan, memory, <const int32_t *>rows, count, costs, rows, NULL)
+
+
 cdef void fetch_starts(const Plan *plan, Workspace *work) noexcept nogil:
     if work.in_lanes:
         plan.lanes.starts(plan.shop, work.lanes.scratch, work.starts)

@@ -12,7 +12,7 @@ from libc.string cimport memcpy, memset
 
 cimport ijsp._native.decoding as decoding
 cimport ijsp._native.sampling as sampling
-from ijsp._native.decoding cimport Decoder, Plan, Workspace
+from ijsp._native.decoding cimport Decoder, Plan
 from ijsp._native.kernels cimport (
     IJSP_BLOCK,
     IJSP_DOUBLE_BLOCK,
@@ -225,11 +225,11 @@ cdef size_t lay_out(const Plan *plan, void *memory, Parts *parts) noexcept nogil
     cdef uintptr_t cursor = <uintptr_t>memory
     cdef size_t tasks = plan.shop.num_tasks, rows = ijsp_step_rows(plan.shop)
     parts.steps = <ijsp_step *>take(&cursor, TILE * tasks * sizeof(ijsp_step))
-    parts.own = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    parts.own = <int32_t *>take(&cursor, TILE * tasks * sizeof(int32_t))
     parts.listing = <int32_t *>take(&cursor, listing_size(plan.shop))
     parts.scratch = <double *>take(&cursor, rows * (IJSP_DOUBLE_BLOCK + 1) * sizeof(double))
     parts.costs = <double *>take(&cursor, IJSP_DOUBLE_BLOCK * sizeof(double))
-    parts.workspace = take(&cursor, plan.workspace_size)
+    parts.workspace = take(&cursor, 2 * plan.workspace_size)
     return cursor
 
 
@@ -258,35 +258,36 @@ cdef Py_ssize_t execute_rows(
     late scenarios are added to it.
     """
     cdef const ijsp_shop *shop = plan.shop
-    cdef Py_ssize_t tile, first, row, number, done, lane, lanes, length = shop.num_tasks
+    cdef Py_ssize_t tile, first, size, row, number, done, lane, lanes, length = shop.num_tasks
     cdef bint converts = plan.cost_unit.numerator != plan.cost_unit.denominator
     cdef const double *block
     cdef double *values
-    cdef double cost[2]
-    cdef Workspace work
+    cdef double bounds[2 * TILE]
     cdef Parts parts
     lay_out(plan, memory, &parts)
-    decoding.open_workspace(plan, parts.workspace, &work)
     for tile in range(groups(count, TILE)):
         first = tile * TILE
-        for row in range(first, min(first + <Py_ssize_t>TILE, count)):
-            memcpy(parts.own, rows + row * length, length * sizeof(int32_t))
-            if plan.insertion or shop.num_options > length:
-                if not decoding.decode(plan, &work, parts.own, cost):
-                    return row
-                decoding.write_back(plan, &work, parts.own)
-            if not list_steps(shop, parts.own, parts.listing, parts.steps + row % TILE * length):
-                return row
+        size = min(count - first, <Py_ssize_t>TILE)
+        memcpy(parts.own, rows + first * length, size * length * sizeof(int32_t))
+        if plan.insertion or shop.num_options > length:
+            row = decoding.rewrite_batch(plan, parts.workspace, parts.own, size, bounds)
+            if row >= 0:
+                return first + row
+        for row in range(size):
+            if not list_steps(
+                shop, parts.own + row * length, parts.listing, parts.steps + row * length
+            ):
+                return first + row
         for number in range(groups(scenarios, IJSP_DOUBLE_BLOCK)):
             done = number * IJSP_DOUBLE_BLOCK
             block = store + place(shop, done, 0)
             lanes = min(scenarios - done, <Py_ssize_t>IJSP_DOUBLE_BLOCK)
-            for row in range(first, min(first + <Py_ssize_t>TILE, count)):
+            for row in range(size):
                 execute[double](
-                    plan.path, shop, parts.steps + row % TILE * length, block, parts.scratch,
+                    plan.path, shop, parts.steps + row * length, block, parts.scratch,
                     parts.costs,
                 )
-                values = costs + row * stride + done
+                values = costs + (first + row) * stride + done
                 memcpy(values, parts.costs, lanes * sizeof(double))
                 for lane in range(lanes if converts else 0):
                     values[lane] = in_units(plan.cost_unit, values[lane])
