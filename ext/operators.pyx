@@ -79,7 +79,7 @@ cdef void generalised_order(
     for i in range(length):
         job = receiver[i]
         before[job] -= 1
-        if job == leader and before[job] == -1:
+        if (job ^ leader) | (before[job] + 1) == 0:  # one test, which holds only once
             place = kept
         rest[kept] = job
         kept += (before[job] >= 0) | (before[job] < -inside[job])
