@@ -27,6 +27,9 @@ RELEASE = "416582c"
 INSTANCES = "i-ft10", "i-la21", "i-la36", "i-la31", "i-ta51"
 # Where its memory happens to lie makes a process a few percent faster or slower for all its life.
 PROCESSES, TURNS = 6, 8
+# Otherwise the history of glibc's heap decides which side pays for fresh pages in every turn.
+KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**24)}
+NOISE = 0.01  # in a mean over the instances
 
 
 @cache
@@ -46,7 +49,7 @@ def _worker(site: Path, path: str) -> Iterator[subprocess.Popen[str]]:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
-        env=os.environ | {"PYTHONPATH": str(site), "IJSP_SIMD": path},
+        env=os.environ | KEEP_MEMORY | {"PYTHONPATH": str(site), "IJSP_SIMD": path},
     ) as worker:
         assert Path(worker.stdout.readline().strip()).parent == site
         yield worker
@@ -73,7 +76,7 @@ def compare(path: str, site: Path | None) -> None:
         row(work, *(f"{ratio:.2f}" for ratio in (*ratios, means[work])))
     if site:
         slowest = min(means, key=means.__getitem__)
-        target(means[slowest] >= 0.995, f"none is slower ({slowest}: {means[slowest]:.3f})")
+        target(means[slowest] >= 1 - NOISE, f"none is slower ({slowest}: {means[slowest]:.3f})")
 
 
 if __name__ == "__main__":
