@@ -165,6 +165,13 @@ def test_every_kind_of_array(path):
     assert evaluator.evaluate_batch(rows[:0]).shape == evaluator.evaluate_batch([]).shape == (0, 2)
 
 
+def test_a_masked_array_is_refused_only_if_it_hides_a_gene():
+    evaluator, rows = ijsp.Evaluator(shops.two_jobs()), np.ma.array([[0, 0, 1, 1]])
+    assert evaluator.evaluate_batch(rows).tolist() == evaluator.evaluate_batch(rows.data).tolist()
+    with pytest.raises(ijsp.InputError, match="sequences has masked entries"):
+        evaluator.evaluate_batch(np.ma.masked_equal(rows, 1))
+
+
 @pytest.mark.parametrize(
     ("sequence", "message"),
     [

@@ -113,6 +113,14 @@ def test_epsilon_where_nothing_is_predicted():
     assert ijsp.simulate(at_risk, predicted=0).epsilon == math.inf
 
 
+@pytest.mark.parametrize(("short", "excess"), [((1, 1), 2), ((3, 3, 3, 3), 12)])
+def test_rounding_does_not_carry_a_cost_out_of_the_interval(short, excess):
+    # Added up in doubles, the short tasks would give 0 and 16.
+    shop = ijsp.Instance([[(0, time) for time in (2**53, *short)]], [0])
+    runs = ijsp.simulate(ijsp.Schedule(shop, shop.task_jobs), 40)
+    assert set(runs.tardiness.tolist()) == {2**53 + excess}
+
+
 def test_little_memory_beyond_the_result():
     schedule = ijsp.Schedule(shops.two_jobs(), [0, 0, 1, 1])
     tracemalloc.start()

@@ -139,6 +139,13 @@ def test_what_a_callable_returns_is_checked(step):
         ijsp.solve(shops.two_jobs(), "ga", setup=SMALL.replace(**step))
 
 
+@pytest.mark.parametrize("kind", ["i1", "i2", "i4", "i8", ">i4"])
+def test_a_negative_row_is_refused_in_any_type(kind):
+    setup = SMALL.replace(population_size=300, selection=lambda keys, seed: np.full(300, -1, kind))
+    with pytest.raises(ijsp.InputError, match="position 0: there is no row -1"):
+        ijsp.solve(shops.two_jobs(), "ga", setup=setup)
+
+
 @pytest.mark.parametrize(
     "wrong",
     [
