@@ -98,7 +98,7 @@ class Interval(tuple[float, float]):
         return f"[{arguments.plain(self[0])}, {arguments.plain(self[1])}]"
 
 
-#: For a pair from a kernel, which is in order and may have taken less time than its check would.
+#: For the bounds from a kernel, whose check would take about as long as their decoding.
 unchecked_interval: Callable[[tuple[float, float]], Interval] = partial(tuple.__new__, Interval)
 
 

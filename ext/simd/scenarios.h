@@ -100,10 +100,9 @@ INLINE void run_tasks(pipeline *ahead, const group_keys *keys, const ijsp_draw *
                       double *machine_ends)
 {
     for (const ijsp_draw *draw = draws; draw < draws + num_tasks; draw++) {
-        dvec ends[4];
         double *job = job_ends + (size_t)draw->job * GROUP,
                *machine = machine_ends + (size_t)draw->machine * GROUP;
-        dvec values[4];
+        dvec values[4], ends[4];
         sample(ahead, keys, draw, last - draw < 2 ? last : draw + 2, is_triangular, values);
         UNROLL
         for (int i = 0; i < 4; i++)

@@ -1,7 +1,8 @@
 """What a schedule costs. Each criterion charges the jobs for ending after some date."""
 
-import math
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from ijsp._model import arguments
 from ijsp._model.types import Floats
@@ -40,5 +41,7 @@ CRITERIA = tuple(BY_NAME)
 def chosen(name: object, due_dates: Floats, argument: str = "criterion") -> Criterion:
     """The named one. None is the tardiness if any job has a due date, and else the makespan."""
     if name is None:
-        return TARDINESS if any(map(math.isfinite, due_dates[:, 0])) else MAKESPAN
+        # Mostly the first job settles it, which spares a small call two array operations.
+        has_due_date = due_dates[0, 0] < np.inf or np.isfinite(due_dates[:, 0]).any()
+        return TARDINESS if has_due_date else MAKESPAN
     return BY_NAME[arguments.choice(argument, name, CRITERIA)]

@@ -15,7 +15,7 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 
 def frozen(array: _Array) -> _Array:
     """Marks an array that nobody else holds as read-only."""
-    array.setflags(False)
+    array.setflags(write=False)
     return array
 
 
