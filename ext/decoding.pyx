@@ -29,6 +29,8 @@ from ijsp._native.simd cimport active_path
 
 import numpy as np
 
+cdef object ndarray = np.ndarray
+
 # Below this many tasks, releasing the GIL costs more than other threads can gain.
 cdef enum:
     WORTH_RELEASING_GIL = 200
@@ -298,6 +300,9 @@ cdef class Decoder:
         cdef double values[2]
         cdef void *memory = NULL
         cdef bint valid = False
+        # The buffer of a masked array holds the values that its mask hides.
+        if type(sequence) is not ndarray and hasattr(sequence, "mask"):
+            return None
         if not PyObject_CheckBuffer(sequence):
             return None
         try:

@@ -165,11 +165,13 @@ def test_every_kind_of_array(path):
     assert evaluator.evaluate_batch(rows[:0]).shape == evaluator.evaluate_batch([]).shape == (0, 2)
 
 
-def test_a_masked_array_is_refused_only_if_it_hides_a_gene():
-    evaluator, rows = ijsp.Evaluator(shops.two_jobs()), np.ma.array([[0, 0, 1, 1]])
-    assert evaluator.evaluate_batch(rows).tolist() == evaluator.evaluate_batch(rows.data).tolist()
-    with pytest.raises(ijsp.InputError, match="sequences has masked entries"):
-        evaluator.evaluate_batch(np.ma.masked_equal(rows, 1))
+@pytest.mark.parametrize("method", ["evaluate", "decode", "evaluate_batch", "simulate_batch"])
+def test_a_masked_array_is_refused_only_if_it_hides_a_gene(method):
+    call = getattr(ijsp.Evaluator(shops.two_jobs()), method)
+    genes = np.ma.array([[0, 0, 1, 1]] if "batch" in method else [0, 0, 1, 1])
+    assert np.all(call(genes) == call(genes.data))
+    with pytest.raises(ijsp.InputError, match="masked entries in sequence"):
+        call(np.ma.masked_equal(genes, 1))
 
 
 @pytest.mark.parametrize(

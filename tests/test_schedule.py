@@ -62,3 +62,10 @@ def test_check_times_sees_every_task_that_is_moved_forward():
             ijsp.check_times(shop, schedule.starts - shift, schedule.ends - shift)
         with pytest.raises(ijsp.InfeasibleError, match="but takes"):
             ijsp.check_times(shop, schedule.starts, schedule.ends - shift)
+
+
+def test_times_under_a_mask_are_not_checked_as_if_they_were_there():
+    schedule = ijsp.Schedule(shops.two_jobs(), [0, 0, 1, 1])
+    starts = np.ma.masked_equal(schedule.starts, 0)
+    with pytest.raises(ijsp.InputError, match="masked entries in starts"):
+        ijsp.check_times(schedule.instance, starts, schedule.ends)

@@ -72,14 +72,16 @@ def refuse_clock_values(name: str, array: np.ndarray[Any, Any]) -> None:
             )
 
 
-def is_masked(values: object) -> bool:
-    """Whether it is an array with masked entries, which NumPy would read as the values beneath."""
+def refuse_masked(name: str, values: object) -> None:
+    """NumPy would read the values that a mask hides."""
     mask = getattr(values, "mask", None) if isinstance(values, np.ndarray) else None
-    return mask is not None and bool(np.any(mask))
+    if mask is not None and np.any(mask):
+        raise InputError(f"there are masked entries in {name}")
 
 
 def floats(name: str, values: Any) -> Floats:
     """An array of numbers."""
+    refuse_masked(name, values)
     try:
         array, converted = np.asarray(values), np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):

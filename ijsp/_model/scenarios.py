@@ -92,8 +92,6 @@ def _check_reach(instance: CheckedInstance, values: Floats) -> None:
 
 
 def _table(what: str, values: Any, column: str, width: int) -> Floats:
-    if arguments.is_masked(values):
-        raise InputError(f"the scenarios' {what} have masked entries")
     if getattr(getattr(values, "dtype", None), "kind", "f") in "bcSU":
         raise InputError(f"the scenarios' {what} must be real numbers, not {values.dtype}")
     table = arguments.floats(f"the scenarios' {what}", values)

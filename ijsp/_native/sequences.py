@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp._model.arguments import as_float, is_masked, refuse_clock_values, shown
+from ijsp._model.arguments import as_float, refuse_clock_values, refuse_masked, shown
 from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.types import Genes, Integers
 from ijsp._native.compiled import compiled
@@ -22,8 +22,7 @@ def _place(what: str, index: tuple[int, ...]) -> str:
 
 def rectangular(values: ArrayLike, what: str) -> np.ndarray[Any, Any]:
     """The values as an array of any type."""
-    if is_masked(values):
-        raise InputError(f"{what} has masked entries")
+    refuse_masked(what, values)
     try:
         array = np.asarray(values)
     except (ValueError, TypeError):
