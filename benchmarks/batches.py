@@ -21,7 +21,7 @@ from harness import SEVEN, in_turn, seconds, table, target
 SCENARIOS, EVALUATIONS, SEEDS = 256, 2000, 20
 
 
-def _best(*works: Callable[[], object], rounds: int = 15) -> np.ndarray:
+def _best(*works: Callable[[], object], rounds: int = 41) -> np.ndarray:
     return in_turn(rounds, *(partial(seconds, work) for work in works)).min(axis=1)
 
 

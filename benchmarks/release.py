@@ -26,10 +26,10 @@ from harness import HERE, SCRATCH, in_turn, table, target
 RELEASE = "416582c"
 INSTANCES = "i-ft10", "i-la21", "i-la36", "i-la31", "i-ta51"
 # Where its memory happens to lie makes a process a few percent faster or slower for all its life.
-PROCESSES, TURNS = 6, 8
+PROCESSES, TURNS = 10, 8
 # Otherwise the history of glibc's heap decides which side pays for fresh pages in every turn.
 KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**24)}
-NOISE = 0.01  # in a mean over the instances
+NOISE = 0.02  # in a mean over the instances, as the part "noise" finds it
 
 
 @cache
