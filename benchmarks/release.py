@@ -16,12 +16,12 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
-from release_works import WORKS
 
 import ijsp
 
 import harness
 from harness import HERE, SCRATCH, in_turn, table, target
+from release_works import WORKS
 
 RELEASE = "416582c"
 INSTANCES = "i-ft10", "i-la21", "i-la36", "i-la31", "i-ta51"

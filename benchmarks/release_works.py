@@ -4,8 +4,6 @@ import sys
 from collections.abc import Callable
 from functools import cache, partial
 
-import numpy as np
-
 import ijsp
 from ijsp import operators
 
@@ -19,8 +17,8 @@ class Case:
         self.shop = shop = ijsp.load(name)
         self.inserting, self.appending = ijsp.Evaluator(shop), ijsp.Evaluator(shop, "append")
         self.count = 100_000 // shop.num_tasks
-        ordered = np.tile(shop.task_jobs, (self.count, 1))
-        self.rows, self.mates = (np.random.default_rng(s).permuted(ordered, axis=1) for s in (0, 1))
+        self.rows = operators.random_sequences(shop, self.count, seed=0)
+        self.mates = operators.random_sequences(shop, self.count, seed=1)
         self.singles, self.schedule = list(self.rows), self.inserting.decode(self.rows[0])
 
 
