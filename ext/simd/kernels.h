@@ -130,7 +130,8 @@ typedef struct {
     int32_t is_triangular, job, machine;
 } ijsp_draw;
 
-/* A task, or in a shop with options an option. steps.h describes the rows. */
+/* A task, or in a shop with options an option. steps.h describes the rows.
+ * executing.h reads the fields by their places, so their order and size must stay. */
 typedef struct {
     int32_t task;
     int32_t job_end, machine_end, end; /* the two rows that it waits for, and that of its end */
