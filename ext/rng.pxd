@@ -28,7 +28,11 @@ cdef inline double exponential(uint64_t *state) noexcept nogil:
 
 
 cdef inline void shuffle(uint64_t *state, int32_t *items, Py_ssize_t count) noexcept nogil:
-    cdef Py_ssize_t i, other
-    for i in range(count - 1, 0, -1):
-        other = below(state, i + 1)
+    if count < 2:
+        return
+    # Each place is drawn a turn ahead, so that its swap need not wait for the mixing.
+    cdef Py_ssize_t i, other, following = below(state, count)
+    for i in range(count - 1, 1, -1):
+        other, following = following, below(state, i)
         items[i], items[other] = items[other], items[i]
+    items[1], items[following] = items[following], items[1]
