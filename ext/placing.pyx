@@ -142,12 +142,13 @@ cdef inline bint loosens(
     const double *setups, const ijsp_option *option, const Slot *slot, const Slot *following
 ) noexcept nogil:
     """Whether a new slot may shorten a set-up for which the following one had to wait."""
-    cdef ijsp_pair old = set_up(setups, NULL, slot.before.end, slot.before.row, following.column)
-    cdef ijsp_pair new = set_up(setups, NULL, slot.end, slot.row, following.column)
+    cdef const ijsp_calendar *pauses = option.pauses
+    cdef ijsp_pair old = set_up(setups, pauses, slot.before.end, slot.before.row, following.column)
+    cdef ijsp_pair new = set_up(setups, pauses, slot.end, slot.row, following.column)
     if not pair_exceeds(old, new):
         return False
     new = pair_max(new, pair_subtract(following.start, pair_of(1)))
-    return option.pauses != NULL or pair_exceeds(old, new)
+    return pauses != NULL or pair_exceeds(old, new)
 
 
 cdef inline void arrive(
