@@ -103,8 +103,10 @@ def generate(
     spread: float | None = None,
     weighted: bool = False,
     load: float | None = None,
+    stages: int | None = None,
     alternatives: int = 1,
     families: int = 0,
+    setup_range: tuple[int, int] | None = None,
     wait: int = 0,
     downtime: float = 0,
 ) -> Instance:
@@ -120,37 +122,51 @@ def generate(
         share of the time. An order visits 3 to 10 machines for 10 to 90 each, and is due after a
         random multiple of its work from the range `due_factor`, give or take an eighth of it.
         Set-ups, downtime and slower alternatives come on top of that load.
+    stages
+        Makes a flow line instead, on which every job passes through so many stages in the same
+        order. The machines are divided evenly among the stages, and those of one stage are
+        identical. So `num_machines` stages give a flow shop, and 1 gives parallel machines.
     alternatives
         A task gets from 1 to this many machines, and takes up to half as long again on the others.
     families
-        Divides the jobs among so many. A change of family takes a set-up of 5 to 30.
+        Divides the jobs among so many. A change of family takes a set-up.
+    setup_range
+        The shortest and the longest set-up, as whole numbers; (5, 30) by default.
     wait
         Between two tasks, a job waits for 0 up to this long.
     downtime
         Each machine closes once in every 480 units of time, for this share of them.
     """
-    shape = (
-        arguments.whole("num_jobs", num_jobs, 1),
-        arguments.whole("num_machines", num_machines, 1),
-    )
+    num_jobs = arguments.whole("num_jobs", num_jobs, 1)
+    num_machines = arguments.whole("num_machines", num_machines, 1)
     stream = seeds.stream("generate", arguments.seed(seed))
-    wanted = random_features.Wanted(alternatives, families, wait, downtime).checked()
+    wanted = random_features.Wanted(alternatives, families, setup_range, wait, downtime, stages)
+    wanted = wanted.checked(num_machines)
+    stages, with_intervals = wanted.stages, spread is None
+    size_and_seed = f"{num_jobs}x{num_machines}-{seed}"
 
     def draw(count: int) -> Floats:
         return uniforms(count, next(stream))
 
     if load is not None:
         load, factors = arguments.real("load", load, 1e-3, 1e3), rules.due_factors(due_factor)
-        data = plants.random_plant(*shape, load, factors, spread is None, weighted, draw)
-        data = random_features.added(data, wanted, spread is None, draw)
-        plant = Instance._from_data(data._replace(name=f"plant-{shape[0]}x{shape[1]}-{seed}"))
+        data = plants.random_plant(
+            num_jobs, num_machines, stages, load, factors, with_intervals, weighted, draw
+        )
+        data = random_features.added(data, num_machines, wanted, with_intervals, draw)
+        plant = Instance._from_data(data._replace(name=f"plant-{size_and_seed}"))
         return plant if spread is None else plant.with_spread(spread)
-    check_size(shape[0] * shape[1])
-    machines = shuffled(np.arange(shape[1], dtype=np.int32), shape[0], next(stream))
-    durations = 1 + (99 * uniforms(machines.size, next(stream))).astype(np.int64).reshape(shape)
-    name = f"random-{shape[0]}x{shape[1]}-{seed}"
-    data = _of_matrices(name, machines, durations, spread is None, weighted)
-    return _dress(random_features.added(data, wanted, spread is None, draw), due_factor, spread)
+    check_size(num_jobs * num_machines)
+    if stages is None:
+        name = f"random-{size_and_seed}"
+        routes = shuffled(np.arange(num_machines, dtype=np.int32), num_jobs, next(stream))
+    else:
+        name = f"line-{size_and_seed}"
+        routes = np.tile(np.arange(stages, dtype=np.int32), (num_jobs, 1))
+    durations = 1 + (99 * draw(routes.size)).astype(np.int64).reshape(routes.shape)
+    data = _of_matrices(name, routes, durations, with_intervals, weighted)
+    data = random_features.added(data, num_machines, wanted, with_intervals, draw)
+    return _dress(data, due_factor, spread)
 
 
 def _of_matrices(

@@ -64,3 +64,57 @@ def test_plants_are_seeded_and_take_any_size(cli):
     assert ijsp.generate(1, 1, load=0.9, spread=0.1).num_tasks == 1
     with pytest.raises(ijsp.InputError, match="load must be"):
         ijsp.generate(5, 5, load=0)
+
+
+def machines_of(task):
+    return list(task) if isinstance(task, dict) else [task[0]]
+
+
+@pytest.mark.parametrize("load", [None, 0.8])
+@pytest.mark.parametrize(
+    ("machines", "route"),
+    [(1, [[0]]), (3, [[0], [1], [2]]), (3, [[0, 1, 2]]), (5, [[0, 1], [2, 3], [4]])],
+)
+def test_every_job_of_a_flow_line_has_the_same_route(machines, route, load):
+    features = {"families": 3, "wait": 9, "downtime": 0.1}
+    line = ijsp.generate(20, machines, stages=len(route), load=load, **features)
+    assert [list(map(machines_of, job)) for job in line.jobs] == [route] * 20
+    assert len(set(line.durations[:, 0])) > 10
+    for job in line.jobs:
+        assert all(len(set(task.values())) == 1 for task in job if isinstance(task, dict))
+    for stage in route:
+        assert all(line.setup_times[machine] == line.setup_times[stage[0]] for machine in stage)
+    assert set(line.downtime) == set(range(machines))
+    ijsp.Schedule(line, line.task_jobs).check()
+
+
+def test_the_load_of_a_line_is_that_of_its_narrowest_stage():
+    line = ijsp.generate(3000, 3, stages=2, load=0.8, spread=0)
+    on_last_machine = line.durations[1::2, 0].sum()
+    assert on_last_machine / line.release_dates.max() == pytest.approx(0.8, rel=0.02)
+
+
+def test_the_range_of_the_set_ups(cli):
+    flags = "--stages", 2, "--families", 9, "--setup-range", 200, 204, "--spread", 0
+    assert cli("generate", 30, 4, *flags, "-o", "line.json")[0] == 0
+    line = ijsp.read("line.json")
+    assert line == ijsp.generate(30, 4, stages=2, families=9, setup_range=(200, 204), spread=0)
+    assert set(line.setup_times[3].values()) == {(time, time) for time in range(200, 205)}
+    assert ijsp.generate(9, 3, families=3, setup_range=(5, 30)) == ijsp.generate(9, 3, families=3)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"stages": 0}, "stages must be a whole number from 1 to 4, not 0"),
+        ({"stages": 5}, "stages must be a whole number from 1 to 4, not 5"),
+        ({"stages": 2, "alternatives": 2}, "stages and alternatives exclude each other"),
+        ({"setup_range": (5, 9)}, "setup_range needs at least 2 families"),
+        ({"families": 2, "setup_range": 9}, "setup_range must be a pair"),
+        ({"families": 2, "setup_range": (-1, 9)}, "the shortest set-up must be"),
+        ({"families": 2, "setup_range": (9, 5)}, "the longest set-up must be .* from 9"),
+    ],
+)
+def test_generate_refuses(options, message):
+    with pytest.raises(ijsp.InputError, match=message):
+        ijsp.generate(6, 4, **options)

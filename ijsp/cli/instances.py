@@ -77,8 +77,15 @@ def generate(
     load: Annotated[
         float | None, Option(help="Make a plant whose orders arrive over time; 0.9 is 90% busy.")
     ] = None,
+    stages: Annotated[
+        int | None, Option(help="Make a flow line, with the machines divided among its stages.")
+    ] = None,
     alternatives: Annotated[int, Option(help="The most machines that a task can use.")] = 1,
     families: Annotated[int, Option(help="Families of jobs, with set-ups between them.")] = 0,
+    setup_range: Annotated[
+        tuple[int, int] | None,
+        Option(metavar="SHORTEST LONGEST", help="The range of the set-ups.  [default: 5 30]"),
+    ] = None,
     wait: Annotated[int, Option(help="The longest wait between two tasks of a job.")] = 0,
     downtime: Annotated[float, Option(help="The share of the time that a machine is closed.")] = 0,
     output: Output = None,
@@ -94,8 +101,10 @@ def generate(
         spread=spread,
         weighted=weighted,
         load=load,
+        stages=stages,
         alternatives=alternatives,
         families=families,
+        setup_range=setup_range,
         wait=wait,
         downtime=downtime,
     )
