@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import ijsp
+from ijsp.cli import display
 
 import oracle
 
@@ -30,6 +31,31 @@ def test_solve_as_json(cli):
     ]
     assert found["epsilon"] == ijsp.simulate(result.schedule, seed=3).epsilon
     assert found["runtime"] > 0
+
+
+def advice_in(summary):
+    return re.findall(r"^advice +(.*)", summary, re.M)
+
+
+def test_a_search_without_a_proof_says_that_a_longer_one_may_gain(cli):
+    (advice,) = advice_in(cli("solve", "i-ta21", *QUICK)[1])
+    assert "a longer search may find a better schedule" in advice
+    assert int(re.search(r"try --max-evaluations (\d+)$", advice)[1]) > 5 * QUICK[1]
+    (advice,) = advice_in(cli("solve", "i-ta21", "--time-limit", 0.05)[1])
+    assert int(re.search(r"try --time-limit (\d+) \(seconds\)$", advice)[1]) >= 10
+
+
+@pytest.mark.parametrize(("seconds", "advised"), [(0.2, 10), (2.04, 20), (61, 600)])
+def test_a_search_that_ended_by_itself_is_advised_ten_times_as_long(seconds, advised):
+    shop = ijsp.load("i-ft06")
+    result = ijsp.Result(ijsp.Schedule(shop, shop.task_jobs), 0, "converged", 1, seconds)
+    assert f"--time-limit {advised} " in display.longer_search(result)
+
+
+def test_a_proof_and_the_ga_get_no_advice(cli, saved):
+    summary = cli("solve", saved("job,machine,duration,due\nA,M,3,2\n"))[1]
+    assert (advice_in(summary), "optimal" in summary) == ([], True)
+    assert advice_in(cli("solve", "i-ft06", "--method", "ga")[1]) == []
 
 
 def test_an_infinite_epsilon_is_null(cli, saved):

@@ -133,6 +133,20 @@ def _state(instance: Instance) -> dict[str, str]:
     return facts
 
 
+def longer_search(result: Result) -> str:
+    """For a search that ended without a proof: that more effort may gain, and how to ask for it."""
+    if result.status == "evaluation_limit":
+        flag = f"--max-evaluations {_about_ten_times(result.evaluations)}"
+    else:
+        flag = f"--time-limit {_about_ten_times(max(result.runtime, 1))} (seconds)"
+    return f"not proven the best; a longer search may find a better schedule: try {flag}"
+
+
+def _about_ten_times(effort: float) -> int:
+    """With one significant digit."""
+    return int(float(f"{10 * effort:.0e}"))
+
+
 def replanning_facts(result: Result) -> dict[str, str]:
     old, title = result.warm_start, criteria.BY_NAME[result.criterion].title
     assert old is not None

@@ -240,5 +240,7 @@ def _print_summary(
     # Unless it was searched for, a bound of 0 says nothing.
     if result.lower_bound is not None and (result.lower_bound or asked["method"] == "exact"):
         facts["status"] += f"; lower bound {result.lower_bound:.10g}, gap {result.gap:.1%}"
+    if asked["method"] == "auto" and result.status != "optimal":
+        facts["advice"] = display.longer_search(result)
     display.print_facts(facts | ({"note": note} if note else {}))
     display.print_jobs(result.schedule, executed)
