@@ -67,6 +67,7 @@ def test_executions_equal_the_oracle(path, seed):
     np.testing.assert_array_equal(np.transpose(quantiles), schedule.job_completions)
 
 
+@pytest.mark.no_sanitizers
 @pytest.mark.parametrize("seed", range(48))
 def test_auto_and_exact_equal_brute_force(poor_start, seed):
     shop = shops.under_way(shops.tiny_real_shop(seed), seed + 100)

@@ -61,6 +61,7 @@ def test_draws_are_uniform():
     assert stats.kstest(draws.ravel(), "uniform").pvalue > 0.001
 
 
+@pytest.mark.no_sanitizers
 @pytest.mark.parametrize("across", ["tasks", "scenarios", "seeds"])
 def test_draws_are_independent(across):
     draws = unit_draws(20_000, 0)

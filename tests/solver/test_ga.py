@@ -48,6 +48,7 @@ def test_it_ends_after_25_generations_without_a_better_best():
     assert (result.evaluations, result.status) == (250 * len(values), "converged")
 
 
+@pytest.mark.no_sanitizers
 def test_write_back_matters():
     # The C++ baseline of the same method averages about 600 with it, and 760 without.
     shop = ijsp.load("i-ft10")

@@ -11,6 +11,7 @@ import oracle
 import shops
 
 
+@pytest.mark.no_sanitizers
 @pytest.mark.parametrize("seed", range(80))
 def test_auto_and_exact_equal_brute_force(poor_start, seed):
     shop = shops.tiny_real_shop(seed, crisp=seed % 7 == 0, scale=(1, 10)[seed % 3 == 0])

@@ -19,6 +19,7 @@ def test_every_shape_and_objective(shop):
         assert result.predicted in result.schedule.tardiness
 
 
+@pytest.mark.no_sanitizers
 @pytest.mark.parametrize(
     ("name", "optimum"), [("la01", 2299), ("la02", 1762), ("la16", 1169), ("la20", 805)]
 )
