@@ -124,7 +124,7 @@ def test_one_more_job_changes_little(jobs, machines):
     ids=repr,
 )
 def test_a_tenth_of_a_second_s_work_beats_a_textbook_rule(shop):
-    rule = min(midpoint(shop, rules.apparent_tardiness_cost(shop, k)) for k in (1, 3, 8))
+    rule = min(midpoint(shop, rules.apparent_tardiness_cost(shop, k).sequence) for k in (1, 3, 8))
     assert found(shop, 10_000_000 // shop.num_tasks).predicted <= rule
 
 
