@@ -24,6 +24,13 @@ SCRATCH = Path(_scratch.name)
 _missed: list[str] = []
 
 
+def unpacked(folder: str, name: str) -> ijsp.Instance:
+    """A compressed instance from a folder beside this file."""
+    path = SCRATCH / f"{name}.json"
+    path.write_bytes(lzma.decompress((HERE / folder / f"{name}.json.xz").read_bytes()))
+    return ijsp.read(path)
+
+
 def load(name: str) -> ijsp.Instance:
     """A plant, an instance of the suite, or a classic one with weights at the due factor 1.3.
 
@@ -38,9 +45,7 @@ def load(name: str) -> ijsp.Instance:
         ]
         return ijsp.Instance(jobs, 60 * shop.due_dates, name=name)
     if name.startswith("plant"):
-        path = SCRATCH / f"{name}.json"
-        path.write_bytes(lzma.decompress((HERE / "plants" / f"{name}.json.xz").read_bytes()))
-        return ijsp.read(path)
+        return unpacked("plants", name)
     return ijsp.load(name) if name in ijsp.SUITE else ijsp.load(name, due_factor=1.3, weighted=True)
 
 
