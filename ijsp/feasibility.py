@@ -223,3 +223,29 @@ def _check_turns(
                 f"but {what} {plain(needed[row, bound])} after {name(before[row])} ends at "
                 f"{plain(ends[before[row], bound])}"
             )
+    if instance._features.has_first_setups:
+        firsts = on_machines[np.diff(machines[on_machines], prepend=-1) != 0]
+        _check_first_setups(
+            instance, starts, firsts[is_planned[firsts, 0]], machines, slack, bounds
+        )
+
+
+def _check_first_setups(
+    instance: Instance,
+    starts: Floats,
+    tasks: Integers,
+    machines: Integers,
+    slack: float,
+    bounds: Sequence[str],
+) -> None:
+    """Checks that these tasks, each the first on its machine, leave time for their set-ups."""
+    now, starts, machines = instance.now or 0, starts[tasks], machines[tasks]
+    needed = instance._features.setups_between(machines, np.full(len(tasks), -1), tasks)
+    available = _open_time(instance, machines, np.full_like(starts, now), starts)
+    for row, bound in _first(available < needed[:, : len(bounds)] - slack):
+        raise InfeasibleError(
+            f"{describe_task(instance, tasks[row])} starts at {plain(starts[row, bound])}"
+            f"{bounds[bound]}, but the first set-up of machine "
+            f"{instance.machine_name(machines[row])} takes {plain(needed[row, bound])} from "
+            f"{plain(now)} on"
+        )

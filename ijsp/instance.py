@@ -40,7 +40,8 @@ class Instance(Immutable):
     families
         Per job, the name of its tasks' family, or a list with a name or None for each task.
     setup_times
-        Per machine, the time between two families: ``{0: {("red", "blue"): (1, 2)}}``.
+        Per machine, the time between two families: ``{0: {("red", "blue"): (1, 2)}}``. The key
+        ``(None, "red")`` gives the set-up before the machine's first task, if that task is red.
     waits
         Per job, a list of how long it waits after each task: numbers or ``(lower, upper)``.
     downtime
@@ -218,8 +219,8 @@ class Instance(Immutable):
         return None if names is None else feature_objects.by_job(names, self.first_tasks)
 
     @property
-    def setup_times(self) -> dict[int, dict[tuple[str, str], Pair]] | None:
-        times: dict[int, dict[tuple[str, str], Pair]] = {}
+    def setup_times(self) -> dict[int, dict[tuple[str | None, str], Pair]] | None:
+        times: dict[int, dict[tuple[str | None, str], Pair]] = {}
         for machine, first, second, time in feature_objects.setups(self._features):
             times.setdefault(machine, {})[first, second] = time
         return times or None

@@ -81,10 +81,13 @@ class Shop:
         return time if begun is None else begun, time + amount
 
     def setup(self, machine, before, after):
+        """`before` is None for the machine's first task."""
         if machine not in self.setups:
             return 0, 0
-        families = tuple(self.families[job][step] for job, step in (before, after))
-        return pair(self.setups[machine].get(families, (0, 0)))
+        earlier = None if before is None else self.families[before[0]][before[1]]
+        if before is not None and earlier is None:
+            return 0, 0
+        return pair(self.setups[machine].get((earlier, self.families[after[0]][after[1]]), (0, 0)))
 
     def wait(self, task):
         return self.waits[task[0]][task[1]] if self.waits else (0, 0)
@@ -95,7 +98,7 @@ class Shop:
         return self.work(machine, max(ready, self.work(machine, last_end, setup)[1]), duration)
 
     def slot(self, task, machine, ready, before):
-        setup = self.setup(machine, before.task, task) if before else (0, 0)
+        setup = self.setup(machine, before.task if before else None, task)
         last_end, duration = (
             before.end if before else (0, 0),
             self.options[task[0]][task[1]][machine],
@@ -272,7 +275,7 @@ def scenario_cost(schedule, criterion, values, due_dates):
     for job in schedule.sequence.tolist()[len(shop.actuals) :]:
         machine = machines[task := (job, done[job])]
         before, last_end = lasts.get(machine, (None, 0))
-        lower, upper = shop.setup(machine, before, task) if before else (0, 0)
+        lower, upper = shop.setup(machine, before, task)
         setup = lower + shares[task] * (upper - lower)
         _, end = shop.turn(machine, ready[job], last_end, setup, durations[task, machine])
         ready[job], lasts[machine] = end + waits[task], (task, end)

@@ -108,6 +108,23 @@ def real_shop(seed, jobs=4, machines=3, most_tasks=3, scale=1, crisp=False):
     )
 
 
+def with_first_setups(shop, seed, scale=1):
+    """The shop with a first set-up for most of its families, on every machine."""
+    rng = np.random.default_rng(seed)
+    families = sorted({family for job in shop.families or () for family in job if family})
+    setup_times = shop.setup_times or {}
+    for machine, family in product(range(shop.num_machines), families):
+        if rng.random() < 0.8:
+            time = np.sort(rng.integers(0, 8, 2)) / scale
+            setup_times.setdefault(machine, {})[None, family] = time
+    names = "machine_names", "families", "waits", "downtime"
+    return ijsp.Instance(
+        *(shop.jobs, shop.due_dates, shop.weights, shop.release_dates),
+        setup_times=setup_times,
+        **{name: getattr(shop, name) for name in names},
+    )
+
+
 def tiny_real_shop(seed, **options):
     """Small enough for brute force."""
     while not 5 <= (shop := real_shop(seed, 3, 2 + seed % 2, **options)).num_tasks <= 6:

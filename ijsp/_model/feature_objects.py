@@ -9,7 +9,7 @@ import numpy as np
 from ijsp._model.arguments import as_float, plain, shown
 from ijsp._model.clock import NEEDS_START, Clock
 from ijsp._model.dates import is_date
-from ijsp._model.features import Features
+from ijsp._model.features import FIRST_SETUP, Features
 from ijsp._model.gathering import listed, numbers, per_job
 from ijsp._model.instance_data import InstanceData, check_name, check_values, numbered_place
 from ijsp._model.types import Floats, Genes
@@ -27,17 +27,25 @@ class Tables:
         self._setups: dict[tuple[int, int, int], tuple[Pair, str]] = {}
         self._periods: list[tuple[int, Pair, str]] = []
 
-    def add_setup(self, machine: int, families: tuple[str, str], time: Pair, place: str) -> None:
-        for name in families:
-            if name not in self._families:
-                known = ", ".join(map(shown, list(self._families)[:12]))
-                hint = f"the families are {known}" if known else "the shop has no families"
-                raise InputError(f"{place}: no task has the family {shown(name)}; {hint}")
-        key = machine, self._families[families[0]], self._families[families[1]]
-        if (first := self._setups.setdefault(key, (time, place)))[0] is not time and first[
-            0
-        ] != time:
-            raise InputError(f"{place}: this set-up has another time in {first[1]}; keep one")
+    def add_setup(
+        self, machine: int, families: tuple[str | None, str], time: Pair, place: str
+    ) -> None:
+        """The earlier family is None for the set-up before the machine's first task."""
+        earlier = FIRST_SETUP if families[0] is None else self._family(families[0], place)
+        key = machine, earlier, self._family(families[1], place)
+        if key not in self._setups:
+            self._setups[key] = time, place
+        elif self._setups[key][0] != time:
+            raise InputError(
+                f"{place}: this set-up has another time in {self._setups[key][1]}; keep one"
+            )
+
+    def _family(self, name: str, place: str) -> int:
+        if name not in self._families:
+            known = ", ".join(map(shown, list(self._families)[:12]))
+            hint = f"the families are {known}" if known else "the shop has no families"
+            raise InputError(f"{place}: no task has the family {shown(name)}; {hint}")
+        return self._families[name]
 
     def add_period(self, machine: int, period: Pair, place: str) -> None:
         if period[1] < period[0]:
@@ -94,6 +102,16 @@ def family_name(value: Any, place: str) -> str:
     if not check_name(name, f"{place}: a family").strip():
         raise InputError(f"{place}: a family has an empty name; None stands for no family")
     return str(name)
+
+
+def setup_families(earlier: Any, later: Any, place: str) -> tuple[str | None, str]:
+    """The names of a set-up's two families. The earlier is None for a machine's first set-up."""
+    if later is None:
+        raise InputError(
+            f"{place}: the later family is missing; only the earlier one may be left out, for the "
+            "set-up before a machine's first task"
+        )
+    return None if earlier is None else family_name(earlier, place), family_name(later, place)
 
 
 def machine_number(data: InstanceData, key: Any, place: str) -> int:
@@ -162,7 +180,7 @@ def of_machines(data: InstanceData, setup_times: Any, downtime: Any) -> Features
             place = f"{where}[{shown(pair)}]"
             if not isinstance(pair, tuple) or len(pair) != 2:
                 raise InputError(f"{place}: a key is (the earlier family, the later family)")
-            names = family_name(pair[0], place), family_name(pair[1], place)
+            names = setup_families(pair[0], pair[1], place)
             tables.add_setup(machine, names, interval(time, "set-up time", place), place)
     for key, periods in _items(downtime, "downtime", "machines"):
         machine, where = machine_number(data, key, "downtime"), f"downtime[{shown(key)}]"
@@ -188,12 +206,13 @@ def task_families(features: Features) -> list[str | None] | None:
     return None if features.families is None else [names[i] for i in features.families.tolist()]
 
 
-def setups(features: Features) -> list[tuple[int, str, str, Pair]]:
+def setups(features: Features) -> list[tuple[int, str | None, str, Pair]]:
     """The machine, the two families and the time of each."""
     if features.setup_keys is None or features.setup_times is None:
         return []
     names, rows = features.family_names, features.setup_keys.tolist()
     timed = zip(rows, pairs(features.setup_times), strict=True)
     return [
-        (machine, names[first], names[second], time) for (machine, first, second), time in timed
+        (machine, None if earlier == FIRST_SETUP else names[earlier], names[later], time)
+        for (machine, earlier, later), time in timed
     ]

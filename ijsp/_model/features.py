@@ -10,6 +10,8 @@ from ijsp._model.types import Floats, Genes, Integers, frozen
 
 #: A gene has room for a choice among so many machines.
 MAX_ALTERNATIVES = 1023
+#: The earlier family of a machine's first set-up. It differs from -1, a task without a family.
+FIRST_SETUP = -2
 
 
 class Features(NamedTuple):
@@ -22,7 +24,8 @@ class Features(NamedTuple):
     first_options: Genes | None = None  # per task, and the number of options at the end
     family_names: tuple[str, ...] = ()
     families: Genes | None = None  # per task; -1 if it has none
-    setup_keys: Genes | None = None  # rows of a machine, the earlier family and the later one
+    #: Rows of a machine, the earlier family or `FIRST_SETUP`, and the later family.
+    setup_keys: Genes | None = None
     setup_times: Floats | None = None  # a pair for each of those
     waits: Floats | None = None  # a pair per task
     closed_machines: Genes | None = None
@@ -51,6 +54,10 @@ class Features(NamedTuple):
             a is not None and bool(np.diff(a).any()) for a in (self.waits, self.setup_times)
         )
         return waits, setups
+
+    @property
+    def has_first_setups(self) -> bool:
+        return self.setup_keys is not None and bool((self.setup_keys[:, 1] == FIRST_SETUP).any())
 
     def with_times(
         self,
@@ -114,16 +121,20 @@ class Features(NamedTuple):
         return dict(zip(machines, np.split(self.closed_periods, firsts[1:]), strict=True))
 
     def setups_between(self, machines: Integers, before: Integers, after: Integers) -> Floats:
-        """The set-up time on each machine between two tasks."""
+        """The set-up time on each machine between two tasks.
+
+        Where `before` is -1, `after` is the machine's first task.
+        """
         if self.setup_keys is None or self.setup_times is None or self.families is None:
             return np.zeros((len(machines), 2))
-        count = len(self.family_names) + 1
+        count = len(self.family_names) + 2  # the codes begin at -2
 
         def coded(machine: Integers, first: Integers, second: Integers) -> Integers:
-            return np.asarray((machine.astype(np.int64) * count + first + 1) * count + second + 1)
+            return np.asarray((machine.astype(np.int64) * count + first + 2) * count + second + 2)
 
         listed = coded(*self.setup_keys.T)
-        wanted = coded(machines, self.families[before], self.families[after])
+        earlier = np.where(before < 0, FIRST_SETUP, self.families[before])
+        wanted = coded(machines, earlier, self.families[after])
         at = np.minimum(np.searchsorted(listed, wanted), len(listed) - 1)
         return np.where((listed[at] == wanted)[:, None], self.setup_times[at], 0)
 
@@ -158,7 +169,8 @@ def _sorted_families(
     if features.families is None or not names:
         return (), None, None, None
     ranks = {name: rank for rank, name in enumerate(sorted(names))}
-    numbers = np.array([*map(ranks.__getitem__, names), -1], dtype=np.int32)
+    # The two negative codes index this array from its end, and so stay as they are.
+    numbers = np.array([*map(ranks.__getitem__, names), FIRST_SETUP, -1], dtype=np.int32)
     if keys is None or times is None or not times.any():
         return tuple(ranks), numbers[features.families], None, None
     keys = np.column_stack([keys[:, 0], numbers[keys[:, 1:]]]).astype(np.int32)

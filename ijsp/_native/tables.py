@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp._model.features import Features
+from ijsp._model.features import FIRST_SETUP, Features
 from ijsp._model.types import Floats, Genes, distinct
 from ijsp._native.ticks import Ticks
 from ijsp.errors import InputError
@@ -79,13 +79,18 @@ def stretches(features: Features, machines: Genes) -> Floats:
 def _setup_cells(
     features: Features, machines: Genes, used: Genes, lasts: Genes
 ) -> tuple[Floats, Genes, Genes, Genes]:
-    """Each machine has a row for each family that it lists, and likewise the columns."""
+    """The set-up times, each option's row and column in them, and each machine's opening row.
+
+    A machine has a row for each earlier family that it lists, and a column for each later one.
+    Its opening row is that of the last task that it has begun, or else that of its first set-ups.
+    """
     keys, nothing = features.setup_keys, np.zeros(len(machines), np.int32)
     if keys is None or features.families is None:
         return np.zeros((1, 2)), nothing, nothing, nothing
-    count = np.int64(len(features.family_names) + 1)
-    own = machines * count + features.per_option(features.families) + 1
-    codes = keys[:, :1] * count + keys[:, 1:] + 1
+    # One code for a machine and a family, whose numbers begin at -2.
+    count = np.int64(len(features.family_names) + 2)
+    own = machines * count + features.per_option(features.families) + 2
+    codes = keys[:, :1] * count + keys[:, 1:] + 2
     earlier, later = distinct(codes[:, 0]), distinct(codes[:, 1])
     # Row 0 and each row's column 0 stay empty, for families that have no set-up there.
     columns = np.arange(len(later)) - np.searchsorted(later, later // count * count) + 1
@@ -106,9 +111,8 @@ def _setup_cells(
     cells[found(earlier, rows, codes[:, 0]) + found(later, columns, codes[:, 1])] = (
         features.setup_times
     )
-    first_rows = found(
-        earlier, rows, used * count + np.where(lasts < 0, 0, features.families[lasts] + 1)
-    )
+    last_families = np.where(lasts < 0, FIRST_SETUP, features.families[lasts])
+    first_rows = found(earlier, rows, used * count + last_families + 2)
     return cells, found(earlier, rows, own), found(later, columns, own), first_rows
 
 

@@ -138,9 +138,9 @@ def _of_machines(data: raw.InstanceData, content: dict[str, Any]) -> Features:
                 period = feature_objects.period((row["start"], row["end"]), place)
                 tables.add_period(machine, period, place)
             else:
-                first, second = (feature_objects.family_name(row[k], place) for k in ("from", "to"))
+                families = feature_objects.setup_families(row["from"], row["to"], place)
                 time = feature_objects.interval(row["duration"], "set-up time", place)
-                tables.add_setup(machine, (first, second), time, place)
+                tables.add_setup(machine, families, time, place)
     return tables.features()
 
 
@@ -175,7 +175,7 @@ def render(instance: Instance) -> str:
     steps = by_job(list(instance._step_names or ()), instance.first_tasks)
     # Labels that only count from 1 are not worth a newer version.
     if any(own and own != tuple(map(str, range(1, len(own) + 1))) for own in steps):
-        version = 2
+        version = max(version, 2)
     actuals = None if instance.now is None else _actuals(instance)
     for index, tasks in enumerate(_tasks(instance)):
         job: dict[str, Any] = {"name": instance.job_names[index]} if instance.job_names else {}

@@ -14,7 +14,7 @@ from ijsp.formats.assembly import Additions, assembled
 from ijsp.formats.grids import delimited, frames, records, workbook
 from ijsp.formats.grids.grid import Grid, Header
 from ijsp.formats.grids.titles import squeezed
-from ijsp.formats.layouts import authors, job_shop_lib, matrices, number_lines, sections
+from ijsp.formats.layouts import authors, cicirello, job_shop_lib, matrices, number_lines, sections
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.tables import further_tables, orders, table
 from ijsp.formats.tables.further_tables import Table
@@ -22,8 +22,9 @@ from ijsp.instance import Instance
 
 _TABLES = "csv", "tsv"
 _MATRICES = "jsplib", "taillard", "twt", "fjsplib"
-READ_FORMATS = "json", *_TABLES, "xlsx", "authors", *_MATRICES, "sections"
+READ_FORMATS = "json", *_TABLES, "xlsx", "authors", *_MATRICES, "sections", "cicirello"
 WRITERS = {"json": instance_json.render, "csv": table.render, "authors": authors.render}
+_LAYOUTS = {"authors": authors.parse, "sections": sections.parse, "cicirello": cicirello.parse}
 _SUFFIXES = {".json": "json", ".csv": "csv", ".txt": "authors"}
 
 
@@ -55,8 +56,8 @@ def read(
     path
         A file, ``"-"`` for standard input, or a data frame of pandas or Polars.
     format
-        json, csv, tsv, xlsx, authors, jsplib, taillard, twt, fjsplib or sections. By default the
-        content tells.
+        json, csv, tsv, xlsx, authors, jsplib, taillard, twt, fjsplib, sections or cicirello. By
+        default the content tells.
     name
         The instance in a collection such as OR-Library's, or the sheet in a workbook.
     due_factor
@@ -150,7 +151,7 @@ def _parse(text: str, options: Options) -> Parsed:
     _check_no_name(options)
     if format not in _TABLES:
         _check_no_columns(options)
-        return authors.parse(text) if format == "authors" else sections.parse(text)
+        return _LAYOUTS[format](text)
     if found is None:
         raise InputError(f"there is no header row; a table has one, as in {vocabulary.example}")
     return table.parse(found, options)
@@ -183,6 +184,8 @@ def _check_no_columns(options: Options) -> None:
 
 def _detect(text: str, found: Grid | None) -> str:
     """The format of text, except that any one of the matrix layouts stands for them all."""
+    if cicirello.fits(text):
+        return "cicirello"
     if found and found.likeness.header > Header.WORDS:
         return "csv"
     first = next(number_lines.data_lines(text), None)

@@ -145,6 +145,8 @@ class _Chart:
 
         # A due date far from the schedule would squeeze it, so the axis stops short of that.
         first = float(min(instance.release_dates.min(), schedule.starts.min()))
+        if instance._features.has_first_setups:
+            first = float(setups(schedule)[1].min(initial=first))
         span = schedule.makespan.upper - first or 1
         self.dated_rows = np.flatnonzero(dated(instance.due_dates[self.jobs]))
         stated = instance.due_dates[self.jobs[self.dated_rows]]

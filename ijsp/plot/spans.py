@@ -11,19 +11,22 @@ def setups(schedule: Schedule) -> tuple[Integers, Floats]:
     """The tasks that follow a set-up, and for each bound its beginning and its end."""
     features, tasks = schedule.instance._features, schedule._tasks()
     tasks = tasks[np.argsort(schedule.machines[tasks], kind="stable")]
-    before, after, machines = tasks[:-1], tasks[1:], schedule.machines[tasks]
-    times = features.setups_between(machines[1:], before, after)
-    kept = (np.diff(machines) == 0) & times.any(axis=1)
+    machines = schedule.machines[tasks]
+    is_first = np.diff(machines, prepend=-1) != 0
+    before = np.where(is_first, -1, np.roll(tasks, 1))
+    times = features.setups_between(machines, before, tasks)
+    kept = times.any(axis=1)
     if features.actuals is not None:
-        kept &= np.isnan(features.actuals[after, 0])
-    begins = np.maximum(schedule.ends[before[kept]], schedule.instance.now or 0)
-    times, machines = times[kept], machines[1:][kept]
+        kept &= np.isnan(features.actuals[tasks, 0])
+    free = np.where(is_first[:, None], 0, schedule.ends[before])
+    begins = np.maximum(free[kept], schedule.instance.now or 0)
+    times, machines = times[kept], machines[kept]
     ends = begins + times
     for machine, periods in features.periods_by_machine().items():
         rows, closed = machines == machine, np.append(0, np.cumsum(np.diff(periods)))
         done = open_time(periods, begins[rows]) + times[rows]
         ends[rows] = done + closed[np.searchsorted(periods[:, 0] - closed[:-1], done)]
-    return after[kept], np.stack([begins, np.maximum(begins, ends)], axis=-1)
+    return tasks[kept], np.stack([begins, np.maximum(begins, ends)], axis=-1)
 
 
 def longest_open_parts(schedule: Schedule, spans: Floats) -> Floats:

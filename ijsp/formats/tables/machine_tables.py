@@ -153,7 +153,10 @@ class Plant:
         return tables
 
     def _add_setups(self, columns: Columns) -> None:
-        """Without a column of machines, the times hold for them all."""
+        """Without a column of machines, the times hold for them all.
+
+        A row with an empty `from` is the set-up before a machine's first task.
+        """
         names = columns.bounds("duration") or columns.bounds("setup")
         if not names:
             columns.require("duration")
@@ -165,7 +168,11 @@ class Plant:
         for row, (machines, place) in enumerate(
             self._machines(columns) if "machine" in columns else rows
         ):
-            families = earlier.names[earlier.codes[row]], later.names[later.codes[row]]
+            families = feature_objects.setup_families(
+                earlier.names[earlier.codes[row]] or None,
+                later.names[later.codes[row]] or None,
+                place,
+            )
             for machine in machines:
                 tables.add_setup(machine, families, (times[row, 0], times[row, 1]), place)
         self.data = self.data._replace(features=tables.features().normalised())

@@ -235,7 +235,7 @@ class Model:
             if not i and not j:
                 for option in queue:
                     model.add_bool_or([~follows, *(~taken for taken in self._taken[option])])
-            elif j and (i or last >= 0):
+            elif j:
                 self._add_setup(machine, a, b, times[i][j], follows)
         model.add_circuit(arcs)
 
