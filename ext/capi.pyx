@@ -105,7 +105,7 @@ cdef int64_t workspace_size(const ijsp_instance *instance) noexcept nogil:
     if plan == NULL:
         return -1
     cdef size_t size = plan.workspace_size + max(plan.workspace_size, plan.sampling_size)
-    if plan.shop.options != NULL:  # it is simulated in a stored block of scenarios
+    if plan.stores_scenarios:  # one block of them at a time
         size = max(size, executing.store_size(plan.shop, 1) + executing.memory_size(plan))
     return IJSP_ALIGNMENT + max(size, (<const Setup *>instance).memory_size)
 
@@ -180,7 +180,9 @@ cdef int32_t decode(
     if not decoding.decode(plan, &work, sequence, cost):
         return IJSP_ERROR_SEQUENCE
     decoding.task_times(plan, &work, starts, ends)
-    for i in range(2 * length if plan.shop.actuals != NULL else 0):
+    if plan.shop.actuals == NULL:
+        return IJSP_OK
+    for i in range(2 * length):
         actual = plan.shop.actuals + i - i % 2
         if not isnan(actual[0]):
             starts[i] = in_units(plan.time_unit, actual[0])
@@ -220,7 +222,7 @@ cdef int32_t simulate(
     if status != IJSP_OK or first < 0 or count < 0 or count > INT64_MAX // 2 - first:
         return status or IJSP_ERROR_ARGUMENT
     cdef Source source = Source(seeded(seed), False, plan.shop.due)
-    if plan.shop.options != NULL:
+    if plan.stores_scenarios:
         return simulate_in_blocks(plan, &source, cursor, sequence, first, count, values)
     cdef int32_t *own = <int32_t *>take(&cursor, length * sizeof(int32_t))
     memcpy(own, sequence, length * sizeof(int32_t))
@@ -330,18 +332,18 @@ cdef int32_t choose_machines(
     cdef const Plan *plan = <const Plan *>instance
     cdef Workspace work
     cdef double cost[2]
-    cdef Py_ssize_t i
+    cdef Py_ssize_t position
+    cdef int32_t mode
     cdef int32_t status = check(instance, workspace, size, sequence, length, machines)
     if status != IJSP_OK:
         return status
     decoding.open_workspace(plan, workspace, &work)
     if not decoding.decode(plan, &work, sequence, cost):
         return IJSP_ERROR_SEQUENCE
-    for i in range(length):
-        if plan.shop.options == NULL:
-            machines[i] = plan.shop.number[i]
-        else:
-            machines[plan.shop.options[work.tasks[i]].task] = plan.shop.number[work.tasks[i]]
+    decoding.fetch_starts(plan, &work)
+    for position in range(length):
+        mode = work.modes[position]
+        machines[plan.kernel.task_of(plan.shop, mode)] = plan.shop.number[mode]
     return IJSP_OK
 
 
@@ -351,22 +353,22 @@ cdef int32_t fix_machines(
 ) noexcept nogil:
     cdef const Plan *plan = <const Plan *>instance
     cdef Workspace work
-    cdef int32_t i, task, option, last
+    cdef int32_t position, task, mode, end_of_modes
     cdef int32_t status = check(instance, workspace, size, sequence, length, machines)
     if status != IJSP_OK:
         return status
     decoding.open_workspace(plan, workspace, &work)
-    if not list_tasks(plan.shop, sequence, work.next_task, work.tasks):
+    if not list_tasks(plan.shop, sequence, work.next_task, work.modes):
         return IJSP_ERROR_SEQUENCE
-    for i in range(length):
-        task = work.tasks[i] if plan.shop.options == NULL else plan.shop.options[work.tasks[i]].task
-        option = option_of(plan.shop, task, 0)
-        last = option + num_choices(plan.shop, task)
-        while option < last and plan.shop.number[option] != machines[task]:
-            option += 1
-        if option == last:
+    for position in range(length):
+        task = plan.kernel.task_of(plan.shop, work.modes[position])
+        mode = option_of(plan.shop, task, 0)
+        end_of_modes = mode + num_choices(plan.shop, task)
+        while mode < end_of_modes and plan.shop.number[mode] != machines[task]:
+            mode += 1
+        if mode == end_of_modes:
             return IJSP_ERROR_MACHINE
-        sequence[i] = gene_of(plan.shop, option)
+        sequence[position] = gene_of(plan.shop, mode)
     return IJSP_OK
 
 

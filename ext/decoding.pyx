@@ -1,4 +1,8 @@
-"""From sequences to costs and task times, on the vector path or the scalar one."""
+"""From sequences to costs and task times.
+
+The paper's shop has vector decoders (ext/simd/decoding.h), which scalar.pyx defines. Every other
+shop has general_decoder.pyx. `choose_decoders` decides among them, once for each Decoder.
+"""
 
 from cpython.buffer cimport (
     PyBUF_RECORDS_RO,
@@ -9,14 +13,12 @@ from cpython.buffer cimport (
 from libc.stdint cimport INT32_MAX, UINT16_MAX, int32_t, int64_t, uintptr_t
 from libc.stdlib cimport free
 
-cimport ijsp._native.placing as placing
+cimport ijsp._native.general_decoder as general_decoder
 cimport ijsp._native.scalar as scalar
 from ijsp._native.kernels cimport (
     ijsp_lane_work,
-    ijsp_option,
     ijsp_pair,
     ijsp_shop,
-    ijsp_turn,
     pair_load,
     pair_of,
     pair_store,
@@ -24,7 +26,7 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.sampling_memory cimport sampling_size
-from ijsp._native.shop cimport Shop, Unit, gene_t, in_units, number_genes, number_marked_genes
+from ijsp._native.shop cimport Shop, Unit, gene_t, in_units, number_genes
 from ijsp._native.simd cimport active_path
 
 import numpy as np
@@ -36,18 +38,51 @@ cdef enum:
     WORTH_RELEASING_GIL = 200
 
 
+cdef int choose_decoders(Plan *plan, Shop shop) except -1:
+    """Sets the plan's `kernel`, and its `lanes` if vectors can decode the shop."""
+    if plan.shop.options != NULL:
+        plan.kernel = Kernel(
+            general_decoder.scratch_size,
+            general_decoder.read_genes,
+            general_decoder.decode,
+            general_decoder.fetch_starts,
+            general_decoder.task_times,
+            general_decoder.task_of,
+        )
+        plan.stores_scenarios = True
+        return 0
+    plan.kernel = Kernel(
+        scalar.scratch_size,
+        scalar.read_genes,
+        scalar.decode,
+        scalar.fetch_starts,
+        scalar.task_times,
+        scalar.task_of,
+    )
+    if plan.path == NULL:
+        return 0
+    # The path's decoders have lanes of 16, 32 and 64 bits. Even a random schedule seldom ends after
+    # 4 times `shop.floor`, a lower bound of the makespan. One that does overflow 16 bits is
+    # noticed, and decoded again by the scalar kernel.
+    if shop.horizon < UINT16_MAX or shop.floor < UINT16_MAX // 4:
+        plan.lanes = plan.path.decoder[0]
+    else:
+        plan.lanes = plan.path.decoder[1 if shop.horizon < INT32_MAX else 2]
+    plan.table = allocate(plan.lanes.table_size(plan.shop))
+    plan.lanes.fill_table(plan.shop, plan.table)
+    plan.lanes_size = plan.lanes.scratch_size(plan.shop)
+    return 0
+
+
 cdef uintptr_t lay_out(const Plan *plan, uintptr_t cursor, Workspace *work) noexcept nogil:
     cdef size_t jobs = plan.shop.num_jobs, tasks = plan.shop.num_tasks
     work.lanes.completion = <double *>take(&cursor, 2 * jobs * sizeof(double))
     work.lanes.entries = <int32_t *>take(&cursor, (tasks + 8) * sizeof(int32_t))
     work.next_task = <int32_t *>take(&cursor, jobs * sizeof(int32_t))
     work.lanes.scratch = take(&cursor, plan.lanes_size)
-    work.tasks = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    work.modes = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     work.starts = <int64_t *>take(&cursor, 2 * tasks * sizeof(int64_t))
-    if plan.shop.options == NULL:
-        work.scratch = take(&cursor, scalar.scratch_size(plan.shop))
-    else:
-        work.scratch = take(&cursor, placing.scratch_size(plan.shop))
+    work.scratch = take(&cursor, plan.scratch_size)
     return <uintptr_t>take(&cursor, 0)
 
 
@@ -60,41 +95,37 @@ cdef void *open_workspace(const Plan *plan, void *memory, Workspace *work) noexc
 
 
 cdef void leave_lanes(const Plan *plan, Workspace *work) noexcept nogil:
-    """Fills in the tasks from the vector kernel's entries."""
+    """Fills in the modes from the vector kernel's entries."""
     cdef const ijsp_shop *shop = plan.shop
     cdef int32_t *task_of_entry = <int32_t *>work.scratch
     cdef Py_ssize_t i
     for i in range(shop.num_tasks):
         task_of_entry[i + shop.job[i]] = <int32_t>i
     for i in range(shop.num_tasks):
-        work.tasks[i] = task_of_entry[work.lanes.entries[i]]
+        work.modes[i] = task_of_entry[work.lanes.entries[i]]
     work.in_lanes = False
 
 
 cdef inline bint begin(const Plan *plan, Workspace *work, const gene_t *sequence) noexcept nogil:
-    """Validates a sequence and readies it for the kernel."""
-    work.in_lanes = plan.lanes != NULL
-    if work.in_lanes and plan.path.number_genes != NULL:
-        if plan.path.number_genes(plan.shop, sequence, sizeof(gene_t), work.lanes.entries):
+    """Validates a sequence and readies it for its decoder."""
+    cdef const ijsp_shop *shop = plan.shop
+    work.in_lanes, work.has_starts = plan.lanes != NULL, False
+    if not work.in_lanes:
+        return plan.kernel.read_genes(shop, sequence, sizeof(gene_t), work.next_task, work.modes)
+    if plan.path.number_genes != NULL:
+        if plan.path.number_genes(shop, sequence, sizeof(gene_t), work.lanes.entries):
             return True
-    if plan.shop.options != NULL:
-        return number_marked_genes(plan.shop, sequence, work.next_task, work.tasks)
-    cdef int32_t *numbers = work.lanes.entries if work.in_lanes else work.tasks
-    return number_genes(plan.shop, sequence, work.in_lanes, work.next_task, numbers)
+    return number_genes(shop, sequence, 1, work.next_task, work.lanes.entries)
 
 
 cdef inline void finish(const Plan *plan, Workspace *work) noexcept nogil:
-    """Decodes what the vector kernel has not."""
-    if work.in_lanes and work.lanes.latest < 0:
+    """Decodes with the Kernel, unless the vector decoder has succeeded."""
+    if work.in_lanes and work.lanes.latest < 0:  # the times have overflowed the lanes
         leave_lanes(plan, work)
-    if work.in_lanes:
-        return
-    cdef double *ends = work.lanes.completion
-    if plan.shop.options == NULL:
-        scalar.decode(plan.shop, work.scratch, work.tasks, plan.insertion, ends, work.starts)
-    else:
-        placing.decode(plan.shop, work.scratch, work.tasks, plan.insertion, ends)
-    work.in_slots = plan.shop.options != NULL
+    if not work.in_lanes:
+        plan.kernel.decode(
+            plan.shop, work.scratch, work.modes, plan.insertion, work.lanes.completion, work.starts
+        )
 
 
 cdef inline void find_cost(const ijsp_shop *shop, Workspace *work, double *cost) noexcept nogil:
@@ -199,37 +230,32 @@ cdef Py_ssize_t rewrite_batch(
 
 
 cdef void fetch_starts(const Plan *plan, Workspace *work) noexcept nogil:
+    """Makes `work.modes` and `work.starts` valid for the sequence just decoded."""
     if work.in_lanes:
         plan.lanes.starts(plan.shop, work.lanes.scratch, work.starts)
         leave_lanes(plan, work)
-    elif work.in_slots:
-        placing.fetch_starts(plan.shop, work.scratch, work.tasks, work.starts)
-    work.in_slots = False
+    elif not work.has_starts:
+        plan.kernel.fetch_starts(plan.shop, work.scratch, work.modes, work.starts)
+    work.has_starts = True
 
 
 cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexcept nogil:
     """Replaces the sequence just decoded, which no other thread holds, by its schedule's own."""
     if not (work.in_lanes and plan.lanes.write_back(plan.shop, &work.lanes, sequence)):
         fetch_starts(plan, work)
-        scalar.write_back(plan.shop, work.scratch, work.tasks, work.starts, sequence)
+        scalar.write_back(plan.shop, work.scratch, work.modes, work.starts, sequence)
 
 
 cdef void task_times(
     const Plan *plan, Workspace *work, double *starts, double *ends
 ) noexcept nogil:
     """Writes a pair per task for the sequence just decoded, in the instance's unit."""
-    cdef const ijsp_option *option
-    cdef Py_ssize_t i, at
-    cdef double start, end
+    cdef Unit unit = plan.time_unit
+    cdef Py_ssize_t i
     fetch_starts(plan, work)
+    plan.kernel.task_times(plan.shop, work.modes, work.starts, starts, ends)
     for i in range(2 * plan.shop.num_tasks):
-        at = 2 * work.tasks[i >> 1] + (i & 1)
-        start, end = work.starts[i], work.starts[i] + plan.shop.duration[at]
-        if plan.shop.options != NULL:
-            option = plan.shop.options + work.tasks[i >> 1]
-            at = 2 * option.task + (i & 1)
-            end = ijsp_turn(option.calendar, start, 0, option.duration[i & 1], &start)
-        starts[at], ends[at] = in_units(plan.time_unit, start), in_units(plan.time_unit, end)
+        starts[i], ends[i] = in_units(unit, starts[i]), in_units(unit, ends[i])
 
 
 cdef inline bint evaluate(
@@ -278,16 +304,9 @@ cdef class Decoder:
         plan.cost_unit = shop.cost_unit
         plan.insertion = insertion
         plan.path = active_path()
-        if plan.path != NULL and plan.shop.options == NULL:
-            # Even a random schedule seldom ends after 4 times the floor. One that does
-            # overflow 16 bits is noticed, and decoded again by the scalar kernel.
-            if shop.horizon < UINT16_MAX or shop.floor < UINT16_MAX // 4:
-                plan.lanes = plan.path.decoder[0]
-            else:
-                plan.lanes = plan.path.decoder[1 if shop.horizon < INT32_MAX else 2]
-            plan.table = allocate(plan.lanes.table_size(plan.shop))
-            plan.lanes.fill_table(plan.shop, plan.table)
-            plan.lanes_size = plan.lanes.scratch_size(plan.shop)
+        choose_decoders(plan, shop)
+        # The write-back sorts in the scratch memory of the scalar kernel.
+        plan.scratch_size = max(plan.kernel.scratch_size(plan.shop), scalar.scratch_size(plan.shop))
         plan.workspace_size = lay_out(plan, 0, &measured)
         plan.sampling_size = sampling_size(plan.shop)
 

@@ -1,11 +1,15 @@
-"""The scalar decoder: the definition that every vector path must equal bit for bit."""
+"""The scalar decoder of the paper's shop, which every vector path must equal bit for bit.
+
+Each task of that shop has one machine, so a task and its mode have the same number. `write_back`
+serves the general decoder too.
+"""
 
 from libc.stdint cimport int32_t, int64_t, uintptr_t
 from libc.string cimport memcpy, memmove, memset
 
 from ijsp._native.kernels cimport ijsp_shop
 from ijsp._native.memory cimport take
-from ijsp._native.shop cimport gene_of, job_of
+from ijsp._native.shop cimport gene_of, job_of, number_genes
 
 
 ctypedef struct Time:
@@ -21,7 +25,7 @@ ctypedef struct Slot:  # a task's stay on its machine
 ctypedef struct Entry:  # what write-back sorts
     int64_t start  # the sum of both bounds
     int32_t tie_break
-    int32_t task
+    int32_t mode
 
 
 cdef inline Time later(Time a, Time b) noexcept nogil:
@@ -103,11 +107,20 @@ cdef void append_tasks(
         starts[2 * position], starts[2 * position + 1] = start.lower, start.upper
 
 
-cdef void decode(
-    const ijsp_shop *shop, void *scratch, const int32_t *tasks, bint insertion,
-    double *completion, int64_t *starts,
+cdef bint read_genes(
+    const ijsp_shop *shop, const void *sequence, size_t gene_size, int32_t *next_task,
+    int32_t *order,
 ) noexcept nogil:
-    """Places the tasks in the given order; writes a pair per job and a pair per position."""
+    if gene_size == sizeof(int32_t):
+        return number_genes(shop, <const int32_t *>sequence, 0, next_task, order)
+    return number_genes(shop, <const int64_t *>sequence, 0, next_task, order)
+
+
+cdef void decode(
+    const ijsp_shop *shop, void *scratch, int32_t *order, bint insertion, double *completion,
+    int64_t *starts,
+) noexcept nogil:
+    """Schedules the tasks in the given order, which it leaves as it is, and writes `starts` too."""
     cdef uintptr_t cursor = <uintptr_t>scratch
     cdef Slot *slots = <Slot *>take(&cursor, shop.num_tasks * sizeof(Slot))
     cdef Time *ready = <Time *>take(&cursor, shop.num_jobs * sizeof(Time))
@@ -116,12 +129,34 @@ cdef void decode(
     for job in range(shop.num_jobs):
         ready[job] = Time(shop.release[job], shop.release[job])
     if insertion:
-        insert_tasks(shop, tasks, slots, <int32_t *>per_machine, ready, starts)
+        insert_tasks(shop, order, slots, <int32_t *>per_machine, ready, starts)
     else:
-        append_tasks(shop, tasks, <Time *>per_machine, ready, starts)
+        append_tasks(shop, order, <Time *>per_machine, ready, starts)
     for job in range(shop.num_jobs):
         completion[2 * job] = ready[job].lower
         completion[2 * job + 1] = ready[job].upper
+
+
+cdef void fetch_starts(
+    const ijsp_shop *shop, const void *scratch, const int32_t *modes, int64_t *starts
+) noexcept nogil:
+    """Has nothing to do, since `decode` has written the starts."""
+
+
+cdef void task_times(
+    const ijsp_shop *shop, const int32_t *modes, const int64_t *starts, double *task_starts,
+    double *task_ends,
+) noexcept nogil:
+    cdef Py_ssize_t position, bound, index
+    for position in range(shop.num_tasks):
+        for bound in range(2):
+            index = 2 * modes[position] + bound
+            task_starts[index] = starts[2 * position + bound]
+            task_ends[index] = starts[2 * position + bound] + shop.duration[index]
+
+
+cdef int32_t task_of(const ijsp_shop *shop, int32_t mode) noexcept nogil:
+    return mode
 
 
 cdef inline bint precedes(Entry a, Entry b) noexcept nogil:
@@ -157,10 +192,10 @@ cdef void merge_sort(Entry *entries, Entry *spare, Py_ssize_t count) noexcept no
 
 
 cdef void write_back(
-    const ijsp_shop *shop, void *scratch, const int32_t *tasks, const int64_t *starts,
+    const ijsp_shop *shop, void *scratch, const int32_t *modes, const int64_t *starts,
     int32_t *sequence,
 ) noexcept nogil:
-    """Lists the genes of the tasks, or of the options, by the sum of their start's bounds.
+    """Lists the genes of the modes by the sum of their start's bounds.
 
     Of tasks that start together, those without duration come first, in the order of their
     decoding, and then the others by job. Appending in this order gives the same times again.
@@ -168,10 +203,10 @@ cdef void write_back(
     cdef Entry *entries = <Entry *>scratch
     cdef int32_t i, job
     for i in range(shop.num_tasks):
-        job = job_of(gene_of(shop, tasks[i]))
+        job = job_of(gene_of(shop, modes[i]))
         entries[i].start = starts[2 * i] + starts[2 * i + 1]
-        entries[i].tie_break = shop.num_tasks + job if shop.duration[2 * tasks[i] + 1] else i
-        entries[i].task = tasks[i]
+        entries[i].tie_break = shop.num_tasks + job if shop.duration[2 * modes[i] + 1] else i
+        entries[i].mode = modes[i]
     merge_sort(entries, entries + shop.num_tasks, shop.num_tasks)
     for i in range(shop.num_tasks):
-        sequence[i] = gene_of(shop, entries[i].task)
+        sequence[i] = gene_of(shop, entries[i].mode)
