@@ -49,6 +49,8 @@ class Shop:
         if not self.setup_times:
             return 0
         family = None if before is None else self.families[before[0]][before[1]]
+        if before is not None and family is None:
+            return 0  # None as a key stands only for the machine's beginning
         return self.setup_times.get((machine, family, self.families[after[0]][after[1]]), 0)
 
     def flow_shop_machines(self):

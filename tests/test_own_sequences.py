@@ -41,8 +41,10 @@ def degenerate_shop(rng):
     if has_setups:
         parts["families"] = [rng.choices(FAMILIES, k=len(tasks)) for tasks in jobs]
         used = sorted({family for families in parts["families"] for family in families})
+        # None stands for a machine that has run nothing yet.
+        pairs = list(product([*used, None] if rng.random() < 0.5 else used, used))
         parts["setup_times"] = {
-            machine: {pair: interval(0, 0, 1, 3, 7, 12) for pair in product(used, used)}
+            machine: {pair: interval(0, 0, 1, 3, 7, 12) for pair in pairs}
             for machine in range(num_machines)
         }
     if has_waits:
