@@ -296,6 +296,9 @@ cdef Py_ssize_t execute_rows(
     return -1
 
 
+BLOCK = IJSP_DOUBLE_BLOCK  # a store holds its scenarios in blocks of this many
+
+
 cdef class Store:
     """Scenarios for one decoder. Once it is filled, threads can share it."""
 

@@ -101,7 +101,10 @@ class Simulation(Immutable):
         level = arguments.real("level", level, 0, 1)
         if self._completions is None:
             raise InputError("only a result of simulate knows when its jobs are complete")
-        return np.asarray(np.quantile(self._completions(), level, axis=0, method="inverted_cdf"))
+        ends = self._completions()  # a new array, which may be sorted in place
+        return np.asarray(
+            np.quantile(ends, level, axis=0, method="inverted_cdf", overwrite_input=True)
+        )
 
     def cvar(self, tail: float = DEFAULT_TAIL) -> float:
         """The mean of the worst `tail` share of the scenarios."""

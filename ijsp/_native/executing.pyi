@@ -1,6 +1,8 @@
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native.decoding import Decoder
 
+BLOCK: int
+
 class Store:
     def __init__(self, decoder: Decoder, count: int) -> None: ...
     def draw(self, seed: int, is_triangular: bool, first: int, due: Floats | None) -> None: ...

@@ -4,8 +4,7 @@ from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.scenarios import Drawn, Given, width
 from ijsp._model.types import Floats
 from ijsp._native.decoding import Decoder
-from ijsp._native.executing import Store
-from ijsp._native.sampling import BLOCK
+from ijsp._native.executing import BLOCK, Store
 
 #: A store has about this many values. More take memory, and with fewer a sequence is decoded for
 #: too few scenarios at a time.
