@@ -1,15 +1,21 @@
-"""What replanning gains over a dispatching rule, and what shifts cost the search.
+"""What replanning gains over a dispatching rule, and what shifts cost in time and memory.
 
-python benchmarks/planning.py [replanning] [shifts]
+python benchmarks/planning.py [replanning] [shifts] [calendars]
 """
 
 import heapq
+import os
+import re
+import subprocess
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from itertools import product
+from pathlib import Path
 from unittest import mock
 
+import dated_plant
 import numpy as np
 
 import ijsp
@@ -219,5 +225,47 @@ def shifts() -> None:
     target(min(rates) >= rates[0] / 2, "with shifts, at least half the moves per second")
 
 
+def _command(*words: object) -> tuple[str, float, float]:
+    """The output of `ijsp solve`, its seconds, and its peak memory in MB (on Linux)."""
+    began, output = time.perf_counter(), harness.SCRATCH / "output.txt"
+    with output.open("w") as file:
+        command = [sys.executable, "-m", "ijsp", "solve", *map(str, words), "--threads", "2"]
+        process = subprocess.Popen(command, stdout=file, stderr=subprocess.DEVNULL)
+        _, _, usage = os.wait4(process.pid, 0)
+    return output.read_text(), time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def calendars() -> None:
+    """Whole commands, with their start, their reading and their simulation of 1,000 scenarios."""
+    row = table("Shops with hours", "shop", "search, s", "command, s", "MB")
+    for orders, limit in (5000, 1), (15_000, 2):
+        folder = harness.SCRATCH / f"dated-{orders}"
+        flags = dated_plant.write(orders, folder)
+        output, seconds, memory = _command(*flags, "--time-limit", limit)
+        runtime = float(re.search(r"evaluations in ([\d.]+) s", output)[1])
+        name = f"{orders:,} orders, limit {limit} s"
+        row(name, f"{runtime:.2f}", f"{seconds:.1f}", f"{memory:.0f}")
+        target(runtime <= 1.1 * limit and memory < 400, f"{name}: the limit holds, in 400 MB")
+
+    cases = Path(__file__).parents[1] / "tests" / "samples" / "cases"
+    clock = "--start", "2027-01-04 08:00", "--unit", "h", "--hours", "Mon-Fri 8-17"
+    row = table("Small shops with hours", "shop", "command, s", "MB")
+    slowest = 0.0
+    for name, file, *flags in (
+        ("closed for ever", "two_tasks.csv", "--downtime", cases / "closed_for_ever.csv"),
+        (
+            "a release in 2207, with a chart",
+            "far_release.csv",
+            "--gantt",
+            harness.SCRATCH / "g.png",
+        ),
+        ("six tasks, exact", "six_tasks.csv", "--method", "exact"),
+    ):
+        _, seconds, memory = _command(cases / file, *clock, *flags)
+        row(name, f"{seconds:.1f}", f"{memory:.0f}")
+        slowest = max(slowest, seconds)
+    target(slowest < 2, "each small shop takes under 2 s")
+
+
 if __name__ == "__main__":
-    harness.main({"replanning": replanning, "shifts": shifts}, sys.argv[1:])
+    harness.main({"replanning": replanning, "shifts": shifts, "calendars": calendars}, sys.argv[1:])

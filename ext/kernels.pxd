@@ -20,6 +20,13 @@ cdef extern from "kernels.h" nogil:
         double scale[2]
         double last[2]
         const int32_t *shortcuts
+        const ijsp_weeks *weeks
+
+    ctypedef struct ijsp_weeks:
+        double listed_until[2]
+        double length[2]
+        const ijsp_calendar *week
+        const ijsp_calendar *exceptions
 
     ctypedef struct ijsp_option:
         double duration[2]

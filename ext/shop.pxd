@@ -1,6 +1,13 @@
 from libc.stdint cimport int32_t, int64_t
 
-from ijsp._native.kernels cimport IJSP_JOB_BITS, ijsp_calendar, ijsp_opening, ijsp_option, ijsp_shop
+from ijsp._native.kernels cimport (
+    IJSP_JOB_BITS,
+    ijsp_calendar,
+    ijsp_opening,
+    ijsp_option,
+    ijsp_shop,
+    ijsp_weeks,
+)
 
 
 ctypedef fused gene_t:
@@ -28,10 +35,12 @@ cdef class Shop:
     cdef object tables
     cdef ijsp_option *options
     cdef ijsp_calendar *calendars
+    cdef ijsp_weeks *weeks
     cdef ijsp_opening *openings
     cdef double[::1] offsets
     cdef double[:, ::1] actuals
 
+    cdef int add_calendars(self, tables) except -1
     cdef int add_options(self, tables) except -1
     cdef int add_openings(self, tables) except -1
 

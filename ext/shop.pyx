@@ -70,6 +70,8 @@ cdef class Shop:
         self.data.counts_jobs = ticks.criterion.counts_jobs
         self.data.takes_largest = ticks.criterion.takes_largest
         if tables is not None:
+            self.tables = tables
+            self.add_calendars(tables.calendars)
             self.add_options(tables)
             self.add_openings(tables)
         if ticks.past is not None:
@@ -79,29 +81,46 @@ cdef class Shop:
     def __dealloc__(self):
         free(self.options)
         free(self.calendars)
+        free(self.weeks)
         free(self.openings)
 
-    cdef int add_options(self, tables) except -1:
-        cdef const int32_t[::1] first_option = tables.first_options, index, shortcuts
-        cdef const int32_t[::1] rows = tables.rows, columns = tables.columns
-        cdef const int32_t[::1] calendar_of = tables.calendar_of, clock_of = tables.clock_of
-        cdef const double[:, ::1] waits = tables.waits, setups = tables.setups, periods
-        cdef const double[::1] stretches = tables.stretches
+    cdef int add_calendars(self, tables) except -1:
+        cdef const int32_t[::1] index, shortcuts
+        cdef const double[:, ::1] periods
         cdef ijsp_calendar *calendar
-        cdef ijsp_option *option
-        cdef int32_t i, task, bound
-        self.tables = tables
-        self.calendars = <ijsp_calendar *>allocate(len(tables.calendars) * sizeof(ijsp_calendar))
-        for i in range(len(tables.calendars)):
-            periods, index, scale, shortcuts = tables.calendars[i]
+        cdef ijsp_weeks *weeks
+        cdef Py_ssize_t i, place, week, exceptions
+        indices = [each for listing in tables.listings for each in (listing.real, listing.own)]
+        self.calendars = <ijsp_calendar *>allocate(len(indices) * sizeof(ijsp_calendar))
+        for i in range(len(indices)):
+            periods, index, scale, shortcuts = indices[i]
             calendar = self.calendars + i
             calendar.periods, calendar.index = <const ijsp_period *>&periods[0, 0], &index[0]
             calendar.scale, calendar.last = [scale] * 2, [index.shape[0] - 2] * 2
-            calendar.shortcuts = &shortcuts[0]
+            calendar.shortcuts, calendar.weeks = &shortcuts[0], NULL
+        self.weeks = <ijsp_weeks *>allocate(len(tables.weeks) * sizeof(ijsp_weeks))
+        for i, place in enumerate(tables.weeks):
+            weeks = self.weeks + i
+            listed_until, length, week, exceptions = tables.weeks[place]
+            weeks.listed_until = listed_until
+            weeks.length = length
+            weeks.week = self.calendars + week
+            weeks.exceptions = NULL if exceptions < 0 else self.calendars + exceptions
+            self.calendars[place].weeks = weeks
+        self.data.has_downtime = len(indices) > 0
+        return 0
+
+    cdef int add_options(self, tables) except -1:
+        cdef const int32_t[::1] first_option = tables.first_options
+        cdef const int32_t[::1] rows = tables.rows, columns = tables.columns
+        cdef const int32_t[::1] calendar_of = tables.calendars.of_option, clock_of = tables.clock_of
+        cdef const double[:, ::1] waits = tables.waits, setups = tables.setups
+        cdef const double[::1] stretches = tables.stretches
+        cdef ijsp_option *option
+        cdef int32_t i, task, bound
         self.options = <ijsp_option *>allocate(self.data.num_options * sizeof(ijsp_option))
         self.data.options, self.data.first_option = self.options, &first_option[0]
         self.data.setups, self.data.has_setups = &setups[0, 0], setups.shape[0] > 1
-        self.data.has_downtime = len(tables.calendars) > 0
         for task in range(self.data.num_tasks):
             for i in range(first_option[task], first_option[task + 1]):
                 option = self.options + i

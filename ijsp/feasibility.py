@@ -1,4 +1,4 @@
-"""Checking task times against an instance. No code here is shared with the decoders."""
+"""Checking task times against an instance. Only the calendars are shared with the decoders."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -63,13 +63,9 @@ def describe_task(instance: Instance, task: int) -> str:
 def _open_time(instance: Instance, machines: Integers, begins: Floats, ends: Floats) -> Floats:
     """For each row, how long its machine is open from `begins` to `ends`."""
     taken = ends - begins
-    for machine, periods in instance._features.periods_by_machine().items():
-        rows, lengths = machines == machine, np.diff(periods)[:, 0]
-        closed_until = np.append(0, np.cumsum(lengths))
-        for times, sign in (begins[rows], 1), (ends[rows], -1):
-            begun = np.searchsorted(periods[:, 0], times)
-            left = np.where(begun > 0, np.maximum(periods[begun - 1, 1] - times, 0), 0)
-            taken[rows] += sign * (closed_until[begun] - left)
+    for machine, calendar in instance._features.calendars().items():
+        rows = machines == machine
+        taken[rows] = calendar.open_time(ends[rows]) - calendar.open_time(begins[rows])
     return taken
 
 
@@ -110,7 +106,7 @@ def _check_actuals(instance: Instance, starts: Floats, ends: Floats, slack: floa
 
 
 def _of_open_time(instance: Instance, machine: int) -> str:
-    return " of its machine's open time" * (machine in instance._features.periods_by_machine())
+    return " of its machine's open time" * (machine in instance._features.calendars())
 
 
 def check_in_order(
@@ -164,7 +160,11 @@ def _slack(instance: Instance, ends: Floats) -> float:
     """Enough for floats, and for times that no decimal fits, but less than a real overlap."""
     features = instance._features
     horizon = features.horizon(instance._options.durations, instance.release_dates)
-    periods = max(map(len, features.periods_by_machine().values()), default=0)
+    # The rounding of each closed period that a task spans adds to the error of its length.
+    periods, longest = 0, instance._options.durations.max()
+    for calendar in set(features.calendars().values()):
+        stretch = 1 if calendar.week is None else calendar.week.length / calendar.week.open_length
+        periods = max(periods, calendar.most_periods(longest * stretch))
     return float((4 + 2 * periods) * np.finfo(np.float64).eps * max(horizon, np.abs(ends).max()))
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp._model import arguments, feature_objects, gathering, progress, rules, shifts
+from ijsp._model import arguments, feature_objects, gathering, progress, reach, rules, shifts
 from ijsp._model import instance_data as raw
 from ijsp._model.clock import NEEDS_START, Clock, Dates
 from ijsp._model.feature_objects import Pair
@@ -139,7 +139,8 @@ class Instance(Immutable):
     def _adopt(self, data: raw.InstanceData) -> None:
         clock = data.clock.complete()
         zeros, stated = np.zeros(len(data.job_lengths)), data.features.normalised()
-        features = shifts.laid_out(data._replace(features=stated))
+        features = shifts.with_calendars(data._replace(features=stated))
+        reach.check(data._replace(features=stated), features)
         # Adding 0.0 makes a copy, and turns -0.0 into 0.0.
         options = raw.Options(
             data.machines.astype(np.int32), np.ascontiguousarray(data.durations + 0.0)

@@ -134,11 +134,10 @@ def test_a_task_that_has_run_since_last_week():
     assert shop.dates(ijsp.Schedule(noon, [0]).ends)[0, 0] == np.datetime64("2027-01-04 17:00")
 
 
-def test_scenarios_beyond_the_shifts_are_refused():
+def test_the_hours_hold_in_scenarios_of_any_length(path):
     plan = ijsp.Schedule(ijsp.Instance([[(0, 1)]], **MONDAY, hours=WEEKDAYS), [0])
-    assert ijsp.simulate(plan, ([[401]], [[0]])).costs[0] == 10 * 168 + 1
-    with pytest.raises(ijsp.InputError, match="as far as its shifts reach"):
-        ijsp.simulate(plan, ([[1e6]], [[0]]))
+    costs = ijsp.simulate(plan, ([[401], [4e7 + 0.5], [1e30]], [[0]] * 3)).costs
+    assert costs.tolist() == [10 * 168 + 1, 168e6 + 0.5, pytest.approx(1e30 * 168 / 40)]
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -31,14 +31,27 @@ typedef struct {
  * which stands still in them: each `end` is what that clock then shows, and each `begin` how far
  * behind it is until then. */
 typedef struct {
-    const ijsp_period *periods; /* in order, between one at -infinity and two at +infinity */
-    const int32_t *index;       /* at i, the first period that ends after the time i / scale */
-    double scale[2];            /* twice the same, as is the next */
-    double last[2]; /* the first i whose time is past all periods; the index has one more */
+    /* In order, between one at -infinity and two that end at +infinity. By the real clock, those
+     * two begin where the list stops being complete: at +infinity, unless there are `weeks`. */
+    const ijsp_period *periods;
+    const int32_t *index; /* at i, the first period that ends after the time i / scale */
+    double scale[2];      /* twice the same, as is the next */
+    double last[2];       /* the first i whose time is past all periods; the index has one more */
     /* At i, the period that converts all times up to the next i to the other clock, as an offset
-     * in bytes. It is negative where they meet more than one. */
+     * in bytes. It is negative where they meet more than one, or reach past the listed weeks. */
     const int32_t *shortcuts;
+    const struct ijsp_weeks *weeks; /* NULL if the machine has no weekly hours */
 } ijsp_calendar;
+
+/* How a calendar with weekly hours goes on after its listed periods. Each pair has a time by the
+ * real clock, and then the same by the own clock. */
+typedef struct ijsp_weeks {
+    double listed_until[2];
+    double length[2];          /* of a week without exceptions */
+    const ijsp_calendar *week; /* the weekly periods from time 0 to that length */
+    /* All other closed periods, by a clock that stands still in the weekly ones; or NULL. */
+    const ijsp_calendar *exceptions;
+} ijsp_weeks;
 
 /* A task on one of its machines. */
 typedef struct {

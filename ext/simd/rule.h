@@ -3,49 +3,43 @@
 #ifndef IJSP_RULE_H
 #define IJSP_RULE_H
 
-#include "pair.h"
+#include "calendar.h"
 
-/* For long functions that would keep their callers from being inlined. */
-#if defined(_MSC_VER) && !defined(__clang__)
-#define IJSP_OUT_OF_LINE static __declspec(noinline)
-#else
-#define IJSP_OUT_OF_LINE static __attribute__((noinline, unused))
-#endif
-
-static inline ijsp_pair ijsp_buckets(const ijsp_calendar *calendar, ijsp_pair times)
+/* Whether a machine is open all the time between two times. False where doubles cannot tell. */
+static inline int ijsp_stays_open(const ijsp_calendar *calendar, double begin, double end)
 {
-    times = pair_max(pair_multiply(times, pair_load(calendar->scale)), pair_of(0));
-    return pair_min(times, pair_load(calendar->last));
+    return end < 0x1p53 && begin - ijsp_to_own(calendar, begin) == end - ijsp_to_own(calendar, end);
 }
 
-/* The first period that ends after a time, given the time's place in the index. */
-static inline ptrdiff_t ijsp_period_in(const ijsp_calendar *calendar, double bucket, double time)
+/* The start and the end of work that reaches past a calendar's listed weeks. Machines close and
+ * open at whole ticks, so the closed time up to the work's first and last tick is exact. */
+IJSP_OUT_OF_LINE ijsp_pair ijsp_work_by_weeks(const ijsp_calendar *calendar, double start,
+                                              double work)
 {
-    const int32_t *index = calendar->index + (int64_t)bucket;
-    ptrdiff_t first = index[0];
-    first += calendar->periods[first].end <= time;
-    if (calendar->periods[first].end > time) return first;
-    ptrdiff_t last = index[1];
-    while (last - first > 1) {
-        ptrdiff_t middle = (first + last) / 2;
-        if (calendar->periods[middle].end > time)
-            last = middle;
-        else
-            first = middle;
-    }
-    return last;
+    if (work == 0 || start + work > DBL_MAX || ijsp_stays_open(calendar, start, start + work))
+        return pair_from(start, start + work);
+    double own_start = ijsp_to_own(calendar, start), own_end = own_start + work;
+    double first_tick = ijsp_floor(IJSP_LARGER(own_start, 0)), last_tick = ijsp_floor(own_end);
+    if (last_tick == own_end) last_tick -= 1;
+    double closed_before = ijsp_from_own(calendar, first_tick, 1) - first_tick;
+    double paused = ijsp_from_own(calendar, last_tick, 1) - last_tick - closed_before;
+    start = IJSP_LARGER(own_start + closed_before, start);
+    return pair_from(start, start + work + IJSP_LARGER(paused, 0));
 }
 
-static inline const ijsp_period *ijsp_period_after(const ijsp_calendar *calendar, double time)
+static inline double ijsp_work_past_list(const ijsp_calendar *calendar, double *start, double work)
 {
-    double bucket = pair_first(ijsp_buckets(calendar, pair_of(time)));
-    return calendar->periods + ijsp_period_in(calendar, bucket, time);
+    ijsp_pair times = ijsp_work_by_weeks(calendar, *start, work);
+    *start = pair_first(times);
+    return pair_first(pair_flip(times));
 }
 
 /* Defines when work ends that could begin at *start, and moves *start out of a closed period.
  * Work pauses while its machine is closed. Work that ends just as a period begins is done, and
- * work of no duration needs no open time. The pauses are summed apart, so that they are exact. */
-#define IJSP_WORK(name, type, of, add, subtract, larger, keep_if_positive, any_positive, first)    \
+ * work of no duration needs no open time. The pauses are summed apart, so that they are exact.
+ * Work that reaches the period without an end is past the listed weeks, and left to `past_list`. */
+#define IJSP_WORK(name, type, of, add, subtract, larger, keep_if_positive, any_positive, first,    \
+                  past_list)                                                                       \
     type name(const ijsp_calendar *calendar, type *start, type work)                               \
     {                                                                                              \
         const ijsp_period *period = ijsp_period_after(calendar, first(*start));                    \
@@ -53,6 +47,7 @@ static inline const ijsp_period *ijsp_period_after(const ijsp_calendar *calendar
         if (sizeof(type) > sizeof(double))                                                         \
             while (any_positive(subtract(of(period[-1].end), *start))) period--;                   \
         for (; any_positive(subtract(end, of(period->begin))); period++) {                         \
+            if (period->end > DBL_MAX) return past_list(calendar, start, work);                    \
             type ahead = subtract(of(period->begin), *start);                                      \
             type opening = keep_if_positive(work, of(period->end));                                \
             type pause = keep_if_positive(ahead, of(period->end - period->begin));                 \
@@ -83,7 +78,7 @@ static inline const ijsp_period *ijsp_period_after(const ijsp_calendar *calendar
 #define IJSP_IS_POSITIVE(a) ((a) > 0)
 /* clang-format off */
 static inline IJSP_WORK(ijsp_work, double, IJSP_SAME, IJSP_ADD, IJSP_SUBTRACT, IJSP_LARGER,
-                        IJSP_KEEP, IJSP_IS_POSITIVE, IJSP_SAME)
+                        IJSP_KEEP, IJSP_IS_POSITIVE, IJSP_SAME, ijsp_work_past_list)
 
 /* The bounds may lie many periods apart, so each looks up its own. */
 IJSP_OUT_OF_LINE ijsp_pair pair_work(const ijsp_calendar *calendar, ijsp_pair *start,
@@ -127,54 +122,6 @@ static inline ijsp_pair ijsp_end_of(const ijsp_option *option, ijsp_pair job, ij
                                     ijsp_pair *start)
 {
     return pair_turn(option->calendar, job, machine, pair_load(option->duration), start);
-}
-
-/* On its own clock a machine never closes, so the rule needs no calendar there. Whole times are
- * converted to that clock and back by one pause, as long as they do not pass the next one. */
-typedef struct {
-    ijsp_pair behind, stop, then_behind;
-} ijsp_pause;
-
-IJSP_OUT_OF_LINE ptrdiff_t ijsp_search(const ijsp_calendar *calendar, double time)
-{
-    return (const char *)ijsp_period_after(calendar, time) - (const char *)calendar->periods;
-}
-
-static inline ijsp_pause ijsp_pause_near(const ijsp_calendar *clock, int is_own, ijsp_pair time)
-{
-    const ijsp_calendar *calendar = clock + is_own;
-    ijsp_pair buckets = ijsp_buckets(calendar, time);
-    ptrdiff_t lower = calendar->shortcuts[(int64_t)pair_first(buckets)];
-    ptrdiff_t upper = calendar->shortcuts[(int64_t)pair_first(pair_flip(buckets))];
-    if ((lower | upper) < 0) {
-        /* The own clock shows a pause's time both before and after it. */
-        ptrdiff_t back = is_own ? sizeof(ijsp_period) : 0;
-        lower = ijsp_search(calendar, pair_first(time)) - back;
-        upper = ijsp_search(calendar, pair_first(pair_flip(time))) - back;
-    }
-    const ijsp_period *a = (const ijsp_period *)((const char *)clock[1].periods + lower);
-    const ijsp_period *b = (const ijsp_period *)((const char *)clock[1].periods + upper);
-    ijsp_pause pause = {pair_from(a[0].begin, b[0].begin), pair_from(a[0].end, b[0].end),
-                        pair_from(a[1].begin, b[1].begin)};
-    return pause;
-}
-
-static inline ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)
-{
-    if (clock == NULL) return time;
-    ijsp_pause pause = ijsp_pause_near(clock, 0, time);
-    return pair_max(pair_min(pair_subtract(time, pause.behind), pause.stop),
-                    pair_subtract(time, pause.then_behind));
-}
-
-/* A start comes back after a pause, and an end before it. */
-static inline ijsp_pair pair_from_own(const ijsp_calendar *clock, ijsp_pair time, int is_end)
-{
-    if (clock == NULL) return time;
-    ijsp_pair probe = is_end ? time : pair_add(time, pair_of(1));
-    ijsp_pause pause = ijsp_pause_near(clock, 1, probe);
-    ijsp_pair past = pair_keep_if_positive(pair_subtract(probe, pause.stop), pause.then_behind);
-    return pair_add(time, pair_max(pause.behind, past));
 }
 
 /* When the option's job can go on, or is complete. A wait runs through downtime. */

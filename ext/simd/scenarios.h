@@ -7,11 +7,30 @@
 /* Scenarios at a time: four vectors of them hide the latency of max and add. */
 #define GROUP (4 * DOUBLES)
 
+/* Past a calendar's listed weeks, each lane takes the rule for one number, unless no lane pauses.
+ */
+INLINE dvec dwork_by_lane(const ijsp_calendar *calendar, dvec *start, dvec work)
+{
+    double starts[DOUBLES], times[DOUBLES];
+    dstore(starts, *start);
+    dstore(times, work);
+    double first = starts[0], last = starts[0] + times[0];
+    for (int lane = 1; lane < DOUBLES; lane++) {
+        first = IJSP_SMALLER(first, starts[lane]);
+        last = IJSP_LARGER(last, starts[lane] + times[lane]);
+    }
+    if (ijsp_stays_open(calendar, first, last)) return dadd(*start, work);
+    for (int lane = 0; lane < DOUBLES; lane++)
+        times[lane] = ijsp_work(calendar, starts + lane, times[lane]);
+    *start = dload(starts);
+    return dload(times);
+}
+
 /* clang-format off */
 INLINE IJSP_CHARGE(dcharge, dvec, dsplat(0), dadd, dmultiply, dmax, dkeep_if_positive)
 INLINE IJSP_CHARGE(fcharge, fvec, fsplat(0), fplus, ftimes, flater, fkeep_if_positive)
 INLINE IJSP_WORK(dwork, dvec, dsplat, dadd, dsubtract, dmax, dkeep_if_positive, dany_positive,
-                 dfirst)
+                 dfirst, dwork_by_lane)
 IJSP_RULE(INLINE, dfree, dturn, dvec, dadd, dmax, dwork)
 
 /* The halves of the scenario keys, as ijsp_random_bits uses them. */

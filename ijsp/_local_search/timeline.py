@@ -1,8 +1,10 @@
 """The search's clock, on which the stretches without any work are cut out."""
 
-import numpy as np
+from typing import Any
 
-from ijsp._model.features import open_time
+import numpy as np
+from numpy.typing import NDArray
+
 from ijsp._model.types import Floats, distinct
 from ijsp._native.bounds import unhindered
 from ijsp._native.compiled import CompiledShop
@@ -22,16 +24,19 @@ def in_open_time(shop: CompiledShop) -> CompiledShop:
     has_only_pauses = features.closed_periods is not None and features.waits is None
     if not has_only_pauses or shop.num_tasks <= _OPEN_TIME_TASKS:
         return shop
-    features = features.between(0, np.inf)
-    closed = features.periods_by_machine()
-    first, *others = map(closed.get, distinct(shop.numbered).tolist())
-    if first is None or any(own is None or not np.array_equal(first, own) for own in others):
+    calendars = set(map(features.calendars().get, distinct(shop.numbered).tolist()))
+    if len(calendars) > 1 or (shared := calendars.pop()) is None:
         return shop
+    calendar = shared.from_time_zero()
+
+    def open_time(times: NDArray[Any]) -> Floats:
+        return np.where((times > 0) & (times < NEVER), calendar.open_time(times), times)
+
     return shop.with_ticks(
         ticks._replace(
-            release_dates=open_time(first, ticks.release_dates).astype(np.int64),
-            due_dates=np.where(ticks.due_dates < NEVER, open_time(first, ticks.due_dates), NEVER),
-            features=features._replace(closed_machines=None, closed_periods=None),
+            release_dates=open_time(ticks.release_dates).astype(np.int64),
+            due_dates=open_time(ticks.due_dates),
+            features=features.with_calendars({}),
         )
     )
 

@@ -1,11 +1,12 @@
 """What a real shop has beyond the paper's: alternatives, set-ups, waits and downtime."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp._model.calendars import NO_PERIODS, Calendar, Week, common_open_length, union
 from ijsp._model.types import Floats, Genes, Integers, frozen
 
 #: A gene has room for a choice among so many machines.
@@ -29,10 +30,13 @@ class Features(NamedTuple):
     setup_times: Floats | None = None  # a pair for each of those
     waits: Floats | None = None  # a pair per task
     closed_machines: Genes | None = None
-    closed_periods: Floats | None = None  # a beginning and an end for each of those
+    #: A beginning and an end for each of those: downtime and holidays. It is None only if no
+    #: machine ever closes, and empty if machines close only by their `weeks`.
+    closed_periods: Floats | None = None
     now: Floats | None = None  # one row, with that time for each bound
     #: A start and an end per task: NaN if it has not begun, and an infinite end while it runs.
     actuals: Floats | None = None
+    weeks: tuple[Week, ...] = ()
 
     @property
     def present(self) -> list[str]:
@@ -43,9 +47,21 @@ class Features(NamedTuple):
 
     @property
     def times(self) -> list[Floats]:
+        """All that must be whole numbers of ticks. The actual times come last."""
         actuals = None if self.actuals is None else self.actuals[np.isfinite(self.actuals)]
-        arrays = self.setup_times, self.waits, self.closed_periods, self.now, actuals
+        weekly = [np.append(week.closed, [week.monday, week.length]) for week in self.weeks]
+        arrays = self.setup_times, self.waits, *weekly, self._closing_times(), self.now, actuals
         return [array for array in arrays if array is not None]
+
+    def _closing_times(self) -> Floats | None:
+        """The ends of `closed_periods`, but for those at which the week has the machine closed."""
+        if self.closed_machines is None or self.closed_periods is None:
+            return None
+        counts = np.ones(self.closed_periods.shape, bool)
+        for week in self.weeks:
+            rows = np.isin(self.closed_machines, week.machines)
+            counts[rows] = np.isnan(week.middle_of_period(self.closed_periods[rows]))
+        return self.closed_periods[counts]
 
     @property
     def uncertain(self) -> tuple[bool, bool]:
@@ -69,7 +85,7 @@ class Features(NamedTuple):
         changes |= dict.fromkeys(["closed_periods", "actuals"], periods)
         old = self._asdict()
         new: dict[str, Any] = {k: f(old[k]) for k, f in changes.items() if old[k] is not None}
-        return self._replace(**new)
+        return self._replace(**new, weeks=tuple(week.with_times(periods) for week in self.weeks))
 
     def per_task(self, reduce: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
         """Makes one value of those of each task's options."""
@@ -86,10 +102,6 @@ class Features(NamedTuple):
         shortest = self.per_task(np.minimum, durations)
         return shortest if self.waits is None else shortest + self.waits.astype(shortest.dtype)
 
-    def opening(self, release_dates: NDArray[Any]) -> Any:
-        """From then on, only other tasks can hold a task up."""
-        return max(a.max() for a in (release_dates, self.closed_periods, self.now) if a is not None)
-
     def most_work(self, durations: NDArray[Any]) -> Any:
         """Of all tasks one after the other, with their set-ups and waits."""
         longest = self.per_task(np.maximum, durations[:, -1])
@@ -102,23 +114,64 @@ class Features(NamedTuple):
 
     def horizon(self, durations: NDArray[Any], release_dates: NDArray[Any]) -> Any:
         """No schedule ends later."""
-        return self.opening(release_dates) + self.most_work(durations)
+        last_release = max(a.max() for a in (release_dates, self.now) if a is not None)
+        return self.latest_end(last_release, durations)
 
-    def between(self, first: float, last: float) -> "Features":
-        """With the closed periods from the first time on, and without those after the last."""
-        if self.closed_machines is None or self.closed_periods is None:
-            return self
-        kept = self.closed_periods[:, 0] < last
-        periods = np.maximum(self.closed_periods[kept], first)
-        owners, merged = merged_periods(self.closed_machines[kept], periods)
-        return self._replace(closed_machines=owners, closed_periods=merged)
+    def latest_end(self, begin: Any, durations: NDArray[Any]) -> Any:
+        """A time by which any schedule ends, if all its jobs are released by the time `begin`."""
+        work = self.most_work(durations)
+        exceptions = NO_PERIODS if self.closed_periods is None else self.closed_periods
+        after_exceptions = max(begin, exceptions.max()) if len(exceptions) else begin
+        if not self.weeks:
+            return after_exceptions + work
+
+        length, common = self.weeks[0].length, common_open_length(self.weeks)
+        least = min(week.open_length for week in self.weeks)
+
+        def span(work: float, pieces: int) -> float:
+            """The longest that so much work takes in so many pieces, by the weekly hours alone."""
+            # Each piece may wait for its machine's hours. The hours that all share would also do.
+            weeks = work / least + pieces * (1 - least / length)
+            return (min(weeks, work / common if common > 0 else np.inf) + 1) * length
+
+        # An exception that the schedule can reach delays it like one more task of that length.
+        num_tasks = len(durations) if self.first_options is None else len(self.first_options) - 1
+        ahead = union(np.maximum(exceptions, begin))
+        reached, closed_time = 0, np.append(0, np.cumsum(np.diff(ahead)))
+        while True:
+            end = begin + span(work + closed_time[reached], num_tasks + reached)
+            if (count := int(np.searchsorted(ahead[:, 0], end))) == reached:
+                return min(end, after_exceptions + span(work, num_tasks))
+            reached = count
 
     def periods_by_machine(self) -> dict[int, Floats]:
+        """The `closed_periods`, which leave out the weekly ones."""
         if self.closed_machines is None or self.closed_periods is None:
             return {}
-        firsts = np.flatnonzero(np.diff(self.closed_machines, prepend=-1))
-        machines = self.closed_machines[firsts].tolist()
-        return dict(zip(machines, np.split(self.closed_periods, firsts[1:]), strict=True))
+        return _by_machine(self.closed_machines, self.closed_periods)
+
+    def calendars(self) -> dict[int, Calendar]:
+        """Of each machine that ever closes. Machines with equal calendars share one object."""
+        exceptions = self.periods_by_machine()
+        weeks = {machine: week for week in self.weeks for machine in week.machines.tolist()}
+        shared: dict[tuple[int, bytes], Calendar] = {}
+        calendars = {}
+        for machine in sorted(exceptions.keys() | weeks.keys()):
+            week, own = weeks.get(machine), exceptions.get(machine, NO_PERIODS)
+            calendars[machine] = shared.setdefault((id(week), own.tobytes()), Calendar(week, own))
+        return calendars
+
+    def with_calendars(self, calendars: Mapping[int, Calendar]) -> "Features":
+        """With these in the place of all its weekly patterns and closed periods."""
+        sharing: dict[int, tuple[Week, list[int]]] = {}
+        for machine, calendar in calendars.items():
+            if calendar.week is not None:
+                sharing.setdefault(id(calendar.week), (calendar.week, []))[1].append(machine)
+        weeks = tuple(w._replace(machines=np.array(m, np.int32)) for w, m in sharing.values())
+        machines, periods = _in_one_list({m: each.exceptions for m, each in calendars.items()})
+        if not weeks and len(periods) == 0:
+            return self._replace(closed_machines=None, closed_periods=None, weeks=())
+        return self._replace(closed_machines=machines, closed_periods=periods, weeks=weeks)
 
     def setups_between(self, machines: Integers, before: Integers, after: Integers) -> Floats:
         """The set-up time on each machine between two tasks.
@@ -139,14 +192,17 @@ class Features(NamedTuple):
         return np.where((listed[at] == wanted)[:, None], self.setup_times[at], 0)
 
     def normalised(self) -> "Features":
-        """In the one form that equal shops share: sorted, and without what has no effect."""
+        """In the one form that equal shops share: sorted, and without what has no effect.
+
+        This is for the features as stated, to which the `weeks` have not been added yet.
+        """
         firsts, waits = self.first_options, self.waits
         is_flexible = firsts is not None and firsts[-1] >= len(firsts)
         parts = (
             np.array(firsts, np.int32) if is_flexible else None,
             *_sorted_families(self),
             np.ascontiguousarray(waits + 0.0) if waits is not None and waits.any() else None,
-            *merged_periods(self.closed_machines, self.closed_periods),
+            *_merged_periods(self.closed_machines, self.closed_periods),
             self.now,
             self.actuals,
         )
@@ -179,30 +235,25 @@ def _sorted_families(
     return tuple(ranks), numbers[features.families], keys[order], times[order] + 0.0
 
 
-def merged_periods(
+def _merged_periods(
     machines: Genes | None, periods: Floats | None
 ) -> tuple[Genes | None, Floats | None]:
     """By machine and time, without empty ones, and with those that overlap or touch made one."""
-    if machines is None or periods is None or not (is_kept := np.diff(periods)[:, 0] > 0).any():
+    if machines is None or periods is None:
         return None, None
-    machines, periods = machines[is_kept], periods[is_kept] + 0.0
-    is_same = np.diff(machines) == 0
-    if (np.diff(machines) < 0).any() or (is_same & (np.diff(periods[:, 0]) < 0)).any():
-        order = np.lexsort((periods[:, 0], machines))
-        machines, periods = machines[order], periods[order]
-        is_same = np.diff(machines) == 0
-    ends = np.split(periods[:, 1], np.flatnonzero(~is_same) + 1)
-    latest = np.concatenate(list(map(np.maximum.accumulate, ends)))
-    firsts = np.flatnonzero(np.append(True, ~is_same | (periods[1:, 0] > latest[:-1])))
-    return machines[firsts], np.column_stack([periods[firsts, 0], latest[np.roll(firsts, -1) - 1]])
+    order = np.argsort(machines, kind="stable")
+    by_machine = _by_machine(machines[order], periods[order])
+    machines, periods = _in_one_list({m: union(own) for m, own in by_machine.items()})
+    return (machines, periods) if len(periods) else (None, None)
 
 
-def open_time(periods: Floats | None, times: NDArray[Any]) -> Floats:
-    """What a clock shows that stands still in one machine's merged periods."""
-    if periods is None:
-        return np.asarray(times + 0.0)
-    following = np.searchsorted(periods[:, 1], times, side="right")
-    behind = np.append(0, np.cumsum(np.diff(periods)))
-    return np.asarray(
-        np.minimum(times, np.append(periods[:, 0], np.inf)[following]) - behind[following]
-    )
+def _by_machine(machines: Genes, periods: Floats) -> dict[int, Floats]:
+    firsts = np.flatnonzero(np.diff(machines, prepend=-1))
+    return dict(zip(machines[firsts].tolist(), np.split(periods, firsts)[1:], strict=True))
+
+
+def _in_one_list(by_machine: Mapping[int, Floats]) -> tuple[Genes, Floats]:
+    machines = sorted(by_machine)
+    periods = [by_machine[machine] for machine in machines]
+    owners = np.array(machines, np.int32).repeat([len(own) for own in periods])
+    return owners, np.vstack([NO_PERIODS, *periods])

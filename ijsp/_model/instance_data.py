@@ -79,6 +79,14 @@ def numbered_place(job: int, step: int | None) -> str:
     return f"job {job}" if step is None else f"job {job}, task {step}"
 
 
+def named_task(data: InstanceData, task: int) -> str:
+    ends = np.cumsum(data.job_lengths)
+    job = int(np.searchsorted(ends, task, side="right"))
+    step = f"task {task - ends[job] + data.job_lengths[job]}"
+    step = f"step {data.step_names[task]}" if data.step_names else step
+    return f"{step} of job {data.job_names[job] if data.job_names else job}"
+
+
 def check_size(num_tasks: int) -> None:
     if num_tasks > MAX_TASKS:
         raise InputError(f"the instance has more than the limit of {MAX_TASKS:,} tasks")

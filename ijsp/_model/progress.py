@@ -9,7 +9,7 @@ import numpy as np
 from ijsp._model import feature_objects
 from ijsp._model.arguments import as_float, plain, real, shown
 from ijsp._model.clock import Clock, spelt
-from ijsp._model.instance_data import LARGEST, InstanceData, check_values
+from ijsp._model.instance_data import LARGEST, InstanceData, check_values, named_task
 from ijsp.errors import InputError
 
 
@@ -70,19 +70,11 @@ def of_data(data: InstanceData) -> dict[int, Actual]:
     machines = features.per_task(np.minimum, data.machines)
     return {
         task: Actual(
-            int(machines[task]), start, end, f"the earlier actuals of {_named(data, task)}"
+            int(machines[task]), start, end, f"the earlier actuals of {named_task(data, task)}"
         )
         for task, (start, end) in enumerate(features.actuals.tolist())
         if start == start
     }
-
-
-def _named(data: InstanceData, task: int) -> str:
-    ends = np.cumsum(data.job_lengths)
-    job = int(np.searchsorted(ends, task, side="right"))
-    step = f"task {task - ends[job] + data.job_lengths[job]}"
-    step = f"step {data.step_names[task]}" if data.step_names else step
-    return f"{step} of job {data.job_names[job] if data.job_names else job}"
 
 
 def applied(data: InstanceData, now: float, actuals: dict[int, Actual]) -> InstanceData:
@@ -99,7 +91,9 @@ def applied(data: InstanceData, now: float, actuals: dict[int, Actual]) -> Insta
     counts = features.per_task(np.add, kept.astype(np.int64))
     for task in np.flatnonzero(counts == 0)[:1].tolist():
         name = data.machine_names[chosen[task]] if data.machine_names else chosen[task]
-        raise InputError(f"{actuals[task].place}: {_named(data, task)} cannot use machine {name}")
+        raise InputError(
+            f"{actuals[task].place}: {named_task(data, task)} cannot use machine {name}"
+        )
 
     def when(time: float) -> str:
         return (
@@ -152,8 +146,8 @@ def _check_turns(
         if task not in firsts:
             if task - 1 not in actuals:
                 raise InputError(
-                    f"{place}: the task has begun, but {_named(data, task - 1)} before it has no "
-                    "actual times"
+                    f"{place}: the task has begun, but {named_task(data, task - 1)} before it has "
+                    "no actual times"
                 )
             check_pair(actuals[task - 1], actual, "the one before it in its job")
     for first, second in pairwise(sorted(actuals.values())):

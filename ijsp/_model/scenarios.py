@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp._model import arguments, shifts
+from ijsp._model import arguments
 from ijsp._model.instance_data import LARGEST, CheckedInstance
 from ijsp._model.types import Floats
 from ijsp.errors import InputError
@@ -67,28 +67,7 @@ def checked(
         )
     _refuse("duration", durations, column, (durations >= 0) & (durations <= LARGEST))
     _refuse("due date", due_dates, "job", (np.abs(due_dates) <= LARGEST) | (due_dates == np.inf))
-    _check_reach(instance, durations)
     return Given(durations, due_dates)
-
-
-def _check_reach(instance: CheckedInstance, values: Floats) -> None:
-    """Shifts are laid out for a long time, but not for ever."""
-    if not (data := instance._data).clock.hours:
-        return
-    longest, options = values.max(axis=0)[:, None], len(data.machines)
-    waits = (
-        longest[options:][: instance.num_tasks]
-        if data.features.uncertain[0]
-        else data.features.waits
-    )
-    stretched = data._replace(
-        durations=longest[:options], features=data.features._replace(waits=waits)
-    )
-    if shifts.reach(stretched) > shifts.laid_until(data):
-        raise InputError(
-            "the scenarios' durations add up to more than three times the shop's and a year, "
-            "which is as far as its shifts reach; give the shop wider intervals"
-        )
 
 
 def _table(what: str, values: Any, column: str, width: int) -> Floats:

@@ -1,4 +1,4 @@
-"""Weekly working hours and holidays, and the closed periods that they come to."""
+"""Weekly working hours and holidays, and the calendars that they come to."""
 
 import datetime as dt
 import re
@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ijsp._model.arguments import shown
+from ijsp._model.calendars import NO_PERIODS, Calendar, Week, union
 from ijsp._model.clock import NEEDS_START, OTHERS, Clock
-from ijsp._model.features import Features, merged_periods
+from ijsp._model.features import Features
 from ijsp._model.gathering import listed
 from ijsp._model.instance_data import InstanceData
 from ijsp._model.types import Floats
@@ -22,9 +23,6 @@ _DASH = r"\s*(?:[-–]|to)\s*"
 _TIME = r"(\d{1,2})(?:[:.]([0-5]\d))?\s*([ap]m)?"
 _PART = re.compile(rf"[\s,;]*(?:24/7|{_TIME}{_DASH}{_TIME}|([a-z]+)(?:{_DASH}([a-z]+))?:?)[\s,;]*")
 _EXAMPLE = '"Mon-Fri 08:00-12:00,13:00-17:00; Sat 08:00-12:00"'
-#: Shifts are laid out for this many times the most work, and for a year more. That is for
-#: scenarios outside the intervals.
-_SPARE, _SPARE_WEEKS = 3, 53
 _MOST_PERIODS = 20_000_000
 
 
@@ -54,9 +52,8 @@ def weekly(hours: str) -> tuple[tuple[int, int], ...]:
         are_new = False
     if are_new or not shifts:
         raise fault("lack the times of a day")
-    periods = np.clip([*shifts, *np.subtract(shifts, _WEEK)], 0, _WEEK)
-    _, merged = merged_periods(np.zeros(len(periods), np.int32), periods)
-    if merged is None:
+    merged = union(np.clip([*shifts, *np.subtract(shifts, _WEEK)], 0, _WEEK))
+    if len(merged) == 0:
         raise fault("leave no time to work")
     return tuple((int(begin), int(end)) for begin, end in merged)
 
@@ -118,75 +115,52 @@ def with_holidays(clock: Clock, holidays: Any) -> Clock:
     return clock._replace(holidays=tuple(sorted(days)))
 
 
-def _weeks(data: InstanceData) -> dict[int, tuple[tuple[int, int], ...]]:
-    """The open periods of each machine that has hours."""
-    own = dict(data.clock.hours)
-    texts = {m: own.get(m, own.get(OTHERS)) for m in range(data.num_machines if own else 0)}
-    return {machine: weekly(text) for machine, text in texts.items() if text is not None}
-
-
-def _joined(features: Features, more: list[tuple[int, Floats]]) -> Features:
-    parts = [*features.periods_by_machine().items(), *more]
-    if sum(len(periods) for _, periods in parts) > _MOST_PERIODS:
-        raise InputError(f"the machines close more often than the limit of {_MOST_PERIODS:,} times")
-    machines = np.repeat([m for m, _ in parts], [len(periods) for _, periods in parts])
-    owners, periods = merged_periods(machines.astype(np.int32), np.vstack([p for _, p in parts]))
-    return features._replace(closed_machines=owners, closed_periods=periods)
-
-
-def _with_holidays(data: InstanceData) -> Features:
-    clock = data.clock
-    if clock.start is None or not clock.holidays:
-        return data.features
-    begins = [dt.datetime.combine(day, dt.time()) - clock.start for day in clock.holidays]
-    days = np.array(
-        [[(begin + dt.timedelta(days=i)) / clock.step for i in (0, 1)] for begin in begins]
-    )
-    return _joined(data.features, [(machine, days) for machine in range(data.num_machines)])
-
-
-def reach(data: InstanceData, spare: float = 1) -> float:
-    """A time by which any schedule of a shop with hours ends, with that many times its work."""
-    features, minutes = _with_holidays(data), data.clock.step / dt.timedelta(minutes=1)
-    releases = np.zeros(1) if data.release_dates is None else data.release_dates
-    opening = features._replace(closed_periods=None).opening(releases)
-    work, is_open = spare * features.most_work(data.durations), list[Any]()
-    for periods in set(_weeks(data).values()):
-        is_open.append(np.searchsorted(np.ravel(periods), np.arange(_WEEK), side="right") % 2)
-    common, least = np.min(is_open, axis=0).sum(), np.sum(is_open, axis=1).min()
-    closed = np.empty((0, 2)) if features.closed_periods is None else features.closed_periods
-    closed = np.unique(closed[closed[:, 1] > opening], axis=0)
-    end, counted = opening, -1
-    # Other downtime takes at most its own length from the open time, once the plan can get there.
-    while counted < (counted := int((closed[:, 0] < end).sum())):
-        needed = (work + np.diff(closed[:counted]).sum()) * minutes
-        # The hours that all machines share would do, and so would a wait for each task.
-        weeks = needed / least + (int(data.job_lengths.sum()) + counted) * (1 - least / _WEEK)
-        weeks = min(weeks, needed / common if common else np.inf)
-        end = opening + (weeks + 1) * _WEEK / minutes
-    return float(end)
-
-
-def laid_until(data: InstanceData) -> float:
-    return reach(data, _SPARE) + dt.timedelta(weeks=_SPARE_WEEKS) / data.clock.step
-
-
-def laid_out(data: InstanceData) -> Features:
-    """The data's features, with its holidays and all other time outside its hours as downtime."""
-    features, weeks, clock = _with_holidays(data), _weeks(data), data.clock
-    if clock.start is None or not weeks:
-        return features
+def _weeks(data: InstanceData) -> dict[int, Week]:
+    """The pattern of each machine whose hours ever close it."""
+    clock, own = data.clock, dict(data.clock.hours)
+    if clock.start is None or not own:
+        return {}
+    sharing: dict[tuple[tuple[int, int], ...], list[int]] = {}
+    for machine in range(data.num_machines):
+        if (text := own.get(machine, own.get(OTHERS))) is not None:
+            sharing.setdefault(weekly(text), []).append(machine)
     monday = dt.datetime.combine(clock.start - dt.timedelta(clock.start.weekday()), dt.time())
     since, unit = (clock.start - monday).total_seconds(), clock.step.total_seconds()
-    first = 0 if features.actuals is None else min(0, np.nanmin(features.actuals, initial=0))
-    a, b = ((time * unit + since) // (60 * _WEEK) for time in (first, laid_until(data)))
-    if (b - a) * sum(map(len, weeks.values())) > _MOST_PERIODS:
-        raise InputError(
-            f"a plan could take {b - a:.3g} weeks, which is more than the limit of "
-            f"{_MOST_PERIODS:,} shifts of all machines; are the times in the unit {clock.unit}?"
-        )
-    mondays, closed = _WEEK * np.arange(a, b + 1), {}
-    for periods in set(weeks.values()):
-        gaps = np.array([0, *np.ravel(periods), _WEEK]).reshape(-1, 2)
-        closed[periods] = (60 * (mondays[:, None, None] + gaps).reshape(-1, 2) - since) / unit
-    return _joined(features, [(machine, closed[periods]) for machine, periods in weeks.items()])
+    weeks: dict[int, Week] = {}
+    for shifts, machines in sharing.items():
+        # From the end of each shift to the beginning of the next, which may be next week's first.
+        minutes = union(np.append(np.ravel(shifts)[1:], shifts[0][0] + _WEEK).reshape(-1, 2))
+        if len(minutes):
+            closed = (60 * minutes - since) / unit
+            week = Week(np.array(machines, np.int32), -since / unit, 60 * _WEEK / unit, closed)
+            weeks |= dict.fromkeys(machines, week)
+    return weeks
+
+
+def _holidays(clock: Clock) -> Floats:
+    if clock.start is None or not clock.holidays:
+        return NO_PERIODS
+    begins = [dt.datetime.combine(day, dt.time()) - clock.start for day in clock.holidays]
+    days = [[(begin + dt.timedelta(days=i)) / clock.step for i in (0, 1)] for begin in begins]
+    return union(np.array(days))
+
+
+def with_calendars(data: InstanceData) -> Features:
+    """The data's features, with its hours as weekly patterns and its holidays as exceptions."""
+    features, weeks, holidays = data.features, _weeks(data), _holidays(data.clock)
+    if not weeks and len(holidays) == 0:
+        return features
+    if len(holidays) * data.num_machines > _MOST_PERIODS:
+        raise InputError(f"the machines close more often than the limit of {_MOST_PERIODS:,} times")
+    downtime, calendars = features.periods_by_machine(), {}
+    for machine in range(data.num_machines):
+        week, exceptions = weeks.get(machine), holidays
+        if machine in downtime:
+            exceptions = union(np.vstack([downtime[machine], holidays]))
+        if week is not None and len(exceptions):
+            # An exception that touches a weekly period is made to overlap it. No rounding can then
+            # open the machine for an instant between the two.
+            middles = week.middle_of_period(exceptions)
+            exceptions = union(np.where(np.isnan(middles), exceptions, middles))
+        calendars[machine] = Calendar(week, exceptions)
+    return features.with_calendars(calendars)

@@ -7,7 +7,6 @@ one takes no time there, and a wait brings its job to its actual end. The real m
 
 import numpy as np
 
-from ijsp._model.features import open_time
 from ijsp._model.types import Genes
 from ijsp._native.ticks import Past, Ticks
 
@@ -21,7 +20,7 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
     options = features.per_task(np.minimum, np.arange(len(machines)))
     jobs = np.arange(len(first_tasks) - 1).repeat(np.diff(first_tasks))
     finished, running = np.flatnonzero(np.isfinite(ends)), np.flatnonzero(np.isinf(ends))
-    closed, real = features.periods_by_machine(), machines[options]
+    closed, real = features.calendars(), machines[options]
     keys = [] if features.setup_keys is None else features.setup_keys[:, 0].tolist()
     first_new = max([int(machines.max()), *closed, *keys]) + 1
     moved = machines.copy()
@@ -31,10 +30,11 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
     offsets = np.zeros(len(machines) + count * ticks.uncertain[0])
     offsets[options[finished]] = -np.inf
     for task in running.tolist():
-        then, current = open_time(closed.get(real[task]), np.array([starts[task], now]))
-        offsets[options[task]] = then - current
+        times = np.array([starts[task], now])
         if real[task] in closed:
+            times = closed[real[task]].open_time(times)
             closed[int(moved[options[task]])] = closed[real[task]]
+        offsets[options[task]] = times[0] - times[1]
     shifts = np.where(np.isfinite(ends), ends, 0)
     begun = np.flatnonzero(~np.isnan(starts))
     # The next task has ended that wait.
@@ -48,13 +48,7 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
         lasts[real[task]] = task
     busy = np.full(len(lasts), -1, np.int32)
     busy[real[running]] = options[running]
-    if closed:
-        features = features._replace(
-            closed_machines=np.repeat(
-                np.array(list(closed), np.int32), list(map(len, closed.values()))
-            ),
-            closed_periods=np.vstack(list(closed.values())),
-        )
+    features = features.with_calendars(closed)
     releases = np.maximum(ticks.release_dates, now)
     releases[jobs[running]], releases[jobs[finished]] = now, 0
     left = offsets[: len(machines)]

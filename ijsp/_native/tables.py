@@ -6,22 +6,14 @@ import numpy as np
 
 from ijsp._model.features import FIRST_SETUP, Features
 from ijsp._model.types import Floats, Genes, distinct
+from ijsp._native.calendar_tables import CalendarTables, calendar_tables
 from ijsp._native.ticks import Ticks
 from ijsp.errors import InputError
 
 #: Pairs of families, over all machines. Each takes 16 bytes.
 _MOST_SETUP_CELLS = 30_000_000
-#: A calendar's index has this many entries per period, so that few entries span a period's end.
-_BUCKETS_PER_PERIOD = 8
 #: A machine that seems to be closed more than this has long outages, and not short shifts.
 _LONGEST_STRETCH = 8
-
-
-class Calendar(NamedTuple):
-    periods: Floats  # between one that ends before all time and two that never begin
-    buckets: Genes
-    scale: float
-    shortcuts: Genes
 
 
 class Tables(NamedTuple):
@@ -31,9 +23,8 @@ class Tables(NamedTuple):
     rows: Genes  # per option
     columns: Genes
     first_rows: Genes  # per machine in use
-    calendars: list[Calendar]  # each is followed by the one of its own clock
-    calendar_of: Genes  # per option; -1 if its machine never closes
-    clock_of: Genes  # the same, but also -1 if a task of that machine may take no time
+    calendars: CalendarTables
+    clock_of: Genes  # as `calendars.of_option`, but -1 if a task of the machine may take no time
     stretches: Floats  # per option
     opens: Floats  # per machine in use
     running: Genes
@@ -51,15 +42,15 @@ def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
             ticks.past.running[known],
         )
     firsts, waits = features.first_options, features.waits
-    calendars, calendar_of = _calendars(features, machines)
+    horizon = float(features.horizon(ticks.durations, ticks.release_dates))
+    calendars = calendar_tables(features, machines, horizon)
     has_empty_tasks = np.isin(machines, machines[ticks.durations[:, 0] == 0])
     return Tables(
         np.arange(num_tasks + 1, dtype=np.int32) if firsts is None else np.array(firsts),
         np.zeros((num_tasks, 2)) if waits is None else np.array(waits, np.float64, order="C"),
         *_setup_cells(features, machines, used, lasts),
         calendars,
-        calendar_of,
-        np.where(has_empty_tasks, np.int32(-1), calendar_of),
+        np.where(has_empty_tasks, np.int32(-1), calendars.of_option),
         stretches(features, machines),
         opens,
         running,
@@ -68,9 +59,13 @@ def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
 
 def stretches(features: Features, machines: Genes) -> Floats:
     """For each of these machines, how long a tick of work takes on average, pauses included."""
-    closed = features.between(0, np.inf).periods_by_machine()
-    of_machine = np.ones(max([int(machines.max()), *closed]) + 1)
-    for machine, (begins, ends) in ((machine, own.T) for machine, own in closed.items()):
+    calendars = features.calendars()
+    of_machine = np.ones(max([int(machines.max()), *calendars]) + 1)
+    for machine, calendar in calendars.items():
+        if calendar.week is not None:
+            of_machine[machine] = calendar.week.length / calendar.week.open_length
+            continue
+        begins, ends = calendar.from_time_zero().exceptions.T
         if len(begins) > 1:
             of_machine[machine] = (begins[-1] - begins[0]) / (begins[1:] - ends[:-1]).sum()
     return np.minimum(of_machine[machines], _LONGEST_STRETCH)
@@ -114,32 +109,3 @@ def _setup_cells(
     last_families = np.where(lasts < 0, FIRST_SETUP, features.families[lasts])
     first_rows = found(earlier, rows, used * count + last_families + 2)
     return cells, found(earlier, rows, own), found(later, columns, own), first_rows
-
-
-def _calendars(features: Features, machines: Genes) -> tuple[list[Calendar], Genes]:
-    """Machines with equal periods share a calendar, which keeps it in the cache."""
-    # Rounding to ticks may have made periods touch.
-    closed = features.between(0, np.inf).periods_by_machine()
-    numbers: dict[bytes, int] = {}
-    calendars: list[Calendar] = []
-    of_machine = np.full(max([int(machines.max()), *closed]) + 1, -1, np.int32)
-    for machine, own in closed.items():
-        of_machine[machine] = numbers.setdefault(own.tobytes(), len(calendars))
-        if of_machine[machine] == len(calendars):
-            behind = np.append(0, np.cumsum(np.diff(own)))
-            stopped = np.column_stack([behind[:-1], own[:, 0] - behind[:-1]])
-            calendars += _calendar(own, np.inf, 0), _calendar(stopped, behind[-1], 1)
-    return calendars, of_machine[machines]
-
-
-def _calendar(periods: Floats, last_begin: float, onset: int) -> Calendar:
-    """`onset` is the column with the time at which a period begins."""
-    # A power of two, so that finding a time's entry rounds nothing.
-    width = 2.0 ** int(np.frexp(periods[-1, 1] / (_BUCKETS_PER_PERIOD * len(periods)))[1])
-    edges = width * np.arange(periods[-1, 1] // width + 3)
-    index = 1 + np.searchsorted(periods[:, 1], edges, side="right")
-    padded = np.vstack([[-np.inf, -np.inf], periods, [[last_begin, np.inf]] * 2])
-    nearest = 1 + np.searchsorted(periods[:, 1], edges)
-    is_alone = padded[nearest + 1, onset] >= edges + width
-    shortcuts = np.where(is_alone, nearest * padded[0].nbytes, -1)
-    return Calendar(padded, index.astype(np.int32), 1 / width, shortcuts.astype(np.int32))

@@ -15,6 +15,7 @@ from ijsp._model.types import Floats, Genes, Integers
 NEVER = 4 * LARGEST_WHOLE
 # A shop with features is timed in doubles, and they add the two bounds of a time.
 _LARGEST_DOUBLE = 2.0**52
+_SECONDS_PER_WEEK = 604_800
 
 
 class Unit(NamedTuple):
@@ -111,8 +112,10 @@ def _time_unit(
         if unit and horizon * unit.denominator / unit.numerator < largest:
             return unit
     # 2**50 ticks to the horizon keep the rounding of two million tasks below 1e-9 of it.
-    exponent = math.frexp(horizon)[1] - 51
-    return Unit(2 ** max(exponent, 0), 2 ** max(-exponent, 0))
+    # With weekly hours the tick divides a second, so that work which fills a shift still fits.
+    parts = round(_SECONDS_PER_WEEK / features.weeks[0].length) if features.weeks else 1
+    exponent = math.frexp(horizon * parts)[1] - 51
+    return Unit(2 ** max(exponent, 0), parts * 2 ** max(-exponent, 0))
 
 
 def to_ticks(
@@ -125,6 +128,9 @@ def to_ticks(
     weight = _common_unit(weights) or Unit(1, 1)
     times = durations, release_dates, *features.times
     rounded = sum(int(np.count_nonzero(time.ticks(t) % 1)) for t in times)
+    for week in features.weeks:
+        if inexact := np.count_nonzero(time.ticks(week.closed) % 1):  # again in every week
+            rounded += int(inexact * features.horizon(durations, release_dates) / week.length)
 
     def whole(values: Floats) -> Floats:
         return np.rint(values * float(time.denominator) / float(time.numerator))

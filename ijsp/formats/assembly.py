@@ -1,11 +1,13 @@
 """Making one instance of a file's tasks, the further tables and the clock."""
 
+import datetime as dt
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ijsp._model import arguments, feature_objects, progress, shifts
+from ijsp._model import arguments, feature_objects, progress, reach, shifts
+from ijsp._model.clock import spelt
 from ijsp._model.instance_data import InstanceData, check, dated
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids import frames
@@ -14,6 +16,9 @@ from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.tables import actuals, machine_tables, orders
 from ijsp.formats.tables.further_tables import Table
 from ijsp.instance import Instance
+
+#: A longer time without any release gets a notice.
+_FAR_YEARS = 5
 
 
 class Additions(NamedTuple):
@@ -29,6 +34,12 @@ class Additions(NamedTuple):
 
 def assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -> Instance:
     """Errors in `parsed` are put down to `source`."""
+    instance = _assembled(source, parsed, options, more)
+    _note_far_release(instance)
+    return instance
+
+
+def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -> Instance:
     with frames.blaming(source):
         clock = parsed.data.clock.agreeing(options.clock)
         clock.complete()
@@ -67,7 +78,31 @@ def assembled(source: Any, parsed: Parsed, options: Options, more: Additions) ->
         if now is not None:
             check(data, parsed.place)
             data = progress.applied(data, now, actuals.on_machines(parsed.begun, plant.named))
-        return Instance._from_data(data, parsed.place)
+        try:
+            return Instance._from_data(data, parsed.place)
+        except reach.ClosedForEverError as error:
+            if error.machine not in plant.last_closures:
+                raise
+            fault = f"{plant.last_closures[error.machine][1]}: {error}"
+    with more.tables["downtime"].blaming():
+        raise InputError(fault)
+
+
+def _note_far_release(instance: Instance) -> None:
+    """A release that comes years after all earlier ones is probably mistyped."""
+    if instance.start is None:
+        return
+    now = instance.now or 0
+    order = np.argsort(instance.release_dates, kind="stable")
+    gaps = np.diff(np.maximum(instance.release_dates[order], now), prepend=now)
+    years = gaps / (dt.timedelta(days=365.25) / instance._clock.step)
+    if years.max() > _FAR_YEARS:
+        job = int(order[years.argmax()])
+        date = spelt(instance.dates(instance.release_dates[[job]]), "m")[0]
+        notify(
+            f"job {instance.job_name(job)} is released on {date}, after {years.max():.0f} years "
+            "without a release; is that date right?"
+        )
 
 
 def _dated(parsed: Parsed, factors: tuple[float, float] | None) -> Instance:

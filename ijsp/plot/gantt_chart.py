@@ -16,7 +16,7 @@ from ijsp._model.types import Floats, Integers
 from ijsp._native.compiled import compiled
 from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, VERMILION, Size, prepared
 from ijsp.plot.lettering import Lettering, width
-from ijsp.plot.spans import longest_open_parts, setups
+from ijsp.plot.spans import closed_periods, longest_open_parts, setups
 from ijsp.plot.time_axis import TimeAxis
 from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation, simulated
@@ -51,9 +51,8 @@ def gantt_size(schedule: Schedule) -> Size:
         return 12, min(2 + 0.25 * (machines + _JOB_ROW * _COSTLIEST_JOBS), 24)
     typical = float(np.median(instance.durations)) or 1
     first, last = instance.release_dates.min(), schedule.makespan.upper
-    width = (
-        2 + 0.36 * np.ptp(TimeAxis(instance, last, True).drawn(np.array([first, last]))) / typical
-    )
+    axis = TimeAxis(instance, first, last, squeezes=True)
+    width = 2 + 0.36 * np.ptp(axis.drawn(np.array([first, last]))) / typical
     return min(max(width, 11 if instance.start else 9), 30), min(
         2 + 0.38 * (machines + _JOB_ROW * instance.num_jobs), 24
     )
@@ -153,7 +152,7 @@ class _Chart:
         self.due = np.clip(stated, first - 0.25 * span, first + 1.5 * span)
         self.left = min(first, self.due.min(initial=np.inf) - 0.01 * span)
         self.right = self.due.max(initial=first + span) + 0.01 * span
-        self.time = TimeAxis(instance, self.right, squeezes=not self.is_dense)
+        self.time = TimeAxis(instance, self.left, self.right, squeezes=not self.is_dense)
 
     def _draw(self, shapes: list[Floats], **style: object) -> None:
         self.ax.add_collection(PolyCollection(shapes, edgecolors=INK, **style))  # type: ignore[arg-type]
@@ -240,11 +239,10 @@ class _Chart:
 
     def draw_closed(self) -> None:
         """Over the tasks, which pause there."""
-        closed = self.instance._features.periods_by_machine()
+        closed = closed_periods(self.instance, self.left, self.right)
         shapes = []
         for row, machine in enumerate(self.machines.tolist() if closed else ()):
             periods = closed.get(machine, np.empty((0, 2)))
-            periods = periods[(periods[:, 0] < self.right) & (periods[:, 1] > self.left)]
             shapes += _boxes(periods, periods, np.full(len(periods), row + 0.0), 0.9)
         if shapes:
             self.ax.add_collection(PolyCollection(shapes, zorder=2, **_CLOSED))

@@ -2,9 +2,23 @@
 
 import numpy as np
 
-from ijsp._model.features import open_time
+from ijsp._model.calendars import Calendar
 from ijsp._model.types import Floats, Integers
+from ijsp.instance import Instance
 from ijsp.schedule import Schedule
+
+#: In a chart of more weeks than this, nights and weekends are too narrow to be drawn.
+MOST_WEEKS = 104
+
+
+def closed_periods(instance: Instance, first: float, last: float) -> dict[int, Floats]:
+    """For each machine that closes, the periods that a chart between two times shows."""
+    closed = {}
+    for machine, calendar in instance._features.calendars().items():
+        if calendar.week is not None and last - first > MOST_WEEKS * calendar.week.length:
+            calendar = Calendar(None, calendar.exceptions)
+        closed[machine] = calendar.periods(first, last)
+    return closed
 
 
 def setups(schedule: Schedule) -> tuple[Integers, Floats]:
@@ -22,17 +36,16 @@ def setups(schedule: Schedule) -> tuple[Integers, Floats]:
     begins = np.maximum(free[kept], schedule.instance.now or 0)
     times, machines = times[kept], machines[kept]
     ends = begins + times
-    for machine, periods in features.periods_by_machine().items():
-        rows, closed = machines == machine, np.append(0, np.cumsum(np.diff(periods)))
-        done = open_time(periods, begins[rows]) + times[rows]
-        ends[rows] = done + closed[np.searchsorted(periods[:, 0] - closed[:-1], done)]
+    for machine, calendar in features.calendars().items():
+        rows = machines == machine
+        ends[rows] = calendar.time_when_open_for(calendar.open_time(begins[rows]) + times[rows])
     return tasks[kept], np.stack([begins, np.maximum(begins, ends)], axis=-1)
 
 
 def longest_open_parts(schedule: Schedule, spans: Floats) -> Floats:
     """Of a beginning and an end for each task: the longest part in which its machine is open."""
     parts = spans.copy()
-    for machine, periods in schedule.instance._features.periods_by_machine().items():
+    for machine, periods in closed_periods(schedule.instance, spans.min(), spans.max()).items():
         opened = np.concatenate([[-np.inf], periods.ravel(), [np.inf]]).reshape(-1, 2)
         for task in np.flatnonzero(schedule.machines == machine).tolist():
             cut = np.clip(opened, *spans[task])

@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
 
-from ijsp._model.features import merged_periods
+from ijsp._model.calendars import NO_PERIODS, union
 from ijsp._model.types import Floats
 from ijsp.instance import Instance
+from ijsp.plot.spans import MOST_WEEKS, closed_periods
 
 #: A pause is drawn no longer than this share of a typical task.
 _PAUSE = 0.4
@@ -19,9 +20,9 @@ _ROOM_FOR_DAY, _ROOM_FOR_TIME = 1.15, 0.5
 class TimeAxis:
     """Its coordinates stay the shop's times."""
 
-    def __init__(self, instance: Instance, last: float, squeezes: bool) -> None:
+    def __init__(self, instance: Instance, first: float, last: float, squeezes: bool) -> None:
         self._instance = instance
-        self.pauses = _common_pauses(instance, last) if squeezes else np.empty((0, 2))
+        self.pauses = _common_pauses(instance, first, last) if squeezes else NO_PERIODS
         most = _PAUSE * (float(np.median(instance.durations)) or 1)
         cuts = np.cumsum(np.maximum(np.diff(self.pauses)[:, 0] - most, 0))
         self._cuts = np.append(0, cuts).repeat(2)[1:-1]
@@ -95,20 +96,18 @@ class TimeAxis:
         return np.asarray(np.searchsorted(self.pauses.ravel(), times, side="right") % 2 == 0)
 
 
-def _common_pauses(instance: Instance, last: float) -> Floats:
-    """In which the hours close all machines, up to a time."""
-    closed, nothing = (
-        instance._features.between(-np.inf, last).periods_by_machine(),
-        np.empty((0, 2)),
-    )
-    own = [
-        closed.get(machine, nothing) for machine in np.unique(instance._options.machines).tolist()
-    ]
+def _common_pauses(instance: Instance, first: float, last: float) -> Floats:
+    """The periods in which the hours close all machines, around those between two times."""
     if not instance._clock.hours:
-        return nothing
-    opened = np.vstack(
-        [np.hstack([-np.inf, periods.ravel(), np.inf]).reshape(-1, 2) for periods in own]
-    )
-    _, some_open = merged_periods(np.zeros(len(opened), np.int32), opened)
-    assert some_open is not None
-    return some_open.ravel()[1:-1].reshape(-1, 2)
+        return NO_PERIODS
+    week = dt.timedelta(weeks=1) / instance._clock.step
+    if last - first + 2 * week > MOST_WEEKS * week:
+        return NO_PERIODS
+    # With a week more on each side, a pause at the edge of the chart is not cut off.
+    closed = closed_periods(instance, first - week, last + week)
+    opened = [
+        np.hstack([-np.inf, closed.get(machine, NO_PERIODS).ravel(), np.inf]).reshape(-1, 2)
+        for machine in np.unique(instance._options.machines).tolist()
+    ]
+    pauses = union(np.vstack(opened)).ravel()[1:-1].reshape(-1, 2)
+    return pauses[pauses[:, 0] < last]

@@ -43,6 +43,8 @@ class Plant:
         names = data.machine_names or map(str, range(data.num_machines))
         #: The machines that each name stands for.
         self.named = {name: [machine] for machine, name in enumerate(names)}
+        #: For each machine, the end and the place of the row of downtime that ends last.
+        self.last_closures: dict[int, tuple[float, str]] = {}
 
     def add(self, kind: str, grid: Grid) -> None:
         columns = Columns(grid, VOCABULARIES[kind], self.data.clock, may_be_empty=True)
@@ -183,4 +185,6 @@ class Plant:
         for (machines, place), (start, end) in zip(self._machines(columns), periods, strict=True):
             for machine in machines:
                 tables.add_period(machine, (start, end), place)
+                if machine not in self.last_closures or end > self.last_closures[machine][0]:
+                    self.last_closures[machine] = end, place
         self.data = self.data._replace(features=tables.features().normalised())

@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ijsp._model.features import open_time
 from ijsp._model.types import Genes
 from ijsp._native import marks
 from ijsp._native.compiled import compiled
@@ -26,8 +25,7 @@ def size(shop: WholeShop) -> int:
     counted = np.full(len(loads), 0 if shop.is_crisp else 0.5)
     if features.setup_keys is not None:
         counted[np.isin(np.arange(len(loads)), features.setup_keys[:, 0])] = 1
-    closed = {m: len(own) for m, own in features.periods_by_machine().items() if m < len(loads)}
-    return int((counted * loads * (loads - 1)).sum() + sum(loads[m] * closed[m] for m in closed))
+    return int((counted * loads * (loads - 1)).sum()) + shop.closed_pairs
 
 
 class Model:
@@ -44,7 +42,7 @@ class Model:
         self._tasks: list[int] = features.per_option(np.arange(instance.num_tasks)).tolist()
         self._firsts = np.searchsorted(self._tasks, np.arange(instance.num_tasks + 1)).tolist()
         self._jobs: list[int] = instance.task_jobs[self._tasks].tolist()
-        self._closed, self._past = features.periods_by_machine(), compiled(instance).ticks.past
+        self._closed, self._past = features.calendars(), compiled(instance).ticks.past
         #: For each criterion and each column.
         self.costs: list[list[cp_model.LinearExpr]] = [[] for _ in shop.costs]
         #: For each option, nothing or the literal that it is taken.
@@ -125,7 +123,8 @@ class Model:
             return self._ends[column][self._tasks[option]], self._open[column].get(option, (0, 0))[
                 1
             ]
-        return int(now[0, column]), int(open_time(self._closed.get(machine), now[0, column]))
+        time, calendar = now[0, column], self._closed.get(machine)
+        return int(time), int(time if calendar is None else calendar.open_time(time))
 
     def _add_task(
         self, task: int, durations: list[int], horizon: int
@@ -161,17 +160,37 @@ class Model:
                 stays.append(model.new_optional_fixed_size_interval_var(start, duration, taken, ""))
         return stays
 
-    def _clock(self, machine: int, time: cp_model.IntVar, horizon: int) -> cp_model.LinearExpr:
-        """For how long the machine has been open at a time."""
+    def _clock(self, machine: int, time: cp_model.IntVar, horizon: int) -> cp_model.IntVar:
+        """For how long the machine has been open at a time.
 
-        def capped(cap: int) -> cp_model.IntVar:
-            least = self.model.new_int_var(0, min(cap, horizon), "")
-            self.model.add_min_equality(least, [time, cap])
-            self._derived.append((least, lambda values: min(values[time.index], cap)))
-            return least
+        That is a piecewise linear function of the time. Two literals per closed period say on
+        which side of its beginning and of its end the time lies, so that a bound on either
+        variable gives the exact bound on the other.
+        """
+        model, calendar = self.model, self._closed[machine]
+        reading = model.new_int_var(0, horizon, "")
+        self._derived.append(
+            (reading, lambda values: int(calendar.open_time(np.array(values[time.index]))))
+        )
 
-        periods = self._closed[machine].astype(np.int64).tolist()
-        return time - sum(capped(end) - capped(begin) for begin, end in periods)
+        def is_at_least(least: int) -> cp_model.IntVar:
+            literal = model.new_bool_var("")
+            model.add(time >= least).only_enforce_if(literal)
+            model.add(time < least).only_enforce_if(~literal)
+            self._derived.append((literal, lambda values: values[time.index] >= least))
+            return literal
+
+        closed_time = 0  # in the periods so far
+        model.add(reading <= time)
+        for begin, end in calendar.exceptions.astype(np.int64).tolist():
+            has_begun, has_ended = is_at_least(begin + 1), is_at_least(end)
+            model.add(reading >= time - closed_time).only_enforce_if(~has_begun)
+            model.add(reading >= begin - closed_time).only_enforce_if(has_begun)
+            model.add(reading <= begin - closed_time).only_enforce_if(~has_ended)
+            closed_time += end - begin
+            model.add(reading <= time - closed_time).only_enforce_if(has_ended)
+        model.add(reading >= time - closed_time)
+        return reading
 
     def _add_cost(
         self, cost: WholeCost, ends: list[Time], column: int, horizon: int

@@ -11,7 +11,7 @@ from ijsp._model.types import Genes
 from ijsp._native.bounds import floor
 from ijsp._native.compiled import compiled
 from ijsp.errors import InputError, require_extra
-from ijsp.solver.exact.whole_shop import WholeShop
+from ijsp.solver.exact.whole_shop import MAX_PAIRS, WholeShop
 from ijsp.solver.run import Run
 
 require_extra("exact", "ortools", "The exact method")
@@ -21,7 +21,6 @@ from ortools.sat.python import cp_model  # noqa: E402
 from ijsp.solver.exact.constraint_model import Model, size  # noqa: E402
 from ijsp.solver.exact.settings import new_solver  # noqa: E402
 
-MAX_PAIRS = 500_000
 # The share of the time left that each relaxation may take, by the bounds that it adds up.
 _RELAXATIONS = {(1, 0): 0.15, (0, 1): 0.5, (1, 1): 0.2}
 _WARM_UP = 0.25

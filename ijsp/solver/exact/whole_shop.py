@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp._model import shifts
+from ijsp._model.calendars import Calendar, union
 from ijsp._model.criteria import Criterion
 from ijsp._model.features import Features
 from ijsp._model.types import Floats, Genes, Integers
@@ -14,6 +14,8 @@ from ijsp._native.compiled import compiled
 from ijsp._native.ticks import Ticks, Unit
 from ijsp.instance import Instance
 
+#: No model is built of a shop with more pairs of tasks, or of a task and a closed period.
+MAX_PAIRS = 500_000
 # CP-SAT reports its bound as a double, which must hold it exactly.
 _LARGEST_COST = 2.0**50
 _COARSE_HORIZON, _COARSE_WEIGHT = 2.0**28, 2.0**20
@@ -68,6 +70,48 @@ class Timed(NamedTuple):
     completions: Integers
 
 
+def _busy_times(instance: Instance) -> Floats:
+    """Periods outside which no task or set-up runs, unless a schedule idles without need."""
+    features, durations = instance._features, instance._options.durations
+    begin = instance.now or 0
+    releases = np.sort(np.maximum(instance.release_dates, begin))
+    periods, released = [], 0
+    while True:
+        end = features.latest_end(begin, durations)
+        periods.append((begin, end))
+        if released == len(releases):
+            return union(np.array(periods))
+        # The last job that is released by that end can prolong the work. Else the next job begins.
+        released = max(int(np.searchsorted(releases, end, side="right")), released + 1)
+        begin = releases[released - 1]
+
+
+def _with_listed_periods(instance: Instance) -> tuple[Features, int]:
+    """The features in ticks with a list of the closed periods that matter, and the `closed_pairs`.
+
+    The lists are left out if there are too many pairs for a model.
+    """
+    ticks, loads = compiled(instance).ticks, np.bincount(compiled(instance).numbered)
+    calendars = {
+        machine: calendar.from_time_zero()
+        for machine, calendar in ticks.features.calendars().items()
+        if machine < len(loads) and loads[machine]
+    }
+    if ticks.features.weeks:
+        times = ticks.time_unit.ticks(_busy_times(instance))
+        busy = np.column_stack([np.floor(times[:, 0]), np.ceil(times[:, 1])])
+        weeks = np.diff(busy).sum() / ticks.features.weeks[0].length
+        per_week = sum(loads[m] * len(c.week.closed) for m, c in calendars.items() if c.week)
+        if weeks * per_week > 2 * MAX_PAIRS:
+            return ticks.features.with_calendars({}), int(weeks * per_week)
+        calendars = {
+            machine: Calendar(None, union(np.vstack([calendar.periods(*span) for span in busy])))
+            for machine, calendar in calendars.items()
+        }
+    pairs = sum(int(loads[m]) * len(calendar.exceptions) for m, calendar in calendars.items())
+    return ticks.features.with_calendars(calendars), pairs
+
+
 class WholeShop(NamedTuple):
     """An instance in integers that CP-SAT can take, as one crisp shop per column.
 
@@ -78,16 +122,16 @@ class WholeShop(NamedTuple):
     instance: Instance
     durations: Integers  # per option
     release_dates: Integers
-    features: Features  # with whole times
+    features: Features  # with whole times, and with weekly hours as listed periods
     costs: list[WholeCost]
     exact: bool
+    closed_pairs: int  # of an option and a closed period of its machine
 
     @classmethod
     def of(cls, instance: Instance, criteria: Sequence[Criterion]) -> "WholeShop":
         """Column 0 gives the lower bound of each criterion, and column 1 the upper."""
-        ticks, data = compiled(instance).ticks, instance._data
-        last = ticks.time_unit.ticks(np.array(shifts.reach(data))) if data.clock.hours else np.inf
-        features = ticks.features.between(0, float(last))
+        ticks = compiled(instance).ticks
+        features, closed_pairs = _with_listed_periods(instance)
         horizon = int(features.horizon(ticks.durations, ticks.release_dates))
         costs = [WholeCost.of(compiled(instance, each).ticks, horizon) for each in criteria]
         span = horizon - min(0.0, *(float(cost.dates.min()) for cost in costs))
@@ -104,15 +148,16 @@ class WholeShop(NamedTuple):
             return np.column_stack([begins, np.maximum(begins, ends)])
 
         time_step = step(span, _COARSE_HORIZON)
+        features = features.with_times(lambda times: np.floor(times / time_step), shrunk)
+        calendars = {m: each.from_time_zero() for m, each in features.calendars().items()}
         return cls(
             instance,
             np.floor(ticks.durations / time_step).astype(np.int64),
             np.floor(ticks.release_dates / time_step).astype(np.int64),
-            features.with_times(lambda times: np.floor(times / time_step), shrunk).between(
-                0, np.inf
-            ),
+            features.with_calendars(calendars),
             [cost.in_steps(time_step, step(cost.weights.sum(), _COARSE_WEIGHT)) for cost in costs],
             exact,
+            closed_pairs,
         )
 
     @property
