@@ -165,7 +165,7 @@ static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tas
     const ijsp_period periods[] = {{-1e300, -1e300}, {3, 5}, {9, 20}, {31, 32}, {1e300, 1e300}};
     const int32_t index[] = {1, 4, 4};
     const double setups[] = {0, 0, 0, 0, 0, 0, 2, 2};
-    const ijsp_calendar calendar = {periods, index, {1.0 / 32, 1.0 / 32}, {1, 1}, NULL};
+    const ijsp_calendar calendar = {periods, index, {1.0 / 32, 1.0 / 32}, {1, 1}, NULL, NULL};
     const ijsp_opening openings[] = {{.running = -1}, {.now = 4, .running = -1}};
     size_t places = (size_t)(shop.num_jobs + shop.num_machines);
     ijsp_option *options = aligned((size_t)shop.num_tasks * sizeof *options);
