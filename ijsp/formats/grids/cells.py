@@ -196,6 +196,12 @@ def labels(column: Column, place: Callable[[int], str]) -> Labels:
     return Labels(names.names, names.codes[cells.codes])
 
 
+def folded(name: str) -> str:
+    """A name without what a slip may change: its case, its spacing and a number's zeros."""
+    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return match[1] if (match := _NUMBER_AS_NAME.fullmatch(text)) else text
+
+
 def check_names(found: Labels, what: str, place: Callable[[int], str]) -> None:
     """Refuses an empty name, and two spellings of what may be one name."""
     spellings: dict[str, int] = {}
@@ -203,9 +209,7 @@ def check_names(found: Labels, what: str, place: Callable[[int], str]) -> None:
         try:
             if not check_name(name, f"the {what}"):
                 raise InputError(f"the {what} is missing; fill it in on every row")
-            key = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-            key = match[1] if (match := _NUMBER_AS_NAME.fullmatch(key)) else key
-            if (other := spellings.setdefault(key, code)) != code:
+            if (other := spellings.setdefault(folded(name), code)) != code:
                 raise InputError(
                     f"the {what} {shown(name)} is all but the same as {shown(found.names[other])} "
                     f"on {place(found.first_row(other))}; spell them alike if they are one "

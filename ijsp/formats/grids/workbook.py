@@ -64,13 +64,22 @@ class Workbook:
 
     def __init__(self, content: bytes) -> None:
         require_extra("excel", "python_calamine", "Reading a workbook")
-        from python_calamine import CalamineWorkbook
+        from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
         with _unpacking():
             _check_limits(content)
             self._content, self._book = content, CalamineWorkbook.from_filelike(io.BytesIO(content))
         self.names: list[str] = self._book.sheet_names
+        self.hidden = {
+            sheet.name
+            for sheet in self._book.sheets_metadata
+            if sheet.visible != SheetVisibleEnum.Visible
+        }
         self._rows: dict[str, list[list[Any]]] = {}
+
+    def is_empty(self, name: str) -> bool:
+        with _unpacking():
+            return not self._book.get_sheet_by_name(name).height
 
     def peek(self, name: str, vocabulary: Vocabulary) -> Grid | None:
         """A sheet's table, if it has a header. Only that is reliable."""
@@ -81,7 +90,7 @@ class Workbook:
         return _find_header(self._rows[name], vocabulary)
 
     def choose(self, sheet: str | None, vocabulary: Vocabulary) -> str:
-        """The named sheet, or the only one that has such a table."""
+        """The named sheet, or the only one that has such a table. A hidden one comes last."""
         if sheet is not None and sheet not in self.names:
             raise InputError(f"there is no sheet {shown(sheet)} among {self.names}")
         names = self.names if sheet is None else [sheet]
@@ -91,6 +100,9 @@ class Workbook:
                 f"no sheet holds a table, which needs one row per {vocabulary.row}, as in "
                 f"{vocabulary.example}"
             )
+        visible = {name: found for name, found in grids.items() if name not in self.hidden}
+        if any(found.likeness.header > grid.Header.WORDS for found in visible.values()):
+            grids = visible
         return grid.choose(grids, "sheets")
 
     def table(self, sheet: str | None, vocabulary: Vocabulary) -> Grid:
