@@ -105,7 +105,10 @@ class Instance(Immutable):
         hours: str | Mapping[Any, str] | None = None,
         holidays: Any = None,
     ) -> None:
-        clock = Clock.of(start, unit).complete()
+        clock = Clock.of(start, unit)
+        if clock.work_unit is not None:
+            raise InputError(shifts.WORKDAYS_NEED_TABLE)
+        clock = clock.complete()
         jobs, waits, setup_times = (
             clock.converted(spans, "span", "a duration") for spans in (jobs, waits, setup_times)
         )
@@ -340,7 +343,7 @@ class Instance(Immutable):
         names = self.job_names, self.machine_names
         peaks = None if self._peaks is None else self._peaks.tobytes()
         arrays = (array.tobytes() for array in (self.first_tasks, *numbers))
-        return *arrays, *names, peaks, *self._data.features.content(), self._clock
+        return *arrays, *names, peaks, *self._data.features.content(), self._clock.content
 
     def __eq__(self, other: object) -> bool:
         """Instances are equal if all but their `name` and the labels of their steps is."""

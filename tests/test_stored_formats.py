@@ -126,3 +126,23 @@ def test_hours_and_holidays_in_version_2(root):
     clock = {"start": "2027-01-04 08:00", "unit": "h", "holidays": "2027-01-06"}
     shop = ijsp.Instance([[(0, 3), (1, 2)]], hours={"*": "Mon-Fri 8-16", 1: "24/7"}, **clock)
     assert ijsp.read(root / "tests" / "samples" / "instance-v2-shifts.json") == shop
+
+
+def test_stored_hours_keep_the_meaning_that_they_were_saved_with(root, tmp_path):
+    with pytest.warns(ijsp.Notice, match="keep the meaning that they were saved with") as notices:
+        shop = ijsp.read(root / "tests" / "samples" / "instance-v2-typed-hours.json")
+    hours = {0: "Mon-Fri 08:00-05:00", 1: "Mon-Fri 08:00-17:00"}
+    wanted = ijsp.Instance([[(0, 12), (1, 24)]], start="2027-01-04 08:00", unit="h", hours=hours)
+    assert (shop, len(notices)) == (wanted, 2)
+    ijsp.write(shop, tmp_path / "again.json")
+    assert ijsp.read(tmp_path / "again.json") == wanted
+
+
+def test_a_study_with_hours_of_1_2_resumes(root, tmp_path):
+    folder = shutil.copytree(root / "tests" / "samples" / "study-v2-shifts", tmp_path / "study")
+    begun, jobs = ijsp.study.Study(folder), [[(0, 3, 5), (1, 2)], [(1, 4, 6)]]
+    clock = {"start": "2027-01-04 08:00", "unit": "h", "hours": "Mon-Fri 8-16"}
+    shop = ijsp.Instance(jobs, [6, 5], name="shifts", **clock)
+    assert ijsp.study.run([shop], output=folder, runs=1, report=False).rows == begun.rows
+    new = ijsp.study.run([shop], output=tmp_path / "new", runs=1, report=False)
+    assert dict(ijsp.study.Study(new.folder).instances) == {"shifts": shop}

@@ -10,10 +10,14 @@ from numpy.typing import NDArray
 from ijsp._model import dates
 from ijsp._model.arguments import shown
 from ijsp._model.dates import DateError, Moment
+from ijsp._model.hours import Hours
 from ijsp._model.types import Floats
 from ijsp.errors import InputError, notify
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "week": 604_800}
+#: A machine's open time on a day of work. It counts as 24 hours until the machines are known.
+WORKDAY = "workday"
+SECONDS[WORKDAY] = SECONDS["d"]
 UNITS = {
     spelling: spellings[0]
     for spellings in (
@@ -22,6 +26,7 @@ UNITS = {
         ("h", "hour", "hours", "hrs", "hr"),
         ("d", "day", "days"),
         ("week", "weeks"),
+        (WORKDAY, "workdays", "workingday", "workingdays"),
     )
     for spelling in spellings
 }
@@ -43,9 +48,13 @@ Dates: TypeAlias = NDArray[np.datetime64]
 class Clock(NamedTuple):
     start: dt.datetime | None = None
     unit: str | None = None
-    hours: tuple[tuple[int, str], ...] = ()  # by machine, as `shifts.weekly` reads them
+    hours: tuple[tuple[int, Hours], ...] = ()  # by machine
     holidays: tuple[dt.date, ...] = ()
-    day_first: bool | None = None  # only while something is read
+    # The rest serves only to read values, and is no part of a shop's content.
+    day_first: bool | None = None
+    zone: dt.tzinfo | None = None  # of the start
+    #: The unit in which a table gives its durations.
+    work_unit: str | None = None
 
     @classmethod
     def of(cls, start: object, unit: object, day_first: object = None) -> "Clock":
@@ -56,7 +65,21 @@ class Clock(NamedTuple):
             raise InputError(f"day_first must be True, False or None, not {shown(day_first)}")
         order = None if day_first is None else bool(day_first)
         clock = cls(None, None if unit is None else UNITS[unit.lower()], day_first=order)
-        return clock if start is None else clock._replace(start=clock.moment(start, "start").when)
+        if clock.unit == WORKDAY:
+            clock = clock.counting_workdays()
+        if start is None:
+            return clock
+        when = clock.moment(start, "start").when
+        return clock._replace(start=when.replace(tzinfo=None), zone=when.tzinfo)
+
+    def counting_workdays(self) -> "Clock":
+        """Workdays differ by machine, so a shop that is given in them is kept in hours."""
+        unit = "h" if self.unit == WORKDAY else self.unit
+        return self._replace(unit=unit, work_unit=WORKDAY)
+
+    @property
+    def content(self) -> tuple[object, ...]:
+        return self.start, self.unit, self.hours, self.holidays
 
     def agreeing(self, given: "Clock") -> "Clock":
         """A file's own clock, or the given one where it has none. Its numbers depend on it."""
@@ -67,13 +90,17 @@ class Clock(NamedTuple):
                     f"the file has its own {name}, {own}, which is not {other}; leave out --{name}"
                 )
         return self._replace(
-            start=self.start or given.start, unit=self.unit or given.unit, day_first=given.day_first
+            start=self.start or given.start,
+            unit=self.unit or given.unit,
+            day_first=given.day_first,
+            zone=given.zone,
+            work_unit=self.work_unit or given.work_unit,
         )
 
     def complete(self) -> "Clock":
         if self.start is not None and self.unit not in SECONDS:
             raise InputError(f"a start needs a unit; {NEEDS_UNIT}")
-        return self._replace(day_first=None)
+        return self._replace(day_first=None, work_unit=None)
 
     def moment(self, value: object, what: str) -> Moment:
         if not dates.is_date(value) or dates.is_missing(value):
@@ -90,18 +117,29 @@ class Clock(NamedTuple):
             raise DateError(NEEDS_UNIT)
         return dt.timedelta(seconds=SECONDS[self.unit])
 
+    def rounded(self, times: Floats) -> Floats:
+        """Without the noise that arithmetic leaves: to the millisecond, or else to nine places."""
+        if self.start is None:
+            return np.round(times, 9)
+        per_unit = 1000 * self.step.total_seconds()
+        return np.rint(times * per_unit) / per_unit
+
     def among(self, values: Iterable[object]) -> "Clock":
         """With the order of day and month that these values show, unless it is given."""
         is_open = self.day_first is None
         return self._replace(day_first=dates.day_comes_first(values)) if is_open else self
 
+    def length_of(self, value: object, stated_unit: str | None = None) -> float | None:
+        """Of a span, under a title that may state a unit. None if the value is not one."""
+        length = dates.span(value, stated_unit)
+        if length is not None and self.unit not in SECONDS:
+            raise DateError(f"{shown(str(value))} is hours and minutes; {NEEDS_UNIT}")
+        return None if length is None else length / self.step
+
     def time_of(self, value: object, role: Role, midnight_is_date: bool = True) -> float | None:
         """Of a date or a span, as the role asks for. None if the value is not one."""
         if role == "span":
-            length = dates.span(value)
-            if length is not None and self.unit not in SECONDS:
-                raise DateError(f"{shown(str(value))} is hours and minutes; {NEEDS_UNIT}")
-            return None if length is None else length / self.step
+            return self.length_of(value)
         if not dates.is_date(value):
             return None
         if self.start is None:
@@ -110,8 +148,21 @@ class Clock(NamedTuple):
         if has_time is None and role == "end" and not midnight_is_date:
             notify("among dates with a time of day, midnight is taken as a day's beginning")
         is_day = has_time is False or (has_time is None and midnight_is_date)
+        when = when.replace(tzinfo=None) if is_day else self.on_wall_clock(when)
         time = (when - self.start + dt.timedelta(days=is_day and role == "end")) / self.step
         return max(time, 0) if role == "release" else time
+
+    def on_wall_clock(self, when: dt.datetime) -> dt.datetime:
+        """A date with a time zone is converted to the start's zone, if the start has one."""
+        if when.tzinfo is None:
+            return when
+        if self.zone is None:
+            notify(dates.ZONES_LEFT_OUT + "; to have them converted, give the start its offset")
+            return when.replace(tzinfo=None)
+        try:
+            return when.astimezone(self.zone).replace(tzinfo=None)
+        except OverflowError:
+            raise DateError(f"{when} is not in the years 1 to 9999 in the start's zone") from None
 
     def converted(self, values: Any, role: Role, what: str) -> Any:
         """Lists and dicts of any depth, with numbers in the place of their dates or spans."""
@@ -177,5 +228,5 @@ def _mapped(values: Any, change: Any) -> Any:
         or hasattr(values, "__next__")
     )
     if is_list and not isinstance(values, str | bytes):
-        return [_mapped(value, change) for value in values]
+        return [_mapped(value, change) for value in dates.column_values(values)]
     return change(values)

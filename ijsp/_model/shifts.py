@@ -3,76 +3,30 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ijsp._model.arguments import shown
+from ijsp._model.arguments import plain, shown
 from ijsp._model.calendars import NO_PERIODS, Calendar, Week, union
-from ijsp._model.clock import NEEDS_START, OTHERS, Clock
+from ijsp._model.clock import NEEDS_START, OTHERS, SECONDS, WORKDAY, Clock
 from ijsp._model.features import Features
 from ijsp._model.gathering import listed
+from ijsp._model.hours import DAY, EXAMPLE, WEEK, Hours, weekly
 from ijsp._model.instance_data import InstanceData
 from ijsp._model.types import Floats
-from ijsp.errors import InputError
+from ijsp.errors import InputError, notify
 
-_DAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
-_DAY, _WEEK = 1440, 7 * 1440  # in minutes
-_DASH = r"\s*(?:[-–]|to)\s*"
-_TIME = r"(\d{1,2})(?:[:.]([0-5]\d))?\s*([ap]m)?"
-_PART = re.compile(rf"[\s,;]*(?:24/7|{_TIME}{_DASH}{_TIME}|([a-z]+)(?:{_DASH}([a-z]+))?:?)[\s,;]*")
-_EXAMPLE = '"Mon-Fri 08:00-12:00,13:00-17:00; Sat 08:00-12:00"'
+WORKDAYS_NEED_TABLE = "the unit workday is for the durations in a table of tasks; use min, h or d"
 _MOST_PERIODS = 20_000_000
 
 
-@lru_cache(256)
-def weekly(hours: str) -> tuple[tuple[int, int], ...]:
-    """The open periods in minutes from Monday. A shift may cross midnight."""
-
-    def fault(cause: str) -> InputError:
-        return InputError(f"the hours {shown(hours)} {cause}; write them as in {_EXAMPLE}")
-
-    text, at, shifts = hours.lower(), 0, list[tuple[int, int]]()
-    days, are_new = list[int](), False
-    while at < len(text):
-        if (match := _PART.match(text, at)) is None:
-            raise fault(f"cannot be read from {shown(hours[at:])} on")
-        at, (*times, first, last) = match.end(), match.groups()
-        if first is not None:
-            if None in (named := _days(first, last)):
-                raise fault(f"have no day of the week in {shown(match[0].strip(' ,;'))}")
-            days, are_new = days * are_new + [day for day in named if day is not None], True
-            continue
-        begin, end = (_minute(*times[:3]), _minute(*times[3:])) if times[0] else (0, _DAY)
-        if max(begin, end) > _DAY:
-            raise fault("have a time past 24:00")
-        end += _DAY * (end <= begin)
-        shifts += [(_DAY * day + begin, _DAY * day + end) for day in days or range(7)]
-        are_new = False
-    if are_new or not shifts:
-        raise fault("lack the times of a day")
-    merged = union(np.clip([*shifts, *np.subtract(shifts, _WEEK)], 0, _WEEK))
-    if len(merged) == 0:
-        raise fault("leave no time to work")
-    return tuple((int(begin), int(end)) for begin, end in merged)
-
-
-def _days(first: str, last: str | None) -> list[int | None]:
-    if (first, last) == ("daily", None):
-        return list(range(7))
-    a, b = (
-        next((i for i, day in enumerate(_DAYS) if len(word) > 1 and day.startswith(word)), None)
-        for word in (first, last or first)
-    )
-    return [None] if a is None or b is None else [(a + i) % 7 for i in range((b - a) % 7 + 1)]
-
-
-def _minute(hour: str, minute: str | None, half: str | None) -> int:
-    return 60 * (int(hour) % 12 + 12 * (half == "pm") if half else int(hour)) + int(minute or 0)
-
-
-def with_hours(clock: Clock, hours: Any, machine_of: Callable[[Any], int]) -> Clock:
+def with_hours(
+    clock: Clock,
+    hours: Any,
+    machine_of: Callable[[Any], int],
+    read: Callable[[str], Hours] = weekly,
+) -> Clock:
     """Adds one text for all machines, or a dict by machine in which "*" stands for the others."""
     if hours is None:
         return clock
@@ -81,10 +35,65 @@ def with_hours(clock: Clock, hours: Any, machine_of: Callable[[Any], int]) -> Cl
     own = dict(clock.hours)
     for key, text in hours.items() if isinstance(hours, Mapping) else [("*", hours)]:
         if not isinstance(text, str):
-            raise InputError(f"hours must be text such as {_EXAMPLE}, not {shown(text)}")
-        weekly(text := " ".join(text.split()))
-        own[OTHERS if key == "*" else machine_of(key)] = text
+            raise InputError(f"hours must be text such as {EXAMPLE}, not {shown(text)}")
+        own[OTHERS if key == "*" else machine_of(key)] = read(" ".join(text.split()))
     return clock._replace(hours=tuple(sorted(own.items())))
+
+
+def hours_by_machine(data: InstanceData) -> list[Hours | None]:
+    """None for a machine that has no weekly hours."""
+    own = dict(data.clock.hours)
+    return [own.get(machine, own.get(OTHERS)) for machine in range(data.num_machines)]
+
+
+def spelt_hours(data: InstanceData) -> dict[str, list[int]]:
+    """Each weekly pattern in plain form with its total, and the machines that have it.
+
+    The result is empty if no machine has hours.
+    """
+    sharing: dict[Hours, list[int]] = {}
+    for machine, hours in enumerate(hours_by_machine(data) if data.clock.hours else ()):
+        sharing.setdefault(hours or weekly("24/7"), []).append(machine)
+    return {
+        f"{hours} ({plain(round(hours.weekly_minutes / 60, 2))} h a week)": machines
+        for hours, machines in sharing.items()
+    }
+
+
+def workday_shares(data: InstanceData) -> Floats:
+    """Each machine's workday as a share of 24 hours: its weekly hours over its working days."""
+    if not data.clock.hours:
+        raise InputError("the unit workday needs working hours; add --hours (in Python, hours=)")
+    return np.array(
+        [
+            1 if hours is None else hours.weekly_minutes / (hours.working_days * DAY)
+            for hours in hours_by_machine(data)
+        ]
+    )
+
+
+def in_open_time(data: InstanceData, work_unit: str | None) -> InstanceData:
+    """With its machine's own workday in each duration and set-up, if a table counts in workdays.
+
+    Days and weeks have 24 hours each, which gets a notice if the machines work fewer.
+    """
+    if work_unit in ("d", "week") and data.clock.hours and workday_shares(data).min() < 1:
+        notify(
+            f"a duration of 1 {work_unit} is {SECONDS[work_unit] // 3600} hours of work, nights "
+            "and weekends apart; for durations in working days, use --unit workday"
+        )
+    if work_unit != WORKDAY:
+        return data
+    shares, features = workday_shares(data), data.features
+    own = shares[data.machines.astype(np.int64)]
+    if features.setup_keys is not None and features.setup_times is not None:
+        setup_times = features.setup_times * shares[features.setup_keys[:, :1]]
+        features = features._replace(setup_times=data.clock.rounded(setup_times))
+    return data._replace(
+        durations=data.clock.rounded(data.durations * own[:, None]),
+        peaks=None if data.peaks is None else data.clock.rounded(data.peaks * own),
+        features=features,
+    )
 
 
 def with_holidays(clock: Clock, holidays: Any) -> Clock:
@@ -117,22 +126,22 @@ def with_holidays(clock: Clock, holidays: Any) -> Clock:
 
 def _weeks(data: InstanceData) -> dict[int, Week]:
     """The pattern of each machine whose hours ever close it."""
-    clock, own = data.clock, dict(data.clock.hours)
-    if clock.start is None or not own:
+    clock = data.clock
+    if clock.start is None or not clock.hours:
         return {}
     sharing: dict[tuple[tuple[int, int], ...], list[int]] = {}
-    for machine in range(data.num_machines):
-        if (text := own.get(machine, own.get(OTHERS))) is not None:
-            sharing.setdefault(weekly(text), []).append(machine)
+    for machine, hours in enumerate(hours_by_machine(data)):
+        if hours is not None:
+            sharing.setdefault(hours.periods, []).append(machine)
     monday = dt.datetime.combine(clock.start - dt.timedelta(clock.start.weekday()), dt.time())
     since, unit = (clock.start - monday).total_seconds(), clock.step.total_seconds()
     weeks: dict[int, Week] = {}
     for shifts, machines in sharing.items():
         # From the end of each shift to the beginning of the next, which may be next week's first.
-        minutes = union(np.append(np.ravel(shifts)[1:], shifts[0][0] + _WEEK).reshape(-1, 2))
+        minutes = union(np.append(np.ravel(shifts)[1:], shifts[0][0] + WEEK).reshape(-1, 2))
         if len(minutes):
             closed = (60 * minutes - since) / unit
-            week = Week(np.array(machines, np.int32), -since / unit, 60 * _WEEK / unit, closed)
+            week = Week(np.array(machines, np.int32), -since / unit, 60 * WEEK / unit, closed)
             weeks |= dict.fromkeys(machines, week)
     return weeks
 

@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.progress import Progress, ProgressColumn
 from rich.table import Table
 
-from ijsp._model import criteria
+from ijsp._model import criteria, shifts
 from ijsp._model.clock import spelt, to_minutes_up
 from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats
@@ -23,7 +23,7 @@ from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation
 from ijsp.solver.result import Result
 
-_MOST_JOBS = 100
+_MOST_JOBS, _MOST_LINES, _MOST_NAMES = 100, 20, 4
 _SAFE = f"{SAFE_LEVEL:.0%} done by"
 _LEVELS = 0.05, 0.5, 0.95
 # Besides the control characters proper, those that break a line or turn its direction.
@@ -49,8 +49,10 @@ def print_json(content: dict[str, Any]) -> None:
 
 
 def print_facts(facts: dict[str, str]) -> None:
-    width = max(map(len, facts))
-    for name, value in facts.items():
+    """A name with a line break continues the fact above it, and is not shown."""
+    names = ["" if "\n" in name else name for name in facts]
+    width = max(map(len, names))
+    for name, value in zip(names, facts.values(), strict=True):
         print(f"{name:{width}}  {printable(value)}")
 
 
@@ -122,6 +124,7 @@ def _state(instance: Instance) -> dict[str, str]:
     facts = {}
     if instance.start is not None:
         facts["start"] = _dates(instance, np.zeros(1))[0]
+        facts |= _hours(instance)
     if (actuals := instance._features.actuals) is not None:
         now = (
             f"{instance.now:.12g}"
@@ -131,6 +134,26 @@ def _state(instance: Instance) -> dict[str, str]:
         finished, running = np.isfinite(actuals[:, 1]).sum(), np.isinf(actuals[:, 1]).sum()
         facts["now"] = f"{now}; tasks finished: {finished}, running: {running}"
     return facts
+
+
+def _hours(instance: Instance) -> dict[str, str]:
+    """A line for each weekly pattern. The pattern of the most machines comes first."""
+    patterns = sorted(shifts.spelt_hours(instance._data).items(), key=lambda item: -len(item[1]))
+    if len(patterns) == 1:
+        return {"hours": patterns[0][0]}
+    lines = []
+    for text, machines in patterns[:_MOST_LINES]:
+        names = ", ".join(map(instance.machine_name, machines[:_MOST_NAMES]))
+        more = len(machines) - _MOST_NAMES
+        lines.append(f"{text} on {names}" + (f" and {more} more" if more > 0 else ""))
+    return _under_one_title("hours", lines, len(patterns))
+
+
+def _under_one_title(title: str, lines: list[str], count: int) -> dict[str, str]:
+    """Facts of which only the first shows its name. The lines are the first of `count`."""
+    if count > len(lines):
+        lines = [*lines, f"and {count - len(lines)} more"]
+    return {f"{title}\n{index}" if index else title: line for index, line in enumerate(lines)}
 
 
 def longer_search(result: Result) -> str:

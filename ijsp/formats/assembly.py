@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ijsp._model import arguments, feature_objects, progress, reach, shifts
-from ijsp._model.clock import spelt
+from ijsp._model.clock import WORKDAY, spelt
 from ijsp._model.instance_data import InstanceData, check, dated
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids import frames
@@ -36,6 +36,7 @@ def assembled(source: Any, parsed: Parsed, options: Options, more: Additions) ->
     """Errors in `parsed` are put down to `source`."""
     instance = _assembled(source, parsed, options, more)
     _note_far_release(instance)
+    _note_release_after_due(instance)
     return instance
 
 
@@ -43,6 +44,8 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
     with frames.blaming(source):
         clock = parsed.data.clock.agreeing(options.clock)
         clock.complete()
+        if clock.work_unit == WORKDAY and parsed.data.clock.work_unit != WORKDAY:
+            raise InputError(shifts.WORKDAYS_NEED_TABLE)
         parsed = parsed._replace(data=parsed.data._replace(clock=clock))
     if "jobs" in more.tables:
         chosen = {k: v for k, v in (options.columns or {}).items() if k in orders.VOCABULARY.names}
@@ -55,7 +58,8 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
         instance = _dated(parsed, more.due_factors)
         instance = instance if more.spread is None else instance.with_spread(more.spread)
     others = parsed.now, more.hours, more.holidays, more.now
-    if not more.tables and not parsed.begun and all(each is None for each in others):
+    adds_nothing = not more.tables and not parsed.begun and all(each is None for each in others)
+    if adds_nothing and clock.work_unit != WORKDAY:
         return instance
 
     plant = machine_tables.Plant(instance._data._replace(clock=clock), options.decimal)
@@ -68,6 +72,7 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
         data.clock, more.hours, lambda key: feature_objects.machine_number(data, key, "hours")
     )
     data = data._replace(clock=shifts.with_holidays(clock, more.holidays))
+    data = shifts.in_open_time(data, clock.work_unit)
     now = parsed.now if more.now is None else progress.time_now(clock, more.now)
     with frames.blaming(source):
         if now is None and parsed.begun:
@@ -102,6 +107,19 @@ def _note_far_release(instance: Instance) -> None:
         notify(
             f"job {instance.job_name(job)} is released on {date}, after {years.max():.0f} years "
             "without a release; is that date right?"
+        )
+
+
+def _note_release_after_due(instance: Instance) -> None:
+    """Such dates have often had their day and month exchanged."""
+    releases = instance.release_dates
+    jobs = np.flatnonzero((releases > 0) & (releases > instance.due_dates[:, 1]))
+    if instance.start is not None and len(jobs):
+        date = spelt(instance.dates(releases[jobs[:1]]), "m")[0]
+        more = f", as for {len(jobs) - 1} more jobs" if len(jobs) > 1 else ""
+        notify(
+            f"job {instance.job_name(jobs[0])} is released on {date}, which is after its due "
+            f"date{more}; are both dates right?"
         )
 
 

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from typing import Any
 
-from ijsp._model import feature_objects, gathering, progress, shifts
+from ijsp._model import feature_objects, gathering, hours, progress, shifts
 from ijsp._model import instance_data as raw
 from ijsp._model.clock import OTHERS, Clock
 from ijsp._model.feature_objects import by_job
@@ -74,18 +74,22 @@ def parse(document: Any) -> Parsed:
         "actuals" in job for job in jobs
     ):
         raw.check(data, raw.numbered_place)
-        data = data._replace(features=_of_machines(data, content), clock=_clock(data, content))
+        clock = _clock(data, content, document["version"])
+        data = data._replace(features=_of_machines(data, content), clock=clock)
         data = _in_progress(data, content.get("now"), column("actuals", []))
     return Parsed(data, raw.numbered_place)
 
 
-def _clock(data: raw.InstanceData, content: dict[str, Any]) -> Clock:
+def _clock(data: raw.InstanceData, content: dict[str, Any], version: int) -> Clock:
     def machine_of(key: str) -> int:
         is_number = not data.machine_names and key.isdecimal()
         return feature_objects.machine_number(data, int(key) if is_number else key, "hours")
 
     clock = Clock.of(content.get("start"), content.get("unit"))
-    clock = shifts.with_hours(clock, content.get("hours"), machine_of)
+    if clock.work_unit is not None:
+        raise InputError(shifts.WORKDAYS_NEED_TABLE)
+    read = hours.as_stored if version <= 2 else hours.weekly
+    clock = shifts.with_hours(clock, content.get("hours"), machine_of, read)
     return shifts.with_holidays(clock, content.get("holidays"))
 
 
@@ -107,11 +111,11 @@ def _in_progress(data: raw.InstanceData, now: Any, lists: list[Any]) -> raw.Inst
 
 def _clock_members(instance: Instance) -> dict[str, Any]:
     clock = instance._clock
-    hours = {"*" if m == OTHERS else instance.machine_name(m): text for m, text in clock.hours}
+    texts = {"*" if m == OTHERS else instance.machine_name(m): str(own) for m, own in clock.hours}
     values = (
         clock.start and clock.start.isoformat(" "),
         clock.unit,
-        hours["*"] if list(hours) == ["*"] else hours or None,
+        texts["*"] if list(texts) == ["*"] else texts or None,
         list(map(str, clock.holidays)) or None,
         None if instance.now is None else number(instance.now),
     )

@@ -68,8 +68,8 @@ class Design(NamedTuple):
         has_choices = any(shop._alternatives is not None for shop in self.instances.values())
         return _RUN_COLUMNS if has_choices else _RUN_COLUMNS[:-1]
 
-    def manifest(self) -> dict[str, Any]:
-        instances = [{"name": n, "sha256": _digest(i)} for n, i in self.instances.items()]
+    def manifest(self, as_typed: bool = False) -> dict[str, Any]:
+        instances = [{"name": n, "sha256": _digest(i, as_typed)} for n, i in self.instances.items()]
         setups = [setup._stored() for setup in self.setups.values()]
         return self._asdict() | {"instances": instances, "setups": setups}
 
@@ -83,15 +83,19 @@ def _render(design: Design) -> str:
     return documents.render("study", content, 2 if "criterion" in content else 1)
 
 
-def _digest(instance: Instance) -> str:
-    """Of the numbers alone, so that it never changes with a file format."""
+def _digest(instance: Instance, as_typed: bool = False) -> str:
+    """Of the numbers alone, so that it never changes with a file format.
+
+    Releases up to 1.2.3 took the hours `as_typed`, and later ones take their plain spelling.
+    """
     tasks, features = (instance.first_tasks, *instance._options), instance._data.features
     jobs = instance.due_dates, instance.weights, instance.release_dates
     arrays: list[Any] = [*tasks, *jobs]
     for index, part in enumerate(features if features.present else ()):
         arrays += [np.array([index, part.size]), part] if isinstance(part, np.ndarray) else []
     clock = instance._clock
-    shifts = " ".join(map(str, [*clock[:2], *clock.hours, *clock.holidays])) * bool(
+    hours = [(machine, own.stored_text if as_typed else str(own)) for machine, own in clock.hours]
+    shifts = " ".join(map(str, [*clock[:2], *hours, *clock.holidays])) * bool(
         clock.hours or clock.holidays
     )
     numbers = b"".join(
@@ -143,6 +147,8 @@ class Folder:
             self.path.mkdir(parents=True, exist_ok=True)
             if (self.path / _MANIFEST).exists():
                 stored = self._manifest()
+                if stored["instances"] != wanted["instances"]:
+                    wanted = design.manifest(as_typed=True)
                 if different := [key for key in wanted if stored[key] != wanted[key]]:
                     raise InputError(
                         f"{self.path} holds a different study (other {', '.join(different)}); "
@@ -173,7 +179,7 @@ class Folder:
             with files.blaming(path):
                 parsed = instance_json.parse(documents.parse_json(files.read_text(path)))
                 design.instances[name] = Instance._from_data(parsed.data)
-                if _digest(design.instances[name]) != digest:
+                if digest not in (_digest(design.instances[name], old) for old in (False, True)):
                     raise InputError("this is no longer the instance that the study ran on")
         return design
 

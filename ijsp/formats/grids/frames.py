@@ -52,7 +52,7 @@ def to_grid(frame: Any, vocabulary: Vocabulary) -> Grid:
     def batches() -> Iterator[grid.Batch]:
         try:
             cells = [
-                [_cell(value, title in lists) for value in _listed(values)]
+                [_cell(value, title in lists) for value in dates.column_values(values)]
                 for title, (_, values) in zip(header, columns, strict=True)
             ]
             rows: list[grid.Row] = list(map(list, zip(*cells, strict=True)))
@@ -61,10 +61,3 @@ def to_grid(frame: Any, vocabulary: Vocabulary) -> Grid:
         yield range(len(rows)), rows
 
     return Grid(header, -1, grid.likeness(header, header, vocabulary), batches(), "row")
-
-
-def _listed(values: Any) -> list[Any]:
-    """Dates of Polars come as NumPy's, whose midnight may stand for a day."""
-    if str(getattr(values, "dtype", "")).startswith("Datetime(") and not values.dtype.time_zone:
-        return list(values.to_numpy())
-    return list(values.to_list() if hasattr(values, "to_list") else values)

@@ -37,7 +37,7 @@ def _name(element: ElementTree.Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
-def _part_of(archive: zipfile.ZipFile, book: ElementTree.Element, sheet: str) -> str:
+def part_of(archive: zipfile.ZipFile, book: ElementTree.Element, sheet: str) -> str:
     entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == sheet)
     link = next(value for key, value in entry.items() if key.endswith("}id"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -72,7 +72,8 @@ def _fault(cell: ElementTree.Element, never_calculated: bool) -> str | None:
     return None
 
 
-def _marks(part: IO[bytes], never_calculated: bool) -> Iterator[Merge | tuple[int, int, str]]:
+def cells(part: IO[bytes]) -> Iterator[tuple[int, int, ElementTree.Element]]:
+    """Each cell with its row and column from 1, and each merged range with its first cell's."""
     row = 0
     for _, element in ElementTree.iterparse(part):
         if _name(element) == "row":
@@ -80,13 +81,18 @@ def _marks(part: IO[bytes], never_calculated: bool) -> Iterator[Merge | tuple[in
             for cell in element:
                 address = cell.get("r")
                 row, column = _position(address) if address else (row, column + 1)
-                if fault := _fault(cell, never_calculated):
-                    yield row, column, fault
+                yield row, column, cell
             element.clear()
         elif _name(element) == "mergeCell":
-            first, _, last = element.attrib["ref"].partition(":")
-            (top, left), (bottom, _) = _position(first), _position(last or first)
-            yield Merge(left - 1, top, bottom)
+            yield *_position(element.attrib["ref"].partition(":")[0]), element
+
+
+def _marks(part: IO[bytes], never_calculated: bool) -> Iterator[Merge | tuple[int, int, str]]:
+    for row, column, cell in cells(part):
+        if _name(cell) == "mergeCell":
+            yield Merge(column - 1, row, _position(cell.attrib["ref"].rpartition(":")[2])[0])
+        elif fault := _fault(cell, never_calculated):
+            yield row, column, fault
 
 
 def apply(content: bytes, sheet: str, rows: list[list[Any]]) -> list[Merge]:
@@ -94,7 +100,7 @@ def apply(content: bytes, sheet: str, rows: list[list[Any]]) -> list[Merge]:
     merges = []
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-        name = _part_of(archive, book, sheet)
+        name = part_of(archive, book, sheet)
         with archive.open(name) as part:
             if not _has_marks(part):
                 return []

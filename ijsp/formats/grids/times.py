@@ -1,6 +1,5 @@
 """A table's dates, spans and numbers in other units, as numbers in the clock's unit."""
 
-import datetime as dt
 import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -9,16 +8,19 @@ import numpy as np
 
 from ijsp._model import dates
 from ijsp._model.arguments import as_float
-from ijsp._model.clock import SECONDS, Clock, Role, are_all_midnights
+from ijsp._model.clock import SECONDS, WORKDAY, Clock, Role, are_all_midnights
 from ijsp._model.decimals import snapped
 from ijsp._model.types import Floats
+from ijsp.errors import InputError
 from ijsp.formats.grids import cells
 from ijsp.formats.grids.grid import Column
 from ijsp.formats.grids.titles import ROLES, kind_of
 
 _is_compact = re.compile(r"(19[89]\d|20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(?:\.0)?").fullmatch
 #: Each date and span in text has a letter, a colon or a slash, or two marks between digits.
-_MAY_HAVE_ONE = re.compile(r"[^\d\0.,\s-]|\d[.-]\d+[.-]\d")
+_MAY_HAVE_ONE = re.compile(r"[^\d\0.,\s-]|\d[.-] ?\d+[.-] ?\d")
+#: The kinds of column that hold work on a machine.
+_WORK = "duration", "setup", "remaining"
 
 
 class Wanted(NamedTuple):
@@ -41,31 +43,62 @@ def settled(clock: Clock, columns: Iterable[Column]) -> Clock:
     return clock.among(cell for column in columns for cell in _distinct(column, False))
 
 
+def with_work_unit(clock: Clock, stated_unit: str | None) -> Clock:
+    """With the unit of a table's durations, given the one in their title."""
+    if WORKDAY in (stated_unit, clock.unit):
+        return clock.counting_workdays()
+    return clock._replace(work_unit=clock.work_unit or stated_unit or clock.unit)
+
+
 def numbers(
     wanted: dict[str, Wanted], clock: Clock, separator: str, decimal: str | None, rough: bool
 ) -> dict[str, Floats]:
     """With NaN for empty cells. `cells.Numbers` describes the last arguments."""
     parts = {
-        name: _split(column, clock, ROLES[kind], kind == "due", place)
-        if (kind := kind_of(name)) in ROLES
-        else (column, None)
-        for name, (column, _, place) in wanted.items()
+        name: _split(each, clock, ROLES[kind_of(name)])
+        if kind_of(name) in ROLES
+        else (each.column, None)
+        for name, each in wanted.items()
     }
     reader = cells.Numbers((rest for rest, _ in parts.values()), separator, decimal, rough)
     values = {}
     for name, (rest, times) in parts.items():
         plain, unit = reader.column(rest, wanted[name].place), wanted[name].unit
+        if kind_of(name) in ROLES and WORKDAY in (unit, clock.work_unit) and not rough:
+            unit = _unit_among_workdays(name, wanted[name], clock, plain, times)
         if unit is not None and clock.unit is not None and unit != clock.unit:
             plain = snapped(plain * SECONDS[unit] / SECONDS[clock.unit])
         values[name] = plain if times is None else np.where(np.isnan(times), plain, times)
     return values
 
 
-def _split(
-    column: Column, clock: Clock, role: Role, is_due: bool, place: Callable[[int], str]
-) -> tuple[Column, Floats | None]:
+def _unit_among_workdays(
+    name: str, wanted: Wanted, clock: Clock, plain: Floats, times: Floats | None
+) -> str | None:
+    """The unit of a column's plain numbers, where it or the durations are in workdays.
+
+    Only work on a machine can be in workdays, and then all of it must be.
+    """
+
+    def refuse(values: Floats | None, cause: str) -> None:
+        if values is not None and (is_stated := np.nan_to_num(values) != 0).any():
+            raise InputError(f"{wanted.place(int(is_stated.argmax()))}: {cause}")
+
+    if kind_of(name) not in _WORK:
+        if wanted.unit in (None, WORKDAY):
+            remedy = "give a date, or a unit such as (h) or (d) in the column's title"
+            refuse(plain, f"only work on a machine can be counted in workdays; {remedy}")
+        return wanted.unit
+    mixed = "durations and set-ups must all be in workdays, or none of them"
+    refuse(times, mixed)
+    if clock.work_unit != WORKDAY or wanted.unit not in (None, "d", WORKDAY):
+        refuse(plain, mixed)
+    return WORKDAY
+
+
+def _split(wanted: Wanted, clock: Clock, role: Role) -> tuple[Column, Floats | None]:
     """The column without its dates or spans, and their times with NaN for all other cells."""
-    may_be_compact = clock.start is not None and role != "span"
+    column, may_be_compact = wanted.column, clock.start is not None and role != "span"
     distinct = list(_distinct(column, may_be_compact))
     are_days, times = are_all_midnights(distinct), dict[object, float]()
     for cell in distinct:
@@ -74,12 +107,13 @@ def _split(
             value = "-".join(match.groups())
         elif as_float(value) is not None or (isinstance(value, str) and value.isdigit()):
             continue
-        if type(value) is dt.date and not are_days and not is_due:
-            value = dt.datetime.combine(value, dt.time())  # as a workbook has midnight
         try:
-            time = clock.time_of(value, role, are_days)
+            if role == "span":
+                time = clock.length_of(value, wanted.unit)
+            else:
+                time = clock.time_of(value, role, are_days)
         except dates.DateError as error:
-            raise type(error)(f"{place(column.cells().index(cell))}: {error}") from None
+            raise type(error)(f"{wanted.place(column.cells().index(cell))}: {error}") from None
         if time is not None:
             times[cell] = time
     if not times:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ijsp._model.arguments import shown
 from ijsp.errors import InputError, require_extra
-from ijsp.formats.grids import grid, sheet_marks
+from ijsp.formats.grids import cell_formats, grid, sheet_marks
 from ijsp.formats.grids.grid import Grid
 from ijsp.formats.grids.titles import Vocabulary
 
@@ -109,6 +109,7 @@ class Workbook:
         found = self.peek(name := self.choose(sheet, vocabulary), vocabulary)
         assert found is not None
         with _unpacking():
+            cell_formats.apply(self._content, name, self._rows[name])
             return found._replace(merges=sheet_marks.apply(self._content, name, self._rows[name]))
 
 

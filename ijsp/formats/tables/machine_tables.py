@@ -82,15 +82,15 @@ class Plant:
         found = columns.labels("machine")
         counts = columns.numbers(["count"], self._decimal).get("count", np.ones(len(found.codes)))
         stated: dict[str, tuple[int, str]] = {}
-        for row, count in enumerate(np.nan_to_num(counts, nan=1).tolist()):
-            name, place = found.names[found.codes[row]], columns.line(row)
+        for row in np.flatnonzero(~np.isnan(counts)).tolist():
+            name, count, place = found.names[found.codes[row]], counts[row], columns.line(row)
             if not 1 <= count <= MAX_ALTERNATIVES or count % 1:
                 raise InputError(
                     f"{place}: the count must be a whole number from 1 to {MAX_ALTERNATIVES}, "
                     f"not {plain(count)}"
                 )
-            if (first := stated.setdefault(name, (int(count), place)))[1] != place:
-                raise InputError(f"{place}: the machine stands on {first[1]} too; keep one")
+            if (first := stated.setdefault(name, (int(count), place)))[0] != count:
+                raise InputError(f"{place}: the machine stands on {first[1]} too; keep one count")
         centres = {
             name: [f"{name} {i + 1}" for i in range(count)]
             for name, (count, _) in stated.items()
@@ -104,18 +104,23 @@ class Plant:
             self._multiply(centres)
         rows = list(self._machines(columns))
         if "hours" in columns:
-            texts, codes = columns.labels("hours")
-            # A machine's own row counts for more than its work centre's.
-            for row in sorted(range(len(rows)), key=lambda row: -len(rows[row][0])):
-                with files.naming(rows[row][1]):
-                    own = (
-                        dict.fromkeys(rows[row][0], texts[codes[row]])
-                        if texts[codes[row]]
-                        else None
-                    )
-                    self.data = self.data._replace(
-                        clock=shifts.with_hours(self.data.clock, own, int)
-                    )
+            self._add_hours(columns, rows)
+
+    def _add_hours(self, columns: Columns, rows: list[tuple[list[int], str]]) -> None:
+        """Several rows of one machine are the clauses of one text."""
+        texts, codes = columns.labels("hours")
+        clauses: dict[int, list[str]] = {}
+        last_rows: dict[int, int] = {}
+        for row, machine in enumerate(columns.labels("machine").codes.tolist()):
+            if texts[codes[row]]:
+                clauses.setdefault(machine, []).append(texts[codes[row]])
+                last_rows[machine] = row
+        # A machine's own row counts for more than its work centre's.
+        for machine in sorted(clauses, key=lambda machine: -len(rows[last_rows[machine]][0])):
+            machines, place = rows[last_rows[machine]]
+            with files.naming(place):
+                own = dict.fromkeys(machines, "; ".join(clauses[machine]))
+                self.data = self.data._replace(clock=shifts.with_hours(self.data.clock, own, int))
 
     def _multiply(self, centres: dict[str, list[str]]) -> None:
         """Makes a work centre's machines alternatives for its tasks. A task may name just one."""

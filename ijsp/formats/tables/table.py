@@ -10,7 +10,7 @@ from ijsp._model.instance_data import InstanceData, check_name, check_values, ou
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 from ijsp.formats import bulk
-from ijsp.formats.grids import cells, delimited
+from ijsp.formats.grids import cells, delimited, times
 from ijsp.formats.grids.cells import Labels
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.grids.grid import Grid
@@ -38,6 +38,7 @@ def parse(table: Grid, options: Options) -> Parsed:
     now = _own_clock(columns)
     columns.require("duration")
     duration_columns, waits, setups = map(columns.bounds, ("duration", "wait", "setup"))
+    columns.clock = times.with_work_unit(columns.clock, columns.found[duration_columns[0]].unit)
     due_columns = columns.bounds("due") if options.needs_due_dates else ()
     cells.check_names(columns.labels("job"), "job", columns.line)
     jobs, job_names = _number_jobs(columns.labels("job"))
