@@ -24,6 +24,7 @@ from ijsp.formats.assembly import Additions, assembled
 from ijsp.formats.instances import READ_FORMATS, read
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.tables import further_tables
+from ijsp.formats.tables.naming import FURTHER_TABLES, Naming
 from ijsp.instance import Instance
 
 InstanceName = Annotated[
@@ -47,7 +48,7 @@ DueFactor = Annotated[
 Spread = Annotated[float | None, Option(help="Widen crisp durations both ways; 0.1 is 10%.")]
 Weighted = Annotated[bool, Option("--weighted", help="Give the jobs the weights 4, 2 and 1.")]
 ScheduleColumns = Annotated[
-    list[str] | None, Option(metavar="NAME=TITLE", help="A timetable's title for a column.")
+    list[str] | None, Option(metavar="FIELD=TITLE", help="A timetable's title for a column.")
 ]
 
 
@@ -57,7 +58,7 @@ def titles(settings: list[str] | None, flag: str) -> dict[str, str | None]:
     for setting in settings or ():
         name, equals, title = setting.partition("=")
         if not equals or name.strip().lower() in chosen:
-            raise InputError(f"{flag} takes NAME=TITLE, once for each name; not {setting!r}")
+            raise InputError(f"{flag} takes FIELD=TITLE, once for each field; not {setting!r}")
         chosen[name.strip().lower()] = title or None
     return chosen
 
@@ -81,7 +82,10 @@ class Source:
     decimal: Annotated[str | None, one_of(".,", "A table's decimal mark.")] = None
     column: Annotated[
         list[str] | None,
-        Option(metavar="NAME=TITLE", help="A table's title for a column, such as job=Pedido."),
+        Option(
+            metavar="[TABLE.]FIELD=TITLE[:UNIT]",
+            help="A field's column, such as job=Pedido or setups.duration=Tiempo:min.",
+        ),
     ] = None
     jobs: Annotated[str | None, _table("orders: job, due, weight, release")] = None
     machines: Annotated[str | None, _table("work centres: machine, count, hours")] = None
@@ -109,7 +113,7 @@ class Source:
 
     @property
     def tables(self) -> dict[str, str | None]:
-        return {kind: getattr(self, kind) for kind in further_tables.VOCABULARIES}
+        return {kind: getattr(self, kind) for kind in FURTHER_TABLES}
 
     def _now(self) -> object:
         """Eight digits are a date, if the shop has dates."""
@@ -128,9 +132,12 @@ class Source:
                 catalogue.check_bundled(file_or_name)
             except InputError as error:
                 raise InputError(f"there is no file {file_or_name}, and {error}") from None
-            tables = further_tables.in_files(self.tables, self.encoding)
-            for option in "format", "name", "column", *(() if tables else ("encoding", "decimal")):
-                if getattr(self, option) not in (None, []):
+            naming = Naming.of(titles(self.column, "--column"))
+            tables = further_tables.in_files(self.tables, naming, self.encoding)
+            of_tasks = naming.vocabulary("tasks").chosen
+            unwanted = ["format", "name", *(() if tables else ("encoding", "decimal"))]
+            for option in [*unwanted, "column"] if of_tasks else unwanted:
+                if getattr(self, option) is not None:
                     raise InputError(f"--{option} is for files, and {file_or_name} is bundled")
             bundled = catalogue.load(
                 file_or_name, due_factor=self.due_factor, spread=self.spread, weighted=self.weighted
@@ -138,7 +145,7 @@ class Source:
             clock = Clock.of(self.start, self.unit, self.day_first)
             parsed, more = (
                 Parsed(bundled._data, numbered_place),
-                Additions(tables, self.hours, self.holidays or None, self._now()),
+                Additions(tables, naming, self.hours, self.holidays or None, self._now()),
             )
             return assembled(file_or_name, parsed, Options(decimal=self.decimal, clock=clock), more)
         if self.weighted:

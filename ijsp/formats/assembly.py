@@ -15,6 +15,7 @@ from ijsp.formats.grids.columns import Columns
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.tables import actuals, machine_tables, orders
 from ijsp.formats.tables.further_tables import Table
+from ijsp.formats.tables.naming import Naming
 from ijsp.instance import Instance
 
 #: A longer time without any release gets a notice.
@@ -25,6 +26,7 @@ class Additions(NamedTuple):
     """The arguments of `read` that apply to a shop from any source."""
 
     tables: Mapping[str, Table]
+    naming: Naming
     hours: Any = None
     holidays: Any = None
     now: Any = None
@@ -34,6 +36,7 @@ class Additions(NamedTuple):
 
 def assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -> Instance:
     """Errors in `parsed` are put down to `source`."""
+    more.naming.check_tables(more.tables)
     instance = _assembled(source, parsed, options, more)
     _note_far_release(instance)
     _note_release_after_due(instance)
@@ -48,9 +51,8 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
             raise InputError(shifts.WORKDAYS_NEED_TABLE)
         parsed = parsed._replace(data=parsed.data._replace(clock=clock))
     if "jobs" in more.tables:
-        chosen = {k: v for k, v in (options.columns or {}).items() if k in orders.VOCABULARY.names}
         grid = more.tables["jobs"].grid
-        vocabulary = orders.VOCABULARY.choosing(chosen).fitted_to(grid.header)
+        vocabulary = more.naming.placed(grid.header).vocabulary("jobs")
         with more.tables["jobs"].blaming():
             data = orders.joined(parsed, Columns(grid, vocabulary, clock), options)
         parsed = parsed._replace(data=data)
@@ -66,7 +68,7 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
     for kind in "machines", "setups", "downtime":
         if kind in more.tables:
             with more.tables[kind].blaming():
-                plant.add(kind, more.tables[kind].grid)
+                plant.add(more.tables[kind].grid, more.naming.vocabulary(kind))
     data = plant.data
     clock = shifts.with_hours(
         data.clock, more.hours, lambda key: feature_objects.machine_number(data, key, "hours")

@@ -13,11 +13,11 @@ from ijsp.formats import instance_json
 from ijsp.formats.assembly import Additions, assembled
 from ijsp.formats.grids import delimited, frames, records, workbook
 from ijsp.formats.grids.grid import Grid, Header
-from ijsp.formats.grids.titles import squeezed
 from ijsp.formats.layouts import authors, cicirello, job_shop_lib, matrices, number_lines, sections
 from ijsp.formats.parsed import Options, Parsed
-from ijsp.formats.tables import further_tables, orders, table
+from ijsp.formats.tables import further_tables, table
 from ijsp.formats.tables.further_tables import Table
+from ijsp.formats.tables.naming import Naming
 from ijsp.instance import Instance
 
 _TABLES = "csv", "tsv"
@@ -69,7 +69,9 @@ def read(
     decimal
         ``"."`` or ``","``, for a table whose numbers do not show which it uses.
     columns
-        A table's titles for our columns, as in ``{"job": "Pedido"}``. None leaves one out.
+        The title of a field's column, as in ``{"job": "Pedido", "setups.duration": "Tiempo:min"}``.
+        The table is tasks unless it stands before the field, and a unit may follow the title.
+        None says that there is no such column.
     jobs, machines, setups, downtime
         Files or data frames with further tables: job and due; machine and count; machine, from,
         to and duration; machine, start and end. A workbook may have them as sheets instead.
@@ -85,29 +87,29 @@ def read(
         None if name is None else arguments.instance_of("name", name, str),
         None if decimal is None else arguments.choice("decimal", decimal, (".", ",")),
         needs_due_dates=due_factor is None,
-        columns=table.VOCABULARY.choosing(columns).chosen,
         clock=Clock.of(start, unit, day_first),
     )
     factors = None if due_factor is None else rules.due_factors(due_factor)
     sources = {"jobs": jobs, "machines": machines, "setups": setups, "downtime": downtime}
-    tables = further_tables.in_files(sources, encoding)
+    naming = Naming.of(columns)
+    tables = further_tables.in_files(sources, naming, encoding)
     with frames.blaming(path):
-        parsed, tables = _open(path, options, encoding, tables)
+        parsed, tables = _open(path, options, naming, encoding, tables)
     if not parsed.data.name and not frames.is_frame(path):
         parsed = parsed._replace(data=parsed.data._replace(name=files.stem(path)))
     return assembled(
-        path, parsed, options, Additions(tables, hours, holidays, now, factors, spread)
+        path, parsed, options, Additions(tables, naming, hours, holidays, now, factors, spread)
     )
 
 
 def _open(
-    source: Any, options: Options, encoding: str | None, tables: dict[str, Table]
+    source: Any, options: Options, naming: Naming, encoding: str | None, tables: dict[str, Table]
 ) -> tuple[Parsed, dict[str, Table]]:
     """A source's shop, and the further tables with those in its other sheets."""
-    vocabulary = table.VOCABULARY.choosing(options.columns)
+    vocabulary = naming.vocabulary("tasks")
 
     def from_grid(found: Grid, tables: dict[str, Table]) -> tuple[Parsed, dict[str, Table]]:
-        return table.parse(found, _beside(options, tables)), tables
+        return table.parse(found, _beside(options, naming, tables)), tables
 
     if frames.is_frame(source):
         return from_grid(frames.to_grid(source, vocabulary), tables)
@@ -117,24 +119,18 @@ def _open(
         sheet = book.choose(options.name, vocabulary)
         found = book.table(sheet, vocabulary)
         if found.likeness.header > Header.WORDS:
-            tables = further_tables.in_sheets(source, book, sheet) | tables
+            tables = further_tables.in_sheets(source, book, sheet, naming, tables) | tables
         return from_grid(found, tables)
     text = files.decode(content, encoding)
     del content
-    return _parse(text, _beside(options, tables)), tables
+    return _parse(text, _beside(options, naming, tables)), tables
 
 
-def _beside(options: Options, tables: dict[str, Table]) -> Options:
+def _beside(options: Options, naming: Naming, tables: dict[str, Table]) -> Options:
     """The options for the tasks, without the titles of a job's values that the orders have."""
-    if "jobs" not in tables:
-        return options
-    theirs = set(map(squeezed, tables["jobs"].grid.header))
-    own = {
-        name: title
-        for name, title in (options.columns or {}).items()
-        if name == "job" or name not in orders.VOCABULARY.names or squeezed(title) not in theirs
-    }
-    return options._replace(columns=own, has_orders=True)
+    orders_header = tables["jobs"].grid.header if "jobs" in tables else None
+    columns = naming.placed(orders_header).by_table["tasks"]
+    return options._replace(columns=columns, has_orders="jobs" in tables)
 
 
 def _parse(text: str, options: Options) -> Parsed:

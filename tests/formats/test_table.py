@@ -167,12 +167,14 @@ def book():
 
 def test_a_workbook(book, tmp_path):
     book.save(tmp_path / "plan.dat")
-    assert ijsp.read(tmp_path / "plan.dat") == SHOP
+    with pytest.warns(ijsp.Notice, match="the sheet 'Sheet' is not used"):
+        assert ijsp.read(tmp_path / "plan.dat") == SHOP
     book.copy_worksheet(book["Plan"])
     book.save(tmp_path / "plan.xlsx")
     with pytest.raises(ijsp.InputError, match="--name"):
         ijsp.read(tmp_path / "plan.xlsx")
-    assert ijsp.read(tmp_path / "plan.xlsx", name="Plan") == SHOP
+    with pytest.warns(ijsp.Notice, match="is not used"):
+        assert ijsp.read(tmp_path / "plan.xlsx", name="Plan") == SHOP
 
 
 @pytest.mark.parametrize(
@@ -186,6 +188,7 @@ def test_a_workbook(book, tmp_path):
 )
 def test_workbook_errors(book, tmp_path, cell, value, message):
     book["Plan"][cell] = value
+    del book["Sheet"]
     book.save(tmp_path / "plan.xlsx")
     with pytest.raises(ijsp.InputError, match=message):
         ijsp.read(tmp_path / "plan.xlsx")

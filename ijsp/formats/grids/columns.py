@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ijsp._model.dates import DateError
 from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
 from ijsp.errors import InputError, notify
+from ijsp.formats import inventory
 from ijsp.formats.grids import cells, grid, times, titles
 from ijsp.formats.grids.cells import Labels
 from ijsp.formats.grids.grid import Column, Grid, Unreadable
@@ -51,6 +53,7 @@ class Columns:
         self.misfits: dict[int, tuple[str, str]] = {}
         self._guesses = vocabulary.guesses(table.header)
         self._guessed: list[str] = []
+        self._dismissed: set[int] = set()
         self._labels: dict[int, Labels] = {}
         self._columns, self._lines = grid.body(table)
         if not may_be_empty:
@@ -78,6 +81,8 @@ class Columns:
         return lambda row: f"{self.line(row)}, column {self.title(name)}"
 
     def labels(self, name: str) -> Labels:
+        if name in self.vocabulary.omitted:
+            return Labels([self.vocabulary.stand_ins[name]], np.zeros(len(self._lines), np.int64))
         return self.labels_at(self.found[name].column)
 
     def labels_at(self, index: int) -> Labels:
@@ -117,11 +122,16 @@ class Columns:
             )
         if present and kind in self and kind != "duration":
             notify(f"the column {kind} is not used, since there are {names[1]} and {names[2]}")
+            self.dismiss(kind)
         return tuple(present) or ((kind, kind) if kind in self else ())
+
+    def dismiss(self, name: str) -> None:
+        """Gives up a field's column, for a reason that the user has been told."""
+        self._dismissed.add(self.found.pop(name).column)
 
     def unused(self) -> list[int]:
         """The columns that have no name of ours, but for those without title and content."""
-        used = {match.column for match in self.found.values()}
+        used = {match.column for match in self.found.values()} | self._dismissed
         return [
             index
             for index, title in enumerate(self.header)
@@ -133,14 +143,16 @@ class Columns:
 
     def require(self, *names: str) -> None:
         """Refuses a table that lacks one of these columns, or both of its bounds."""
-        present = set(map(kind_of, self.found))
+        present = {*map(kind_of, self.found), *self.vocabulary.omitted}
         if present >= set(names):
             return
         present |= {kind_of(name) for name in self._guesses if name not in names}
         missing = [
             n for n in dict.fromkeys((*names, *self.vocabulary.required)) if n not in present
         ]
-        in_python = " (in Python, columns=)" * bool(self.vocabulary.flag)
+        remedy = f"name one with {self.vocabulary.advice(missing[0])} (in Python, columns=)"
+        if missing[0] in self.vocabulary.stand_ins:
+            remedy += f", or say that there is none with {self.vocabulary.advice(missing[0], '')}"
         reasons = "".join(
             f" ({shown(self.header[index])} does not fit: {reason})"
             for index, (name, reason) in self.misfits.items()
@@ -148,8 +160,7 @@ class Columns:
         )
         raise InputError(
             f"{self.where}: there is no column for {' or '.join(missing)} among "
-            f"{self.listed(range(len(self.header)))}{reasons}; name one with "
-            f"{self.vocabulary.advice(missing[0])}{in_python}. A table needs one row "
+            f"{self.listed(range(len(self.header)))}{reasons}; {remedy}. A table needs one row "
             f"per {self.vocabulary.row}, as in {self.vocabulary.example}"
         )
 
@@ -159,14 +170,29 @@ class Columns:
 
     def report(self, explained: Iterable[int] = ()) -> None:
         """One notice of the guesses, and one of the unused columns that have had none."""
-        if self._guessed:
-            listed = ", ".join(f"{shown(self.title(name))} as {name}" for name in self._guessed)
-            flag = self.vocabulary.flag
-            remedy = f"; {flag} NAME=TITLE chooses another, and NAME= none" * bool(flag)
-            notify(f"columns read by a guess: {listed}{remedy}")
+        if guessed := [name for name in self._guessed if name in self]:
+            listed = ", ".join(f"{shown(self.title(name))} as {name}" for name in guessed)
+            notify(
+                f"columns read by a guess: {listed}; {self.vocabulary.advice('FIELD')} chooses "
+                "another, and an empty TITLE none"
+            )
         if rest := sorted(set(self.unused()) - set(explained)):
-            names = (self.header[i] or f"column {i + 1}, which has no title" for i in rest)
-            notify(f"columns that are not used: {', '.join(names)}")
+            notify(f"columns that are not used: {', '.join(map(self._heading, rest))}")
+        inventory.current().tables[self.vocabulary.table] = inventory.UsedTable(
+            len(self._lines),
+            [self._use_of(name) for name in self.vocabulary.names if name in self],
+            list(map(self._heading, sorted({*self.unused(), *self._dismissed}))),
+        )
+
+    def _heading(self, index: int) -> str:
+        return self.header[index] or f"column {index + 1}, which has no title"
+
+    def _use_of(self, name: str) -> inventory.UsedColumn:
+        unit = (self.found[name].unit or self.clock.unit) if kind_of(name) in ROLES else None
+        if name in self.vocabulary.chosen:
+            return inventory.UsedColumn(name, self.title(name), unit, "name")
+        found_by: Literal["guess", "title"] = "guess" if name in self._guessed else "title"
+        return inventory.UsedColumn(name, self.title(name), unit, found_by)
 
     def check_fit(self, name: str, index: int, may_repeat: bool = False) -> None:
         """Raises `InputError` unless a column's values can be those of the numeric `name`.
@@ -202,11 +228,19 @@ class Columns:
                 raise InputError(
                     f"{self.where}: two columns stand for {name}, "
                     f"{self.listed(match.column for match in matches)}; rename the other one"
+                    + self._choice_among(name, matches)
                 )
         for index, count in Counter(found[0].column for found in known.values()).most_common(1):
             if count > 1:
                 raise InputError(f"{shown(self.header[index])} is named for two columns")
         return {name: matches[0] for name, matches in known.items()}
+
+    def _choice_among(self, name: str, matches: list[Match]) -> str:
+        """A further remedy for two columns, if their titles can be told apart."""
+        first = self.header[matches[0].column]
+        if self.header.count(first) > 1 or name == VERSION_COLUMN:
+            return ""
+        return f", or choose one, as in {self.vocabulary.advice(name, first)}"
 
     def _check_rows(self) -> None:
         if not len(self._lines):
@@ -247,7 +281,9 @@ class Columns:
         for name in self._guesses:
             self._guess(name, partial(self.check_fit, name))
         self._guess("step", partial(self.check_fit, "step", may_repeat=True))
-        unit = titles.common_unit(self.header, self.found, self.where, clock.unit)
+        unit = titles.common_unit(
+            self.header, self.found, self.where, clock.unit, self.vocabulary.chosen
+        )
         self.clock = clock._replace(unit=unit)
 
     def _guess(self, name: str, check: Callable[[int], None]) -> None:

@@ -116,7 +116,7 @@ def likeness(row: Row, below: Row, vocabulary: Vocabulary) -> Likeness:
     if len(titles) < 2 or len(below) < min(len(titles), 3) or all(map(_NUMERIC.fullmatch, titles)):
         return Likeness(Header.NO)
     found = set(map(kind_of, known | vocabulary.guesses(header).keys()))
-    if found >= set(vocabulary.required):
+    if found >= set(vocabulary.required) - set(vocabulary.omitted):
         return Likeness(Header.GUESSED, len(found), len(titles))
     if not found and any(map(_NUMERIC.fullmatch, titles)):
         return Likeness(Header.NO)

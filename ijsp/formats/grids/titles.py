@@ -1,8 +1,9 @@
 """The titles of columns: our own, those that the user names, and guesses at other people's."""
 
 import re
+import shlex
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple, Self
@@ -57,7 +58,7 @@ _GUESSES = {
     "arrival earlieststart earlieststarttime availablefrom",
     "weight": "weight tardinessweight priorityweight tardinesspenalty",
     "family": "family setupfamily setupgroup setupclass productfamily partfamily",
-    "wait": "wait waittime waitingtime move movetime transport transporttime transfer transfertime "
+    "wait": "wait move movetime transport transporttime transfer transfertime "
     "travel traveltime lag timelag dryingtime coolingtime curingtime",
     "setup": "setup setuptime setupduration changeover changeovertime",
     "count": "count machinecount numberofmachines nummachines machines quantity qty units number",
@@ -82,6 +83,7 @@ _BOUNDS = {
 _OWNER = "(?:job|order|task|operation|op|planned|scheduled|estimated|est|standard|std|assigned)?"
 _ELIGIBLE = "(?:assigned|required|eligible|allowed|possible)?"
 _LABEL = "(?:id|no|nr|num|number|name|code|index|idx)?"
+_WORD = re.compile(r"[A-Z]?[a-z]+|[^\W\d_]+")
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
 
 
@@ -138,13 +140,23 @@ class Vocabulary:
     kind: str
     names: tuple[str, ...]
     required: tuple[str, ...]
-    flag: str  # names a column on the command line; empty if there is none
+    flag: str  # names a column on the command line
     example: str
     #: The columns that say what a row is about.
     keys: tuple[str, ...] = ("job", "machine")
     #: What one row stands for.
     row: str = "task"
+    #: The table's name in --column TABLE.FIELD=TITLE.
+    table: str = "tasks"
+    #: What every row holds for a field, if the user says that it has no column.
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    #: The user's title for a field, which a colon and a unit may follow.
     chosen: Mapping[str, str | None] = field(default_factory=dict)
+
+    @property
+    def omitted(self) -> list[str]:
+        """The fields whose stand-ins are in force."""
+        return [name for name in self.stand_ins if self.chosen.get(name, "") is None]
 
     def choosing(self, columns: Mapping[str, str | None] | None) -> Self:
         """With the user's titles. None for a title says that the table lacks that column."""
@@ -155,29 +167,24 @@ class Vocabulary:
                 arguments.instance_of(f"the title for {name}", title, str)
         return replace(self, chosen=chosen)
 
-    def fitted_to(self, header: Sequence[str]) -> Self:
-        """Without the user's titles that are not in this header, and so belong to another table."""
-        known = self.known(header)
-        return replace(self, chosen={k: v for k, v in self.chosen.items() if known.get(k, True)})
-
     def advice(self, name: str, title: str = "TITLE") -> str:
         """The flag that makes a title the column `name`, ready for a shell."""
-        if not self.flag:
-            return f"the title {name}"
-        setting = f"{name}={title.strip()}"
-        quote = "" if re.fullmatch(r"[\w=.-]+", setting) else '"'
-        return f"{self.flag} {quote}{setting}{quote}"
+        key = name if self.table == "tasks" else f"{self.table}.{name}"
+        setting = f"{key}={title.strip()}"
+        if re.fullmatch(r"[\w=.:-]+", setting):
+            return f"{self.flag} {setting}"
+        if re.search(r'["$`\\!]', setting):  # a shell reads these between double quotes
+            return f"{self.flag} {shlex.quote(setting)}"
+        return f'{self.flag} "{setting}"'
 
     def known(self, header: Sequence[str]) -> dict[str, list[Match]]:
         """The columns with the user's titles, and those with ours. A unit may follow ours."""
         titles = list(map(squeezed, header))
-        found: dict[str, list[Match]] = {}
-        for name, wanted in self.chosen.items():
-            if wanted is not None:
-                exact = [i for i, title in enumerate(header) if title.strip() == wanted.strip()]
-                near = [i for i, title in enumerate(titles) if title and title == squeezed(wanted)]
-                unit = _unit_of(wanted) if kind_of(name) in ROLES else None
-                found[name] = [Match(index, unit) for index in exact or near]
+        found = {
+            name: _named(name, wanted, header)
+            for name, wanted in self.chosen.items()
+            if wanted is not None
+        }
         taken = {match.column for matches in found.values() for match in matches}
         own = {
             spelling: name
@@ -221,17 +228,47 @@ class Vocabulary:
         return {name: matches for name, matches in found.items() if matches}
 
 
-def _unit_of(title: str) -> str | None:
-    brackets = _BRACKETS.fullmatch(title[:200])
-    return UNITS.get(squeezed(brackets[2])) if brackets else None
+def _named(name: str, wanted: str, header: Sequence[str]) -> list[Match]:
+    """The columns that TITLE or TITLE:UNIT names. A title may have a colon of its own."""
+    titles, unit = [title.strip() for title in header], None
+    front, colon, end = wanted.rpartition(":")
+    if colon and end.strip().lower() in UNITS and wanted.strip() not in titles:
+        wanted, unit = front, UNITS[end.strip().lower()]
+        if kind_of(name) not in ROLES:
+            raise InputError(f"{name} is not a time, so it takes no unit; leave out :{end}")
+    exact = [i for i, title in enumerate(titles) if title == wanted.strip()]
+    near = [i for i, title in enumerate(titles) if squeezed(title) == squeezed(wanted) != ""]
+    if kind_of(name) not in ROLES:
+        return [Match(index) for index in exact or near]
+    return [Match(index, unit or _unit_in(name, titles[index], titles)) for index in exact or near]
+
+
+def _unit_in(name: str, title: str, header: Sequence[str]) -> str | None:
+    """The unit at the end of a named column's title: in brackets, or as the last word."""
+    text = squeezed(title)
+    if text.endswith("min") and text[:-3] + "max" in map(squeezed, header):
+        return None  # a minimum, and not minutes
+    if brackets := _BRACKETS.fullmatch(title[:200]):
+        return UNITS.get(squeezed(brackets[2]))
+    if kind_of(name) in _GUESSES and (guess := _guess(name, title)):
+        return guess[1]
+    last = "".join(_WORD.findall(title[:200])[-1:]).lower()
+    # A single letter may be anything, and the "min" of a bound is its minimum.
+    if len(last) == 1 or (last == "min" and name != kind_of(name)):
+        return None
+    return UNITS.get(last)
 
 
 def common_unit(
-    header: Sequence[str], matches: Mapping[str, Match], where: str, given: str | None
+    header: Sequence[str],
+    matches: Mapping[str, Match],
+    where: str,
+    given: str | None,
+    named: Collection[str],
 ) -> str | None:
     """The unit that the titles state, unless one is given that they can all be converted to.
 
-    Waits and set-ups are converted to that of the durations.
+    Waits, set-ups and the fields that the user has `named` are converted to that of the durations.
     """
     if given is not None:
         for match in matches.values():
@@ -241,12 +278,12 @@ def common_unit(
                 )
         return given
     of_durations = {match.unit for name, match in matches.items() if kind_of(name) == "duration"}
-    converts = bool(of_durations & SECONDS.keys())
-    units = {
-        match.unit: header[match.column]
-        for name, match in matches.items()
-        if match.unit and not (converts and kind_of(name) in EXTRA_TIMES and match.unit in SECONDS)
-    }
+    units = {}
+    for name, match in matches.items():
+        follows = kind_of(name) in EXTRA_TIMES or (name in named and kind_of(name) != "duration")
+        is_converted = follows and match.unit in SECONDS and of_durations & SECONDS.keys()
+        if match.unit and not is_converted:
+            units[match.unit] = header[match.column]
     if len(units) > 1:
         listed = " and ".join(map(shown, units.values()))
         raise InputError(

@@ -2,14 +2,13 @@
 
 import datetime
 import re
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from ijsp._model.arguments import plain, shown
 from ijsp._model.clock import NEEDS_START
-from ijsp._model.types import Floats
+from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.grids.titles import VERSION_COLUMN, squeezed
@@ -67,16 +66,18 @@ _DOUBTS = (
         "^move|transport|transfer|travel|^wait|^queue|^lag",
         "no job is held up by it",
         "give all the time after a task for which its job must wait in a column wait",
+        "wait",
+        "if a job must wait that long after the task even when the next machine is free",
     ),
 )
 _DAY_ZERO = datetime.datetime(1899, 12, 30)
 _SUM = re.compile("(?:grand |sub-?)?total:?", re.IGNORECASE)
 
 
-def explain_unused(columns: Columns, explained: Collection[int]) -> list[int]:
+def explain_unused(columns: Columns) -> list[int]:
     """Gives each doubtful unused column its own notice, and returns those columns."""
     found = []
-    for index in set(columns.unused()) - set(explained):
+    for index in columns.unused():
         title, meant = squeezed(columns.header[index]), columns.misfits.get(index, ("", ""))[0]
         for doubt in _DOUBTS:
             settled = doubt.name and (
@@ -88,7 +89,7 @@ def explain_unused(columns: Columns, explained: Collection[int]) -> list[int]:
                 break
     for index, doubt in sorted(found):
         reason, remedy = "", doubt.remedy
-        if doubt.name:
+        if doubt.name is not None and doubt.name in columns.vocabulary.names:
             try:
                 columns.check_fit(doubt.name, index)
                 flag = columns.vocabulary.advice(doubt.name, columns.header[index])
@@ -98,6 +99,32 @@ def explain_unused(columns: Columns, explained: Collection[int]) -> list[int]:
         title = shown(columns.header[index])
         notify(f"the column {title} is not used{reason}, so {doubt.assumed}; {remedy}")
     return [index for index, _ in found]
+
+
+def question_alternatives(columns: Columns, tasks: Integers) -> None:
+    """Rows of one job and step are one task. If their words differ, they may be two."""
+    if tasks.max() + 1 == len(tasks):
+        return
+    first_rows = np.unique(tasks, return_index=True)[1][tasks]
+    for index in columns.unused():
+        try:
+            names, codes = columns.labels_at(index)
+        except InputError:  # a fault in an unused column does not matter
+            continue
+        has_words = np.array([bool(re.search(r"[^\W\d]", name)) for name in names])[codes]
+        differs = (codes != codes[first_rows]) & has_words & has_words[first_rows]
+        if differs.any():
+            row = int(differs.argmax())
+            both = (
+                f"{shown(names[codes[r]])} on {columns.line(r)}" for r in (first_rows[row], row)
+            )
+            others = len(np.unique(tasks[differs])) - 1
+            notify(
+                f"{' and '.join(both)} have the same job and step, so only one of them is done"
+                + f" (and so on for {others} more steps)" * bool(others)
+                + "; if both are to be done, give each its own step"
+            )
+            return
 
 
 def question_values(columns: Columns, values: dict[str, Floats]) -> None:

@@ -1,7 +1,7 @@
 """Finding the tables that go with a shop's tasks: in other sheets, and in other files."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,13 +10,14 @@ from ijsp._model.arguments import shown
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
 from ijsp.errors import InputError, notify
+from ijsp.formats import inventory
 from ijsp.formats.grids import delimited, frames, records, workbook
 from ijsp.formats.grids.grid import Grid
 from ijsp.formats.grids.titles import Vocabulary, kind_of, squeezed
 from ijsp.formats.grids.workbook import Workbook
-from ijsp.formats.tables import machine_tables, orders, table
+from ijsp.formats.tables import table
+from ijsp.formats.tables.naming import FURTHER_TABLES, Naming
 
-VOCABULARIES = {**machine_tables.VOCABULARIES, "jobs": orders.VOCABULARY}
 #: The names of sheets that say what they hold.
 _SHEETS = {
     "setups": "setup|changeover",
@@ -40,66 +41,100 @@ def _in_sheet(path: PathLike, name: str) -> Iterator[None]:
         yield
 
 
-def _columns(found: Grid | None, vocabulary: Vocabulary) -> set[str]:
-    header = [] if found is None else found.header
-    return set(map(kind_of, [*vocabulary.known(header), *vocabulary.guesses(header)]))
+def _kinds_by_name(sheet: str) -> list[str]:
+    return [kind for kind, pattern in _SHEETS.items() if re.search(pattern, squeezed(sheet))]
 
 
-def _kind(book: Workbook, name: str) -> str | None:
+def _fields(book: Workbook, sheet: str, vocabulary: Vocabulary) -> set[str]:
+    """Those that the sheet has a title for. None, if it lacks a title that the user has named."""
+    found = book.peek(sheet, vocabulary)
+    if found is None or not all((known := vocabulary.known(found.header)).values()):
+        return set()
+    return set(map(kind_of, [*known, *vocabulary.guesses(found.header), *vocabulary.omitted]))
+
+
+def _kind(book: Workbook, sheet: str, naming: Naming) -> str | None:
     """What a sheet holds, by its columns and then by its name."""
-    of_tasks, of_jobs = (book.peek(name, each) for each in (table.VOCABULARY, orders.VOCABULARY))
-    like_tasks = _columns(of_tasks, table.VOCABULARY)
-    named = [kind for kind, pattern in _SHEETS.items() if re.search(pattern, squeezed(name))]
-    if of_jobs and "job" in (present := _columns(of_jobs, orders.VOCABULARY)):
-        if (
-            "machine" not in like_tasks
-            and len(present) > 1
-            and ("jobs" in named or "due" in present)
-        ):
+    of_tasks, by_name = _fields(book, sheet, table.VOCABULARY), _kinds_by_name(sheet)
+    fields = {kind: _fields(book, sheet, naming.vocabulary(kind)) for kind in FURTHER_TABLES}
+    by_title = [kind for kind in fields if fields[kind] and any(naming.by_table[kind].values())]
+    expected = [*by_name, *by_title]
+    if "job" in fields["jobs"]:
+        has_values = "due" in fields["jobs"] or ("jobs" in expected and len(fields["jobs"]) > 1)
+        if has_values and "machine" not in of_tasks:
             return "jobs"
-        if "job" in orders.VOCABULARY.known(of_jobs.header):
+        found = book.peek(sheet, table.VOCABULARY)
+        if found and "job" in table.VOCABULARY.known(found.header):
             return None
-    for kind in *named, *VOCABULARIES:
-        vocabulary = VOCABULARIES[kind]
-        present = _columns(book.peek(name, vocabulary), vocabulary)
-        present |= {"duration", "machine"} if "setup" in present else set()
-        present |= {"count"} if "hours" in present and kind in named else set()
-        if kind in named[:1] and kind in ("setups", "downtime") and present >= set(vocabulary.keys):
-            return kind
-        is_doubtful = "job" in like_tasks or (
-            kind == "downtime" and _OTHER_PERIODS.search(squeezed(name))
-        )
-        if (
-            kind != "jobs"
-            and present >= set(vocabulary.required)
-            and (kind in named or not is_doubtful)
-        ):
+    for kind in *expected, *FURTHER_TABLES:
+        vocabulary, present = FURTHER_TABLES[kind], fields[kind]
+        if kind == "jobs":
+            continue
+        if kind in by_name[:1] and kind != "machines" and present >= set(vocabulary.keys):
+            return kind  # a missing column is then an error in that sheet
+        if "setup" in present or (kind == "setups" and kind in by_title and "duration" in present):
+            present = present | {"duration", "machine"}
+        if "hours" in present and kind in expected:
+            present = present | {"count"}
+        may_be_open = kind == "downtime" and (by_name or _OTHER_PERIODS.search(squeezed(sheet)))
+        is_doubtful = "job" in of_tasks or may_be_open
+        if present >= set(vocabulary.required) and (kind in expected or not is_doubtful):
             return kind
     return None
 
 
-def in_sheets(path: PathLike, book: Workbook, of_tasks: str) -> dict[str, Table]:
-    """A sheet whose name does not say what it is read as gets a notice, as does one left out."""
+def in_sheets(
+    path: PathLike, book: Workbook, of_tasks: str, naming: Naming, in_files: Collection[str]
+) -> dict[str, Table]:
+    """The tables in the other visible sheets, but for the kinds that are `in_files`."""
     sheets: dict[str, str] = {}
-    for name in book.names:
-        kind = None if name == of_tasks else _kind(book, name)
-        said = [each for each, pattern in _SHEETS.items() if re.search(pattern, squeezed(name))]
+    for sheet in _filled_sheets(book, "tasks"):
+        if sheet == of_tasks:
+            continue
+        kind = None if sheet in book.hidden else _kind(book, sheet, naming)
         if kind is None:
-            if said and name != of_tasks:
-                example = VOCABULARIES[said[0]].example
-                notify(f"the sheet {shown(name)} is not used; a table of {said[0]} has {example}")
-        elif sheets.setdefault(kind, name) != name:
-            both = f"{shown(sheets[kind])} and {shown(name)}"
+            notify(f"the sheet {shown(sheet)} is not used{_why_unused(book, sheet)}")
+        elif kind in in_files:
+            notify(f"--{kind} takes the place of the sheet {shown(sheet)}")
+        elif sheets.setdefault(kind, sheet) != sheet:
+            both = f"{shown(sheets[kind])} and {shown(sheet)}"
             raise InputError(f"the sheets {both} each hold a table of {kind}; join them in one")
-        elif kind not in said:
-            notify(f"the sheet {shown(name)} is read as the table of {kind}")
+        elif kind not in _kinds_by_name(sheet):
+            notify(f"the sheet {shown(sheet)} is read as the table of {kind}")
+    inventory.current().sheets |= {"tasks": of_tasks, **sheets}
     return {
-        kind: Table(book.table(name, VOCABULARIES[kind]), partial(_in_sheet, path, name))
-        for kind, name in sheets.items()
+        kind: Table(book.table(sheet, naming.vocabulary(kind)), partial(_in_sheet, path, sheet))
+        for kind, sheet in sheets.items()
     }
 
 
-def in_files(sources: Mapping[str, Any], encoding: str | None) -> dict[str, Table]:
+def _filled_sheets(book: Workbook, kind: str) -> list[str]:
+    """Also notes them in the inventory, under the kind of table that the workbook is given for."""
+    sheets = [sheet for sheet in book.names if not book.is_empty(sheet)]
+    inventory.current().workbooks[kind] = sheets
+    return sheets
+
+
+def _why_unused(book: Workbook, sheet: str) -> str:
+    """The rest of the sentence "the sheet is not used"."""
+    if sheet in book.hidden:
+        return ", since it is hidden"
+    periods = FURTHER_TABLES["downtime"]
+    if _fields(book, sheet, periods) >= set(periods.required):
+        return (
+            "; if its periods are those in which a machine is closed, name the sheet Downtime, "
+            "and give working hours with --hours"
+        )
+    if kinds := _kinds_by_name(sheet):
+        vocabulary = FURTHER_TABLES[kinds[0]]
+        return (
+            f"; a table of {kinds[0]} has {vocabulary.example}, and "
+            f"{vocabulary.advice('FIELD')} names other titles"
+        )
+    return ""
+
+
+def in_files(sources: Mapping[str, Any], naming: Naming, encoding: str | None) -> dict[str, Table]:
     """Each source is a path, a data frame or None."""
     tables = {}
     for kind, source in sources.items():
@@ -107,18 +142,18 @@ def in_files(sources: Mapping[str, Any], encoding: str | None) -> dict[str, Tabl
             blaming = partial(frames.blaming, source, f"the data frame of {kind}")
             with blaming():
                 if frames.is_frame(source):
-                    found = frames.to_grid(source, VOCABULARIES[kind])
+                    found = frames.to_grid(source, naming.vocabulary(kind))
                 else:
-                    found = _grid(files.read_bytes(source), kind, encoding)
+                    found = _grid(files.read_bytes(source), kind, naming, encoding)
             tables[kind] = Table(found, blaming)
     return tables
 
 
-def _grid(content: bytes, kind: str, encoding: str | None) -> Grid:
-    vocabulary = VOCABULARIES[kind]
+def _grid(content: bytes, kind: str, naming: Naming, encoding: str | None) -> Grid:
+    vocabulary = naming.vocabulary(kind)
     if workbook.is_workbook(content):
         book = Workbook(content)
-        sheet = next((name for name in book.names if _kind(book, name) == kind), None)
+        sheet = inventory.current().sheets[kind] = _sheet_of(book, kind, naming)
         return book.table(sheet, vocabulary)
     text = files.decode(content, encoding)
     if documents.looks_like_json(text):
@@ -128,3 +163,19 @@ def _grid(content: bytes, kind: str, encoding: str | None) -> Grid:
     if found is None:
         raise InputError(f"there is no header row; a table of {kind} has {vocabulary.example}")
     return found
+
+
+def _sheet_of(book: Workbook, kind: str, naming: Naming) -> str:
+    """In a workbook that was given for this one kind of table."""
+    visible = [sheet for sheet in _filled_sheets(book, kind) if sheet not in book.hidden]
+    fitting = [sheet for sheet in visible if _kind(book, sheet, naming) == kind]
+    if len(fitting) > 1:
+        others = ", ".join(map(shown, fitting[1:]))
+        notify(f"the table of {kind} is the sheet {shown(fitting[0])}, and not {others}")
+    if fitting:
+        return fitting[0]
+    try:
+        return book.choose(None, naming.vocabulary(kind))
+    except InputError as error:
+        cause = str(error).partition("; choose")[0]
+        raise InputError(f"{cause}; give the right sheet the name {kind.title()}") from None

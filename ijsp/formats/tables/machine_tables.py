@@ -10,27 +10,33 @@ from ijsp._model.features import MAX_ALTERNATIVES, spans
 from ijsp._model.instance_data import InstanceData, check_size, check_values
 from ijsp._model.types import Floats
 from ijsp._storage import files
-from ijsp.errors import InputError
+from ijsp.errors import InputError, notify
+from ijsp.formats.grids import cells
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.grids.grid import Grid
-from ijsp.formats.grids.titles import Vocabulary, with_bounds
+from ijsp.formats.grids.titles import Vocabulary, kind_of, with_bounds
 
 
-def _vocabulary(names: tuple[str, ...], keys: tuple[str, ...], row: str, cells: str) -> Vocabulary:
+def _vocabulary(
+    table: str, names: tuple[str, ...], keys: tuple[str, ...], row: str, cells: str
+) -> Vocabulary:
+    """`cells` is an example of a row, with the required fields."""
     required = names[: cells.count(",") + 1]
     example = f'the header "{",".join(required)}" above the row "{cells}"'
-    return Vocabulary("instance", names, required, "", example, keys, row)
+    stand_ins = {} if table == "machines" else {"machine": "*"}
+    return Vocabulary("instance", names, required, "--column", example, keys, row, table, stand_ins)
 
 
+_SETUP_FIELDS = "machine", "from", "to", *with_bounds("duration", "setup")
 VOCABULARIES = {
-    "setups": _vocabulary(
-        ("machine", "from", "to", *with_bounds("duration", "setup")),
-        ("from", "to"),
-        "set-up",
-        "Booth,red,blue,15",
-    ),
-    "downtime": _vocabulary(("machine", "start", "end"), ("machine",), "period", "Saw,480,540"),
-    "machines": _vocabulary(("machine", "count", "hours"), ("machine",), "work centre", "Lathe,3"),
+    vocabulary.table: vocabulary
+    for vocabulary in (
+        _vocabulary("setups", _SETUP_FIELDS, ("from", "to"), "set-up", "Booth,red,blue,15"),
+        _vocabulary("downtime", ("machine", "start", "end"), ("machine",), "period", "Saw,480,540"),
+        _vocabulary(
+            "machines", ("machine", "count", "hours"), ("machine",), "work centre", "Lathe,3"
+        ),
+    )
 }
 _ALL_MACHINES = "*", "all"
 
@@ -46,10 +52,10 @@ class Plant:
         #: For each machine, the end and the place of the row of downtime that ends last.
         self.last_closures: dict[int, tuple[float, str]] = {}
 
-    def add(self, kind: str, grid: Grid) -> None:
-        columns = Columns(grid, VOCABULARIES[kind], self.data.clock, may_be_empty=True)
+    def add(self, grid: Grid, vocabulary: Vocabulary) -> None:
+        columns = Columns(grid, vocabulary, self.data.clock, may_be_empty=True)
         {"machines": self._add_centres, "setups": self._add_setups, "downtime": self._add_downtime}[
-            kind
+            vocabulary.table
         ](columns)
         columns.report()
 
@@ -164,9 +170,16 @@ class Plant:
 
         A row with an empty `from` is the set-up before a machine's first task.
         """
-        names = columns.bounds("duration") or columns.bounds("setup")
+        named = {kind_of(name) for name, title in columns.vocabulary.chosen.items() if title}
+        kinds = ("setup", "duration") if "setup" in named else ("duration", "setup")
+        names = columns.bounds(kinds[0]) or columns.bounds(kinds[1])
         if not names:
             columns.require("duration")
+        for name in with_bounds(*kinds):
+            if name in columns and name not in names:
+                del columns.found[name]
+        if "machine" not in columns and "machine" not in columns.vocabulary.chosen:
+            self._question_scope(columns)
         times, tables = self._numbers(columns, names), self._tables()
         check_values(times, "set-up time", columns.line)
         everyone = list(range(self.data.num_machines))
@@ -182,7 +195,48 @@ class Plant:
             )
             for machine in machines:
                 tables.add_setup(machine, families, (times[row, 0], times[row, 1]), place)
+        self._check_spellings(columns)
         self.data = self.data._replace(features=tables.features().normalised())
+
+    def _question_scope(self, columns: Columns) -> None:
+        """An unused column of the set-ups may hold their machines."""
+        spare = [index for index in columns.unused() if not columns.is_empty(index)]
+        if spare and self.data.num_machines > 1:
+            title = columns.header[spare[0]] if len(spare) == 1 else "TITLE"
+            flag = columns.vocabulary.advice("machine", title)
+            notify(
+                "the set-ups have no column machine, so they hold for all machines; if the machine "
+                f"is among {columns.listed(spare)}, use {flag}"
+            )
+
+    def _check_spellings(self, columns: Columns) -> None:
+        """Refuses two spellings of a family that has set-ups, unless one is listed between them."""
+        earlier, later = columns.labels("from"), columns.labels("to")
+        spellings: dict[str, list[str]] = {}
+        for name in self.data.features.family_names:
+            spellings.setdefault(cells.folded(name), []).append(name)
+        if len(spellings) == len(self.data.features.family_names):
+            return
+        rows = [
+            (earlier.names[first], later.names[second])
+            for first, second in zip(earlier.codes.tolist(), later.codes.tolist(), strict=True)
+        ]
+        apart = set(map(frozenset, rows))
+        for row, families in enumerate(rows):
+            for name in families:
+                for other in spellings.get(cells.folded(name), ()):
+                    if other != name and frozenset((name, other)) not in apart:
+                        raise InputError(
+                            f"{columns.line(row)}: the family {shown(name)} is all but the same as "
+                            f"{shown(other)} of job {shown(self._job_with(other))}; spell them "
+                            "alike if they are one family, and else list a set-up between them"
+                        )
+
+    def _job_with(self, family: str) -> str:
+        """The name of the first job that has a task of the family."""
+        task = (feature_objects.task_families(self.data.features) or []).index(family)
+        job = int(np.searchsorted(np.cumsum(self.data.job_lengths), task, side="right"))
+        return self.data.job_names[job] if self.data.job_names else str(job)
 
     def _add_downtime(self, columns: Columns) -> None:
         columns.require("start", "end")

@@ -25,6 +25,7 @@ VOCABULARY = Vocabulary(
     'the header "job,due,weight" above the row "A,8,2"',
     ("job",),
     "order",
+    table="jobs",
 )
 
 
@@ -34,6 +35,9 @@ def joined(parsed: Parsed, columns: Columns, options: Options) -> InstanceData:
     jobs = _partners(columns, names, parsed)
     per_job = JobValues(columns, jobs, names, np.unique(jobs, return_index=True)[1])
     due = columns.bounds("due") if options.needs_due_dates else ()
+    if not options.needs_due_dates:
+        for name in filter(columns.__contains__, with_bounds("due")):
+            columns.dismiss(name)
     values = columns.numbers((*due, "weight", "release"), options.decimal)
 
     def check_agreement(what: str, own: Floats, is_stated: NDArray[np.bool_], new: Floats) -> None:
@@ -58,7 +62,7 @@ def joined(parsed: Parsed, columns: Columns, options: Options) -> InstanceData:
     if options.needs_due_dates:
         per_job.question_open_dates(data.due_dates)
     doubts.question_dates(columns, values)
-    columns.report(doubts.explain_unused(columns, []))
+    columns.report(doubts.explain_unused(columns))
     return _with_families(data, columns, jobs) if "family" in columns else data
 
 

@@ -10,7 +10,7 @@ from ijsp._model.arguments import shown
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids.columns import Columns
-from ijsp.formats.grids.titles import squeezed
+from ijsp.formats.grids.titles import Match, squeezed
 
 PREDECESSOR = re.compile(
     r"^(?:prec|pred|prev|after)(?:op|task|step|id|no)*s?$|predecess|preced|previous|depend|prereq"
@@ -27,7 +27,6 @@ class Links(NamedTuple):
 class Routes(NamedTuple):
     rows: Integers  # job by job
     tasks: Integers  # of each row of the table. Rows of one job and step are one task's.
-    columns: list[int]  # those without a name of ours that have set the order, or confirm it
 
 
 def lettered_steps(columns: Columns) -> dict[str, Floats]:
@@ -55,14 +54,14 @@ def find(columns: Columns, jobs: Integers, steps: Floats | None) -> Routes:
     tasks = np.empty_like(rows)
     tasks[rows] = np.arange(len(rows)) if steps is None else _tasks(jobs[rows], steps[rows])
     if links is None:
-        return Routes(rows, tasks, [])
+        return Routes(rows, tasks)
     for row in np.flatnonzero((links.before >= 0) & (tasks[links.before] >= tasks))[:1]:
         raise InputError(
             f"{columns.line(row)}: by the column {shown(columns.header[links.column])} this task "
             f"follows that on {columns.line(links.before[row])}, but the job's other rows or its "
             "steps put it earlier; make them agree"
         )
-    return Routes(rows, tasks, [links.column])
+    return Routes(rows, tasks)
 
 
 def _tasks(jobs: Integers, steps: Floats) -> Integers:
@@ -87,13 +86,27 @@ def _by_links(columns: Columns, jobs: Integers, links: Links) -> Integers:
 
 def _links(columns: Columns, jobs: Integers) -> Links | None:
     """A column of predecessors, if each one names a task of its own job in some other column."""
+    is_named = "predecessor" in columns.vocabulary.chosen
+    named = columns.found.pop("predecessor", None)
     unused = columns.unused()
-    keys = [columns.found[name].column for name in ("step", "machine") if name in columns]
-    for index in unused:
-        if PREDECESSOR.search(squeezed(columns.header[index])):
-            for key in (key for key in (*keys[:-1], *unused, keys[-1]) if key != index):
-                with suppress(InputError, KeyError):
-                    return Links(index, _resolved(columns, jobs, index, key))
+    if is_named:
+        candidates = [] if named is None else [named.column]
+    else:
+        candidates = [i for i in unused if PREDECESSOR.search(squeezed(columns.header[i]))]
+    steps, machines = (
+        [columns.found[name].column] if name in columns else [] for name in ("step", "machine")
+    )
+    for index in candidates:
+        for key in (key for key in (*steps, *unused, *machines) if key != index):
+            with suppress(InputError, KeyError):
+                links = Links(index, _resolved(columns, jobs, index, key))
+                columns.found["predecessor"] = Match(index)
+                return links
+    if is_named and named is not None:
+        raise InputError(
+            f"the column {shown(columns.header[named.column])} cannot serve as predecessor: its "
+            "cells must name other tasks of their own job, by step, by machine or by another column"
+        )
     return None
 
 

@@ -95,11 +95,14 @@ class JobValues:
         """Due dates that are about to be replaced, so that no fault in them matters."""
         columns, count = self._columns, len(self._names)
         names = tuple(name for name in _DUE if name in columns)
+        dates = np.zeros((count, 2))
         if not any(name in _DUE for name, _ in columns.misfits.values()):
             with suppress(InputError):
                 values = columns.numbers(names, rough=True)
-                return self.due_dates(names and (names * 2)[-2:], values)
-        return np.zeros((count, 2))
+                dates = self.due_dates(names and (names * 2)[-2:], values)
+        for name in names:
+            columns.dismiss(name)
+        return dates
 
     def optional(self, column: str, values: Floats | None, default: float) -> Floats | None:
         if values is None:

@@ -25,11 +25,13 @@ VOCABULARY = Vocabulary(
     "instance",
     (
         *("job", "machine", "step", *with_bounds("duration", "due"), "weight", "release"),
-        *("family", *with_bounds("wait", "setup"), *actuals.TIMES, "actual_machine", *_CLOCK),
+        *("family", *with_bounds("wait", "setup"), *actuals.TIMES, "actual_machine"),
+        *("predecessor", *_CLOCK),
     ),
     required=("job", "machine", "duration"),
     flag="--column",
     example='the header "job,machine,duration,due" above the rows "A,Saw,3,8" and "A,Mill,2,8"',
+    stand_ins={"machine": "0"},
 )
 
 
@@ -52,7 +54,7 @@ def parse(table: Grid, options: Options) -> Parsed:
             raise InputError(f"{columns.place(name)(row)}: the cell is empty; every task needs one")
 
     names = job_names or tuple(map(str, range(jobs.max() + 1)))
-    order, tasks, links = routes.find(columns, jobs, values.get("step"))
+    order, tasks = routes.find(columns, jobs, values.get("step"))
     rows, machines, machine_names = choices = machine_lists.read(columns, order)
     first_options = np.searchsorted(tasks[rows], np.arange(tasks.max() + 2)).astype(np.int32)
     _check_repeats(columns, rows, tasks[rows], machines, machine_names)
@@ -96,7 +98,8 @@ def parse(table: Grid, options: Options) -> Parsed:
     if options.needs_due_dates and not options.has_orders and VERSION_COLUMN not in columns:
         per_job.question_open_dates(due_dates)
     doubts.question_values(columns, values)
-    columns.report([*links, *doubts.explain_unused(columns, links)])
+    doubts.question_alternatives(columns, tasks)
+    columns.report(doubts.explain_unused(columns))
     return Parsed(data, place, actuals.read(columns, tasks, choices, options.decimal), now)
 
 
@@ -185,6 +188,7 @@ def _peaks(columns: Columns, durations: Floats, decimal: str | None) -> Floats |
     except InputError as error:
         title, reason = shown(columns.title("duration")), str(error).partition(";")[0]
         notify(f"the column {title} is not used as the likeliest duration ({reason})")
+        columns.dismiss("duration")
         return None
     return peaks
 
