@@ -30,7 +30,7 @@ _DAY_AND_MONTH = re.compile(
 )
 _DATE_SHAPES = (
     re.compile(r"(?<![\d.])(?P<year>\d{4})([./-]) ?(?P<month>\d{1,2})\2 ?(?P<day>\d{1,2})(?!\d)"),
-    re.compile(r"^(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=$|[t ]\d)"),
+    re.compile(r"^(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=$|(?:t|,? )\d)"),
     _DAY_AND_MONTH,
     re.compile(rf"(?<![\d:])(?P<year>\d{{4}}){_GAP}{_MONTH_NAME}{_GAP}{_DAY}(?![\d:])"),
     re.compile(rf"(?<![\d:.]){_DAY}(?: of)?{_GAP}{_MONTH_NAME}{_GAP}{_YEAR}"),
@@ -138,7 +138,9 @@ def _find_date(text: str) -> re.Match[str] | None:
 def _of_text(text: str, day_first: bool | None) -> Moment:
     """A date, and before or after it at most a weekday, a time of day and a time zone."""
     lowered = _YEAR_AFTER_TIME.sub(r"\1 \3 \2", text.lower())
-    if (match := _find_date(lowered)) is None:
+    match = _find_date(lowered)
+    # A bare number ahead of the date is no hour, but a sign that the shape fits by chance.
+    if match is None or re.fullmatch(r"\D*\d+\W*", lowered[: match.start()]):
         raise DateError(f"the date {shown(text)} needs a day, a month and a year")
     day = _day(match, text, day_first)
     rest = f"{lowered[: match.start()]} {lowered[match.end() :]}"
