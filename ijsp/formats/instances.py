@@ -13,7 +13,15 @@ from ijsp.formats import instance_json
 from ijsp.formats.assembly import Additions, assembled
 from ijsp.formats.grids import delimited, frames, records, workbook
 from ijsp.formats.grids.grid import Grid, Header
-from ijsp.formats.layouts import authors, cicirello, job_shop_lib, matrices, number_lines, sections
+from ijsp.formats.layouts import (
+    authors,
+    cicirello,
+    flow_shop,
+    job_shop_lib,
+    matrices,
+    number_lines,
+    sections,
+)
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.tables import further_tables, table
 from ijsp.formats.tables.further_tables import Table
@@ -21,7 +29,7 @@ from ijsp.formats.tables.naming import Naming
 from ijsp.instance import Instance
 
 _TABLES = "csv", "tsv"
-_MATRICES = "jsplib", "taillard", "twt", "fjsplib"
+_MATRICES = "jsplib", "taillard", "routes", "flow", "twt", "fjsplib"
 READ_FORMATS = "json", *_TABLES, "xlsx", "authors", *_MATRICES, "sections", "cicirello"
 WRITERS = {"json": instance_json.render, "csv": table.render, "authors": authors.render}
 _LAYOUTS = {"authors": authors.parse, "sections": sections.parse, "cicirello": cicirello.parse}
@@ -56,8 +64,8 @@ def read(
     path
         A file, ``"-"`` for standard input, or a data frame of pandas or Polars.
     format
-        json, csv, tsv, xlsx, authors, jsplib, taillard, twt, fjsplib, sections or cicirello. By
-        default the content tells.
+        json, csv, tsv, xlsx, authors, jsplib, taillard, routes, flow, twt, fjsplib, sections or
+        cicirello. By default the content tells.
     name
         The instance in a collection such as OR-Library's, or the sheet in a workbook.
     due_factor
@@ -191,7 +199,7 @@ def _detect(text: str, found: Grid | None) -> str:
         found and 2 < len(counts) == found.likeness.titles and "nb of" not in text[:500].lower()
     )
     has_counts = len(counts) in (2, 3, 6) and counts[1].isdigit()
-    if matrices.is_collection(text) or (has_counts and not is_row):
+    if matrices.is_collection(text) or flow_shop.fits(text) or (has_counts and not is_row):
         return "jsplib"
     if len(counts) == 1 and counts[0].isdigit():
         return "authors"

@@ -1,4 +1,5 @@
 import codecs
+import json
 import re
 
 import pytest
@@ -169,3 +170,61 @@ def test_the_authors_layout_without_headings(saved):
 def test_errors_name_the_cause_and_the_line(saved, text, message):
     with pytest.raises(ijsp.InputError, match=f"shop.txt: .*{message}"):
         ijsp.read(saved(text), due_factor=2 if text[0] == "2" else None)
+
+
+ROUTES = "2 2\n0 1\n1 0\n"
+FLOW = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "makespan"),
+    [("routes_then_intervals.txt", [6, 8]), ("end_marks.txt", [8, 8]), ("flow_matrix.txt", [9, 9])],
+)
+def test_the_makespans_of_further_layouts(cli, root, name, makespan):
+    out = cli("solve", root / "tests" / "samples" / "cases" / name, "--json")[1]
+    assert json.loads(out)["makespan"] == makespan
+
+
+@pytest.mark.parametrize(
+    ("text", "format", "jobs"),
+    [
+        (ROUTES + "3 2\n4 1\n", None, [[(0, 3), (1, 2)], [(1, 4), (0, 1)]]),
+        ("2 2\n1 2\n2 1\n3 3\n4 1\n", None, [[(0, 3), (1, 3)], [(1, 4), (0, 1)]]),
+        (ROUTES + "2 1\n2 1\n", "routes", [[(0, 2), (1, 1)], [(1, 2), (0, 1)]]),
+        (ROUTES + "2 1\n2 1\n", "taillard", [[(1, 0), (0, 1)], [(1, 1), (0, 0)]]),
+        ("2 2\n0 3 1 2 -1 -1\n1 4 -1 -1 -1 -1\n", None, [[(0, 3), (1, 2)], [(1, 4)]]),
+        ("2 2\n0 3 -1 -1\n1 4 -1 -1\n", "jsplib", [[(0, 3)], [(1, 4)]]),
+    ],
+)
+def test_routes_first_and_end_marks(saved, text, format, jobs):
+    assert ijsp.read(saved(text), format) == ijsp.Instance(jobs)
+
+
+def test_two_matrices_that_could_both_be_machines(saved):
+    path = saved(ROUTES + "2 1\n2 1\n")
+    with pytest.warns(ijsp.Notice, match="first is read as the times; --format routes"):
+        assert ijsp.read(path) == ijsp.read(path, "taillard")
+
+
+def test_a_flow_shop_has_a_line_per_machine(saved):
+    first, second = (f"{FLOW}2 2 7 9 9\nprocessing times :\n3 {t}\n2 5\n" for t in (1, 8))
+    expected = ijsp.Instance([[(0, 3), (1, 2)], [(0, 8), (1, 5)]])
+    with pytest.warns(ijsp.Notice, match="in its own order"):
+        assert ijsp.read(saved(first + second), name="2") == expected
+        assert ijsp.read(saved("2 2\n3 8\n2 5\n"), "flow") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("2 2\n0 3 1 2 -1 -1\n1 4 0 1\n", "line 3 does not end with -1 -1"),
+        ("2 2\n0 3 1 2 -1 -1\n-1 -1\n", "line 3 has 0 values"),
+        (ROUTES + "3 2\n", "holds times for only 1"),
+        (ROUTES + "3 2\n4\n", "line 5 has 1 values, but a job's times take 2"),
+        (f"{FLOW}3 2 7 9 9\nprocessing times :\n3 1\n2 5\n4 1\n", "line 4 .* a line per machine"),
+        (f"{FLOW}2 2 7 9 9\nprocessing times :\n3 1\n", "2 machines but holds times for only 1"),
+    ],
+)
+def test_damage_in_those_layouts(saved, text, message):
+    with pytest.raises(ijsp.InputError, match=message):
+        ijsp.read(saved(text))

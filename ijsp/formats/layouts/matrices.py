@@ -1,4 +1,4 @@
-"""The layouts that begin with "jobs machines": JSPLIB, Taillard's, weighted tardiness, FJSPLIB."""
+"""The layouts that begin with "jobs machines": lines of pairs, matrices, and FJSPLIB."""
 
 import re
 from collections import Counter
@@ -9,14 +9,18 @@ import numpy as np
 
 from ijsp._model.arguments import shown
 from ijsp._model.instance_data import MAX_TASKS, InstanceData, check_size, no_due_dates
-from ijsp.errors import InputError
-from ijsp.formats.layouts import fjsplib, sections
+from ijsp.errors import InputError, notify
+from ijsp.formats.layouts import fjsplib, flow_shop, sections
 from ijsp.formats.layouts import number_lines as text_of
 from ijsp.formats.layouts.number_lines import Intervals, Line
 from ijsp.formats.parsed import Options, Parsed
 
 _OR_LIBRARY = re.compile(r"^[ \t]*instance[ \t]+(\S+)[ \t]*$", re.MULTILINE)
-_TAILLARD = re.compile(r"^[ \t]*Nb of jobs", re.MULTILINE | re.IGNORECASE)
+_TAILLARD = re.compile(
+    r"^[ \t]*(?:Nb of jobs|number of jobs, number of machines, initial seed)",
+    re.MULTILINE | re.IGNORECASE,
+)
+_END_MARK = ["-1", "-1"]
 
 
 def is_collection(text: str) -> bool:
@@ -45,8 +49,11 @@ def parse(text: str, options: Options) -> Parsed:
     part, first_line, name = _choose_part(text, options.name)
     lines = text_of.data_lines(part, first_line)
     header = next(lines, None)
+    is_flow = options.format == "flow" or (options.format is None and flow_shop.fits(part))
     # Taillard's header goes on with two seeds and two bounds.
-    if header is None or len(header.tokens) not in (2, 3, 6):
+    if header is None or len(header.tokens) not in (
+        (2, flow_shop.COUNTS) if is_flow else (2, 3, 6)
+    ):
         where = f"line {header.number}" if header else "the first line of numbers"
         raise InputError(f"{where} must hold the numbers of jobs and of machines")
     num_jobs = text_of.count(header, header.tokens[0], "jobs")
@@ -56,7 +63,9 @@ def parse(text: str, options: Options) -> Parsed:
     lines = chain(rows, further, lines)
     if options.format is None and rows and sections.fits(part, header, rows[0]):
         return sections.parse(part)
-    layout, uneven = options.format, True
+    layout, uneven = "flow" if is_flow else options.format, True
+    if layout in (None, "jsplib") and any(line.tokens[-2:] == _END_MARK for line in rows):
+        layout, lines = "jsplib", chain(map(_without_end_mark, islice(lines, len(rows))), lines)
     if layout is None and _is_flexible(header, rows, num_machines):
         layout = "fjsplib"
     if layout != "fjsplib" and len(header.tokens) == 3:
@@ -67,15 +76,30 @@ def parse(text: str, options: Options) -> Parsed:
         )
     if layout is None:
         layout, uneven = _layout(rows, num_machines, bool(further))
-    text_of.check_claim(header, num_jobs, 1 if uneven else num_machines)
+    text_of.check_claim(header, num_jobs, 1 if uneven and not is_flow else num_machines)
     if layout == "fjsplib":
         parsed = fjsplib.parse(lines, num_jobs, num_machines)
-    elif layout == "taillard":
-        parsed = _parse_taillard(lines, num_jobs, num_machines)
+    elif layout == "flow":
+        parsed = flow_shop.parse(lines, num_jobs, num_machines)
+    elif layout in ("taillard", "routes"):
+        parsed = _parse_matrices(lines, num_jobs, num_machines, options.format)
     else:
         parsed = _parse_pairs(lines, num_jobs, num_machines, layout == "twt", uneven)
     text_of.check_end(lines, num_jobs)
     return parsed._replace(data=parsed.data._replace(name=name or ""))
+
+
+def _without_end_mark(line: Line) -> Line:
+    """In a file whose jobs end with -1 -1. Further marks may fill the line up."""
+    if line.tokens[-2:] != _END_MARK:
+        raise InputError(
+            f"line {line.number} does not end with -1 -1, as the other jobs do; it may have been "
+            "cut short"
+        )
+    length = len(line.tokens)
+    while line.tokens[max(length - 2, 0) : length] == _END_MARK:
+        length -= 2
+    return line._replace(tokens=line.tokens[:length])
 
 
 def _layout(rows: list[Line], num_machines: int, goes_on: bool) -> tuple[str, bool]:
@@ -146,25 +170,47 @@ def _parse_pairs(
     return Parsed(data, text_of.place(job_lines, []))
 
 
-def _parse_taillard(lines: Iterator[Line], num_jobs: int, num_machines: int) -> Parsed:
-    """A matrix of times, then a matrix of machines."""
-    durations, job_lines = Intervals("durations"), []
-    for line in text_of.take_rows(lines, num_jobs, "times"):
-        text_of.check_length(line, num_machines, "times")
-        durations.add(line, line.tokens)
-        job_lines.append(line.number)
+def _parse_matrices(
+    lines: Iterator[Line], num_jobs: int, num_machines: int, format: str | None
+) -> Parsed:
+    """A matrix of times and one of machines. Taillard has the times first, and "routes" last."""
+    upper = list(text_of.take_rows(lines, num_jobs, "machines" if format == "routes" else "times"))
+    may_be_routes = format == "routes" or (format is None and _are_routes(upper, num_machines))
+    for line in upper:
+        text_of.check_length(line, num_machines, "machines" if may_be_routes else "times")
     first = next(lines, None)
-    if first is None:
+    if first is None and not may_be_routes:
         raise InputError(
             f"the file holds {num_machines} times for each of its {num_jobs} jobs but no machines, "
             "as for an open shop or a flow shop; a job shop also needs a line of machines per job"
         )
-    rows = text_of.take_rows(chain([first], lines), num_jobs, "machines")
+    rest = lines if first is None else chain([first], lines)
+    lower = list(text_of.take_rows(rest, num_jobs, "times" if may_be_routes else "machines"))
+    is_routes = may_be_routes and (format == "routes" or not _are_routes(lower, num_machines))
+    if may_be_routes and not is_routes and not lower[0].heading.strip():
+        notify(
+            "either matrix could be the machines, and the first is read as the times; "
+            "--format routes reads the machines first, and --format taillard the times"
+        )
+    times, routes = (lower, upper) if is_routes else (upper, lower)
+    durations = Intervals("durations")
+    for line in times:
+        text_of.check_length(line, num_machines, "times")
+        durations.add(line, line.tokens)
     data = InstanceData(
         np.full(num_jobs, num_machines),
-        text_of.routes(rows, num_machines),
+        text_of.routes(routes, num_machines),
         durations.array(),
         no_due_dates(num_jobs),
         peaks=durations.peaks(),
     )
-    return Parsed(data, text_of.place(job_lines, []))
+    return Parsed(data, text_of.place([line.number for line in times], []))
+
+
+def _are_routes(rows: list[Line], num_machines: int) -> bool:
+    """Whether each line lists every machine once, all from 0 or all from 1."""
+    for first in 0, 1:
+        machines = set(map(str, range(first, first + num_machines)))
+        if all(set(line.tokens) == machines for line in rows):
+            return True
+    return False

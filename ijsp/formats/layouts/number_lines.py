@@ -189,8 +189,8 @@ def routes(rows: Iterable[Line], num_machines: int) -> Floats:
         lines.append(line.number)
         if len(set(machines[-1])) < num_machines:
             raise InputError(
-                f"line {line.number} repeats a machine; in this layout the times come first, "
-                "and then each job visits each machine once"
+                f"line {line.number} repeats a machine; in this layout each job visits each "
+                "machine once"
             )
     return machines_from_zero(machines, lines, num_machines)
 
