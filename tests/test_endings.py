@@ -208,3 +208,41 @@ def test_the_jobs_table_adds_up(cli, jobs):
     *parts, total = ([float(bound) for bound in row[-1]] for row in rows if row)
     assert [sum(bounds) for bounds in zip(*parts, strict=True)] == total
     assert f"tardiness  {ijsp.Interval(*total)}" in out
+
+
+@on_linux
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize("sink", ["pipe", "file"])
+def test_output_that_is_cut_off_halfway(tmp_path, unbuffered, sink):
+    """The first write succeeds in part, as on a disk that fills up."""
+    command = [*IJSP, "generate", "3000", "10"]
+    options = {"env": os.environ | {"PYTHONUNBUFFERED": unbuffered}, "stderr": subprocess.PIPE}
+    if sink == "pipe":
+        with subprocess.Popen(command, stdout=subprocess.PIPE, **options) as process:
+            process.stdout.read(100)
+            process.stdout.close()
+            assert (process.wait(), process.stderr.read()) == (141, b"")
+    else:
+        limited = ["sh", "-c", 'ulimit -f 8; exec "$@" > shop.json', "sh", *command]
+        ended = subprocess.run(limited, cwd=tmp_path, **options)
+        assert (ended.returncode, ended.stderr) == (3, b"error: the output: File too large\n")
+
+
+@on_linux
+@pytest.mark.parametrize(
+    ("command", "code"),
+    [("generate 2 2", 3), ("solve ft06 -o p.json", 3), ("generate 2 2 -o p.json", 0)],
+)
+def test_a_closed_standard_output(tmp_path, command, code):
+    closed = ["sh", "-c", 'exec "$@" >&-', "sh", *IJSP, *command.split()]
+    ended = subprocess.run(closed, cwd=tmp_path, capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr.startswith("error: the output: ")) == (code, code == 3)
+    assert (tmp_path / "p.json").exists() == ("p.json" in command)
+
+
+@on_linux
+def test_a_closed_standard_error_keeps_notices_out_of_the_output(saved):
+    path = saved(TABLE.replace("duration", "time"))
+    closed = ["sh", "-c", 'exec "$@" 2>&-', "sh", *IJSP, "solve", path, "--json"]
+    ended = subprocess.run(closed, capture_output=True)
+    assert (ended.returncode, json.loads(ended.stdout)["tardiness"]) == (0, [1, 1])

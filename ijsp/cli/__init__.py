@@ -1,6 +1,5 @@
 """The ``ijsp`` command."""
 
-import io
 import os
 import sys
 import warnings
@@ -8,7 +7,7 @@ import warnings
 import typer
 
 from ijsp._version import __version__
-from ijsp.cli import endings, instances, options, schedules, solving, studies, words
+from ijsp.cli import endings, instances, options, schedules, solving, streams, studies, words
 from ijsp.cli.help import in_sections
 from ijsp.errors import Notice
 
@@ -63,9 +62,7 @@ def _invoke(given: list[str]) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Runs a command, and exits with its code."""
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot show every name
-            stream.reconfigure(errors="backslashreplace")
+    streams.prepare()
     if arguments is None:
         arguments = words.with_wildcards_expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
     with warnings.catch_warnings(action="default", category=Notice):

@@ -69,7 +69,7 @@ def code_of(command: Callable[[], object]) -> int:
             code = Code.INTERRUPTED
         except Exception as error:
             code = _explain(error)
-    for stream in filter(None, (sys.stdout, sys.stderr)):
+    for stream in sys.stdout, sys.stderr:
         try:
             stream.flush()
         except OSError:  # else Python would try again as it exits, and complain
@@ -85,8 +85,7 @@ def _run(command: Callable[[], object]) -> int:
         code = ended.exit_code
     except SystemExit as ended:  # rich ends so on a closed pipe
         raise BrokenPipeError from ended
-    if sys.stdout is not None:
-        sys.stdout.flush()
+    sys.stdout.flush()
     return code
 
 
