@@ -20,6 +20,7 @@ CONNECT_SECONDS = 10.0
 EMPTY_SECONDS = 20.0
 _POLL_SECONDS = 0.5
 _QUEUED_PER_THREAD = 4
+_LATE = object()
 
 
 class _Call(NamedTuple):
@@ -86,9 +87,17 @@ class Cluster:
                 error = self._ask(future.exception)
                 raise RunError(f"a run failed on the cluster: {type(error).__name__}: {error}")
             for future in [future for future in running if future.done()]:
-                with suppress(TimeoutError):  # its worker has left, and another makes it again
-                    yield self._ask(future.result, CONNECT_SECONDS)
+                if (result := self._ask(_fetched, future)) is not _LATE:
                     running.remove(future)
+                    yield result
+
+
+def _fetched(future: Any) -> Any:
+    """A finished run's result, or `_LATE` while its worker pauses or another repeats the run."""
+    try:
+        return future.result(CONNECT_SECONDS)
+    except TimeoutError:  # it is an OSError, but says nothing about the connection
+        return _LATE
 
 
 @contextmanager

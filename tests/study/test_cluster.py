@@ -1,6 +1,10 @@
 """Studies on a Dask cluster of this machine's own processes."""
 
+import os
+import signal
 import sys
+import threading
+import time
 
 import pytest
 from distributed import Client, LocalCluster
@@ -65,3 +69,24 @@ def test_a_lost_cluster_keeps_what_was_done(tmp_path, monkeypatch, loss):
         with pytest.raises(ijsp.RunError, match="no workers|was lost"):
             run(tmp_path / "cut", cluster, runs=40, progress=lose)
     assert len(study.Study(tmp_path / "cut").rows) >= 3
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="pauses a worker with a signal")
+def test_a_worker_that_pauses_longer_than_the_timeout_only_delays_the_study(tmp_path, monkeypatch):
+    with local(1) as cluster, Client(cluster) as client:
+        (worker,) = client.run(os.getpid).values()
+        resume = threading.Timer(1.5, os.kill, (worker, signal.SIGCONT))
+
+        def pause(done, _):
+            """While the worker holds results that the study has yet to fetch."""
+            if done == 1:
+                while any(client.processing().values()):
+                    time.sleep(0.01)
+                monkeypatch.setattr(remote, "CONNECT_SECONDS", 0.3)
+                os.kill(worker, signal.SIGSTOP)
+                resume.start()
+
+        try:
+            assert run(tmp_path / "there", cluster, progress=pause) == run(tmp_path / "here")
+        finally:
+            resume.join()
