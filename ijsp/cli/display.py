@@ -90,7 +90,7 @@ def describe(instance: Instance) -> str:
 def schedule_facts(schedule: Schedule, criterion: str, then: str | None = None) -> dict[str, str]:
     """The costs that were asked for, the tardiness if there are due dates, and the makespan."""
     instance = schedule.instance
-    facts = {"instance": describe(instance)} | _state(instance)
+    facts = {"instance": describe(instance)} | state_facts(instance)
     usual = criteria.chosen(None, schedule.instance.due_dates).name, criteria.MAKESPAN.name
     for name in dict.fromkeys([criterion, then or criterion, *usual]):
         cost = schedule.cost(name)
@@ -120,7 +120,7 @@ def _as_end(date: str) -> str:
     return f"{np.datetime64(date[:10]) - 1} 24:00" if date.endswith("00:00") else date
 
 
-def _state(instance: Instance) -> dict[str, str]:
+def state_facts(instance: Instance) -> dict[str, str]:
     facts = {}
     if instance.start is not None:
         facts["start"] = _dates(instance, np.zeros(1))[0]
