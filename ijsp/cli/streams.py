@@ -15,7 +15,7 @@ def prepare() -> None:
         sys.stderr = _null_stream(os.O_WRONLY)  # else `print` would send notices to the output
     if isinstance(getattr(sys.stdout, "buffer", None), io.FileIO):
         # With PYTHONUNBUFFERED, nothing writes the rest after a short write. A buffer does.
-        sys.stdout = open(  # noqa: SIM115
+        sys.stdout = os.fdopen(
             sys.stdout.fileno(), "w", buffering=1, encoding=sys.stdout.encoding, closefd=False
         )
     for stream in sys.stdout, sys.stderr:
@@ -24,4 +24,4 @@ def prepare() -> None:
 
 
 def _null_stream(access: int) -> TextIO:
-    return open(os.open(os.devnull, access), "w", encoding="utf-8")
+    return os.fdopen(os.open(os.devnull, access), "w", encoding="utf-8")
