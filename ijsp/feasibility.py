@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ijsp._model import arguments
+from ijsp._model import arguments, progress
 from ijsp._model.arguments import plain
 from ijsp._model.types import Floats, Integers
 from ijsp._native.marks import options_on
@@ -193,10 +193,13 @@ def _check_turns(
             f"before the job's release date {plain(releases[task, 0])}"
         )
     in_jobs = np.arange(instance.num_tasks)
+    order = progress.in_turn(instance._features, order)
     on_machines = order[np.argsort(machines[order], kind="stable")]
     for chain, owners in (in_jobs, instance.task_jobs), (on_machines, machines):
         before, after = chain[:-1], chain[1:]
         linked = (owners[before] == owners[after])[:, None]
+        # The past is a fact, even where its bookings overlap.
+        linked = linked & is_planned[after]
         for row, bound in _first(linked & (starts[after] < ends[before] - slack)):
             machine = instance.machine_name(machines[after[row]])
             where = f"on machine {machine}, " if chain is on_machines else ""
@@ -215,9 +218,7 @@ def _check_turns(
             between = _open_time(instance, machines[after], free, starts[after])
         else:
             continue
-        for row, bound in _first(
-            linked & is_planned[after] & (between < needed[:, : len(bounds)] - slack)
-        ):
+        for row, bound in _first(linked & (between < needed[:, : len(bounds)] - slack)):
             raise InfeasibleError(
                 f"{name(after[row])} starts at {plain(starts[after[row], bound])}{bounds[bound]}, "
                 f"but {what} {plain(needed[row, bound])} after {name(before[row])} ends at "

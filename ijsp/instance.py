@@ -260,7 +260,14 @@ class Instance(Immutable):
             raise InputError(f"the shop has plain times, and {NEEDS_START}")
         return self._clock.dates(arguments.floats("times", times))
 
-    def in_progress(self, now: Any, actuals: Mapping[Any, Sequence[Any]]) -> Instance:
+    def in_progress(
+        self,
+        now: Any,
+        actuals: Mapping[Any, Sequence[Any]],
+        *,
+        remaining: Mapping[Any, Any] | None = None,
+        paused: Iterable[tuple[Any, int]] | None = None,
+    ) -> Instance:
         """The same jobs and tasks at the time `now`, before which nothing else can start.
 
         A running task stays on its machine, ahead of all other work there. In each bound it has
@@ -271,11 +278,21 @@ class Instance(Immutable):
         actuals
             For each task that has begun, ``(job, task of the job): (machine, start, end)``. The
             end is None while it runs. Jobs and machines may be names, and times may be dates.
-            These add to any actuals that the instance has.
+            These add to any actuals that the instance has. A finished task's start may be None.
+        remaining
+            For running or paused tasks, ``(job, task of the job): time`` that they still need.
+        paused
+            The ``(job, task of the job)`` of tasks that have begun, but have left their machine.
+            Such a task waits its turn there, with the work that is left as its new duration. Its
+            end in `actuals` is the time of the pause; None stands for when the machine began
+            another task, or else for `now`.
         """
         data = self._data
         time = progress.time_now(data.clock, now)
-        return self._from_data(progress.applied(data, time, progress.of_objects(data, actuals)))
+        found = progress.of_objects(data, actuals, remaining, paused)
+        instance = self._from_data(progress.applied(data, time, found))
+        progress.question(instance._data, found)
+        return instance
 
     @cached_property
     def likely_durations(self) -> Floats:

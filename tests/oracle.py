@@ -45,7 +45,7 @@ class Shop:
         self.now, self.actuals = exact(instance.now or 0), []
         tasks = [(job, step) for job, own in enumerate(self.options) for step in range(len(own))]
         times = [] if instance.now is None else instance._features.actuals.tolist()
-        for start, end, number in sorted((*t, i) for i, t in enumerate(times) if t[0] == t[0]):
+        for end, start, number in sorted((b, a, i) for i, (a, b) in enumerate(times) if a == a):
             actual = (
                 int(instance.machines[number]),
                 exact(start),

@@ -1,5 +1,6 @@
 """Instances for tests."""
 
+import warnings
 from contextlib import contextmanager
 from itertools import product
 
@@ -142,7 +143,9 @@ def under_way(shop, seed):
     steps = np.arange(shop.num_tasks) - shop.first_tasks[shop.task_jobs]
     rows = zip(shop.task_jobs, steps, plan.machines, starts, ends, strict=True)
     actuals = {(j, t): (m, a, b if b <= now else None) for j, t, m, a, b in rows if a <= now}
-    return shop.in_progress(now, actuals)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "running past the longest duration")
+        return shop.in_progress(now, actuals)
 
 
 def extremes(shop):

@@ -94,8 +94,7 @@ def test_nothing_overtakes_a_running_task(options):
     [
         ({(0, 1): (2, 0, 1)}, r"actuals\[\(0, 1\)\]: .* task 0 of job 0 before it has no actual"),
         ({(0, 0): (0, 0, None), (0, 1): (2, 4, 5)}, "before it in its job .* is still running"),
-        ({(0, 0): (0, 0, 3), (0, 1): (2, 2, 4)}, "starts at 2, but .* its job .* ends at 3"),
-        ({(0, 0): (0, 0, 3), (1, 0): (0, 2, 4)}, r"\(1, 0\)\]: .* its machine .*\(0, 0\)"),
+        ({(1, 0): (0, None, None)}, "the start must be a"),
         ({(1, 0): (0, 0, None), (2, 0): (0, 1, None)}, "on its machine .* is still running"),
         ({(1, 0): (0, 3, 2)}, "ends at 2, before it starts at 3"),
         ({(1, 0): (0, 3, 6)}, "the actual time 6 is after now, 5"),
@@ -109,6 +108,70 @@ def test_nothing_overtakes_a_running_task(options):
 def test_contradictions_are_refused(actuals, message):
     with pytest.raises(ijsp.InputError, match=message):
         SHOP.in_progress(5, actuals)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"remaining": {(0, 0): 1}}, r"remaining\[\(0, 0\)\]: .* neither running nor paused"),
+        ({"remaining": {(1, 0): -1}}, r"remaining\[\(1, 0\)\] must be"),
+        ({"remaining": [1]}, "remaining must be a dict"),
+        ({"paused": [(2, 0)]}, r"paused: \(2, 0\): the task has no actuals"),
+        ({"paused": (1, 0)}, "a key is"),
+    ],
+)
+def test_faults_in_remaining_and_paused(options, message):
+    with pytest.raises(ijsp.InputError, match=message):
+        SHOP.in_progress(5, {(0, 0): (1, 0, 4), (1, 0): (0, 2, None)}, **options)
+
+
+def test_a_remaining_time_holds_in_both_bounds_and_in_every_scenario():
+    noon = SHOP.in_progress(9, {(1, 0): (0, 2, None)}, remaining={(1, 0): 3})
+    schedule = ijsp.Schedule(noon, [1, 2, 0, 0])
+    assert schedule.ends[2].tolist() == [12, 12]
+    assert ijsp.simulate(schedule).completion_quantile(0.01)[1] == 12
+    schedule.check()
+    with pytest.warns(ijsp.Notice, match="past the longest duration.* task 0 of job 1.*remaining"):
+        SHOP.in_progress(9, {(1, 0): (0, 2, None)})
+
+
+def test_a_paused_task_waits_its_turn_with_what_is_left():
+    shop = ijsp.Instance([[(2, 1), {0: (4, 5, 9), 1: 1}], [(0, 2)]], waits=[[50, 0], 0])
+    actuals = {(0, 0): (2, None, 0), (0, 1): (0, 1, 4)}
+    noon = shop.in_progress(6, actuals, paused=[(0, 1)])
+    assert (noon.jobs[0][1], noon.likely_durations[1]) == ((0, 1, 6), 2)
+    assert ijsp.Schedule(noon, [1, 0, 0]).ends[1:].tolist() == [[9, 14], [8, 8]]
+    noon = shop.in_progress(6, actuals, paused={(0, 1)}, remaining={(0, 1): 7})
+    assert ijsp.Schedule(noon, [0, 0, 1]).ends[1].tolist() == [13, 13]
+
+
+@pytest.mark.filterwarnings("ignore:bookings overlap", "ignore:running past")
+@pytest.mark.parametrize("seed", range(40))
+def test_bookings_at_any_times_in_the_past(tmp_path, seed):
+    rng, shop = np.random.default_rng(seed), shops.real_shop(seed, 4, 2, 3)
+    actuals, running = {}, set()
+    for job, tasks in enumerate(shop.jobs):
+        count = int(rng.integers(len(tasks) + 1))
+        for step in range(count):
+            machine = int(shop.machines[shop.first_tasks[job] + step])
+            start, end = sorted(rng.integers(-3, 10, 2).tolist())
+            if step == count - 1 and machine not in running and rng.random() < 0.5:
+                running.add(machine)
+                end = None
+            actuals[job, step] = machine, start, end
+    shop = shop.in_progress(10, actuals)
+    row = shops.sequences(shop, 1)[0]
+    schedule = ijsp.Evaluator(shop).decode(row)
+    np.testing.assert_array_equal((schedule.starts, schedule.ends), oracle.task_times(shop, row))
+    assert tuple(ijsp.simulate(schedule, shops.extremes(shop)).costs) == schedule.cost()
+    ijsp.check_times(shop, schedule.starts, schedule.ends, machines=schedule.machines)
+    ijsp.write(shop, tmp_path / "shop.json")
+    ijsp.write_schedule(schedule, tmp_path / "plan.csv")
+    assert ijsp.read_schedule(tmp_path / "plan.csv", ijsp.read(tmp_path / "shop.json")) == schedule
+    if seed % 4 == 0:
+        best = ijsp.solve(shop, "exact", threads=1, warm_start=schedule)
+        best.schedule.check()
+        assert best.cost.midpoint == ijsp.solve(shop, threads=1).cost.midpoint
 
 
 def test_the_checker_holds_a_plan_to_the_facts():

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp._model.calendars import NO_PERIODS, Calendar, Week, common_open_length, union
-from ijsp._model.types import Floats, Genes, Integers, frozen
+from ijsp._model.types import Floats, Genes, Integers, distinct, frozen
 
 #: A gene has room for a choice among so many machines.
 MAX_ALTERNATIVES = 1023
@@ -190,6 +190,26 @@ class Features(NamedTuple):
         wanted = coded(machines, earlier, self.families[after])
         at = np.minimum(np.searchsorted(listed, wanted), len(listed) - 1)
         return np.where((listed[at] == wanted)[:, None], self.setup_times[at], 0)
+
+    def without_unused_families(self) -> "Features":
+        """Without the names and the set-ups of families that no task has."""
+        if self.families is None:
+            return self
+        used = distinct(self.families[self.families >= 0])
+        # The two negative codes index this array from its end, and so stay as they are.
+        numbers = np.array([*[-1] * len(self.family_names), FIRST_SETUP, -1], np.int32)
+        numbers[used] = np.arange(len(used))
+        keys, times = self.setup_keys, self.setup_times
+        if keys is not None and times is not None:
+            keys = np.column_stack([keys[:, 0], numbers[keys[:, 1:]]])
+            is_kept = (keys[:, 1:] != -1).all(axis=1)
+            keys, times = keys[is_kept], times[is_kept]
+        return self._replace(
+            family_names=tuple(self.family_names[family] for family in used),
+            families=numbers[self.families],
+            setup_keys=keys,
+            setup_times=times,
+        )
 
     def normalised(self) -> "Features":
         """In the one form that equal shops share: sorted, and without what has no effect.

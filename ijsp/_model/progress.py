@@ -1,23 +1,39 @@
-"""Work in progress: what has been done by the time `now`, and what is running."""
+"""Work in progress: what has been done by the time `now`, and what is running.
+
+An instance keeps a start and an end for each task that is finished or running. The rest of what
+is known goes into the durations: a task's remaining time, and the work done on a paused task.
+"""
 
 from collections.abc import Callable, Mapping
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ijsp._model import feature_objects
+from ijsp._model import feature_objects, shifts
 from ijsp._model.arguments import as_float, plain, real, shown
 from ijsp._model.clock import Clock, spelt
+from ijsp._model.features import Features
+from ijsp._model.gathering import listed
 from ijsp._model.instance_data import LARGEST, InstanceData, check_values, named_task
-from ijsp.errors import InputError
+from ijsp._model.types import Floats, Integers
+from ijsp.errors import InputError, notify
+
+#: A notice names at most this many tasks or pairs of tasks.
+_MOST_NAMED = 5
 
 
 class Actual(NamedTuple):
     machine: int
     start: float
-    end: float  # infinite while it runs
+    end: float  # infinite while it runs, and if the time of its pause is not known
     place: str
+    remaining: float | None = None  # of a task that is running or paused, if it is known
+    is_paused: bool = False
+
+    @property
+    def is_running(self) -> bool:
+        return self.end == np.inf and not self.is_paused
 
 
 def time_now(clock: Clock, now: Any) -> float:
@@ -34,31 +50,57 @@ def time_now(clock: Clock, now: Any) -> float:
     return time
 
 
-def of_objects(data: InstanceData, actuals: Any) -> dict[int, Actual]:
-    """By task, from a dict of (job, task of the job) and (machine, start, end or None)."""
-    if not isinstance(actuals, Mapping):
-        raise InputError(f"actuals must be a dict with (job, task) as keys, not {shown(actuals)}")
+def _task_finder(data: InstanceData) -> Callable[[Any, str], int]:
+    """A function that gives the number of a (job, task of the job), or names its place."""
     names = {name: job for job, name in enumerate(data.job_names or ())}
     firsts, lengths = np.cumsum(data.job_lengths) - data.job_lengths, data.job_lengths
-    found: dict[int, Actual] = {}
-    for key, value in actuals.items():
-        place = f"actuals[{shown(key)}]"
+
+    def task_of(key: Any, place: str) -> int:
         if not isinstance(key, tuple) or len(key) != 2:
             raise InputError(f"{place}: a key is (job, task of the job)")
         job, step = as_float(names.get(key[0], key[0])), as_float(key[1])
         if job not in range(len(lengths)) or step not in range(lengths[int(job or 0)]):
             raise InputError(f"{place}: there is no such task; jobs and their tasks count from 0")
+        return int(firsts[int(job or 0)] + (step or 0))
+
+    return task_of
+
+
+def _by_task(values: Any, what: str) -> Mapping[Any, Any]:
+    if not isinstance(values, Mapping):
+        raise InputError(f"{what} must be a dict with (job, task) as keys, not {shown(values)}")
+    return values
+
+
+def of_objects(
+    data: InstanceData, actuals: Any, remaining: Any = None, paused: Any = None
+) -> dict[int, Actual]:
+    """By task: the data's own actuals, and the arguments of `Instance.in_progress`."""
+    found, task_of = of_data(data), _task_finder(data)
+    for key, value in _by_task(actuals, "actuals").items():
+        task = task_of(key, place := f"actuals[{shown(key)}]")
         if not isinstance(value, tuple | list) or len(value) != 3:
             raise InputError(f"{place} must be (machine, start, end or None), not {shown(value)}")
         start, end = (data.clock.converted(time, "beginning", place) for time in value[1:])
         for time in start, end:
             data.clock.time_of(time, "beginning")  # refuses a date if there is no start
-        found[int(firsts[int(job or 0)] + (step or 0))] = Actual(
+        found[task] = Actual(
             feature_objects.machine_number(data, value[0], place),
-            real(f"{place}: the start", start),
+            real(f"{place}: the start", end if start is None else start),
             np.inf if end is None else real(f"{place}: the end", end),
             place,
         )
+    paused = list(paused) if isinstance(paused, set | frozenset) else paused
+    for key in () if paused is None else listed(paused, "paused"):
+        if (task := task_of(key, place := f"paused: {shown(key)}")) not in found:
+            raise InputError(f"{place}: the task has no actuals; give its machine and its start")
+        found[task] = found[task]._replace(is_paused=True)
+    for key, time in () if remaining is None else _by_task(remaining, "remaining").items():
+        task = task_of(key, place := f"remaining[{shown(key)}]")
+        if task not in found or not (found[task].is_running or found[task].is_paused):
+            raise InputError(f"{place}: the task is neither running nor paused")
+        left = real(place, data.clock.converted(time, "span", place), 0, LARGEST)
+        found[task] = found[task]._replace(remaining=left)
     return found
 
 
@@ -94,16 +136,9 @@ def applied(data: InstanceData, now: float, actuals: dict[int, Actual]) -> Insta
         raise InputError(
             f"{actuals[task].place}: {named_task(data, task)} cannot use machine {name}"
         )
-
-    def when(time: float) -> str:
-        return (
-            plain(time)
-            if data.clock.start is None
-            else str(spelt(data.clock.dates(np.array([time])))[0])
-        )
-
-    _check_turns(data, now, actuals, when)
-    return data._replace(
+    _check_times(data, now, actuals)
+    times[[task for task, actual in actuals.items() if actual.is_paused]] = np.nan
+    data = data._replace(
         machines=data.machines[kept],
         durations=data.durations[kept],
         peaks=None if data.peaks is None else data.peaks[kept],
@@ -114,6 +149,7 @@ def applied(data: InstanceData, now: float, actuals: dict[int, Actual]) -> Insta
             actuals=times,
         ),
     )
+    return _with_work_left(data, now, actuals)
 
 
 def _enough_names(data: InstanceData, last_used: int) -> tuple[str, ...] | None:
@@ -123,20 +159,149 @@ def _enough_names(data: InstanceData, last_used: int) -> tuple[str, ...] | None:
     return tuple(map(str, range(data.num_machines)))
 
 
-def _check_turns(
-    data: InstanceData, now: float, actuals: dict[int, Actual], when: Callable[[float], str]
-) -> None:
-    def check_pair(first: Actual, second: Actual, where: str) -> None:
-        if first.end > second.start:
-            state = "is still running" if first.end == np.inf else f"ends at {when(first.end)}"
-            raise InputError(
-                f"{second.place}: the task starts at {when(second.start)}, but {where} "
-                f"({first.place}) {state}"
-            )
+def _first_tasks(data: InstanceData) -> set[int]:
+    return set((np.cumsum(data.job_lengths) - data.job_lengths).tolist())
 
-    firsts = set((np.cumsum(data.job_lengths) - data.job_lengths).tolist())
+
+def _option_of(data: InstanceData, task: int) -> int:
+    """The only option of a task that has begun."""
+    firsts = data.features.first_options
+    return task if firsts is None else int(firsts[task])
+
+
+def _open_time_counter(data: InstanceData) -> Callable[[int, float, float], float]:
+    """A function that gives a machine's open time from one time to another."""
+    stated = data._replace(features=data.features.normalised())
+    calendars = shifts.with_calendars(stated).calendars()
+
+    def open_time(machine: int, begin: float, end: float) -> float:
+        times = np.array([begin, end], np.float64)
+        if machine in calendars:
+            times = calendars[machine].open_time(times)
+        return float(data.clock.rounded(np.diff(times))[0])
+
+    return open_time
+
+
+def _pause_time(task: int, actuals: dict[int, Actual], now: float) -> float:
+    """If it is not stated, work on a paused task stopped when its machine began another."""
+    paused = actuals[task]
+    if paused.end < np.inf:
+        return paused.end
+    later_starts = [
+        other.start
+        for other in actuals.values()
+        if other.machine == paused.machine and paused.start < other.start < other.end
+    ]
+    return min([now, *later_starts])
+
+
+def _with_work_left(data: InstanceData, now: float, actuals: dict[int, Actual]) -> InstanceData:
+    """Puts into the durations what is left of paused tasks, and all stated remaining times."""
+    changed = {t: a for t, a in actuals.items() if a.is_paused or a.remaining is not None}
+    if not changed:
+        return data
+    open_time, firsts = _open_time_counter(data), _first_tasks(data)
+    peaks = np.full(len(data.durations), np.nan) if data.peaks is None else data.peaks
+    work = np.column_stack([data.durations, peaks])
+    waits = None if data.features.waits is None else data.features.waits.copy()
+    for task, actual in changed.items():
+        option = _option_of(data, task)
+        if actual.remaining is None:
+            done = open_time(actual.machine, actual.start, _pause_time(task, actuals, now))
+            left = np.maximum(work[option] - done, 0)
+        else:
+            check_values(np.array([actual.remaining]), "remaining time", [actual.place].__getitem__)
+            # A running task's duration counts from its start.
+            done = 0 if actual.is_paused else open_time(actual.machine, actual.start, now)
+            left = np.full(3, done + actual.remaining)
+        work[option] = data.clock.rounded(left)
+        if waits is not None and actual.is_paused and task not in firsts:
+            waits[task - 1] = 0  # that wait ended when the task began
+    return data._replace(
+        durations=work[:, :2],
+        peaks=None if data.peaks is None else work[:, 2],
+        features=data.features._replace(waits=waits),
+    )
+
+
+def time_left(data: InstanceData) -> dict[int, Floats]:
+    """For each running task, the bounds of its duration less its open time so far.
+
+    A bound that has passed is negative.
+    """
+    now, times = data.features.now, data.features.actuals
+    if now is None or times is None or not np.isinf(times).any():
+        return {}
+    open_time, left = _open_time_counter(data), {}
+    for task in np.flatnonzero(np.isinf(times[:, 1])).tolist():
+        option = _option_of(data, task)
+        done = open_time(int(data.machines[option]), times[task, 0], now[0, 0])
+        left[task] = data.clock.rounded(data.durations[option] - done)
+    return left
+
+
+def in_turn(features: Features, tasks: Integers) -> Integers:
+    """A schedule's tasks, with those that have begun first and in the order of their ends.
+
+    Where bookings overlap, a machine's last one is the last to end, and not the last to start.
+    """
+    if features.actuals is None:
+        return tasks
+    return tasks[np.argsort(features.actuals[tasks, 1], kind="stable")]
+
+
+def without(data: InstanceData, is_dropped: NDArray[np.bool_]) -> InstanceData:
+    """Data that has no actuals, less some tasks and less each job that then has none."""
+    features, is_kept = data.features, ~is_dropped
+    if not is_kept.any():
+        raise InputError("all tasks are cancelled or done, so there is nothing to plan")
+    firsts = np.cumsum(data.job_lengths) - data.job_lengths
+    lengths = np.add.reduceat(is_kept.astype(np.int64), firsts)
+    jobs, options = lengths > 0, features.per_option(is_kept)
+    counts = features.per_task(np.add, np.ones(len(options), np.int64))[is_kept]
+    # The jobs and the steps that stay keep the numbers by which their table knows them.
+    job_names, step_names = data.job_names, data.step_names
+    if job_names is None and not jobs.all():
+        job_names = tuple(map(str, range(len(jobs))))
+    if step_names is None and (lengths < data.job_lengths)[jobs].any():
+        step_names = tuple(map(str, np.arange(len(is_kept)) - firsts.repeat(data.job_lengths)))
+
+    def part(values: Any, mask: NDArray[np.bool_]) -> Any:
+        if isinstance(values, tuple):
+            return tuple(np.array(values, object)[mask])
+        return None if values is None else values[mask]
+
+    return data._replace(
+        job_lengths=lengths[jobs],
+        machines=data.machines[options],
+        durations=data.durations[options],
+        peaks=part(data.peaks, options),
+        due_dates=data.due_dates[jobs],
+        weights=part(data.weights, jobs),
+        release_dates=part(data.release_dates, jobs),
+        job_names=part(job_names, jobs),
+        machine_names=_enough_names(data, int(data.machines[options].max())),
+        step_names=part(step_names, is_kept),
+        features=features._replace(
+            first_options=np.append(0, np.cumsum(counts)).astype(np.int32),
+            families=part(features.families, is_kept),
+            waits=part(features.waits, is_kept),
+        ).without_unused_families(),
+    )
+
+
+def _check_times(data: InstanceData, now: float, actuals: dict[int, Actual]) -> None:
+    """Refuses what leaves the state at `now` in doubt. An overlap in the past does not."""
+
+    def when(time: float) -> str:
+        if data.clock.start is None:
+            return plain(time)
+        return str(spelt(data.clock.dates(np.array([time])))[0])
+
+    firsts, running = _first_tasks(data), dict[int, Actual]()
     for task, actual in sorted(actuals.items()):
-        _, start, end, place = actual
+        start, end, place = actual.start, actual.end, actual.place
         if end < start:
             raise InputError(
                 f"{place}: the task ends at {when(end)}, before it starts at {when(start)}"
@@ -144,12 +309,71 @@ def _check_turns(
         if (latest := start if end == np.inf else end) > now:
             raise InputError(f"{place}: the actual time {when(latest)} is after now, {when(now)}")
         if task not in firsts:
-            if task - 1 not in actuals:
+            if (before := actuals.get(task - 1)) is None:
                 raise InputError(
                     f"{place}: the task has begun, but {named_task(data, task - 1)} before it has "
-                    "no actual times"
+                    "no actual times; if that one is finished, give it an end or the status done"
                 )
-            check_pair(actuals[task - 1], actual, "the one before it in its job")
-    for first, second in pairwise(sorted(actuals.values())):
-        if first.machine == second.machine:
-            check_pair(first, second, "another on its machine")
+            if before.is_running or before.is_paused:
+                state = "paused" if before.is_paused else "still running"
+                raise InputError(
+                    f"{place}: the task starts at {when(start)}, but the one before it in its job "
+                    f"({before.place}) is {state}; give that one an end or the status done"
+                )
+        if actual.is_running and (other := running.setdefault(actual.machine, actual)) != actual:
+            raise InputError(
+                f"{place}: the task starts at {when(start)}, but another on its machine "
+                f"({other.place}) is still running; give one an end, or the status done or paused"
+            )
+
+
+def question(data: InstanceData, actuals: dict[int, Actual]) -> None:
+    """Notices of what had to be assumed, for data to which these actuals have been `applied`."""
+    if overlaps := _overlaps(data, actuals):
+        notify(f"bookings overlap in the past, and are kept as they are: {some(overlaps)}")
+    overdue = [
+        f"{named_task(data, task)} ({actuals[task].place})"
+        for task, left in time_left(data).items()
+        if left[1] < 0 and task in actuals
+    ]
+    if overdue:
+        notify(
+            f"running past the longest duration, and so taken to end now: {some(overdue)}; give "
+            "the time still needed in a column remaining (in Python, remaining=)"
+        )
+    paused = [
+        f"{named_task(data, task)} ({actual.place}) has "
+        + " to ".join(dict.fromkeys(f"{t:.6g}" for t in data.durations[_option_of(data, task)]))
+        + (f" {data.clock.unit} left" if data.clock.unit else " left")
+        for task, actual in actuals.items()
+        if actual.is_paused and actual.end == np.inf and actual.remaining is None
+    ]
+    if paused:
+        notify(
+            "a paused task counts as worked on until its machine began another, or until now: "
+            f"{some(paused)}; a column remaining (in Python, remaining=) overrides that"
+        )
+
+
+def some(entries: list[str]) -> str:
+    """The first few entries of a list, for a notice."""
+    more = len(entries) - _MOST_NAMED
+    return ", ".join(entries[:_MOST_NAMED]) + (f", and {more} more" if more > 0 else "")
+
+
+def _overlaps(data: InstanceData, actuals: dict[int, Actual]) -> list[str]:
+    firsts, overlaps = _first_tasks(data), []
+    for task, actual in sorted(actuals.items()):
+        before = None if task in firsts else actuals.get(task - 1)
+        if before is not None and before.end > actual.start:
+            overlaps.append(f"{before.place} and {actual.place} in one job")
+    last_to_end: dict[int, Actual] = {}
+    for actual in sorted(actuals.values(), key=lambda actual: actual.start):
+        if actual.is_paused or actual.start == actual.end:
+            continue
+        before = last_to_end.get(actual.machine)
+        if before is not None and before.end > actual.start:
+            overlaps.append(f"{before.place} and {actual.place} on one machine")
+        if before is None or actual.end > before.end:
+            last_to_end[actual.machine] = actual
+    return overlaps

@@ -42,7 +42,7 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
     offsets[len(machines) :] = shifts[: len(offsets) - len(machines)]
     waits = (np.zeros((count, 2)) if features.waits is None else features.waits) + shifts[:, None]
 
-    begun = begun[np.lexsort((ends[begun], starts[begun]))]
+    begun = begun[np.lexsort((starts[begun], ends[begun]))]
     lasts = np.full(first_new + len(running), -1)
     for task in begun.tolist():
         lasts[real[task]] = task

@@ -34,7 +34,7 @@ class Unit(NamedTuple):
 class Past(NamedTuple):
     """What past.py leaves of the work in progress. Machines past these arrays open at 0."""
 
-    lasts: Integers  # per machine, the task that it has begun last, or -1
+    lasts: Integers  # per machine, the task that has begun and ends last, or -1
     running: Genes  # per machine, the option that it waits for, or -1
     offsets: Floats  # to add to each of a scenario's times; -infinity if it no longer counts
     machines: Genes  # the real one of each option

@@ -16,7 +16,8 @@ from rich.table import Table
 
 from ijsp._model import criteria, shifts
 from ijsp._model.clock import spelt, to_minutes_up
-from ijsp._model.instance_data import dated
+from ijsp._model.instance_data import dated, named_task
+from ijsp._model.progress import time_left
 from ijsp._model.types import Floats
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
@@ -133,7 +134,20 @@ def state_facts(instance: Instance) -> dict[str, str]:
         )
         finished, running = np.isfinite(actuals[:, 1]).sum(), np.isinf(actuals[:, 1]).sum()
         facts["now"] = f"{now}; tasks finished: {finished}, running: {running}"
+        facts |= _running(instance)
     return facts
+
+
+def _running(instance: Instance) -> dict[str, str]:
+    """A line for each running task, with the open time that it still needs."""
+    data, lines = instance._data, []
+    left, unit = time_left(data), f" {instance.unit}" if instance.unit else ""
+    for task, bounds in list(left.items())[:_MOST_LINES]:
+        machine = instance.machine_name(instance.machines[task])
+        amount = " to ".join(dict.fromkeys(f"{max(bound, 0):.6g}" for bound in bounds))
+        overdue = f", {-bounds[1]:.6g}{unit} past its longest duration" if bounds[1] < 0 else ""
+        lines.append(f"{named_task(data, task)} on {machine}: {amount}{unit} left{overdue}")
+    return _under_one_title("running", lines, len(left))
 
 
 def _hours(instance: Instance) -> dict[str, str]:

@@ -77,14 +77,9 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
     data = shifts.in_open_time(data, clock.work_unit)
     now = parsed.now if more.now is None else progress.time_now(clock, more.now)
     with frames.blaming(source):
-        if now is None and parsed.begun:
-            raise InputError(
-                f"{parsed.begun[0].place} has an actual start, so say what time it is with --now "
-                "(in Python, now=)"
-            )
-        if now is not None:
+        if now is not None or parsed.begun:
             check(data, parsed.place)
-            data = progress.applied(data, now, actuals.on_machines(parsed.begun, plant.named))
+            data = actuals.applied(data, parsed.begun, plant.named, now)
         try:
             return Instance._from_data(data, parsed.place)
         except reach.ClosedForEverError as error:

@@ -18,13 +18,15 @@ class Options(NamedTuple):
 
 
 class Begun(NamedTuple):
-    """A table's row with actual times."""
+    """A table's row of a task that has begun, or is done or cancelled."""
 
     task: int
     machines: list[str]  # of which it is on one
-    start: float
-    end: float  # infinite while it runs
+    start: float | None
+    end: float | None
     place: str
+    status: str  # open, running, paused, done or cancelled
+    remaining: float | None
 
 
 class Parsed(NamedTuple):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ijsp._model import progress
 from ijsp._model.calendars import Calendar
 from ijsp._model.types import Floats, Integers
 from ijsp.instance import Instance
@@ -23,7 +24,8 @@ def closed_periods(instance: Instance, first: float, last: float) -> dict[int, F
 
 def setups(schedule: Schedule) -> tuple[Integers, Floats]:
     """The tasks that follow a set-up, and for each bound its beginning and its end."""
-    features, tasks = schedule.instance._features, schedule._tasks()
+    features = schedule.instance._features
+    tasks = progress.in_turn(features, schedule._tasks())
     tasks = tasks[np.argsort(schedule.machines[tasks], kind="stable")]
     machines = schedule.machines[tasks]
     is_first = np.diff(machines, prepend=-1) != 0

@@ -167,8 +167,7 @@ def test_data_frames(day, noon, library):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("A,1,Saw,1,,3", "line 2: the task has an actual end but no actual start"),
-        ("A,1,Saw,1,0,3\nB,1,Saw,1,2,", r"line 3: .* another on its machine \(line 2\) ends at 3"),
+        ("A,1,Saw,9,0,\nB,1,Saw,9,2,", r"line 3: .* its machine \(line 2\) is still running"),
         ("A,10,Saw,1,,\nA,20,Jet,1,2,", "line 3: the task has begun, but step 10 of job A before"),
         ("A,1,Saw,1,0,6", "line 2: the actual time 6 is after now, 5"),
         ("A,1,Saw|Jet,1,0,", "line 2: .* on one of 'Saw', 'Jet'"),
@@ -181,6 +180,7 @@ def test_contradicting_actuals_are_refused_with_their_rows(saved, rows, message)
         ijsp.read(path, now=5)
 
 
+@pytest.mark.filterwarnings("ignore:running past the longest duration")
 def test_actuals_among_alternatives(saved):
     header = "job,step,machine,duration,actual_start,actual_end,actual_machine\n"
     rows = (

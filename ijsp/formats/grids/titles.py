@@ -71,7 +71,7 @@ _GUESSES = {
 EXTRA_TIMES = "wait", "setup"
 #: The kinds of column that hold times, and what a date or a span in them means.
 ROLES: dict[str, Role] = {
-    **dict.fromkeys(("duration", *EXTRA_TIMES), "span"),
+    **dict.fromkeys(("duration", *EXTRA_TIMES, "remaining"), "span"),
     **dict.fromkeys(("due", "end", "actual_end"), "end"),
     **dict.fromkeys(("start", "actual_start", *BOUNDS), "beginning"),
     "release": "release",

@@ -284,6 +284,8 @@ def _schedule(
     """The schedule of the tasks in order of time, which counts for more than their positions."""
     if rows.positions is not None:
         queues = order[np.argsort(machines[order], kind="stable")]
+        if (actuals := instance._features.actuals) is not None:  # bookings have no order to choose
+            queues = queues[np.isnan(actuals[queues, 0])]
         is_next = np.diff(machines[queues]) == 0
         for at in np.flatnonzero(is_next & (np.diff(rows.positions[row_of[queues]]) < 0))[:1]:
             first, second = map(rows.place, row_of[queues[at : at + 2]])

@@ -25,7 +25,7 @@ VOCABULARY = Vocabulary(
     "instance",
     (
         *("job", "machine", "step", *with_bounds("duration", "due"), "weight", "release"),
-        *("family", *with_bounds("wait", "setup"), *actuals.TIMES, "actual_machine"),
+        *("family", *with_bounds("wait", "setup"), *actuals.FIELDS),
         *("predecessor", *_CLOCK),
     ),
     required=("job", "machine", "duration"),
