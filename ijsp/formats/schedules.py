@@ -12,7 +12,7 @@ from ijsp._storage.files import PathLike, format_for
 from ijsp.formats import bulk
 from ijsp.formats.grids import delimited, frames, records, workbook
 from ijsp.formats.grids.columns import Columns
-from ijsp.formats.grids.grid import Grid, Header
+from ijsp.formats.grids.grid import Grid, Header, choosing_by
 from ijsp.formats.grids.titles import VERSION_COLUMN, Vocabulary
 from ijsp.formats.plans import foreign_schedules, plan_workbook, schedule_json, timetables
 from ijsp.formats.plans.timetables import Reading
@@ -108,7 +108,7 @@ def examine(
     """A file's schedule, before the times that it states are verified."""
     vocabulary = timetables.VOCABULARY.choosing(columns)
     clock = instance._clock.agreeing(Clock.of(None, None, day_first))
-    with frames.blaming(source):
+    with frames.blaming(source), choosing_by("save the plan's table in a file of its own"):
         found = _parse(source, instance, vocabulary, adapts)
         if not isinstance(found, Grid):
             return found

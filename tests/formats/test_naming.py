@@ -292,3 +292,12 @@ def test_each_unused_sheet_is_named(cli, saved, tmp_path):
     assert (
         "give the right sheet the name Downtime" in cli("solve", "ft06", "--downtime", "a.xlsx")[2]
     )
+
+
+def test_a_lone_duration_min_may_be_minutes_or_a_minimum(cli, saved):
+    saved("job,machine,duration_min\nA,Saw,90\n", "a.csv")
+    assert "use --column duration=duration_min" in run(cli, "solve", "a.csv")[2]
+    assert solved(cli, "a.csv --column duration=duration_min")[0]["makespan"] == [90, 90]
+    err = run(cli, "solve", "a.csv --unit h --column duration=duration_min")[2]
+    flags = re.findall(r"--column \S+", err)
+    assert [solved(cli, f"a.csv --unit h {flag}")[0]["makespan"][0] for flag in flags] == [1.5, 90]

@@ -67,6 +67,7 @@ class Columns:
         self._drop_totals()
         self._drop_remarks()
         self._guess_numbers(clock)
+        self._check_minutes()
 
     def __contains__(self, name: str) -> bool:
         return name in self.found
@@ -285,6 +286,19 @@ class Columns:
             self.header, self.found, self.where, clock.unit, self.vocabulary.chosen
         )
         self.clock = clock._replace(unit=unit)
+
+    def _check_minutes(self) -> None:
+        """In duration_min, min may mean minutes once the column is named as the only duration."""
+        for name, match in self.found.items():
+            title, unit = self.title(name), self.clock.unit
+            is_open = kind_of(name) in ROLES and match.unit is None and unit not in (None, "min")
+            has_maximum = f"{name}max" in map(titles.squeezed, self.header)
+            if is_open and titles.is_lower_bound_title(name, title) and not has_maximum:
+                flags = (self.vocabulary.advice(name, f"{title}:{each}") for each in ("min", unit))
+                raise InputError(
+                    f"{self.where}: {shown(title)} may be in minutes or in the shop's unit; say "
+                    f"which with {' or '.join(flags)}"
+                )
 
     def _guess(self, name: str, check: Callable[[int], None]) -> None:
         """Takes the first column that may stand for `name`, is free, and passes the check."""

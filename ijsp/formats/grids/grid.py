@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from enum import IntEnum
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
@@ -23,6 +24,10 @@ _NUMERIC = re.compile(r"\s*[-+]?[\d.,]+\s*")
 Row: TypeAlias = Sequence[Any]
 #: Some rows, and the number of each one's line.
 Batch: TypeAlias = tuple[Sequence[int], list[Row]]
+
+
+class SeveralTablesError(InputError):
+    """A file has more than one table that could be the wanted one."""
 
 
 class Unreadable(NamedTuple):
@@ -133,8 +138,17 @@ def choose(grids: Mapping[str, Grid], what: str) -> str:
     rivals = [name for name, grid in grids.items() if grid.likeness.header == level]
     if level > Header.WORDS and len(rivals) > 1:
         listed = ", ".join(map(shown, rivals))
-        raise InputError(f"the {what} {listed} each hold a table; choose one with --name")
+        raise SeveralTablesError(f"the {what} {listed} each hold a table; choose one with --name")
     return best
+
+
+@contextmanager
+def choosing_by(remedy: str) -> Iterator[None]:
+    """Gives `choose` another remedy, for a file that --name does not apply to."""
+    try:
+        yield
+    except SeveralTablesError as error:
+        raise InputError(f"{str(error).rpartition('; ')[0]}; {remedy}") from None
 
 
 def _is_comment(row: Row) -> bool:

@@ -243,6 +243,11 @@ def _named(name: str, wanted: str, header: Sequence[str]) -> list[Match]:
     return [Match(index, unit or _unit_in(name, titles[index], titles)) for index in exact or near]
 
 
+def is_lower_bound_title(name: str, title: str) -> bool:
+    """Whether a column named for one value has our title for its minimum, as duration_min."""
+    return squeezed(title) == f"{name}min" and not _BRACKETS.fullmatch(title)
+
+
 def _unit_in(name: str, title: str, header: Sequence[str]) -> str | None:
     """The unit at the end of a named column's title: in brackets, or as the last word."""
     text = squeezed(title)
@@ -250,6 +255,8 @@ def _unit_in(name: str, title: str, header: Sequence[str]) -> str | None:
         return None  # a minimum, and not minutes
     if brackets := _BRACKETS.fullmatch(title[:200]):
         return UNITS.get(squeezed(brackets[2]))
+    if is_lower_bound_title(name, title):
+        return None
     if kind_of(name) in _GUESSES and (guess := _guess(name, title)):
         return guess[1]
     last = "".join(_WORD.findall(title[:200])[-1:]).lower()

@@ -11,7 +11,7 @@ from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
 from ijsp.errors import InputError, notify
 from ijsp.formats import inventory
-from ijsp.formats.grids import delimited, frames, records, workbook
+from ijsp.formats.grids import delimited, frames, grid, records, workbook
 from ijsp.formats.grids.grid import Grid
 from ijsp.formats.grids.titles import Vocabulary, kind_of, squeezed
 from ijsp.formats.grids.workbook import Workbook
@@ -157,7 +157,10 @@ def _grid(content: bytes, kind: str, naming: Naming, encoding: str | None) -> Gr
         return book.table(sheet, vocabulary)
     text = files.decode(content, encoding)
     if documents.looks_like_json(text):
-        found = records.to_grid(documents.parse_json(text), None, vocabulary)
+        document = documents.parse_json(text)
+        key = kind if isinstance(document, dict) and kind in document else None
+        with grid.choosing_by(f"give the right list the key {kind}"):
+            found = records.to_grid(document, key, vocabulary)
     else:
         found = delimited.to_grid(text, vocabulary)
     if found is None:
@@ -174,8 +177,6 @@ def _sheet_of(book: Workbook, kind: str, naming: Naming) -> str:
         notify(f"the table of {kind} is the sheet {shown(fitting[0])}, and not {others}")
     if fitting:
         return fitting[0]
-    try:
-        return book.choose(None, naming.vocabulary(kind))
-    except InputError as error:
-        cause = str(error).partition("; choose")[0]
-        raise InputError(f"{cause}; give the right sheet the name {kind.title()}") from None
+    named = next((sheet for sheet in visible if squeezed(sheet) == kind), None)
+    with grid.choosing_by(f"give the right sheet the name {kind.title()}"):
+        return book.choose(named, naming.vocabulary(kind))
