@@ -5,6 +5,7 @@ equal times, set-ups that break the triangle inequality, and work that meets a c
 """
 
 import random
+import warnings
 from itertools import product
 
 import pytest
@@ -58,7 +59,9 @@ def degenerate_shop(rng):
     shop = ijsp.Instance(jobs, due_dates, release_dates=release_dates, **parts)
     if is_under_way:
         actual = shop.machines[0], 0, rng.choice([None, None, 0, 1])
-        shop = shop.in_progress(rng.randint(1, 3), {(0, 0): actual})
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "running past the longest duration")
+            shop = shop.in_progress(rng.randint(1, 3), {(0, 0): actual})
     return shop
 
 
