@@ -7,7 +7,17 @@ import warnings
 import typer
 
 from ijsp._version import __version__
-from ijsp.cli import endings, instances, options, schedules, solving, streams, studies, words
+from ijsp.cli import (
+    endings,
+    inspecting,
+    instances,
+    options,
+    schedules,
+    solving,
+    streams,
+    studies,
+    words,
+)
 from ijsp.cli.help import in_sections
 from ijsp.errors import Notice
 
@@ -21,6 +31,7 @@ app = typer.Typer(
 )
 app.command(cls=in_sections(solving.SECTIONS))(options.expand_groups(solving.solve))
 for command in (
+    inspecting.inspect,
     schedules.check,
     schedules.simulate,
     instances.convert,

@@ -10,6 +10,7 @@ from ijsp._model import arguments, feature_objects, progress, reach, shifts
 from ijsp._model.clock import WORKDAY, spelt
 from ijsp._model.instance_data import InstanceData, check, dated
 from ijsp.errors import InputError, notify
+from ijsp.formats import inventory
 from ijsp.formats.grids import frames
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.parsed import Options, Parsed
@@ -46,7 +47,7 @@ def assembled(source: Any, parsed: Parsed, options: Options, more: Additions) ->
 def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -> Instance:
     with frames.blaming(source):
         clock = parsed.data.clock.agreeing(options.clock)
-        clock.complete()
+        inventory.current().unit = clock.complete().unit
         if clock.work_unit == WORKDAY and parsed.data.clock.work_unit != WORKDAY:
             raise InputError(shifts.WORKDAYS_NEED_TABLE)
         parsed = parsed._replace(data=parsed.data._replace(clock=clock))

@@ -26,6 +26,8 @@ class Inventory:
     """The keys are the kinds of table: tasks, jobs, machines, and so on."""
 
     tables: dict[str, UsedTable] = field(default_factory=dict)
+    #: Of the shop's times. An instance without a start does not keep it.
+    unit: str | None = None
     #: The sheet that a table was taken from, if it is in a workbook.
     sheets: dict[str, str] = field(default_factory=dict)
     #: The sheets that are not empty, of each workbook that was given for a kind of table.

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ijsp._model.arguments import shown
-from ijsp._model.clock import Clock
+from ijsp._model.clock import WORKDAY, Clock
 from ijsp._model.dates import DateError
 from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
@@ -190,6 +190,9 @@ class Columns:
 
     def _use_of(self, name: str) -> inventory.UsedColumn:
         unit = (self.found[name].unit or self.clock.unit) if kind_of(name) in ROLES else None
+        is_work = ROLES.get(kind_of(name)) == "span" and kind_of(name) != "wait"
+        if is_work and self.clock.work_unit == WORKDAY:
+            unit = WORKDAY
         if name in self.vocabulary.chosen:
             return inventory.UsedColumn(name, self.title(name), unit, "name")
         found_by: Literal["guess", "title"] = "guess" if name in self._guessed else "title"

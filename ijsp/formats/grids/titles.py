@@ -259,11 +259,12 @@ def _unit_in(name: str, title: str, header: Sequence[str]) -> str | None:
         return None
     if kind_of(name) in _GUESSES and (guess := _guess(name, title)):
         return guess[1]
-    last = "".join(_WORD.findall(title[:200])[-1:]).lower()
+    words = [word.lower() for word in _WORD.findall(title[:200])]
+    last, last_two = "".join(words[-1:]), "".join(words[-2:])
     # A single letter may be anything, and the "min" of a bound is its minimum.
     if len(last) == 1 or (last == "min" and name != kind_of(name)):
         return None
-    return UNITS.get(last)
+    return UNITS.get(last_two) or UNITS.get(last)  # two words, as in "working days"
 
 
 def common_unit(
