@@ -301,3 +301,11 @@ def test_a_lone_duration_min_may_be_minutes_or_a_minimum(cli, saved):
     err = run(cli, "solve", "a.csv --unit h --column duration=duration_min")[2]
     flags = re.findall(r"--column \S+", err)
     assert [solved(cli, f"a.csv --unit h {flag}")[0]["makespan"][0] for flag in flags] == [1.5, 90]
+
+
+def test_fields_without_a_table_reach_a_sheet_of_orders(tmp_path):
+    tasks = {"Pedido": ["A"], "Puesto": ["Saw"], "Tiempo": [5]}
+    sheets = {"Rutas": tasks, "Orders": {"Pedido": ["A"], "Plazo": [3]}}
+    columns = {"job": "Pedido", "machine": "Puesto", "duration": "Tiempo", "due": "Plazo"}
+    shop = ijsp.read(as_workbook(sheets, tmp_path / "a.xlsx"), columns=columns)
+    assert shop.due_dates.tolist() == [[3, 3]]

@@ -55,7 +55,11 @@ def _fields(book: Workbook, sheet: str, vocabulary: Vocabulary) -> set[str]:
 
 def _kind(book: Workbook, sheet: str, naming: Naming) -> str | None:
     """What a sheet holds, by its columns and then by its name."""
-    of_tasks, by_name = _fields(book, sheet, table.VOCABULARY), _kinds_by_name(sheet)
+    by_name = _kinds_by_name(sheet)
+    of_tasks = _fields(book, sheet, table.VOCABULARY)
+    of_tasks |= _fields(book, sheet, naming.vocabulary("tasks"))
+    if as_orders := book.peek(sheet, naming.vocabulary("jobs")):
+        naming = naming.placed(as_orders.header)
     fields = {kind: _fields(book, sheet, naming.vocabulary(kind)) for kind in FURTHER_TABLES}
     by_title = [kind for kind in fields if fields[kind] and any(naming.by_table[kind].values())]
     expected = [*by_name, *by_title]
