@@ -16,6 +16,7 @@ from ijsp._model import instance_data as raw
 from ijsp._model.clock import NEEDS_START, Clock, Dates
 from ijsp._model.feature_objects import Pair
 from ijsp._model.features import Features
+from ijsp._model.overtime import with_overtime
 from ijsp._model.types import Floats, Genes, Immutable, frozen
 from ijsp.errors import InputError
 
@@ -53,6 +54,9 @@ class Instance(Immutable):
     hours, holidays
         Machines are closed outside weekly hours such as ``"Mon-Fri 08:00-17:00"``, and on these
         dates. A dict gives hours by machine, with ``"*"`` for all others.
+    overtime
+        Periods in which machines are open in spite of those: a list of texts such as
+        ``"2027-03-06 08:00-12:00"`` or of pairs of dates, or a dict of such lists by machine.
 
     Attributes
     ----------
@@ -104,6 +108,7 @@ class Instance(Immutable):
         unit: str | None = None,
         hours: str | Mapping[Any, str] | None = None,
         holidays: Any = None,
+        overtime: Any = None,
     ) -> None:
         clock = Clock.of(start, unit)
         if clock.work_unit is not None:
@@ -128,6 +133,9 @@ class Instance(Immutable):
         raw.check(data, raw.numbered_place)
         clock = shifts.with_hours(
             clock, hours, lambda key: feature_objects.machine_number(data, key, "hours")
+        )
+        clock = with_overtime(
+            clock, overtime, lambda key: [feature_objects.machine_number(data, key, "overtime")]
         )
         features = feature_objects.of_machines(data, setup_times, downtime)
         self._adopt(data._replace(features=features, clock=shifts.with_holidays(clock, holidays)))

@@ -42,7 +42,7 @@ def listed_weeks(request, monkeypatch):
 
 
 def twins(seed, make=shops.real_shop, *size):
-    """A shop with hours and holidays, and the same shop with each closed hour as downtime."""
+    """A shop with hours, holidays and overtime, and the same with each closed hour as downtime."""
     rng, base = np.random.default_rng(seed), shops.with_first_setups(make(seed, *size), seed)
     jobs = base.jobs
     if seed % 3:  # without empty tasks, the decoder works by the machines' own clocks
@@ -51,18 +51,25 @@ def twins(seed, make=shops.real_shop, *size):
     hours = dict(enumerate(rng.choice(list(HOURS), base.num_machines).tolist()))
     holidays = [start.date() + dt.timedelta(days=int(day)) for day in rng.integers(-2, 30, 3)]
     stated = {m: (9 * np.array(periods)).tolist() for m, periods in (base.downtime or {}).items()}
+    # Overtime also lies before the start, on holidays, and far past the work.
+    overtime = {machine: [] for machine in hours}
+    for machine in hours if seed % 2 == 0 or seed % 7 == 0 else ():
+        begins = rng.integers(-24, rng.choice([200, 2000]), rng.integers(5)).tolist()
+        overtime[machine] = [(begin, begin + int(rng.integers(1, 60))) for begin in begins]
     moments = {t: start + dt.timedelta(hours=t) for t in range(-24, 168 * WRITTEN_WEEKS)}
     written = {}
     for machine, text in hours.items():
         is_closed = [
-            not HOURS[text](when.weekday(), when.hour) or when.date() in holidays
-            for when in moments.values()
+            (not HOURS[text](when.weekday(), when.hour) or when.date() in holidays)
+            and not any(begin <= t < end for begin, end in overtime[machine])
+            for t, when in moments.items()
         ]
         edges = np.flatnonzero(np.diff(is_closed, prepend=False, append=False)) - 24
         written[machine] = edges.reshape(-1, 2).tolist() + stated.get(machine, [])
     parts = jobs, 20 * base.due_dates, base.weights, 70 * base.release_dates
     more = {n: getattr(base, n) for n in ("machine_names", "families", "setup_times", "waits")}
     clock = {"start": start, "unit": "h", "hours": hours, "holidays": holidays}
+    clock["overtime"] = {m: [(moments[a], moments[b]) for a, b in overtime[m]] for m in hours}
     return (
         ijsp.Instance(*parts, **more, **clock, downtime=stated),
         ijsp.Instance(*parts, **more, downtime=written),
@@ -223,6 +230,7 @@ def test_a_far_release_gets_a_notice_a_plan_and_a_chart(cli):
     assert "all done   2207-01-05 10:00" in output  # the 4th is a Sunday
 
 
+@pytest.mark.filterwarnings("ignore:.* which is after its due date")
 def test_the_exact_model_has_only_the_periods_in_which_work_can_run():
     with pytest.warns(ijsp.Notice, match="after 180 years"):
         shop = ijsp.read(CASES / "far_release.csv", **MONDAY, hours="Mon-Fri 8-17")

@@ -146,3 +146,12 @@ def test_a_study_with_hours_of_1_2_resumes(root, tmp_path):
     assert ijsp.study.run([shop], output=folder, runs=1, report=False).rows == begun.rows
     new = ijsp.study.run([shop], output=tmp_path / "new", runs=1, report=False)
     assert dict(ijsp.study.Study(new.folder).instances) == {"shifts": shop}
+
+
+def test_overtime_in_version_3(root, tmp_path):
+    sample = root / "tests" / "samples" / "instance-v3-overtime.json"
+    overtime = {"*": "2027-01-09 8-12", 1: "2027-01-10 22-6"}
+    clock = {"start": "2027-01-04 08:00", "unit": "h", "hours": "Mon-Fri 8-16"}
+    shop = ijsp.Instance([[(0, 3), (1, 2)]], **clock, overtime=overtime)
+    ijsp.write(shop, tmp_path / "shop.json")
+    assert (ijsp.read(sample), (tmp_path / "shop.json").read_text()) == (shop, sample.read_text())

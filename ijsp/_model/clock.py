@@ -32,6 +32,7 @@ UNITS = {
 }
 #: In `Clock.hours`, the machines that have none of their own.
 OTHERS = -1
+EVERY_MACHINE = -1
 NEEDS_START = (
     'dates need a start and a unit, as in --start "2027-01-04 08:00" --unit h (in Python, start= '
     "and unit=)"
@@ -45,11 +46,20 @@ Role: TypeAlias = Literal["span", "beginning", "release", "end"]
 Dates: TypeAlias = NDArray[np.datetime64]
 
 
+class Overtime(NamedTuple):
+    """A period in which a machine is open in spite of its hours and the holidays."""
+
+    machine: int  # or `EVERY_MACHINE`
+    begin: dt.datetime
+    end: dt.datetime
+
+
 class Clock(NamedTuple):
     start: dt.datetime | None = None
     unit: str | None = None
     hours: tuple[tuple[int, Hours], ...] = ()  # by machine
     holidays: tuple[dt.date, ...] = ()
+    overtime: tuple[Overtime, ...] = ()  # in order
     # The rest serves only to read values, and is no part of a shop's content.
     day_first: bool | None = None
     zone: dt.tzinfo | None = None  # of the start
@@ -79,7 +89,7 @@ class Clock(NamedTuple):
 
     @property
     def content(self) -> tuple[object, ...]:
-        return self.start, self.unit, self.hours, self.holidays
+        return self.start, self.unit, self.hours, self.holidays, self.overtime
 
     def agreeing(self, given: "Clock") -> "Clock":
         """A file's own clock, or the given one where it has none. Its numbers depend on it."""

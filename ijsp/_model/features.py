@@ -50,6 +50,7 @@ class Features(NamedTuple):
         """All that must be whole numbers of ticks. The actual times come last."""
         actuals = None if self.actuals is None else self.actuals[np.isfinite(self.actuals)]
         weekly = [np.append(week.closed, [week.monday, week.length]) for week in self.weeks]
+        weekly += [week.overtime for week in self.weeks]
         arrays = self.setup_times, self.waits, *weekly, self._closing_times(), self.now, actuals
         return [array for array in arrays if array is not None]
 

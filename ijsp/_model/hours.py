@@ -26,6 +26,9 @@ _DASH = r"\s*(?:[-–]|to)\s*"
 _TIMES = rf"(?P<begin>{dates.HOUR_AND_MINUTE}){_DASH}(?P<end>{dates.HOUR_AND_MINUTE})"
 _DAYS = rf"(?P<first>[a-z]+)(?:{_DASH}(?P<last>[a-z]+))?:?"
 _TOKEN = re.compile(rf"[\s,;]*(?:24/7|{_TIMES}|{_DAYS})[\s,;]*")
+_PARTS_AT_END = re.compile(
+    rf"(?:[ ,]+{dates.HOUR_AND_MINUTE}{_DASH}{dates.HOUR_AND_MINUTE}){{1,12}}$", re.IGNORECASE
+)
 #: An hour from 1 to 12 without a leading zero, "h", "am" or "pm" may be in either half of the day.
 _fits_either_half = re.compile(r"(?:[1-9]|1[0-2])(?:[:.]\d\d)?").fullmatch
 
@@ -111,6 +114,18 @@ def as_stored(text: str) -> Hours:
             "; that text is no longer read so, and --hours replaces it"
         )
     return hours
+
+
+def split_day(text: str) -> tuple[str, list[Period]] | None:
+    """Of a text such as 2027-03-06 08:00-12:00: the date, and the minutes from its beginning."""
+    if (match := _PARTS_AT_END.search(text)) is None:
+        return None
+    # Read as a Monday's, the parts follow each other as they do on any day.
+    try:
+        parts = _clauses(match[0])[0].parts
+        return text[: match.start()], _in_succession(_Clause([0], parts))
+    except _TwoReadingsError as readings:
+        raise InputError(f"the hours {shown(text)} have two readings: {readings}") from None
 
 
 def _all_added(text: str) -> Hours:

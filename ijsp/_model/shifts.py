@@ -1,4 +1,4 @@
-"""Weekly working hours and holidays, and the calendars that they come to."""
+"""Weekly working hours, holidays and overtime, and the calendars that they come to."""
 
 import datetime as dt
 import re
@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 
 from ijsp._model.arguments import plain, shown
-from ijsp._model.calendars import NO_PERIODS, Calendar, Week, union
-from ijsp._model.clock import NEEDS_START, OTHERS, SECONDS, WORKDAY, Clock
+from ijsp._model.calendars import NO_PERIODS, Calendar, Week, difference, union
+from ijsp._model.clock import EVERY_MACHINE, NEEDS_START, OTHERS, SECONDS, WORKDAY, Clock, spelt
 from ijsp._model.features import Features
 from ijsp._model.gathering import listed
-from ijsp._model.hours import DAY, EXAMPLE, WEEK, Hours, weekly
+from ijsp._model.hours import DAY, EXAMPLE, WEEK, Hours, Period, weekly
 from ijsp._model.instance_data import InstanceData
 from ijsp._model.types import Floats
 from ijsp.errors import InputError, notify
 
 WORKDAYS_NEED_TABLE = "the unit workday is for the durations in a table of tasks; use min, h or d"
 _MOST_PERIODS = 20_000_000
+#: The kernels list a calendar with overtime up to its last change, so that must not be far.
+_MOST_YEARS_WITH_OVERTIME = 30
 
 
 def with_hours(
@@ -124,25 +126,38 @@ def with_holidays(clock: Clock, holidays: Any) -> Clock:
     return clock._replace(holidays=tuple(sorted(days)))
 
 
-def _weeks(data: InstanceData) -> dict[int, Week]:
+def _overtime(data: InstanceData) -> list[Floats]:
+    """The periods of each machine. Machines without their own share one array."""
+    clock, stated = data.clock, dict[int, list[list[float]]]()
+    for machine, *ends in clock.overtime:
+        assert clock.start is not None
+        stated.setdefault(machine, []).append([(end - clock.start) / clock.step for end in ends])
+    common = union(np.reshape(stated.pop(EVERY_MACHINE, NO_PERIODS), (-1, 2)))
+    periods = [common] * data.num_machines
+    for machine, own in stated.items():
+        periods[machine] = union(np.vstack([common, own]))
+    return periods
+
+
+def _weeks(data: InstanceData, overtime: list[Floats]) -> dict[int, Week]:
     """The pattern of each machine whose hours ever close it."""
     clock = data.clock
     if clock.start is None or not clock.hours:
         return {}
-    sharing: dict[tuple[tuple[int, int], ...], list[int]] = {}
+    sharing: dict[tuple[tuple[Period, ...], bytes], list[int]] = {}
     for machine, hours in enumerate(hours_by_machine(data)):
         if hours is not None:
-            sharing.setdefault(hours.periods, []).append(machine)
+            sharing.setdefault((hours.periods, overtime[machine].tobytes()), []).append(machine)
     monday = dt.datetime.combine(clock.start - dt.timedelta(clock.start.weekday()), dt.time())
     since, unit = (clock.start - monday).total_seconds(), clock.step.total_seconds()
     weeks: dict[int, Week] = {}
-    for shifts, machines in sharing.items():
+    for (shifts, _), machines in sharing.items():
         # From the end of each shift to the beginning of the next, which may be next week's first.
         minutes = union(np.append(np.ravel(shifts)[1:], shifts[0][0] + WEEK).reshape(-1, 2))
         if len(minutes):
             closed = (60 * minutes - since) / unit
             week = Week(np.array(machines, np.int32), -since / unit, 60 * WEEK / unit, closed)
-            weeks |= dict.fromkeys(machines, week)
+            weeks |= dict.fromkeys(machines, week._replace(overtime=overtime[machines[0]]))
     return weeks
 
 
@@ -156,20 +171,39 @@ def _holidays(clock: Clock) -> Floats:
 
 def with_calendars(data: InstanceData) -> Features:
     """The data's features, with its hours as weekly patterns and its holidays as exceptions."""
-    features, weeks, holidays = data.features, _weeks(data), _holidays(data.clock)
+    features, clock = data.features, data.clock
+    if not clock.hours and not clock.holidays:
+        if clock.overtime:
+            raise InputError(
+                "overtime needs working hours or holidays, to which it is an exception"
+            )
+        return features
+    overtime = _overtime(data)
+    weeks, holidays = _weeks(data, overtime), _holidays(clock)
     if not weeks and len(holidays) == 0:
         return features
     if len(holidays) * data.num_machines > _MOST_PERIODS:
         raise InputError(f"the machines close more often than the limit of {_MOST_PERIODS:,} times")
     downtime, calendars = features.periods_by_machine(), {}
     for machine in range(data.num_machines):
-        week, exceptions = weeks.get(machine), holidays
+        week, exceptions = weeks.get(machine), difference(holidays, overtime[machine])
         if machine in downtime:
-            exceptions = union(np.vstack([downtime[machine], holidays]))
+            exceptions = union(np.vstack([downtime[machine], exceptions]))
         if week is not None and len(exceptions):
             # An exception that touches a weekly period is made to overlap it. No rounding can then
             # open the machine for an instant between the two.
             middles = week.middle_of_period(exceptions)
             exceptions = union(np.where(np.isnan(middles), exceptions, middles))
+        if week is not None and len(week.overtime):
+            _check_near(clock, np.append(week.overtime, exceptions[:, 0]).max())
         calendars[machine] = Calendar(week, exceptions)
     return features.with_calendars(calendars)
+
+
+def _check_near(clock: Clock, last_change: float) -> None:
+    if last_change > _MOST_YEARS_WITH_OVERTIME * dt.timedelta(days=365.25) / clock.step:
+        date = spelt(clock.dates(np.array([last_change])), "m")[0]
+        raise InputError(
+            f"on a machine with overtime, that must end, and all holidays and downtime must begin, "
+            f"within {_MOST_YEARS_WITH_OVERTIME} years of the start; {date} is later"
+        )

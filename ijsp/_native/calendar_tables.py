@@ -2,7 +2,8 @@
 
 Each list of closed periods gets an index, in which a time is found in a few instructions. A weekly
 pattern has no end, so only its first weeks are listed in that way. For later times the kernels
-take two steps, by the list of one week and by the list of the exceptions.
+take two steps, by the list of one week and by the list of the exceptions. The listed weeks
+include all overtime.
 """
 
 from dataclasses import dataclass
@@ -78,6 +79,12 @@ def calendar_tables(features: Features, machines: Genes, horizon: float) -> Cale
             return -1
         return places.setdefault(_listing(calendar, until), 2 * len(places))
 
+    def place_of_exceptions(calendar: Calendar, until: float) -> int:
+        """Of the list that leads from the regular week's clock to the machine's own."""
+        if calendar.week is not None and len(calendar.week.overtime):
+            return places.setdefault(_after_overtime(calendar, until), 2 * len(places))
+        return place_of(Calendar(None, calendar.exceptions_in_weekly_time), np.inf)
+
     weeks: dict[int, Weeks] = {}
     of_machine = np.full(len(is_used), -1, np.int32)
     for calendar, owners in sharing.items():
@@ -86,19 +93,39 @@ def calendar_tables(features: Features, machines: Genes, horizon: float) -> Cale
             of_machine[owners] = place_of(calendar, np.inf)
             continue
         until = week.length * (min(horizon // week.length, most_weeks) + 1)
+        if len(week.overtime):
+            last_change = max(week.overtime[-1, 1], calendar.exceptions[:, 0].max(initial=0))
+            until = max(until, week.length * (last_change // week.length + 2))
         place = of_machine[owners] = place_of(calendar, until)
         weeks[place] = Weeks(
             listed_until=(until, float(calendar.open_time(np.array(until)))),
             length=(week.length, week.open_length),
-            week=place_of(Calendar(week, NO_PERIODS), week.length),
-            exceptions=place_of(Calendar(None, calendar.exceptions_in_weekly_time), np.inf),
+            week=place_of(Calendar(week.regular, NO_PERIODS), week.length),
+            exceptions=place_of_exceptions(calendar, until),
         )
     return CalendarTables(list(places), weeks, of_machine[machines])
 
 
+def _after_overtime(calendar: Calendar, until: float) -> Listing:
+    """The exceptions for times past `until`, by which all overtime is over and all have begun.
+
+    From then on, the machine's own clock differs from the regular week's by a constant, once the
+    last exception has ended. One period, with that difference behind it, says as much.
+    """
+    assert calendar.week is not None
+    times = np.array([until, calendar.exceptions[:, 1].max(initial=until)])
+    begin, end = calendar.week.regular.open_time(times)
+    reading = float(calendar.open_time(np.array(until)))
+    return Listing(
+        real=_index(np.array([[begin, end]]), np.inf, 0, np.inf),
+        own=_index(np.array([[begin - reading, reading]]), end - reading, 1, np.inf),
+    )
+
+
 def _listing(calendar: Calendar, until: float) -> Listing:
-    week = calendar.week and (calendar.week.length, calendar.week.closed.tobytes())
-    key = week, calendar.exceptions.tobytes(), until
+    week = calendar.week
+    pattern = week and (week.length, week.closed.tobytes(), week.overtime.tobytes())
+    key = pattern, calendar.exceptions.tobytes(), until
     if (listing := _listings.get(key)) is None:
         periods = calendar.periods(0, until)
         behind = np.append(0, np.cumsum(np.diff(periods)))

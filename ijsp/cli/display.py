@@ -15,7 +15,7 @@ from rich.progress import Progress, ProgressColumn
 from rich.table import Table
 
 from ijsp._model import criteria, shifts
-from ijsp._model.clock import spelt, to_minutes_up
+from ijsp._model.clock import EVERY_MACHINE, spelt, to_minutes_up
 from ijsp._model.instance_data import dated, named_task
 from ijsp._model.progress import time_left
 from ijsp._model.types import Floats
@@ -125,7 +125,7 @@ def state_facts(instance: Instance) -> dict[str, str]:
     facts = {}
     if instance.start is not None:
         facts["start"] = _dates(instance, np.zeros(1))[0]
-        facts |= _hours(instance)
+        facts |= _hours(instance) | _overtime(instance)
     if (actuals := instance._features.actuals) is not None:
         now = (
             f"{instance.now:.12g}"
@@ -161,6 +161,15 @@ def _hours(instance: Instance) -> dict[str, str]:
         more = len(machines) - _MOST_NAMES
         lines.append(f"{text} on {names}" + (f" and {more} more" if more > 0 else ""))
     return _under_one_title("hours", lines, len(patterns))
+
+
+def _overtime(instance: Instance) -> dict[str, str]:
+    periods, lines = instance._clock.overtime, []
+    for machine, begin, end in periods[:_MOST_LINES]:
+        until = f"{end:%H:%M}" if end.date() == begin.date() else f"{end:%a %Y-%m-%d %H:%M}"
+        where = "all machines" if machine == EVERY_MACHINE else instance.machine_name(machine)
+        lines.append(f"{begin:%a %Y-%m-%d %H:%M} to {until} on {where}")
+    return _under_one_title("overtime", lines, len(periods))
 
 
 def _under_one_title(title: str, lines: list[str], count: int) -> dict[str, str]:

@@ -106,6 +106,10 @@ class Source:
         list[str] | None,
         Option(metavar="DATES", help="Closed days: 2027-01-06,2027-03-26..2027-03-29."),
     ] = None
+    overtime: Annotated[
+        list[str] | None,
+        Option(metavar="PERIOD", help='An open period: "[MACHINE=]2027-03-06 08:00-12:00".'),
+    ] = None
     now: Annotated[
         str | None,
         Option(metavar="TIME", help="When the columns actual_start and actual_end hold."),
@@ -145,13 +149,21 @@ class Source:
             clock = Clock.of(self.start, self.unit, self.day_first)
             parsed, more = (
                 Parsed(bundled._data, numbered_place),
-                Additions(tables, naming, self.hours, self.holidays or None, self._now()),
+                Additions(
+                    tables,
+                    naming,
+                    self.hours,
+                    self.holidays or None,
+                    self._now(),
+                    overtime=self.overtime or None,
+                ),
             )
             return assembled(file_or_name, parsed, Options(decimal=self.decimal, clock=clock), more)
         if self.weighted:
             raise InputError("--weighted is for bundled instances; a file holds its own weights")
         options = {k: v for k, v in vars(self).items() if k not in ("weighted", "column")}
         options |= {"now": self._now(), "holidays": self.holidays or None}
+        options["overtime"] = self.overtime or None
         return read(file_or_name, **options, columns=titles(self.column, "--column"))
 
 

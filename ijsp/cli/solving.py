@@ -55,7 +55,7 @@ class GeneticOptions:
     decoder: Annotated[str | None, one_of(DECODERS, "Whether tasks fill gaps.")] = None
 
 
-_DATES = ["start", "unit", "day_first", "hours", "holidays", "now"]
+_DATES = ["start", "unit", "day_first", "hours", "holidays", "overtime", "now"]
 #: The sections of the help, with their parameters.
 SECTIONS = {
     "What to minimise": ["criterion", "then", "objective", "ranking", "tail", "distribution"],

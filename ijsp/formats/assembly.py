@@ -9,6 +9,7 @@ import numpy as np
 from ijsp._model import arguments, feature_objects, progress, reach, shifts
 from ijsp._model.clock import WORKDAY, spelt
 from ijsp._model.instance_data import InstanceData, check, dated
+from ijsp._model.overtime import with_overtime
 from ijsp.errors import InputError, notify
 from ijsp.formats import inventory
 from ijsp.formats.grids import frames
@@ -33,6 +34,7 @@ class Additions(NamedTuple):
     now: Any = None
     due_factors: tuple[float, float] | None = None
     spread: float | None = None
+    overtime: Any = None
 
 
 def assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -> Instance:
@@ -60,7 +62,7 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
     with frames.blaming(source):
         instance = _dated(parsed, more.due_factors)
         instance = instance if more.spread is None else instance.with_spread(more.spread)
-    others = parsed.now, more.hours, more.holidays, more.now
+    others = parsed.now, more.hours, more.holidays, more.overtime, more.now
     adds_nothing = not more.tables and not parsed.begun and all(each is None for each in others)
     if adds_nothing and clock.work_unit != WORKDAY:
         return instance
@@ -73,6 +75,11 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
     data = plant.data
     clock = shifts.with_hours(
         data.clock, more.hours, lambda key: feature_objects.machine_number(data, key, "hours")
+    )
+    clock = with_overtime(
+        clock,
+        more.overtime,
+        lambda key: plant.named.get(key) or [feature_objects.machine_number(data, key, "overtime")],
     )
     data = data._replace(clock=shifts.with_holidays(clock, more.holidays))
     data = shifts.in_open_time(data, clock.work_unit)

@@ -6,9 +6,10 @@ from typing import Any
 
 from ijsp._model import feature_objects, gathering, hours, progress, shifts
 from ijsp._model import instance_data as raw
-from ijsp._model.clock import OTHERS, Clock
+from ijsp._model.clock import EVERY_MACHINE, OTHERS, Clock
 from ijsp._model.feature_objects import by_job
 from ijsp._model.features import Features
+from ijsp._model.overtime import with_overtime
 from ijsp._storage import documents
 from ijsp._storage.documents import number
 from ijsp.errors import InputError
@@ -17,7 +18,7 @@ from ijsp.formats.parsed import Parsed
 from ijsp.instance import Instance
 
 _JOB_KEYS = "name", "due_date", "weight", "release_date", "families", "waits", "steps", "actuals"
-_CLOCK_KEYS = "start", "unit", "hours", "holidays", "now"
+_CLOCK_KEYS = "start", "unit", "hours", "holidays", "overtime", "now"
 _TABLES = {
     "setup_times": ("machine", "from", "to", "duration"),
     "downtime": ("machine", "start", "end"),
@@ -81,15 +82,16 @@ def parse(document: Any) -> Parsed:
 
 
 def _clock(data: raw.InstanceData, content: dict[str, Any], version: int) -> Clock:
-    def machine_of(key: str) -> int:
+    def machine_of(key: str, place: str = "hours") -> int:
         is_number = not data.machine_names and key.isdecimal()
-        return feature_objects.machine_number(data, int(key) if is_number else key, "hours")
+        return feature_objects.machine_number(data, int(key) if is_number else key, place)
 
     clock = Clock.of(content.get("start"), content.get("unit"))
     if clock.work_unit is not None:
         raise InputError(shifts.WORKDAYS_NEED_TABLE)
     read = hours.as_stored if version <= 2 else hours.weekly
     clock = shifts.with_hours(clock, content.get("hours"), machine_of, read)
+    clock = with_overtime(clock, content.get("overtime"), lambda key: [machine_of(key, "overtime")])
     return shifts.with_holidays(clock, content.get("holidays"))
 
 
@@ -112,11 +114,16 @@ def _in_progress(data: raw.InstanceData, now: Any, lists: list[Any]) -> raw.Inst
 def _clock_members(instance: Instance) -> dict[str, Any]:
     clock = instance._clock
     texts = {"*" if m == OTHERS else instance.machine_name(m): str(own) for m, own in clock.hours}
+    overtime: dict[str, list[list[str]]] = {}
+    for machine, *ends in clock.overtime:
+        name = "*" if machine == EVERY_MACHINE else instance.machine_name(machine)
+        overtime.setdefault(name, []).append([end.isoformat(" ") for end in ends])
     values = (
         clock.start and clock.start.isoformat(" "),
         clock.unit,
         texts["*"] if list(texts) == ["*"] else texts or None,
         list(map(str, clock.holidays)) or None,
+        overtime or None,
         None if instance.now is None else number(instance.now),
     )
     return {key: value for key, value in zip(_CLOCK_KEYS, values, strict=True) if value is not None}

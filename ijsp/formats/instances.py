@@ -55,6 +55,7 @@ def read(
     day_first: bool | None = None,
     hours: str | Mapping[Any, str] | None = None,
     holidays: Any = None,
+    overtime: Any = None,
     now: Any = None,
 ) -> Instance:
     """The instance in a file. What its owner should know is warned of with `Notice`.
@@ -83,7 +84,7 @@ def read(
     jobs, machines, setups, downtime
         Files or data frames with further tables: job and due; machine and count; machine, from,
         to and duration; machine, start and end. A workbook may have them as sheets instead.
-    start, unit, hours, holidays
+    start, unit, hours, holidays, overtime
         As for `Instance`. A title such as "duration (min)" gives the unit too.
     day_first
         Whether 1/4/2027 is in April, for a table in which no date shows it.
@@ -106,7 +107,10 @@ def read(
     if not parsed.data.name and not frames.is_frame(path):
         parsed = parsed._replace(data=parsed.data._replace(name=files.stem(path)))
     return assembled(
-        path, parsed, options, Additions(tables, naming, hours, holidays, now, factors, spread)
+        path,
+        parsed,
+        options,
+        Additions(tables, naming, hours, holidays, now, factors, spread, overtime),
     )
 
 

@@ -95,7 +95,8 @@ def _digest(instance: Instance, as_typed: bool = False) -> str:
         arrays += [np.array([index, part.size]), part] if isinstance(part, np.ndarray) else []
     clock = instance._clock
     hours = [(machine, own.stored_text if as_typed else str(own)) for machine, own in clock.hours]
-    shifts = " ".join(map(str, [*clock[:2], *hours, *clock.holidays])) * bool(
+    overtime = [part for period in clock.overtime for part in period]
+    shifts = " ".join(map(str, [*clock[:2], *hours, *clock.holidays, *overtime])) * bool(
         clock.hours or clock.holidays
     )
     numbers = b"".join(

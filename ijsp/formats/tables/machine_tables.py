@@ -151,13 +151,20 @@ class Plant:
         hours = {
             heir: text for m, text in data.clock.hours for heir in ([m] if m < 0 else numbers[m])
         }
+        overtime = [
+            period._replace(machine=heir)
+            for period in data.clock.overtime
+            for heir in ([period.machine] if period.machine < 0 else numbers[period.machine])
+        ]
         self.data = data._replace(
             machines=np.concatenate(numbers)[spans((np.cumsum(counts) - counts)[machines], copies)],
             durations=data.durations.repeat(copies, axis=0),
             peaks=None if data.peaks is None else data.peaks.repeat(copies),
             machine_names=names,
             features=tables.features().normalised(),
-            clock=data.clock._replace(hours=tuple(sorted(hours.items()))),
+            clock=data.clock._replace(
+                hours=tuple(sorted(hours.items())), overtime=tuple(sorted(overtime))
+            ),
         )
 
     def _tables(self) -> feature_objects.Tables:

@@ -205,7 +205,7 @@ def _number_jobs(found: Labels) -> tuple[Integers, tuple[str, ...] | None]:
 def render(instance: Instance) -> str:
     features, per_option = instance._features, instance._features.per_option
     if lost := {"set-up times", "downtime"}.intersection(features.present) | {
-        "hours" for _ in instance._clock.hours
+        "hours" for _ in (*instance._clock.hours, *instance._clock.overtime)
     }:
         raise InputError(
             f"one CSV table cannot hold {' or '.join(sorted(lost))}; write JSON instead"
