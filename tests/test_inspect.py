@@ -129,3 +129,12 @@ def test_sheets(cli, tmp_path):
         assert [table["sheet"] for table in found["tables"]] == ["Tasks", "Orders"]
         assert found["unused_sheets"] == [{"file": "a.xlsx", "sheet": "Notes"}]
     assert "unused sheets  Notes (a.xlsx)" in cli("inspect", "a.xlsx")[1]
+
+
+def test_overtime_is_shown_and_takes_its_share_of_the_load(cli, saved):
+    saved("job,machine,duration\nA,Saw,42\nB,Mill,42\n", "a.csv")
+    words = "a.csv", *CLOCK, "--overtime", "Saw=2027-01-09 08:00-12:00"
+    saw, mill = inspected(cli, *words)["machines"]
+    assert (saw["overtime"], mill["overtime"]) == ([["2027-01-09 08:00", "2027-01-09 12:00"]], [])
+    assert (saw["busy_until"], mill["busy_until"]) == ("2027-01-09 10:00", "2027-01-11 10:00")
+    assert re.search("overtime +Sat 2027-01-09 08:00 to 12:00 on Saw", cli("inspect", *words)[1])

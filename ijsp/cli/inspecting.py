@@ -7,7 +7,7 @@ import numpy as np
 
 from ijsp._model import loads, shifts
 from ijsp._model.arguments import plain
-from ijsp._model.clock import spelt, to_minutes_up
+from ijsp._model.clock import EVERY_MACHINE, spelt, to_minutes_up
 from ijsp._model.types import Floats
 from ijsp.cli import display
 from ijsp.cli.options import AsJson, InstanceName, Source
@@ -30,6 +30,7 @@ class Machine(NamedTuple):
     busy_until: float | str
     hours: str | None
     downtime: list[list[float | str]]
+    overtime: list[list[str]]
 
 
 def inspect(instance: InstanceName, source: Source, as_json: AsJson = False) -> None:
@@ -97,6 +98,10 @@ def _machines(shop: Instance) -> list[Machine]:
     data, load = shop._data, loads.of_machines(shop._data)
     hours = {m: text for text, machines in shifts.spelt_hours(data).items() for m in machines}
     downtime = data.features.periods_by_machine()
+    overtime: dict[int, list[list[str]]] = {}
+    for machine, begin, end in shop._clock.overtime:
+        period = [begin.isoformat(" ", "minutes"), end.isoformat(" ", "minutes")]
+        overtime.setdefault(machine, []).append(period)
     ends = times(loads.busy_until(shop._features, load.total[:, 1]))
     return [
         Machine(
@@ -107,6 +112,7 @@ def _machines(shop: Instance) -> list[Machine]:
             ends[machine],
             hours.get(machine),
             times(downtime[machine]) if machine in downtime else [],
+            sorted(overtime.get(EVERY_MACHINE, []) + overtime.get(machine, [])),
         )
         for machine in range(shop.num_machines)
     ]
