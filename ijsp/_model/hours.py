@@ -94,7 +94,10 @@ def weekly(text: str) -> Hours:
         for clause in _clauses(text):
             periods = _in_succession(clause)
             for day in clause.days:
-                shifts[day] = _combined(day, shifts.get(day, []), periods)
+                earlier = shifts.get(day, [])
+                if earlier and periods[0][1] <= earlier[0][0]:  # as in Mon 8-12; Mon 1-5
+                    _check_half_of_day(clause.parts[0], earlier[-1][1])
+                shifts[day] = _combined(day, earlier, periods)
     except _TwoReadingsError as readings:
         raise InputError(f"the hours {shown(text)} have two readings: {readings}") from None
     hours = _hours(text, shifts)
@@ -188,6 +191,7 @@ def _in_succession(clause: _Clause) -> list[Period]:
         _check_half_of_day(part, previous_end)
         begin, end = part.period
         fits_next_day = periods and previous_end <= begin + DAY and end <= periods[0][0]
+        # If the clause names all seven days, both readings give the same week.
         if fits_next_day and previous_end < DAY and len(set(clause.days)) < 7:
             raise _TwoReadingsError(
                 f"{_spelt([part.period])} may come before {_spelt(periods[-1:])} or on the day "
@@ -198,7 +202,7 @@ def _in_succession(clause: _Clause) -> list[Period]:
 
 
 def _check_half_of_day(part: _Part, previous_end: int) -> None:
-    """Refuses a part that a clock of 12 hours makes an ordinary one, such as 8-5."""
+    """Refuses a part that would be a usual shift if read on a clock of 12 hours, such as 8-5."""
     begin, end = part.begin, part.end
     if _fits_either_half(part.begin_text):
         is_before_previous = begin < previous_end <= begin + _HALF_DAY < DAY
@@ -252,7 +256,7 @@ def _parts_by_day(periods: tuple[Period, ...]) -> list[list[Period]]:
         joined = [*joined[1:-1], (joined[-1][0], WEEK + joined[0][1])]
     parts: list[list[Period]] = [[] for _ in range(7)]
     for begin, end in joined:
-        # From noon to 10:00 would also read as from noon to 22:00.
+        # 12:00-10:00 would also read as from noon to 22:00. A leading zero, as in 06:00, is clear.
         is_clear = begin % DAY >= _HALF_DAY + 60 or end % DAY < 600
         if end - begin < DAY and is_clear:
             parts[begin // DAY].append((begin % DAY, begin % DAY + end - begin))

@@ -18,7 +18,8 @@ class Naming(NamedTuple):
     """The argument `columns`, sorted by table. A title of None says that there is no column."""
 
     by_table: Mapping[str, Mapping[str, str | None]]
-    #: Fields that were named without a table. They belong to the tasks, or to the orders.
+    #: Fields that were named without a table. Each is a field of the tasks, and may stand in the
+    #: table of orders ("jobs") instead.
     loose: Mapping[str, str | None]
 
     @classmethod
@@ -36,6 +37,7 @@ class Naming(NamedTuple):
             else:
                 _check_is_of_tasks(key)
                 loose[key] = title
+        # Choosing refuses unknown fields and units, which is all that is wanted here.
         table.VOCABULARY.choosing(loose)
         for kind, titles in by_table.items():
             _TABLES[kind].choosing(titles)
@@ -49,7 +51,8 @@ class Naming(NamedTuple):
     def placed(self, orders_header: Sequence[str] | None) -> "Naming":
         """With each loose field in its table.
 
-        A job's value belongs to the orders if they have its title. The job itself belongs to both.
+        A field such as the due date goes to the orders if their header has its title. The field
+        `job` then goes to both tables, and so does a title of None.
         """
         of_tasks, of_orders = dict(self.loose), {}
         if orders_header is not None:
