@@ -168,18 +168,18 @@ static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tas
     const ijsp_calendar calendar = {periods, index, {1.0 / 32, 1.0 / 32}, {1, 1}, NULL, NULL};
     const ijsp_opening openings[] = {{.running = -1}, {.now = 4, .running = -1}};
     size_t places = (size_t)(shop.num_jobs + shop.num_machines);
-    ijsp_option *options = aligned((size_t)shop.num_tasks * sizeof *options);
+    ijsp_mode *modes = aligned((size_t)shop.num_tasks * sizeof *modes);
     double *found = aligned(8 * (LANES + 1) * places), *wanted = aligned(8 * LANES * places);
     double costs[LANES], start;
     for (int32_t task = 0; task < shop.num_tasks; task++)
-        options[task] = (ijsp_option){.wait = {task % 3, task % 3},
-                                      .calendar = shop.machine[task] ? &calendar : NULL,
-                                      .task = task,
-                                      .job = shop.job[task],
-                                      .machine = shop.machine[task],
-                                      .row = 2,
-                                      .column = task % 2};
-    shop.options = options, shop.setups = setups, shop.openings = openings;
+        modes[task] = (ijsp_mode){.wait = {task % 3, task % 3},
+                                  .calendar = shop.machine[task] ? &calendar : NULL,
+                                  .task = task,
+                                  .job = shop.job[task],
+                                  .machine = shop.machine[task],
+                                  .row = 2,
+                                  .column = task % 2};
+    shop.modes = modes, shop.setups = setups, shop.openings = openings;
     path->execute_doubles(&shop, steps_of(&shop, tasks), block, found, costs);
     for (int lane = 0; lane < LANES; lane++) {
         int32_t rows[2] = {0, 0};
@@ -187,7 +187,7 @@ static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tas
         for (int32_t job = 0; job < shop.num_jobs; job++)
             wanted[job * LANES + lane] = (double)shop.release[job];
         for (int32_t i = 0; i < shop.num_tasks; i++) {
-            const ijsp_option *own = options + tasks[i];
+            const ijsp_mode *own = modes + tasks[i];
             double *ready = wanted + own->job * LANES + lane, *end = ends + own->machine;
             *end = ijsp_free(own->calendar, *end, *ijsp_setup(&shop, rows[own->machine], own));
             *end = ijsp_turn(own->calendar, *ready, *end, block[tasks[i] * LANES + lane], &start);
@@ -243,7 +243,7 @@ int main(int argc, char **argv)
             ijsp_shop shop = {.num_jobs = (int32_t)sizes[0],
                               .num_machines = (int32_t)sizes[1],
                               .num_tasks = (int32_t)sizes[2],
-                              .num_options = (int32_t)sizes[2],
+                              .num_modes = (int32_t)sizes[2],
                               .num_values = (int32_t)sizes[2],
                               .most_tasks = (int32_t)sizes[3],
                               .has_empty_tasks = (int32_t)sizes[4],

@@ -13,13 +13,15 @@ from collections.abc import Callable
 from functools import partial
 from itertools import product
 from pathlib import Path
-from unittest import mock
 
 import dated_plant
 import numpy as np
 
 import ijsp
-from ijsp._local_search.annealing import Annealer, Cooling
+from ijsp._local_search.engine import local_search
+from ijsp._local_search.timeline import in_open_time
+from ijsp._native.compiled import compiled
+from ijsp._native.settings import Goal, PerStage, Stage
 
 import harness
 from harness import table, target
@@ -190,23 +192,13 @@ def replanning() -> None:
 
 
 def _moves_per_second(shop: ijsp.Instance) -> float:
-    """A sweep of either annealer tries a move at each task."""
-    sweeps = []
-
-    def counting(method: Callable[..., None]) -> Callable[..., None]:
-        def counted(
-            self: Annealer, rows: np.ndarray, cooling: Cooling, seed: int, *rest: object
-        ) -> None:
-            kicks = rest[0] if rest and isinstance(rest[0], int) else 0
-            sweeps.append(len(rows) * cooling.sweeps * (1 + kicks))
-            method(self, rows, cooling, seed, *rest)
-
-        return counted
-
-    methods = {name: counting(getattr(Annealer, name)) for name in ("with_prices", "in_windows")}
-    with mock.patch.multiple(Annealer, **methods):
-        runtime = ijsp.solve(shop, time_limit=3, threads=2).runtime
-    return sum(sweeps) * shop.num_tasks / runtime
+    """In priced sweeps, which do most of a large shop's search and try a move at each task."""
+    kernels, sweeps = in_open_time(compiled(shop)), 300
+    search = local_search(kernels)
+    rows = np.array([ijsp.solve(shop, max_evaluations=100).schedule.sequence], dtype=np.int32)
+    works = np.array([PerStage(priced_sweeps=sweeps * search.unit_work(Stage.PRICED_SWEEPS))])
+    seconds = harness.seconds(lambda: search.improve(Goal(), rows, works, 0, lambda: False))
+    return sweeps * shop.num_tasks / seconds
 
 
 def shifts() -> None:

@@ -15,7 +15,7 @@ from ijsp._native.kernels cimport IJSP_ALIGNMENT, IJSP_DOUBLE_BLOCK
 from ijsp._native.memory cimport take
 from ijsp._native.rng cimport seeded
 from ijsp._native.sampling cimport Source
-from ijsp._native.shop cimport gene_of, in_units, list_tasks, num_choices, option_of
+from ijsp._native.shop cimport gene_of, in_units, list_tasks, num_choices, mode_of
 from ijsp.capi cimport (
     IJSP_API_VERSION,
     IJSP_ERROR_ARGUMENT,
@@ -362,7 +362,7 @@ cdef int32_t fix_machines(
         return IJSP_ERROR_SEQUENCE
     for position in range(length):
         task = plan.kernel.task_of(plan.shop, work.modes[position])
-        mode = option_of(plan.shop, task, 0)
+        mode = mode_of(plan.shop, task, 0)
         end_of_modes = mode + num_choices(plan.shop, task)
         while mode < end_of_modes and plan.shop.number[mode] != machines[task]:
             mode += 1

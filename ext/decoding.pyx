@@ -40,7 +40,7 @@ cdef enum:
 
 cdef int choose_decoders(Plan *plan, Shop shop) except -1:
     """Sets the plan's `kernel`, and its `lanes` if vectors can decode the shop."""
-    if plan.shop.options != NULL:
+    if plan.shop.modes != NULL:
         plan.kernel = Kernel(
             general_decoder.scratch_size,
             general_decoder.read_genes,

@@ -22,7 +22,7 @@ from ijsp._native.kernels cimport (
     ijsp_free,
     ijsp_list_steps,
     ijsp_opening,
-    ijsp_option,
+    ijsp_mode,
     ijsp_path,
     ijsp_scenario_key,
     ijsp_setup,
@@ -68,13 +68,13 @@ cdef bint list_steps(
     return True
 
 
-cdef void run_options(
+cdef void run_with_features(
     const ijsp_shop *shop, const ijsp_step *steps, const double *block, double *job_ends
 ) noexcept nogil:
     cdef Py_ssize_t position, lane, lanes = IJSP_DOUBLE_BLOCK
     cdef double *machine_ends = job_ends + shop.num_jobs * lanes
     cdef int32_t *rows = <int32_t *>(machine_ends + shop.num_machines * lanes)
-    cdef const ijsp_option *option
+    cdef const ijsp_mode *mode
     cdef const ijsp_opening *opening
     cdef const double *setup
     cdef double share, wait, start, end
@@ -84,25 +84,25 @@ cdef void run_options(
         for lane in range(lanes):
             end = opening.now
             if opening.running >= 0:
-                option = shop.options + opening.running
+                mode = shop.modes + opening.running
                 end = ijsp_turn(
-                    option.calendar, end, 0, block[opening.running * lanes + lane], &start
+                    mode.calendar, end, 0, block[opening.running * lanes + lane], &start
                 )
             machine_ends[position * lanes + lane] = end
     for position in range(shop.num_tasks):
-        option = shop.options + steps[position].task
-        setup, rows[option.machine] = ijsp_setup(shop, rows[option.machine], option), option.row
+        mode = shop.modes + steps[position].task
+        setup, rows[mode.machine] = ijsp_setup(shop, rows[mode.machine], mode), mode.row
         for lane in range(lanes):
-            share = block[(shop.first_share + option.task) * lanes + lane]
-            wait = block[(shop.first_wait + option.task) * lanes + lane]
-            end = machine_ends[option.machine * lanes + lane]
-            end = ijsp_free(option.calendar, end, setup[0] + (setup[1] - setup[0]) * share)
-            end = machine_ends[option.machine * lanes + lane] = ijsp_turn(
-                option.calendar, job_ends[option.job * lanes + lane], end,
+            share = block[(shop.first_share + mode.task) * lanes + lane]
+            wait = block[(shop.first_wait + mode.task) * lanes + lane]
+            end = machine_ends[mode.machine * lanes + lane]
+            end = ijsp_free(mode.calendar, end, setup[0] + (setup[1] - setup[0]) * share)
+            end = machine_ends[mode.machine * lanes + lane] = ijsp_turn(
+                mode.calendar, job_ends[mode.job * lanes + lane], end,
                 block[steps[position].task * lanes + lane], &start,
             )
-            wait = wait if shop.first_wait else option.wait[0]
-            job_ends[option.job * lanes + lane] = end + wait
+            wait = wait if shop.first_wait else mode.wait[0]
+            job_ends[mode.job * lanes + lane] = end + wait
 
 
 cdef void execute(
@@ -129,9 +129,9 @@ cdef void execute(
             scratch[job * lanes + lane] = <real_t>shop.release[job]
     memset(scratch + shop.num_jobs * lanes, 0, shop.num_machines * lanes * sizeof(real_t))
     memset(costs, 0, lanes * sizeof(real_t))
-    if real_t is double and shop.options != NULL:
-        run_options(shop, steps, <const double *>block, <double *>scratch)
-    for position in range(shop.num_tasks if shop.options == NULL else 0):
+    if real_t is double and shop.modes != NULL:
+        run_with_features(shop, steps, <const double *>block, <double *>scratch)
+    for position in range(shop.num_tasks if shop.modes == NULL else 0):
         job_end = scratch + steps[position].job_end * lanes
         machine_end = scratch + steps[position].machine_end * lanes
         end, drawn = scratch + steps[position].end * lanes, block + steps[position].task * lanes
@@ -201,7 +201,7 @@ cdef bint store_given(
     """Stores rows of durations and of due dates; false if a value is out of range."""
     cdef const ijsp_shop *shop = plan.shop
     cdef size_t scenario, i, tasks = shop.num_values, jobs = shop.num_jobs
-    cdef size_t options = shop.num_options, times = shop.first_share if shop.first_share else tasks
+    cdef size_t modes = shop.num_modes, times = shop.first_share if shop.first_share else tasks
     cdef bint valid = True
     cdef double value
     if count % IJSP_DOUBLE_BLOCK:
@@ -212,7 +212,7 @@ cdef bint store_given(
             valid &= 0 <= value <= LARGEST
             if i < times:
                 value = in_ticks(plan.time_unit, value) + (shop.offsets[i] if shop.offsets else 0)
-                value = max(value, 0.0) if i < options or value == -INFINITY else value
+                value = max(value, 0.0) if i < modes or value == -INFINITY else value
             store[place(shop, scenario, i)] = value
         for i in range(jobs):
             value = due[scenario * jobs + i]
@@ -269,7 +269,7 @@ cdef Py_ssize_t execute_rows(
         first = tile * TILE
         size = min(count - first, <Py_ssize_t>TILE)
         memcpy(parts.own, rows + first * length, size * length * sizeof(int32_t))
-        if plan.insertion or shop.num_options > length:
+        if plan.insertion or shop.num_modes > length:
             row = decoding.rewrite_batch(plan, parts.workspace, parts.own, size, bounds)
             if row >= 0:
                 return first + row
@@ -346,7 +346,7 @@ cdef class Store:
         return wrong
 
     def completions(self, const int32_t[::1] sequence not None, double[:, ::1] ends not None):
-        """Fills a row of the jobs' ends for each scenario, from a valid sequence with its marks."""
+        """Fills a row of the jobs' ends for each scenario, from a valid sequence of genes."""
         cdef const Plan *plan = &self.decoder.plan
         cdef Py_ssize_t scenario, job, lane
         cdef Parts parts

@@ -2,7 +2,7 @@
 
 It is a serial schedule generation scheme. Tasks are taken in the order of the sequence. Each goes
 into the first gap of its machine in which it fits (insertion), or after the machine's last task
-(appending). A *mode* is a task on one of its machines; its C type is `ijsp_option`. A gene may
+(appending). A *mode* is a task on one of its machines; its C type is `ijsp_mode`. A gene may
 carry a machine assignment. Without one, the task takes the mode in which it ends first.
 
 Set-ups need not obey the triangle inequality, so an inserted task can free the machine earlier for
@@ -29,7 +29,7 @@ from ijsp._native.kernels cimport (
     IJSP_JOB_BITS,
     ijsp_after_wait,
     ijsp_calendar,
-    ijsp_option,
+    ijsp_mode,
     ijsp_pair,
     ijsp_shop,
     ijsp_turn,
@@ -111,7 +111,7 @@ cdef inline ijsp_pair setup_end(
 
 
 cdef inline Span span_after(
-    const double *setups, const ijsp_calendar *pauses, const ijsp_option *mode, ijsp_pair ready,
+    const double *setups, const ijsp_calendar *pauses, const ijsp_mode *mode, ijsp_pair ready,
     const Slot *predecessor,
 ) noexcept nogil:
     """start = max(ready, predecessor.end + set-up) and end = start + duration, plus any pauses."""
@@ -124,7 +124,7 @@ cdef inline Span span_after(
 
 
 cdef inline bint fits_before(
-    const double *setups, const ijsp_calendar *pauses, const ijsp_option *mode, ijsp_pair end,
+    const double *setups, const ijsp_calendar *pauses, const ijsp_mode *mode, ijsp_pair end,
     const Slot *successor,
 ) noexcept nogil:
     """Whether end + set-up <= successor.start in both bounds, with any pauses."""
@@ -135,7 +135,7 @@ cdef inline bint fits_before(
 # Finding a gap. A gap is named by its successor, the slot at which the gap ends.
 
 cdef inline Slot *first_gap_without_pauses(
-    const double *setups, const ijsp_option *mode, ijsp_pair ready, Slot *tail
+    const double *setups, const ijsp_mode *mode, ijsp_pair ready, Slot *tail
 ) noexcept nogil:
     """The first gap that would hold the task if no work paused.
 
@@ -155,7 +155,7 @@ cdef inline Slot *first_gap_without_pauses(
 
 
 cdef Slot *first_gap_from(
-    const double *setups, const ijsp_option *mode, ijsp_pair ready, Slot *successor, Span *span
+    const double *setups, const ijsp_mode *mode, ijsp_pair ready, Slot *successor, Span *span
 ) noexcept nogil:
     """The first gap from `successor` on that holds the task under the full rule. Sets `span`.
 
@@ -176,7 +176,7 @@ cdef inline Placement placement_in(
     ijsp_pair ready, bint insertion,
 ) noexcept nogil:
     """The placement of a task in the given mode."""
-    cdef const ijsp_option *mode = shop.options + mode_number
+    cdef const ijsp_mode *mode = shop.modes + mode_number
     cdef Slot *successor = tail_of(shop, slots, mode.machine)
     cdef Placement placement
     if insertion:
@@ -201,14 +201,14 @@ cdef inline Placement earliest_placement(
     machine time of the first mode.
     """
     cdef Placement placements[2]  # the best so far, and the one that is being tried
-    cdef Py_ssize_t mode, best = 0, end_of_modes = shop.first_option[task + 1]
+    cdef Py_ssize_t mode, best = 0, end_of_modes = shop.first_mode[task + 1]
     cdef double end, best_end = INFINITY
     cdef ijsp_pair ready, next_ready = first_ready
-    for mode in range(shop.first_option[task], end_of_modes):
+    for mode in range(shop.first_mode[task], end_of_modes):
         ready = next_ready
         if mode + 1 < end_of_modes:
             # The calendar's slow look-up for the next mode overlaps with the search in this one.
-            next_ready = pair_to_own(shop.options[mode + 1].clock, real_ready)
+            next_ready = pair_to_own(shop.modes[mode + 1].clock, real_ready)
         placements[1 - best] = placement_in(shop, setups, slots, mode, ready, insertion)
         end = pair_sum(placements[1 - best].real_end)
         best ^= end < best_end  # swaps the two roles without a branch
@@ -226,7 +226,7 @@ cdef inline void note_ready_time(
     The conversion is done as soon as the job's previous task is scheduled. The calendar's slow
     look-up then overlaps with the scheduling of other jobs' tasks.
     """
-    slots[task].start = pair_to_own(shop.options[shop.first_option[task]].clock, real_ready)
+    slots[task].start = pair_to_own(shop.modes[shop.first_mode[task]].clock, real_ready)
 
 
 cdef inline void empty_machines(const ijsp_shop *shop, Slot *slots) noexcept nogil:
@@ -244,7 +244,7 @@ cdef inline void empty_machines(const ijsp_shop *shop, Slot *slots) noexcept nog
 
 
 cdef inline void insert(
-    Slot *slot, const ijsp_option *mode, const Placement *placement
+    Slot *slot, const ijsp_mode *mode, const Placement *placement
 ) noexcept nogil:
     """Fills the task's slot, and links it into its machine's list."""
     cdef Slot *successor = placement.successor
@@ -285,7 +285,7 @@ cdef inline bint schedule_tasks(
     # The compiler keeps a local copy's fields in registers, since no store can change them.
     cdef ijsp_shop local_shop = shared_shop[0]
     cdef const ijsp_shop *shop = &local_shop
-    cdef const ijsp_option *mode
+    cdef const ijsp_mode *mode
     cdef Placement placement
     cdef Slot *slot
     cdef Py_ssize_t job, position, task, assignment, mode_number
@@ -301,19 +301,19 @@ cdef inline bint schedule_tasks(
     for position in range(shop.num_tasks):
         # The assignment counts the task's modes from 1. With 0, the decoder chooses.
         task, assignment = job_of(order[position]), order[position] >> IJSP_JOB_BITS
-        mode_number = shop.first_option[task] + max(assignment - 1, 0)
-        slot, mode = slots + task, shop.options + mode_number
+        mode_number = shop.first_mode[task] + max(assignment - 1, 0)
+        slot, mode = slots + task, shop.modes + mode_number
         real_ready = pair_load(job_ready + 2 * mode.job)
         if shop.has_downtime and assignment <= 1:
             ready = slot.start  # from `note_ready_time`
         else:
             ready = pair_to_own(mode.clock, real_ready)
 
-        if assignment > 0 or shop.first_option[task + 1] == mode_number + 1:
+        if assignment > 0 or shop.first_mode[task + 1] == mode_number + 1:
             placement = placement_in(shop, setups, slots, mode_number, ready, insertion)
         else:
             placement = earliest_placement(shop, setups, slots, task, real_ready, ready, insertion)
-        mode = shop.options + placement.mode
+        mode = shop.modes + placement.mode
         insert(slot, mode, &placement)
         order[position] = slot.mode
         if setups != NULL and insertion and makes_successor_stale(setups, mode.pauses, slot):
@@ -330,13 +330,13 @@ cdef inline bint schedule_tasks(
 
 cdef inline ijsp_pair job_ready_after(const ijsp_shop *shop, const Slot *slot) noexcept nogil:
     """The task's end plus the wait that follows it, in real time."""
-    cdef const ijsp_option *mode = shop.options + slot.mode
+    cdef const ijsp_mode *mode = shop.modes + slot.mode
     return ijsp_after_wait(mode, pair_from_own(mode.clock, slot.end, True))
 
 
 cdef void recompute_slot(const ijsp_shop *shop, Slot *slot, double *completion) noexcept nogil:
     """Times a task from its two predecessors. If it ends earlier, its successors become stale."""
-    cdef const ijsp_option *mode = shop.options + slot.mode
+    cdef const ijsp_mode *mode = shop.modes + slot.mode
     cdef ijsp_pair real_ready, old_end = slot.end
     if mode.task == shop.first_task[mode.job]:
         real_ready = pair_of(<double>shop.release[mode.job])
@@ -424,11 +424,11 @@ cdef void fetch_starts(
     const ijsp_shop *shop, const void *scratch, const int32_t *modes, int64_t *starts
 ) noexcept nogil:
     cdef const Slot *slots = <const Slot *>scratch
-    cdef const ijsp_option *mode
+    cdef const ijsp_mode *mode
     cdef Py_ssize_t position
     cdef ijsp_pair start
     for position in range(shop.num_tasks):
-        mode = shop.options + modes[position]
+        mode = shop.modes + modes[position]
         start = pair_from_own(mode.clock, slots[mode.task].start, False)
         starts[2 * position] = <int64_t>pair_first(start)
         starts[2 * position + 1] = <int64_t>pair_first(pair_flip(start))
@@ -438,11 +438,11 @@ cdef void task_times(
     const ijsp_shop *shop, const int32_t *modes, const int64_t *starts, double *task_starts,
     double *task_ends,
 ) noexcept nogil:
-    cdef const ijsp_option *mode
+    cdef const ijsp_mode *mode
     cdef Py_ssize_t position, bound
     cdef double start, end
     for position in range(shop.num_tasks):
-        mode = shop.options + modes[position]
+        mode = shop.modes + modes[position]
         for bound in range(2):
             start = starts[2 * position + bound]
             end = ijsp_turn(mode.calendar, start, 0, mode.duration[bound], &start)
@@ -450,4 +450,4 @@ cdef void task_times(
 
 
 cdef int32_t task_of(const ijsp_shop *shop, int32_t mode) noexcept nogil:
-    return shop.options[mode].task
+    return shop.modes[mode].task

@@ -28,7 +28,7 @@ cdef extern from "kernels.h" nogil:
         const ijsp_calendar *week
         const ijsp_calendar *exceptions
 
-    ctypedef struct ijsp_option:
+    ctypedef struct ijsp_mode:
         double duration[2]
         double wait[2]
         const ijsp_calendar *calendar
@@ -55,10 +55,10 @@ cdef extern from "kernels.h" nogil:
         const double *due
         const double *weight
         int32_t has_fixed_dates, counts_jobs, takes_largest
-        int32_t num_options, num_values, first_wait, first_share
+        int32_t num_modes, num_values, first_wait, first_share
         const int32_t *number
-        const ijsp_option *options
-        const int32_t *first_option
+        const ijsp_mode *modes
+        const int32_t *first_mode
         const double *setups
         const ijsp_opening *openings
         int32_t has_setups, has_downtime, has_pauses
@@ -181,12 +181,12 @@ cdef extern from "rule.h" nogil:
     double ijsp_turn(
         const ijsp_calendar *calendar, double job, double machine, double duration, double *start
     )
-    const double *ijsp_setup(const ijsp_shop *shop, int32_t row, const ijsp_option *option)
+    const double *ijsp_setup(const ijsp_shop *shop, int32_t row, const ijsp_mode *mode)
     ijsp_pair ijsp_free_for(
-        const ijsp_shop *shop, const ijsp_option *option, int32_t row, ijsp_pair last_end
+        const ijsp_shop *shop, const ijsp_mode *mode, int32_t row, ijsp_pair last_end
     )
     ijsp_pair ijsp_end_of(
-        const ijsp_option *option, ijsp_pair job, ijsp_pair machine, ijsp_pair *start
+        const ijsp_mode *mode, ijsp_pair job, ijsp_pair machine, ijsp_pair *start
     )
     ijsp_pair pair_free(const ijsp_calendar *calendar, ijsp_pair last_end, ijsp_pair setup)
     ijsp_pair pair_turn(
@@ -195,11 +195,12 @@ cdef extern from "rule.h" nogil:
     )
     ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)
     ijsp_pair pair_from_own(const ijsp_calendar *clock, ijsp_pair time, bint is_end)
-    ijsp_pair ijsp_after_wait(const ijsp_option *option, ijsp_pair end)
+    ijsp_pair ijsp_after_wait(const ijsp_mode *mode, ijsp_pair end)
 
 
 cdef extern from "ordering.h" nogil:
     ctypedef struct ijsp_entry:
+        uint32_t key
         int32_t node
 
     ijsp_entry ijsp_entry_at(int32_t node, ijsp_pair time)

@@ -19,16 +19,16 @@ cdef inline ijsp_draw describe(
     cdef double upper = 1, peak
     cdef Py_ssize_t key = item, others = shop.num_tasks + shop.num_jobs
     draw.lower = 0
-    if item < shop.num_options:
+    if item < shop.num_modes:
         draw.lower, upper = shop.duration[2 * item], shop.duration[2 * item + 1]
-        key = item if shop.options == NULL else shop.options[item].task
+        key = item if shop.modes == NULL else shop.modes[item].task
     elif item >= shop.num_values:
         bounds = source.due + 2 * (item - shop.num_values)
         key = shop.num_tasks + item - shop.num_values
     elif shop.first_share and item >= shop.first_share:
         key = others + shop.num_tasks + item - shop.first_share
     else:
-        bounds = &shop.options[shop.first_option[item - shop.first_wait]].wait[0]
+        bounds = &shop.modes[shop.first_mode[item - shop.first_wait]].wait[0]
         key = others + item - shop.first_wait
     if bounds != NULL:
         draw.lower, upper = bounds[0], bounds[1]
@@ -36,7 +36,7 @@ cdef inline ijsp_draw describe(
     draw.is_triangular = source.is_triangular and item < shop.num_values
     if draw.is_triangular:
         peak = (draw.lower + upper) / 2
-        if shop.peak != NULL and item < shop.num_options:
+        if shop.peak != NULL and item < shop.num_modes:
             peak = shop.peak[item]
         draw.step, draw.second_step = (peak - draw.lower) / 65536, (upper - peak) / 65536
     # A permutation, so that no two keys come out the same.

@@ -2,7 +2,7 @@
 
 A draw is a function of (seed, scenario, item), where the items are the shop's values and
 then the jobs' due dates. The scalar code here and in the .pxd is the definition
-of the vector kernels. A shop with options is executed by executing.pyx alone.
+of the vector kernels. A shop with features is executed by executing.pyx alone.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint64_t

@@ -4,7 +4,7 @@ from ijsp._native.kernels cimport (
     IJSP_JOB_BITS,
     ijsp_calendar,
     ijsp_opening,
-    ijsp_option,
+    ijsp_mode,
     ijsp_shop,
     ijsp_weeks,
 )
@@ -33,7 +33,7 @@ cdef class Shop:
     cdef double[:, ::1] due
     cdef double[::1] weight, peak
     cdef object tables
-    cdef ijsp_option *options
+    cdef ijsp_mode *modes
     cdef ijsp_calendar *calendars
     cdef ijsp_weeks *weeks
     cdef ijsp_opening *openings
@@ -41,7 +41,7 @@ cdef class Shop:
     cdef double[:, ::1] actuals
 
     cdef int add_calendars(self, tables) except -1
-    cdef int add_options(self, tables) except -1
+    cdef int add_modes(self, tables) except -1
     cdef int add_openings(self, tables) except -1
 
 
@@ -50,18 +50,18 @@ cdef inline int32_t job_of(int32_t gene) noexcept nogil:
 
 
 cdef inline int32_t num_choices(const ijsp_shop *shop, Py_ssize_t task) noexcept nogil:
-    return 1 if shop.options == NULL else shop.first_option[task + 1] - shop.first_option[task]
+    return 1 if shop.modes == NULL else shop.first_mode[task + 1] - shop.first_mode[task]
 
 
-cdef inline int32_t option_of(const ijsp_shop *shop, int32_t task, int32_t gene) noexcept nogil:
-    """The one that the gene's mark names, or else the first."""
-    if shop.options == NULL:
+cdef inline int32_t mode_of(const ijsp_shop *shop, int32_t task, int32_t gene) noexcept nogil:
+    """The one that the gene's machine assignment names, or else the first."""
+    if shop.modes == NULL:
         return task
-    return shop.first_option[task] + max((gene >> IJSP_JOB_BITS) - 1, 0)
+    return shop.first_mode[task] + max((gene >> IJSP_JOB_BITS) - 1, 0)
 
 
-cdef inline int32_t gene_of(const ijsp_shop *shop, Py_ssize_t option) noexcept nogil:
-    return shop.job[option] if shop.options == NULL else shop.options[option].gene
+cdef inline int32_t gene_of(const ijsp_shop *shop, Py_ssize_t mode) noexcept nogil:
+    return shop.job[mode] if shop.modes == NULL else shop.modes[mode].gene
 
 
 cdef inline double in_units(Unit unit, double amount) noexcept nogil:
@@ -111,7 +111,7 @@ cdef inline bint number_genes(
 cdef inline bint number_marked_genes(
     const ijsp_shop *shop, const gene_t *sequence, int32_t *next_task, int32_t *numbers
 ) noexcept nogil:
-    """The same for a shop with options: writes each gene's task, and keeps its mark above it."""
+    """The same for a shop with features: writes each gene's task, with its assignment above."""
     cdef Py_ssize_t position, job
     cdef int64_t gene
     for job in range(shop.num_jobs):
@@ -131,14 +131,14 @@ cdef inline bint number_marked_genes(
 cdef inline bint list_tasks(
     const ijsp_shop *shop, const int32_t *sequence, int32_t *next_task, int32_t *tasks
 ) noexcept nogil:
-    """Writes each gene's option, which in the paper's shop is its task."""
+    """Writes each gene's mode, which in the paper's shop is its task."""
     cdef Py_ssize_t i
-    if shop.options == NULL:
+    if shop.modes == NULL:
         return number_genes(shop, sequence, 0, next_task, tasks)
     if not number_marked_genes(shop, sequence, next_task, tasks):
         return False
     for i in range(shop.num_tasks):
-        tasks[i] = option_of(shop, job_of(tasks[i]), tasks[i])
+        tasks[i] = mode_of(shop, job_of(tasks[i]), tasks[i])
     return True
 
 

@@ -45,7 +45,7 @@ cdef class Shop:
         self.data.num_jobs = len(release)
         self.data.num_machines = len(loads)
         self.data.num_tasks = first_task[len(release)]
-        self.data.num_options = self.data.num_values = len(machine)
+        self.data.num_modes = self.data.num_values = len(machine)
         if ticks.uncertain[0]:
             self.data.first_wait = self.data.num_values
             self.data.num_values += self.data.num_tasks
@@ -72,14 +72,14 @@ cdef class Shop:
         if tables is not None:
             self.tables = tables
             self.add_calendars(tables.calendars)
-            self.add_options(tables)
+            self.add_modes(tables)
             self.add_openings(tables)
         if ticks.past is not None:
             self.offsets, self.actuals = np.array(ticks.past.offsets), np.array(ticks.past.actuals)
             self.data.offsets, self.data.actuals = &self.offsets[0], &self.actuals[0, 0]
 
     def __dealloc__(self):
-        free(self.options)
+        free(self.modes)
         free(self.calendars)
         free(self.weeks)
         free(self.openings)
@@ -110,39 +110,39 @@ cdef class Shop:
         self.data.has_downtime = len(indices) > 0
         return 0
 
-    cdef int add_options(self, tables) except -1:
-        cdef const int32_t[::1] first_option = tables.first_options
+    cdef int add_modes(self, tables) except -1:
+        cdef const int32_t[::1] first_mode = tables.first_options
         cdef const int32_t[::1] rows = tables.rows, columns = tables.columns
         cdef const int32_t[::1] calendar_of = tables.calendars.of_option, clock_of = tables.clock_of
         cdef const double[:, ::1] waits = tables.waits, setups = tables.setups
         cdef const double[::1] stretches = tables.stretches
-        cdef ijsp_option *option
+        cdef ijsp_mode *mode
         cdef int32_t i, task, bound
-        self.options = <ijsp_option *>allocate(self.data.num_options * sizeof(ijsp_option))
-        self.data.options, self.data.first_option = self.options, &first_option[0]
+        self.modes = <ijsp_mode *>allocate(self.data.num_modes * sizeof(ijsp_mode))
+        self.data.modes, self.data.first_mode = self.modes, &first_mode[0]
         self.data.setups, self.data.has_setups = &setups[0, 0], setups.shape[0] > 1
         for task in range(self.data.num_tasks):
-            for i in range(first_option[task], first_option[task + 1]):
-                option = self.options + i
+            for i in range(first_mode[task], first_mode[task + 1]):
+                mode = self.modes + i
                 for bound in range(2):
-                    option.duration[bound] = self.duration[i, bound]
-                    option.wait[bound] = waits[task, bound]
-                option.calendar = NULL if calendar_of[i] < 0 else self.calendars + calendar_of[i]
-                option.clock = NULL if clock_of[i] < 0 else self.calendars + clock_of[i]
-                option.pauses = option.calendar if option.clock == NULL else NULL
-                self.data.has_pauses |= option.pauses != NULL
-                option.stretch = 1 if option.clock == NULL else stretches[i]
-                option.task, option.machine = task, self.machine[i]
-                option.job = option.gene = self.task_job[task]
+                    mode.duration[bound] = self.duration[i, bound]
+                    mode.wait[bound] = waits[task, bound]
+                mode.calendar = NULL if calendar_of[i] < 0 else self.calendars + calendar_of[i]
+                mode.clock = NULL if clock_of[i] < 0 else self.calendars + clock_of[i]
+                mode.pauses = mode.calendar if mode.clock == NULL else NULL
+                self.data.has_pauses |= mode.pauses != NULL
+                mode.stretch = 1 if mode.clock == NULL else stretches[i]
+                mode.task, mode.machine = task, self.machine[i]
+                mode.job = mode.gene = self.task_job[task]
                 if num_choices(&self.data, task) > 1:
-                    option.gene += (i - first_option[task] + 1) << IJSP_JOB_BITS
-                option.row, option.column = rows[i], columns[i]
+                    mode.gene += (i - first_mode[task] + 1) << IJSP_JOB_BITS
+                mode.row, mode.column = rows[i], columns[i]
         return 0
 
     cdef int add_openings(self, tables) except -1:
         cdef const int32_t[::1] rows = tables.first_rows, running = tables.running
         cdef const double[::1] opens = tables.opens
-        cdef const ijsp_option *option
+        cdef const ijsp_mode *mode
         cdef ijsp_opening *opening
         cdef ijsp_pair time, start
         cdef int32_t i
@@ -152,16 +152,16 @@ cdef class Shop:
             opening, time = self.openings + i, pair_of(opens[i])
             opening.now, opening.running, opening.row = opens[i], running[i], rows[i]
             if running[i] >= 0:
-                time = ijsp_end_of(self.options + running[i], time, time, &start)
+                time = ijsp_end_of(self.modes + running[i], time, time, &start)
             pair_store(opening.free, time)
-        for i in range(self.data.num_options):
-            option = self.options + i
-            opening = self.openings + option.machine
-            pair_store(opening.own, pair_to_own(option.clock, pair_load(opening.free)))
+        for i in range(self.data.num_modes):
+            mode = self.modes + i
+            opening = self.openings + mode.machine
+            pair_store(opening.own, pair_to_own(mode.clock, pair_load(opening.free)))
         return 0
 
     def tasks_of(self, const int32_t[::1] sequence not None):
-        """The option that each gene stands for, or None if the sequence is wrong."""
+        """The mode that each gene stands for, or None if the sequence is wrong."""
         if sequence.shape[0] != self.data.num_tasks:
             return None
         tasks = np.empty(self.data.num_tasks, dtype=np.int32)

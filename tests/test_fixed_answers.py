@@ -72,7 +72,7 @@ def test_other_set_ups_of_the_ga(path, changes, expected):
 
 
 @pytest.mark.parametrize(
-    ("objective", "expected"), [("interval", "f3bff146166c"), ("cvar", "b74a622295cd")]
+    ("objective", "expected"), [("interval", "01dbe5b3cb78"), ("cvar", "bbc5bf5829d3")]
 )
 def test_the_default_search(path, objective, expected):
     assert answer(objective=objective, max_evaluations=30_000) == expected

@@ -1,213 +1,160 @@
-"""The local searches as one step in someone else's algorithm: a sequence in, a better one out."""
+"""`improve_batch`: the local search as one step in someone else's algorithm.
 
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t, uintptr_t
+The evaluator's decoder judges each sequence that the search offers, so the costs that come back are
+those that the evaluator would give, and no row gets worse.
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
 from libc.stdlib cimport free
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
-cimport ijsp._native.chain as chain
 cimport ijsp._native.decoding as decoding
-cimport ijsp._native.pricing as pricing
-cimport ijsp._native.tabu as tabu
-cimport ijsp._native.windows as windows
+cimport ijsp._native.local_search as local_search
 from ijsp._native.breeding cimport move_task, shift_job
-from ijsp._native.chain cimport Chain, Settings
-from ijsp._native.decoding cimport Decoder, Plan, Workspace
-from ijsp._native.kernels cimport ijsp_cooling, ijsp_mix
+from ijsp._native.decoding cimport Decoder, Workspace
+from ijsp._native.goal cimport precedes, set_key
+from ijsp._native.kernels cimport ijsp_mix
+from ijsp._native.local_search cimport LocalSearch, goal_of
 from ijsp._native.memory cimport allocate, take
-from ijsp._native.rng cimport below, next_bits, seeded
-from ijsp._native.shop cimport Shop, in_units, job_of
-from ijsp._native.walk cimport Settings as WalkSettings
-from ijsp._native.windows cimport Limits
+from ijsp._native.rng cimport below, seeded
+from ijsp._native.shop cimport in_units, job_of
+from ijsp._native.steps cimport NUM_STAGES, Worker, open_worker
+
+# Where the decoder chooses the machines, it may undo what the local search has found. This share of
+# the work then goes to a descent in which the decoder itself judges each move.
+cdef double DESCENT_SHARE = 0.5
 
 
 ctypedef struct Attempt:  # at one row
     const Setup *setup
-    int ranking
-    bint keeps_machines  # if the row has marks. Otherwise the result must do without them too.
-    int32_t *best
-    double cost[2]  # of the best, in units of cost
-    int32_t *current  # as it is appended
+    const Goal *goal
+    Worker worker
+    int32_t *best  # the caller's row
+    double best_cost[2]  # in the kernels' units
+    int32_t *sequence  # that the search works on
     int32_t *spare
-    double *prices
-    void *workspace
-    void *memory  # of the local search
-    uint64_t random
+    void *decoder_memory
+    void *worker_memory
 
 
 cdef size_t lay_out(const Setup *setup, void *memory, Attempt *attempt) noexcept nogil:
     cdef uintptr_t cursor = <uintptr_t>memory
-    cdef size_t tasks = setup.guide.num_tasks
+    cdef size_t tasks = setup.plan.shop.num_tasks
     attempt.setup = setup
-    attempt.current = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
+    attempt.sequence = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     attempt.spare = <int32_t *>take(&cursor, (2 * tasks + 2) * sizeof(int32_t))
-    attempt.prices = <double *>take(&cursor, 2 * tasks * sizeof(double))
-    attempt.workspace = take(&cursor, max(setup.plan.workspace_size, setup.inserter.workspace_size))
-    if setup.guide.takes_largest:
-        attempt.memory = take(&cursor, tabu.memory_size(setup.guide))
-    else:
-        attempt.memory = take(&cursor, windows.memory_size(setup.guide, &setup.limits))
+    attempt.decoder_memory = take(&cursor, setup.plan.workspace_size)
+    attempt.worker_memory = take(&cursor, setup.engine.memory_size)
     return cursor
 
 
-cdef inline bint to_own(
-    Attempt *attempt, const Plan *plan, int32_t *genes, double *cost
-) noexcept nogil:
-    cdef Workspace work
-    decoding.open_workspace(plan, attempt.workspace, &work)
-    if not decoding.decode(plan, &work, genes, cost):
-        return False
-    decoding.write_back(plan, &work, genes)
-    return True
-
-
-cdef void compare(Attempt *attempt, const int32_t *genes, bint takes_ties) noexcept nogil:
-    """Keeps a sequence if the evaluator finds it the best."""
-    cdef const Setup *setup = attempt.setup
-    cdef const double *ranking = &setup.recipe.rankings[4 * attempt.ranking]
+cdef void keep_if_better(Attempt *attempt, const int32_t *sequence, bint takes_ties) noexcept nogil:
+    cdef const Plan *plan = &attempt.setup.plan
     cdef double cost[2]
-    cdef double new = 0, old = 0
-    cdef Workspace work
-    cdef int i
-    decoding.open_workspace(&setup.plan, attempt.workspace, &work)
-    decoding.decode(&setup.plan, &work, genes, cost)
-    for i in range(0, 4, 2):
-        if new == old:
-            new = ranking[i] * cost[0] + ranking[i + 1] * cost[1]
-            old = ranking[i] * attempt.cost[0] + ranking[i + 1] * attempt.cost[1]
-    if new < old or (takes_ties and new == old):
-        memcpy(attempt.best, genes, setup.guide.num_tasks * sizeof(int32_t))
-        memcpy(attempt.cost, cost, sizeof(cost))
+    cdef double key[2]
+    cdef double best_key[2]
+    cdef Workspace workspace
+    decoding.open_workspace(plan, attempt.decoder_memory, &workspace)
+    decoding.decode(plan, &workspace, sequence, cost)
+    set_key(attempt.goal, cost, key)
+    set_key(attempt.goal, attempt.best_cost, best_key)
+    if precedes(key, best_key, 2) or (takes_ties and not precedes(best_key, key, 2)):
+        memcpy(attempt.best, sequence, plan.shop.num_tasks * sizeof(int32_t))
+        memcpy(attempt.best_cost, cost, sizeof(cost))
 
 
-cdef void offer(Attempt *attempt) noexcept nogil:
-    """Fills the current sequence's gaps, and compares it with the best."""
-    cdef double cost[2]
-    cdef Py_ssize_t i
-    cdef int32_t gene
-    to_own(attempt, &attempt.setup.inserter, attempt.current, cost)
-    for i in range(attempt.setup.guide.num_tasks):
-        gene = attempt.current[i]
-        attempt.spare[i] = gene if attempt.keeps_machines else job_of(gene)
-    compare(attempt, attempt.spare, False)
+cdef inline bint is_at_lower_bound(const Attempt *attempt) noexcept nogil:
+    cdef const double *lower_bound = &attempt.goal.lower_bound[0]
+    return attempt.best_cost[0] <= lower_bound[0] and attempt.best_cost[1] <= lower_bound[1]
 
 
-cdef inline bint is_at_floor(const Attempt *attempt) noexcept nogil:
-    cdef const Recipe *recipe = &attempt.setup.recipe
-    return attempt.cost[0] <= recipe.floor[0] and attempt.cost[1] <= recipe.floor[1]
-
-
-cdef void walk(Attempt *attempt, double work) noexcept nogil:
-    cdef const Recipe *recipe = &attempt.setup.recipe
-    cdef WalkSettings settings
-    memcpy(settings.shares, &recipe.shares[2 * attempt.ranking], sizeof(settings.shares))
-    memcpy(settings.ranking, &recipe.rankings[4 * attempt.ranking], sizeof(settings.ranking))
-    memcpy(settings.floor, &recipe.floor[0], sizeof(settings.floor))
-    memcpy(settings.incumbent, attempt.cost, sizeof(settings.incumbent))
-    memcpy(settings.tenure, &recipe.tenure[0], sizeof(settings.tenure))
-    memcpy(settings.path_tenure, &recipe.path_tenure[0], sizeof(settings.path_tenure))
-    settings.thrift, settings.keeps_machines = recipe.thrift, attempt.keeps_machines
-    tabu.search(
-        attempt.setup.guide, &settings, attempt.memory, attempt.current,
-        <int64_t>(work / recipe.move_work), next_bits(&attempt.random),
-    )
-    offer(attempt)
-
-
-cdef Settings aimed(const Attempt *attempt, double left) noexcept nogil:
-    """The annealing's settings, with this share of the work left."""
-    cdef const Recipe *recipe = &attempt.setup.recipe
-    cdef Settings settings = attempt.setup.settings
+cdef void aim_below_best(Attempt *attempt) noexcept nogil:
+    cdef Goal *goal = &attempt.worker.search.goal
     cdef int bound
-    settings.allowance, settings.keeps_machines = 0, attempt.keeps_machines
     for bound in range(2):
-        settings.shares[bound] = recipe.shares[2 * attempt.ranking + bound]
-        settings.allowance += settings.shares[bound] * (attempt.cost[bound] - recipe.floor[bound])
-    settings.allowance *= attempt.setup.guide.counts_jobs * (1 - recipe.ambition * left)
-    return settings
+        goal.incumbent[bound] = attempt.best_cost[bound]
+        if attempt.setup.plan.shop.counts_jobs:
+            # The search's shop does not count the jobs that are late in every schedule.
+            goal.incumbent[bound] -= goal.lower_bound[bound]
 
 
-cdef void anneal(Attempt *attempt, double work) noexcept nogil:
-    """First with prices, and then in passes of windows."""
-    cdef const Setup *setup = attempt.setup
-    cdef const Recipe *recipe = &setup.recipe
-    cdef size_t length = setup.guide.num_tasks
-    cdef double sweeps = min(recipe.pricing * work / recipe.pricing_work, <double>INT32_MAX)
-    cdef double heat = recipe.pricing_heat * min(sweeps / recipe.settling_sweeps, 1.0), left = work
-    cdef ijsp_cooling cooling = ijsp_cooling(<int32_t>sweeps, heat, 0)
-    cdef Settings settings
-    cdef Chain priced
-    cdef int annealings
-    memset(attempt.prices, 0, 2 * length * sizeof(double))
-    if cooling.sweeps:
-        chain.lay_out(setup.guide, attempt.memory, &priced)
-        priced.settings, priced.deadlines = aimed(attempt, 1), NULL
-        priced.random = next_bits(&attempt.random)
-        pricing.cool(&priced, attempt.current, NULL, &cooling, attempt.current)
-        chain.store_prices(&priced, attempt.prices)
-        offer(attempt)
-        left -= cooling.sweeps * recipe.pricing_work + recipe.judging_work
-    while left >= recipe.swapping_work and not is_at_floor(attempt):
-        sweeps = min(left / recipe.swapping_work, <double>recipe.pass_sweeps)
-        annealings = max(<int>(sweeps / recipe.kick_sweeps), 1)
-        cooling = ijsp_cooling(<int32_t>(sweeps / annealings), recipe.hot, recipe.cold)
-        left -= annealings * cooling.sweeps * recipe.swapping_work
-        left -= recipe.pricing_work + recipe.judging_work
-        settings = aimed(attempt, max(left, 0.0) / work)
-        windows.make_pass(
-            setup.guide, &settings, NULL, &setup.limits, attempt.memory, attempt.current,
-            attempt.prices, cooling, annealings - 1, next_bits(&attempt.random),
-        )
-        offer(attempt)
+cdef bint judge_step(void *context, Worker *worker, const int32_t *best) noexcept nogil:
+    cdef Attempt *attempt = <Attempt *>context
+    cdef int32_t i
+    for i in range(worker.search.graph.num_tasks):
+        # A row that came without a machine assignment has to do without one.
+        attempt.spare[i] = best[i] if worker.search.goal.keeps_machines else job_of(best[i])
+    keep_if_better(attempt, attempt.spare, False)
+    aim_below_best(attempt)
+    worker.search.goal.progress = worker.progress
+    return not is_at_lower_bound(attempt)
 
 
 cdef void descend(Attempt *attempt, double work) noexcept nogil:
-    """Moves in the best sequence itself, where the decoder chooses the machines."""
+    """Moves tasks and jobs in the best sequence itself, and keeps all that is no worse."""
     cdef const Setup *setup = attempt.setup
-    cdef size_t length = setup.guide.num_tasks
-    cdef uint64_t *random = &attempt.random
+    cdef size_t length = setup.plan.shop.num_tasks
+    cdef uint64_t *random = &attempt.worker.search.random
     cdef int64_t _
-    for _ in range(<int64_t>(2 * work / setup.recipe.judging_work)):
-        if is_at_floor(attempt):
+    for _ in range(<int64_t>(work / setup.decoding_work)):
+        if is_at_lower_bound(attempt):
             return
-        memcpy(attempt.current, attempt.best, length * sizeof(int32_t))
+        memcpy(attempt.sequence, attempt.best, length * sizeof(int32_t))
         if below(random, 2):
-            shift_job(attempt.current, length, setup.limits.reach, random, attempt.spare)
+            shift_job(attempt.sequence, length, 1, random, attempt.spare)
         else:
-            move_task(setup.guide, attempt.current, random, attempt.spare)
-        compare(attempt, attempt.current, True)
+            move_task(setup.engine.shop, attempt.sequence, random, attempt.spare)
+        keep_if_better(attempt, attempt.sequence, True)
+
+
+cdef bint improve_row(Attempt *attempt, double work, uint64_t seed) noexcept nogil:
+    """Returns false if the row is wrong. Its random numbers come from the seed and its genes."""
+    cdef const Setup *setup = attempt.setup
+    cdef Worker *worker = &attempt.worker
+    cdef int32_t *sequence = attempt.sequence
+    cdef Workspace workspace
+    cdef double stage_works[4]
+    cdef double descent_work = 0
+    cdef int32_t i
+    memcpy(sequence, attempt.best, setup.plan.shop.num_tasks * sizeof(int32_t))
+    worker.search.goal, worker.search.random = attempt.goal[0], seeded(seed)
+    for i in range(setup.plan.shop.num_tasks):
+        worker.search.goal.keeps_machines |= job_of(sequence[i]) != sequence[i]
+        worker.search.random = ijsp_mix(worker.search.random + <uint64_t>sequence[i])
+    decoding.open_workspace(&setup.plan, attempt.decoder_memory, &workspace)
+    if not decoding.decode(&setup.plan, &workspace, sequence, attempt.best_cost):
+        return False
+    if work <= 0 or is_at_lower_bound(attempt):
+        return True
+
+    decoding.write_back(&setup.plan, &workspace, sequence)
+    aim_below_best(attempt)
+    if setup.plan.shop.num_modes > setup.plan.shop.num_tasks:
+        descent_work = 0 if worker.search.goal.keeps_machines else DESCENT_SHARE * work
+    for i in range(<int>NUM_STAGES):
+        stage_works[i] = setup.stage_shares[i] * (work - descent_work)
+    local_search.improve(worker, sequence, stage_works, judge_step, attempt)
+    descend(attempt, descent_work)
+    return True
 
 
 cdef Py_ssize_t improve_rows(
     const Setup *setup, void *memory, int32_t *rows, Py_ssize_t count, int64_t evaluations,
     int ranking, uint64_t seed, double *costs,
 ) noexcept nogil:
-    """Improves the rows in place and writes their costs; returns the first wrong row, or -1.
-
-    A row's random numbers come from the seed and its genes, so its place does not matter.
-    """
-    cdef Py_ssize_t row, i, length = setup.guide.num_tasks
-    cdef double descent, work = <double>evaluations * length - setup.recipe.judging_work
+    """Improves the rows in place and writes their costs; returns the first wrong row, or -1."""
+    cdef Py_ssize_t row, bound, length = setup.plan.shop.num_tasks
+    cdef double work = <double>evaluations * length - 2 * setup.decoding_work
     cdef Attempt attempt
     lay_out(setup, memory, &attempt)
-    attempt.ranking = ranking
+    open_worker(&attempt.worker, setup.engine, attempt.worker_memory)
+    attempt.goal = &setup.goals[ranking]
     for row in range(count):
-        attempt.best, attempt.random = rows + row * length, seeded(seed)
-        memcpy(attempt.current, attempt.best, length * sizeof(int32_t))
-        attempt.keeps_machines = False
-        for i in range(length):
-            attempt.keeps_machines |= job_of(attempt.current[i]) != attempt.current[i]
-            attempt.random = ijsp_mix(attempt.random + <uint64_t>attempt.current[i])
-        if not to_own(&attempt, &setup.plan, attempt.current, attempt.cost):
+        attempt.best = rows + row * length
+        if not improve_row(&attempt, work, seed):
             return row
-        descent = work * setup.recipe.descending * (not attempt.keeps_machines)
-        if work > 0 and not is_at_floor(&attempt):
-            if setup.guide.takes_largest:
-                walk(&attempt, work - descent)
-            else:
-                anneal(&attempt, work - descent)
-            descend(&attempt, descent)
-        for i in range(2):
-            costs[2 * row + i] = in_units(setup.plan.cost_unit, attempt.cost[i])
+        for bound in range(2):
+            costs[2 * row + bound] = in_units(setup.plan.cost_unit, attempt.best_cost[bound])
     return -1
 
 
@@ -215,12 +162,15 @@ cdef class Improver:
     """Improves sequences for one evaluator. Each call has its own memory."""
 
     def __cinit__(
-        self, Decoder decoder not None, Decoder inserter not None, Shop guide not None,
-        Settings settings, Limits limits, Recipe recipe,
+        self, Decoder decoder not None, LocalSearch search not None, goals, stage_shares,
+        double decoding_work,
     ):
         cdef Attempt measured
-        self.owners = decoder, inserter, guide
-        self.setup = Setup(decoder.plan, inserter.plan, &guide.data, settings, limits, recipe, 0)
+        self.owners = decoder, search
+        self.setup.plan, self.setup.engine = decoder.plan, &search.engine
+        for ranking, goal in enumerate(goals):
+            self.setup.goals[ranking] = goal_of(goal)
+        self.setup.stage_shares, self.setup.decoding_work = stage_shares, decoding_work
         self.setup.memory_size = lay_out(&self.setup, NULL, &measured)
 
     def improve(

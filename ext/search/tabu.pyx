@@ -1,448 +1,561 @@
-"""Tabu search for a criterion that takes the largest charge, such as the makespan.
+"""Tabu search for a min-max criterion, such as the makespan.
 
-Each job gets the date by which it must end for the cost to fall, and the search minimises the
-largest lateness. A move takes a task of a critical block to one of the block's ends. Heads and
-tails estimate it in both bounds at once, in constant time. Each bound has its own critical paths,
-and chance decides whose is followed. A shop with options has the moves of reinsertion.pyx instead.
+It minimises the largest lateness against the target dates of goal.pyx. Each iteration follows a
+critical path, and makes the best move of its tasks that is not tabu. A block is a run of the path's
+tasks on one machine. A task may go
 
-Whatever has a `side` works forwards on side 0, and as its mirror image on side 1.
+- to the front or the back of its block, as in Balas and Vazacopoulos's neighbourhood, or
+- to another of its machines, at the places that Mastrolilli and Gambardella showed to be the best.
+
+Heads and tails estimate each move in both bounds at once, in constant time. Each bound has its own
+critical paths, and chance decides whose is followed. If that path has no move, the other is tried.
 """
 
-from libc.math cimport INFINITY, floor
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
-from libc.stdlib cimport free
-from libc.string cimport memcpy, memset
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, uint32_t, uint64_t, uintptr_t
+from libc.string cimport memset
 
-cimport ijsp._native.reinsertion as reinsertion
+cimport ijsp._native.graph as graphs
+cimport ijsp._native.moves as moves
+from ijsp._native.goal cimport judge_min_max, lateness_after_move, weighted
+from ijsp._native.graph cimport (
+    FEATURES,
+    GENERAL,
+    PLAIN,
+    Mode,
+    arrival_from,
+    as_kind,
+    earliest_start,
+    elapsed,
+    end_time,
+    first_mode,
+    free_behind,
+    is_task,
+    job_tail,
+    longest_through,
+    machine_tail,
+    num_modes,
+    num_predecessors,
+    num_successors,
+    predecessor,
+    present_free,
+    present_ready,
+    successor,
+    tail_from_end,
+    with_setup,
+)
 from ijsp._native.kernels cimport (
     ijsp_pair,
-    ijsp_shop,
     pair_add,
     pair_exceeds,
     pair_load,
     pair_max,
     pair_min,
-    pair_multiply,
     pair_of,
     pair_store,
     pair_subtract,
     pair_sum,
-    pair_with_job,
 )
-from ijsp._native.memory cimport allocate, take
-from ijsp._native.rng cimport below, next_bits, seeded
-from ijsp._native.shop cimport Shop, job_of, option_of, pairs_or_null
-from ijsp._native.walk cimport (
-    Move,
-    Node,
-    Settings,
-    Stay,
-    Walk,
-    bound_of,
-    by_job,
-    critical_end,
-    drag,
-    estimate_of,
-    last_node,
-    weigh,
-)
+from ijsp._native.memory cimport take
+from ijsp._native.moves cimport Move
+from ijsp._native.rng cimport below, next_bits
 
+
+cdef extern from "inlining.h":  # makes the compiler inline every `inline` function
+    pass
+
+
+# The least and the most iterations for which a reversed arc must not be restored.
+cdef int32_t LEAST_TENURE = 3, MOST_TENURE = 8
+# A task keeps off the machine that it has left for between these shares of the critical path's
+# tasks, in iterations.
+cdef double LEAST_MODE_TENURE = 0.3, MOST_MODE_TENURE = 1
+# A change of machine is charged this share of the work that it adds in each bound. Among moves that
+# look alike, less work leaves more room for the next ones.
+cdef double WORK_WEIGHT = 0.1
 
 cdef enum:
-    MOST_BANS = 1 << 15  # on a larger shop, several pairs of tasks share an entry
-    SORTING_INTERVAL = 128  # in moves. Tasks that are in order of time are timed faster.
-    LONGEST_SHIFT = 64  # keeps that sorting linear
+    MOST_ARC_ENTRIES = 1 << 15
+    MOST_PLACES = 24  # that a task tries on another machine
+    SORTING_INTERVAL = 128  # in iterations. Tasks that are in order of time are timed faster.
 
 
-cdef size_t lay_out(const ijsp_shop *shop, void *memory, Walk *walk) noexcept nogil:
-    cdef uintptr_t cursor = <uintptr_t>memory
-    cdef size_t nodes = shop.num_tasks + shop.num_jobs + 2, bans = 1
-    while bans < min(nodes * nodes, <size_t>MOST_BANS):
-        bans *= 2
-    if shop.options != NULL:
-        bans = shop.num_options
-        walk.stays = <Stay *>take(&cursor, (nodes + shop.num_machines) * sizeof(Stay))
-        walk.cursors = <int32_t *>take(&cursor, 2 * shop.num_machines * sizeof(int32_t))
-    walk.lasts = <int32_t *>take(&cursor, shop.num_machines * sizeof(int32_t))
-    walk.shop, walk.nowhere, walk.ban_mask = shop, <int32_t>nodes - 1, <uint32_t>bans - 1
-    walk.nodes = <Node *>take(&cursor, nodes * sizeof(Node))
-    walk.job = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
-    walk.order = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
-    walk.best = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
-    walk.spare = <int32_t *>take(&cursor, nodes * sizeof(int32_t))
-    walk.is_marked = <char *>take(&cursor, nodes)
-    walk.bans = <uint32_t *>take(&cursor, bans * sizeof(uint32_t))
+# A move to the front of a block is the mirror image of one to the back, with heads and tails
+# exchanged. The code is written for LATER, and the functions that take a direction mirror it.
+cdef enum Direction:
+    LATER
+    EARLIER
+
+
+ctypedef struct Tabu:
+    Search *search
+    TabuLists lists
+    uint32_t iteration
+    double aspiration  # a tabu move is allowed if its estimate is below this
+    ijsp_pair least_outside[2]  # by direction: the least tail of a sink, and the earliest release
+
+    # The choice of this iteration:
+    int32_t path_length  # in tasks
+    int32_t num_estimated  # moves
+    Move best  # of the allowed moves
+    double best_estimate
+    int32_t num_ties  # the moves that tie for that estimate
+    Move fallback  # a random one of the tabu moves
+    double fallback_estimate
+    int32_t num_tabu
+
+
+cdef size_t lay_out(TabuLists *lists, const Graph *graph, size_t start) noexcept nogil:
+    cdef uintptr_t cursor = start
+    cdef size_t tasks = graph.num_tasks, entries = 1
+    while entries < min(tasks * (tasks | 1), <size_t>MOST_ARC_ENTRIES):
+        entries *= 2
+    lists.arc_until = <uint32_t *>take(&cursor, entries * sizeof(uint32_t))
+    lists.arc_mask = <uint32_t>entries - 1
+    lists.mode_until = <uint32_t *>take(&cursor, graph.shop.num_modes * sizeof(uint32_t))
+    lists.cursor = <int32_t *>take(&cursor, graph.shop.num_machines * sizeof(int32_t))
     return cursor
 
 
-cdef inline ijsp_pair by_machine(const Node *nodes, const Node *node, int side) noexcept nogil:
-    return nodes[node.link[side]].time[side]
+cdef inline double work_with_moves(const Graph *graph, double num_estimated) noexcept nogil:
+    """Of an iteration that estimates so many moves."""
+    cdef double work = 70 + 0.6 * graph.num_tasks + 2 * num_estimated
+    if graph.kind == PLAIN:
+        return work
+    return (4 if graph.kind == GENERAL else 1.5) * work
 
 
-cdef inline ijsp_pair arrival(const Node *nodes, const Node *node, int side) noexcept nogil:
-    return pair_max(by_job(node, side), by_machine(nodes, node, side))
+cdef double iteration_work(const Graph *graph) noexcept nogil:
+    """With a critical path of the usual length."""
+    return work_with_moves(graph, 40.0 * graph.shop.num_modes / graph.num_tasks)
 
 
-cdef inline void retime(Walk *walk, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
-    """Sets the ends from the place `first` on, and the tails up to `last`."""
-    cdef Node *nodes = walk.nodes
-    cdef Node *node
-    cdef const int32_t *order = walk.order
-    cdef Py_ssize_t i
-    if walk.shop.options != NULL:
-        reinsertion.retime(walk, first, last)
-        return
-    for i in range(first, walk.shop.num_tasks):
-        node = nodes + order[i]
-        node.time[0] = pair_add(arrival(nodes, node, 0), node.duration)
-    for i in range(last, -1, -1):
-        node = nodes + order[i]
-        node.time[1] = pair_add(arrival(nodes, node, 1), node.duration)
+# The mirror.
+
+cdef inline int32_t following(const Graph *graph, int32_t node, Direction direction) noexcept nogil:
+    if direction == LATER:
+        return graph.nodes[node].machine_after
+    return graph.nodes[node].machine_before
 
 
-cdef void load(Walk *walk, const int32_t *genes) noexcept nogil:
-    cdef const ijsp_shop *shop = walk.shop
-    cdef int32_t *next_node = walk.spare
-    cdef int32_t *last = walk.lasts
-    cdef int32_t i, at, job, task
-    cdef double duration[2]
-    cdef Node *node
-    memset(walk.nodes, 0, (walk.nowhere + 1) * sizeof(Node))
-    memset(walk.is_marked, 0, walk.nowhere + 1)
-    memset(walk.bans, 0, (walk.ban_mask + 1) * sizeof(uint32_t))
-    walk.nodes[walk.nowhere].time[1] = pair_of(-INFINITY)
-    for i in range(shop.num_jobs):
-        next_node[i] = shop.first_task[i] + i + 1
-        walk.nodes[next_node[i] - 1].time[0] = pair_of(<double>shop.release[i])
-        (last_node(walk, i) + 1).place = -1
-    walk.nodes[0].place = -1
-    if shop.options != NULL:
-        memset(walk.stays + walk.nowhere, 0, sizeof(Stay))
-        for i in range(shop.num_machines):
-            walk.stays[walk.nowhere + 1 + i].end = pair_load(shop.openings[i].free)
-            walk.stays[walk.nowhere + 1 + i].row = shop.openings[i].row
-    for i in range(shop.num_machines):
-        last[i] = walk.nowhere
-    for i in range(shop.num_tasks):
-        job = job_of(genes[i])
-        at = walk.order[i] = next_node[job]
-        next_node[job] += 1
-        node, task, walk.job[at] = walk.nodes + at, option_of(shop, at - job - 1, genes[i]), job
-        if shop.options != NULL:
-            walk.stays[at].option, walk.stays[at].row = shop.options + task, shop.options[task].row
-        duration[0], duration[1] = shop.duration[2 * task], shop.duration[2 * task + 1]
-        node.duration, node.place = pair_load(duration), i
-        node.ban_row = <int32_t>((<int64_t>at * (walk.nowhere | 1)) & walk.ban_mask)
-        node.link[0], node.link[1] = last[shop.machine[task]], walk.nowhere
-        walk.nodes[node.link[0]].link[1] = last[shop.machine[task]] = at
-    retime(walk, 0, -1)
+cdef inline int32_t previous(const Graph *graph, int32_t node, Direction direction) noexcept nogil:
+    return following(graph, node, EARLIER if direction == LATER else LATER)
 
 
-cdef inline double end_of(const Walk *walk, int32_t node) noexcept nogil:
-    if walk.shop.options == NULL:
-        return pair_sum(walk.nodes[node].time[0])
-    return pair_sum(walk.stays[node].end)
+cdef inline ijsp_pair job_head(
+    const Graph *graph, int32_t task, Direction direction
+) noexcept nogil:
+    """The longest path to the task's start through its predecessors."""
+    return present_ready(graph, task) if direction == LATER else job_tail(graph, task)
 
 
-cdef void keep_as_best(Walk *walk) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(walk.shop.num_tasks):
-        if walk.shop.options == NULL:
-            walk.best[i] = walk.job[walk.order[i]]
-        else:
-            walk.best[i] = walk.stays[walk.order[i]].option.gene
+cdef inline ijsp_pair job_rest(
+    const Graph *graph, int32_t task, Direction direction
+) noexcept nogil:
+    """The longest path from the task's end through its successors."""
+    return job_tail(graph, task) if direction == LATER else present_ready(graph, task)
 
 
-cdef void sort_by_end(Walk *walk) noexcept nogil:
-    """Ties keep their order, which so stays topological."""
-    cdef Node *nodes = walk.nodes
-    cdef int32_t *order = walk.order
-    cdef Py_ssize_t i, at, first
-    cdef int32_t node
-    cdef double end
-    for i in range(1, walk.shop.num_tasks):
-        node, at = order[i], i
-        end = end_of(walk, node)
-        first = max(i - <Py_ssize_t>LONGEST_SHIFT, 0)
-        while at > first and end_of(walk, order[at - 1]) > end:
-            order[at] = order[at - 1]
-            at -= 1
-        order[at] = node
-    for i in range(walk.shop.num_tasks):
-        nodes[order[i]].place = <int32_t>i
+cdef inline ijsp_pair head_to_end(
+    const Graph *graph, int32_t node, Direction direction
+) noexcept nogil:
+    return graph.end[node] if direction == LATER else graph.tail[node]
 
 
-cdef inline void set_key(const Walk *walk, const double *cost, double *key) noexcept nogil:
-    cdef const double *ranking = &walk.settings.ranking[0]
-    key[0] = ranking[0] * cost[0] + ranking[1] * cost[1]
-    key[1] = ranking[2] * cost[0] + ranking[3] * cost[1]
+cdef inline ijsp_pair rest_from_start(
+    const Graph *graph, int32_t node, Direction direction
+) noexcept nogil:
+    return graph.tail[node] if direction == LATER else graph.end[node]
 
 
-cdef inline bint precedes(const double *a, const double *b, int length) noexcept nogil:
-    cdef int i
-    for i in range(length):
-        if a[i] != b[i]:
-            return a[i] < b[i]
-    return False
+cdef inline ijsp_pair plus_setup(
+    const Graph *graph, ijsp_pair time, int32_t node, int32_t next_node, Direction direction
+) noexcept nogil:
+    if direction == EARLIER:
+        node, next_node = next_node, node
+    return with_setup(graph, time, graph.nodes[node].mode, graph.nodes[next_node].mode)
 
 
-cdef void aim_below(Walk *walk, const double *cost) noexcept nogil:
-    """Sets the dates. A lateness of 0 is a cost at the floor, if all jobs weigh the same."""
-    cdef const ijsp_shop *shop = walk.shop
-    cdef double tail[2]
-    cdef double aim[2]
-    cdef double date, heaviest = 0
-    cdef Py_ssize_t job, bound
-    for job in range(shop.num_jobs):
-        heaviest = max(heaviest, shop.weight[job])
-    walk.least_time[0] = walk.least_time[1] = pair_of(INFINITY)
-    for bound in range(2):
-        aim[bound] = max(cost[bound] - 1, walk.settings.floor[bound])
-    for job in range(shop.num_jobs):
-        for bound in range(2):
-            date = INFINITY if walk.deadlines == NULL else walk.deadlines[2 * job + bound]
-            if shop.weight[job] > 0:
-                date = min(date, shop.due[2 * job + 1 - bound] + aim[bound] / shop.weight[job])
-            tail[bound] = floor((aim[bound] - walk.settings.floor[bound]) / heaviest) - floor(date)
-        (last_node(walk, job) + 1).time[1] = pair_load(tail)
-        walk.least_time[0] = pair_min(walk.least_time[0], pair_of(<double>shop.release[job]))
-        walk.least_time[1] = pair_min(walk.least_time[1], pair_load(tail))
-    retime(walk, shop.num_tasks, shop.num_tasks - 1)
-    set_key(walk, cost, walk.aimed_key)
-    walk.least = INFINITY
+# Cycles.
+
+cdef inline bint may_lead_to(const Graph *graph, int32_t node, int32_t other) noexcept nogil:
+    """False if it is sure that no path leads from the node to the other."""
+    if graph.nodes[node].position >= graph.nodes[other].position:
+        return node == other
+    if not (is_task(graph, node) and is_task(graph, other)):
+        return False
+    return not (
+        pair_exceeds(graph.end[node], earliest_start(graph, other))
+        or pair_exceeds(graph.tail[other], tail_from_end(graph, node))
+    )
 
 
-cdef void judge(Walk *walk) noexcept nogil:
-    """Keeps the schedule if it is the best, and measures its lateness."""
-    cdef const ijsp_shop *shop = walk.shop
-    cdef ijsp_pair total = pair_of(0), overrun = pair_of(0), lateness = pair_of(0), deadline
-    cdef const Node *node
-    cdef double cost[2]
-    cdef double key[3]
-    cdef Py_ssize_t job
-    for job in range(shop.num_jobs):
-        total = pair_with_job(shop, total, job, last_node(walk, job).time[0])
-    for job in range(shop.num_jobs if walk.deadlines != NULL else 0):
-        deadline = pair_load(walk.deadlines + 2 * job)
-        overrun = pair_max(overrun, pair_subtract(last_node(walk, job).time[0], deadline))
-    pair_store(cost, total)
-    key[0] = pair_sum(overrun)
-    set_key(walk, cost, key + 1)
-    if precedes(key, walk.best_key, 3):
-        memcpy(walk.best_key, key, sizeof(key))
-        keep_as_best(walk)
-        if key[0] == 0 and precedes(key + 1, walk.aimed_key, 2):
-            aim_below(walk, cost)
-    for job in range(shop.num_jobs):
-        node = last_node(walk, job)
-        lateness = pair_max(lateness, pair_add(node.time[0], by_job(node, 1)))
-    walk.lateness = lateness
-    walk.least = min(walk.least, pair_sum(pair_multiply(lateness, pair_load(walk.settings.shares))))
+cdef inline bint can_follow(const Graph *graph, int32_t task, int32_t other) noexcept nogil:
+    """Whether the task can come after the other without closing a cycle through its successors."""
+    cdef int32_t k
+    for k in range(num_successors(graph, task)):
+        if may_lead_to(graph, successor(graph, task, k), other):
+            return False
+    return True
 
 
-cdef inline uint32_t *ban(const Walk *walk, int32_t task, int32_t other, int side) noexcept nogil:
-    """That on `other` preceding `task`, as seen from this side."""
-    if side:
-        task, other = other, task
-    return walk.bans + (<uint32_t>(walk.nodes[other].ban_row + task) & walk.ban_mask)
+cdef inline bint can_precede(const Graph *graph, int32_t task, int32_t other) noexcept nogil:
+    cdef int32_t k
+    for k in range(num_predecessors(graph, task)):
+        if may_lead_to(graph, other, predecessor(graph, task, k)):
+            return False
+    return True
 
 
-cdef inline bint is_banned(const Walk *walk, int32_t task, int32_t other, int side) noexcept nogil:
+# The tabu lists, and the choice among the moves.
+
+cdef inline uint32_t *arc_entry(
+    const Graph *graph, const Tabu *tabu, int32_t earlier, int32_t later
+) noexcept nogil:
+    """The iteration until which it is tabu to put the task `earlier` before `later` again."""
+    # With an odd stride, the arcs of different tasks seldom share an entry.
+    cdef uint32_t number = <uint32_t>earlier * (graph.num_tasks | 1) + later
+    return tabu.lists.arc_until + (number & tabu.lists.arc_mask)
+
+
+cdef inline uint32_t *passing_entry(
+    const Graph *graph, const Tabu *tabu, int32_t task, int32_t passed, Direction direction
+) noexcept nogil:
+    """The entry of the arc that results if the task passes another in this direction."""
+    if direction == LATER:
+        return arc_entry(graph, tabu, passed, task)
+    return arc_entry(graph, tabu, task, passed)
+
+
+cdef inline bint is_passing_tabu(
+    const Graph *graph, const Tabu *tabu, int32_t task, int32_t last_passed, Direction direction
+) noexcept nogil:
     cdef int32_t passed = task
-    while passed != other:
-        passed = walk.nodes[passed].link[1 - side]
-        if ban(walk, task, passed, side)[0] > walk.moves:
+    while passed != last_passed:
+        passed = following(graph, passed, direction)
+        if passing_entry(graph, tabu, task, passed, direction)[0] > tabu.iteration:
             return True
     return False
 
 
-cdef inline bint is_safe(const Walk *walk, int32_t task, int32_t other, int side) noexcept nogil:
-    """Whether it is sure that no path leads from the rest of the task's job to the other."""
-    cdef const Node *nodes = walk.nodes
-    cdef const Node *onward = nodes + task + 1 - 2 * side
-    cdef const Node *target = nodes + other
-    return onward.place < 0 or onward != target and (
-        pair_exceeds(target.time[1 - side], arrival(nodes, onward, 1 - side))
-        or pair_exceeds(onward.time[side], arrival(nodes, target, side))
+cdef inline bint is_contender(Tabu *tabu, double estimate) noexcept nogil:
+    """Whether a move would become the best one, if it is allowed.
+
+    Chance breaks ties. Tied moves that turn out to be tabu count too, so earlier ones win more.
+    """
+    tabu.num_estimated += 1
+    if estimate != tabu.best_estimate:
+        return estimate < tabu.best_estimate
+    tabu.num_ties += 1
+    return below(&tabu.search.random, tabu.num_ties) == 0
+
+
+cdef inline void offer(Tabu *tabu, Move move, double estimate, bint is_tabu) noexcept nogil:
+    """Takes a contender that closes no cycle."""
+    if is_tabu:
+        tabu.num_tabu += 1
+        if below(&tabu.search.random, tabu.num_tabu) == 0:
+            tabu.fallback, tabu.fallback_estimate = move, estimate
+        return
+    if estimate < tabu.best_estimate:
+        tabu.num_ties = 1
+    tabu.best, tabu.best_estimate = move, estimate
+
+
+# The neighbourhood.
+
+cdef inline void offer_passing(
+    const Graph *graph, Tabu *tabu, int32_t task, int32_t last_passed, Direction direction,
+    double estimate,
+) noexcept nogil:
+    cdef int32_t machine = graph.nodes[task].machine
+    cdef Move move
+    if direction == LATER:
+        if not can_follow(graph, task, last_passed):
+            return
+        move = Move(task, task, machine, last_passed, graph.nodes[last_passed].machine_after)
+    else:
+        if not can_precede(graph, task, last_passed):
+            return
+        move = Move(task, task, machine, graph.nodes[last_passed].machine_before, last_passed)
+    offer(
+        tabu, move, estimate,
+        estimate >= tabu.aspiration and is_passing_tabu(graph, tabu, task, last_passed, direction),
     )
 
 
-cdef inline void consider(
-    Walk *walk, int32_t task, int32_t other, int side, ijsp_pair after, ijsp_pair before
+cdef inline void try_end_of_block(
+    const Graph *graph, Tabu *tabu, int32_t first, int32_t last, Direction direction
 ) noexcept nogil:
-    cdef double estimate = estimate_of(walk, after, before)
-    if estimate <= walk.chosen.estimate and is_safe(walk, task, other, side):
-        weigh(
-            walk, Move(estimate, task, other, side, 0, 0),
-            estimate >= walk.least and is_banned(walk, task, other, side),
+    """Tries each task of the block from `first` to `last` behind `last`.
+
+    The loop goes from the task before `last` back to `first`, so the tasks that the moved one has
+    to pass grow by one each turn. Four longest paths sum those tasks up:
+
+    - work: from the start of the first of them to the end of the last,
+    - job_to_end: from time 0 through the job of any of them to the end of the last,
+    - start_to_job: from the start of the first of them, out through the job of any of them,
+    - job_to_job: in through the job of one of them, and out through the job of one of them.
+    """
+    cdef int32_t after = following(graph, last, direction), passed = last, task, before
+    cdef ijsp_pair work = elapsed(graph, last)
+    cdef ijsp_pair job_to_end = pair_add(job_head(graph, last, direction), work)
+    cdef ijsp_pair start_to_job = pair_add(job_rest(graph, last, direction), work)
+    cdef ijsp_pair job_to_job = pair_add(job_head(graph, last, direction), start_to_job)
+    cdef ijsp_pair old_paths = longest_through(graph, last), new_paths
+    cdef ijsp_pair after_rest = rest_from_start(graph, after, direction)
+    cdef ijsp_pair duration, head, rest, machine_rest, passed_start, time
+    cdef double estimate
+    while passed != first:
+        task = previous(graph, passed, direction)
+        before, duration = previous(graph, task, direction), elapsed(graph, task)
+        head, rest = job_head(graph, task, direction), job_rest(graph, task, direction)
+
+        # With the task behind `last`: when the passed tasks start, and the paths through it.
+        passed_start = plus_setup(
+            graph, head_to_end(graph, before, direction), before, passed, direction
         )
+        time = pair_max(job_to_end, pair_add(passed_start, work))
+        time = pair_add(pair_max(plus_setup(graph, time, last, task, direction), head), duration)
+        machine_rest = plus_setup(graph, after_rest, task, after, direction)
+        new_paths = pair_add(time, pair_max(rest, machine_rest))
+        new_paths = pair_max(new_paths, pair_max(job_to_job, pair_add(passed_start, start_to_job)))
+        old_paths = pair_max(old_paths, longest_through(graph, task))
+        estimate = lateness_after_move(tabu.search, old_paths, new_paths)
+        if is_contender(tabu, estimate):
+            offer_passing(graph, tabu, task, last, direction, estimate)
+
+        # The task joins those that the next one has to pass.
+        work = pair_add(plus_setup(graph, work, task, passed, direction), duration)
+        job_to_end = pair_max(job_to_end, pair_add(head, work))
+        start_to_job = pair_max(plus_setup(graph, start_to_job, task, passed, direction), rest)
+        start_to_job = pair_add(start_to_job, duration)
+        job_to_job = pair_max(job_to_job, pair_add(head, start_to_job))
+        passed = task
 
 
-cdef inline ijsp_pair through(const Node *nodes, const Node *node) noexcept nogil:
-    return pair_add(node.time[0], arrival(nodes, node, 1))
-
-
-cdef inline void move_to_end(Walk *walk, int32_t first, int32_t last, int side) noexcept nogil:
-    """Each task goes behind the block's last. The tasks that it passes are summed up as one."""
-    cdef const Node *nodes = walk.nodes
-    cdef const Node *node = nodes + last
-    cdef ijsp_pair onward = by_machine(nodes, node, 1 - side), before = through(nodes, node)
-    # Their work, and the longest paths: from a job to their end, from their start to a job, and
-    # from job to job.
-    cdef ijsp_pair work = pair_of(0), to_end = pair_of(-INFINITY), from_start = to_end
-    cdef ijsp_pair within = pair_of(0), start, own
-    cdef int32_t task = last
-    while task != first:
-        work = pair_add(work, node.duration)
-        to_end = pair_max(to_end, pair_add(by_job(node, side), work))
-        from_start = pair_add(pair_max(from_start, by_job(node, 1 - side)), node.duration)
-        within = pair_max(within, pair_add(by_job(node, side), from_start))
-        task = node.link[side]
-        node = nodes + task
-        before = pair_max(before, through(nodes, node))
-        start = by_machine(nodes, node, side)
-        own = pair_max(pair_max(to_end, pair_add(start, work)), by_job(node, side))
-        own = pair_add(pair_add(own, node.duration), pair_max(by_job(node, 1 - side), onward))
-        own = pair_max(pair_max(own, within), pair_add(start, from_start))
-        consider(walk, task, last, side, own, before)
-
-
-cdef inline bint has_room(const Walk *walk, int32_t end, int side, int bound) noexcept nogil:
-    """Whether some other task at this end of a block could have less before or after it."""
-    cdef ijsp_pair room = pair_subtract(by_job(walk.nodes + end, side), walk.least_time[side])
-    return bound_of(&room, bound) > 0
-
-
-cdef void scan_path(Walk *walk, int bound) noexcept nogil:
-    """Considers the moves in the blocks of one critical path of this bound."""
-    cdef const Node *nodes = walk.nodes
-    cdef double job_end, machine_end
-    if walk.shop.options != NULL:
-        reinsertion.scan_path(walk, bound)
-        return
-    cdef int32_t last, first = critical_end(walk, bound)
-    while nodes[first].place >= 0:
-        last = first
-        while nodes[first].link[0] != walk.nowhere:
-            job_end = bound_of(nodes[first - 1].time, bound)
-            machine_end = bound_of(nodes[nodes[first].link[0]].time, bound)
-            if machine_end < job_end or (machine_end == job_end and next_bits(&walk.random) >> 63):
-                break
-            first = nodes[first].link[0]
-        if first != last and has_room(walk, first, 0, bound):
-            move_to_end(walk, last, first, 1)
-        if first != last and has_room(walk, last, 1, bound):
-            move_to_end(walk, first, last, 0)
-        first -= 1
-
-
-cdef inline void make(Walk *walk, int32_t task, int32_t other, int side) noexcept nogil:
-    cdef Node *nodes = walk.nodes
-    cdef Node *node = nodes + task
-    cdef int32_t passed = task, first = node.place, last = nodes[other].place
-    cdef int *tenure = walk.settings.tenure
-    cdef uint32_t until = walk.moves + 1 + tenure[0]
-    until += below(&walk.random, tenure[1] - tenure[0] + 1)
-    while passed != other:
-        passed = nodes[passed].link[1 - side]
-        ban(walk, passed, task, side)[0] = until
-    nodes[node.link[0]].link[1], nodes[node.link[1]].link[0] = node.link[1], node.link[0]
-    node.link[side], node.link[1 - side] = other, nodes[other].link[1 - side]
-    nodes[node.link[0]].link[1] = nodes[node.link[1]].link[0] = task
-    drag(walk, task, last, side)
-    retime(walk, min(first, last), max(first, last))
-
-
-cdef bint advance(Walk *walk, int64_t moves) noexcept nogil:
-    cdef double lateness[2]
-    cdef Move move
-    cdef int bound
-    cdef int64_t _
-    for _ in range(moves):
-        pair_store(lateness, walk.lateness)
-        if lateness[0] == lateness[1] == 0:
-            return False
-        if walk.moves % SORTING_INTERVAL == 0:
-            sort_by_end(walk)
-        walk.chosen.estimate, walk.ties, walk.banned = INFINITY, 0, 0
-        bound = next_bits(&walk.random) >> 63
-        if lateness[bound] > 0:
-            scan_path(walk, bound)
-        if walk.ties == 0 and lateness[1 - bound] > 0:
-            scan_path(walk, 1 - bound)
-        walk.moves += 1
-        if walk.ties or walk.banned:
-            move = walk.chosen if walk.ties else walk.fallback
-            # An estimate that was too low must not lift the same ban again and again.
-            walk.least = min(walk.least, move.estimate)
-            if walk.shop.options != NULL:
-                reinsertion.make(walk, move)
-            elif move.side:
-                make(walk, move.task, move.other, 1)
-            else:
-                make(walk, move.task, move.other, 0)
-            judge(walk)
-    return True
-
-
-cdef size_t memory_size(const ijsp_shop *shop) noexcept nogil:
-    cdef Walk measured
-    return lay_out(shop, NULL, &measured)
-
-
-cdef void begin(Walk *walk, const int32_t *genes, uint64_t seed) noexcept nogil:
-    walk.random, walk.moves, walk.best_key[0] = seeded(seed), 0, INFINITY
-    load(walk, genes)
-    aim_below(walk, walk.settings.incumbent)
-    judge(walk)
-
-
-cdef void store_best(const Walk *walk, int32_t *genes) noexcept nogil:
-    memcpy(genes, walk.best, walk.shop.num_tasks * sizeof(int32_t))
-
-
-cdef void search(
-    const ijsp_shop *shop, const Settings *settings, void *memory, int32_t *genes, int64_t moves,
-    uint64_t seed,
+cdef inline void try_machine(
+    const Graph *graph, Tabu *tabu, int32_t task, const Mode *mode, ijsp_pair without_task
 ) noexcept nogil:
-    """Replaces a valid sequence by the best that so many moves meet."""
-    cdef Walk walk
-    lay_out(shop, memory, &walk)
-    walk.settings, walk.deadlines = settings[0], NULL
-    begin(&walk, genes, seed)
-    advance(&walk, moves)
-    store_best(&walk, genes)
+    """Tries the task in a mode on another machine.
+
+    The places run from the last one that does not delay the task, to the first one after which the
+    machine's tail is no longer than the job's. `without_task` is the path along the old machine.
+    """
+    cdef ijsp_pair ready = present_ready(graph, task), own_tail = job_tail(graph, task)
+    cdef ijsp_pair old_paths = longest_through(graph, task), tail, end, new_paths
+    cdef double added_work = pair_sum(
+        pair_subtract(pair_load(mode.duration), graph.nodes[task].duration)
+    )
+    cdef bint is_tabu = tabu.lists.mode_until[mode - graph.shop.modes] > tabu.iteration
+    cdef int32_t _, after, before = tabu.lists.cursor[mode.machine]
+    cdef double estimate
+    # The scan goes back in time, and so does each machine's cursor. If an earlier task of the scan
+    # was ready sooner than this one, the places begin earlier than they need to.
+    while is_task(graph, before) and pair_exceeds(graph.end[before], ready):
+        before = graph.nodes[before].machine_before
+    tabu.lists.cursor[mode.machine] = before
+    for _ in range(MOST_PLACES):
+        if not can_follow(graph, task, before):
+            return
+        after = graph.nodes[before].machine_after
+        tail = machine_tail(graph, mode, after)
+        end = end_time(graph, task, mode, ready, free_behind(graph, before, mode))
+        new_paths = pair_max(pair_add(end, pair_max(tail, own_tail)), without_task)
+        estimate = lateness_after_move(tabu.search, old_paths, new_paths) + WORK_WEIGHT * added_work
+        if is_contender(tabu, estimate) and can_precede(graph, task, after):
+            offer(
+                tabu, Move(task, task, mode.machine, before, after), estimate,
+                is_tabu and estimate >= tabu.aspiration,
+            )
+        if not is_task(graph, after) or not pair_exceeds(tail, own_tail):
+            return
+        before = after
 
 
-cdef class Walker:
-    """One search from a valid sequence. It can be taken further in any number of calls."""
+cdef inline void try_other_machines(const Graph *graph, Tabu *tabu, int32_t task) noexcept nogil:
+    cdef const Mode *modes = first_mode(graph, task)
+    cdef int32_t k, before = graph.nodes[task].machine_before
+    cdef ijsp_pair without_task = pair_add(
+        graph.end[before],
+        machine_tail(graph, graph.nodes[before].mode, graph.nodes[task].machine_after),
+    )
+    for k in range(num_modes(graph, task)):
+        if modes + k != graph.nodes[task].mode:
+            try_machine(graph, tabu, task, modes + k, without_task)
 
-    cdef Walk walk
-    cdef void *memory
-    cdef Shop shop
-    cdef const double[:, ::1] deadlines
 
-    def __cinit__(
-        self, Shop shop not None, Settings settings, const double[:, ::1] deadlines,
-        const int32_t[::1] genes not None, uint64_t seed,
-    ):
-        cdef Walk *walk = &self.walk
-        self.shop, self.deadlines = shop, deadlines
-        self.memory = allocate(memory_size(&shop.data))
-        walk.settings, walk.deadlines = settings, pairs_or_null(deadlines)
-        with nogil:
-            lay_out(&shop.data, self.memory, walk)
-            begin(walk, &genes[0], seed)
+# The critical path.
 
-    def __dealloc__(self):
-        free(self.memory)
+cdef inline double bound_of(ijsp_pair time, int bound) noexcept nogil:
+    cdef double bounds[2]
+    pair_store(bounds, time)
+    return bounds[bound]
 
-    def advance(self, int64_t moves):
-        """Makes so many moves; false if there is nothing more to gain."""
-        cdef bint goes_on
-        with nogil:
-            goes_on = advance(&self.walk, moves)
-        return goes_on
 
-    def store_best(self, int32_t[::1] genes not None):
-        store_best(&self.walk, &genes[0])
+cdef inline int32_t critical_sink(const Graph *graph, Search *search, int bound) noexcept nogil:
+    """That of a random one of the jobs that are the latest in this bound."""
+    cdef double lateness = bound_of(search.lateness, bound)
+    cdef int32_t sink, chosen = graph.num_tasks, ties = 0
+    for sink in range(graph.num_tasks, graph.num_tasks + graph.num_sinks):
+        if bound_of(pair_add(present_ready(graph, sink), graph.tail[sink]), bound) == lateness:
+            ties += 1
+            if ties == 1 or below(&search.random, ties) == 0:
+                chosen = sink
+    return chosen
+
+
+cdef inline int32_t latest_predecessor(const Graph *graph, int32_t node, int bound) noexcept nogil:
+    cdef const Mode *mode = graph.nodes[node].mode
+    cdef int32_t k, other, latest = predecessor(graph, node, 0)
+    for k in range(1, num_predecessors(graph, node)):
+        other = predecessor(graph, node, k)
+        if bound_of(arrival_from(graph, other, mode), bound) > bound_of(
+            arrival_from(graph, latest, mode), bound
+        ):
+            latest = other
+    return latest
+
+
+cdef inline int32_t first_of_block(
+    const Graph *graph, Tabu *tabu, int32_t task, int bound
+) noexcept nogil:
+    """Goes back along the machine while it holds the tasks up. Chance breaks ties with a job."""
+    cdef double lead
+    tabu.path_length += 1
+    while is_task(graph, graph.nodes[task].machine_before):
+        lead = bound_of(pair_subtract(present_ready(graph, task), present_free(graph, task)), bound)
+        if lead > 0 or (lead == 0 and next_bits(&tabu.search.random) >> 63):
+            break
+        tabu.path_length += 1
+        task = graph.nodes[task].machine_before
+    return task
+
+
+cdef inline bint can_gain_at(
+    const Graph *graph, const Tabu *tabu, int32_t end_of_block, Direction direction, int bound
+) noexcept nogil:
+    """The usual pruning of a path's first and last block.
+
+    False if the job of the block's end task has as short a path beyond the block as any job can.
+    """
+    if graph.kind != PLAIN and graph.has_setups:
+        return True
+    cdef ijsp_pair outside = job_rest(graph, end_of_block, direction)
+    return bound_of(outside, bound) > bound_of(tabu.least_outside[<int>direction], bound)
+
+
+cdef inline void scan_path(Graph graph, Tabu *tabu, int bound) noexcept nogil:
+    """Tries the moves of one critical path of this bound, from its end back to its beginning."""
+    cdef bint changes_machines = (
+        graph.kind != PLAIN
+        and graph.shop.num_modes > graph.num_tasks
+        and not tabu.search.goal.keeps_machines
+    )
+    cdef int32_t machine, task, first, last
+    if changes_machines:
+        for machine in range(graph.shop.num_machines):
+            tabu.lists.cursor[machine] = graph.nodes[graph.first_closing + machine].machine_before
+    last = latest_predecessor(&graph, critical_sink(&graph, tabu.search, bound), bound)
+    while is_task(&graph, last):
+        first = first_of_block(&graph, tabu, last, bound)
+        if first != last and can_gain_at(&graph, tabu, first, EARLIER, bound):
+            try_end_of_block(&graph, tabu, last, first, EARLIER)
+        if first != last and can_gain_at(&graph, tabu, last, LATER, bound):
+            try_end_of_block(&graph, tabu, first, last, LATER)
+        task = last
+        while changes_machines and task != graph.nodes[first].machine_before:
+            try_other_machines(&graph, tabu, task)
+            task = graph.nodes[task].machine_before
+        last = latest_predecessor(&graph, first, bound)
+
+
+cdef void scan(Tabu *tabu, int bound) noexcept nogil:
+    cdef const Graph *graph = &tabu.search.graph
+    if bound_of(tabu.search.lateness, bound) == 0:
+        return
+    if graph.kind == PLAIN:
+        scan_path(as_kind(graph, PLAIN), tabu, bound)
+    elif graph.kind == FEATURES:
+        scan_path(as_kind(graph, FEATURES), tabu, bound)
+    else:
+        scan_path(as_kind(graph, GENERAL), tabu, bound)
+
+
+# The iterations.
+
+cdef void forbid_undoing(const Graph *graph, Tabu *tabu, Move move) noexcept nogil:
+    cdef uint64_t *random = &tabu.search.random
+    cdef int32_t tenure, task = move.first, passed = task
+    cdef uint32_t until
+    if move.machine != graph.nodes[task].machine:
+        tenure = 1 + <int32_t>(LEAST_MODE_TENURE * tabu.path_length)
+        tenure += below(
+            random, 2 + <int32_t>((MOST_MODE_TENURE - LEAST_MODE_TENURE) * tabu.path_length)
+        )
+        until = tabu.iteration + 1 + tenure
+        tabu.lists.mode_until[graph.nodes[task].mode - graph.shop.modes] = until
+        return
+    until = tabu.iteration + 1 + LEAST_TENURE + below(random, MOST_TENURE - LEAST_TENURE + 1)
+    if graph.nodes[move.before].position > graph.nodes[task].position:
+        while passed != move.before:
+            passed = graph.nodes[passed].machine_after
+            arc_entry(graph, tabu, task, passed)[0] = until
+    else:
+        while passed != move.after:
+            passed = graph.nodes[passed].machine_before
+            arc_entry(graph, tabu, passed, task)[0] = until
+
+
+cdef void take_new_dates(Tabu *tabu) noexcept nogil:
+    cdef const Graph *graph = &tabu.search.graph
+    cdef ijsp_pair least_tail = pair_of(INFINITY), earliest = pair_of(INFINITY)
+    cdef int32_t job
+    for job in range(graph.shop.num_jobs):
+        least_tail = pair_min(least_tail, graph.tail[graph.num_tasks + job])
+        earliest = pair_min(earliest, graph.end[graph.first_release + job])
+    tabu.least_outside[<int>LATER], tabu.least_outside[<int>EARLIER] = least_tail, earliest
+    tabu.aspiration = weighted(tabu.search, tabu.search.lateness)
+
+
+cdef void make(Tabu *tabu, Rearrangement *change, Move move, double estimate) noexcept nogil:
+    cdef Graph *graph = &tabu.search.graph
+    forbid_undoing(graph, tabu, move)
+    moves.make_keeping_orders(change, graph, move)
+    graphs.update_ends(graph, change.first, graph.num_tasks)
+    # With downtime, the tasks after the move meet other pauses, so their tails change too.
+    graphs.update_tails(graph, 0, graph.num_tasks if graph.shop.has_downtime else change.last)
+    if judge_min_max(tabu.search):
+        take_new_dates(tabu)
+    else:
+        # An estimate that was too low must not allow the same tabu move again and again.
+        tabu.aspiration = min(tabu.aspiration, estimate)
+        tabu.aspiration = min(tabu.aspiration, weighted(tabu.search, tabu.search.lateness))
+
+
+cdef void run(
+    Search *search, TabuLists *lists, Rearrangement *change, double work
+) noexcept nogil:
+    """Begins with empty tabu lists, and ends early at the lower bound."""
+    cdef Graph *graph = &search.graph
+    cdef Tabu tabu
+    cdef int bound
+    tabu.search, tabu.lists, tabu.iteration = search, lists[0], 0
+    memset(lists.arc_until, 0, (lists.arc_mask + 1) * sizeof(uint32_t))
+    memset(lists.mode_until, 0, graph.shop.num_modes * sizeof(uint32_t))
+    take_new_dates(&tabu)
+    while work > 0 and pair_exceeds(search.lateness, pair_of(0)):
+        if tabu.iteration % SORTING_INTERVAL == 0:
+            graphs.sort_by_end(graph, 0, graph.num_tasks)
+        tabu.best_estimate, tabu.num_ties, tabu.num_tabu = INFINITY, 0, 0
+        tabu.path_length = tabu.num_estimated = 0
+        bound = next_bits(&search.random) >> 63
+        scan(&tabu, bound)
+        if tabu.best_estimate == INFINITY:
+            scan(&tabu, 1 - bound)
+        tabu.iteration += 1
+        work -= work_with_moves(graph, tabu.num_estimated)
+        if tabu.best_estimate < INFINITY:
+            make(&tabu, change, tabu.best, tabu.best_estimate)
+        elif tabu.num_tabu > 0:
+            make(&tabu, change, tabu.fallback, tabu.fallback_estimate)

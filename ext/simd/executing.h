@@ -14,9 +14,9 @@ KERNEL void EXECUTE(const ijsp_shop *shop, const ijsp_step *steps, const REAL *b
     memset(machine_ends, 0, (size_t)shop->num_machines * LANES * sizeof(REAL));
 
 #if LANES == IJSP_DOUBLE_BLOCK
-    if (shop->options) run_options(shop, steps, block, scratch);
+    if (shop->modes) run_with_features(shop, steps, block, scratch);
 #endif
-    for (size_t position = shop->options ? num_tasks : 0; position < num_tasks; position++) {
+    for (size_t position = shop->modes ? num_tasks : 0; position < num_tasks; position++) {
         /* Loads limit the speed, so the step's four fields are read two at a time. */
         uint64_t fields[2];
         memcpy(fields, steps + position, sizeof fields);

@@ -64,16 +64,16 @@ typedef struct {
     const ijsp_calendar *pauses;
     double stretch; /* how long a tick of that clock lasts on average */
     int32_t task, job, machine;
-    int32_t gene;        /* the job with its mark */
-    int32_t row, column; /* a set-up is at the earlier option's row plus the later one's column */
-} ijsp_option;
+    int32_t gene;        /* the job, and above it the machine assignment */
+    int32_t row, column; /* a set-up is at the earlier mode's row plus the later one's column */
+} ijsp_mode;
 
 /* A machine before its first task. */
 typedef struct {
     double free[2];
     double own[2];   /* the same on its own clock, if it has one */
     double now;      /* when it is free in any scenario, or else begins to finish `running` */
-    int32_t running; /* an option, or -1 */
+    int32_t running; /* a mode, or -1 */
     int32_t row;
 } ijsp_opening;
 
@@ -83,25 +83,25 @@ typedef struct {
     int32_t most_tasks;        /* on any one machine */
     int32_t has_empty_tasks;   /* whether any duration is [0, 0] */
     const int32_t *first_task; /* per job, and num_tasks at the end */
-    const int32_t *first_slot; /* per machine: the options of earlier machines */
+    const int32_t *first_slot; /* per machine: the modes of earlier machines */
     const int32_t *job;        /* per task */
-    const int32_t *machine;    /* per option */
-    const int64_t *duration;   /* a pair per option */
-    const double *peak;        /* per option, its likeliest duration; NULL for the midpoints */
+    const int32_t *machine;    /* per mode */
+    const int64_t *duration;   /* a pair per mode */
+    const double *peak;        /* per mode, its likeliest duration; NULL for the midpoints */
     const int64_t *release;    /* per job */
     const double *due;         /* a pair per job: the criterion's date */
     const double *weight;      /* per job */
     int32_t has_fixed_dates;   /* whether that date is not the due date, and so is never drawn */
     int32_t counts_jobs;       /* this and the next are for criterion.h */
     int32_t takes_largest;
-    int32_t num_options;
-    const int32_t *number; /* per option: its machine as the instance numbers it */
-    /* A scenario has so many values before its due dates. The options' durations come first. */
+    int32_t num_modes;
+    const int32_t *number; /* per mode: its machine as the instance numbers it */
+    /* A scenario has so many values before its due dates. The modes' durations come first. */
     int32_t num_values;
     int32_t first_wait, first_share; /* of a value per task, or 0 if the shop's do not vary */
-    /* The rest is for rule.h. In the paper's shop it is NULL, and the options are the tasks. */
-    const ijsp_option *options;
-    const int32_t *first_option;  /* per task, and num_options at the end */
+    /* The rest is for rule.h. In the paper's shop it is NULL, and the modes are the tasks. */
+    const ijsp_mode *modes;
+    const int32_t *first_mode;    /* per task, and num_modes at the end */
     const double *setups;         /* pairs; row 0 has no set-ups */
     const ijsp_opening *openings; /* per machine */
     int32_t has_setups, has_downtime, has_pauses;
@@ -143,7 +143,7 @@ typedef struct {
     int32_t is_triangular, job, machine;
 } ijsp_draw;
 
-/* A task, or in a shop with options an option. steps.h describes the rows.
+/* A task, or in a shop with features a mode. steps.h describes the rows.
  * executing.h reads the fields by their places, so their order and size must stay. */
 typedef struct {
     int32_t task;
@@ -200,7 +200,7 @@ typedef struct {
                  double *rows);
     /* Executes `steps` in one block of stored scenarios. `block` has a row of
      * a value per scenario for each of the shop's values, then for each due date. `scratch` has
-     * ijsp_step_rows such rows. A shop with options runs in doubles only, and `scratch` then has 4
+     * ijsp_step_rows such rows. A shop with features runs in doubles only, and `scratch` then has 4
      * more bytes per machine. */
     void (*execute)(const ijsp_shop *shop, const ijsp_step *steps, const float *block,
                     float *scratch, float *costs);

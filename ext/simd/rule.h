@@ -103,31 +103,31 @@ IJSP_OUT_OF_LINE ijsp_pair pair_work(const ijsp_calendar *calendar, ijsp_pair *s
 IJSP_RULE(static inline, ijsp_free, ijsp_turn, double, IJSP_ADD, IJSP_LARGER, ijsp_work)
 IJSP_RULE(static inline, pair_free, pair_turn, ijsp_pair, pair_add, pair_max, pair_work)
 
-/* The pair of set-up times before an option, after a task with this `row`. */
+/* The pair of set-up times before a mode, after a task with this `row`. */
 static inline const double *ijsp_setup(const ijsp_shop *shop, int32_t row,
-                                       const ijsp_option *option)
+                                       const ijsp_mode *mode)
 /* clang-format on */
 {
-    return shop->setups + 2 * (size_t)(row + option->column);
+    return shop->setups + 2 * (size_t)(row + mode->column);
 }
 
-static inline ijsp_pair ijsp_free_for(const ijsp_shop *shop, const ijsp_option *option, int32_t row,
+static inline ijsp_pair ijsp_free_for(const ijsp_shop *shop, const ijsp_mode *mode, int32_t row,
                                       ijsp_pair last_end)
 {
     if (!shop->has_setups) return last_end;
-    return pair_free(option->calendar, last_end, pair_load(ijsp_setup(shop, row, option)));
+    return pair_free(mode->calendar, last_end, pair_load(ijsp_setup(shop, row, mode)));
 }
 
-static inline ijsp_pair ijsp_end_of(const ijsp_option *option, ijsp_pair job, ijsp_pair machine,
+static inline ijsp_pair ijsp_end_of(const ijsp_mode *mode, ijsp_pair job, ijsp_pair machine,
                                     ijsp_pair *start)
 {
-    return pair_turn(option->calendar, job, machine, pair_load(option->duration), start);
+    return pair_turn(mode->calendar, job, machine, pair_load(mode->duration), start);
 }
 
-/* When the option's job can go on, or is complete. A wait runs through downtime. */
-static inline ijsp_pair ijsp_after_wait(const ijsp_option *option, ijsp_pair end)
+/* When the mode's job can go on, or is complete. A wait runs through downtime. */
+static inline ijsp_pair ijsp_after_wait(const ijsp_mode *mode, ijsp_pair end)
 {
-    return pair_add(end, pair_load(option->wait));
+    return pair_add(end, pair_load(mode->wait));
 }
 
 #endif

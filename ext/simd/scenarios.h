@@ -206,8 +206,8 @@ KERNEL void draw_rows(const ijsp_draw *draws, size_t count, uint64_t stream, int
     }
 }
 
-KERNEL void run_options(const ijsp_shop *shop, const ijsp_step *steps, const double *block,
-                        double *job_ends)
+KERNEL void run_with_features(const ijsp_shop *shop, const ijsp_step *steps, const double *block,
+                              double *job_ends)
 {
     const size_t lanes = IJSP_DOUBLE_BLOCK;
     double *machine_ends = job_ends + (size_t)shop->num_jobs * lanes;
@@ -218,30 +218,30 @@ KERNEL void run_options(const ijsp_shop *shop, const ijsp_step *steps, const dou
         for (size_t lane = 0; lane < lanes; lane += DOUBLES) {
             dvec end = dsplat(opening->now), start;
             if (opening->running >= 0)
-                end = dturn(shop->options[opening->running].calendar, end, end,
+                end = dturn(shop->modes[opening->running].calendar, end, end,
                             dload(block + (size_t)opening->running * lanes + lane), &start);
             dstore(machine_ends + machine * lanes + lane, end);
         }
     }
     for (int32_t position = 0; position < shop->num_tasks; position++) {
-        const ijsp_option *option = shop->options + steps[position].task;
-        const double *setup = ijsp_setup(shop, rows[option->machine], option);
+        const ijsp_mode *mode = shop->modes + steps[position].task;
+        const double *setup = ijsp_setup(shop, rows[mode->machine], mode);
         const double *durations = block + (size_t)steps[position].task * lanes;
-        const double *waits = block + (size_t)(shop->first_wait + option->task) * lanes;
-        const double *shares = block + (size_t)(shop->first_share + option->task) * lanes;
-        double *job = job_ends + (size_t)option->job * lanes;
-        double *machine = machine_ends + (size_t)option->machine * lanes;
-        rows[option->machine] = option->row;
+        const double *waits = block + (size_t)(shop->first_wait + mode->task) * lanes;
+        const double *shares = block + (size_t)(shop->first_share + mode->task) * lanes;
+        double *job = job_ends + (size_t)mode->job * lanes;
+        double *machine = machine_ends + (size_t)mode->machine * lanes;
+        rows[mode->machine] = mode->row;
         for (size_t lane = 0; lane < lanes; lane += DOUBLES) {
             dvec end = dload(machine + lane), start;
             if (setup[1] > 0) {
                 dvec spread = dmultiply(dsplat(setup[1] - setup[0]), dload(shares + lane));
-                end = dfree(option->calendar, end, dadd(dsplat(setup[0]), spread));
+                end = dfree(mode->calendar, end, dadd(dsplat(setup[0]), spread));
             }
-            end = dturn(option->calendar, dload(job + lane), end, dload(durations + lane), &start);
+            end = dturn(mode->calendar, dload(job + lane), end, dload(durations + lane), &start);
             dstore(machine + lane, end);
             dstore(job + lane,
-                   dadd(end, shop->first_wait ? dload(waits + lane) : dsplat(option->wait[0])));
+                   dadd(end, shop->first_wait ? dload(waits + lane) : dsplat(mode->wait[0])));
         }
     }
 }

@@ -22,7 +22,7 @@ static inline void ijsp_list_steps(const ijsp_shop *shop, const int32_t *tasks, 
     const int32_t num_tasks = shop->num_tasks, num_jobs = shop->num_jobs;
     const int32_t places = num_jobs + shop->num_machines;
     int32_t *row_of = scratch, *taken_after = scratch + places;
-    if (shop->options) {
+    if (shop->modes) {
         for (int32_t i = 0; i < num_tasks; i++) steps[i].task = tasks[i];
         return;
     }

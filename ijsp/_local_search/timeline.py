@@ -45,7 +45,7 @@ class Timeline:
     """It begins at the first release, and never waits longer than all released work could take.
 
     That keeps times small wherever their origin is, and changes no sensible schedule's tardiness.
-    Where only the largest charge counts, a job that waits out a stretch can be the one that
+    Under a min-max criterion, a job that waits out a stretch can be the one that
     matters, so the stretches stay unless `cuts`. A shop with features keeps its own clock.
     """
 

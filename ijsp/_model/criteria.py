@@ -19,7 +19,7 @@ class Criterion(NamedTuple):
     is_weighted: bool = True
     #: Whether a job past its date is charged once, and not per unit of time.
     counts_jobs: bool = False
-    #: Whether the cost is the largest charge, and not the sum of all.
+    #: Whether it is a min-max criterion: the largest of the jobs' charges, and not their sum.
     takes_largest: bool = False
 
 

@@ -4,8 +4,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ijsp._model.types import Floats, frozen
-from ijsp._native import floors
+from ijsp._model.types import Floats
+from ijsp._native import lower_bounds
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.ticks import NEVER
 
@@ -13,7 +13,7 @@ from ijsp._native.ticks import NEVER
 _BISECTED_TASKS = 200_000
 #: It also stops long before the rounding of floats could decide.
 _MOST_BISECTIONS = 30
-_floors: WeakKeyDictionary[CompiledShop, Floats] = WeakKeyDictionary()
+_known: WeakKeyDictionary[CompiledShop, tuple[float, float]] = WeakKeyDictionary()
 
 
 def unhindered(shop: CompiledShop) -> Floats:
@@ -24,18 +24,18 @@ def unhindered(shop: CompiledShop) -> Floats:
     return np.ascontiguousarray(work + shop.ticks.release_dates[:, None], dtype=np.float64)
 
 
-def floor(shop: CompiledShop) -> Floats:
+def lower_bound(shop: CompiledShop) -> tuple[float, float]:
     """A cost for each bound, in units of cost. No schedule is below it in either."""
-    if (cost := _floors.get(shop)) is None:
-        cost = np.array(floors.cost_of(shop.shop, unhindered(shop)))
+    if shop not in _known:
+        lower, upper = lower_bounds.cost_of(shop.shop, unhindered(shop))
         if shop.ticks.criterion.takes_largest:
-            cost = np.maximum(cost, [_of_machines(shop, bound) for bound in (0, 1)])
-        _floors[shop] = frozen(cost)
-    return cost
+            lower, upper = max(lower, _of_machines(shop, 0)), max(upper, _of_machines(shop, 1))
+        _known[shop] = lower, upper
+    return _known[shop]
 
 
 def _of_machines(shop: CompiledShop, bound: int) -> float:
-    """The least that the largest charge can be, because of any one machine's work."""
+    """The least that a min-max criterion can be, because of any one machine's work."""
     ticks, firsts = shop.ticks, shop.first_tasks
     counts = (ticks.weights > 0) & (ticks.due_dates[:, 1 - bound] < NEVER)
     if not counts.any():
@@ -60,7 +60,7 @@ def _of_machines(shop: CompiledShop, bound: int) -> float:
     def lateness(cost: float) -> float:
         """How long some job must end after the date up to which it costs no more than that."""
         allowed = (dates + cost / weights)[jobs]
-        return floors.least_lateness(shop.shop, heads, work.copy(), tails, allowed)
+        return lower_bounds.least_lateness(shop.shop, heads, work.copy(), tails, allowed)
 
     # Which job is the late one is not known, so bisection closes in from both weights.
     least, most = max(lateness(0), 0) * np.array([weights.min(), weights.max()])

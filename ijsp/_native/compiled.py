@@ -11,7 +11,7 @@ from ijsp._model.types import Floats, Genes
 from ijsp._native import past
 from ijsp._native.decoding import Decoder
 from ijsp._native.shop import Shop
-from ijsp._native.tables import tables
+from ijsp._native.tables import Tables, tables
 from ijsp._native.ticks import Ticks, to_ticks
 
 
@@ -26,10 +26,39 @@ class CompiledShop:
 
     @cached_property
     def shop(self) -> Shop:
-        ticks = self.ticks
-        more = None if self.is_plain else tables(ticks, self.numbered, self.num_tasks)
-        real = self.numbered if ticks.past is None else ticks.past.machines
-        return Shop(self.first_tasks, self.machines, real, ticks, more, self.horizon)
+        """For the decoders and the simulation. The paper's shop needs no table of modes."""
+        return self._native(None if self.is_plain else self._tables)
+
+    def with_modes(self, own_clocks: bool = True) -> Shop:
+        """For the search, which reads every shop through a table of its modes."""
+        if not own_clocks and self.has_downtime:
+            on_the_wall_clock = np.full_like(self._tables.clock_of, -1)
+            return self._native(self._tables._replace(clock_of=on_the_wall_clock))
+        return self._with_modes
+
+    @cached_property
+    def _with_modes(self) -> Shop:
+        return self._native(self._tables) if self.is_plain else self.shop
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return tables(self.ticks, self.numbered, self.num_tasks)
+
+    def _native(self, more: Tables | None) -> Shop:
+        real = self.numbered if self.ticks.past is None else self.ticks.past.machines
+        return Shop(self.first_tasks, self.machines, real, self.ticks, more, self.horizon)
+
+    @property
+    def has_alternatives(self) -> bool:
+        return self.ticks.features.first_options is not None
+
+    @property
+    def has_setups(self) -> bool:
+        return self.ticks.features.setup_times is not None
+
+    @property
+    def has_downtime(self) -> bool:
+        return self.ticks.features.closed_periods is not None
 
     @cached_property
     def horizon(self) -> int:
@@ -46,11 +75,11 @@ class CompiledShop:
 
     def gap_filler(self) -> Decoder:
         """A decoder that never does worse than appending. With set-ups, insertion can."""
-        return Decoder(self.shop, self.ticks.features.setup_times is None)
+        return Decoder(self.shop, not self.has_setups)
 
     def pin(self, rows: Genes) -> None:
         """Marks valid rows with the machines that appending chooses for them."""
-        if self.ticks.features.first_options is not None:
+        if self.has_alternatives:
             self.appender.cost_rows(rows, np.empty((len(rows), 2)), True)
 
     def costs(self, rows: Genes) -> Floats:

@@ -53,7 +53,7 @@ class Run:
     #: The last is being minimised, and those before it must not get worse. `take_up` adds one.
     criteria: list[Criterion] = field(default_factory=list)
     #: For each criterion, an interval that no schedule is below in either bound.
-    floors: list[Interval] = field(default_factory=list)
+    least_costs: list[Interval] = field(default_factory=list)
     best: Best | None = None
     evaluations: int = 0
     history: list[Progress] = field(default_factory=list)
@@ -63,7 +63,9 @@ class Run:
     def take_up(self, criterion: Criterion) -> None:
         """Begins to minimise a criterion, from the best schedule so far."""
         shop = compiled(self.instance, criterion)
-        self.floors.append(Interval(*shop.ticks.cost_unit.value(bounds.floor(shop))))
+        self.least_costs.append(
+            Interval(*shop.ticks.cost_unit.value(np.array(bounds.lower_bound(shop))))
+        )
         self.criteria.append(criterion)
         self.status = None
         if self.best is not None:
@@ -75,13 +77,13 @@ class Run:
         """The sequence that a method begins with."""
         return self.warm_start if self.best is None else self.best.sequence
 
-    def is_at_floor(self) -> bool:
-        """Whether the best schedule meets the floor of the criterion that is being minimised."""
-        return self.best is not None and self.best.costs[-1] == self.floors[-1]
+    def is_at_lower_bound(self) -> bool:
+        """Whether the best schedule meets the lower bound of the criterion being minimised."""
+        return self.best is not None and self.best.costs[-1] == self.least_costs[-1]
 
-    def is_certain_and_at_floor(self) -> bool:
+    def is_certain_and_at_lower_bound(self) -> bool:
         """Whether it does so with one cost for all scenarios, which no mean or tail can beat."""
-        return self.is_at_floor() and self.floors[-1].lower == self.floors[-1].upper
+        return self.is_at_lower_bound() and self.least_costs[-1].lower == self.least_costs[-1].upper
 
     def key(self, sequence: Genes) -> Key:
         """The key of a sequence's append decoding under the ranking."""

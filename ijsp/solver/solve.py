@@ -183,10 +183,10 @@ def _risk(
 
 
 def _is_proven(run: Run, risk: Risk | None) -> bool:
-    """Whether the floor shows that the best schedule is optimal. Given scenarios have none."""
+    """Whether the lower bound proves the best schedule optimal. Given scenarios have none."""
     if risk is None:
-        return run.is_at_floor()
-    return risk.given is None and run.is_certain_and_at_floor()
+        return run.is_at_lower_bound()
+    return risk.given is None and run.is_certain_and_at_lower_bound()
 
 
 def _in_turn(

@@ -36,7 +36,7 @@ def test_a_time_limit_plans_as_well_as_its_work(monkeypatch, name, rate):
     """The clock runs on the work done, as on a machine far slower or faster than the usual one."""
     shop, evaluations = ijsp.load(name), 150_000
     by_work = np.mean([found(shop, evaluations, seed=seed).predicted for seed in range(3)])
-    seconds = shop.num_tasks / (rate * budget.PARAMETERS.usual_rate)
+    seconds = shop.num_tasks / (rate * budget.USUAL_RATE)
     monkeypatch.setattr(budget.Run, "elapsed", lambda run: run.evaluations * seconds)
     by_time = [
         ijsp.solve(shop, seed=seed, time_limit=evaluations * seconds, threads=1).predicted

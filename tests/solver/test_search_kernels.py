@@ -4,19 +4,17 @@ import numpy as np
 import pytest
 
 import ijsp
-from ijsp._local_search import annealing
-from ijsp._local_search.aim import Aim
-from ijsp._local_search.annealing import Annealer, Cooling
+from ijsp._local_search import engine
 from ijsp._local_search.timeline import Timeline
 from ijsp._native import breeding, risk
 from ijsp._native.compiled import compiled
-from ijsp._native.dispatching import dispatch
+from ijsp._native.priorities import dispatch
+from ijsp._native.settings import Stage
 from ijsp.solver.search.dispatching import Rule
 
 import oracle
 import shops
-
-NO_AIM = Aim(np.zeros(2))
+from searching import Stepper
 
 
 def cost(shop, sequence):
@@ -40,11 +38,10 @@ def test_exact_swaps_are_the_same_on_every_path_and_never_lose(jobs, kind):
     starts = shops.sequences(shop, 6).astype(np.int32)
     for path in shops.PATHS:
         with shops.on_path(path):
-            rows = starts.copy()
-            Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM).in_windows(
-                rows, Cooling(8, 3, 0.5), seed=1, kicks=2
-            )
-            results.append(rows.tolist())
+            chains = [Stepper(shop, start) for start in starts]
+            for chain in chains:
+                chain.step(Stage.ANNEALING, 36, seed=1)
+            results.append([chain.current.tolist() for chain in chains])
     assert results == [results[-1]] * len(results)
     gains = [cost(shop, old) - cost(shop, new) for old, new in zip(starts, results[0], strict=True)]
     assert min(gains) >= 0
@@ -52,32 +49,30 @@ def test_exact_swaps_are_the_same_on_every_path_and_never_lose(jobs, kind):
 
 
 @pytest.mark.parametrize("kind", ["narrow", "crisp", "wide"])
-def test_exact_swaps_know_the_cost_of_every_sweep(path, kind):
-    """At one temperature, a longer annealing continues a shorter one, so its best is no worse."""
+def test_exact_swaps_know_the_cost_of_every_shift(path, kind):
+    """A longer step repeats a shorter one and shifts more jobs, so it ends no worse."""
     for seed in range(6):
-        shop = lane_shop(seed, 9, kind)
-        annealer, costs = Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM), []
-        for sweeps in range(25):
-            rows = np.array([shop.task_jobs])
-            annealer.in_windows(rows, Cooling(sweeps, 6, 6), seed)
-            costs.append(cost(shop, rows[0]))
+        shop, costs = lane_shop(seed, 9, kind), []
+        for annealings in range(1, 20):
+            chain = Stepper(shop, shop.task_jobs)
+            chain.goal = chain.goal._replace(typical_weight=16)  # so hot that many swaps lose
+            chain.step(Stage.ANNEALING, 12 * annealings + 0.01, seed)
+            costs.append(cost(shop, chain.current))
         assert costs == sorted(costs, reverse=True)
-        assert costs[-1] < costs[0]
+        assert costs[-1] < cost(shop, shop.task_jobs)
 
 
 @pytest.mark.parametrize("kind", ["narrow", "crisp", "wide"])
 @pytest.mark.parametrize("lanes", [4, 10, 128])
 def test_windows_improve_a_shop_that_no_one_window_holds(monkeypatch, lanes, kind):
-    monkeypatch.setattr(annealing, "PARAMETERS", annealing.Parameters(lanes=lanes, window_tasks=90))
+    monkeypatch.setattr(engine, "MOST_LANES", lanes)
     shop, results = lane_shop(lanes, 140, kind), []
     start = ijsp.Schedule(shop, shop.task_jobs).sequence
     for path in shops.PATHS:
         with shops.on_path(path):
-            rows = np.array([start])
-            Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM).in_windows(
-                rows, Cooling(6, 1, 0), 1, kicks=2
-            )
-            results.append(rows[0].tolist())
+            chain = Stepper(shop, start)
+            chain.step(Stage.ANNEALING, 24, seed=1)
+            results.append(chain.current.tolist())
     assert results == [results[-1]] * len(results)
     assert sorted(results[0]) == shop.task_jobs.tolist()
     assert cost(shop, results[0]) < cost(shop, start) or lanes == 4
@@ -87,27 +82,26 @@ def test_prices_sort_one_machine_by_weighted_duration():
     """Smith's rule is optimal when all jobs are late."""
     durations, weights = np.array([7, 3, 9, 4, 8, 5]), np.array([1, 2, 4, 1, 3, 5])
     shop = ijsp.Instance([[(0, p)] for p in durations], [-99] * 6, weights)
-    rows = np.array([shop.task_jobs])
-    Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM).with_prices(rows, Cooling(200, 0.5, 0), seed=0)
-    assert rows[0].tolist() == np.argsort(durations / weights).tolist()
+    best = Stepper(shop, shop.task_jobs).step(Stage.PRICED_SWEEPS, 200)
+    assert best.tolist() == np.argsort(durations / weights).tolist()
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_prices_return_the_best_that_they_met(seed):
-    shop = shops.random_shop(seed, 25, 4)
-    annealer, costs = Annealer(compiled(shop), (0.5, 0.5), 1, NO_AIM), []
-    for sweeps in range(15):
-        rows = np.array([shop.task_jobs])
-        annealer.with_prices(rows, Cooling(sweeps, 3, 3), seed)
-        costs.append(cost(shop, rows[0]))
+    """The stage is so long that its temperature is the same in all of these sweeps."""
+    shop, costs = shops.random_shop(seed, 25, 4), []
+    for sweeps in range(1, 15):
+        chain = Stepper(shop, shop.task_jobs)
+        chain.goal = chain.goal._replace(typical_weight=10)
+        costs.append(cost(shop, chain.step(Stage.PRICED_SWEEPS, 2**60, seed, 0, sweeps / 2**60)))
     assert costs == sorted(costs, reverse=True)
-    assert costs[-1] < costs[0]
+    assert costs[-1] < cost(shop, shop.task_jobs)
 
 
 def dispatched(shop, rule):
     genes = np.empty(shop.num_tasks, dtype=np.int32)
     by_release = np.argsort(shop.release_dates, kind="stable").astype(np.int32)
-    dispatch(compiled(shop).shop, rule._asdict() | {"typical_duration": 5}, by_release, genes)
+    dispatch(compiled(shop).with_modes(), rule, 5, by_release, genes)
     return genes
 
 
@@ -150,7 +144,7 @@ def test_mutations_keep_each_job_s_count():
     starts = shops.sequences(shop, 200).astype(np.int32)
     shifted, overtaken = starts.copy(), starts.copy()
     breeding.shift_jobs(shifted, 1, 0.9, seed=1)
-    breeding.overtake(compiled(shop).shop, overtaken, seed=1)
+    breeding.move_tasks(compiled(shop).with_modes(), overtaken, seed=1)
     for rows in shifted, overtaken:
         assert (np.sort(rows) == shop.task_jobs).all()
         assert (rows != starts).any(axis=1).mean() > 0.6
@@ -169,30 +163,9 @@ def test_the_timeline_cuts_out_what_no_work_can_fill():
     assert timeline.due_dates(ticks.due_dates).tolist() == [[1, 9], [3, 3], [5, 11]]
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_annealing_on_the_machines_own_clocks_follows_the_true_cost(seed):
-    shop = shops.choppy_shop(seed)
-    starts, kernels = shops.sequences(shop, 4).astype(np.int32), compiled(shop)
-    kernels.pin(starts)
-    annealer = Annealer(kernels, (1, 1), 1, NO_AIM)
-
-    def true_costs(rows):
-        plans = [ijsp.Schedule._of_genes(shop, row, kernels.appender) for row in rows]
-        return np.array(
-            [sum(oracle.cost(shop, p.sequence, "tardiness", False, p.machines)) for p in plans]
-        )
-
-    for anneal in annealer.with_prices, annealer.in_windows:
-        rows = starts.copy()
-        anneal(rows, Cooling(20, 0.5, 0), seed)
-        before, after = true_costs(starts), true_costs(rows)
-        assert annealer.costs(rows).tolist() == after.tolist()
-        assert (after <= before).all() and after.sum() < before.sum()
-
-
 def test_prices_improve_on_dispatching_where_tasks_can_change_machines():
     plant = ijsp.generate(300, 10, load=0.95, weighted=True, alternatives=3)
-    start = np.array([ijsp.solve(plant, max_evaluations=300).schedule._genes])
-    shop, rows = compiled(plant), start.copy()
-    Annealer(shop, (0.5, 0.5), 2, NO_AIM).with_prices(rows, Cooling(1000, 0.2, 0), seed=0)
-    assert shop.costs(rows).sum() < 0.85 * shop.costs(start).sum()
+    start = ijsp.solve(plant, max_evaluations=300).schedule._genes
+    best = Stepper(plant, start).step(Stage.PRICED_SWEEPS, 1000)
+    before, after = compiled(plant).costs(np.array([start, best])).sum(axis=1)
+    assert after < 0.85 * before

@@ -6,34 +6,21 @@ import numpy as np
 import pytest
 
 import ijsp
-from ijsp._local_search.aim import deadlines
+from ijsp._local_search.deadlines import deadlines
 from ijsp._model import criteria
 from ijsp._native import bounds
 from ijsp._native.compiled import compiled
-from ijsp._native.tabu import Walker
+from ijsp._native.settings import Stage
 
 import oracle
 import shops
+from searching import Stepper
 
 
 def walk(shop, criterion, row, kept=None):
-    """The best sequence after each few moves."""
-    kernels = compiled(shop, criteria.BY_NAME[criterion])
-    settings = {
-        "shares": (0.5, 0.5),
-        "ranking": (1, 1, 0, 0),
-        "floor": bounds.floor(kernels).tolist(),
-        "incumbent": kernels.costs(row[None])[0].tolist(),
-        "tenure": (3, 8),
-        "path_tenure": (0.3, 1),
-        "thrift": 0.1,
-        "keeps_machines": False,
-    }
-    walker = Walker(kernels.shop, settings, kept, row, 1)
-    for moves in 0, 1, 1, 2, 3, 5, 20, 100, 1000:
-        walker.advance(moves)
-        walker.store_best(row)
-        yield row.copy()
+    """The best sequences of longer and longer searches, each of which repeats the one before."""
+    for iterations in 0, 1, 2, 4, 7, 12, 30, 130, 1000:
+        yield Stepper(shop, row, criterion, kept).step(Stage.TABU_SEARCH, iterations, seed=1)
 
 
 @pytest.mark.parametrize("criterion", ["makespan", "max_tardiness"])
@@ -46,9 +33,8 @@ def test_the_best_never_gets_worse(criterion, seed):
     costs = [sum(oracle.cost(shop, row, criterion, False)) for row in walk(shop, criterion, start)]
     assert costs == sorted(costs, reverse=True)
     assert costs[0] == first
-    assert (
-        costs[-1] < first
-        or first == bounds.floor(compiled(shop, criteria.BY_NAME[criterion])).sum()
+    assert costs[-1] < first or first == sum(
+        bounds.lower_bound(compiled(shop, criteria.BY_NAME[criterion]))
     )
 
 
@@ -64,12 +50,14 @@ def test_deadlines_keep_both_bounds_of_the_first_criterion(first):
 
 
 @pytest.mark.parametrize("criterion", ijsp.CRITERIA)
-def test_no_schedule_is_below_the_floor(criterion):
+def test_no_schedule_is_below_the_lower_bound(criterion):
     for seed in range(25):
         shop = shops.partly_dated(shops.tiny_shop(seed), seed)
         kernels = compiled(shop, criteria.BY_NAME[criterion])
         costs = [oracle.cost(shop, each, criterion, False) for each in oracle.all_schedules(shop)]
-        assert (kernels.ticks.cost_unit.value(bounds.floor(kernels)) <= np.min(costs, 0)).all()
+        assert (
+            kernels.ticks.cost_unit.value(np.array(bounds.lower_bound(kernels))) <= np.min(costs, 0)
+        ).all()
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -81,7 +69,10 @@ def test_a_machines_bound_is_that_of_its_worst_set_of_tasks(seed):
     sets = (np.array(chosen).T for size in range(1, 8) for chosen in combinations(tasks, size))
     wanted = max(heads.min() + works.sum() + tails.min() for heads, works, tails in sets)
     kernels = compiled(shop, criteria.MAKESPAN)
-    assert kernels.ticks.cost_unit.value(bounds.floor(kernels)).tolist() == [wanted, wanted]
+    assert kernels.ticks.cost_unit.value(np.array(bounds.lower_bound(kernels))).tolist() == [
+        wanted,
+        wanted,
+    ]
 
 
 @pytest.mark.parametrize("seed", range(10))

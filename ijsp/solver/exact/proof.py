@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from ijsp._model.types import Genes
-from ijsp._native.bounds import floor
+from ijsp._native.bounds import lower_bound
 from ijsp._native.compiled import compiled
 from ijsp.errors import InputError, require_extra
 from ijsp.solver.exact.whole_shop import MAX_PAIRS, WholeShop
@@ -43,7 +43,7 @@ class _Proof:
         self.run, self.shop = run, WholeShop.of(run.instance, run.criteria)
         self.cost, self.is_first = self.shop.costs[-1], len(run.criteria) == 1
         self.kernels = compiled(run.instance, run.criteria[-1])
-        self.floor = floor(self.kernels)
+        self.unsearched_bound = lower_bound(self.kernels)
         self.first, self.second = run.ranking
         #: What is proven of sums of the two bounds' costs, in the integers of `shop`.
         self.least = dict.fromkeys(_RELAXATIONS, 0)
@@ -52,7 +52,9 @@ class _Proof:
     def publish(self) -> None:
         """Sets the run's bound to the best that is proven of what the ranking compares first."""
         least, scale, offsets = self.least, self.cost.scale, self.cost.offsets
-        apart = np.maximum(np.array([least[1, 0], least[0, 1]]) * scale + offsets, self.floor)
+        apart = np.maximum(
+            np.array([least[1, 0], least[0, 1]]) * scale + offsets, self.unsearched_bound
+        )
         leading = self.run.ranking.leading
         together = least[self.first] * scale / sum(self.first) + leading(*offsets)
         cost = np.maximum(leading(*apart), together)
@@ -173,7 +175,7 @@ def prove(run: Run, warm_up: Callable[[Run, float], None]) -> None:
             "or of a task and a closed period; give a time_limit to get a bound all the same"
         )
     warm_up(run, _WARM_UP * run.time_left())
-    if run.best is None or run.is_at_floor():
+    if run.best is None or run.is_at_lower_bound():
         return
     if run.time_limit < math.inf and proof.is_first and not proof.shop.is_crisp:
         proof.relax()

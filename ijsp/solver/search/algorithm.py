@@ -1,26 +1,33 @@
-"""The default search: dispatching, and then annealings or tabu searches in a population."""
+"""The default search: dispatching, long local searches, and then a memetic algorithm."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
+import numpy as np
+
+from ijsp._local_search.engine import stage_shares
+from ijsp._model.types import Genes
 from ijsp.solver.run import Run
-from ijsp.solver.search import budget as budgets
-from ijsp.solver.search import dispatching, population, relinking
-from ijsp.solver.search.budget import Stage
+from ijsp.solver.search import memetic, relinking
+from ijsp.solver.search.budget import Budget, Period
 from ijsp.solver.search.chains import Chains
+from ijsp.solver.search.descent import descend
+from ijsp.solver.search.dispatching import RuleTuner
+from ijsp.solver.search.job_orders import job_by_job
 from ijsp.solver.search.objectives import IntervalObjective, Objective, SampledObjective
-from ijsp.solver.search.relinking import Relinking
 from ijsp.solver.search.sample import Risk
 from ijsp.solver.search.state import Search
+
+#: The work that tunes the priority rule, as a share of that of the chains or of the whole round.
+_TUNING_SHARE, _MIN_MAX_TUNING_SHARE = 0.08, 0.01
 
 
 def improve(run: Run, risk: Risk | None) -> None:
     """Searches until the run's budget is spent. `risk` is None for the interval objective."""
     if risk is None and run.lower_bound is None:
-        run.lower_bound = run.ranking.leading(*run.floors[0])
+        run.lower_bound = run.ranking.leading(*run.least_costs[0])
     objective = IntervalObjective(run) if risk is None else SampledObjective(run, risk)
-    budget = budgets.Budget(run, run.time_limit - objective.closing_seconds, fill=True)
+    budget = Budget(run, run.time_limit - objective.closing_seconds, uses_all_time=True)
     _search(run, objective, budget)
     if not run.is_over() and budget.is_late():
         run.status = "time_limit"
@@ -28,41 +35,60 @@ def improve(run: Run, risk: Risk | None) -> None:
 
 def warm_up(run: Run, seconds: float) -> None:
     """Searches as if there were no time limit, but for no longer than `seconds`."""
-    hurried = seconds < budgets.Budget(run, math.inf, fill=False).usual_seconds()
-    _search(run, IntervalObjective(run), budgets.Budget(run, run.elapsed() + seconds, hurried))
+    is_hurried = seconds < Budget(run, math.inf, uses_all_time=False).usual_seconds()
+    _search(run, IntervalObjective(run), Budget(run, run.elapsed() + seconds, is_hurried))
 
 
-def _search(run: Run, objective: Objective, budget: budgets.Budget) -> None:
-    with ThreadPoolExecutor(budget.workers) as pool:
-        _in_rounds(Search(run, objective, budget, pool))
-
-
-def _in_rounds(search: Search) -> None:
+def _search(run: Run, objective: Objective, budget: Budget) -> None:
     """Each round is a whole search, longer than all before it, so any moment is good to stop."""
-    rules = dispatching.Tuner(search)
-    if search.shop.ticks.criterion.takes_largest:
-        one_round = partial(_relink, search, rules, Relinking(search))
-    else:
-        one_round = partial(_anneal, search, rules, Chains(search))
-    for stage in search.budget.rounds():
-        if search.is_over():
-            break
-        search.round = stage
-        one_round(stage)
-    search.report()
+    with ThreadPoolExecutor(budget.workers) as pool:
+        search = Search(run, objective, budget, pool)
+        rule, chains = RuleTuner(search), Chains(search)
+        one_round = _min_max_round if search.shop.ticks.criterion.takes_largest else _sum_round
+        for period in budget.rounds():
+            if search.is_over():
+                break
+            search.round = period
+            one_round(search, rule, chains, period)
+        search.report()
 
 
-def _anneal(search: Search, rules: dispatching.Tuner, chains: Chains, stage: Stage) -> None:
-    plan = population.plan(search, stage.work())
-    dispatch, anneal, breed, refine = stage.split(plan.shares)
-    members = chains.anneal(rules.starts(plan.size, dispatch), anneal, keep_apart=plan.breeds)
-    population.evolve(search, members.rows, breed)
-    population.refine(search, refine)
-
-
-def _relink(search: Search, rules: dispatching.Tuner, walks: Relinking, stage: Stage) -> None:
-    dispatch, breed, refine = stage.split(
-        (relinking.PARAMETERS.dispatching, 1, search.objective.refining)
+def _sum_round(search: Search, rule: RuleTuner, chains: Chains, period: Period) -> None:
+    size, bred = memetic.plan(search, period.work())
+    shares, is_thorough = chains.plan_for_sum((1 - bred) * period.work() / size)
+    tuned = 0 if is_thorough else _TUNING_SHARE * (1 - bred)
+    tuning, chaining, breeding, descending = period.split(
+        (tuned, 1 - bred, bred, search.objective.descent_share * bred)
     )
-    walks.evolve(rules.starts(walks.size(breed), dispatch), breed)
-    population.refine(search, refine)
+    rule.tune(tuning)
+    starts = _starts(search, rule, size)
+    members = chains.improve(starts, shares, chaining, keep_apart=bred > 0 or is_thorough)
+    if bred > 0:
+        memetic.evolve(search, members, breeding)
+    descend(search, descending)
+
+
+def _min_max_round(search: Search, rule: RuleTuner, chains: Chains, period: Period) -> None:
+    shares = stage_shares(search.shop)
+    bred = shares.tabu_search  # each child gets a tabu search, and the chains do the other stages
+    tuning, chaining, breeding, descending = period.split(
+        (_MIN_MAX_TUNING_SHARE, 1 - bred, bred, search.objective.descent_share)
+    )
+    rule.tune(tuning)
+    members = _starts(search, rule, relinking.population_size(search, breeding.work()))
+    if bred < 1:
+        first = slice(search.budget.population_unit)
+        shares = shares._replace(tabu_search=0)
+        members[first] = chains.improve(members[first], shares, chaining, keep_apart=True)
+    relinking.evolve(search, members, breeding)
+    descend(search, descending)
+
+
+def _starts(search: Search, rule: RuleTuner, count: int) -> Genes:
+    """The best schedule so far, the rule's, and others.
+
+    With set-ups the second is one of whole families instead. An annealing finds where a split pays
+    more easily than it joins the parts of a family.
+    """
+    given = [search.best] if search.shop.has_setups else [search.best, rule.best_sequence]
+    return np.vstack([*given, job_by_job(search.shop, count - len(given), search.seed)])

@@ -1,125 +1,105 @@
-"""Long annealings, first with prices and then window by window. On a large shop they do it all."""
-
-import math
-from dataclasses import dataclass
-from functools import partial
+"""Long local searches, a few side by side. On a large shop they do all the work."""
 
 import numpy as np
 
-from ijsp._local_search.annealing import Annealer, Cooling
 from ijsp._model.types import Genes
-from ijsp._native.parallel import WORK_PER_CALL
-from ijsp.solver.search.budget import Stage
+from ijsp._native.settings import PerStage, Stage, Step
+from ijsp.solver.search.budget import Period
 from ijsp.solver.search.state import Judged, Search
 
-
-@dataclass(frozen=True)
-class Parameters:
-    #: The first temperature with prices. More leaves the start behind, and takes longer to settle.
-    heat: float = 0.2
-    #: With fewer sweeps than this, the heat shrinks in proportion, since it could not be undone.
-    settling_sweeps: int = 200
-    #: A call makes at least this many sweeps. Fewer keep a limit better, but loading costs one.
-    least_sweeps: int = 3
-    #: In a long stage, calls grow until there are so many, and up to this many times their usual
-    #: work. Longer ones load and judge less often, and delay Ctrl-C.
-    long_calls: tuple[int, int] = 30, 5
-    #: The least and the most of a stage that goes to windows, and so not to prices.
-    packing: tuple[float, float] = 0.2, 0.85
-    #: They get the most if they took this share off the cost in the last round.
-    rewarding: float = 0.15
-    #: A window's sweeps in one pass, per root of the sweeps in all. More dig deeper, less often.
-    depth: float = 3
-    #: The most of them. Beyond, the prices at the window's end have gone stale.
-    most_sweeps: int = 200
-    #: The most work of one pass. More digs deeper on a large shop, and delays Ctrl-C.
-    pass_work: float = 5e7
-    #: The sweeps that repair one kick. Fewer allow more kicks, and judge them less fairly.
-    kick_sweeps: int = 12
-    #: Their first and last temperature. More rebuilds the window, and less only polishes it.
-    window_heat: tuple[float, float] = 0.3, 0.03
-
-
-PARAMETERS = Parameters()
+#: For a sum, the least and the most of a chain's work that goes to the annealing. The rest goes to
+#: priced sweeps.
+_ANNEALING_SHARES = 0.2, 0.85
+#: The annealing gets the most if it took this share off the cost in the last round.
+_FULL_GAIN = 0.15
+#: With this much work per pair of tasks, moves of runs alone can rebuild a whole schedule.
+_THOROUGH_WORK = 500
+#: Per task, the work of loading a schedule for a step and of storing it again.
+_LOADING_WORK = 10
 
 
 class Chains:
-    """Anneals some schedules side by side, and learns how to divide the work for that."""
+    """Takes each of some schedules through the stages of the local search, step by step.
+
+    The budget says how far a stage has got, so under a time limit the cooling follows the clock.
+    """
 
     def __init__(self, search: Search) -> None:
-        self._search, self._packing = search, PARAMETERS.packing[0]
-        #: By the clock, the last pass of windows took this many times its work. A pass cannot be
-        #: interrupted, so the next one allows for that.
-        self._lag = 1.0
+        self._search = search
+        #: The share by which each stage lowered the best cost when it last ran.
+        self._gains: dict[Stage, float] = {}
 
-    def anneal(self, starts: Genes, stage: Stage, keep_apart: bool) -> Judged:
-        """The best that a chain from each start meets. Unless kept apart, they join the leader."""
-        self._annealer: Annealer = self._search.annealer()
-        self._current, self._prices = starts.copy(), np.zeros((*starts.shape, 2))
+    def plan_for_sum(self, work: float) -> tuple[PerStage, bool]:
+        """How to divide one chain's work, and whether its annealing is thorough."""
+        least, most = _ANNEALING_SHARES
+        gain = self._gains.get(Stage.ANNEALING, 0)
+        annealing = least + (most - least) * min(gain / _FULL_GAIN, 1)
+        thoroughness = 0.0
+        if not self._search.objective.local_search().uses_lanes:
+            thoroughness = work / (_THOROUGH_WORK * self._search.shop.num_tasks**2)
+        annealing = max(annealing, thoroughness / (1 + thoroughness))
+        return PerStage(priced_sweeps=1 - annealing, annealing=annealing), thoroughness > 1
+
+    def improve(self, starts: Genes, shares: PerStage, period: Period, keep_apart: bool) -> Genes:
+        """The best sequence that a chain from each start meets.
+
+        Each stage begins from each chain's best. Unless the chains are kept apart, the later stages
+        begin from the best of all chains.
+        """
+        self._prices = np.zeros((*starts.shape, 2))
         self._best = self._search.unjudged(starts)
-        least, most = PARAMETERS.packing
-        can_pack = self._sweeps(stage, self._annealer.swapping_work) * self._packing >= 1
-        packing = self._packing if can_pack else 0
-        cooling_stage, packing_stage = stage.split((1 - packing, packing))
+        shares = self._affordable(shares, period.work() / len(starts))
+        for stage, part in zip(Stage, period.split(shares), strict=True):
+            if shares[stage] == 0:
+                continue
+            leader = int(self._search.objective.order(*self._best)[0])
+            cost_before = self._least_cost()
+            self._current = self._best.rows.copy()
+            if cost_before < np.inf and not keep_apart:
+                self._current[:], self._prices[:] = self._current[leader], self._prices[leader]
+            self._run_stage(stage, part)
+            if 0 < cost_before < np.inf:
+                self._gains[stage] = 1 - self._least_cost() / cost_before
+        return self._best.rows
 
-        self._cool(cooling_stage)
-        leader = int(self._search.objective.order(*self._best)[0])
-        before = self._best.keys[leader, -2]
-        self._current = self._best.rows.copy()
-        if not keep_apart:
-            self._current[:], self._prices[:] = self._current[leader], self._prices[leader]
-        self._pack(packing_stage)
-        if 0 < before < np.inf:
-            gain = max(1 - self._best.keys[:, -2].min() / before, 0)
-            self._packing = least + (most - least) * min(gain / PARAMETERS.rewarding, 1)
-        return self._best
-
-    def _sweeps(self, stage: Stage, sweep_work: float) -> float:
-        """How many the rest of the stage allows each chain."""
-        return (1 - stage.progress()) * stage.work() / (len(self._current) * sweep_work)
-
-    def _cool(self, stage: Stage) -> None:
-        """Sweeps with prices, at a temperature that falls to 0."""
-        work = self._annealer.pricing_work
-        heat = PARAMETERS.heat * min(self._sweeps(stage, work) / PARAMETERS.settling_sweeps, 1)
-        usual, (calls, growth) = WORK_PER_CALL / work, PARAMETERS.long_calls
-        grown = min(self._sweeps(stage, work) / calls, growth * usual)
-        per_call = max(usual, grown, PARAMETERS.least_sweeps)
-        while not self._search.is_over(stage):
-            left = max(self._sweeps(stage, work), 1)
-            sweeps, hot = int(min(per_call, left)), heat * (1 - stage.progress())
-            rows, cooling = (
-                np.empty_like(self._current),
-                Cooling(sweeps, hot, hot - hot * sweeps / left),
+    def _affordable(self, shares: PerStage, work: float) -> PerStage:
+        """Without the stages whose share of the work would be of no use, but for the largest."""
+        unit_work = self._search.objective.local_search().unit_work
+        return PerStage(
+            *(
+                share if share == max(shares) or share * work >= unit_work(stage) else 0
+                for stage, share in zip(Stage, shares, strict=True)
             )
-            change = partial(self._sweep, rows, cooling)
-            self._keep(self._search.step(rows, change, (sweeps + 1) * work))
+        )
 
-    def _sweep(self, rows: Genes, cooling: Cooling, block: slice, seed: int) -> None:
-        state = self._current[block], self._prices[block]
-        self._annealer.with_prices(rows[block], cooling, seed, *state)
+    def _least_cost(self) -> float:
+        """What the ranking compares first, for the criterion that is being minimised."""
+        return float(self._best.keys[:, -2].min())
 
-    def _pack(self, stage: Stage) -> None:
-        """Passes of windows, in which jobs are kicked and the damage is annealed away."""
-        work, budget = self._annealer.swapping_work, self._search.budget
-        depth = PARAMETERS.depth * math.sqrt(self._sweeps(stage, work))
-        depth = min(depth, PARAMETERS.most_sweeps, PARAMETERS.pass_work / work)
-        while not self._search.is_over(stage):
-            sweeps = max(min(depth, self._sweeps(stage, work * self._lag)), 1)
-            annealings = max(int(sweeps / PARAMETERS.kick_sweeps), 1)
-            cooling = Cooling(int(sweeps / annealings), *PARAMETERS.window_heat)
-            change = partial(self._roll, cooling, annealings - 1)
-            pass_work = annealings * cooling.sweeps * work + self._annealer.pricing_work
-            before = budget.used()
-            self._keep(self._search.step(self._current, change, pass_work))
-            if budget.is_timed:
-                taken = (budget.used() - before) * budget.total()
-                self._lag = max(taken / (pass_work * len(self._current)), 1)
+    def _run_stage(self, stage: Stage, period: Period) -> None:
+        begin = 0.0
+        while not self._search.is_over(period):
+            local_search = self._search.objective.local_search()
+            stage_work = max(period.work() / len(self._current), 1)
+            end = min(begin + local_search.step_work(stage, stage_work) / stage_work, 1)
+            self._take(Step(stage, stage_work, begin, end))
+            begin = period.progress()
 
-    def _roll(self, cooling: Cooling, kicks: int, block: slice, seed: int) -> None:
-        self._annealer.in_windows(self._current[block], cooling, seed, kicks, self._prices[block])
+    def _take(self, step: Step) -> None:
+        local_search, goal = self._search.objective.local_search(), self._search.goal()
+        best_of_step = np.empty_like(self._current)
+
+        def take(chains: slice, first_seed: int) -> None:
+            for seed, i in enumerate(range(chains.start, chains.stop), first_seed):
+                current, prices = self._current[i], self._prices[i]
+                local_search.take_step(goal, step, current, prices, best_of_step[i], seed)
+
+        work = max((step.end - step.begin) * step.stage_work, local_search.unit_work(step.stage))
+        loading = _LOADING_WORK * self._search.shop.num_tasks
+        self._keep(self._search.step(best_of_step, take, work + loading))
 
     def _keep(self, new: Judged) -> None:
-        both, own = self._best.joined(new), np.arange(len(new.rows))
-        old_places, new_places = np.argsort(self._search.objective.order(*both)).reshape(2, -1)
-        self._best = both.picked(own + len(own) * (new_places < old_places))
+        """Keeps each chain's new row if that is better than the chain's best."""
+        both, chains = self._best.joined(new), np.arange(len(new.rows))
+        old_ranks, new_ranks = np.argsort(self._search.objective.order(*both)).reshape(2, -1)
+        self._best = both.picked(np.where(new_ranks < old_ranks, chains + len(chains), chains))

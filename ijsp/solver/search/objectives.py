@@ -1,45 +1,41 @@
 """What the search minimises: how it judges schedules, and which costs guide its local searches."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ijsp._local_search.aim import Aim, deadlines
-from ijsp._local_search.annealing import Annealer, Shares, feature_work, typical_weight
+from ijsp._local_search.deadlines import Repair, deadlines
+from ijsp._local_search.engine import local_search
+from ijsp._local_search.scales import timing_work, typical_weight
 from ijsp._local_search.timeline import Timeline, in_open_time
-from ijsp._local_search.walking import Walks
 from ijsp._model.types import Floats, Genes, Integers
+from ijsp._native import bounds
 from ijsp._native.compiled import CompiledShop, compiled
+from ijsp._native.local_search import LocalSearch
 from ijsp._native.ranking import ranking_keys
+from ijsp._native.settings import Goal, Pair
 from ijsp.instance import Instance
 from ijsp.solver.run import Key, Run
 from ijsp.solver.search.sample import Risk, Sample, StoredSample, points
 
-
-@dataclass(frozen=True)
-class Parameters:
-    #: A lexicographic ranking is no sum of the bounds. Local searches take turns with these shares
-    #: of its first and its second bound: more of the second smooths the way, and less is truer.
-    leaning: tuple[Shares, ...] = (0.98, 0.02), (0.9, 0.1)
-    #: The same once the first bound is at its floor, where the second has to be pushed.
-    settled: tuple[Shares, ...] = (1.5, 0.5), (4, 0.7)
-    #: Where the two typical scenarios' durations lie in their intervals: above the middle, since
-    #: waiting adds up the delays and not the gains. Then how much higher for the narrowest tail.
-    typical_durations: tuple[Shares, Shares] = (0.5, 0.62), (0.05, 0.1)
-    #: The same for due dates: the points of Gauss's rule, and earlier for a tail.
-    typical_due_dates: tuple[Shares, Shares] = (0.21, 0.79), (-0.13, -0.25)
-    #: Ticks are divided until the longest task has this many, so that those points differ.
-    finest: int = 64
-    #: The share of a round that moves single tasks under the judge's eye, and so is not breeding.
-    #: It is spent where the local searches follow other costs than those that judge.
-    refining: float = 0.15
-    #: The seconds per task that `solve` needs after the search, and what a prediction adds to them.
-    closing_seconds: tuple[float, float] = 3e-7, 0.012
-
-
-PARAMETERS = Parameters()
+#: A lexicographic ranking is no sum of the bounds. Local searches take turns with these weights of
+#: the bound that it compares first and of the other one. A little of the other smooths the way.
+_LEXICOGRAPHIC_WEIGHTS = (0.98, 0.02), (0.9, 0.1)
+#: The same once the first bound cannot fall any more, and the second has to be pushed.
+_SETTLED_WEIGHTS = (1.5, 0.5), (4.0, 0.7)
+#: Where the durations of two typical scenarios lie in their intervals: above the middle, since
+#: waiting adds up delays and not gains. The second pair is added in full for the narrowest tail.
+_TYPICAL_DURATIONS = (0.5, 0.62), (0.05, 0.1)
+#: The same for due dates: the points of two-point Gauss quadrature, and earlier ones for a tail.
+_TYPICAL_DUE_DATES = (0.21, 0.79), (-0.13, -0.25)
+#: Ticks are divided until the longest task has this many, so that those points differ.
+_LEAST_TICKS = 64
+#: Where the local search follows other costs than those that count, descent.py gets this share of
+#: each round.
+_DESCENT_SHARE = 0.15
+#: What `solve` needs after the search: seconds per task, and more seconds for a prediction.
+_CLOSING_SECONDS_PER_TASK, _PREDICTION_SECONDS = 3e-7, 0.012
 _EVEN = ((0.5, 0.5),)
 
 
@@ -51,13 +47,12 @@ class Objective(ABC):
 
     #: The work of judging one sequence.
     judging_work: float
-    #: What follows from the best schedule: the shop that local searches work in, the shares of
-    #: its bounds that take turns, and their aim.
+    #: The shop that the local search works in. It may change with the best schedule.
     guide: CompiledShop
-    turns: tuple[Shares, ...]
-    aim: Aim
-    #: Annealing only pays for a missed deadline. This then brings the jobs back in time.
-    mender: Walks | None = None
+    #: The weights of the guide's two bounds. If there are several pairs, they take turns.
+    bound_weights: tuple[Pair, ...]
+    #: With an earlier criterion, it brings jobs back within their deadlines after an annealing.
+    repair: Repair | None = None
 
     def __init__(self, run: Run, instance: Instance) -> None:
         self._run = run
@@ -66,15 +61,17 @@ class Objective(ABC):
         opened = list(map(in_open_time, self._originals))
         self._timeline = Timeline(opened[0], cuts)
         self._shops = list(map(self._timeline.shop, opened))
-        #: The shops whose costs count. In open time, they differ by more than constants.
+        #: The shops whose costs count. In open time, costs would differ by more than constants.
         self._judges = self._shops if opened == self._originals else self._originals
         self.shop = self._shops[-1]
-        #: The share of each round for `population.refine`.
-        self.refining = PARAMETERS.refining * (len(self._shops) > 1 or opened != self._originals)
-        self.closing_seconds = 0.001 + PARAMETERS.closing_seconds[0] * run.instance.num_tasks
-        self._annealers: list[Annealer] = []
-        self._best: Genes | None = None
-        self._are_suited = False
+        #: The share of each round for descent.py.
+        self.descent_share = _DESCENT_SHARE * (len(self._shops) > 1 or opened != self._originals)
+        self.closing_seconds = 0.001 + _CLOSING_SECONDS_PER_TASK * run.instance.num_tasks
+        #: Of the round, from 0 to 1.
+        self.progress = 0.0
+        self._local_searches: dict[CompiledShop, LocalSearch] = {}
+        self._deadlines: Floats | None = None
+        self._goal: Goal | None = None
 
     @abstractmethod
     def judge(self, rows: Genes) -> Floats:
@@ -88,36 +85,43 @@ class Objective(ABC):
     def is_solved(self) -> bool: ...
 
     @abstractmethod
-    def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Shares, ...]]: ...
+    def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]: ...
 
     def order(self, rows: Genes, keys: Floats) -> Integers:
         """The numbers of judged rows, the most promising first. Ties keep their order."""
         return np.lexsort(keys.T[::-1])
 
     def follow(self, best: Genes) -> None:
-        """Aims the local searches at a new best schedule."""
-        self.guide, self.turns = self._guides(best)
-        kept = deadlines(self._shops[0], best) if len(self._shops) > 1 else None
-        self.aim = Aim(self.guide.costs(best[None])[0], kept)
-        if kept is not None and not self.guide.ticks.criterion.takes_largest:
-            self.mender = Walks.to_meet(self.guide, kept)
-        self._best, self._are_suited = best, False
+        """Aims the local search at a new best schedule."""
+        self.guide, self.bound_weights = self._guides(best)
+        self._best, self._goal = best, None
+        if len(self._shops) > 1:
+            self._deadlines = deadlines(self._shops[0], best)
+            if not self.guide.ticks.criterion.takes_largest:
+                self.repair = Repair(self.guide, self._deadlines)
 
-    def keep_pace(self, progress: float) -> None:
-        """Hands the annealers their aim, at this point of a round."""
-        self.aim = self.aim._replace(progress=progress)
-        for annealer in self._annealers:
-            annealer.follow(self.guide, self.aim)
+    def goal(self) -> Goal:
+        """That of the local search, with the first of the `bound_weights`."""
+        if self._goal is None:
+            lower, upper = self.guide.costs(self._best[None])[0].tolist()
+            self._goal = Goal(
+                incumbent=(lower, upper),
+                bound_weights=self.bound_weights[0],
+                ranking=self._run.ranking,
+                deadlines=self._deadlines,
+            )
+            if self.guide.ticks.criterion.takes_largest:
+                self._goal = self._goal._replace(lower_bound=bounds.lower_bound(self.guide))
+            else:
+                weight = typical_weight(self.guide, self._best)
+                self._goal = self._goal._replace(typical_weight=weight)
+        return self._goal
 
-    def annealers(self) -> list[Annealer]:
-        """One for each turn."""
-        if not self._are_suited:
-            assert self._best is not None
-            shop, weight = self.guide, typical_weight(self.guide, self._best)
-            if not self._annealers or not self._annealers[0].suits(shop, self.turns[0], weight):
-                self._annealers = [Annealer(shop, each, weight, self.aim) for each in self.turns]
-            self._are_suited = True
-        return self._annealers
+    def local_search(self) -> LocalSearch:
+        """That of the guide."""
+        if self.guide not in self._local_searches:
+            self._local_searches[self.guide] = local_search(self.guide, len(self._shops) > 1)
+        return self._local_searches[self.guide]
 
 
 class IntervalObjective(Objective):
@@ -125,7 +129,7 @@ class IntervalObjective(Objective):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, run.instance)
-        slowness = feature_work(self._judges[0])
+        slowness = timing_work(self._judges[0])
         self.judging_work = run.instance.num_tasks * len(self._judges) * slowness * min(slowness, 3)
 
     def judge(self, rows: Genes) -> Floats:
@@ -134,25 +138,28 @@ class IntervalObjective(Objective):
 
     def order(self, rows: Genes, keys: Floats) -> Integers:
         if self.shop.ticks.criterion.counts_jobs:
-            # A count is flat nearly everywhere. What matters is how near a row is to a lower one.
+            # A count is flat nearly everywhere, so the tardiness of the jobs that are not given up
+            # orders the rows instead.
             keys, is_judged = keys[:, :-1].copy(), np.isfinite(keys[:, 0])
-            keys[is_judged, -1] = self.annealers()[0].costs(rows[is_judged])
+            keys[is_judged, -1] = self.local_search().costs(
+                self.goal()._replace(progress=self.progress), rows[is_judged]
+            )
         return super().order(rows, keys)
 
     def offer(self, sequence: Genes, key: Key) -> None:
         self._run.offer(self._run.key(sequence), sequence)
 
     def is_solved(self) -> bool:
-        return self._run.is_at_floor()
+        return self._run.is_at_lower_bound()
 
-    def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Shares, ...]]:
+    def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
         run, ranking = self._run, self._run.ranking
         if all(ranking.first):
             return self.shop, _EVEN
         assert run.best is not None
-        at_floor = ranking.leading(*run.best.costs[-1]) == ranking.leading(*run.floors[-1])
-        turns = PARAMETERS.settled if at_floor else PARAMETERS.leaning
-        return self.shop, turns if ranking.first[0] else tuple((b, a) for a, b in turns)
+        is_settled = ranking.leading(*run.best.costs[-1]) == ranking.leading(*run.least_costs[-1])
+        weights = _SETTLED_WEIGHTS if is_settled else _LEXICOGRAPHIC_WEIGHTS
+        return self.shop, weights if ranking.first[0] else tuple((b, a) for a, b in weights)
 
 
 class SampledObjective(Objective):
@@ -163,8 +170,8 @@ class SampledObjective(Objective):
 
     def __init__(self, run: Run, risk: Risk) -> None:
         super().__init__(run, risk.instance(run.instance))
-        self._tail, self.refining = risk.tail, PARAMETERS.refining
-        self.closing_seconds += PARAMETERS.closing_seconds[1]
+        self._tail, self.descent_share = risk.tail, _DESCENT_SHARE
+        self.closing_seconds += _PREDICTION_SECONDS
         # The instance's intervals say nothing of given scenarios. Those can only cost nothing.
         self._is_given, self._is_free = risk.given is not None, False
         self._samples = [
@@ -177,14 +184,14 @@ class SampledObjective(Objective):
 
     @cached_property
     def _typical(self) -> CompiledShop:
-        def typical(intervals: Floats, shares: tuple[Shares, Shares]) -> Floats:
+        def typical(intervals: Floats, shares: tuple[Pair, Pair]) -> Floats:
             return points(intervals, np.add(shares[0], np.multiply(shares[1], 1 - self._tail)))
 
         original, sample = self._originals[-1], self._samples[-1]
         ticks = original.ticks
-        finer = -(-PARAMETERS.finest // max(int(ticks.durations.max()), 1))
-        durations = np.maximum(typical(sample.durations, PARAMETERS.typical_durations), 0)
-        due = typical(sample.due_dates, PARAMETERS.typical_due_dates)
+        finer = -(-_LEAST_TICKS // max(int(ticks.durations.max()), 1))
+        durations = np.maximum(typical(sample.durations, _TYPICAL_DURATIONS), 0)
+        due = typical(sample.due_dates, _TYPICAL_DUE_DATES)
         opened = in_open_time(original.with_ticks(ticks._replace(due_dates=due)))
         ticks = self._timeline.shop(opened).ticks
         return original.with_ticks(
@@ -193,7 +200,7 @@ class SampledObjective(Objective):
                 release_dates=finer * ticks.release_dates,
                 due_dates=finer * ticks.due_dates,
                 features=ticks.features.with_times(
-                    lambda times: np.rint(finer * typical(times, PARAMETERS.typical_durations)),
+                    lambda times: np.rint(finer * typical(times, _TYPICAL_DURATIONS)),
                     lambda periods: finer * periods,
                 ),
             )
@@ -211,9 +218,9 @@ class SampledObjective(Objective):
         self._is_free = self._is_given and shop.is_plain and not shop.costs(sequence[None]).any()
 
     def is_solved(self) -> bool:
-        return self._is_free if self._is_given else self._run.is_certain_and_at_floor()
+        return self._is_free if self._is_given else self._run.is_certain_and_at_lower_bound()
 
-    def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Shares, ...]]:
+    def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
         # Deadlines are for the bounds. And once the typical scenarios cost nothing, only the
         # extreme ones can lead further.
         is_typical = len(self._shops) == 1 and self._typical.costs(best[None]).any()

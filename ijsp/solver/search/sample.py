@@ -1,13 +1,12 @@
 """Stored scenarios, in which the search measures the mean or the tail of a cost."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp._local_search.annealing import feature_work
+from ijsp._local_search.scales import timing_work
 from ijsp._local_search.timeline import Timeline
 from ijsp._model.instance_data import LARGEST
 from ijsp._model.scenarios import Drawn, Given
@@ -20,23 +19,16 @@ from ijsp._native.sampling import BLOCK
 from ijsp._native.ticks import Ticks
 from ijsp.instance import Instance
 
-
-@dataclass(frozen=True)
-class Parameters:
-    #: Scenarios × tasks in the sample for a mean. More judge better, and slow each child.
-    values: int = 50_000
-    #: A tail rests on few of the scenarios, so it gets this many times as many.
-    tail_factor: int = 3
-    #: The most scenarios, past which a tiny shop gains nothing.
-    most_scenarios: int = 4096
-    #: At least this share of the user's scenarios is kept from the search, to predict from.
-    held_back: float = 0.25
-    #: The intervals around them have about this many steps to the longest duration. More are
-    #: finer, and need wider lanes.
-    envelope_steps: int = 1024
-
-
-PARAMETERS = Parameters()
+#: Scenarios × tasks in the sample for a mean. More judge better, and slow each child.
+_SAMPLE_VALUES = 50_000
+#: A tail rests on few of the scenarios, so its sample is this many times as large.
+_TAIL_FACTOR = 3
+#: The most scenarios of a sample. With more, a tiny shop gains nothing.
+_MOST_SCENARIOS = 4096
+#: At least this share of the user's scenarios is kept from the search, to predict from.
+_HELD_BACK = 0.25
+#: The intervals around the user's scenarios have about this many ticks to the longest duration.
+_ENVELOPE_TICKS = 1024
 
 
 def points(intervals: Floats, shares: np.ndarray[tuple[int, ...], np.dtype[np.floating]]) -> Floats:
@@ -55,13 +47,13 @@ class Risk(NamedTuple):
     given: Given | None = None
 
     def usual_size(self, num_tasks: int) -> int:
-        values = PARAMETERS.values * (1 if self.tail == 1 else PARAMETERS.tail_factor)
-        return max(min(values // num_tasks, PARAMETERS.most_scenarios) // BLOCK, 1) * BLOCK
+        values = _SAMPLE_VALUES * (1 if self.tail == 1 else _TAIL_FACTOR)
+        return max(min(values // num_tasks, _MOST_SCENARIOS) // BLOCK, 1) * BLOCK
 
     def split(self, given: Given, seed: int) -> tuple["Risk", Given]:
         """With a random part of the user's scenarios, and the rest to predict from."""
         order = shuffled(np.arange(given.size, dtype=np.int32), 1, seeds.derive("split", seed))[0]
-        size = int(given.size * (1 - PARAMETERS.held_back))
+        size = int(given.size * (1 - _HELD_BACK))
         size = min(size, self.usual_size(given.durations.shape[1]))
         return self._replace(size=size, given=given.part(order[:size])), given.part(order[size:])
 
@@ -74,7 +66,7 @@ class Risk(NamedTuple):
         longest = 2 * durations.max(axis=0)[:, None]
         never = min(features.horizon(longest, instance.release_dates), LARGEST / 2)
         # A power of two, so that nothing is rounded but the ends, outwards.
-        step = math.ldexp(1, max(math.frexp(durations.max() / PARAMETERS.envelope_steps)[1], -90))
+        step = math.ldexp(1, max(math.frexp(durations.max() / _ENVELOPE_TICKS)[1], -90))
 
         def around(values: Floats) -> Floats:
             ends = np.floor(values.min(axis=0) / step), np.ceil(values.max(axis=0) / step)
@@ -178,7 +170,7 @@ class StoredSample:
         ticks = shop.ticks
         self._count = count = risk.size or risk.usual_size(shop.num_tasks)
         self._tail = risk.tail * count
-        self.work = feature_work(shop) * shop.num_tasks * -(-count // BLOCK) * 4
+        self.work = timing_work(shop) * shop.num_tasks * -(-count // BLOCK) * 4
         self.durations, self.due_dates = ticks.durations.astype(np.float64), ticks.due_dates
         source = risk.given or Drawn(count, seeds.derive("sample", seed), risk.is_triangular)
         self._store = stores.stored(shop.appender, source, slice(0, count))

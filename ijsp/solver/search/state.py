@@ -6,13 +6,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ijsp._local_search import walking
-from ijsp._local_search.annealing import Annealer
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native import seeds
 from ijsp._native.parallel import WORK_PER_CALL, Starter, map_blocks
+from ijsp._native.settings import Goal
 from ijsp.solver.run import Key, Run
-from ijsp.solver.search.budget import Budget, Stage
+from ijsp.solver.search.budget import Budget, Period
 from ijsp.solver.search.objectives import Objective
 
 #: What the Python around one step costs. Less than this is not worth a second thread either.
@@ -51,7 +50,7 @@ class Search:
         self._seeds = seeds.stream("search", run.seed)
         self._best_key: Key = (np.inf,)
         self._reported = self._turn = 0
-        self.round = Stage(budget, 0, 1)
+        self.round = Period(budget, 0, 1)
         if run.start is not None:
             self.step(np.array([run.start]), None, 0)
 
@@ -59,37 +58,36 @@ class Search:
         """A seed that is far from all others, since kernels count on from it for each row."""
         return seeds.derive(next(self._seeds))
 
-    def turn(self) -> int:
-        """The next of the objective's turns."""
+    def goal(self) -> Goal:
+        """For the next step of a local search. The objective's bound weights take turns."""
         self._turn += 1
-        return self._turn % len(self.objective.turns)
-
-    def annealer(self) -> Annealer:
-        """The next in turn of those that suit the best schedule."""
-        return self.objective.annealers()[self.turn()]
+        weights = self.objective.bound_weights
+        return self.objective.goal()._replace(
+            bound_weights=weights[self._turn % len(weights)], progress=self.objective.progress
+        )
 
     def unjudged(self, rows: Genes) -> Judged:
         return Judged(rows, np.full((len(rows), 2 * len(self.run.criteria)), np.inf))
 
-    def is_over(self, stage: Stage | None = None) -> bool:
+    def is_over(self, period: Period | None = None) -> bool:
         if self.objective.is_solved() or self.run.status is not None or self.budget.is_late():
             return True
-        return self.budget.used() >= (1 if stage is None else stage.end)
+        return self.budget.used() >= (1 if period is None else period.end)
 
     def step(self, rows: Genes, change: Change | None, work_per_row: float) -> Judged:
         """Changes and judges the rows, on threads. Past the deadline, only the first is sure."""
         keys, seed = self.unjudged(rows).keys, self.seed()
-        mender = self.objective.mender
-        mending = 0 if mender is None else walking.PARAMETERS.mending * work_per_row
-        work = int(work_per_row + mending + self.objective.judging_work)
+        repair = self.objective.repair if work_per_row else None
+        # A repair may take as much work again.
+        work = int(work_per_row * (1 if repair is None else 2) + self.objective.judging_work)
 
         def take(block: slice) -> int:
             if block.start and self.budget.is_late():
                 return 0
             if change is not None:
                 change(block, seed + block.start)
-            if mender is not None and mending:
-                mender.improve(rows[block], mending, seed + block.start, self.budget.is_late)
+            if repair is not None:
+                repair.apply(rows[block], work_per_row, seed + block.start, self.budget.is_late)
             keys[block] = self.objective.judge(rows[block])
             return work * len(rows[block])
 
@@ -103,7 +101,7 @@ class Search:
             self.best, self._best_key = rows[row].copy(), key
             self.objective.offer(self.best, key)
             self.objective.follow(self.best)
-        self.objective.keep_pace(self.round.progress())
+        self.objective.progress = self.round.progress()
         if improved or self.budget.spent >= self._reported + _WORK_PER_REPORT:
             self.report()
         return Judged(rows, keys)
