@@ -57,8 +57,7 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
         grid = more.tables["jobs"].grid
         vocabulary = more.naming.placed(grid.header).vocabulary("jobs")
         with more.tables["jobs"].blaming():
-            data = orders.joined(parsed, Columns(grid, vocabulary, clock), options)
-        parsed = parsed._replace(data=data)
+            parsed = orders.joined(parsed, Columns(grid, vocabulary, clock), options)
     with frames.blaming(source):
         instance = _dated(parsed, more.due_factors)
         instance = instance if more.spread is None else instance.with_spread(more.spread)

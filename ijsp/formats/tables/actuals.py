@@ -31,7 +31,7 @@ _WORDS = {
 _STATUS_OF = {word: status for status, words in _WORDS.items() for word in words.split()}
 
 
-def _statuses(columns: Columns, count: int) -> list[str]:
+def statuses_of(columns: Columns, count: int) -> list[str]:
     """For each row, the status that its word stands for. A row without a known word is open."""
     if "status" not in columns:
         return ["open"] * count
@@ -60,7 +60,7 @@ def read(columns: Columns, tasks: Integers, choices: Choices, decimal: str | Non
     names = *TIMES, "remaining"
     values = columns.numbers(names, decimal)
     starts, ends, remaining = (values.get(name, np.full(len(tasks), np.nan)) for name in names)
-    statuses = np.array(_statuses(columns, len(tasks)))
+    statuses = np.array(statuses_of(columns, len(tasks)))
     _check_cancelled(columns, tasks, statuses == "cancelled")
 
     has_times = ~np.isnan(starts) | ~np.isnan(ends)

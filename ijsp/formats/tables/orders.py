@@ -5,21 +5,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp._model import progress
 from ijsp._model.arguments import plain, shown
 from ijsp._model.feature_objects import of_tasks, task_families
 from ijsp._model.instance_data import InstanceData, check_values, dated
 from ijsp._model.types import Floats, Integers
-from ijsp.errors import InputError
+from ijsp.errors import InputError, notify
 from ijsp.formats.grids import cells
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.grids.titles import Vocabulary, with_bounds
-from ijsp.formats.parsed import Options, Parsed
-from ijsp.formats.tables import doubts
+from ijsp.formats.parsed import Begun, Options, Parsed
+from ijsp.formats.tables import actuals, doubts
 from ijsp.formats.tables.shared_values import JobValues
 
 VOCABULARY = Vocabulary(
     "instance",
-    ("job", *with_bounds("due"), "weight", "release", "family"),
+    ("job", *with_bounds("due"), "weight", "release", "family", "status"),
     ("job", "due"),
     "--column",
     'the header "job,due,weight" above the row "A,8,2"',
@@ -29,7 +30,7 @@ VOCABULARY = Vocabulary(
 )
 
 
-def joined(parsed: Parsed, columns: Columns, options: Options) -> InstanceData:
+def joined(parsed: Parsed, columns: Columns, options: Options) -> Parsed:
     data = parsed.data
     names = data.job_names or tuple(map(str, range(len(data.job_lengths))))
     jobs = _partners(columns, names, parsed)
@@ -63,7 +64,31 @@ def joined(parsed: Parsed, columns: Columns, options: Options) -> InstanceData:
         per_job.question_open_dates(data.due_dates)
     doubts.question_dates(columns, values)
     columns.report(doubts.explain_unused(columns))
-    return _with_families(data, columns, jobs) if "family" in columns else data
+    if "family" in columns:
+        data = _with_families(data, columns, jobs)
+    return parsed._replace(data=data, begun=[*parsed.begun, *_dropped(parsed, columns, jobs)])
+
+
+def _dropped(parsed: Parsed, columns: Columns, jobs: Integers) -> list[Begun]:
+    """Cancels the tasks that have not begun, of each order that is cancelled or done."""
+    first_tasks = np.append(0, np.cumsum(parsed.data.job_lengths)).tolist()
+    with_past = {each.task for each in parsed.begun}
+    dropped: dict[int, Begun] = {}
+    done_too_soon = []
+    for row, status in enumerate(actuals.statuses_of(columns, len(jobs))):
+        if status not in ("cancelled", "done"):
+            continue
+        tasks = sorted(set(range(first_tasks[jobs[row]], first_tasks[jobs[row] + 1])) - with_past)
+        for task in tasks:
+            dropped[task] = Begun(task, [], None, None, columns.line(row), "cancelled", None)
+        if tasks and status == "done":
+            done_too_soon.append(columns.line(row))
+    if done_too_soon:
+        notify(
+            "of an order that is done, the tasks that have not begun are left out: "
+            + progress.some(done_too_soon)
+        )
+    return list(dropped.values())
 
 
 def _partners(columns: Columns, names: tuple[str, ...], parsed: Parsed) -> Integers:
