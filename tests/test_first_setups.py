@@ -81,7 +81,7 @@ def test_auto_and_exact_equal_brute_force_and_the_bound_is_below(poor_start, see
         result = ijsp.solve(shop, method, threads=1, criterion=criterion)
         assert oracle.key(result.schedule, "mp", criterion) == best, method
     kernels = compiled(shop, chosen(criterion, shop.due_dates))
-    assert kernels.ticks.cost_unit.value(bounds.floor(kernels)).sum() <= best[0]
+    assert kernels.ticks.cost_unit.value(np.array(bounds.lower_bound(kernels))).sum() <= best[0]
 
 
 def test_the_checker_and_a_timetable_need_the_time(tmp_path):
