@@ -7,13 +7,14 @@ The names in `__all__` are public, and so are those in the `__all__` of the modu
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ijsp._model.choices import CRITERIA, RANKINGS
 from ijsp._native import simd
 from ijsp._version import __version__
 from ijsp.errors import InfeasibleError, InputError, MissingExtraError, Notice, RunError
-from ijsp.evaluator import CRITERIA, Evaluator
+from ijsp.evaluator import Evaluator
 from ijsp.feasibility import check_times
 from ijsp.instance import Instance
-from ijsp.interval import RANKINGS, Interval
+from ijsp.interval import Interval
 from ijsp.schedule import Schedule
 from ijsp.simulation import Simulation, sample_scenarios, simulate
 

@@ -10,6 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
+from ijsp._model.choices import (
+    DECODERS,
+    RANKINGS,
+    CriterionName,
+    DecoderName,
+    DistributionName,
+    RankingName,
+)
 from ijsp._model.scenarios import MAX_SCENARIOS, ScenariosLike, checked
 from ijsp._model.types import Floats, Genes, Immutable, Integers
 from ijsp._native import marks, stores
@@ -19,15 +27,13 @@ from ijsp._native.parallel import EXECUTIONS_PER_DECODING, TASKS_PER_CALL, WORK_
 from ijsp._native.sequences import check_range, refuse, whole_numbers
 from ijsp.errors import InputError
 from ijsp.instance import Instance
-from ijsp.interval import RANKINGS, Interval, unchecked_interval
+from ijsp.interval import Interval, unchecked_interval
 from ijsp.schedule import Schedule
 
 if TYPE_CHECKING:
     from ijsp._native.improving import Improver
 
 _MAX_EVALUATIONS = 10**9
-DECODERS = "insertion", "append"
-CRITERIA = criteria.CRITERIA
 
 
 class Evaluator(Immutable):
@@ -50,14 +56,18 @@ class Evaluator(Immutable):
     """
 
     instance: Instance
-    decoder: str
-    criterion: str
+    decoder: DecoderName
+    criterion: CriterionName
     _decoder: Decoder
     #: The cost of a sequence that needs no check or conversion in Python, and else None.
     _directly: Callable[[object], tuple[float, float] | None]
 
     def __init__(
-        self, instance: Instance, decoder: str = "insertion", *, criterion: str | None = None
+        self,
+        instance: Instance,
+        decoder: DecoderName = "insertion",
+        *,
+        criterion: CriterionName | None = None,
     ) -> None:
         arguments.instance_of("instance", instance, Instance)
         arguments.choice("decoder", decoder, DECODERS)
@@ -109,7 +119,7 @@ class Evaluator(Immutable):
         seed: int = 0,
         threads: int | None = 1,
         *,
-        distribution: str = "uniform",
+        distribution: DistributionName = "uniform",
         machines: ArrayLike | None = None,
     ) -> Floats:
         """The executed costs of each row's schedule, as a (count, scenarios) array.
@@ -138,7 +148,7 @@ class Evaluator(Immutable):
         self,
         sequences: ArrayLike,
         evaluations: int = 2000,
-        ranking: str = "mp",
+        ranking: RankingName = "mp",
         seed: int = 0,
         threads: int | None = 1,
         *,

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, feature_objects, gathering, progress, reach, rules, shifts
 from ijsp._model import instance_data as raw
+from ijsp._model.choices import UnitName
 from ijsp._model.clock import NEEDS_START, Clock, Dates
 from ijsp._model.feature_objects import Pair
 from ijsp._model.features import Features
@@ -105,7 +106,7 @@ class Instance(Immutable):
         waits: Iterable[Any] | None = None,
         downtime: Mapping[Any, Iterable[Sequence[Any]]] | None = None,
         start: Any = None,
-        unit: str | None = None,
+        unit: UnitName | None = None,
         hours: str | Mapping[Any, str] | None = None,
         holidays: Any = None,
         overtime: Any = None,

@@ -8,13 +8,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from ijsp._model import arguments
+from ijsp._model.choices import RANKINGS, RankingName
 from ijsp._model.ranking import BY_NAME
 from ijsp.errors import InputError
 
 if TYPE_CHECKING:
     from fractions import Fraction
-
-RANKINGS = tuple(BY_NAME)
 
 
 class Interval(tuple[float, float]):
@@ -51,7 +50,7 @@ class Interval(tuple[float, float]):
     def width(self) -> float:
         return self[1] - self[0]
 
-    def key(self, ranking: str = "mp") -> tuple[Fraction, Fraction]:
+    def key(self, ranking: RankingName = "mp") -> tuple[Fraction, Fraction]:
         """A sort key: the better interval under `ranking` has the smaller one.
 
         Bounds count as the decimals that they print as, so [0.1, 0.2] ties with [0, 0.3].

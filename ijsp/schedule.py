@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ijsp._model import arguments, criteria
+from ijsp._model.choices import CriterionName
 from ijsp._model.types import Floats, Genes, Immutable, Integers, frozen
 from ijsp._native import marks
 from ijsp._native.compiled import compiled
@@ -101,7 +102,7 @@ class Schedule(Immutable):
         instance = self.instance
         return frozen(instance._options.machines[marks.options_of(instance, self._genes)])
 
-    def cost(self, criterion: str | None = None) -> Interval:
+    def cost(self, criterion: CriterionName | None = None) -> Interval:
         """The interval that holds a criterion's value in every scenario; see `solve`."""
         shop = compiled(self.instance, criteria.chosen(criterion, self.instance.due_dates))
         bounds = shop.appender.evaluate(self._genes)

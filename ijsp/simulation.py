@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
+from ijsp._model.choices import CriterionName, DistributionName
 from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked, drawn, width
 from ijsp._model.types import Floats, Immutable, Integers
 from ijsp._native import sampling, stores
@@ -42,7 +43,7 @@ class Simulation(Immutable):
         Per job, the share of scenarios in which it ends after its due date.
     """
 
-    criterion: str = criteria.TARDINESS.name
+    criterion: CriterionName = criteria.TARDINESS.name
     costs: Floats
     predicted: float
     late_probabilities: Floats
@@ -130,8 +131,8 @@ def simulate(
     threads: int | None = 1,
     predicted: float | None = None,
     *,
-    criterion: str | None = None,
-    distribution: str = "uniform",
+    criterion: CriterionName | None = None,
+    distribution: DistributionName = "uniform",
 ) -> Simulation:
     """Executes a schedule's machine orders with sampled durations and due dates.
 
@@ -195,7 +196,11 @@ def _completions(schedule: Schedule, source: Drawn | Given) -> Floats:
 
 
 def executed(
-    schedule: Schedule, source: Drawn | Given, threads: int, name: str, predicted: float | None
+    schedule: Schedule,
+    source: Drawn | Given,
+    threads: int,
+    name: CriterionName,
+    predicted: float | None,
 ) -> Simulation:
     """The costs under the named criterion, for arguments that are checked."""
     instance, criterion = schedule.instance, criteria.BY_NAME[name]
@@ -238,7 +243,7 @@ def executed(
 
 
 def sample_scenarios(
-    instance: Instance, scenarios: int, seed: int = 0, *, distribution: str = "uniform"
+    instance: Instance, scenarios: int, seed: int = 0, *, distribution: DistributionName = "uniform"
 ) -> tuple[Floats, Floats]:
     """The durations (scenarios, tasks) and due dates (scenarios, jobs) that `simulate` draws.
 

@@ -7,7 +7,7 @@ import os
 import reprlib
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ijsp._model.types import Floats
 from ijsp.errors import InputError
 
 _T = TypeVar("_T")
+_Word = TypeVar("_Word", bound=str)
 _DATES = np.datetime64, datetime.date
 _SPANS = np.timedelta64, datetime.timedelta
 
@@ -121,11 +122,11 @@ def _range(low: float, high: float) -> str:
     return f" of at least {shown(low)}" if low > -math.inf else ""
 
 
-def choice(name: str, value: object, choices: Collection[str]) -> str:
+def choice(name: str, value: object, choices: Collection[_Word]) -> _Word:
     """One of the given words."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {shown(value)}")
-    return value
+    return cast(_Word, value)
 
 
 def instance_of(name: str, value: _T, kind: type) -> _T:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ijsp._model import dates
 from ijsp._model.arguments import shown
+from ijsp._model.choices import UNIT_NAMES
 from ijsp._model.dates import DateError, Moment
 from ijsp._model.hours import Hours
 from ijsp._model.types import Floats
@@ -70,7 +71,7 @@ class Clock(NamedTuple):
     def of(cls, start: object, unit: object, day_first: object = None) -> "Clock":
         """From arguments. The unit may still be missing."""
         if unit is not None and (not isinstance(unit, str) or unit.lower() not in UNITS):
-            raise InputError(f"unit must be one of {', '.join(SECONDS)}, not {shown(unit)}")
+            raise InputError(f"unit must be one of {', '.join(UNIT_NAMES)}, not {shown(unit)}")
         if day_first not in (None, True, False):
             raise InputError(f"day_first must be True, False or None, not {shown(day_first)}")
         order = None if day_first is None else bool(day_first)

@@ -5,13 +5,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ijsp._model import arguments
+from ijsp._model.choices import CRITERIA, CriterionName
 from ijsp._model.types import Floats
 
 
 class Criterion(NamedTuple):
     """ext/simd/criterion.h applies these fields."""
 
-    name: str
+    name: CriterionName
     #: As it stands in a sentence, or on an axis.
     title: str
     #: The date after which a job is charged.
@@ -35,7 +36,6 @@ BY_NAME = {
         Criterion("flow_time", "flow time", "release"),
     )
 }
-CRITERIA = tuple(BY_NAME)
 
 
 def chosen(name: object, due_dates: Floats, argument: str = "criterion") -> Criterion:

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from ijsp._model.choices import RankingName
+
 
 class Ranking(NamedTuple):
     """Compares a first and then a second sum of multiples of (lower, upper)."""
@@ -19,7 +21,7 @@ class Ranking(NamedTuple):
         return float(self.key(lower, upper)[0] / sum(self.first))
 
 
-BY_NAME = {
+BY_NAME: dict[RankingName, Ranking] = {
     "mp": Ranking((1, 1), (0, 0)),
     "lex1": Ranking((1, 0), (0, 1)),
     "lex2": Ranking((0, 1), (1, 0)),

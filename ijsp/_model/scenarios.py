@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments
+from ijsp._model.choices import DISTRIBUTIONS
 from ijsp._model.instance_data import LARGEST, CheckedInstance
 from ijsp._model.types import Floats
 from ijsp.errors import InputError
 
 MAX_SCENARIOS = 10**9
-DISTRIBUTIONS = "uniform", "triangular"
 #: A count, or the durations (scenarios, tasks) and the due dates (scenarios, jobs).
 ScenariosLike: TypeAlias = int | tuple[ArrayLike, ArrayLike]
 

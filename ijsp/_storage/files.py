@@ -7,16 +7,17 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import BinaryIO, TypeAlias, TypeVar
 
 from ijsp._model.arguments import choice, shown
 from ijsp.errors import DiskFullError, InputError, notify
 
 PathLike: TypeAlias = str | os.PathLike[str]
+_Format = TypeVar("_Format", bound=str)
 
 MAX_BYTES = 512 * 2**20
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -59,7 +60,7 @@ def is_same_file(one: PathLike, other: PathLike) -> bool:
     return False
 
 
-def format_for(path: PathLike, format: str | None, suffixes: dict[str, str]) -> str:
+def format_for(path: PathLike, format: _Format | None, suffixes: Mapping[str, _Format]) -> _Format:
     """The format to write: the named one, or else the one of the file's suffix."""
     if format is not None:
         return choice("the format to write", format, suffixes.values())

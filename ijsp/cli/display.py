@@ -15,6 +15,7 @@ from rich.progress import Progress, ProgressColumn
 from rich.table import Table
 
 from ijsp._model import criteria, shifts
+from ijsp._model.choices import CriterionName
 from ijsp._model.clock import EVERY_MACHINE, spelt, to_minutes_up
 from ijsp._model.instance_data import dated, named_task
 from ijsp._model.progress import time_left
@@ -88,7 +89,9 @@ def describe(instance: Instance) -> str:
     return f"{instance.name} ({size})"
 
 
-def schedule_facts(schedule: Schedule, criterion: str, then: str | None = None) -> dict[str, str]:
+def schedule_facts(
+    schedule: Schedule, criterion: CriterionName, then: CriterionName | None = None
+) -> dict[str, str]:
     """The costs that were asked for, the tardiness if there are due dates, and the makespan."""
     instance = schedule.instance
     facts = {"instance": describe(instance)} | state_facts(instance)
@@ -258,7 +261,7 @@ def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None
 
 
 def as_json(
-    schedule: Schedule, criterion: str, simulation: Simulation | None = None
+    schedule: Schedule, criterion: CriterionName, simulation: Simulation | None = None
 ) -> dict[str, Any]:
     instance = schedule.instance
     jobs = {

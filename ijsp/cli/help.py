@@ -8,8 +8,11 @@ from typer.core import TyperCommand
 
 
 def one_of(choices: Iterable[str], text: str) -> Any:
-    """An option that lists its values. The library checks them, with its own message."""
-    return Option(metavar=f"[{'|'.join(choices)}]", help=text)
+    """An option that lists its values.
+
+    Typer passes any word on, whatever the annotation. The library checks it, with its own message.
+    """
+    return Option(metavar=f"[{'|'.join(choices)}]", help=text, parser=str)
 
 
 def in_sections(sections: Mapping[str, list[str]]) -> type[TyperCommand]:

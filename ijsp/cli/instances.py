@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ijsp import catalogue
+from ijsp._model.choices import WriteFormat
 from ijsp._native import simd
 from ijsp._version import __version__
 from ijsp.cli import display
@@ -28,7 +29,7 @@ from ijsp.formats import instances
 from ijsp.instance import Instance
 
 Target = Annotated[
-    str | None,
+    WriteFormat | None,
     one_of(instances.WRITERS, "The format.  [default: by .json, .csv or .txt; else json]"),
 ]
 Output = Annotated[
@@ -42,7 +43,7 @@ _EXTRAS = {
 }
 
 
-def _deliver(instance: Instance, output: str | None, to: str | None) -> None:
+def _deliver(instance: Instance, output: str | None, to: WriteFormat | None) -> None:
     if output is None or output == "-":
         sys.stdout.buffer.write(instances.render(instance, to or "json").encode())
     else:

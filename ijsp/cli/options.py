@@ -12,16 +12,26 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ijsp import catalogue
-from ijsp._model.clock import SECONDS, Clock
-from ijsp._model.criteria import CRITERIA
+from ijsp._model.choices import (
+    CRITERIA,
+    DECIMAL_MARKS,
+    DISTRIBUTIONS,
+    READ_FORMATS,
+    UNIT_NAMES,
+    CriterionName,
+    DecimalMark,
+    DistributionName,
+    ReadFormat,
+    UnitName,
+)
+from ijsp._model.clock import Clock
 from ijsp._model.dates import is_date
 from ijsp._model.instance_data import numbered_place
-from ijsp._model.scenarios import DISTRIBUTIONS
 from ijsp._storage import files
 from ijsp.cli.help import one_of
 from ijsp.errors import InputError
 from ijsp.formats.assembly import Additions, assembled
-from ijsp.formats.instances import READ_FORMATS, read
+from ijsp.formats.instances import read
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.tables import further_tables
 from ijsp.formats.tables.naming import FURTHER_TABLES, Naming
@@ -34,11 +44,14 @@ InstanceName = Annotated[
     ),
 ]
 Criterion = Annotated[
-    str | None, one_of(CRITERIA, "The cost.  [default: tardiness, or makespan without due dates]")
+    CriterionName | None,
+    one_of(CRITERIA, "The cost.  [default: tardiness, or makespan without due dates]"),
 ]
 Seed = Annotated[int, Option(help="The seed of all random numbers.")]
 Scenarios = Annotated[int, Option(help="Scenarios to execute each schedule in.")]
-Distribution = Annotated[str, one_of(DISTRIBUTIONS, "Of the durations in the scenarios.")]
+Distribution = Annotated[
+    DistributionName, one_of(DISTRIBUTIONS, "Of the durations in the scenarios.")
+]
 Threads = Annotated[int | None, Option(help="Threads.  [default: all cores]")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 DueFactor = Annotated[
@@ -72,14 +85,14 @@ class Source:
     """How to read an instance."""
 
     format: Annotated[
-        str | None, one_of(READ_FORMATS, "The file's layout.  [default: from the content]")
+        ReadFormat | None, one_of(READ_FORMATS, "The file's layout.  [default: from the content]")
     ] = None
     name: Annotated[str | None, Option(help="The instance in a collection, or the sheet.")] = None
     due_factor: DueFactor = None
     spread: Spread = None
     weighted: Weighted = False
     encoding: Annotated[str | None, Option(help="The file's code page, such as cp1250.")] = None
-    decimal: Annotated[str | None, one_of(".,", "A table's decimal mark.")] = None
+    decimal: Annotated[DecimalMark | None, one_of(DECIMAL_MARKS, "A table's decimal mark.")] = None
     column: Annotated[
         list[str] | None,
         Option(
@@ -94,7 +107,9 @@ class Source:
     start: Annotated[
         str | None, Option(metavar="DATE", help='The date of time 0, such as "2027-01-04 08:00".')
     ] = None
-    unit: Annotated[str | None, one_of(SECONDS, "Of the times.  [default: from a title]")] = None
+    unit: Annotated[
+        UnitName | None, one_of(UNIT_NAMES, "Of the times.  [default: from a title]")
+    ] = None
     day_first: Annotated[
         bool | None,
         Option("--day-first/--month-first", help="Whether 1/4/2027 is in April or in January."),

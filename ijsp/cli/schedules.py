@@ -6,6 +6,7 @@ from typer import Argument, Exit, Option
 
 from ijsp import simulation
 from ijsp._model import criteria
+from ijsp._model.choices import CriterionName
 from ijsp._storage import files
 from ijsp.cli import display
 from ijsp.cli.endings import Code
@@ -72,7 +73,9 @@ def check(
         display.print_jobs(plan)
 
 
-def _print_violation(violation: str, order: Schedule | None, criterion: str, as_json: bool) -> None:
+def _print_violation(
+    violation: str, order: Schedule | None, criterion: CriterionName, as_json: bool
+) -> None:
     if as_json:
         cost = (
             {}

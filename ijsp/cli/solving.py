@@ -7,7 +7,26 @@ from rich.progress import SpinnerColumn, TimeElapsedColumn
 from typer import Exit, Option
 
 from ijsp._model import arguments, criteria
-from ijsp._model.scenarios import DISTRIBUTIONS, MAX_SCENARIOS
+from ijsp._model.choices import (
+    CRITERIA,
+    DECODERS,
+    DISTRIBUTIONS,
+    METHODS,
+    OBJECTIVES,
+    RANKINGS,
+    STEPS,
+    CriterionName,
+    CrossoverName,
+    DecoderName,
+    MethodName,
+    MutationName,
+    ObjectiveName,
+    RankingName,
+    ReplacementName,
+    SelectionName,
+    VariantName,
+)
+from ijsp._model.scenarios import MAX_SCENARIOS
 from ijsp._storage import files
 from ijsp._storage.files import format_for
 from ijsp.cli import display
@@ -27,13 +46,11 @@ from ijsp.cli.options import (
     check_one_from_input,
 )
 from ijsp.cli.schedules import read_order
-from ijsp.evaluator import DECODERS
 from ijsp.formats import schedules
 from ijsp.formats.plans import plan_workbook
-from ijsp.interval import RANKINGS
 from ijsp.simulation import Simulation, simulate
 from ijsp.solver import solve as solver
-from ijsp.solver.genetic.setup import STEPS, GeneticSetup, goal_of
+from ijsp.solver.genetic.setup import GeneticSetup, goal_of
 from ijsp.solver.result import Progress, Result
 
 
@@ -43,16 +60,22 @@ class GeneticOptions:
 
     population_size: Annotated[int | None, Option(help="Individuals.")] = None
     patience: Annotated[int | None, Option(help="Generations without a better best.")] = None
-    selection: Annotated[str | None, one_of(STEPS["selection"], "Who mates.")] = None
+    selection: Annotated[SelectionName | None, one_of(STEPS["selection"], "Who mates.")] = None
     tournament_size: Annotated[int | None, Option(help="Entrants of a selection.")] = None
-    crossover: Annotated[str | None, one_of(STEPS["crossover"], "How parents mix.")] = None
+    crossover: Annotated[CrossoverName | None, one_of(STEPS["crossover"], "How parents mix.")] = (
+        None
+    )
     crossover_probability: Annotated[float | None, Option(help="Per pair.")] = None
-    mutation: Annotated[str | None, one_of(STEPS["mutation"], "How a child changes.")] = None
+    mutation: Annotated[MutationName | None, one_of(STEPS["mutation"], "How a child changes.")] = (
+        None
+    )
     mutation_probability: Annotated[float | None, Option(help="Per child.")] = None
-    replacement: Annotated[str | None, one_of(STEPS["replacement"], "Who survives.")] = None
+    replacement: Annotated[
+        ReplacementName | None, one_of(STEPS["replacement"], "Who survives.")
+    ] = None
     elite: Annotated[float | None, Option(help="A count, or a share below 1.")] = None
     write_back: Annotated[bool | None, Option(help="Keep each schedule's own sequence.")] = None
-    decoder: Annotated[str | None, one_of(DECODERS, "Whether tasks fill gaps.")] = None
+    decoder: Annotated[DecoderName | None, one_of(DECODERS, "Whether tasks fill gaps.")] = None
 
 
 _DATES = ["start", "unit", "day_first", "hours", "holidays", "overtime", "now"]
@@ -81,17 +104,17 @@ def solve(
     genetic: GeneticOptions,
     criterion: Criterion = None,
     then: Annotated[
-        str | None, one_of(criteria.CRITERIA, "A second cost, without worsening the first.")
+        CriterionName | None, one_of(CRITERIA, "A second cost, without worsening the first.")
     ] = None,
     method: Annotated[
-        str | None, one_of(solver.METHODS, "The solver.  [default: auto, or ga with a GA option]")
+        MethodName | None, one_of(METHODS, "The solver.  [default: auto, or ga with a GA option]")
     ] = None,
     objective: Annotated[
-        str | None,
-        one_of(solver.OBJECTIVES, "Which value of the cost counts.  [default: interval]"),
+        ObjectiveName | None,
+        one_of(OBJECTIVES, "Which value of the cost counts.  [default: interval]"),
     ] = None,
     ranking: Annotated[
-        str | None, one_of(RANKINGS, "The order of intervals.  [default: mp]")
+        RankingName | None, one_of(RANKINGS, "The order of intervals.  [default: mp]")
     ] = None,
     tail: Annotated[
         float | None, Option(help="The share that cvar averages.  [default: 0.1]")
@@ -145,7 +168,7 @@ def solve(
         "mp" if ranking is None else ranking,
     )
     if changes := {name: value for name, value in vars(genetic).items() if value is not None}:
-        variant = (
+        variant: VariantName = (
             "crisp" if objective == "crisp" else arguments.choice("ranking", ranking, RANKINGS)
         )
         parameters = (parameters or GeneticSetup.paper(variant)).replace(**changes)
@@ -183,7 +206,12 @@ def solve(
     )
     # Neither a closed pipe nor a full disk may cost the user both the files and the printout.
     try:
-        asked = {"method": method, "objective": objective, "ranking": ranking, "seed": seed}
+        asked: dict[str, object] = {
+            "method": method,
+            "objective": objective,
+            "ranking": ranking,
+            "seed": seed,
+        }
         if as_json:
             _print_json(asked, then, result, executed)
         else:
@@ -202,7 +230,7 @@ def solve(
 
 
 def _print_json(
-    asked: dict[str, object], then: str | None, result: Result, executed: Simulation
+    asked: dict[str, object], then: CriterionName | None, result: Result, executed: Simulation
 ) -> None:
     names = "status", "evaluations", "runtime", "lower_bound", "gap"
     found = {name: getattr(result, name) for name in names}
@@ -212,7 +240,7 @@ def _print_json(
     display.print_json(asked | found | display.as_json(result.schedule, result.criterion, executed))
 
 
-def _note(result: Result, criterion: str | None, then: str | None) -> str:
+def _note(result: Result, criterion: CriterionName | None, then: CriterionName | None) -> str:
     """What was minimised, wherever the user may have expected something else."""
     if criterion is None and result.criterion == criteria.MAKESPAN.name:
         return "no job has a due date, so the makespan was minimised; --due-factor makes dates"
@@ -224,7 +252,7 @@ def _note(result: Result, criterion: str | None, then: str | None) -> str:
 
 def _print_summary(
     asked: dict[str, object],
-    then: str | None,
+    then: CriterionName | None,
     result: Result,
     executed: Simulation,
     note: str,

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 from rich.progress import BarColumn, MofNCompleteColumn, TimeRemainingColumn
 from typer import Argument, Option
 
+from ijsp._model.choices import VARIANTS, VariantName
 from ijsp._storage import files
 from ijsp.catalogue import SUITE
 from ijsp.cli import display
 from ijsp.cli.help import one_of
 from ijsp.cli.options import Criterion, Scenarios, Seed, Source, check_apart
 from ijsp.errors import RunError
-from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
+from ijsp.solver.genetic.setup import GeneticSetup
 
 if TYPE_CHECKING:
     from ijsp.study import Table
@@ -106,7 +107,7 @@ def tune(
     source: Source,
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The set-up to write.")],
     instances: Instances = None,
-    variant: Annotated[str, one_of(VARIANTS, "The set-up to start from.")] = "mp",
+    variant: Annotated[VariantName, one_of(VARIANTS, "The set-up to start from.")] = "mp",
     criterion: Criterion = None,
     runs: Runs = 10,
     seed: Seed = 0,

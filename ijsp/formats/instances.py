@@ -5,6 +5,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from ijsp._model import arguments, rules
+from ijsp._model.choices import (
+    DECIMAL_MARKS,
+    MATRIX_FORMATS,
+    READ_FORMATS,
+    TABLE_FORMATS,
+    DecimalMark,
+    ReadFormat,
+    UnitName,
+    WriteFormat,
+)
 from ijsp._model.clock import Clock
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
@@ -28,30 +38,27 @@ from ijsp.formats.tables.further_tables import Table
 from ijsp.formats.tables.naming import Naming
 from ijsp.instance import Instance
 
-_TABLES = "csv", "tsv"
-_MATRICES = "jsplib", "taillard", "routes", "flow", "twt", "fjsplib"
-READ_FORMATS = "json", *_TABLES, "xlsx", "authors", *_MATRICES, "sections", "cicirello"
 WRITERS = {"json": instance_json.render, "csv": table.render, "authors": authors.render}
 _LAYOUTS = {"authors": authors.parse, "sections": sections.parse, "cicirello": cicirello.parse}
-_SUFFIXES = {".json": "json", ".csv": "csv", ".txt": "authors"}
+_SUFFIXES: dict[str, WriteFormat] = {".json": "json", ".csv": "csv", ".txt": "authors"}
 
 
 def read(
     path: PathLike | Any,
-    format: str | None = None,
+    format: ReadFormat | None = None,
     *,
     name: str | None = None,
     due_factor: rules.DueFactor | None = None,
     spread: float | None = None,
     encoding: str | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     columns: Mapping[str, str | None] | None = None,
     jobs: PathLike | Any = None,
     machines: PathLike | Any = None,
     setups: PathLike | Any = None,
     downtime: PathLike | Any = None,
     start: Any = None,
-    unit: str | None = None,
+    unit: UnitName | None = None,
     day_first: bool | None = None,
     hours: str | Mapping[Any, str] | None = None,
     holidays: Any = None,
@@ -94,7 +101,7 @@ def read(
     options = Options(
         None if format is None else arguments.choice("format", format, READ_FORMATS),
         None if name is None else arguments.instance_of("name", name, str),
-        None if decimal is None else arguments.choice("decimal", decimal, (".", ",")),
+        None if decimal is None else arguments.choice("decimal", decimal, DECIMAL_MARKS),
         needs_due_dates=due_factor is None,
         clock=Clock.of(start, unit, day_first),
     )
@@ -151,13 +158,15 @@ def _parse(text: str, options: Options) -> Parsed:
         raise InputError("the file is empty")
     if options.format == "json" or (options.format is None and documents.looks_like_json(text)):
         return _parse_json(documents.parse_json(text), options)
-    found = delimited.to_grid(text, vocabulary) if options.format in (None, *_TABLES) else None
+    found = (
+        delimited.to_grid(text, vocabulary) if options.format in (None, *TABLE_FORMATS) else None
+    )
     format = options.format or ("csv" if options.columns else _detect(text, found))
-    if format in _MATRICES:
+    if format in MATRIX_FORMATS:
         _check_no_columns(options)
         return matrices.parse(text, options)
     _check_no_name(options)
-    if format not in _TABLES:
+    if format not in TABLE_FORMATS:
         _check_no_columns(options)
         return _LAYOUTS[format](text)
     if found is None:
@@ -249,7 +258,7 @@ def _labels(instance: Instance) -> tuple[object, ...]:
     )
 
 
-def write(instance: Instance, path: PathLike, format: str | None = None) -> None:
+def write(instance: Instance, path: PathLike, format: WriteFormat | None = None) -> None:
     """Saves an instance, atomically. Data that the format cannot hold raises `InputError`.
 
     Parameters

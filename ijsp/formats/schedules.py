@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ijsp._model import arguments
+from ijsp._model.choices import ScheduleFormat
 from ijsp._model.clock import Clock, spelt, to_minutes_up
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
@@ -20,13 +21,13 @@ from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation, simulated
 
-SUFFIXES = {".json": "json", ".csv": "csv", ".xlsx": "xlsx"}
+SUFFIXES: dict[str, ScheduleFormat] = {".json": "json", ".csv": "csv", ".xlsx": "xlsx"}
 
 
 def write_schedule(
     schedule: Schedule,
     path: PathLike,
-    format: str | None = None,
+    format: ScheduleFormat | None = None,
     *,
     simulation: Simulation | None = None,
 ) -> None:

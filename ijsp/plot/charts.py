@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
+from ijsp._model.choices import CriterionName
 from ijsp.errors import InputError
 from ijsp.plot.canvas import BLUE, INK, SKY, VERMILION, prepared
 from ijsp.plot.lettering import Lettering
@@ -30,7 +31,7 @@ class _Result(Protocol):
     @property
     def history(self) -> Sequence[_Entry]: ...
     @property
-    def criterion(self) -> str: ...
+    def criterion(self) -> CriterionName: ...
 
 
 def histogram(simulation: Simulation, ax: Axes | None = None) -> Axes:

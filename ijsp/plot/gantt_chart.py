@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ijsp._model import arguments, criteria
+from ijsp._model.choices import CriterionName
 from ijsp._model.clock import spelt
 from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats, Integers
@@ -62,7 +63,7 @@ def gantt(
     schedule: Schedule,
     ax: Axes | None = None,
     *,
-    criterion: str | None = None,
+    criterion: CriterionName | None = None,
     simulation: Simulation | None = None,
 ) -> Axes:
     """Draws a row per machine, and below them a row per job.
@@ -120,7 +121,9 @@ def _busy_shares(starts: Floats, ends: Floats, edges: Floats) -> Floats:
 
 
 class _Chart:
-    def __init__(self, schedule: Schedule, ax: Axes | None, criterion: str | None) -> None:
+    def __init__(
+        self, schedule: Schedule, ax: Axes | None, criterion: CriterionName | None
+    ) -> None:
         self.schedule, self.instance = schedule, schedule.instance
         self.criterion = criteria.chosen(criterion, self.instance.due_dates)
         self.ax, self.is_dense = prepared(ax, gantt_size(schedule)), _is_dense(schedule)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ijsp._model.choices import CriterionName, Status
 from ijsp._model.types import Genes, frozen
 from ijsp.interval import Interval
 from ijsp.schedule import Schedule
@@ -76,13 +77,13 @@ class Result:
 
     schedule: Schedule
     predicted: float
-    status: str
+    status: Status
     evaluations: int
     runtime: float
     history: tuple[Progress, ...] = ()
     lower_bound: float | None = None
     gap: float | None = None
-    criterion: str = field(default="tardiness", kw_only=True)
+    criterion: CriterionName = field(default="tardiness", kw_only=True)
     warm_start: Schedule | None = field(default=None, kw_only=True)
     moved: int | None = field(default=None, kw_only=True)
 

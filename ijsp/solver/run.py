@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ijsp._model.choices import Status
 from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.ranking import Ranking
 from ijsp._model.types import Genes, frozen
@@ -57,7 +58,7 @@ class Run:
     best: Best | None = None
     evaluations: int = 0
     history: list[Progress] = field(default_factory=list)
-    status: str | None = None  # set once the run is to end
+    status: Status | None = None  # set once the run is to end
     lower_bound: float | None = None  # of the first criterion
 
     def take_up(self, criterion: Criterion) -> None:

@@ -12,13 +12,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
+from ijsp._model.choices import (
+    METHODS,
+    OBJECTIVES,
+    RANKINGS,
+    CriterionName,
+    DistributionName,
+    MethodName,
+    ObjectiveName,
+    RankingName,
+    Status,
+)
 from ijsp._model.ranking import BY_NAME
 from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked
 from ijsp._native import seeds
 from ijsp._replanning.moves import Moves
 from ijsp.errors import InputError
 from ijsp.instance import Instance
-from ijsp.interval import RANKINGS
 from ijsp.schedule import Schedule
 from ijsp.simulation import DEFAULT_TAIL, executed
 from ijsp.solver.genetic.algorithm import evolve
@@ -29,8 +39,6 @@ from ijsp.solver.search import algorithm as search
 from ijsp.solver.search.sample import Risk
 from ijsp.solver.warm_starts import old_plan, steady
 
-METHODS = "auto", "ga", "exact"
-OBJECTIVES = "interval", "crisp", "expected", "cvar"
 SAMPLED = "expected", "cvar"
 #: With a second criterion, the first gets at most this share of a limit.
 _FIRST_SHARE = 0.75
@@ -40,22 +48,22 @@ _STEADYING_SHARE = 0.03
 
 def solve(
     instance: Instance,
-    method: str = "auto",
-    objective: str = "interval",
-    ranking: str = "mp",
+    method: MethodName = "auto",
+    objective: ObjectiveName = "interval",
+    ranking: RankingName = "mp",
     seed: int = 0,
     time_limit: float | None = None,
     threads: int | None = None,
     *,
-    criterion: str | None = None,
-    then: str | None = None,
+    criterion: CriterionName | None = None,
+    then: CriterionName | None = None,
     max_evaluations: int | None = None,
     warm_start: Schedule | ArrayLike | None = None,
     callback: Callback | None = None,
     setup: GeneticSetup | None = None,
     tail: float | None = None,
     scenarios: ScenariosLike | None = None,
-    distribution: str = "uniform",
+    distribution: DistributionName = "uniform",
 ) -> Result:
     """Searches for the schedule of least cost.
 
@@ -158,7 +166,11 @@ def solve(
 
 
 def _risk(
-    run: Run, objective: str, tail: float | None, scenarios: object, distribution: str
+    run: Run,
+    objective: ObjectiveName,
+    tail: float | None,
+    scenarios: object,
+    distribution: DistributionName,
 ) -> tuple[Risk | None, Drawn | Given | None]:
     """What a sampled objective averages, and the scenarios that its prediction comes from."""
     source = checked(run.instance, 1 if scenarios is None else scenarios, run.seed, distribution)
@@ -196,7 +208,8 @@ def _in_turn(
     risk: Risk | None = None,
 ) -> None:
     """Minimises one criterion after the other, and sets the status of the whole."""
-    seconds, evaluations, unproven = run.time_limit, run.max_evaluations, None
+    seconds, evaluations = run.time_limit, run.max_evaluations
+    unproven: Status | None = None
     for goal in goals:
         share = 1 if goal == goals[-1] else _FIRST_SHARE
         run.time_limit, run.max_evaluations = share * seconds, share * evaluations
@@ -216,7 +229,11 @@ def _in_turn(
 
 
 def _check_combination(
-    method: str, objective: str, ranking: str, setup: GeneticSetup | None, tail: float | None
+    method: MethodName,
+    objective: ObjectiveName,
+    ranking: RankingName,
+    setup: GeneticSetup | None,
+    tail: float | None,
 ) -> None:
     arguments.choice("method", method, METHODS)
     arguments.choice("objective", objective, OBJECTIVES)
@@ -239,8 +256,8 @@ def _check_combination(
 def _conclude(
     instance: Instance,
     run: Run,
-    criterion: str,
-    objective: str,
+    criterion: CriterionName,
+    objective: ObjectiveName,
     tail: float | None,
     unseen: Drawn | Given | None,
 ) -> Result:

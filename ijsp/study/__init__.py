@@ -1,6 +1,6 @@
 """The experiments of the paper's Section 5, on any instances."""
 
-from ijsp.solver.genetic.setup import VARIANTS
+from ijsp._model.choices import VARIANTS
 from ijsp.study.consensus import borda_count, rank_variants
 from ijsp.study.results import Study
 from ijsp.study.runner import run

@@ -1,14 +1,16 @@
 """Comparing the variants: significance, rankings, and their Borda consensus."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from ijsp._model.arguments import as_float, shown
 from ijsp.errors import InputError
 
 SIGNIFICANCE = 0.05
+_Name = TypeVar("_Name", bound=str)
 
 
-def rank_variants(values: Mapping[str, float]) -> list[list[str]]:
+def rank_variants(values: Mapping[_Name, float]) -> list[list[_Name]]:
     """The names from the smallest value to the largest, in groups that tie."""
     for name, value in values.items():
         if as_float(value) is None or value != value:

@@ -7,11 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ijsp import plot
-from ijsp.interval import RANKINGS
+from ijsp._model.choices import RANKINGS, VARIANTS, VariantName
 from ijsp.plot.canvas import PALETTE, entitle, new_figure, prepared
 from ijsp.schedule import Schedule
 from ijsp.simulation import simulate
-from ijsp.solver.genetic.setup import VARIANTS
 from ijsp.study.folder import Design, file_stem
 from ijsp.study.runs import WIDENINGS
 from ijsp.study.summaries import Summary
@@ -34,9 +33,8 @@ def draw(design: Design, summary: Summary) -> Iterator[tuple[str, str, Figure]]:
 def _boxes(summary: Summary, name: str) -> Figure:
     """The crisp variant has an axis of its own, since it would flatten the other four."""
     figure = new_figure((7, 3.2))
-    for ax, variants in zip(
-        figure.subplots(1, 2, width_ratios=[1, 4]), (["crisp"], RANKINGS), strict=True
-    ):
+    panels: list[tuple[VariantName, ...]] = [("crisp",), RANKINGS]
+    for ax, variants in zip(figure.subplots(1, 2, width_ratios=[1, 4]), panels, strict=True):
         plot.box_plot(
             {v: 1000 * np.array(summary.values("epsilon", name, v)) for v in variants}, ax
         )
@@ -46,7 +44,8 @@ def _boxes(summary: Summary, name: str) -> Figure:
 
 
 def _histograms(design: Design, summary: Summary, name: str) -> Figure:
-    panels = [("crisp", WIDENINGS[0]), ("lex2", WIDENINGS[0])]
+    panels: list[tuple[VariantName, tuple[int, int]]] = [("crisp", WIDENINGS[0])]
+    panels += [("lex2", WIDENINGS[0])]
     panels += [("lex2", WIDENINGS[-1])] * summary.is_widened
     figure = new_figure((4 * len(panels), 3.2))
     for ax, (variant, widening) in zip(

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ijsp._model import arguments
-from ijsp._model.criteria import CRITERIA, TARDINESS
+from ijsp._model.choices import CRITERIA, VARIANTS, CriterionName
+from ijsp._model.criteria import TARDINESS
 from ijsp._model.instance_data import dated
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
@@ -21,7 +22,7 @@ from ijsp.errors import InputError
 from ijsp.formats import instance_json
 from ijsp.formats.grids import delimited
 from ijsp.instance import Instance
-from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
+from ijsp.solver.genetic.setup import GeneticSetup
 from ijsp.study.runs import Case, Row, cases_of
 
 _T = TypeVar("_T")
@@ -41,7 +42,7 @@ class Design(NamedTuple):
     scenarios: int
     sensitivity: bool
     bounds: float | None
-    criterion: str
+    criterion: CriterionName
 
     def checked(self) -> "Design":
         return self._replace(
@@ -248,6 +249,9 @@ def _cells(row: Row, columns: list[str]) -> Sequence[object]:
 
 def _parse_row(*cells: str) -> Row:
     kinds: list[Any] = [field.type for field in dataclasses.fields(Row)[: -len(_LISTS)]]
-    values = [kind(cell) for kind, cell in zip(kinds, cells, strict=False)]
+    values: list[Any] = [
+        kind(cell) if kind in (int, float) else cell
+        for kind, cell in zip(kinds, cells, strict=False)
+    ]
     values += [tuple(map(int, cell.split())) for cell in cells[len(kinds) :]]
     return Row(*values)

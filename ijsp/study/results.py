@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
+from ijsp._model.choices import CriterionName
 from ijsp._model.types import Immutable
 from ijsp._storage.files import PathLike, write_atomically
 from ijsp.errors import InputError, MissingExtraError, notify
@@ -41,7 +42,7 @@ class Study(Immutable):
         return {case.name: case.instance for case in self._design.cases()}
 
     @property
-    def criterion(self) -> str:
+    def criterion(self) -> CriterionName:
         """What the rows' costs are of."""
         return self._design.criterion
 

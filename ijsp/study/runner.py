@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ijsp._model import arguments, criteria
+from ijsp._model.choices import VARIANTS, CriterionName
 from ijsp._storage.files import PathLike
 from ijsp._version import __version__
 from ijsp.catalogue import SUITE, load
 from ijsp.errors import InputError, require_extra
 from ijsp.instance import Instance
-from ijsp.solver.genetic.setup import VARIANTS, GeneticSetup
+from ijsp.solver.genetic.setup import GeneticSetup
 from ijsp.study.folder import Design, Folder
 from ijsp.study.results import Study
 from ijsp.study.runs import bound, perform
@@ -36,7 +37,9 @@ def named_instances(instances: Iterable[Instance | str] | None) -> dict[str, Ins
     return named
 
 
-def common_criterion(criterion: str | None, instances: Iterable[Instance]) -> str:
+def common_criterion(
+    criterion: CriterionName | None, instances: Iterable[Instance]
+) -> CriterionName:
     """The named one, or the default that all the instances share."""
     names = {criteria.chosen(criterion, instance.due_dates).name for instance in instances}
     if len(names) > 1:
@@ -60,7 +63,7 @@ def run(
     instances: Iterable[Instance | str] | None = None,
     *,
     output: PathLike,
-    criterion: str | None = None,
+    criterion: CriterionName | None = None,
     runs: int = 30,
     seed: int = 0,
     scenarios: int = 1000,

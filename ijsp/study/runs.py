@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ijsp._model.choices import CriterionName, VariantName
 from ijsp._native import seeds
 from ijsp._version import __version__
 from ijsp.errors import InputError
@@ -22,7 +23,7 @@ class Row:
     """One line of runs.csv; docs/study.md describes the columns."""
 
     instance: str
-    variant: str
+    variant: VariantName
     run: int
     lower: float
     upper: float
@@ -53,10 +54,12 @@ class Case(NamedTuple):
     base: str
     widening: tuple[int, int]
     instance: Instance
-    criterion: str
+    criterion: CriterionName
 
 
-def cases_of(name: str, instance: Instance, criterion: str, sensitivity: bool) -> list[Case]:
+def cases_of(
+    name: str, instance: Instance, criterion: CriterionName, sensitivity: bool
+) -> list[Case]:
     widened = [
         Case(f"{name}+{a}%+{b}%", name, (a, b), instance.widened(a / 100, b / 100), criterion)
         for a, b in (WIDENINGS[1:] if sensitivity else ())
@@ -72,7 +75,7 @@ def uninterrupted(result: Result) -> Result:
 
 
 def evolve(
-    instance: Instance, criterion: str, setup: GeneticSetup, seed: int, version: str
+    instance: Instance, criterion: CriterionName, setup: GeneticSetup, seed: int, version: str
 ) -> Result:
     """One run of the GA, wherever it is sent. `version` is that of the sender."""
     if version != __version__:

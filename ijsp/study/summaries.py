@@ -5,21 +5,22 @@ from collections.abc import Iterable
 from statistics import fmean
 
 from ijsp._model import criteria
-from ijsp.interval import RANKINGS, Interval
-from ijsp.solver.genetic.setup import VARIANTS, goal_of
+from ijsp._model.choices import RANKINGS, VARIANTS, CriterionName, VariantName
+from ijsp.interval import Interval
+from ijsp.solver.genetic.setup import goal_of
 from ijsp.study.consensus import SIGNIFICANCE, borda_count, kruskal_wallis, rank_variants
 from ijsp.study.runs import WIDENINGS, Row
 from ijsp.study.tables import Cell, Table
 
 
-def _chain(ranking: list[list[str]]) -> str:
+def _chain(ranking: Iterable[Iterable[str]]) -> str:
     return " > ".join(" = ".join(group) for group in ranking)
 
 
 class Summary:
     """The runs, grouped by instance, variant and widening."""
 
-    def __init__(self, rows: Iterable[Row], criterion: str) -> None:
+    def __init__(self, rows: Iterable[Row], criterion: CriterionName) -> None:
         self.title = criteria.BY_NAME[criterion].title
         self._groups: dict[tuple[str, str, tuple[int, int]], list[Row]] = defaultdict(list)
         for row in rows:
@@ -30,15 +31,15 @@ class Summary:
         self.is_widened = any(widening != (0, 0) for _, _, widening in self._groups)
 
     def values(
-        self, column: str, name: str, variant: str, widening: tuple[int, int] = (0, 0)
+        self, column: str, name: str, variant: VariantName, widening: tuple[int, int] = (0, 0)
     ) -> list[float]:
         return [getattr(row, column) for row in self._groups[name, variant, widening]]
 
-    def epsilon(self, name: str, variant: str, widening: tuple[int, int] = (0, 0)) -> float:
+    def epsilon(self, name: str, variant: VariantName, widening: tuple[int, int] = (0, 0)) -> float:
         """The mean ε × 1000."""
         return 1000 * fmean(self.values("epsilon", name, variant, widening))
 
-    def best(self, name: str, variant: str, widening: tuple[int, int] = (0, 0)) -> Row:
+    def best(self, name: str, variant: VariantName, widening: tuple[int, int] = (0, 0)) -> Row:
         """The best run by the variant's own measure."""
         rows, (objective, ranking) = self._groups[name, variant, widening], goal_of(variant)
         if objective == "crisp":

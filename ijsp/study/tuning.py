@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from ijsp._model import arguments
+from ijsp._model.choices import STEPS, CriterionName, VariantName
 from ijsp._native import seeds
 from ijsp._version import __version__
 from ijsp.instance import Instance
 from ijsp.interval import Interval
-from ijsp.solver.genetic.setup import STEPS, GeneticSetup, goal_of
+from ijsp.solver.genetic.setup import GeneticSetup, goal_of
 from ijsp.study.runner import common_criterion, named_instances
 from ijsp.study.runs import evolve
 from ijsp.study.tables import Table
@@ -33,7 +34,12 @@ _FACTORS = {
 
 
 def _trial(
-    name: str, instance: Instance, criterion: str, setup: GeneticSetup, seed: int, version: str
+    name: str,
+    instance: Instance,
+    criterion: CriterionName,
+    setup: GeneticSetup,
+    seed: int,
+    version: str,
 ) -> tuple[str, Interval]:
     result = evolve(instance, criterion, setup, seed, version)
     is_crisp = setup.variant == "crisp"
@@ -43,8 +49,8 @@ def _trial(
 def tune(
     instances: Iterable[Instance | str] | None = None,
     *,
-    variant: str = "mp",
-    criterion: str | None = None,
+    variant: VariantName = "mp",
+    criterion: CriterionName | None = None,
     runs: int = 10,
     seed: int = 0,
     workers: int | None = 1,

@@ -3,9 +3,9 @@ import pytest
 
 import ijsp
 from ijsp import GeneticSetup, operators
+from ijsp._model.choices import STEPS
 from ijsp._native import ranking
 from ijsp.solver.genetic import selection
-from ijsp.solver.genetic.setup import STEPS
 
 import oracle
 import shops

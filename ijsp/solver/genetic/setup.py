@@ -9,29 +9,33 @@ from dataclasses import dataclass
 from typing import Any
 
 from ijsp._model import arguments
+from ijsp._model.choices import (
+    DECODERS,
+    STEPS,
+    VARIANTS,
+    CrossoverName,
+    DecoderName,
+    MutationName,
+    ObjectiveName,
+    RankingName,
+    ReplacementName,
+    SelectionName,
+    VariantName,
+)
 from ijsp._storage import documents, files
 from ijsp.errors import InputError
-from ijsp.evaluator import DECODERS
 
-#: The names that each step of the GA accepts.
-STEPS = {
-    "selection": ("shuffle", "roulette", "sus", "tournament"),
-    "crossover": ("jox", "gox", "ppx"),
-    "mutation": ("swap", "inversion", "insertion"),
-    "replacement": ("tournament", "tournament_with_repetition", "generational"),
-}
 # Table 1 of the paper, where it differs from the defaults below. It has no column for crisp.
-_PAPER: dict[str, dict[str, Any]] = {
+_PAPER: dict[VariantName, dict[str, Any]] = {
     "crisp": {},
     "mp": {},
     "lex1": {"crossover": "gox", "crossover_probability": 0.9, "mutation": "inversion"},
     "lex2": {"mutation": "swap"},
     "yx": {"mutation_probability": 0.1},
 }
-VARIANTS = tuple(_PAPER)
 
 
-def goal_of(variant: str) -> tuple[str, str]:
+def goal_of(variant: VariantName) -> tuple[ObjectiveName, RankingName]:
     """The objective and the ranking of a variant."""
     return ("crisp", "mp") if variant == "crisp" else ("interval", variant)
 
@@ -57,19 +61,19 @@ class GeneticSetup:
         Whether an evaluated sequence is replaced by its schedule's own.
     """
 
-    variant: str = "mp"
+    variant: VariantName = "mp"
     population_size: int = 250
     patience: int = 25
-    selection: str | Callable[..., Any] = "shuffle"
+    selection: SelectionName | Callable[..., Any] = "shuffle"
     tournament_size: int = 3
-    crossover: str | Callable[..., Any] = "jox"
+    crossover: CrossoverName | Callable[..., Any] = "jox"
     crossover_probability: float = 1.0
-    mutation: str | Callable[..., Any] = "insertion"
+    mutation: MutationName | Callable[..., Any] = "insertion"
     mutation_probability: float = 0.05
-    replacement: str | Callable[..., Any] = "tournament"
+    replacement: ReplacementName | Callable[..., Any] = "tournament"
     elite: float = 1
     write_back: bool = True
-    decoder: str = "insertion"
+    decoder: DecoderName = "insertion"
 
     def __post_init__(self) -> None:
         fields = vars(self)
@@ -92,7 +96,7 @@ class GeneticSetup:
         arguments.choice("decoder", self.decoder, DECODERS)
 
     @classmethod
-    def paper(cls, variant: str = "mp") -> GeneticSetup:
+    def paper(cls, variant: VariantName = "mp") -> GeneticSetup:
         """The paper's set-up for crisp, mp, lex1, lex2 or yx."""
         return cls(variant=variant, **_PAPER[arguments.choice("variant", variant, VARIANTS)])
 
