@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -21,6 +22,8 @@ from ijsp.solver.result import Progress
 Callback: TypeAlias = Callable[[Progress], object]
 #: Two numbers for each criterion. The lexicographically smaller key is the better.
 Key: TypeAlias = tuple[float, ...]
+#: What time limits are measured on. `study.compare` sets it to CPU time for its own calls.
+CLOCK: ContextVar[Callable[[], float]] = ContextVar("clock", default=time.perf_counter)
 
 
 class Best(NamedTuple):
@@ -50,6 +53,7 @@ class Run:
     max_evaluations: float = math.inf
     warm_start: Genes | None = None
     callback: Callback | None = None
+    clock: Callable[[], float] = field(default_factory=CLOCK.get)
 
     #: The last is being minimised, and those before it must not get worse. `take_up` adds one.
     criteria: list[Criterion] = field(default_factory=list)
@@ -96,7 +100,7 @@ class Run:
         return tuple(_cost(compiled(self.instance, each), sequence) for each in self.criteria)
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return self.clock() - self.started
 
     def time_left(self) -> float:
         return self.time_limit - self.elapsed()

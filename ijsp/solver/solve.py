@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -34,7 +33,7 @@ from ijsp.simulation import DEFAULT_TAIL, executed
 from ijsp.solver.genetic.algorithm import evolve
 from ijsp.solver.genetic.setup import GeneticSetup
 from ijsp.solver.result import Result
-from ijsp.solver.run import Callback, Run
+from ijsp.solver.run import CLOCK, Callback, Run
 from ijsp.solver.search import algorithm as search
 from ijsp.solver.search.sample import Risk
 from ijsp.solver.warm_starts import old_plan, steady
@@ -109,7 +108,7 @@ def solve(
         suits the shop's size. Of your own scenarios, the search sees a random part of at most
         three quarters, and `Result.predicted` comes from the others.
     """
-    started = time.perf_counter()
+    started = CLOCK.get()()
     arguments.instance_of("instance", instance, Instance)
     _check_combination(method, objective, ranking, setup, tail)
     goals = [criteria.chosen(criterion, instance.due_dates)]
