@@ -321,8 +321,18 @@ class Instance(Immutable):
 
     def crisp(self) -> Instance:
         """The instance of midpoints."""
+        return self._without_uncertainty(rules.midpoints(self._options.durations))
+
+    @cached_property
+    def _likeliest(self) -> Instance:
+        """The instance with each duration at its likeliest value, and all else at its midpoint."""
+        if self._peaks is None:
+            return self.crisp()
+        return self._without_uncertainty(np.column_stack([self._peaks, self._peaks]))
+
+    def _without_uncertainty(self, durations: Floats) -> Instance:
         return self._replace(
-            durations=rules.midpoints(self._options.durations),
+            durations=durations,
             features=self._data.features.with_times(rules.midpoints),
             peaks=None,
             due_dates=rules.of_finite(rules.midpoints, self.due_dates),

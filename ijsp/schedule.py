@@ -109,6 +109,16 @@ class Schedule(Immutable):
         assert bounds is not None
         return Interval(*bounds)
 
+    def fuzzy_cost(self, criterion: CriterionName | None = None) -> tuple[float, float, float]:
+        """The costs (a, b, c) with all durations at their lower, likeliest and upper values.
+
+        a and c are the bounds of `cost`. b takes due dates, waits and set-ups at their midpoints.
+        """
+        lower, upper = self.cost(criterion)
+        likeliest = Schedule._of_genes(self.instance._likeliest, self._genes).cost(criterion).lower
+        # Times that are no short decimals are rounded, and differently in the two instances.
+        return lower, min(max(likeliest, lower), upper), upper
+
     @property
     def makespan(self) -> Interval:
         return Interval(*self.job_completions.max(axis=0))
