@@ -70,14 +70,23 @@ class Simulation(Immutable):
 
         Where `predicted` is 0, it is 0 if no scenario has a cost, and infinite otherwise.
         """
+        return self._relative_mean(lambda errors: np.maximum(errors, 0))
 
-        def excess_in(block: slice) -> float:
-            return float(np.maximum(self.costs[block] - self.predicted, 0).sum())
+    @cached_property
+    def two_sided_epsilon(self) -> float:
+        """The mean of |executed − predicted| / predicted, or `epsilon` where `predicted` is 0."""
+        return self._relative_mean(np.abs)
 
-        excess = math.fsum(map_blocks(excess_in, len(self.costs), 2**16, threads=1))
+    def _relative_mean(self, deviation: Callable[[Floats], Floats]) -> float:
+        """The mean of deviation(executed − predicted) / predicted."""
+
+        def total_in(block: slice) -> float:
+            return float(deviation(self.costs[block] - self.predicted).sum())
+
+        total = math.fsum(map_blocks(total_in, len(self.costs), 2**16, threads=1))
         if self.predicted == 0:
-            return math.inf if excess else 0.0
-        return excess / len(self.costs) / self.predicted
+            return math.inf if total else 0.0
+        return total / len(self.costs) / self.predicted
 
     @cached_property
     def mean(self) -> float:

@@ -102,6 +102,11 @@ def test_statistics_of_a_uniform_tardiness():
     assert pickle.loads(pickle.dumps(runs)).epsilon == runs.epsilon
 
 
+def test_the_two_sided_epsilon_counts_gains_as_errors_too():
+    runs = ijsp.Simulation(np.array([1.0, 10, 4, 2]), 4, np.zeros(1))
+    assert (runs.epsilon, runs.two_sided_epsilon) == (6 / 4 / 4, (3 + 6 + 0 + 2) / 4 / 4)
+
+
 def test_cvar_counts_a_part_of_the_scenario_at_its_edge():
     runs = ijsp.Simulation(np.array([1.0, 10, 4, 2]), 1, np.zeros(1))
     assert (runs.cvar(0.375), runs.cvar(0.01), runs.cvar(1)) == ((10 + 4 / 2) / 1.5, 10, 4.25)
@@ -109,9 +114,10 @@ def test_cvar_counts_a_part_of_the_scenario_at_its_edge():
 
 def test_epsilon_where_nothing_is_predicted():
     on_time = ijsp.Schedule(ijsp.Instance([[(0, 0.1), (0, 0.2)]], [0.3]), [0, 0])
-    assert ijsp.simulate(on_time).epsilon == 0
+    assert ijsp.simulate(on_time).epsilon == ijsp.simulate(on_time).two_sided_epsilon == 0
     at_risk = ijsp.Schedule(ijsp.Instance([[(0, 1, 3)]], [2]), [0])
-    assert ijsp.simulate(at_risk, predicted=0).epsilon == math.inf
+    runs = ijsp.simulate(at_risk, predicted=0)
+    assert runs.epsilon == runs.two_sided_epsilon == math.inf
 
 
 @pytest.mark.parametrize(("short", "excess"), [((1, 1), 2), ((3, 3, 3, 3), 12)])
