@@ -29,7 +29,8 @@ def test_solve_as_json(cli):
         "converged",
         result.evaluations,
     ]
-    assert found["epsilon"] == ijsp.simulate(result.schedule, seed=3).epsilon
+    runs = ijsp.simulate(result.schedule, seed=3)
+    assert (found["epsilon"], found["two_sided_epsilon"]) == (runs.epsilon, runs.two_sided_epsilon)
     assert found["runtime"] > 0
 
 

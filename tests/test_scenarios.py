@@ -1,6 +1,7 @@
 """Scenarios that users bring, and the triangular distribution."""
 
 import pickle
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -211,3 +212,21 @@ def test_the_search_follows_the_distribution():
         )
         assert result.schedule.sequence[0] == first
         assert (result.predicted, result.history[-1].value) == pytest.approx((mean, mean), 0.01)
+
+
+@pytest.mark.parametrize(
+    ("objective", "count", "notice"),
+    [
+        ("expected", 2, "the only one of your 2 that the search does not see"),
+        ("expected", 4, "the only one of your 4"),
+        ("expected", 5, None),
+        ("cvar", 40, "the worst of the 10 of your 40"),
+        ("cvar", 41, None),
+    ],
+)
+def test_a_prediction_from_a_single_scenario_gets_a_notice(objective, count, notice):
+    shop = ijsp.Instance([[(0, 1, 9)]], [0])
+    own = ijsp.sample_scenarios(shop, count)
+    with pytest.warns(ijsp.Notice, match=notice) if notice else nullcontext():
+        result = ijsp.solve(shop, objective=objective, scenarios=own, max_evaluations=10)
+    assert (result.predicted in own[0]) == (notice is not None)

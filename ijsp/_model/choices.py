@@ -25,7 +25,7 @@ DISTRIBUTIONS: tuple[DistributionName, ...] = get_args(DistributionName)
 MethodName: TypeAlias = Literal["auto", "ga", "exact"]
 METHODS: tuple[MethodName, ...] = get_args(MethodName)
 
-ObjectiveName: TypeAlias = Literal["interval", "crisp", "expected", "cvar"]
+ObjectiveName: TypeAlias = Literal["interval", "crisp", "fuzzy", "expected", "cvar"]
 OBJECTIVES: tuple[ObjectiveName, ...] = get_args(ObjectiveName)
 
 Status: TypeAlias = Literal[

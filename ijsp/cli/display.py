@@ -207,13 +207,19 @@ def replanning_facts(result: Result) -> dict[str, str]:
     }
 
 
+def fuzzy_facts(result: Result) -> dict[str, str]:
+    triangle = "({:.12g}, {:.12g}, {:.12g})".format(*result.schedule.fuzzy_cost(result.criterion))
+    return {"fuzzy cost": f"{triangle}, expected value {result.predicted:.12g}"}
+
+
 def simulation_facts(simulation: Simulation) -> dict[str, str]:
     levels = zip(_LEVELS, simulation.quantile(_LEVELS), strict=True)
     quantiles = ", ".join(f"{level:.0%} {rounded(value)}" for level, value in levels)
     title = criteria.BY_NAME[simulation.criterion].title
+    one_sided = f"{simulation.epsilon:.4g} over {len(simulation.costs)} scenarios"
     return {
         "predicted": f"{simulation.predicted:.8g}" + f" ({title})" * (title != "tardiness"),
-        "epsilon ε": f"{simulation.epsilon:.4g} over {len(simulation.costs)} scenarios",
+        "epsilon ε": f"{one_sided}; two-sided {simulation.two_sided_epsilon:.4g}",
         "executed": f"mean {rounded(simulation.mean)}; quantiles {quantiles}",
     }
 
@@ -274,6 +280,7 @@ def as_json(
         "instance": instance.name,
         "criterion": criterion,
         "cost": schedule.cost(criterion),
+        "fuzzy_cost": schedule.fuzzy_cost(criterion),
         "tardiness": schedule.tardiness,
         "makespan": schedule.makespan,
         "sequence": schedule.sequence.tolist(),
@@ -284,6 +291,7 @@ def as_json(
         content |= {
             "predicted": simulation.predicted,
             "epsilon": simulation.epsilon,
+            "two_sided_epsilon": simulation.two_sided_epsilon,
             "scenarios": len(simulation.costs),
             "executed_mean": simulation.mean,
             "executed_quantiles": {str(level): simulation.quantile(level) for level in _LEVELS},

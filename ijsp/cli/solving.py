@@ -260,6 +260,8 @@ def _print_summary(
     goal = "ranking" if asked["objective"] == "interval" else "objective"
     effort = f"{result.evaluations:,} evaluations in {result.runtime:.2f} s"
     facts = display.schedule_facts(result.schedule, result.criterion, then)
+    if asked["objective"] == "fuzzy":
+        facts |= display.fuzzy_facts(result)
     facts |= display.simulation_facts(executed)
     if result.warm_start is not None:
         facts |= display.replanning_facts(result)

@@ -20,8 +20,8 @@ class Progress:
         The best schedule's intervals, of the criterion and of the tardiness. For
         ``objective="crisp"``, they are on the instance of midpoints.
     value
-        The cost's midpoint; for ``"expected"`` and ``"cvar"``, that measure on the search's
-        scenarios.
+        The cost's midpoint; for ``"fuzzy"``, its expected value; for ``"expected"`` and
+        ``"cvar"``, that measure on the search's scenarios.
     sequence, machines
         ``Schedule(instance, sequence, machines=machines)`` is the schedule. The machines are None
         unless tasks have alternatives.
@@ -55,7 +55,8 @@ class Result:
         What was minimised first, and the schedule's interval of it.
     predicted
         The a-priori cost. By objective: the interval's midpoint, the cost on the
-        instance of midpoints, or the mean or tail mean over scenarios that the search never saw.
+        instance of midpoints, the fuzzy cost's expected value, or the mean or tail mean over
+        scenarios that the search never saw.
     status
         ``"optimal"`` if that is proven, for `then` too. Otherwise why the solver ended:
         ``"converged"``, ``"time_limit"``, ``"evaluation_limit"``, ``"stopped"`` (by the callback)
@@ -69,7 +70,8 @@ class Result:
         No schedule's cost is below the bound in what the ranking compares first: the midpoint for
         mp and yx, the lower bound for lex1, the upper for lex2. The gap is (that value − bound) /
         that value. ``"exact"`` searches for a bound, and ``"auto"`` gives one that takes no search.
-        They are None for the GA, and for ``"expected"`` and ``"cvar"``.
+        For ``"fuzzy"`` they are of the expected value. They are None for the GA, and for
+        ``"expected"`` and ``"cvar"``.
     warm_start, moved
         The warm start as a schedule of this instance, and how many of its tasks that have not
         begun are now on another machine or out of their old order. None without a warm start.

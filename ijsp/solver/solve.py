@@ -26,7 +26,7 @@ from ijsp._model.ranking import BY_NAME
 from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked
 from ijsp._native import seeds
 from ijsp._replanning.moves import Moves
-from ijsp.errors import InputError
+from ijsp.errors import InputError, notify
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 from ijsp.simulation import DEFAULT_TAIL, executed
@@ -35,10 +35,14 @@ from ijsp.solver.genetic.setup import GeneticSetup
 from ijsp.solver.result import Result
 from ijsp.solver.run import CLOCK, Callback, Run
 from ijsp.solver.search import algorithm as search
+from ijsp.solver.search import fuzzy
+from ijsp.solver.search.objectives import IntervalObjective, Objective, SampledObjective
 from ijsp.solver.search.sample import Risk
 from ijsp.solver.warm_starts import old_plan, steady
 
 SAMPLED = "expected", "cvar"
+#: The objectives that rank the intervals of one instance. Only the default search has the others.
+_RANKED = "interval", "crisp"
 #: With a second criterion, the first gets at most this share of a limit.
 _FIRST_SHARE = 0.75
 #: After a warm start, this share of a time limit is kept for putting tasks back.
@@ -77,8 +81,9 @@ def solve(
         ``"exact"`` a constraint model that also gives a lower bound.
     objective
         What to minimise: the cost's ``"interval"`` under `ranking`, the ``"crisp"``
-        cost of the instance of midpoints, the ``"expected"`` executed cost, or
-        ``"cvar"``, the mean of its worst `tail`. The last two need ``method="auto"``.
+        cost of the instance of midpoints, the ``"fuzzy"`` expected value (a + 2b + c) / 4 of
+        `Schedule.fuzzy_cost`, the ``"expected"`` executed cost, or ``"cvar"``, the mean of its
+        worst `tail`. The last three need ``method="auto"``.
     ranking
         ``"mp"``, ``"lex1"``, ``"lex2"`` or ``"yx"``.
     criterion
@@ -144,7 +149,7 @@ def solve(
     is_pinned = (
         method == "ga" and not instance._features.present and not (old and np.any(old._is_new))
     )
-    seconds, steadies = run.time_limit, old is not None and risk is None and not is_pinned
+    seconds, steadies = run.time_limit, old is not None and objective in _RANKED and not is_pinned
     run.time_limit *= 1 - _STEADYING_SHARE * steadies
     try:
         if method == "ga":
@@ -154,7 +159,8 @@ def solve(
 
             _in_turn(run, goals, partial(prove, warm_up=search.warm_up))
         else:
-            _in_turn(run, goals, partial(search.improve, risk=risk), risk)
+            make_objective, is_proven = _searched(objective, risk)
+            _in_turn(run, goals, partial(search.improve, make_objective=make_objective), is_proven)
         if steadies and old is not None:
             steady(run, old, lambda: run.elapsed() >= seconds)
     except KeyboardInterrupt:
@@ -185,7 +191,14 @@ def _risk(
             raise InputError(
                 "scenarios needs at least two rows: one to search on, one to predict from"
             )
-        return Risk(tail or 1.0).split(source, run.seed)
+        risk, held_back = Risk(tail or 1.0).split(source, run.seed)
+        if risk.tail * held_back.size <= 1:
+            which = "the only one" if held_back.size == 1 else f"the worst of the {held_back.size}"
+            notify(
+                f"predicted comes from a single scenario: {which} of your {source.size} that the "
+                "search does not see; give more scenarios to predict from"
+            )
+        return risk, held_back
     if source.size * run.instance.num_tasks > MAX_SCENARIOS:
         raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
     risk = Risk(tail or 1.0, source.is_triangular, None if scenarios is None else source.size)
@@ -193,18 +206,24 @@ def _risk(
     return risk, Drawn(count, seeds.derive("prediction", run.seed), source.is_triangular)
 
 
-def _is_proven(run: Run, risk: Risk | None) -> bool:
-    """Whether the lower bound proves the best schedule optimal. Given scenarios have none."""
+def _searched(
+    objective: ObjectiveName, risk: Risk | None
+) -> tuple[Callable[[Run], Objective], Callable[[Run], bool]]:
+    """What the default search minimises, and the test of whether a lower bound proves its best."""
+    if objective == "fuzzy":
+        return fuzzy.FuzzyObjective, fuzzy.is_at_lower_bound
     if risk is None:
-        return run.is_at_lower_bound()
-    return risk.given is None and run.is_certain_and_at_lower_bound()
+        return IntervalObjective, Run.is_at_lower_bound
+    if risk.given is not None:  # the instance's bounds say nothing of those scenarios
+        return partial(SampledObjective, risk=risk), lambda _: False
+    return partial(SampledObjective, risk=risk), Run.is_certain_and_at_lower_bound
 
 
 def _in_turn(
     run: Run,
     goals: list[criteria.Criterion],
     minimise: Callable[[Run], None],
-    risk: Risk | None = None,
+    is_proven: Callable[[Run], bool] = Run.is_at_lower_bound,
 ) -> None:
     """Minimises one criterion after the other, and sets the status of the whole."""
     seconds, evaluations = run.time_limit, run.max_evaluations
@@ -218,7 +237,7 @@ def _in_turn(
         minimise(run)
         if run.status == "stopped" and goal != goals[-1]:
             return
-        if _is_proven(run, risk):
+        if is_proven(run):
             run.status = "optimal"
         if run.status != "optimal":
             unproven = run.status or "converged"
@@ -237,12 +256,13 @@ def _check_combination(
     arguments.choice("method", method, METHODS)
     arguments.choice("objective", objective, OBJECTIVES)
     arguments.choice("ranking", ranking, RANKINGS)
-    if objective in SAMPLED and method != "auto":
+    if objective not in _RANKED and method != "auto":
+        basis = "sampled scenarios" if objective in SAMPLED else "three values of each duration"
         raise InputError(
             f"method {method} cannot minimise the objective {objective}, which is measured on "
-            "sampled scenarios; use method auto, or the objective interval or crisp"
+            f"{basis}; use method auto, or the objective interval or crisp"
         )
-    if objective in SAMPLED and ranking != "mp":
+    if objective not in _RANKED and ranking != "mp":
         raise InputError(f"ranking {ranking} orders intervals; objective {objective} is a number")
     if tail is not None and objective != "cvar":
         raise InputError(f"tail belongs to the objective cvar, not to {objective}")
@@ -265,14 +285,15 @@ def _conclude(
     schedule = Schedule._of_genes(instance, sequence)
     judged = Schedule._of_genes(run.instance, schedule._genes) if objective == "crisp" else schedule
     minimised = judged.cost(criterion)
-    predicted = minimised.midpoint
+    predicted, value = minimised.midpoint, run.ranking.leading(*minimised)
+    if objective == "fuzzy":
+        predicted = value = fuzzy.expected_value(schedule.fuzzy_cost(criterion))
     if unseen is not None:
         fresh = executed(schedule, unseen, run.threads, criterion, predicted)
         predicted = fresh.mean if tail is None else fresh.cvar(tail)
 
     bound, gap = run.lower_bound, None
     if bound is not None:
-        value = run.ranking.leading(*minimised)
         bound = min(bound, value)
         gap = (value - bound) / value if value else 0.0
     assert run.status is not None

@@ -1,6 +1,7 @@
 """The default search: dispatching, long local searches, and then a memetic algorithm."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -14,19 +15,18 @@ from ijsp.solver.search.chains import Chains
 from ijsp.solver.search.descent import descend
 from ijsp.solver.search.dispatching import RuleTuner
 from ijsp.solver.search.job_orders import job_by_job
-from ijsp.solver.search.objectives import IntervalObjective, Objective, SampledObjective
-from ijsp.solver.search.sample import Risk
+from ijsp.solver.search.objectives import IntervalObjective, Objective
 from ijsp.solver.search.state import Search
 
 #: The work that tunes the priority rule, as a share of that of the chains or of the whole round.
 _TUNING_SHARE, _MIN_MAX_TUNING_SHARE = 0.08, 0.01
 
 
-def improve(run: Run, risk: Risk | None) -> None:
-    """Searches until the run's budget is spent. `risk` is None for the interval objective."""
-    if risk is None and run.lower_bound is None:
-        run.lower_bound = run.ranking.leading(*run.least_costs[0])
-    objective = IntervalObjective(run) if risk is None else SampledObjective(run, risk)
+def improve(run: Run, make_objective: Callable[[Run], Objective]) -> None:
+    """Searches until the run's budget is spent."""
+    objective = make_objective(run)
+    if run.lower_bound is None:
+        run.lower_bound = objective.lower_bound()
     budget = Budget(run, run.time_limit - objective.closing_seconds, uses_all_time=True)
     _search(run, objective, budget)
     if not run.is_over() and budget.is_late():

@@ -33,10 +33,16 @@ _TYPICAL_DUE_DATES = (0.21, 0.79), (-0.13, -0.25)
 _LEAST_TICKS = 64
 #: Where the local search follows other costs than those that count, descent.py gets this share of
 #: each round.
-_DESCENT_SHARE = 0.15
+DESCENT_SHARE = 0.15
 #: What `solve` needs after the search: seconds per task, and more seconds for a prediction.
 _CLOSING_SECONDS_PER_TASK, _PREDICTION_SECONDS = 3e-7, 0.012
-_EVEN = ((0.5, 0.5),)
+EVEN = ((0.5, 0.5),)
+
+
+def decoding_work(shops: list[CompiledShop]) -> float:
+    """Of appending one sequence in each of some shops that have the same features."""
+    slowness = timing_work(shops[0])
+    return shops[0].num_tasks * len(shops) * slowness * min(slowness, 3)
 
 
 class Objective(ABC):
@@ -65,13 +71,15 @@ class Objective(ABC):
         self._judges = self._shops if opened == self._originals else self._originals
         self.shop = self._shops[-1]
         #: The share of each round for descent.py.
-        self.descent_share = _DESCENT_SHARE * (len(self._shops) > 1 or opened != self._originals)
+        self.descent_share = DESCENT_SHARE * (len(self._shops) > 1 or opened != self._originals)
         self.closing_seconds = 0.001 + _CLOSING_SECONDS_PER_TASK * run.instance.num_tasks
         #: Of the round, from 0 to 1.
         self.progress = 0.0
         self._local_searches: dict[CompiledShop, LocalSearch] = {}
         self._deadlines: Floats | None = None
         self._goal: Goal | None = None
+        #: Whether the last criterion's key is a count of jobs.
+        self._is_stepwise = self.shop.ticks.criterion.counts_jobs
 
     @abstractmethod
     def judge(self, rows: Genes) -> Floats:
@@ -87,8 +95,19 @@ class Objective(ABC):
     @abstractmethod
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]: ...
 
+    def lower_bound(self) -> float | None:
+        """For `Result.lower_bound`, if the objective has one that takes no search."""
+        return None
+
     def order(self, rows: Genes, keys: Floats) -> Integers:
         """The numbers of judged rows, the most promising first. Ties keep their order."""
+        if self._is_stepwise:
+            # A count is flat nearly everywhere, so the tardiness of the jobs that are not given up
+            # orders the rows instead.
+            keys, is_judged = keys[:, :-1].copy(), np.isfinite(keys[:, 0])
+            keys[is_judged, -1] = self.local_search().costs(
+                self.goal()._replace(progress=self.progress), rows[is_judged]
+            )
         return np.lexsort(keys.T[::-1])
 
     def follow(self, best: Genes) -> None:
@@ -123,28 +142,48 @@ class Objective(ABC):
             self._local_searches[self.guide] = local_search(self.guide, len(self._shops) > 1)
         return self._local_searches[self.guide]
 
+    def _two_scenarios(
+        self, durations: Floats, due_dates: Floats, shares: Pair, least_ticks: int
+    ) -> CompiledShop:
+        """A guide whose two bounds are scenarios within the intervals.
+
+        `durations` and `due_dates` have their pairs in ticks. Waits and set-ups lie at `shares` of
+        their intervals. Ticks are divided until the longest task has `least_ticks`.
+        """
+        original = self._originals[-1]
+        finer = -(-least_ticks // max(int(original.ticks.durations.max()), 1))
+        opened = in_open_time(original.with_ticks(original.ticks._replace(due_dates=due_dates)))
+        ticks = self._timeline.shop(opened).ticks
+        return original.with_ticks(
+            ticks._replace(
+                durations=np.rint(finer * durations).astype(np.int64),
+                release_dates=finer * ticks.release_dates,
+                due_dates=finer * ticks.due_dates,
+                features=ticks.features.with_times(
+                    lambda times: np.rint(finer * points(times, shares)),
+                    lambda periods: finer * periods,
+                ),
+            )
+        )
+
+    def _unless_misleading(self, two_scenarios: CompiledShop, best: Genes) -> CompiledShop:
+        """A guide from `_two_scenarios`, or else the shop of the true bounds."""
+        # Deadlines are for the bounds. And once the two scenarios cost nothing, only the extreme
+        # ones can lead further.
+        leads = len(self._shops) == 1 and two_scenarios.costs(best[None]).any()
+        return two_scenarios if leads else self.shop
+
 
 class IntervalObjective(Objective):
     """The interval under a ranking."""
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, run.instance)
-        slowness = timing_work(self._judges[0])
-        self.judging_work = run.instance.num_tasks * len(self._judges) * slowness * min(slowness, 3)
+        self.judging_work = decoding_work(self._judges)
 
     def judge(self, rows: Genes) -> Floats:
         keys = [ranking_keys(shop.costs(rows), self._run.ranking) for shop in self._judges]
         return keys[0] if len(keys) == 1 else np.hstack(keys)
-
-    def order(self, rows: Genes, keys: Floats) -> Integers:
-        if self.shop.ticks.criterion.counts_jobs:
-            # A count is flat nearly everywhere, so the tardiness of the jobs that are not given up
-            # orders the rows instead.
-            keys, is_judged = keys[:, :-1].copy(), np.isfinite(keys[:, 0])
-            keys[is_judged, -1] = self.local_search().costs(
-                self.goal()._replace(progress=self.progress), rows[is_judged]
-            )
-        return super().order(rows, keys)
 
     def offer(self, sequence: Genes, key: Key) -> None:
         self._run.offer(self._run.key(sequence), sequence)
@@ -152,10 +191,13 @@ class IntervalObjective(Objective):
     def is_solved(self) -> bool:
         return self._run.is_at_lower_bound()
 
+    def lower_bound(self) -> float:
+        return self._run.ranking.leading(*self._run.least_costs[0])
+
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
         run, ranking = self._run, self._run.ranking
         if all(ranking.first):
-            return self.shop, _EVEN
+            return self.shop, EVEN
         assert run.best is not None
         is_settled = ranking.leading(*run.best.costs[-1]) == ranking.leading(*run.least_costs[-1])
         weights = _SETTLED_WEIGHTS if is_settled else _LEXICOGRAPHIC_WEIGHTS
@@ -170,7 +212,8 @@ class SampledObjective(Objective):
 
     def __init__(self, run: Run, risk: Risk) -> None:
         super().__init__(run, risk.instance(run.instance))
-        self._tail, self.descent_share = risk.tail, _DESCENT_SHARE
+        self._tail, self.descent_share = risk.tail, DESCENT_SHARE
+        self._is_stepwise = False  # a mean over many scenarios is smooth
         self.closing_seconds += _PREDICTION_SECONDS
         # The instance's intervals say nothing of given scenarios. Those can only cost nothing.
         self._is_given, self._is_free = risk.given is not None, False
@@ -184,27 +227,14 @@ class SampledObjective(Objective):
 
     @cached_property
     def _typical(self) -> CompiledShop:
-        def typical(intervals: Floats, shares: tuple[Pair, Pair]) -> Floats:
-            return points(intervals, np.add(shares[0], np.multiply(shares[1], 1 - self._tail)))
+        def for_tail(shares: tuple[Pair, Pair]) -> Pair:
+            first, second = np.add(shares[0], np.multiply(shares[1], 1 - self._tail)).tolist()
+            return first, second
 
-        original, sample = self._originals[-1], self._samples[-1]
-        ticks = original.ticks
-        finer = -(-_LEAST_TICKS // max(int(ticks.durations.max()), 1))
-        durations = np.maximum(typical(sample.durations, _TYPICAL_DURATIONS), 0)
-        due = typical(sample.due_dates, _TYPICAL_DUE_DATES)
-        opened = in_open_time(original.with_ticks(ticks._replace(due_dates=due)))
-        ticks = self._timeline.shop(opened).ticks
-        return original.with_ticks(
-            ticks._replace(
-                durations=np.rint(finer * durations).astype(np.int64),
-                release_dates=finer * ticks.release_dates,
-                due_dates=finer * ticks.due_dates,
-                features=ticks.features.with_times(
-                    lambda times: np.rint(finer * typical(times, _TYPICAL_DURATIONS)),
-                    lambda periods: finer * periods,
-                ),
-            )
-        )
+        sample, shares = self._samples[-1], for_tail(_TYPICAL_DURATIONS)
+        durations = np.maximum(points(sample.durations, shares), 0)
+        due_dates = points(sample.due_dates, for_tail(_TYPICAL_DUE_DATES))
+        return self._two_scenarios(durations, due_dates, shares, _LEAST_TICKS)
 
     def judge(self, rows: Genes) -> Floats:
         columns = []
@@ -221,7 +251,4 @@ class SampledObjective(Objective):
         return self._is_free if self._is_given else self._run.is_certain_and_at_lower_bound()
 
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
-        # Deadlines are for the bounds. And once the typical scenarios cost nothing, only the
-        # extreme ones can lead further.
-        is_typical = len(self._shops) == 1 and self._typical.costs(best[None]).any()
-        return self._typical if is_typical else self.shop, _EVEN
+        return self._unless_misleading(self._typical, best), EVEN

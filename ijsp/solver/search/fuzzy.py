@@ -1,0 +1,106 @@
+"""The objective for triangular fuzzy durations: the expected value (a + 2b + c) / 4 of the cost."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ijsp._model.criteria import Criterion
+from ijsp._model.types import Floats, Genes
+from ijsp._native import bounds
+from ijsp._native.compiled import CompiledShop, compiled
+from ijsp._native.settings import Pair
+from ijsp.instance import Instance
+from ijsp.solver.run import Key, Run
+from ijsp.solver.search.objectives import DESCENT_SHARE, EVEN, Objective, decoding_work
+from ijsp.solver.search.sample import points
+
+#: The local search has two bounds for three values. Its times lie this share of the way from the
+#: likeliest value to each bound. At a half, their mean is the fuzzy number's expected value.
+_REACH = 0.5
+#: Ticks are divided until the longest task has this many, so that those times are hardly rounded.
+_LEAST_TICKS = 256
+
+
+def expected_value(cost: tuple[float, float, float]) -> float:
+    """Of a triangular fuzzy number."""
+    a, b, c = cost
+    return (a + 2 * b + c) / 4
+
+
+class _FuzzyCost:
+    """a + 2b + c for one criterion, in a unit in which equal sums are equal floats."""
+
+    def __init__(self, instance: Instance, criterion: Criterion) -> None:
+        self.intervals = compiled(instance, criterion)
+        self.likeliest = compiled(instance._likeliest, criterion)
+        # Each of the two shops counts in a unit of its own. Both are whole multiples of `unit`.
+        first, second = self.intervals.ticks.cost_unit, self.likeliest.ticks.cost_unit
+        multiples = first.numerator * second.denominator, second.numerator * first.denominator
+        common = math.gcd(*multiples)
+        self._per_bound, self._per_likeliest = (float(each // common) for each in multiples)
+        self._unit = common, first.denominator * second.denominator
+
+    def sums(self, rows: Genes) -> Floats:
+        """For each sequence, whose genes name their machines."""
+        return self._sums(self.intervals.costs(rows), self.likeliest.costs(rows))
+
+    def least_sum(self) -> float:
+        """No schedule has a smaller one."""
+        least = (np.array([bounds.lower_bound(shop)]) for shop in (self.intervals, self.likeliest))
+        return float(self._sums(*least)[0])
+
+    def _sums(self, intervals: Floats, likeliest: Floats) -> Floats:
+        of_bounds = self._per_bound * (intervals[:, 0] + intervals[:, 1])
+        return np.asarray(of_bounds + 2 * self._per_likeliest * likeliest[:, 0])
+
+    def expected_value(self, total: float) -> float:
+        """A quarter of a sum, in the instance's unit."""
+        return total * self._unit[0] / (4 * self._unit[1])
+
+
+def is_at_lower_bound(run: Run) -> bool:
+    """Whether a, b and c of the best schedule all meet the bounds that take no search."""
+    if run.best is None or not run.is_at_lower_bound():
+        return False
+    likeliest = compiled(run.instance._likeliest, run.criteria[-1])
+    cost = likeliest.costs(np.array([run.best.sequence]))[0, 0]
+    return bool(cost <= bounds.lower_bound(likeliest)[0])
+
+
+class FuzzyObjective(Objective):
+    """a and c are the bounds of the interval, and b is the cost on the likeliest instance."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run, run.instance)
+        self._costs = [_FuzzyCost(run.instance, criterion) for criterion in run.criteria]
+        self.descent_share = DESCENT_SHARE
+        self.judging_work = 2 * decoding_work(self._originals)
+        self.closing_seconds *= 2  # the result is decoded in both instances
+
+    def judge(self, rows: Genes) -> Floats:
+        # Left to itself, the decoder would choose other machines in the likeliest instance.
+        self._originals[0].pin(rows)
+        keys = np.zeros((len(rows), 2 * len(self._costs)))
+        for index, cost in enumerate(self._costs):
+            keys[:, 2 * index] = cost.sums(rows)
+        return keys
+
+    def offer(self, sequence: Genes, key: Key) -> None:
+        self._run.offer(key, sequence, self._costs[0].expected_value(key[0]))
+
+    def is_solved(self) -> bool:
+        return is_at_lower_bound(self._run)
+
+    def lower_bound(self) -> float:
+        return self._costs[0].expected_value(self._costs[0].least_sum())
+
+    @cached_property
+    def _halfway(self) -> CompiledShop:
+        ticks, shares = self._originals[-1].ticks, (0.5 - _REACH / 2, 0.5 + _REACH / 2)
+        peaks = (ticks.durations.mean(axis=1) if ticks.peaks is None else ticks.peaks)[:, None]
+        durations = peaks + _REACH * (ticks.durations - peaks)
+        return self._two_scenarios(durations, points(ticks.due_dates, shares), shares, _LEAST_TICKS)
+
+    def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
+        return self._unless_misleading(self._halfway, best), EVEN
