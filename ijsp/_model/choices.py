@@ -49,6 +49,22 @@ STEPS: dict[str, tuple[str, ...]] = {
     "replacement": get_args(ReplacementName),
 }
 
+# Dispatching. The kernels number the words of both choices in this order.
+
+EligibleName: TypeAlias = Literal["all", "active", "non_delay"]
+ELIGIBLE: tuple[EligibleName, ...] = get_args(EligibleName)
+
+RuleName: TypeAlias = Literal[
+    "spt", "lpt", "wspt", "mwkr", "lwkr", "mopnr", "fdd/mwkr",
+    "fifo", "edd", "mdd", "mst", "cr", "atc",
+]  # fmt: skip
+RULES: tuple[RuleName, ...] = get_args(RuleName)
+
+# Random instances.
+
+WidthsName: TypeAlias = Literal["random", "one_sided"]
+WIDTHS: tuple[WidthsName, ...] = get_args(WidthsName)
+
 # Files.
 
 TableFormat: TypeAlias = Literal["csv", "tsv"]
