@@ -1,7 +1,6 @@
 """The objective for triangular fuzzy durations: the expected value (a + 2b + c) / 4 of the cost."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -13,13 +12,6 @@ from ijsp._native.settings import Pair
 from ijsp.instance import Instance
 from ijsp.solver.run import Key, Run
 from ijsp.solver.search.objectives import DESCENT_SHARE, EVEN, Objective, decoding_work
-from ijsp.solver.search.sample import points
-
-#: The local search has two bounds for three values. Its times lie this share of the way from the
-#: likeliest value to each bound. At a half, their mean is the fuzzy number's expected value.
-_REACH = 0.5
-#: Ticks are divided until the longest task has this many, so that those times are hardly rounded.
-_LEAST_TICKS = 256
 
 
 def expected_value(cost: tuple[float, float, float]) -> float:
@@ -69,7 +61,11 @@ def is_at_lower_bound(run: Run) -> bool:
 
 
 class FuzzyObjective(Objective):
-    """a and c are the bounds of the interval, and b is the cost on the likeliest instance."""
+    """a and c are the bounds of the interval, and b is the cost on the likeliest instance.
+
+    The local search has room for two values, and follows a + c. Each schedule that it yields is
+    judged with b too, and so is each move of the descent.
+    """
 
     def __init__(self, run: Run) -> None:
         super().__init__(run, run.instance)
@@ -95,12 +91,5 @@ class FuzzyObjective(Objective):
     def lower_bound(self) -> float:
         return self._costs[0].expected_value(self._costs[0].least_sum())
 
-    @cached_property
-    def _halfway(self) -> CompiledShop:
-        ticks, shares = self._originals[-1].ticks, (0.5 - _REACH / 2, 0.5 + _REACH / 2)
-        peaks = (ticks.durations.mean(axis=1) if ticks.peaks is None else ticks.peaks)[:, None]
-        durations = peaks + _REACH * (ticks.durations - peaks)
-        return self._two_scenarios(durations, points(ticks.due_dates, shares), shares, _LEAST_TICKS)
-
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
-        return self._unless_misleading(self._halfway, best), EVEN
+        return self.shop, EVEN

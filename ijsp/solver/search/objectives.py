@@ -142,37 +142,6 @@ class Objective(ABC):
             self._local_searches[self.guide] = local_search(self.guide, len(self._shops) > 1)
         return self._local_searches[self.guide]
 
-    def _two_scenarios(
-        self, durations: Floats, due_dates: Floats, shares: Pair, least_ticks: int
-    ) -> CompiledShop:
-        """A guide whose two bounds are scenarios within the intervals.
-
-        `durations` and `due_dates` have their pairs in ticks. Waits and set-ups lie at `shares` of
-        their intervals. Ticks are divided until the longest task has `least_ticks`.
-        """
-        original = self._originals[-1]
-        finer = -(-least_ticks // max(int(original.ticks.durations.max()), 1))
-        opened = in_open_time(original.with_ticks(original.ticks._replace(due_dates=due_dates)))
-        ticks = self._timeline.shop(opened).ticks
-        return original.with_ticks(
-            ticks._replace(
-                durations=np.rint(finer * durations).astype(np.int64),
-                release_dates=finer * ticks.release_dates,
-                due_dates=finer * ticks.due_dates,
-                features=ticks.features.with_times(
-                    lambda times: np.rint(finer * points(times, shares)),
-                    lambda periods: finer * periods,
-                ),
-            )
-        )
-
-    def _unless_misleading(self, two_scenarios: CompiledShop, best: Genes) -> CompiledShop:
-        """A guide from `_two_scenarios`, or else the shop of the true bounds."""
-        # Deadlines are for the bounds. And once the two scenarios cost nothing, only the extreme
-        # ones can lead further.
-        leads = len(self._shops) == 1 and two_scenarios.costs(best[None]).any()
-        return two_scenarios if leads else self.shop
-
 
 class IntervalObjective(Objective):
     """The interval under a ranking."""
@@ -227,14 +196,27 @@ class SampledObjective(Objective):
 
     @cached_property
     def _typical(self) -> CompiledShop:
-        def for_tail(shares: tuple[Pair, Pair]) -> Pair:
-            first, second = np.add(shares[0], np.multiply(shares[1], 1 - self._tail)).tolist()
-            return first, second
+        def typical(intervals: Floats, shares: tuple[Pair, Pair]) -> Floats:
+            return points(intervals, np.add(shares[0], np.multiply(shares[1], 1 - self._tail)))
 
-        sample, shares = self._samples[-1], for_tail(_TYPICAL_DURATIONS)
-        durations = np.maximum(points(sample.durations, shares), 0)
-        due_dates = points(sample.due_dates, for_tail(_TYPICAL_DUE_DATES))
-        return self._two_scenarios(durations, due_dates, shares, _LEAST_TICKS)
+        original, sample = self._originals[-1], self._samples[-1]
+        ticks = original.ticks
+        finer = -(-_LEAST_TICKS // max(int(ticks.durations.max()), 1))
+        durations = np.maximum(typical(sample.durations, _TYPICAL_DURATIONS), 0)
+        due = typical(sample.due_dates, _TYPICAL_DUE_DATES)
+        opened = in_open_time(original.with_ticks(ticks._replace(due_dates=due)))
+        ticks = self._timeline.shop(opened).ticks
+        return original.with_ticks(
+            ticks._replace(
+                durations=np.rint(finer * durations).astype(np.int64),
+                release_dates=finer * ticks.release_dates,
+                due_dates=finer * ticks.due_dates,
+                features=ticks.features.with_times(
+                    lambda times: np.rint(finer * typical(times, _TYPICAL_DURATIONS)),
+                    lambda periods: finer * periods,
+                ),
+            )
+        )
 
     def judge(self, rows: Genes) -> Floats:
         columns = []
@@ -251,4 +233,7 @@ class SampledObjective(Objective):
         return self._is_free if self._is_given else self._run.is_certain_and_at_lower_bound()
 
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
-        return self._unless_misleading(self._typical, best), EVEN
+        # Deadlines are for the bounds. And once the typical scenarios cost nothing, only the
+        # extreme ones can lead further.
+        is_typical = len(self._shops) == 1 and self._typical.costs(best[None]).any()
+        return self._typical if is_typical else self.shop, EVEN

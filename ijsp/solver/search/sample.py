@@ -16,7 +16,6 @@ from ijsp._native.compiled import CompiledShop
 from ijsp._native.operators import shuffled
 from ijsp._native.risk import measure
 from ijsp._native.sampling import BLOCK
-from ijsp._native.settings import Pair
 from ijsp._native.ticks import Ticks
 from ijsp.instance import Instance
 
@@ -32,7 +31,7 @@ _HELD_BACK = 0.25
 _ENVELOPE_TICKS = 1024
 
 
-def points(intervals: Floats, shares: Pair | NDArray[np.floating]) -> Floats:
+def points(intervals: Floats, shares: np.ndarray[tuple[int, ...], np.dtype[np.floating]]) -> Floats:
     """Points of each interval, given as shares of the way from its lower bound."""
     return np.asarray(intervals[:, :1] + np.diff(intervals) * shares)
 
