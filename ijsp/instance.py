@@ -321,22 +321,36 @@ class Instance(Immutable):
 
     def crisp(self) -> Instance:
         """The instance of midpoints."""
-        return self._without_uncertainty(rules.midpoints(self._options.durations))
-
-    @cached_property
-    def _likeliest(self) -> Instance:
-        """The instance with each duration at its likeliest value, and all else at its midpoint."""
-        if self._peaks is None:
-            return self.crisp()
-        return self._without_uncertainty(np.column_stack([self._peaks, self._peaks]))
-
-    def _without_uncertainty(self, durations: Floats) -> Instance:
         return self._replace(
-            durations=durations,
+            durations=rules.midpoints(self._options.durations),
             features=self._data.features.with_times(rules.midpoints),
             peaks=None,
             due_dates=rules.of_finite(rules.midpoints, self.due_dates),
         )
+
+    def _fuzzy_part(self, first: int, second: int) -> Instance:
+        """The instance whose interval of costs is two values of the fuzzy cost (a, b, c).
+
+        They are numbered from 0, so (0, 1) gives [a, b].
+        """
+
+        def part(intervals: Floats, peaks: Floats | None = None) -> Floats:
+            return rules.triangles(intervals, peaks)[:, [first, second]]
+
+        def of_due_dates(intervals: Floats) -> Floats:  # a later date gives a lower cost
+            return rules.triangles(intervals)[:, [2 - second, 2 - first]]
+
+        return self._replace(
+            durations=part(self._options.durations, self._peaks),
+            features=self._data.features.with_times(part),
+            peaks=None,
+            due_dates=rules.of_finite(of_due_dates, self.due_dates),
+        )
+
+    @cached_property
+    def _likeliest(self) -> Instance:
+        """The instance with each duration at its likeliest value, and all else at its midpoint."""
+        return self._fuzzy_part(1, 1)
 
     def widened(self, durations: float = 0, due_dates: float = 0) -> Instance:
         """The instance with wider intervals around the same midpoints; 0.2 adds 20%.

@@ -86,6 +86,12 @@ def usual_peaks(durations: Floats) -> Floats:
     return np.asarray(np.clip(midpoints(durations)[:, 0], *durations.T))
 
 
+def triangles(intervals: Floats, peaks: Floats | None = None) -> Floats:
+    """Rows of the lower bound, the peak and the upper bound. By default a peak is the midpoint."""
+    middle = usual_peaks(intervals) if peaks is None else peaks
+    return np.column_stack([intervals[:, 0], middle, intervals[:, 1]])
+
+
 def likeliest(peaks: Floats | None, durations: Floats) -> Floats | None:
     """The peaks with midpoints for those that are NaN, or None if all are at the midpoints."""
     if peaks is None or np.isnan(peaks).all():

@@ -1,9 +1,11 @@
 """The objective for triangular fuzzy durations: the expected value (a + 2b + c) / 4 of the cost."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
+from ijsp._local_search.timeline import Timeline, in_open_time
 from ijsp._model.criteria import Criterion
 from ijsp._model.types import Floats, Genes
 from ijsp._native import bounds
@@ -63,8 +65,8 @@ def is_at_lower_bound(run: Run) -> bool:
 class FuzzyObjective(Objective):
     """a and c are the bounds of the interval, and b is the cost on the likeliest instance.
 
-    The local search has room for two values, and follows a + c. Each schedule that it yields is
-    judged with b too, and so is each move of the descent.
+    The local search has room for two values, so its steps follow [a, c], [a, b] and [b, c] in turn.
+    Each schedule that it yields is judged by all three, and so is each move of the descent.
     """
 
     def __init__(self, run: Run) -> None:
@@ -72,6 +74,7 @@ class FuzzyObjective(Objective):
         self._costs = [_FuzzyCost(run.instance, criterion) for criterion in run.criteria]
         self.descent_share = DESCENT_SHARE
         self.judging_work = 2 * decoding_work(self._originals)
+        self._turn = 0
         self.closing_seconds *= 2  # the result is decoded in both instances
 
     def judge(self, rows: Genes) -> Floats:
@@ -91,5 +94,23 @@ class FuzzyObjective(Objective):
     def lower_bound(self) -> float:
         return self._costs[0].expected_value(self._costs[0].least_sum())
 
+    def end_step(self) -> None:
+        if len(self._pairs) > 1:
+            self._turn += 1
+            self.follow(self._best)
+
+    @cached_property
+    def _pairs(self) -> list[CompiledShop]:
+        """The guides, each on its own timeline."""
+        if len(self._costs) > 1:  # the deadlines that keep the first criterion are for a and c
+            return [self.shop]
+        criterion, guides = self._run.criteria[0], [self.shop]
+        for values in (0, 1), (1, 2):
+            shop = in_open_time(compiled(self._run.instance._fuzzy_part(*values), criterion))
+            guides.append(Timeline(shop, cuts=not criterion.takes_largest).shop(shop))
+        return guides
+
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
-        return self.shop, EVEN
+        guide = self._pairs[self._turn % len(self._pairs)]
+        # Once a and b are 0, their guide can lead no further.
+        return guide if guide.costs(best[None]).any() else self.shop, EVEN

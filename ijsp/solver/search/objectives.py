@@ -119,6 +119,9 @@ class Objective(ABC):
             if not self.guide.ticks.criterion.takes_largest:
                 self.repair = Repair(self.guide, self._deadlines)
 
+    def end_step(self) -> None:  # noqa: B027
+        """Called after each step of the search, for an objective whose guides take turns."""
+
     def goal(self) -> Goal:
         """That of the local search, with the first of the `bound_weights`."""
         if self._goal is None:

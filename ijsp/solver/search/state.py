@@ -101,6 +101,7 @@ class Search:
             self.best, self._best_key = rows[row].copy(), key
             self.objective.offer(self.best, key)
             self.objective.follow(self.best)
+        self.objective.end_step()
         self.objective.progress = self.round.progress()
         if improved or self.budget.spent >= self._reported + _WORK_PER_REPORT:
             self.report()
