@@ -47,6 +47,26 @@ def test_bounds_that_lie_far_apart_get_a_bar_each():
     assert latest.get_paths()[-1].vertices[:4, 0].tolist() == [58, 60, 60, 58]
 
 
+def test_convergence_of_labelled_runs():
+    shop = ijsp.load("i-ft06")
+    runs = [ijsp.solve(shop, "ga", seed=seed) for seed in range(3)]
+    ax = plot.convergence({"_one": runs[0], "$all$": runs})
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["_one", r"\$all\$"]
+    one, mean = (line.get_xydata().tolist() for line in ax.lines)
+    assert one == [[entry.evaluations, entry.value] for entry in runs[0].history]
+    assert len(mean) == max(len(run.history) for run in runs)
+    for effort, value in mean:
+        so_far = [min(e.value for e in run.history if e.evaluations <= effort) for run in runs]
+        assert value == pytest.approx(sum(so_far) / 3)
+    timed = plot.convergence(runs[0], against="seconds")
+    assert timed.lines[0].get_xdata()[-1] == runs[0].history[-1].runtime
+
+    other = ijsp.solve(shop, "ga", criterion="makespan")
+    for wrong in {}, {"a": []}, {"a": [3]}, {"a": runs, "b": other}:
+        with pytest.raises(ijsp.InputError):
+            plot.convergence(wrong)
+
+
 def test_charts():
     result = ijsp.solve(ijsp.load("i-ft06"), "ga")
     assert (

@@ -37,6 +37,7 @@ for command in (
     instances.convert,
     instances.generate,
     studies.study,
+    studies.compare,
     studies.tune,
     instances.info,
 ):

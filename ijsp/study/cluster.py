@@ -71,9 +71,10 @@ class Cluster:
         raise RunError(f"the connection to the cluster at {self._address} was lost")
 
     def scatter(self, work: Callable[..., _T], calls: Iterable[tuple[Any, ...]]) -> Iterator[_T]:
+        import cloudpickle  # unlike pickle, it can send a function that a script defines
         from distributed import wait
 
-        waiting = (pickle.dumps(_Call(work, call)) for call in calls)
+        waiting = (cloudpickle.dumps(_Call(work, call)) for call in calls)
         running: set[Any] = set()
         while True:
             room = max(0, _QUEUED_PER_THREAD * self.threads() - len(running))

@@ -11,7 +11,8 @@ from ijsp._model.choices import RANKINGS, VARIANTS, VariantName
 from ijsp.plot.canvas import PALETTE, entitle, new_figure, prepared
 from ijsp.schedule import Schedule
 from ijsp.simulation import simulate
-from ijsp.study.folder import Design, file_stem
+from ijsp.study.design import Design
+from ijsp.study.folder import file_stem
 from ijsp.study.runs import WIDENINGS
 from ijsp.study.summaries import Summary
 

@@ -1,90 +1,46 @@
-"""A study's folder: what defines the study, and its results as they come in."""
+"""The folder of a study or a comparison: what defines it, and its results as they come in."""
 
 import csv
 import dataclasses
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeAlias, TypeVar, get_args, get_origin
 
 import numpy as np
 
-from ijsp._model import arguments
-from ijsp._model.choices import CRITERIA, VARIANTS, CriterionName
-from ijsp._model.criteria import TARDINESS
-from ijsp._model.instance_data import dated
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike
-from ijsp._version import __version__
 from ijsp.errors import InputError
 from ijsp.formats import instance_json
 from ijsp.formats.grids import delimited
 from ijsp.instance import Instance
-from ijsp.solver.genetic.setup import GeneticSetup
-from ijsp.study.runs import Case, Row, cases_of
+from ijsp.study.bounds import Bound
 
-_T = TypeVar("_T")
 _MANIFEST, _RUNS, _BOUNDS = "study.json", "runs.csv", "bounds.csv"
-_RUN_COLUMNS = [field.name for field in dataclasses.fields(Row)]
-_LISTS = "sequence", "machines"
 _BOUND_COLUMNS = ["instance", "lower_bound", "status"]
 
-
-class Design(NamedTuple):
-    """All that decides a study's results."""
-
-    instances: dict[str, Instance]
-    setups: dict[str, GeneticSetup]
-    runs: int
-    seed: int
-    scenarios: int
-    sensitivity: bool
-    bounds: float | None
-    criterion: CriterionName
-
-    def checked(self) -> "Design":
-        return self._replace(
-            runs=arguments.whole("runs", self.runs, 1, 10**6),
-            seed=arguments.seed(self.seed),
-            scenarios=arguments.whole("scenarios", self.scenarios, 1, 10**8),
-            sensitivity=bool(self.sensitivity),
-            bounds=None if self.bounds is None else arguments.positive("bounds", self.bounds),
-            criterion=arguments.choice("criterion", self.criterion, CRITERIA),
-        )
-
-    def cases(self) -> list[Case]:
-        named = self.instances.items()
-        return [
-            case for item in named for case in cases_of(*item, self.criterion, self.sensitivity)
-        ]
-
-    def keys(self) -> list[tuple[str, str, int]]:
-        names = [case.name for case in self.cases()]
-        return [(name, v, run) for name in names for v in VARIANTS for run in range(self.runs)]
-
-    def columns(self) -> list[str]:
-        """Of runs.csv, which has the machines only if some task has a choice."""
-        has_choices = any(shop._alternatives is not None for shop in self.instances.values())
-        return _RUN_COLUMNS if has_choices else _RUN_COLUMNS[:-1]
-
-    def manifest(self, as_typed: bool = False) -> dict[str, Any]:
-        instances = [{"name": n, "sha256": _digest(i, as_typed)} for n, i in self.instances.items()]
-        setups = [setup._stored() for setup in self.setups.values()]
-        return self._asdict() | {"instances": instances, "setups": setups}
+#: The instance, the variant or algorithm, and the number of the run.
+RunKey: TypeAlias = tuple[str, str, int]
 
 
-def _render(design: Design) -> str:
-    """Version 1 has no criterion, and is always of the tardiness in the paper's kind of shop."""
-    content = {"ijsp": __version__, **design.manifest()}
-    is_plain = not any(shop._features.present for shop in design.instances.values())
-    if content["criterion"] == TARDINESS.name and is_plain:
-        del content["criterion"]
-    return documents.render("study", content, 2 if "criterion" in content else 1)
+class _Row(Protocol):
+    """A dataclass whose last fields are tuples of numbers, and the very last is `machines`."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @property
+    def key(self) -> RunKey: ...
 
 
-def _digest(instance: Instance, as_typed: bool = False) -> str:
+_T = TypeVar("_T")
+RowT = TypeVar("RowT", bound=_Row)
+
+
+def digest(instance: Instance, as_typed: bool = False) -> str:
     """Of the numbers alone, so that it never changes with a file format.
 
     Releases up to 1.2.3 took the hours `as_typed`, and later ones take their plain spelling.
@@ -106,13 +62,20 @@ def _digest(instance: Instance, as_typed: bool = False) -> str:
     return hashlib.sha256(numbers + shifts.encode()).hexdigest()
 
 
+def listed_instances(
+    instances: Mapping[str, Instance], as_typed: bool = False
+) -> list[dict[str, str]]:
+    """The instances as a manifest lists them."""
+    return [{"name": name, "sha256": digest(shop, as_typed)} for name, shop in instances.items()]
+
+
 def file_stem(index: int, name: str) -> str:
     """A file name that is safe everywhere. The number keeps similar names apart."""
     return f"{index + 1:02}-{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:40]}"
 
 
 class Folder:
-    """The files of one study. Results are appended, so a kill can tear only the last line."""
+    """The files of one study or comparison. Its manifest says which runs belong in it."""
 
     def __init__(self, path: PathLike) -> None:
         self.path = files.as_path(path)
@@ -120,72 +83,71 @@ class Folder:
     def _instance_path(self, index: int, name: str) -> Path:
         return self.path / "instances" / f"{file_stem(index, name)}.json"
 
-    def _manifest(self) -> dict[str, Any]:
-        with files.blaming(self.path / _MANIFEST):
-            content = documents.parse(files.read_text(self.path / _MANIFEST), "study")
-            content.setdefault("criterion", TARDINESS.name)
-            return documents.members(content, "the study", ["ijsp", *Design._fields])
+    def is_begun(self) -> bool:
+        return os.path.lexists(self.path / _MANIFEST)
 
-    def as_begun(self, instances: dict[str, Instance]) -> dict[str, Instance]:
-        """The instances to resume with. Release 1.1 read a missing due date as a far one."""
-        lacking = [name for name, shop in instances.items() if not dated(shop.due_dates).all()]
-        if not lacking or not (self.path / _MANIFEST).is_file():
-            return instances
-        stored = self.design().instances if self._manifest()["ijsp"] == "1.1.0" else {}
+    def blaming_manifest(self) -> AbstractContextManager[None]:
+        return files.blaming(self.path / _MANIFEST)
 
-        def is_same(name: str) -> bool:
-            now, then = instances[name], stored[name]
-            if now.num_jobs != then.num_jobs:
-                return False
-            filled = np.where(np.isinf(now.due_dates), then.due_dates, now.due_dates)
-            return _digest(now._replace(due_dates=filled)) == _digest(then)
+    def read_manifest(
+        self, kind: str, keys: Collection[str], defaults: Mapping[str, object] | None = None
+    ) -> dict[str, Any]:
+        """The members `keys`, and "ijsp", which is the release that began the folder."""
+        with self.blaming_manifest():
+            content = documents.parse(files.read_text(self.path / _MANIFEST), kind)
+            return documents.members(
+                {**(defaults or {}), **content}, f"the {kind}", ["ijsp", *keys]
+            )
 
-        return instances | {n: stored[n] for n in lacking if n in stored and is_same(n)}
+    def write_manifest(self, manifest: str) -> None:
+        files.write_atomically(self.path / _MANIFEST, manifest)
 
-    def claim(self, design: Design) -> None:
-        """Makes the folder this study's, or makes sure that it is already."""
-        wanted = design.manifest()
+    def check_same(self, stored: Mapping[str, object], wanted: Mapping[str, object]) -> None:
+        """Refuses to resume under another manifest than the stored one."""
+        if different := [key for key in wanted if stored[key] != wanted[key]]:
+            raise InputError(
+                f"{self.path} holds a different study (other {', '.join(different)}); "
+                "repeat its command to resume it, or choose another folder"
+            )
+
+    def begin(self, manifest: str, instances: Mapping[str, Instance]) -> None:
+        """Writes the manifest and the instances, as far as they are missing."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            if (self.path / _MANIFEST).exists():
-                stored = self._manifest()
-                if stored["instances"] != wanted["instances"]:
-                    wanted = design.manifest(as_typed=True)
-                if different := [key for key in wanted if stored[key] != wanted[key]]:
+            if not self.is_begun():
+                if not all(map(files.is_draft, self.path.iterdir())):
                     raise InputError(
-                        f"{self.path} holds a different study (other {', '.join(different)}); "
-                        "repeat its command to resume it, or choose another folder"
+                        f"{self.path} is neither empty nor a study; choose another folder"
                     )
-            elif not all(map(files.is_draft, self.path.iterdir())):
-                raise InputError(f"{self.path} is neither empty nor a study; choose another folder")
-            else:
-                files.write_atomically(self.path / _MANIFEST, _render(design))
+                self.write_manifest(manifest)
             (self.path / "instances").mkdir(exist_ok=True)
         except OSError as error:
             raise files.write_error(f"{self.path}: cannot hold a study", error) from None
-        for index, (name, instance) in enumerate(design.instances.items()):
+        for index, (name, instance) in enumerate(instances.items()):
             if not (path := self._instance_path(index, name)).exists():
                 files.write_atomically(path, instance_json.render(instance))
 
-    def design(self) -> Design:
-        stored = self._manifest()
-        with files.blaming(self.path / _MANIFEST):
+    def read_instances(self, listed: Any) -> dict[str, Instance]:
+        """The instances of a manifest's list, from the folder's own copies."""
+        with self.blaming_manifest():
             try:
-                digests = {entry["name"]: entry["sha256"] for entry in stored["instances"]}
+                digests = {entry["name"]: entry["sha256"] for entry in listed}
                 paths = [self._instance_path(*numbered) for numbered in enumerate(digests)]
-                setups = {s["variant"]: GeneticSetup().replace(**s) for s in stored["setups"]}
             except (TypeError, KeyError):
-                raise InputError('"instances" or "setups" is damaged') from None
-            design = Design({}, setups, *(stored[key] for key in Design._fields[2:])).checked()
-        for (name, digest), path in zip(digests.items(), paths, strict=True):
+                raise InputError('"instances" is damaged') from None
+        instances = {}
+        for (name, stored), path in zip(digests.items(), paths, strict=True):
             with files.blaming(path):
                 parsed = instance_json.parse(documents.parse_json(files.read_text(path)))
-                design.instances[name] = Instance._from_data(parsed.data)
-                if digest not in (_digest(design.instances[name], old) for old in (False, True)):
+                instances[name] = Instance._from_data(parsed.data)
+                if stored not in (digest(instances[name], old) for old in (False, True)):
                     raise InputError("this is no longer the instance that the study ran on")
-        return design
+        return instances
 
-    def _read(self, name: str, columns: list[str], convert: Callable[..., _T]) -> list[_T]:
+    def read_table(
+        self, name: str, columns: list[str], convert: Callable[..., _T], lists: int = 0
+    ) -> list[_T]:
+        """`convert` of the cells of each whole line. The last `lists` columns may be very long."""
         path, records = self.path / name, []
         if not path.exists():
             return []
@@ -199,7 +161,7 @@ class Folder:
                 files.decode(content[: content.rfind(b"\n") + 1])
             ):
                 try:
-                    head, *last = line.rstrip("\n").rsplit(",", 1 + (_LISTS[-1] in columns))
+                    head, *last = line.rstrip("\n").rsplit(",", lists)
                     cells = [
                         *map(delimited.unguarded, next(csv.reader([head], strict=True))),
                         *last,
@@ -212,46 +174,71 @@ class Folder:
                     raise InputError(f"line {number} is damaged; {advice}") from None
         return records
 
-    def read_rows(self, design: Design) -> list[Row]:
-        """The finished runs, in the study's order."""
-        rows = {row.key: row for row in self._read(_RUNS, design.columns(), _parse_row)}
-        keys = design.keys()
-        for stranger in rows.keys() - keys:
-            raise InputError(f"{self.path / _RUNS}: the run {stranger} is not of this study")
-        return [rows[key] for key in keys if key in rows]
+    def write_table(self, name: str, columns: list[str], rows: Iterable[Sequence[object]]) -> None:
+        files.write_atomically(self.path / name, delimited.render(columns, rows))
 
-    def read_bounds(self) -> dict[str, tuple[float, str]]:
-        return dict(self._read(_BOUNDS, _BOUND_COLUMNS, lambda n, b, s: (n, (float(b), s))))
+    def read_bounds(self) -> dict[str, Bound]:
+        def convert(name: str, value: str, status: str) -> tuple[str, Bound]:
+            return name, Bound(float(value), status)
 
-    def write_rows(self, design: Design, rows: Iterable[Row]) -> None:
-        columns = design.columns()
-        text = delimited.render(columns, (_cells(row, columns) for row in rows))
-        files.write_atomically(self.path / _RUNS, text)
+        return dict(self.read_table(_BOUNDS, _BOUND_COLUMNS, convert))
 
-    def append_row(self, design: Design, row: Row) -> None:
+    def write_bounds(self, bounds: Mapping[str, Bound]) -> None:
+        self.write_table(_BOUNDS, _BOUND_COLUMNS, ((n, *bounds[n]) for n in sorted(bounds)))
+
+
+class Journal(Generic[RowT]):
+    """A folder's runs.csv. Rows are appended, so a kill can tear only the last line.
+
+    Attributes
+    ----------
+    keys
+        All the runs that belong in it, in the order of the finished file.
+    """
+
+    def __init__(
+        self, folder: Folder, kind: type[RowT], keys: list[RunKey], instances: Iterable[Instance]
+    ) -> None:
+        self.folder, self.keys, self._kind = folder, keys, kind
+        self._path = folder.path / _RUNS
+        self._fields = dataclasses.fields(kind)
+        if all(shop._alternatives is None for shop in instances):
+            self._fields = self._fields[:-1]  # no task has a choice of machines
+        self._columns = [field.name for field in self._fields]
+
+    def read(self) -> list[RowT]:
+        """The finished runs, in the order of `keys`."""
+        lists = sum(get_origin(field.type) is tuple for field in self._fields)
+        stored = self.folder.read_table(_RUNS, self._columns, self._row, lists)
+        rows = {row.key: row for row in stored}
+        if strangers := rows.keys() - self.keys:
+            raise InputError(f"{self._path}: the run {min(strangers)} is not of this study")
+        return [rows[key] for key in self.keys if key in rows]
+
+    def write(self, rows: Iterable[RowT]) -> None:
+        self.folder.write_table(_RUNS, self._columns, map(self._cells, rows))
+
+    def append(self, row: RowT) -> None:
         try:
-            with (self.path / _RUNS).open("ab") as file:
-                file.write(delimited.line(_cells(row, design.columns())).encode())
+            with self._path.open("ab") as file:
+                file.write(delimited.line(self._cells(row)).encode())
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
-            raise files.write_error(f"{self.path / _RUNS}: cannot be written", error) from None
+            raise files.write_error(f"{self._path}: cannot be written", error) from None
 
-    def write_bounds(self, bounds: dict[str, tuple[float, str]]) -> None:
-        rows = [(name, *bounds[name]) for name in sorted(bounds)]
-        files.write_atomically(self.path / _BOUNDS, delimited.render(_BOUND_COLUMNS, rows))
+    def _cells(self, row: RowT) -> list[object]:
+        cells = (getattr(row, name) for name in self._columns)
+        return [" ".join(map(str, cell)) if isinstance(cell, tuple) else cell for cell in cells]
 
-
-def _cells(row: Row, columns: list[str]) -> Sequence[object]:
-    cells = (getattr(row, name) for name in columns)
-    return [" ".join(map(str, cell)) if isinstance(cell, tuple) else cell for cell in cells]
+    def _row(self, *cells: str) -> RowT:
+        return self._kind(*map(_parsed, (field.type for field in self._fields), cells))
 
 
-def _parse_row(*cells: str) -> Row:
-    kinds: list[Any] = [field.type for field in dataclasses.fields(Row)[: -len(_LISTS)]]
-    values: list[Any] = [
-        kind(cell) if kind in (int, float) else cell
-        for kind, cell in zip(kinds, cells, strict=False)
-    ]
-    values += [tuple(map(int, cell.split())) for cell in cells[len(kinds) :]]
-    return Row(*values)
+def _parsed(kind: Any, cell: str) -> object:
+    """A cell as a value of a field's type. Raises `ValueError` if it is none."""
+    if get_origin(kind) is tuple:
+        return tuple(map(get_args(kind)[0], cell.split()))
+    if kind is bool:
+        return bool(("False", "True").index(cell))
+    return kind(cell) if kind in (int, float) else cell

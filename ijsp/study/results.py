@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ijsp._model.choices import CriterionName
 from ijsp._model.types import Immutable
-from ijsp._storage.files import PathLike, write_atomically
-from ijsp.errors import InputError, MissingExtraError, notify
+from ijsp._storage.files import PathLike
+from ijsp.errors import InputError, notify
 from ijsp.instance import Instance
-from ijsp.study.folder import Design, Folder
+from ijsp.study.bounds import Bound
+from ijsp.study.design import Design
+from ijsp.study.folder import Folder
+from ijsp.study.report import write_report
 from ijsp.study.runs import Row
 from ijsp.study.summaries import Summary
-from ijsp.study.tables import Table, markdown_text
+from ijsp.study.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Study(Immutable):
@@ -28,12 +35,12 @@ class Study(Immutable):
     folder: Path
     rows: tuple[Row, ...]
     _design: Design
-    _bounds: dict[str, tuple[float, str]]
+    _bounds: dict[str, Bound]
 
     def __init__(self, folder: PathLike) -> None:
         files = Folder(folder)
-        design = files.design()
-        rows = tuple(files.read_rows(design))
+        design = Design.read(files)
+        rows = tuple(design.journal(files).read())
         self._fill(folder=files.path, rows=rows, _design=design, _bounds=files.read_bounds())
 
     @property
@@ -52,38 +59,27 @@ class Study(Immutable):
         return Summary(self.rows, self._design.criterion)
 
     def tables(self) -> dict[str, Table]:
-        """table2, table3, table4, borda, executed, and sensitivity if that was run."""
+        """table2, table3, table4, borda and executed; optima and sensitivity if there are any."""
         return self._summary().tables(self._bounds)
 
     def write_report(self) -> Path:
         """Writes the tables, the pictures and report.md, whose path it returns."""
-        design = self._design
-        parts = [
-            "# Study report\n",
+        design, summary = self._design, self._summary()
+        method = (
             f"{design.runs} runs of each variant on each instance, with the seed {design.seed}. "
-            f"Each schedule was executed in {design.scenarios} scenarios.\n",
-        ]
-        for name, table in self.tables().items():
-            write_atomically(self.folder / f"{name}.csv", table.to_csv())
-            write_atomically(self.folder / f"{name}.tex", table.to_latex())
-            number = f"Table {name[-1]}: " if name.startswith("table") else ""
-            parts += [f"## {number}{markdown_text(table.title)}\n", table.to_markdown()]
-        try:
-            parts += self._write_pictures()
-        except MissingExtraError as error:
-            notify(f"the report has no pictures. {error}, and repeat the command to add them")
-        write_atomically(self.folder / "report.md", "\n".join(parts))
-        return self.folder / "report.md"
+            f"Each schedule was executed in {design.scenarios} scenarios."
+        )
 
-    def _write_pictures(self) -> list[str]:
-        from ijsp.plot.canvas import save
-        from ijsp.study.figures import draw
+        def draw() -> Iterator[tuple[str, str, Figure]]:
+            from ijsp.study import figures
 
-        parts = []
-        for section, stem, figure in draw(self._design, self._summary()):
-            save(figure, self.folder / f"{stem}.png")
-            parts += [f"## {section}\n", f"![{markdown_text(stem)}]({stem}.png)\n"]
-        return list(dict.fromkeys(parts))
+            return figures.draw(design, summary)
+
+        remark = summary.costless_remark()
+        path = write_report(self.folder, "Study report", (method, remark), self.tables(), draw)
+        if remark:
+            notify(remark)
+        return path
 
     def __repr__(self) -> str:
         return f"Study({str(self.folder)!r}, {len(self.rows)} runs)"

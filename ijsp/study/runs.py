@@ -74,12 +74,17 @@ def uninterrupted(result: Result) -> Result:
     return result
 
 
+def check_version(version: str) -> None:
+    """Refuses work from a sender that has another `version` of ijsp."""
+    if version != __version__:
+        raise InputError(f"a worker has ijsp {__version__}, but the study runs on {version}")
+
+
 def evolve(
     instance: Instance, criterion: CriterionName, setup: GeneticSetup, seed: int, version: str
 ) -> Result:
     """One run of the GA, wherever it is sent. `version` is that of the sender."""
-    if version != __version__:
-        raise InputError(f"a worker has ijsp {__version__}, but the study runs on {version}")
+    check_version(version)
     objective, ranking = goal_of(setup.variant)
     return uninterrupted(
         solve(instance, "ga", objective, ranking, seed, threads=1, criterion=criterion, setup=setup)
@@ -110,20 +115,3 @@ def perform(
         *(seed, scenario_seed, tuple(result.schedule.sequence.tolist())),
         () if case.instance._alternatives is None else tuple(result.schedule.machines.tolist()),
     )
-
-
-def bound(case: Case, seconds: float, seed: int, threads: int | None) -> tuple[str, float, str]:
-    """The instance's name, a lower bound on its least midpoint, and the exact method's status."""
-    seed = seeds.derive("bound", seed, case.name)
-    result = uninterrupted(
-        solve(
-            case.instance,
-            "exact",
-            seed=seed,
-            time_limit=seconds,
-            threads=threads,
-            criterion=case.criterion,
-        )
-    )
-    assert result.lower_bound is not None
-    return case.name, result.lower_bound, result.status

@@ -8,6 +8,8 @@ from ijsp._model import criteria
 from ijsp._model.choices import RANKINGS, VARIANTS, CriterionName, VariantName
 from ijsp.interval import Interval
 from ijsp.solver.genetic.setup import goal_of
+from ijsp.study import costless
+from ijsp.study.bounds import Bound, percent_above, reaches
 from ijsp.study.consensus import SIGNIFICANCE, borda_count, kruskal_wallis, rank_variants
 from ijsp.study.runs import WIDENINGS, Row
 from ijsp.study.tables import Cell, Table
@@ -21,7 +23,7 @@ class Summary:
     """The runs, grouped by instance, variant and widening."""
 
     def __init__(self, rows: Iterable[Row], criterion: CriterionName) -> None:
-        self.title = criteria.BY_NAME[criterion].title
+        self.criterion, self.title = criterion, criteria.BY_NAME[criterion].title
         self._groups: dict[tuple[str, str, tuple[int, int]], list[Row]] = defaultdict(list)
         for row in rows:
             self._groups[row.base, row.variant, (row.duration_widening, row.due_widening)].append(
@@ -46,12 +48,23 @@ class Summary:
             return min(rows, key=lambda row: row.predicted)
         return min(rows, key=lambda row: Interval(row.lower, row.upper).key(ranking))
 
-    def tables(self, bounds: dict[str, tuple[float, str]]) -> dict[str, Table]:
+    def _is_costless(self, name: str) -> bool:
+        """Whether every run on an instance has the cost 0 by its variant's own measure."""
+        groups = (rows for (base, _, _), rows in self._groups.items() if base == name)
+        return not any(row.predicted for rows in groups for row in rows)
+
+    def costless_remark(self) -> str:
+        names = list(filter(self._is_costless, self.names))
+        return costless.remark(names, len(self.names), self.criterion)
+
+    def tables(self, bounds: dict[str, Bound]) -> dict[str, Table]:
         rankings = {n: rank_variants({v: self.epsilon(n, v) for v in RANKINGS}) for n in self.names}
         points = borda_count(rankings.values())
         consensus = _chain(rank_variants({variant: -score for variant, score in points.items()}))
+        optima = {name: bound.value for name, bound in bounds.items() if self._is_met(name, bound)}
         tables = {
-            "table2": self._costs(bounds),
+            "table2": self._costs(bounds, optima),
+            **({"optima": self._distances(optima)} if optima else {}),
             "table3": self._robustness(),
             "table4": Table(
                 "The rankings by mean ε on each instance",
@@ -64,20 +77,48 @@ class Summary:
         }
         return tables | ({"sensitivity": self._sensitivity()} if self.is_widened else {})
 
-    def _costs(self, bounds: dict[str, tuple[float, str]]) -> Table:
+    def _is_met(self, name: str, bound: Bound) -> bool:
+        """Whether the bound is the optimum: the exact method or a run has a schedule there."""
+        best = self.best(name, "mp")
+        return bound.status == "optimal" or reaches(best.predicted, bound.value)
+
+    def _costs(self, bounds: dict[str, Bound], optima: dict[str, float]) -> Table:
+        header = ["instance", "best_lower", "best_upper", "best_midpoint", "mean_midpoint"]
+        header += ["seconds", "lower_bound", "bound_status"] if bounds else ["seconds"]
         rows: list[tuple[Cell, ...]] = []
-        for name in self.names:
+        bold, daggers = set(), set()
+        for index, name in enumerate(self.names):
             best = self.best(name, "mp")
             means = (fmean(self.values(column, name, "mp")) for column in ("predicted", "seconds"))
-            bound: tuple[Cell, ...] = bounds.get(name, ())
+            bound: tuple[Cell, ...] = bounds.get(name, (None, None) if bounds else ())
+            if name in optima:
+                bound = optima[name], "optimal"
+                daggers.add((index, header.index("lower_bound")))
+                if reaches(best.predicted, optima[name]):
+                    bold.add((index, header.index("best_midpoint")))
             rows.append((name, best.lower, best.upper, best.predicted, *means, *bound))
-        header = "instance", "best_lower", "best_upper", "best_midpoint", "mean_midpoint", "seconds"
+        note = "Seconds are the mean of a run."
+        if bounds:
+            note += " No midpoint is below the lower bound."
+        if optima:
+            note += " † The proven optimum; a best midpoint that reaches it is bold."
+        title = f"{self.title.capitalize()} and CPU time of the variant mp"
+        return Table(title, tuple(header), tuple(rows), note, frozenset(bold), frozenset(daggers))
+
+    def _distances(self, optima: dict[str, float]) -> Table:
+        rows: list[tuple[Cell, ...]] = []
+        for name in filter(optima.__contains__, self.names):
+            optimum, midpoints = optima[name], self.values("predicted", name, "mp")
+            best, mean = min(midpoints), fmean(midpoints)
+            gaps = percent_above(best, optimum), percent_above(mean, optimum)
+            reached = sum(reaches(midpoint, optimum) for midpoint in midpoints)
+            rows.append((name, optimum, best, mean, *gaps, reached, len(midpoints)))
+        midpoint_columns = "optimum", "best_midpoint", "mean_midpoint"
         return Table(
-            f"{self.title.capitalize()} and CPU time of the variant mp",
-            (*header, "lower_bound", "bound_status") if bounds else header,
+            "The variant mp against the proven optima",
+            ("instance", *midpoint_columns, "best_gap", "mean_gap", "optimal_runs", "runs"),
             tuple(rows),
-            "Seconds are the mean of a run."
-            + " No midpoint is below the lower bound." * bool(bounds),
+            "Gaps are in per cent of the optimum.",
         )
 
     def _robustness(self) -> Table:
@@ -87,6 +128,9 @@ class Summary:
             means = {variant: self.epsilon(name, variant) for variant in VARIANTS}
             samples = {variant: self.values("epsilon", name, variant) for variant in VARIANTS}
             best, *equals = rank_variants(means)[0]
+            if self._is_costless(name) or 1 + len(equals) == len(VARIANTS):
+                rows.append((name, *means.values(), "", " ".join(VARIANTS)))  # none is the best
+                continue
             alike = [
                 variant
                 for variant in VARIANTS
@@ -96,11 +140,12 @@ class Summary:
             bold |= {(index, 1 + VARIANTS.index(variant)) for variant in (best, *equals)}
             daggers |= {(index, 1 + VARIANTS.index(variant)) for variant in alike}
             rows.append((name, *means.values(), best, " ".join(alike)))
+        note = f"† A Kruskal-Wallis test finds no difference from the best at p < {SIGNIFICANCE}."
         return Table(
             "Mean ε × 1000",
             ("instance", *VARIANTS, "best", "not_different"),
             tuple(rows),
-            f"† A Kruskal-Wallis test finds no difference from the best at p < {SIGNIFICANCE}.",
+            f"{note} {self.costless_remark()}".strip(),
             frozenset(bold),
             frozenset(daggers - bold),
         )

@@ -11,7 +11,7 @@ from ijsp._version import __version__
 from ijsp.instance import Instance
 from ijsp.interval import Interval
 from ijsp.solver.genetic.setup import GeneticSetup, goal_of
-from ijsp.study.runner import common_criterion, named_instances
+from ijsp.study.inputs import Instances, common_criterion, named_instances
 from ijsp.study.runs import evolve
 from ijsp.study.tables import Table
 from ijsp.study.workers import OnProgress, pool
@@ -47,7 +47,7 @@ def _trial(
 
 
 def tune(
-    instances: Iterable[Instance | str] | None = None,
+    instances: Instances = None,
     *,
     variant: VariantName = "mp",
     criterion: CriterionName | None = None,

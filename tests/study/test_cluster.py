@@ -14,10 +14,10 @@ from ijsp import study
 from ijsp.study import cluster as remote
 
 
-def local(workers):
+def local(workers, threads=1):
     return LocalCluster(
         n_workers=workers,
-        threads_per_worker=1,
+        threads_per_worker=threads,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False},
@@ -90,3 +90,17 @@ def test_a_worker_that_pauses_longer_than_the_timeout_only_delays_the_study(tmp_
             assert run(tmp_path / "there", cluster, progress=pause) == run(tmp_path / "here")
         finally:
             resume.join()
+
+
+@pytest.mark.slow
+def test_a_comparison_sends_its_functions_and_runs_one_at_a_time_in_a_process(tmp_path):
+    def alone(shop, budget):
+        (tmp_path / "running").touch(exist_ok=False)
+        time.sleep(0.02)
+        (tmp_path / "running").unlink()
+        budget.offer(shop.task_jobs)
+
+    with local(1, threads=2) as cluster:
+        options = {"seconds": 1, "runs": 6, "dask": cluster.scheduler_address, "report": False}
+        done = study.compare("i-ft06", {"alone": alone}, output=tmp_path / "out", **options)
+    assert [row.run for row in done.rows] == list(range(6))

@@ -10,6 +10,10 @@ import pytest
 
 import ijsp
 from ijsp import GeneticSetup, study
+from ijsp.study import bounds
+
+import oracle
+import shops
 
 QUICK = [
     GeneticSetup.paper(variant).replace(population_size=10, patience=3)
@@ -182,3 +186,54 @@ def test_a_study_of_the_tardiness_keeps_version_1(tmp_path):
     run(tmp_path, runs=1)
     text = (tmp_path / "study.json").read_text()
     assert ('"version": 1,' in text, "criterion" in text) == (True, False)
+
+
+def test_instances_may_be_paths(tmp_path):
+    for name in "a", "b":
+        shop = ijsp.load("i-ft06")
+        ijsp.write(ijsp.Instance(shop.jobs, shop.due_dates, name=name), tmp_path / f"{name}.json")
+    done = run(tmp_path / "all", [tmp_path / "a.json", str(tmp_path / "b.json"), "i-la01"], runs=1)
+    assert list(done.instances) == ["a", "b", "i-la01"]
+    assert list(run(tmp_path / "one", tmp_path / "a.json", runs=1).instances) == ["a"]
+    for wrong, message in ("c.json", "cannot be read"), ("i-ft6", "did you mean"), (3, "a path"):
+        with pytest.raises(ijsp.InputError, match=message):
+            run(tmp_path / "none", [wrong])
+
+
+def test_the_distance_from_each_proven_optimum(tmp_path):
+    shop = shops.random_shop(7, jobs=3, machines=2, zeros=False)
+    weak = [setup.replace(population_size=2, patience=1) for setup in QUICK]
+    done = run(tmp_path, [shop], runs=8, bounds=20, setups=weak, criterion="flow_time")
+    optimum = float(oracle.best_key(shop, "mp", "flow_time")[0] / 2)
+    midpoints = [(row.lower + row.upper) / 2 for row in done.rows if row.variant == "mp"]
+    reached, mean = midpoints.count(optimum), fmean(midpoints)
+    assert 0 < reached < 8
+    tables = done.tables()
+    wanted = optimum, optimum, mean, 0, 100 * (mean / optimum - 1), reached, 8
+    assert tables["optima"].rows[0][1:] == pytest.approx(wanted)
+    assert (tables["table2"].bold, tables["table2"].daggers) == ({(0, 3)}, {(0, 6)})
+
+    (tmp_path / "bounds.csv").write_text("instance,lower_bound,status\ninstance 1,1,time_limit\n")
+    tables = study.Study(tmp_path).tables()
+    assert ("optima" in tables, tables["table2"].bold | tables["table2"].daggers) == (False, set())
+
+
+def test_bounds_need_the_extra_only_if_solve_does(tmp_path, monkeypatch):
+    def lacking(*_, **__):
+        raise ijsp.MissingExtraError("ortools")
+
+    monkeypatch.setattr(bounds, "find_spec", lambda _: None)
+    assert "optima" in run(tmp_path / "fine", [shops.two_jobs()], runs=1, bounds=20).tables()
+    monkeypatch.setattr(bounds, "solve", lacking)
+    with pytest.raises(ijsp.MissingExtraError):
+        run(tmp_path / "refused", bounds=20)
+    assert not (tmp_path / "refused").exists()
+
+
+def test_a_study_in_which_every_cost_is_0_says_so_and_names_no_best(tmp_path):
+    loose = ijsp.Instance(ijsp.load("i-ft06").jobs, [10_000] * 6, name="loose")
+    with pytest.warns(ijsp.Notice, match="Every cost is 0 under the criterion tardiness"):
+        done = run(tmp_path, [loose], runs=1, report=True)
+    assert "Every cost is 0" in (tmp_path / "report.md").read_text(encoding="utf-8")
+    table = done.tables()["table3"]
+    assert (table.rows[0][-2], table.bold) == ("", set())

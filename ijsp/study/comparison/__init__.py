@@ -1,0 +1,1 @@
+"""Any algorithms side by side, under one budget of CPU time."""

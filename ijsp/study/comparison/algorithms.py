@@ -1,0 +1,135 @@
+"""The algorithms of a comparison: finding each from its name, and noticing that it has changed."""
+
+import hashlib
+import importlib
+import inspect
+import re
+import sys
+import traceback
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from ijsp._model import arguments
+from ijsp._version import __version__
+from ijsp.errors import InputError
+from ijsp.instance import Instance
+from ijsp.study.comparison import built_in
+from ijsp.study.comparison.budget import Budget
+
+#: Offers its schedules to the budget, and returns when that is spent.
+Function: TypeAlias = Callable[[Instance, Budget], object]
+BUILT_IN: dict[str, Function] = {"ga": built_in.ga, "auto": built_in.auto}
+
+
+class Algorithm(NamedTuple):
+    """A callable, or the text that names one. Text is looked up again on each worker."""
+
+    target: Function | str
+    #: The working directory of the caller, from which a module or a file is found.
+    directory: Path
+
+    def load(self) -> Function:
+        if not isinstance(self.target, str):
+            return self.target
+        if self.target in BUILT_IN:
+            return BUILT_IN[self.target]
+        place, _, name = self.target.rpartition(":")
+        if not place or not name:
+            raise InputError(
+                "an algorithm is ga, auto, MODULE:FUNCTION or FILE.py:FUNCTION, "
+                f"not {arguments.shown(self.target)}"
+            )
+        found = _imported(place, self.directory)
+        for part in name.split("."):
+            if not hasattr(found, part):
+                raise InputError(f"{place} has no function {name}")
+            found = getattr(found, part)
+        if not callable(found):
+            raise InputError(f"{self.target} is not a function")
+        return found
+
+    def fingerprint(self) -> str:
+        """A hash of the code, as far as Python can show it. Ours changes with each release."""
+        function = self.load()
+        code = f"ijsp {__version__}" if function in BUILT_IN.values() else _code(function)
+        return hashlib.sha256(code.encode(errors="replace")).hexdigest()[:16]
+
+
+def _imported(place: str, directory: Path) -> object:
+    """A module by its name or its file. Its neighbours become importable, as for a script."""
+    file = (directory / place).resolve() if place.endswith(".py") else None
+    if file is not None:
+        if not file.is_file():
+            raise InputError(f"there is no file {place}")
+        directory = file.parent
+    if str(directory) not in sys.path:
+        sys.path.insert(0, str(directory))
+    try:
+        module = importlib.import_module(place if file is None else file.stem)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"cannot import {place}: {described(error)}") from error
+    if file is not None and Path(getattr(module, "__file__", None) or "").resolve() != file:
+        raise InputError(f"another module is named {file.stem} too; rename {place}")
+    return module
+
+
+def _code(function: object) -> str:
+    """A function's source, and that of its module unless it is the script that compares."""
+    if isinstance(function, partial):
+        settings = repr((function.args, function.keywords))
+        return _code(function.func) + re.sub(r" at 0x\w+", "", settings)
+    defined = function if hasattr(function, "__qualname__") else type(function)
+    module = inspect.getmodule(defined)
+    code = [defined.__qualname__]
+    with suppress(OSError, TypeError):  # compiled, or typed at a prompt
+        code.append(inspect.getsource(defined))  # type: ignore[arg-type]
+        if module is not None and module.__name__ != "__main__":
+            code.append(inspect.getsource(module))
+    return "\n".join(code)
+
+
+def described(error: BaseException) -> str:
+    """An error of a user's code on one line, with the last place that is not in a library."""
+    ours = str(Path(__file__).parents[2])
+    own_frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith((ours, "<frozen", sys.prefix, sys.base_prefix))
+    ]
+    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    if not own_frames:
+        return text
+    return f"{text} ({own_frames[-1].filename}, line {own_frames[-1].lineno})"
+
+
+def labelled(algorithms: Mapping[str, Function | str]) -> dict[str, Algorithm]:
+    """The algorithms by their labels. Each is loaded once, so that a wrong one fails at once."""
+    if not arguments.instance_of("algorithms", algorithms, Mapping):
+        raise InputError("algorithms is empty")
+    found = {}
+    for label, target in algorithms.items():
+        if not isinstance(label, str) or not label or label != " ".join(label.split()):
+            raise InputError(
+                "an algorithm's label must be one line of text with single blanks between its "
+                f"words, not {arguments.shown(label)}"
+            )
+        if not isinstance(target, str) and not callable(target):
+            raise InputError(
+                f"the algorithm {label} must be a function or its name, "
+                f"not {arguments.shown(target)}"
+            )
+        found[label] = Algorithm(target, Path.cwd())
+        _check_parameters(label, found[label].load())
+    return found
+
+
+def _check_parameters(label: str, function: Function) -> None:
+    try:
+        inspect.signature(function).bind("shop", "budget")
+    except TypeError as error:
+        raise InputError(f"the algorithm {label} must take (shop, budget): {error}") from None
+    except ValueError:
+        pass  # a compiled function need not have a signature

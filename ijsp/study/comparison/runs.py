@@ -1,0 +1,110 @@
+"""One run of an algorithm, and its row of results."""
+
+import gc
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy.random  # noqa: F401  (NumPy would load it in the time of the first run)
+
+from ijsp._model.choices import CriterionName, RankingName
+from ijsp._native import seeds
+from ijsp.errors import InputError, RunError
+from ijsp.instance import Instance
+from ijsp.study.comparison.algorithms import Algorithm, described
+from ijsp.study.comparison.budget import Budget, with_grace
+from ijsp.study.folder import RunKey
+from ijsp.study.runs import check_version
+
+#: The CPU clock is that of the process, so the threads of one Dask worker must take turns.
+_ONE_RUN_AT_A_TIME = threading.RLock()
+
+
+@dataclass(frozen=True)
+class ComparisonRow:
+    """One line of a comparison's runs.csv; docs/compare.md describes the columns."""
+
+    instance: str
+    algorithm: str
+    run: int
+    lower: float
+    upper: float
+    seconds: float
+    overran: bool
+    seed: int
+    curve_seconds: tuple[float, ...] = field(repr=False)
+    curve_values: tuple[float, ...] = field(repr=False)
+    sequence: tuple[int, ...] = field(repr=False)
+    machines: tuple[int, ...] = field(default=(), repr=False)
+
+    @property
+    def key(self) -> RunKey:
+        return self.instance, self.algorithm, self.run
+
+
+class Terms(NamedTuple):
+    """What all the runs of a comparison have in common."""
+
+    seconds: float
+    seed: int
+    criterion: CriterionName
+    ranking: RankingName
+
+
+@contextmanager
+def _collecting_only_new_objects() -> Iterator[None]:
+    """Keeps the garbage collector from scanning the whole program in the time of a run.
+
+    In a notebook one such scan takes a tenth of a second, and would make the run overrun.
+    """
+    if gc.get_freeze_count():  # the program sees to that itself
+        yield
+        return
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.collect()
+        gc.unfreeze()
+
+
+def perform(
+    key: RunKey, instance: Instance, algorithm: Algorithm, terms: Terms, version: str
+) -> ComparisonRow:
+    """One run, wherever it is sent. `version` is that of the sender."""
+    check_version(version)
+    name, label, run = key
+    seed = seeds.derive("comparison", terms.seed, *key) % 2**31
+    which = f"the algorithm {label}, in run {run} on {name} with the seed {seed}"
+    function = algorithm.load()
+    with _ONE_RUN_AT_A_TIME, _collecting_only_new_objects():
+        budget = Budget(
+            instance, terms.seconds, seed=seed, criterion=terms.criterion, ranking=terms.ranking
+        )
+        try:
+            function(instance, budget)
+        except InputError as error:
+            raise type(error)(f"{which}: {described(error)}") from error
+        except (Exception, SystemExit) as error:
+            raise RunError(f"{which}: {described(error)}") from error
+        seconds = round(budget.used(), 6)
+    if (best := budget.best) is None:
+        raise InputError(f"{which}: it returned without calling budget.offer(sequence)")
+    lower, upper = best.cost(terms.criterion)
+    curve_seconds, curve_values = budget._curve()
+    return ComparisonRow(
+        name,
+        label,
+        run,
+        lower,
+        upper,
+        seconds,
+        overran=seconds > with_grace(terms.seconds),
+        seed=seed,
+        curve_seconds=curve_seconds,
+        curve_values=curve_values,
+        sequence=tuple(best.sequence.tolist()),
+        machines=() if instance._alternatives is None else tuple(best.machines.tolist()),
+    )
