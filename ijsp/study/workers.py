@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 import joblib
+from joblib.externals.loky import get_reusable_executor
 
 from ijsp._model import arguments
 from ijsp.errors import InputError, RunError
@@ -25,7 +26,10 @@ class Scatter(Protocol):
 
 
 @contextmanager
-def pool(workers: int | None, dask: str | None) -> Iterator[Scatter]:
+def pool(
+    workers: int | None, dask: str | None, *, keeps_processes: bool = True
+) -> Iterator[Scatter]:
+    """With `keeps_processes`, local workers stay for the next pool, with all that they imported."""
     count = (
         arguments.threads(None) if workers is None else arguments.whole("workers", workers, 1, 4096)
     )
@@ -49,6 +53,8 @@ def pool(workers: int | None, dask: str | None) -> Iterator[Scatter]:
             yield scatter
         except BrokenExecutor:
             raise RunError("a worker process was killed, perhaps for lack of memory") from None
+        if count > 1 and not keeps_processes:
+            get_reusable_executor(reuse=True).shutdown()
 
 
 @contextmanager

@@ -1,8 +1,11 @@
 """Comparisons: the budget, the runs, and their folder. The CPU clock is mostly a fake one."""
 
 import dataclasses
+import gc
+import multiprocessing
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -187,6 +190,19 @@ def test_workers_take_functions_and_names(tmp_path, script):
     algorithms = {"b": lambda shop, budget: budget.offer(shop.task_jobs), "c": f"{script}:draw"}
     here, there = (compare(tmp_path / str(n), algorithms, workers=n) for n in (1, 2))
     assert timeless(here) == timeless(there)
+    assert not multiprocessing.active_children()
+
+
+def test_a_run_that_catches_ctrl_c_does_not_count(tmp_path):
+    def solving(shop, budget):
+        result = ijsp.solve(shop, "ga", callback=lambda _: signal.raise_signal(signal.SIGINT))
+        budget.offer(result.schedule)
+
+    with pytest.raises(KeyboardInterrupt):
+        compare(tmp_path, {"solving": solving})
+    assert study.Comparison(tmp_path).rows == ()
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert gc.get_freeze_count() == 0
 
 
 def test_an_error_names_its_run_and_the_same_call_resumes(tmp_path):
@@ -262,6 +278,7 @@ def test_studies_and_comparisons_keep_out_of_each_others_folders(root, tmp_path)
         ({"a": "math:tabu"}, {}, "math has no function tabu"),
         ({"a": "math:pi"}, {}, "not a function"),
         ({"a": lambda shop: None}, {}, r"must take \(shop, budget\)"),
+        ({"a": partial(draw, count=threading.Lock())}, {"workers": 2}, "cannot be sent"),
         ({"a": draw}, {"seconds": 0}, "seconds must be a number above 0"),
         ({"a": draw}, {"bounds": -1}, "bounds must be a number above 0"),
         ({"a": draw}, {"ranking": "best"}, "ranking must be one of"),

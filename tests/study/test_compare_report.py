@@ -110,7 +110,7 @@ def test_the_costs_and_the_tests_of_one_instance(tmp_path):
         (1, [9, 10, 11], "The winner is a: it has the least mean"),
         (1, [3, 2, 1], "There is no winner: a and b share"),
         (2, [9, 10, 11], "The winner on these instances is a: "),
-        (6, [9, 10, 11], "on 6 of 6 instances, and across them."),
+        (6, [9, 10, 11], "on 6 of 6 instances. Across the instances, it is significantly better"),
         (5, [1, 2, 3, 4, 3], "Across the instances, it is not significantly better than b."),
     ],
 )
@@ -119,6 +119,15 @@ def test_the_verdict_claims_no_more_than_the_tests(tmp_path, instances, other, v
     done = compare(tmp_path, {"a": ending_at(1, 2, 3), "b": ending_at(*other)}, ladders)
     assert verdict in done.verdict()
     assert ("The winner" in done.verdict()) == (other[0] == 9)
+
+
+def test_ranks_keep_the_tie_break_of_the_ranking(tmp_path):
+    """Job 0 is late only in its upper bound, so all the values under lex1 are 0."""
+    shop = ijsp.Instance(ladder("").jobs, [(0, 100)] + [None] * (JOBS - 1))
+    algorithms = {"a": ending_at(7, 8, 9), "b": ending_at(1, 2, 3)}
+    done = compare(tmp_path, algorithms, shop, ranking="lex1")
+    assert {row.lower for row in done.rows} == {0}
+    assert done.verdict().startswith("The winner is b")
 
 
 def test_ranks_and_gaps_across_instances(tmp_path):

@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import inspect
+import pickle
 import re
 import sys
 import traceback
@@ -11,6 +12,8 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
+
+import joblib
 
 from ijsp._model import arguments
 from ijsp._version import __version__
@@ -124,6 +127,18 @@ def labelled(algorithms: Mapping[str, Function | str]) -> dict[str, Algorithm]:
         found[label] = Algorithm(target, Path.cwd())
         _check_parameters(label, found[label].load())
     return found
+
+
+def check_sendable(algorithms: Mapping[str, Algorithm]) -> None:
+    """Refuses a callable that cannot reach a worker, such as one that holds an open file."""
+    for label, algorithm in algorithms.items():
+        try:
+            pickle.dumps(joblib.wrap_non_picklable_objects(algorithm))
+        except Exception as error:
+            raise InputError(
+                f"the algorithm {label} cannot be sent to a worker ({error}); "
+                'put it in a module, and name it as "module:function"'
+            ) from error
 
 
 def _check_parameters(label: str, function: Function) -> None:

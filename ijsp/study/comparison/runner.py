@@ -9,7 +9,7 @@ from ijsp._version import __version__
 from ijsp.errors import notify
 from ijsp.study.bounds import Proofs
 from ijsp.study.comparison import references
-from ijsp.study.comparison.algorithms import Function, labelled
+from ijsp.study.comparison.algorithms import Function, check_sendable, labelled
 from ijsp.study.comparison.design import Design
 from ijsp.study.comparison.results import Comparison
 from ijsp.study.comparison.runs import Terms, perform
@@ -65,6 +65,8 @@ def compare(
         Called with the numbers of finished and of all runs, a bound counting as one.
     """
     named, chosen = named_instances(instances), labelled(algorithms)
+    if workers != 1 or dask is not None:
+        check_sendable(chosen)
     criterion = common_criterion(criterion, named.values())
     fingerprints = [algorithm.fingerprint() for algorithm in chosen.values()]
     design = Design(named, list(chosen), fingerprints, seconds, runs, seed, criterion, ranking)
@@ -80,7 +82,8 @@ def compare(
             yield (name, label, run), named[name], chosen[label], terms, __version__
 
     folder = Folder(output)
-    with pool(workers, dask) as scatter:
+    # Workers that stayed would run the old code of an algorithm that is edited meanwhile.
+    with pool(workers, dask, keeps_processes=False) as scatter:
         design.claim(folder)
         if given is not None:
             references.store(folder, given)

@@ -1,13 +1,7 @@
 """One run of an algorithm, and its row of results."""
 
-import gc
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
-
-import numpy.random  # noqa: F401  (NumPy would load it in the time of the first run)
 
 from ijsp._model.choices import CriterionName, RankingName
 from ijsp._native import seeds
@@ -15,11 +9,9 @@ from ijsp.errors import InputError, RunError
 from ijsp.instance import Instance
 from ijsp.study.comparison.algorithms import Algorithm, described
 from ijsp.study.comparison.budget import Budget, with_grace
+from ijsp.study.comparison.isolation import isolated
 from ijsp.study.folder import RunKey
 from ijsp.study.runs import check_version
-
-#: The CPU clock is that of the process, so the threads of one Dask worker must take turns.
-_ONE_RUN_AT_A_TIME = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -53,23 +45,6 @@ class Terms(NamedTuple):
     ranking: RankingName
 
 
-@contextmanager
-def _collecting_only_new_objects() -> Iterator[None]:
-    """Keeps the garbage collector from scanning the whole program in the time of a run.
-
-    In a notebook one such scan takes a tenth of a second, and would make the run overrun.
-    """
-    if gc.get_freeze_count():  # the program sees to that itself
-        yield
-        return
-    gc.freeze()
-    try:
-        yield
-    finally:
-        gc.collect()
-        gc.unfreeze()
-
-
 def perform(
     key: RunKey, instance: Instance, algorithm: Algorithm, terms: Terms, version: str
 ) -> ComparisonRow:
@@ -79,7 +54,7 @@ def perform(
     seed = seeds.derive("comparison", terms.seed, *key) % 2**31
     which = f"the algorithm {label}, in run {run} on {name} with the seed {seed}"
     function = algorithm.load()
-    with _ONE_RUN_AT_A_TIME, _collecting_only_new_objects():
+    with isolated():
         budget = Budget(
             instance, terms.seconds, seed=seed, criterion=terms.criterion, ranking=terms.ranking
         )

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from itertools import combinations
 from statistics import mean
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from ijsp.study.comparison.runs import ComparisonRow
 from ijsp.study.consensus import SIGNIFICANCE
 
 _MEASURES = {"mp": "midpoint", "yx": "midpoint", "lex1": "lower bound", "lex2": "upper bound"}
+#: What `Interval.key` gives: exact, and with the ranking's tie-break.
+_Key: TypeAlias = tuple[Fraction, Fraction]
 
 
 class Reference(NamedTuple):
@@ -60,6 +63,18 @@ def _all_pairs(
     ]
 
 
+def _levels(keys: Mapping[str, list[_Key]]) -> dict[str, Floats]:
+    """Each key's place among all the different ones, which is all that a rank test needs."""
+    ordered = sorted({key for own in keys.values() for key in own})
+    places = {key: float(place) for place, key in enumerate(ordered)}
+    return {label: np.array([places[key] for key in own]) for label, own in keys.items()}
+
+
+def _mean_key(keys: list[_Key]) -> _Key:
+    """The key of the mean interval, since keys are linear in the bounds."""
+    return mean(first for first, _ in keys), mean(second for _, second in keys)
+
+
 def not_beaten_by(label: str, pairs: Iterable[Pair]) -> list[str]:
     """The other algorithms, less those that `label` is significantly better than."""
     return [
@@ -77,9 +92,9 @@ class Scores:
     rows, values, means
         By instance and algorithm: the runs, their values, and the mean of those.
     pairs
-        By instance, the Mann-Whitney tests of the runs' values.
-    overall_pairs, friedman
-        The tests across the instances, of the means.
+        By instance, the Mann-Whitney tests of the runs' intervals, in the ranking's order.
+    friedman, overall_pairs
+        The tests across the instances: of the mean intervals in that order, and of `means`.
     """
 
     def __init__(
@@ -91,9 +106,8 @@ class Scores:
     ) -> None:
         self.design, self.bounds, self.given = design, bounds, given
         self.names, self.labels = list(design.instances), design.algorithms
-        self.measure = (
-            f"{_MEASURES[design.ranking]} of the {criteria.BY_NAME[design.criterion].title}"
-        )
+        self.title = criteria.BY_NAME[design.criterion].title
+        self.measure = f"{_MEASURES[design.ranking]} of the {self.title}"
 
         self.rows: dict[tuple[str, str], list[ComparisonRow]] = defaultdict(list)
         for row in rows:
@@ -102,19 +116,28 @@ class Scores:
             key: np.array([value_of(Interval(r.lower, r.upper), design.ranking) for r in runs])
             for key, runs in self.rows.items()
         }
-        # This mean is exact, so equal samples tie in whatever order their runs came.
         self.means: dict[tuple[str, str], float] = {
             key: mean(values.tolist()) for key, values in self.values.items()
         }
         self.references = {name: self._reference(name) for name in self.names}
 
-        self.pairs = {
-            name: _all_pairs(self.samples(name), significance.mann_whitney) for name in self.names
+        self.pairs: dict[str, list[Pair]] = {}
+        self._places: dict[str, list[float]] = {}  # of the algorithms' mean intervals
+        for name in self.names:
+            keys = {label: self._keys(name, label) for label in self.labels}
+            self.pairs[name] = _all_pairs(_levels(keys), significance.mann_whitney)
+            places = _levels({label: [_mean_key(own)] for label, own in keys.items()})
+            self._places[name] = [places[label].item() for label in self.labels]
+        self.friedman = significance.friedman(np.array(list(self._places.values())))
+        means = {
+            label: np.array([self.means[name, label] for name in self.names])
+            for label in self.labels
         }
-        table = np.array([[self.means[n, label] for label in self.labels] for n in self.names])
-        self.friedman = significance.friedman(table)
-        by_label = dict(zip(self.labels, table.T, strict=True))
-        self.overall_pairs = _all_pairs(by_label, significance.wilcoxon)
+        self.overall_pairs = _all_pairs(means, significance.wilcoxon)
+
+    def _keys(self, name: str, label: str) -> list[_Key]:
+        runs = self.rows[name, label]
+        return [Interval(run.lower, run.upper).key(self.design.ranking) for run in runs]
 
     def samples(self, name: str) -> dict[str, Floats]:
         """The values of each algorithm's runs on an instance."""
@@ -124,12 +147,12 @@ class Scores:
         return float(min(values.min() for values in self.samples(name).values()))
 
     def is_costless(self, name: str) -> bool:
-        return not any(values.any() for values in self.samples(name).values())
+        return not any(run.upper for label in self.labels for run in self.rows[name, label])
 
     def leaders(self, name: str) -> list[str]:
-        """The algorithms with the least mean on an instance."""
-        least = min(self.means[name, label] for label in self.labels)
-        return [label for label in self.labels if self.means[name, label] == least]
+        """The algorithms with the best mean interval on an instance."""
+        places = zip(self.labels, self._places[name], strict=True)
+        return [label for label, place in places if place == 0]
 
     def wins(self, label: str) -> int:
         """On how many instances an algorithm is significantly better than each of the others."""

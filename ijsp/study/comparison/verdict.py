@@ -39,9 +39,9 @@ def _outcome(scores: Scores) -> str:
     mean_ranks = dict(zip(scores.labels, scores.friedman.mean_ranks.tolist(), strict=True))
     leaders = rank_variants(mean_ranks)[0]
     is_single = len(scores.names) == 1
-    merit = f"the least mean {scores.measure}"
-    if not is_single:
-        merit = f"the best mean rank by the {scores.measure}"
+    ranking = scores.design.ranking
+    cost = scores.measure if ranking == "mp" else f"{scores.title} under the ranking {ranking}"
+    merit = f"the least mean {cost}" if is_single else f"the best mean rank by the {cost}"
     if len(leaders) > 1:
         return f"There is no winner: {' and '.join(leaders)} share {merit}."
 
@@ -55,9 +55,12 @@ def _outcome(scores: Scores) -> str:
     rivals = not_beaten_by(winner, scores.overall_pairs)
     if scores.friedman.p_value >= SIGNIFICANCE:
         rivals = [label for label in scores.labels if label != winner]
-    lead = f"has {merit}, and is significantly better than the rest on {wins} of {count} instances"
+    lead = f"has {merit}"
+    if wins:
+        lead += f", and is significantly better than the rest on {wins} of {count} instances"
     if not rivals:
-        return f"The winner is {winner}: it {lead}, and across them."
+        certainty = "Across the instances, it is significantly better than the rest."
+        return f"The winner is {winner}: it {lead}. {certainty}"
     doubt = f"Across the instances, it is not significantly better than {_either(rivals)}."
     if wins == count:  # too few instances for a test across them
         return f"The winner on these instances is {winner}: it {lead}. {doubt}"
