@@ -20,5 +20,9 @@ def keep(path: Path, name: str, result: ijsp.Result, listed: float) -> None:
     if result.cost.midpoint < best:
         values = (f"{number:.10g}" for number in (listed, *result.cost))
         records[name] = [name, *values, " ".join(map(str, result.schedule.sequence))]
-        with path.open("w", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows([HEADER, *sorted(records.values())])
+        write(path, HEADER, list(records.values()))
+
+
+def write(path: Path, header: tuple[str, ...], rows: list[list[str]]) -> None:
+    with path.open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header, *sorted(rows)])
