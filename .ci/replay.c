@@ -1,5 +1,6 @@
 /* Replays the cases of write_cases.py on every vector path of this build and
  * processor, and compares the results bit for bit. Usage: replay FILE */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -150,6 +151,30 @@ static void check_simulation(const ijsp_path *path, const ijsp_shop *shop, const
     expect(found_late, late, 8 * (size_t)shop->num_jobs, "the count of late scenarios", shop);
 }
 
+/* Tenths, which become whole ticks, among eighths; and then a time that is not ordinary. */
+static void check_storing(const ijsp_path *path, const ijsp_shop *shop)
+{
+    enum { LANES = IJSP_DOUBLE_BLOCK, COLUMNS = 3, STRIDE = 5 };
+    const double unusual[] = {NAN, -0.5, INFINITY, IJSP_ORDINARY_TIMES};
+    double table[LANES * STRIDE], found[COLUMNS * LANES], wanted[COLUMNS * LANES];
+    for (int numerator = 1; numerator <= 3; numerator += 2) {
+        for (int i = 0; i < LANES * STRIDE; i++) {
+            table[i] = i * numerator * (i % 7 ? 0.1 : 0.125);
+            if (i % STRIDE < COLUMNS)
+                wanted[i % STRIDE * LANES + i / STRIDE] = i % 7 ? i : 1.25 * i;
+        }
+        int faults = !path->store_times(table, STRIDE, COLUMNS, numerator, 10, found), none = 0;
+        expect(found, wanted, sizeof found, "a user's times in ticks", shop);
+        for (int lane = 0; lane < LANES; lane++) {
+            double *time = table + lane * STRIDE + lane % COLUMNS, ordinary = *time;
+            *time = unusual[lane / 8];
+            faults += path->store_times(table, STRIDE, COLUMNS, numerator, 10, found);
+            *time = ordinary;
+        }
+        expect(&faults, &none, sizeof faults, "the test for ordinary times", shop);
+    }
+}
+
 static const ijsp_step *steps_of(const ijsp_shop *shop, const int32_t *tasks)
 {
     ijsp_step *steps = aligned((size_t)shop->num_tasks * sizeof *steps);
@@ -276,6 +301,7 @@ int main(int argc, char **argv)
             path->execute_doubles(&shop, steps, block, (double *)rows, doubles);
             expect(doubles, next(), sizeof doubles, "a block of stored doubles", &shop);
             check_rule(path, shop, tasks, block);
+            check_storing(path, &shop);
         }
         fclose(cases);
         printf("%s: %d comparisons so far, %d failed\n", path->name, checks, failures);

@@ -201,7 +201,7 @@ cdef int32_t simulate_in_blocks(
         size = min(count - done, <int64_t>IJSP_DOUBLE_BLOCK)
         executing.store_drawn(plan, source, first + done, size, store)
         if executing.execute_rows(
-            plan, <void *>cursor, sequence, 1, store, size, values + done, 0, NULL
+            plan, <void *>cursor, sequence, 1, store, size, values + done, 0
         ) >= 0:
             return IJSP_ERROR_SEQUENCE
         done += size
@@ -293,7 +293,7 @@ cdef int32_t in_scenarios(
     elif not executing.store_given(plan, durations, due_dates, scenarios, store):
         return IJSP_ERROR_SCENARIO
     cdef int64_t wrong = executing.execute_rows(
-        plan, <void *>cursor, sequences, count, store, scenarios, costs, scenarios, NULL
+        plan, <void *>cursor, sequences, count, store, scenarios, costs, scenarios
     )
     return outcome(wrong, wrong_row)
 

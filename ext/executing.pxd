@@ -18,6 +18,9 @@ cdef void execute(
     const ijsp_path *path, const ijsp_shop *shop, const ijsp_step *steps,
     const real_t *block, real_t *scratch, real_t *costs,
 ) noexcept nogil
+cdef void charge_jobs(
+    const ijsp_shop *shop, const real_t *block, const real_t *job_ends, real_t *costs
+) noexcept nogil
 cdef size_t store_size(const ijsp_shop *shop, int64_t count) noexcept nogil
 cdef void store_drawn(
     const Plan *plan, const Source *source, int64_t first, int64_t count, double *store
@@ -28,5 +31,5 @@ cdef bint store_given(
 cdef size_t memory_size(const Plan *plan) noexcept nogil
 cdef Py_ssize_t execute_rows(
     const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count,
-    const double *store, int64_t scenarios, double *costs, Py_ssize_t stride, int64_t *late,
+    const double *store, int64_t scenarios, double *costs, Py_ssize_t stride,
 ) noexcept nogil

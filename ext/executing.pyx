@@ -114,7 +114,6 @@ cdef void execute(
     cdef real_t *machine_end
     cdef real_t *end
     cdef const real_t *drawn
-    cdef real_t lateness, weight
     cdef Py_ssize_t job, position, lane, lanes = IJSP_BLOCK
     if real_t is double:
         lanes = IJSP_DOUBLE_BLOCK
@@ -128,7 +127,6 @@ cdef void execute(
         for lane in range(lanes):
             scratch[job * lanes + lane] = <real_t>shop.release[job]
     memset(scratch + shop.num_jobs * lanes, 0, shop.num_machines * lanes * sizeof(real_t))
-    memset(costs, 0, lanes * sizeof(real_t))
     if real_t is double and shop.modes != NULL:
         run_with_features(shop, steps, <const double *>block, <double *>scratch)
     for position in range(shop.num_tasks if shop.modes == NULL else 0):
@@ -137,11 +135,24 @@ cdef void execute(
         end, drawn = scratch + steps[position].end * lanes, block + steps[position].task * lanes
         for lane in range(lanes):
             end[lane] = max(job_end[lane], machine_end[lane]) + drawn[lane]
+    charge_jobs(shop, block, scratch, costs)
+
+
+cdef void charge_jobs(
+    const ijsp_shop *shop, const real_t *block, const real_t *job_ends, real_t *costs
+) noexcept nogil:
+    """The cost in each scenario of a block, from a row of ends for each job."""
+    cdef const real_t *due
+    cdef real_t lateness, weight
+    cdef Py_ssize_t job, lane, lanes = IJSP_BLOCK
+    if real_t is double:
+        lanes = IJSP_DOUBLE_BLOCK
+    memset(costs, 0, lanes * sizeof(real_t))
     for job in range(shop.num_jobs):
-        drawn, weight = block + (shop.num_values + job) * lanes, <real_t>shop.weight[job]
+        due, weight = block + (shop.num_values + job) * lanes, <real_t>shop.weight[job]
         for lane in range(lanes):
-            lateness = scratch[job * lanes + lane]
-            lateness -= <real_t>shop.due[2 * job] if shop.has_fixed_dates else drawn[lane]
+            lateness = job_ends[job * lanes + lane]
+            lateness -= <real_t>shop.due[2 * job] if shop.has_fixed_dates else due[lane]
             if real_t is float:
                 costs[lane] = ijsp_fcharge(shop, costs[lane], weight, lateness)
             else:
@@ -195,30 +206,80 @@ cdef inline double in_ticks(Unit unit, double time) noexcept nogil:
     return whole if fabs(whole - ticks) <= 4 * DBL_EPSILON * fabs(ticks) else ticks
 
 
+cdef bint store_times(
+    const Plan *plan, const double *table, size_t stride, size_t count, size_t lanes, double *rows
+) noexcept nogil:
+    """Writes a block's row, in ticks, for each of the first `count` columns of a table.
+
+    The table has `lanes` scenarios, `stride` apart. True if the vector kernel has seen in passing
+    that all the times are ordinary, so that they need no check.
+    """
+    cdef Unit unit = plan.time_unit
+    cdef size_t lane, column
+    if plan.path != NULL and lanes == IJSP_DOUBLE_BLOCK:
+        return plan.path.store_times(table, stride, count, unit.numerator, unit.denominator, rows)
+    for lane in range(lanes):
+        for column in range(count):
+            rows[column * IJSP_DOUBLE_BLOCK + lane] = in_ticks(unit, table[lane * stride + column])
+    return False
+
+
+cdef bint store_durations(
+    const Plan *plan, const double *durations, size_t lanes, double *block
+) noexcept nogil:
+    """Of one block, with the waits and the set-ups' shares; false if a value is out of range."""
+    cdef const ijsp_shop *shop = plan.shop
+    cdef size_t item, lane, width = shop.num_values
+    cdef size_t times = shop.first_share if shop.first_share else width
+    cdef size_t checked = times if store_times(plan, durations, width, times, lanes, block) else 0
+    cdef double value
+    for lane in range(lanes):
+        for item in range(checked, width):
+            if not 0 <= durations[lane * width + item] <= LARGEST:
+                return False
+        for item in range(times, width):  # a share is no time
+            block[item * IJSP_DOUBLE_BLOCK + lane] = durations[lane * width + item]
+    if shop.offsets != NULL:  # work in progress has only a part of its times left
+        for item in range(times):
+            for lane in range(lanes):
+                value = block[item * IJSP_DOUBLE_BLOCK + lane] + shop.offsets[item]
+                if item < <size_t>shop.num_modes or value == -INFINITY:
+                    value = max(value, 0.0)
+                block[item * IJSP_DOUBLE_BLOCK + lane] = value
+    return True
+
+
+cdef bint store_due_dates(
+    const Plan *plan, const double *due, size_t lanes, double *block
+) noexcept nogil:
+    """Of one block; false if a date is out of range. An infinite one stands for none."""
+    cdef size_t i, jobs = plan.shop.num_jobs
+    cdef double *rows = block + place(plan.shop, 0, plan.shop.num_values)
+    if not store_times(plan, due, jobs, jobs, lanes, rows):
+        for i in range(lanes * jobs):
+            if due[i] != INFINITY and not fabs(due[i]) <= LARGEST:
+                return False
+    return True
+
+
 cdef bint store_given(
     const Plan *plan, const double *durations, const double *due, int64_t count, double *store
 ) noexcept nogil:
     """Stores rows of durations and of due dates; false if a value is out of range."""
     cdef const ijsp_shop *shop = plan.shop
-    cdef size_t scenario, i, tasks = shop.num_values, jobs = shop.num_jobs
-    cdef size_t modes = shop.num_modes, times = shop.first_share if shop.first_share else tasks
-    cdef bint valid = True
-    cdef double value
-    if count % IJSP_DOUBLE_BLOCK:
-        memset(store + place(shop, count - count % IJSP_DOUBLE_BLOCK, 0), 0, store_size(shop, 1))
-    for scenario in range(<size_t>count):
-        for i in range(tasks):
-            value = durations[scenario * tasks + i]
-            valid &= 0 <= value <= LARGEST
-            if i < times:
-                value = in_ticks(plan.time_unit, value) + (shop.offsets[i] if shop.offsets else 0)
-                value = max(value, 0.0) if i < modes or value == -INFINITY else value
-            store[place(shop, scenario, i)] = value
-        for i in range(jobs):
-            value = due[scenario * jobs + i]
-            valid &= fabs(value) <= LARGEST or value == INFINITY
-            store[place(shop, scenario, tasks + i)] = in_ticks(plan.time_unit, value)
-    return valid
+    cdef size_t number, first, lanes
+    cdef double *block
+    for number in range(<size_t>groups(count, IJSP_DOUBLE_BLOCK)):
+        first = number * IJSP_DOUBLE_BLOCK
+        lanes = min(count - first, <size_t>IJSP_DOUBLE_BLOCK)
+        block = store + place(shop, first, 0)
+        if lanes < IJSP_DOUBLE_BLOCK:
+            memset(block, 0, store_size(shop, 1))
+        if not store_durations(plan, durations + first * shop.num_values, lanes, block):
+            return False
+        if not store_due_dates(plan, due + first * shop.num_jobs, lanes, block):
+            return False
+    return True
 
 
 cdef size_t lay_out(const Plan *plan, void *memory, Parts *parts) noexcept nogil:
@@ -238,24 +299,13 @@ cdef size_t memory_size(const Plan *plan) noexcept nogil:
     return lay_out(plan, NULL, &measured)
 
 
-cdef inline void count_late(
-    const ijsp_shop *shop, const double *ends, const double *block, Py_ssize_t lanes, int64_t *late
-) noexcept nogil:
-    cdef const double *due = block + place(shop, 0, shop.num_values)
-    cdef Py_ssize_t job, lane
-    for job in range(shop.num_jobs):
-        for lane in range(job * IJSP_DOUBLE_BLOCK, job * IJSP_DOUBLE_BLOCK + lanes):
-            late[job] += ends[lane] > due[lane]
-
-
 cdef Py_ssize_t execute_rows(
     const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count,
-    const double *store, int64_t scenarios, double *costs, Py_ssize_t stride, int64_t *late,
+    const double *store, int64_t scenarios, double *costs, Py_ssize_t stride,
 ) noexcept nogil:
     """Decodes each row and executes its schedule; returns the first wrong row, or -1.
 
-    A row's costs begin `stride` after those of the last. Unless `late` is NULL, each job's
-    late scenarios are added to it.
+    A row's costs begin `stride` after those of the last.
     """
     cdef const ijsp_shop *shop = plan.shop
     cdef Py_ssize_t tile, first, size, row, number, done, lane, lanes, length = shop.num_tasks
@@ -291,8 +341,6 @@ cdef Py_ssize_t execute_rows(
                 memcpy(values, parts.costs, lanes * sizeof(double))
                 for lane in range(lanes if converts else 0):
                     values[lane] = in_units(plan.cost_unit, values[lane])
-                if late != NULL:
-                    count_late(shop, parts.scratch, block, lanes, late)
     return -1
 
 
@@ -317,52 +365,28 @@ cdef class Store:
     def __dealloc__(self):
         free(self.memory)
 
-    def draw(self, uint64_t seed, bint is_triangular, int64_t first, const double[:, ::1] due):
-        """`due` may be None, unless late jobs are to be counted under another criterion."""
-        cdef const double *dates = self.decoder.plan.shop.due if due is None else &due[0, 0]
-        cdef Source source = Source(seeded(seed), is_triangular, dates)
+    def draw(self, uint64_t seed, bint is_triangular, int64_t first):
+        cdef Source source = Source(seeded(seed), is_triangular, self.decoder.plan.shop.due)
         with nogil:
             store_drawn(&self.decoder.plan, &source, first, self.count, self.values)
 
     def copy(self, const double[:, ::1] durations not None, const double[:, ::1] due not None):
+        """False if a value is out of range."""
+        cdef const Plan *plan = &self.decoder.plan
+        cdef bint valid
         with nogil:
-            store_given(&self.decoder.plan, &durations[0, 0], &due[0, 0], self.count, self.values)
+            valid = store_given(plan, &durations[0, 0], &due[0, 0], self.count, self.values)
+        return valid
 
-    def execute(
-        self, const int32_t[:, ::1] rows not None, double[:, :] costs not None,
-        int64_t[::1] late=None,
-    ):
+    def execute(self, const int32_t[:, ::1] rows not None, double[:, :] costs not None):
         """Fills the rows of `costs`, which are contiguous; returns the first wrong row, or -1."""
         cdef const Plan *plan = &self.decoder.plan
         cdef Py_ssize_t wrong, stride = costs.strides[0] // sizeof(double)
-        cdef int64_t *counts = NULL if late is None else &late[0]
         cdef void *memory = allocate(memory_size(plan))
         with nogil:
             wrong = execute_rows(
                 plan, memory, &rows[0, 0], rows.shape[0], self.values, self.count, &costs[0, 0],
-                stride, counts,
+                stride,
             )
         free(memory)
         return wrong
-
-    def completions(self, const int32_t[::1] sequence not None, double[:, ::1] ends not None):
-        """Fills a row of the jobs' ends for each scenario, from a valid sequence of genes."""
-        cdef const Plan *plan = &self.decoder.plan
-        cdef Py_ssize_t scenario, job, lane
-        cdef Parts parts
-        cdef void *memory = allocate(memory_size(plan))
-        with nogil:
-            lay_out(plan, memory, &parts)
-            list_steps(plan.shop, &sequence[0], parts.listing, parts.steps)
-            for scenario in range(self.count):
-                lane = scenario % IJSP_DOUBLE_BLOCK
-                if lane == 0:
-                    execute[double](
-                        plan.path, plan.shop, parts.steps,
-                        self.values + place(plan.shop, scenario, 0), parts.scratch, parts.costs,
-                    )
-                for job in range(plan.shop.num_jobs):
-                    ends[scenario, job] = in_units(
-                        plan.time_unit, parts.scratch[job * IJSP_DOUBLE_BLOCK + lane]
-                    )
-        free(memory)

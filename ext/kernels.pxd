@@ -128,6 +128,7 @@ cdef extern from "kernels.h" nogil:
             const ijsp_shop *, const ijsp_step *, const double *, double *, double *
         ) noexcept nogil
         ijsp_annealer anneal
+        int (*store_times)(const double *, size_t, size_t, double, double, double *) noexcept nogil
 
     size_t ijsp_aligned(size_t size)
     size_t ijsp_simulation_scratch(const ijsp_shop *shop)

@@ -18,6 +18,7 @@ from ijsp._model.types import Floats, Immutable, Integers
 from ijsp._native import sampling, stores
 from ijsp._native.compiled import compiled
 from ijsp._native.parallel import EXECUTIONS_PER_DECODING, TASKS_PER_CALL, map_blocks
+from ijsp._native.streaming import Stream
 from ijsp.errors import InputError
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
@@ -169,13 +170,28 @@ def simulate(
     name = criteria.chosen(criterion, instance.due_dates).name
     if predicted is not None:
         predicted = arguments.real("predicted", predicted, 0)
+    if isinstance(source, Given):
+        return _in_given(schedule, source, threads, name, predicted)
     simulation = executed(schedule, source, threads, name, predicted)
-    # The user may change given arrays before more is asked for.
-    kept = Given(*map(np.copy, source)) if isinstance(source, Given) else source
-    simulation._fill(_completions=partial(_completions, schedule, kept))
+    simulation._fill(_completions=partial(_completions, schedule, source))
     if name != criteria.TARDINESS.name:
-        again = partial(executed, schedule, kept, threads, criteria.TARDINESS.name, None)
+        again = partial(executed, schedule, source, threads, criteria.TARDINESS.name, None)
         simulation._fill(criterion=name, _for_tardiness=again)
+    return simulation
+
+
+def _in_given(
+    schedule: Schedule, given: Given, threads: int, name: CriterionName, predicted: float | None
+) -> Simulation:
+    """The user may change the arrays afterwards, so one pass takes all that can be asked later."""
+    ends = _room_for_ends(schedule.instance, given.size)
+    tardiness = None if name == criteria.TARDINESS.name else np.empty(given.size)
+    simulation = executed(schedule, given, threads, name, predicted, ends, tardiness)
+    simulation._fill(_completions=partial(compiled(schedule.instance).ticks.time_unit.value, ends))
+    if tardiness is not None:
+        late = simulation.late_probabilities
+        other = partial(Simulation, tardiness, schedule.tardiness.midpoint, late)
+        simulation._fill(criterion=name, _for_tardiness=other)
     return simulation
 
 
@@ -191,17 +207,16 @@ def simulated(schedule: Schedule, given: Simulation | None) -> Simulation:
     return given
 
 
-def _completions(schedule: Schedule, source: Drawn | Given) -> Floats:
-    instance = schedule.instance
-    ends = np.empty((min(source.size, _MOST_COMPLETIONS // instance.num_jobs), instance.num_jobs))
+def _room_for_ends(instance: Instance, scenarios: int) -> Floats:
+    """A row of the jobs' ends for each of the scenarios that count for their quantiles."""
+    return np.empty((min(scenarios, _MOST_COMPLETIONS // instance.num_jobs), instance.num_jobs))
 
-    def run(block: slice) -> None:
-        stores.stored(compiled(instance).appender, source, block).completions(
-            schedule._genes, ends[block]
-        )
 
-    map_blocks(run, len(ends), stores.part_size(instance), threads=1)
-    return ends
+def _completions(schedule: Schedule, source: Drawn) -> Floats:
+    """Drawn scenarios can be drawn again, so the jobs' ends wait until they are asked for."""
+    ends = _room_for_ends(schedule.instance, source.size)
+    executed(schedule, source._replace(size=len(ends)), 1, criteria.TARDINESS.name, None, ends)
+    return compiled(schedule.instance).ticks.time_unit.value(ends)
 
 
 def executed(
@@ -210,35 +225,45 @@ def executed(
     threads: int,
     name: CriterionName,
     predicted: float | None,
+    ends: Floats | None = None,
+    tardiness: Floats | None = None,
 ) -> Simulation:
-    """The costs under the named criterion, for arguments that are checked."""
+    """The costs under the named criterion, for arguments that are checked.
+
+    `ends`, from `_room_for_ends`, gets the ticks at which the jobs end. With it, `tardiness` gets
+    that of each scenario.
+    """
     instance, criterion = schedule.instance, criteria.BY_NAME[name]
     bounds = schedule.tardiness if criterion == criteria.TARDINESS else schedule.cost(name)
     predicted = bounds.midpoint if predicted is None else predicted
     costs, late = np.empty(source.size), np.zeros(instance.num_jobs, dtype=np.int64)
     shop = compiled(instance, criterion)
-    appender, due = (
-        shop.appender,
-        (shop if criterion.date == "due" else compiled(instance)).ticks.due_dates,
-    )
-    lock, is_stored = threading.Lock(), isinstance(source, Given) or not shop.is_plain
+    due = (shop if criterion.date == "due" else compiled(instance)).ticks.due_dates
+    # The paper's shop has a kernel that draws each duration as it needs it, and stores none.
+    is_stored = isinstance(source, Given) or not shop.is_plain or ends is not None
+    lock = threading.Lock()
+
+    def in_stored(block: slice) -> Integers:
+        counts = np.zeros(instance.num_jobs, dtype=np.int64)
+        stream = Stream(
+            *(shop.appender, schedule._genes, costs[block], counts),
+            np.empty((0, 0)) if ends is None else ends[block],
+            None if tardiness is None else compiled(instance).appender,
+            None if tardiness is None else tardiness[block],
+        )
+        if isinstance(source, Drawn):
+            stream.run_drawn(source.seed, source.is_triangular, block.start, due)
+        elif not stream.run_given(source.durations[block], source.due_dates[block]):
+            source.check_values()
+        return counts
 
     def run(block: slice) -> None:
         part = costs[block]
         if isinstance(source, Given) or is_stored:
-            counts: Integers = np.zeros(instance.num_jobs, dtype=np.int64)
-            store = stores.stored(appender, source, block, due)
-            store.execute(schedule._genes[None], part[None], counts)
+            counts = in_stored(block)
         else:
-            counts = sampling.run(
-                appender,
-                due,
-                schedule._genes,
-                source.seed,
-                source.is_triangular,
-                block.start,
-                part,
-            )
+            draws = source.seed, source.is_triangular, block.start
+            counts = sampling.run(shop.appender, due, schedule._genes, *draws, part)
         if isinstance(source, Drawn):
             # Only past 2**53 ticks can rounding carry a value out of the interval.
             sampling.confine(part, *bounds)
@@ -247,7 +272,7 @@ def executed(
 
     blocks = EXECUTIONS_PER_DECODING * TASKS_PER_CALL // (instance.num_tasks * sampling.BLOCK)
     size = max(blocks, 1) * sampling.BLOCK
-    map_blocks(run, source.size, stores.part_size(instance) if is_stored else size, threads)
+    map_blocks(run, source.size, size if shop.is_plain else stores.part_size(instance), threads)
     return Simulation(costs, predicted, late / source.size)
 
 

@@ -63,12 +63,61 @@ def test_own_values_may_leave_the_intervals_and_decimals_stay_exact():
     assert ijsp.simulate(schedule, own, criterion="late_jobs").costs.tolist() == [0, 1, 1, 0]
 
 
+@pytest.mark.parametrize("tick", [0.1, 0.3, 1, 7])
+def test_whole_blocks_of_own_scenarios_are_exact_and_checked(path, tick):
+    """Vector kernels take blocks of 32 scenarios, and scalar code takes the rest."""
+    shop = ijsp.Instance([[(0, tick), (1, tick)]], [tick])
+    schedule, counts = ijsp.Schedule(shop, [0, 0]), np.arange(70.0)[:, None]
+    own = np.hstack([counts, 2 * counts]) * tick, 3 * counts * tick
+    assert not ijsp.simulate(schedule, own, criterion="late_jobs").costs.any()
+    own[0][3], own[1][4:7, 0] = (-0.0, 1e25), (-tick, np.inf, -1e25)
+    assert ijsp.simulate(schedule, own).costs[3:7] == pytest.approx([1e25, 13 * tick, 0, 1e25])
+    for scenario, wrong in enumerate([np.nan, -np.inf, 1e31, -1e31] * 17):
+        for table, what in enumerate(["task 0: the duration", "job 0: the due date"]):
+            spoilt = [each.copy() for each in own]
+            spoilt[table][scenario, 0] = wrong
+            with pytest.raises(ijsp.InputError, match=f"scenario {scenario}, {what}"):
+                ijsp.simulate(schedule, spoilt)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_all_paths_agree_on_own_scenarios_of_any_shop(seed):
+    def outcome(path):
+        with shops.on_path(path):
+            shop = shops.real_shop(seed, scale=10)
+            shop = shops.under_way(shop, seed) if seed % 3 == 0 else shop
+            schedule = ijsp.Schedule(shop, shops.sequences(shop, 1)[0])
+            own = ijsp.sample_scenarios(shop, 70, seed)
+            runs = ijsp.simulate(schedule, own, criterion="flow_time")
+            wanted = [
+                oracle.scenario_cost(schedule, "tardiness", *row) for row in zip(*own, strict=True)
+            ]
+            assert runs.tardiness == pytest.approx(wanted)
+            arrays = runs.costs, runs.late_probabilities, runs.completion_quantile(0.7)
+            return [array.tolist() for array in (*arrays, runs.tardiness)]
+
+    assert all(outcome(path) == outcome("scalar") for path in shops.PATHS)
+
+
+def test_only_the_first_scenarios_count_for_completions(monkeypatch):
+    monkeypatch.setattr("ijsp.simulation._MOST_COMPLETIONS", 2 * 40)
+    monkeypatch.setattr("ijsp._native.stores._VALUES", 1)  # a call for each block
+    schedule = ijsp.Schedule(shops.two_jobs(), [0, 0, 1, 1])
+    own = ijsp.sample_scenarios(schedule.instance, 100)
+    wanted = oracle.completions(schedule.instance, schedule.sequence, own[0][:40]).max(axis=0)
+    for scenarios in own, 100:
+        assert ijsp.simulate(schedule, scenarios).completion_quantile(1) == pytest.approx(wanted)
+
+
 def test_a_simulation_does_not_follow_later_changes_of_the_arrays():
     schedule = ijsp.Schedule(shops.two_jobs(), [0, 0, 1, 1])
     own = lognormal(schedule.instance, 5)
     runs, wanted = ijsp.simulate(schedule, own, criterion="makespan"), ijsp.simulate(schedule, own)
+    latest = oracle.completions(schedule.instance, schedule.sequence, own[0]).max(axis=0)
     own[0][:] = 0
-    assert runs.tardiness.tolist() == wanted.costs.tolist()
+    for each in runs, pickle.loads(pickle.dumps(runs)):
+        assert each.tardiness.tolist() == wanted.costs.tolist()
+        assert each.completion_quantile(1) == pytest.approx(latest)
 
 
 GOOD = np.ones((3, 4)), np.ones((3, 2))

@@ -146,6 +146,20 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
 {
     return _mm256_and_pd(_mm256_cmp_pd(test, dsplat(0), _CMP_GT_OQ), a);
 }
+INLINE dvec dpick_if_at_most(dvec a, dvec b, dvec c, dvec d)
+{
+    return _mm256_blendv_pd(d, c, _mm256_cmp_pd(a, b, _CMP_LE_OQ));
+}
+INLINE vec dbits(dvec a) { return _mm256_castpd_si256(a); }
+INLINE dvec dmagnitude(dvec a) { return _mm256_andnot_pd(dsplat(-0.0), a); }
+INLINE dvec dround(dvec a)
+{
+    return _mm256_round_pd(a, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+}
+INLINE dvec dcolumn(const double *from, size_t stride)
+{
+    return _mm256_setr_pd(from[0], from[stride], from[2 * stride], from[3 * stride]);
+}
 INLINE int dany_positive(dvec a)
 {
     return _mm256_movemask_pd(_mm256_cmp_pd(a, dsplat(0), _CMP_GT_OQ));

@@ -138,6 +138,21 @@ INLINE dvec dkeep_if_positive(dvec test, dvec a)
 {
     return _mm512_maskz_mov_pd(_mm512_cmp_pd_mask(test, dsplat(0), _CMP_GT_OQ), a);
 }
+INLINE dvec dpick_if_at_most(dvec a, dvec b, dvec c, dvec d)
+{
+    return _mm512_mask_blend_pd(_mm512_cmp_pd_mask(a, b, _CMP_LE_OQ), d, c);
+}
+INLINE vec dbits(dvec a) { return _mm512_castpd_si512(a); }
+INLINE dvec dmagnitude(dvec a) { return _mm512_abs_pd(a); }
+INLINE dvec dround(dvec a)
+{
+    return _mm512_roundscale_pd(a, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+}
+INLINE dvec dcolumn(const double *from, size_t stride)
+{
+    return _mm512_setr_pd(from[0], from[stride], from[2 * stride], from[3 * stride],
+                          from[4 * stride], from[5 * stride], from[6 * stride], from[7 * stride]);
+}
 INLINE int dany_positive(dvec a) { return _mm512_cmp_pd_mask(a, dsplat(0), _CMP_GT_OQ); }
 INLINE double dfirst(dvec a) { return _mm_cvtsd_f64(_mm512_castpd512_pd128(a)); }
 INLINE fvec fkeep_if_positive(fvec test, fvec a)

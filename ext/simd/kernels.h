@@ -17,6 +17,8 @@
 /* Stored scenarios come in blocks of this many: as floats, and as doubles. */
 #define IJSP_BLOCK 64
 #define IJSP_DOUBLE_BLOCK 32
+/* 2^64. A power of two, so that a double's exponent says whether it is below. */
+#define IJSP_ORDINARY_TIMES 18446744073709551616.0
 /* The most lanes of an ijsp_lane_shop. */
 #define IJSP_MOST_LANES 256
 
@@ -207,6 +209,11 @@ typedef struct {
     void (*execute_doubles)(const ijsp_shop *shop, const ijsp_step *steps, const double *block,
                             double *scratch, double *costs);
     ijsp_annealer anneal;
+    /* Writes a block's row for each of the first `count` columns of a table, which has a row per
+     * scenario, `stride` apart. A time becomes time * denominator / numerator ticks. Returns 1 only
+     * if all the times are ordinary: not negative, and below IJSP_ORDINARY_TIMES. */
+    int (*store_times)(const double *table, size_t stride, size_t count, double numerator,
+                       double denominator, double *rows);
 } ijsp_path;
 
 static inline size_t ijsp_aligned(size_t size)

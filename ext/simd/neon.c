@@ -133,6 +133,9 @@ INLINE dvec odd_words(vec a, vec high) { return vreinterpretq_f64_s32(vtrn2q_s32
 #define dadd vaddq_f64
 #define dsubtract vsubq_f64
 #define dmultiply vmulq_f64
+#define ddivide vdivq_f64
+#define dmagnitude vabsq_f64
+#define dround vrndnq_f64
 #define dmax vmaxq_f64
 #define fload vld1q_f32
 #define fstore vst1q_f32
@@ -144,6 +147,15 @@ INLINE dvec odd_words(vec a, vec high) { return vreinterpretq_f64_s32(vtrn2q_s32
 INLINE dvec dkeep_if_positive(dvec test, dvec a)
 {
     return vbslq_f64(vcgtzq_f64(test), a, dsplat(0));
+}
+INLINE dvec dpick_if_at_most(dvec a, dvec b, dvec c, dvec d)
+{
+    return vbslq_f64(vcleq_f64(a, b), c, d);
+}
+INLINE vec dbits(dvec a) { return vreinterpretq_s32_f64(a); }
+INLINE dvec dcolumn(const double *from, size_t stride)
+{
+    return vcombine_f64(vld1_f64(from), vld1_f64(from + stride));
 }
 INLINE int dany_positive(dvec a) { return vmaxvq_f64(a) > 0; }
 INLINE double dfirst(dvec a) { return vgetq_lane_f64(a, 0); }

@@ -18,6 +18,11 @@
  *   swap_words(a, flip)   32-bit word i takes word i ^ flip
  *   pick_words(a, b, bit) word i comes from b if i & bit, else from a
  *   dany_positive(a)      whether any double is above 0
+ *   dpick_if_at_most(a, b, c, d)
+ *                         c's doubles where a <= b, and else d's, also for NaN
+ *   dbits(a)              the same bits as a vec
+ *   dround(a)             the nearest whole numbers; ties go to the even one
+ *   dcolumn(from, stride) the doubles from[0], from[stride], from[2 * stride], ...
  *   even_words(a, high)   doubles with a's even words as their low halves and
  *   odd_words(a, high)    `high` as their high halves; likewise the odd words
  *
@@ -49,6 +54,7 @@
 
 #include "crossover.h"
 #include "scenarios.h"
+#include "storing.h"
 
 const ijsp_path PATH = {.name = PATH_NAME,
                         .decoder = {&decoder16, &decoder32, &decoder64},
@@ -60,4 +66,5 @@ const ijsp_path PATH = {.name = PATH_NAME,
                         .draw = draw_rows,
                         .execute = execute,
                         .execute_doubles = execute_doubles,
-                        .anneal = ANNEALER};
+                        .anneal = ANNEALER,
+                        .store_times = store_times};

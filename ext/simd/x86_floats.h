@@ -5,6 +5,7 @@
 #define dadd DOUBLE_OP(add)
 #define dsubtract DOUBLE_OP(sub)
 #define dmultiply DOUBLE_OP(mul)
+#define ddivide DOUBLE_OP(div)
 #define dmax DOUBLE_OP(max)
 #define fload FLOAT_OP(loadu)
 #define fstore FLOAT_OP(storeu)

@@ -25,13 +25,21 @@ class Drawn(NamedTuple):
 class Given(NamedTuple):
     durations: Floats
     due_dates: Floats
+    #: What a message calls a column of the durations.
+    column: str = "task"
 
     @property
     def size(self) -> int:
         return len(self.durations)
 
     def part(self, rows: Any) -> "Given":
-        return Given(self.durations[rows], self.due_dates[rows])
+        return Given(self.durations[rows], self.due_dates[rows], self.column)
+
+    def check_values(self) -> None:
+        """It takes longer than a simulation, whose kernels say in passing whether to call it."""
+        durations, dates = self.durations, self.due_dates
+        _refuse("duration", durations, self.column, (durations >= 0) & (durations <= LARGEST))
+        _refuse("due date", dates, "job", (np.abs(dates) <= LARGEST) | (dates == np.inf))
 
 
 def width(instance: CheckedInstance) -> int:
@@ -48,7 +56,7 @@ def drawn(scenarios: object, seed: object, distribution: object) -> Drawn:
 def checked(
     instance: CheckedInstance, scenarios: object, seed: object, distribution: object
 ) -> Drawn | Given:
-    """The scenarios that these three arguments stand for."""
+    """The scenarios that these arguments stand for. `Given.check_values` is left to the caller."""
     if not isinstance(scenarios, tuple | list) and not getattr(scenarios, "ndim", 0):
         return drawn(scenarios, seed, distribution)
     if drawn(1, seed, distribution).is_triangular:
@@ -65,9 +73,7 @@ def checked(
         raise InputError(
             f"scenarios has {len(durations)} rows of durations but {len(due_dates)} of due dates"
         )
-    _refuse("duration", durations, column, (durations >= 0) & (durations <= LARGEST))
-    _refuse("due date", due_dates, "job", (np.abs(due_dates) <= LARGEST) | (due_dates == np.inf))
-    return Given(durations, due_dates)
+    return Given(durations, due_dates, column)
 
 
 def _table(what: str, values: Any, column: str, width: int) -> Floats:

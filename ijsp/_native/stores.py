@@ -2,7 +2,6 @@
 
 from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.scenarios import Drawn, Given, width
-from ijsp._model.types import Floats
 from ijsp._native.decoding import Decoder
 from ijsp._native.executing import BLOCK, Store
 
@@ -15,12 +14,10 @@ def part_size(instance: CheckedInstance) -> int:
     return max(_VALUES // (width(instance) * BLOCK), 1) * BLOCK
 
 
-def stored(
-    decoder: Decoder, scenarios: Drawn | Given, part: slice, due: Floats | None = None
-) -> Store:
+def stored(decoder: Decoder, scenarios: Drawn | Given, part: slice) -> Store:
     store = Store(decoder, part.stop - part.start)
-    if isinstance(scenarios, Given):
-        store.copy(*scenarios.part(part))
-    else:
-        store.draw(scenarios.seed, scenarios.is_triangular, part.start, due)
+    if isinstance(scenarios, Drawn):
+        store.draw(scenarios.seed, scenarios.is_triangular, part.start)
+    elif not store.copy(scenarios.durations[part], scenarios.due_dates[part]):
+        scenarios.check_values()
     return store

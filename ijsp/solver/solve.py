@@ -187,6 +187,7 @@ def _risk(
             )
         return None, None
     if isinstance(source, Given):
+        source.check_values()
         if source.size < 2:
             raise InputError(
                 "scenarios needs at least two rows: one to search on, one to predict from"

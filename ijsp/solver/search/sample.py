@@ -61,7 +61,7 @@ class Risk(NamedTuple):
         """The instance, or else one with intervals around the given scenarios."""
         if self.given is None:
             return instance
-        features, (values, due) = instance._features, self.given
+        features, values, due = instance._features, self.given.durations, self.given.due_dates
         durations = values[:, : len(instance._options.machines)]
         longest = 2 * durations.max(axis=0)[:, None]
         never = min(features.horizon(longest, instance.release_dates), LARGEST / 2)

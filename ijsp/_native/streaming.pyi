@@ -1,0 +1,16 @@
+from ijsp._model.types import Floats, Genes, Integers
+from ijsp._native.decoding import Decoder
+
+class Stream:
+    def __init__(
+        self,
+        decoder: Decoder,
+        sequence: Genes,
+        costs: Floats,
+        late: Integers,
+        ends: Floats,
+        second_decoder: Decoder | None,
+        second_costs: Floats | None,
+    ) -> None: ...
+    def run_drawn(self, seed: int, is_triangular: bool, first: int, due: Floats) -> None: ...
+    def run_given(self, durations: Floats, due: Floats) -> bool: ...
