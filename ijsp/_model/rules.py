@@ -7,6 +7,7 @@ import numpy as np
 
 from ijsp._model import arguments
 from ijsp._model.decimals import common_scale, snapped
+from ijsp._model.instance_data import SMALLEST
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError
 
@@ -89,6 +90,7 @@ def usual_peaks(durations: Floats) -> Floats:
 def triangles(intervals: Floats, peaks: Floats | None = None) -> Floats:
     """Rows of the lower bound, the peak and the upper bound. By default a peak is the midpoint."""
     middle = usual_peaks(intervals) if peaks is None else peaks
+    middle = np.where(np.abs(middle) < SMALLEST, 0, middle)  # an instance holds nothing smaller
     return np.column_stack([intervals[:, 0], middle, intervals[:, 1]])
 
 

@@ -61,6 +61,19 @@ def test_a_worked_example():
         schedule.fuzzy_cost("span")
 
 
+def test_a_shop_with_shifts():
+    # Of 8 hours a day, 7.5 end on the first day, 8.25 on the second, and 17 on the third.
+    shop = ijsp.Instance(
+        [[(0, 7.5, 8.25, 17)]], start="2027-01-04 08:00", unit="h", hours="Mon-Fri 08:00-16:00"
+    )
+    assert ijsp.solve(shop, objective="fuzzy").schedule.fuzzy_cost() == (7.5, 24.25, 49)
+
+
+def test_a_midpoint_may_be_smaller_than_any_valid_number():
+    schedule = ijsp.Schedule(ijsp.Instance([[(0, 0, 1e-30)]], [(-1e-30, 2e-30)]), [0])
+    assert schedule.fuzzy_cost() == pytest.approx((0, 0, 2e-30), abs=1e-40)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_cost_on_every_kind_of_shop(seed):
     scale, criterion = (1, 10)[seed % 2], ijsp.CRITERIA[seed % 5]
