@@ -404,6 +404,11 @@ class Instance(Immutable):
     def __hash__(self) -> int:
         return hash(self._content)
 
+    def _repr_html_(self) -> str:
+        from ijsp._notebook import displays  # only a notebook needs it
+
+        return displays.of_instance(self)
+
     def __repr__(self) -> str:
         name = f"{arguments.shown(self.name)}, " if self.name else ""
         size = f"{self.num_jobs} jobs, {self.num_machines} machines, {self.num_tasks} tasks"

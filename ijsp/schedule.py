@@ -191,5 +191,10 @@ class Schedule(Immutable):
     def __hash__(self) -> int:
         return hash(self.machine_orders)
 
+    def _repr_html_(self) -> str:
+        from ijsp._notebook import displays  # only a notebook needs it
+
+        return displays.of_schedule(self)
+
     def __repr__(self) -> str:
         return f"Schedule(tardiness={self.tardiness}, makespan={self.makespan})"

@@ -93,6 +93,11 @@ class Result:
     def cost(self) -> Interval:
         return self.schedule.cost(self.criterion)
 
+    def _repr_html_(self) -> str:
+        from ijsp._notebook import displays  # only a notebook needs it
+
+        return displays.of_result(self)
+
     def __repr__(self) -> str:
         return (
             f"Result({self.criterion}={self.cost}, predicted={self.predicted:.6g}, "
