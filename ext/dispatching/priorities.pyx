@@ -1,4 +1,4 @@
-"""The priority rule behind the search's first schedules. It answers the dispatcher's pauses.
+"""The priority rule behind the search's first schedules. It answers the pauses of events.pyx.
 
 `Rule` in ijsp/solver/search/dispatching.py has the formula, and describes each coefficient.
 """
@@ -7,16 +7,17 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free
 
-cimport ijsp._native.dispatcher as dispatching
-from ijsp._native.dispatcher cimport (
+cimport ijsp._native.events as events
+from ijsp._native.events cimport (
     ARRIVAL,
     CHOICE,
     FINISHED,
     ROUTING,
-    Dispatcher,
-    Machine,
+    Clock,
     Pause,
     assumed,
+    free_time,
+    ready_time,
 )
 from ijsp._native.kernels cimport (
     ijsp_free,
@@ -64,9 +65,11 @@ ctypedef struct Queue:
 
 
 ctypedef struct Planner:
-    Dispatcher dispatcher
+    Clock clock
+    const ijsp_shop *shop
     Rule rule
     double typical_duration
+    double slack_rate  # urgency / patience, per tick of slack
     Candidate *candidates  # per task
     Queue *queues  # per machine
     Candidate *heaps
@@ -74,7 +77,8 @@ ctypedef struct Planner:
 
 
 cdef size_t lay_out(Planner *planner, const ijsp_shop *shop, void *memory) noexcept nogil:
-    cdef uintptr_t cursor = dispatching.lay_out(&planner.dispatcher, shop, <uintptr_t>memory)
+    cdef uintptr_t cursor = events.lay_out(&planner.clock, shop, <uintptr_t>memory)
+    planner.shop = shop
     planner.candidates = <Candidate *>take(&cursor, shop.num_tasks * sizeof(Candidate))
     planner.queues = <Queue *>take(&cursor, shop.num_machines * sizeof(Queue))
     planner.heaps = <Candidate *>take(&cursor, shop.num_modes * sizeof(Candidate))
@@ -82,17 +86,17 @@ cdef size_t lay_out(Planner *planner, const ijsp_shop *shop, void *memory) noexc
 
 
 cdef inline double duration_of(const Planner *planner, const ijsp_mode *mode) noexcept nogil:
-    return assumed(&planner.dispatcher, &mode.duration[0])
+    return assumed(&planner.clock, &mode.duration[0])
 
 
 cdef inline double setup_of(
     const Planner *planner, int32_t row, const ijsp_mode *mode
 ) noexcept nogil:
-    return assumed(&planner.dispatcher, ijsp_setup(planner.dispatcher.shop, row, mode))
+    return assumed(&planner.clock, ijsp_setup(planner.shop, row, mode))
 
 
 cdef void prepare_queues(Planner *planner) noexcept nogil:
-    cdef const ijsp_shop *shop = planner.dispatcher.shop
+    cdef const ijsp_shop *shop = planner.shop
     cdef const ijsp_mode *mode
     cdef Queue *queue
     cdef double highest = 1
@@ -111,7 +115,7 @@ cdef void prepare_queues(Planner *planner) noexcept nogil:
 
 
 cdef inline const ijsp_mode *fastest_mode(const Planner *planner, int32_t task) noexcept nogil:
-    cdef const ijsp_shop *shop = planner.dispatcher.shop
+    cdef const ijsp_shop *shop = planner.shop
     cdef int32_t i, fastest = shop.first_mode[task]
     for i in range(fastest + 1, shop.first_mode[task + 1]):
         if duration_of(planner, shop.modes + i) < duration_of(planner, shop.modes + fastest):
@@ -121,7 +125,7 @@ cdef inline const ijsp_mode *fastest_mode(const Planner *planner, int32_t task) 
 
 cdef void prepare_job(Planner *planner, int32_t job) noexcept nogil:
     """Sets what is known of a job's tasks beforehand, from its last task back to its first."""
-    cdef const ijsp_shop *shop = planner.dispatcher.shop
+    cdef const ijsp_shop *shop = planner.shop
     cdef const Rule *rule = &planner.rule
     cdef const double *due = shop.due + 2 * job
     cdef const ijsp_mode *mode
@@ -129,11 +133,12 @@ cdef void prepare_job(Planner *planner, int32_t job) noexcept nogil:
     # An instant keeps the logarithms of tasks without duration finite.
     cdef double instant = 0.02 * planner.typical_duration
     cdef double duration, idle_share, work_left = 0, scarce_work_left = instant
+    cdef double log_weight = ijsp_logarithm(shop.weight[job])
     cdef int32_t task, bound, next_machine = -1
     for task in range(shop.first_task[job + 1] - 1, shop.first_task[job] - 1, -1):
         mode, candidate = fastest_mode(planner, task), planner.candidates + task
         duration, idle_share = duration_of(planner, mode), 1 - planner.queues[mode.machine].load
-        work_left += duration + assumed(&planner.dispatcher, &mode.wait[0])
+        work_left += duration + assumed(&planner.clock, &mode.wait[0])
         scarce_work_left += duration / (1 + rule.bottleneck_focus * idle_share)
         candidate.task, candidate.next_machine, next_machine = task, next_machine, mode.machine
         candidate.latest_start = min(due[0], due[1]) - rule.lead_time * work_left
@@ -142,7 +147,7 @@ cdef void prepare_job(Planner *planner, int32_t job) noexcept nogil:
                 due[bound] - rule.giving_up * work_left if shop.counts_jobs else INFINITY
             )
         candidate.fixed_priority = (
-            ijsp_logarithm(shop.weight[job])
+            log_weight
             - rule.shortest_task * ijsp_logarithm(duration + instant)
             - rule.least_work * ijsp_logarithm(scarce_work_left)
         )
@@ -150,21 +155,22 @@ cdef void prepare_job(Planner *planner, int32_t job) noexcept nogil:
 
 cdef const ijsp_mode *choose_mode(Planner *planner, int32_t task) noexcept nogil:
     """The machine on which the task would end first, behind all that is routed there."""
-    cdef const Dispatcher *dispatcher = &planner.dispatcher
-    cdef const ijsp_shop *shop = dispatcher.shop
+    cdef const Clock *clock = &planner.clock
+    cdef const ijsp_shop *shop = planner.shop
     cdef const ijsp_mode *best = shop.modes + shop.first_mode[task]
     cdef const ijsp_mode *mode
-    cdef const Machine *machine
-    cdef double duration, setup, begin, time, least = INFINITY
+    cdef double duration, setup, ahead, begin, time, least = INFINITY
+    cdef double ready = ready_time(clock, best.job)
     cdef int32_t i
     if shop.first_mode[task + 1] == shop.first_mode[task] + 1:
         return best
     for i in range(shop.first_mode[task], shop.first_mode[task + 1]):
         mode = shop.modes + i
-        machine, duration = dispatcher.machines + mode.machine, duration_of(planner, mode)
+        duration = duration_of(planner, mode)
         setup = setup_of(planner, planner.queues[mode.machine].last_row, mode)
-        time = ijsp_free(mode.calendar, machine.free, max(machine.coming_work, 0.0) + setup)
-        time = ijsp_turn(mode.calendar, dispatcher.ready, time, duration, &begin)
+        ahead = max(clock.stations[mode.machine].coming_work, 0.0)
+        time = ijsp_free(mode.calendar, free_time(clock, mode.machine), ahead + setup)
+        time = ijsp_turn(mode.calendar, ready, time, duration, &begin)
         time += planner.rule.fastest_machine * duration + planner.rule.least_setup * setup
         if time < least:
             best, least = mode, time
@@ -174,32 +180,31 @@ cdef const ijsp_mode *choose_mode(Planner *planner, int32_t task) noexcept nogil
 cdef inline double priority_now(const Planner *planner, const Candidate *candidate) noexcept nogil:
     """Without the terms for the set-up and the next machine."""
     cdef const Rule *rule = &planner.rule
-    cdef double now = planner.dispatcher.now, slack = max(candidate.latest_start - now, 0.0)
-    cdef double rate = rule.urgency / (rule.patience * planner.typical_duration)
+    cdef double now = planner.clock.now, slack = max(candidate.latest_start - now, 0.0)
     cdef int lost_bounds = (now > candidate.hopeless_start[0]) + (now > candidate.hopeless_start[1])
     return (
         candidate.fixed_priority
         - rule.lost_cause * lost_bounds
-        - rule.patience * ijsp_logarithm(1 + rate * slack)
+        - rule.patience * ijsp_logarithm(1 + planner.slack_rate * slack)
     )
 
 
 cdef inline double full_priority(
     const Planner *planner, const Candidate *candidate, int32_t row
 ) noexcept nogil:
-    cdef const Dispatcher *dispatcher = &planner.dispatcher
+    cdef const Clock *clock = &planner.clock
     cdef const Rule *rule = &planner.rule
-    cdef const Machine *next_machine
+    cdef int32_t next_machine = candidate.next_machine
     cdef double ahead, setup, priority = priority_now(planner, candidate)
     cdef double enough = rule.starving * planner.typical_duration
-    if candidate.next_machine < 0:
+    if next_machine < 0:
         priority += rule.finishing
     else:
-        next_machine = dispatcher.machines + candidate.next_machine
-        ahead = max(next_machine.coming_work, 0.0) + max(next_machine.free - dispatcher.now, 0.0)
+        ahead = max(clock.stations[next_machine].coming_work, 0.0)
+        ahead += max(free_time(clock, next_machine) - clock.now, 0.0)
         priority += rule.feeding * enough / (enough + ahead)
-    if dispatcher.shop.has_setups:
-        setup = setup_of(planner, row, dispatcher.mode[candidate.task])
+    if planner.shop.has_setups:
+        setup = setup_of(planner, row, clock.mode[candidate.task])
         priority -= rule.batching * ijsp_logarithm(1 + setup / planner.typical_duration)
     return priority
 
@@ -229,17 +234,19 @@ cdef int32_t choose_task(Planner *planner, int32_t machine) noexcept nogil:
     cdef Queue *queue = planner.queues + machine
     cdef Candidate *heap = queue.heap
     cdef Py_ssize_t _, i, best = 0, most = CANDIDATES
+    cdef int32_t row = planner.clock.dispatcher.machines[machine].row
     cdef double priority, highest = 0
-    if planner.dispatcher.shop.has_setups:
+    if planner.shop.has_setups:
         most = CANDIDATES_WITH_SETUPS
     for _ in range(min(queue.length - most, <Py_ssize_t>REFRESHED)):
         i = queue.refreshed = (queue.refreshed + 1) % queue.length
         heap[i].priority = priority_now(planner, heap + i)
         sift_up(heap, i, heap[i])
-    for i in range(min(queue.length, most)):
-        priority = full_priority(planner, heap + i, planner.dispatcher.machines[machine].row)
-        if i == 0 or priority > highest:
-            best, highest = i, priority
+    if queue.length > 1:
+        for i in range(min(queue.length, most)):
+            priority = full_priority(planner, heap + i, row)
+            if i == 0 or priority > highest:
+                best, highest = i, priority
     planner.comparisons += min(queue.length, most)
     cdef int32_t task = heap[best].task
     remove(queue, best)
@@ -247,29 +254,29 @@ cdef int32_t choose_task(Planner *planner, int32_t machine) noexcept nogil:
 
 
 cdef void plan(Planner *planner) noexcept nogil:
-    cdef Dispatcher *dispatcher = &planner.dispatcher
+    cdef Clock *clock = &planner.clock
     cdef const ijsp_mode *mode
     cdef Candidate *candidate
     cdef Queue *queue
     cdef int32_t job
     prepare_queues(planner)
-    for job in range(dispatcher.shop.num_jobs):
+    for job in range(planner.shop.num_jobs):
         prepare_job(planner, job)
-    cdef Pause pause = dispatching.resume(dispatcher)
+    cdef Pause pause = events.resume(clock)
     while pause != FINISHED:
         if pause == ROUTING:
-            mode = choose_mode(planner, dispatcher.task)
+            mode = choose_mode(planner, clock.task)
             planner.queues[mode.machine].last_row = mode.row
-            dispatching.route(dispatcher, mode)
+            events.route(clock, mode)
         elif pause == ARRIVAL:
-            queue = planner.queues + dispatcher.machine
-            candidate = planner.candidates + dispatcher.task
+            queue = planner.queues + clock.machine
+            candidate = planner.candidates + clock.task
             candidate.priority = priority_now(planner, candidate)
             sift_up(queue.heap, queue.length, candidate[0])
             queue.length += 1
         elif pause == CHOICE:
-            dispatching.start(dispatcher, choose_task(planner, dispatcher.machine))
-        pause = dispatching.resume(dispatcher)
+            events.start(clock, choose_task(planner, clock.machine))
+        pause = events.resume(clock)
 
 
 def dispatch(
@@ -281,12 +288,11 @@ def dispatch(
     assert shop.data.modes != NULL
     planner.rule = rule._asdict()  # Cython fills a structure by the names of its fields
     planner.typical_duration, planner.comparisons = typical_duration, 0
+    planner.slack_rate = planner.rule.urgency / (planner.rule.patience * typical_duration)
     cdef void *memory = allocate(lay_out(&planner, &shop.data, NULL))
     with nogil:
         lay_out(&planner, &shop.data, memory)
-        dispatching.reset(
-            &planner.dispatcher, planner.rule.pessimism, &jobs_by_release[0], &sequence[0]
-        )
+        events.reset(&planner.clock, planner.rule.pessimism, &jobs_by_release[0], &sequence[0])
         plan(&planner)
     free(memory)
     return 12 * shop.data.num_tasks + planner.comparisons
