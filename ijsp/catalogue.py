@@ -1,5 +1,6 @@
 """Bundled and random instances."""
 
+from collections.abc import Callable
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ijsp._model import arguments, plants, random_features, rules
+from ijsp._model.choices import WIDTHS, WidthsName
 from ijsp._model.instance_data import InstanceData, check_size
 from ijsp._model.types import Floats, Integers
 from ijsp._native import seeds
@@ -15,6 +17,8 @@ from ijsp.errors import InputError
 from ijsp.instance import Instance
 
 DEFAULT_DUE_FACTOR = 1.4, 1.7
+#: Of random widths; the suite's pattern reaches as far.
+_DEFAULT_SPREAD = 0.15
 _SUITE_DUE_FACTORS = {
     "i-abz5": (1.4, 1.7),
     "i-ft10": (1.4, 1.7),
@@ -91,7 +95,8 @@ def load(
         due_factor = _SUITE_DUE_FACTORS.get(name, DEFAULT_DUE_FACTOR)
     machines, durations = _classics()[name.removeprefix("i-")]
     data = _of_matrices(name, machines, durations, name.startswith("i-"), weighted)
-    return _dress(data, due_factor, spread)
+    instance = _with_due_dates(data, due_factor)
+    return instance if spread is None else instance.with_spread(spread)
 
 
 def generate(
@@ -101,6 +106,7 @@ def generate(
     seed: int = 0,
     due_factor: rules.DueFactor = DEFAULT_DUE_FACTOR,
     spread: float | None = None,
+    widths: WidthsName | None = None,
     weighted: bool = False,
     load: float | None = None,
     stages: int | None = None,
@@ -113,10 +119,15 @@ def generate(
     """A random instance in which each job visits each machine once, in a random order.
 
     Durations are uniform whole numbers from 1 to 99. They become intervals by the suite's
-    pattern, or by `spread` if it is given. The other arguments are those of `ijsp.load`.
+    pattern, which is the same for every seed, or by `spread` or `widths` if one is given. The other
+    arguments are those of `ijsp.load`.
 
     Parameters
     ----------
+    widths
+        Draws for each task a share from 0 to `spread`, which is then 0.15 by default. With w that
+        share of the duration p, rounded, ``"random"`` gives [p − w, p + w] and ``"one_sided"``
+        gives [p, p + w]. All else is as in the crisp shop of the same seed.
     load
         Makes a plant instead, whose orders arrive at random and keep the machines busy for this
         share of the time. An order visits 3 to 10 machines for 10 to 90 each, and is due after a
@@ -142,7 +153,9 @@ def generate(
     stream = seeds.stream("generate", arguments.seed(seed))
     wanted = random_features.Wanted(alternatives, families, setup_range, wait, downtime, stages)
     wanted = wanted.checked(num_machines)
-    stages, with_intervals = wanted.stages, spread is None
+    if widths is not None:
+        arguments.choice("widths", widths, WIDTHS)
+    stages, with_intervals = wanted.stages, spread is None and widths is None
     size_and_seed = f"{num_jobs}x{num_machines}-{seed}"
 
     def draw(count: int) -> Floats:
@@ -155,7 +168,7 @@ def generate(
         )
         data = random_features.added(data, num_machines, wanted, with_intervals, draw)
         plant = Instance._from_data(data._replace(name=f"plant-{size_and_seed}"))
-        return plant if spread is None else plant.with_spread(spread)
+        return _widened(plant, spread, widths, draw)
     check_size(num_jobs * num_machines)
     if stages is None:
         name = f"random-{size_and_seed}"
@@ -166,7 +179,7 @@ def generate(
     durations = 1 + (99 * draw(routes.size)).astype(np.int64).reshape(routes.shape)
     data = _of_matrices(name, routes, durations, with_intervals, weighted)
     data = random_features.added(data, num_machines, wanted, with_intervals, draw)
-    return _dress(data, due_factor, spread)
+    return _widened(_with_due_dates(data, due_factor), spread, widths, draw)
 
 
 def _of_matrices(
@@ -184,6 +197,18 @@ def _of_matrices(
     )
 
 
-def _dress(data: InstanceData, due_factor: rules.DueFactor, spread: float | None) -> Instance:
-    instance = Instance._from_data(data).with_due_factor(*rules.due_factors(due_factor))
-    return instance if spread is None else instance.with_spread(spread)
+def _with_due_dates(data: InstanceData, due_factor: rules.DueFactor) -> Instance:
+    return Instance._from_data(data).with_due_factor(*rules.due_factors(due_factor))
+
+
+def _widened(
+    shop: Instance, spread: float | None, widths: WidthsName | None, draw: Callable[[int], Floats]
+) -> Instance:
+    """Applies these arguments of `generate`. `draw` gives so many random numbers from 0 to 1."""
+    if widths is None:
+        return shop if spread is None else shop.with_spread(spread)
+    widest = _DEFAULT_SPREAD if spread is None else arguments.real("spread", spread, 0, 1)
+    # A task has one share on all its machines, so that the machines of a stage stay identical.
+    shares = shop._features.per_option(widest * draw(shop.num_tasks))
+    crisp = shop._options.durations[:, 0]
+    return shop._replace(durations=rules.random_widths(crisp, shares, widths == "one_sided"))

@@ -106,6 +106,8 @@ def test_the_range_of_the_set_ups(cli):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
+        ({"widths": "left"}, "widths must be one of random, one_sided, not 'left'"),
+        ({"widths": "random", "spread": 2}, "spread must be a finite number from 0 to 1"),
         ({"stages": 0}, "stages must be a whole number from 1 to 4, not 0"),
         ({"stages": 5}, "stages must be a whole number from 1 to 4, not 5"),
         ({"stages": 2, "alternatives": 2}, "stages and alternatives exclude each other"),
@@ -118,3 +120,36 @@ def test_the_range_of_the_set_ups(cli):
 def test_generate_refuses(options, message):
     with pytest.raises(ijsp.InputError, match=message):
         ijsp.generate(6, 4, **options)
+
+
+@pytest.mark.parametrize(("widths", "below"), [("random", 1), ("one_sided", 0)])
+@pytest.mark.parametrize(("spread", "widest"), [(None, 0.15), (1, 1)])
+def test_random_widths_are_uniform_shares_that_follow_the_seed(widths, below, spread, widest):
+    shares = []
+    for seed in 0, 1:
+        crisp = ijsp.generate(300, 10, seed=seed, spread=0).durations[:, 0]
+        lower, upper = ijsp.generate(300, 10, seed=seed, spread=spread, widths=widths).durations.T
+        np.testing.assert_array_equal(crisp - lower, below * (upper - crisp))
+        assert (upper % 1 == 0).all()
+        assert (upper - crisp <= widest * crisp + 0.5).all()
+        shares.append(np.where(crisp > 50, (upper / crisp - 1) / widest, np.nan))
+    first, second = np.array(shares)[:, ~np.isnan(shares).any(axis=0)]
+    assert np.quantile(first, [0.1, 0.5, 0.9]) == pytest.approx([0.1, 0.5, 0.9], abs=0.06)
+    assert abs(np.corrcoef(first, second)[0, 1]) < 0.1
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"load": 0.9}, {"alternatives": 3, "families": 2, "wait": 9, "downtime": 0.1}]
+)
+def test_widths_change_nothing_but_the_durations(options):
+    shop = ijsp.generate(9, 4, widths="random", **options)
+    crisp = ijsp.generate(9, 4, spread=0, **options)
+    assert shop != crisp == shop._replace(durations=shop.crisp()._options.durations)
+
+
+def test_widths_on_the_command_line_keep_the_machines_of_a_stage_identical(cli):
+    flags = "--stages", 2, "--widths", "one_sided", "--spread", 0.5
+    assert cli("generate", 9, 4, *flags, "-o", "line.json")[0] == 0
+    line = ijsp.read("line.json")
+    assert line == ijsp.generate(9, 4, stages=2, widths="one_sided", spread=0.5)
+    assert {len(set(task.values())) for job in line.jobs for task in job} == {1}

@@ -68,6 +68,12 @@ def spread(durations: Floats, share: float) -> Floats:
     return snapped(durations * snapped(np.array([1 - share, 1 + share])))
 
 
+def random_widths(crisp: Floats, shares: Floats, is_one_sided: bool) -> Floats:
+    """[p − w, p + w] or [p, p + w] for each whole duration p, where w is share·p, rounded."""
+    widths = np.rint(shares * crisp)
+    return np.column_stack([crisp if is_one_sided else crisp - widths, crisp + widths])
+
+
 def added(times: Floats, more: Floats) -> Floats:
     """Sums in which 0.1 + 0.2 is 0.3."""
     return snapped(times + more)

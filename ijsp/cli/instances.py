@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ijsp import catalogue
-from ijsp._model.choices import WriteFormat
+from ijsp._model.choices import WIDTHS, WidthsName, WriteFormat
 from ijsp._native import simd
 from ijsp._version import __version__
 from ijsp.cli import display
@@ -40,6 +40,7 @@ _EXTRAS = {
     "exact": "ortools",
     "excel": "python_calamine",
     "cluster": "distributed",
+    "gym": "gymnasium",
 }
 
 
@@ -74,6 +75,10 @@ def generate(
     seed: Seed = 0,
     due_factor: DueFactor = catalogue.DEFAULT_DUE_FACTOR,
     spread: Spread = None,
+    widths: Annotated[
+        WidthsName | None,
+        one_of(WIDTHS, "Draw each task's width, up to --spread or 15%: both ways, or upwards."),
+    ] = None,
     weighted: Weighted = False,
     load: Annotated[
         float | None, Option(help="Make a plant whose orders arrive over time; 0.9 is 90% busy.")
@@ -100,6 +105,7 @@ def generate(
         seed=seed,
         due_factor=due_factor,
         spread=spread,
+        widths=widths,
         weighted=weighted,
         load=load,
         stages=stages,
