@@ -148,6 +148,20 @@ def under_way(shop, seed):
         return shop.in_progress(now, actuals)
 
 
+def every_kind(seed):
+    """A small shop of each kind. The seeds 0 to 15 cover all combinations of features."""
+    real = real_shop(seed, scale=10 if seed % 3 else 1)
+    plain = random_shop(seed)
+    return [
+        plain,
+        partly_dated(plain, seed),
+        real,
+        with_first_setups(real, seed),
+        under_way(real, seed),
+        choppy_shop(seed),
+    ]
+
+
 def extremes(shop):
     """The best and the worst scenario."""
     tasks = [t if isinstance(t, dict) else {t[0]: t[1:]} for job in shop.jobs for t in job]

@@ -10,14 +10,23 @@ import inspect
 import io
 import json
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 import typer
 
-import ijsp
 from ijsp import cli
 
-MODULES = "ijsp", "ijsp.operators", "ijsp.encodings", "ijsp.capi", "ijsp.plot", "ijsp.study"
+MODULES = (
+    "ijsp",
+    "ijsp.operators",
+    "ijsp.encodings",
+    "ijsp.capi",
+    "ijsp.plot",
+    "ijsp.study",
+    "ijsp.dispatching",
+    "ijsp.dispatching.gym",
+)
 
 
 def parameters(function):
@@ -46,7 +55,7 @@ def python_names():
     """Each public name and member, with its parameters if it has any."""
     found = {}
     for module_name in MODULES:
-        module = ijsp if module_name == "ijsp" else getattr(ijsp, module_name.partition(".")[2])
+        module = import_module(module_name)
         for name in module.__all__:
             value = getattr(module, name)
             found[f"{module_name}.{name}"] = described(value)

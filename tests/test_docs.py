@@ -36,7 +36,7 @@ def test_the_sample_of_each_format_reads(saved):
 
 def test_the_reference_lists_every_public_name():
     text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    modules = ijsp, ijsp.operators, ijsp.plot, ijsp.study
+    modules = ijsp, ijsp.operators, ijsp.plot, ijsp.study, ijsp.dispatching
     assert [name for module in modules for name in module.__all__ if f"`{name}`" not in text] == []
 
 

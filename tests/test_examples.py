@@ -59,6 +59,12 @@ def test_the_simheuristic_beats_the_best_interval_in_its_own_scenarios(root, tmp
     assert ours < theirs
 
 
+def test_the_learned_rule_beats_the_best_named_one_on_unseen_shops(root, tmp_path):
+    output = python(tmp_path, root / "examples" / "learned_rule.py", 3).stdout
+    named, learned = map(float, re.findall(r": (\S+)$", output, re.M))
+    assert learned < 0.95 * named
+
+
 def test_version_2_from_cython_and_numba(tmp_path):
     (tmp_path / "user.pyx").write_text((VERSION_2 / "user.pyx").read_text())
     extension = f"s.Extension('user', ['user.pyx'], include_dirs=[{str(VERSION_2)!r}])"

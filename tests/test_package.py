@@ -61,6 +61,7 @@ def test_an_unbuilt_checkout_says_how_to_build(tmp_path):
     ("module", "use", "extra"),
     [
         ("matplotlib", "ijsp.plot", "plot"),
+        ("gymnasium", "import ijsp.dispatching.gym", "gym"),
         ("ortools", "ijsp.solve(ijsp.load('ft06'), 'exact')", "exact"),
     ],
 )
