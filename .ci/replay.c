@@ -45,16 +45,16 @@ static void check_decoder(const ijsp_lane_decoder *lanes, const ijsp_shop *shop,
     void *table = aligned(lanes->table_size(shop));
     int64_t *found = aligned(16 * count);
     int32_t *sequence = aligned(4 * count);
-    ijsp_lane_work work[2];
+    ijsp_lane_work work[IJSP_IN_STEP];
     lanes->fill_table(shop, table);
-    for (int k = 0; k < 2; k++) {
+    for (int k = 0; k < IJSP_IN_STEP; k++) {
         work[k].scratch = aligned(lanes->scratch_size(shop));
         work[k].entries = aligned(4 * (count + 8));
         work[k].completion = aligned(16 * (size_t)shop->num_jobs);
         lanes->prepare(shop, work[k].scratch);
         for (size_t i = 0; i < count; i++) work[k].entries[i] = tasks[i] + shop->job[tasks[i]];
     }
-    for (int together = 1; together <= 2; together++) {
+    for (int together = 1; together <= IJSP_IN_STEP; together++) {
         lanes->decode(shop, table, work, together, insertion);
         lanes->starts(shop, work[together - 1].scratch, found);
         expect(found, starts, 16 * count, "decoding", shop);
@@ -64,7 +64,8 @@ static void check_decoder(const ijsp_lane_decoder *lanes, const ijsp_shop *shop,
     }
 }
 
-/* Only AVX-512 numbers genes, and only for up to 16 jobs. A job out of range must be refused. */
+/* Only AVX2 and AVX-512 number genes, and only for up to 16 jobs. A job out of range must be
+ * refused. */
 static void check_numbering(const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks)
 {
     size_t count = (size_t)shop->num_tasks;

@@ -1,4 +1,4 @@
-"""The functions behind the public header ijsp.h. An ijsp_instance is an improver's Setup."""
+"""The functions behind the public header ijsp.h. An ijsp_instance is the `Instance` below."""
 
 from cpython.object cimport PyObject
 from cpython.pycapsule cimport PyCapsule_New
@@ -8,20 +8,23 @@ from libc.string cimport memcpy
 
 cimport ijsp._native.decoding as decoding
 cimport ijsp._native.executing as executing
+cimport ijsp._native.neighbourhood as neighbourhood
 cimport ijsp._native.sampling as sampling
-from ijsp._native.decoding cimport Plan, Workspace
+from ijsp._native.decoding cimport ASSIGNED, WRONG_GENES, Assignment, Plan, Workspace
 from ijsp._native.improving cimport Improver, Setup, improve_rows
 from ijsp._native.kernels cimport IJSP_ALIGNMENT, IJSP_DOUBLE_BLOCK
 from ijsp._native.memory cimport take
+from ijsp._native.neighbourhood cimport DONE, WRONG_SEQUENCE, Neighbourhood, Outcome, View
 from ijsp._native.rng cimport seeded
 from ijsp._native.sampling cimport Source
-from ijsp._native.shop cimport gene_of, in_units, list_tasks, num_choices, mode_of
+from ijsp._native.shop cimport in_units
 from ijsp.capi cimport (
     IJSP_API_VERSION,
     IJSP_ERROR_ARGUMENT,
     IJSP_ERROR_MACHINE,
     IJSP_ERROR_SCENARIO,
     IJSP_ERROR_SEQUENCE,
+    IJSP_ERROR_SWAP,
     IJSP_ERROR_WORKSPACE,
     IJSP_OK,
     IJSP_RANKING_YX,
@@ -81,13 +84,48 @@ cdef extern from "ijsp.h":
         int32_t (*fix_machines)(
             const ijsp_instance *, void *, int64_t, int32_t *, int64_t, const int32_t *
         ) noexcept nogil
+        int32_t (*decode_batch)(
+            const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, int64_t, int32_t *,
+            double *, int64_t *,
+        ) noexcept nogil
+        int32_t (*slack)(
+            const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, double *
+        ) noexcept nogil
+        int32_t (*neighbours)(
+            const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, int32_t *, double *,
+            int64_t *,
+        ) noexcept nogil
+        int32_t (*swapped)(
+            const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, const int32_t *,
+            int32_t *,
+        ) noexcept nogil
+
+
+ctypedef struct Instance:
+    Setup setup  # It comes first, so that an Instance serves as a Setup, and thus as a Plan.
+    View view
+
+
+cdef class Handle:
+    """Keeps an evaluator's Instance, and all that it points to."""
+
+    cdef Instance instance
+    cdef tuple owners
+
+    def __cinit__(self, Improver improver not None, Neighbourhood analyser not None):
+        self.instance.setup, self.instance.view = improver.setup, analyser.view
+        self.owners = improver, analyser
 
 
 cdef const ijsp_instance *instance_of(PyObject *candidate) except NULL:
-    improver = getattr(<object>candidate, "_improver", None)
-    if not isinstance(improver, Improver):
+    handle = getattr(<object>candidate, "_handle", None)
+    if not isinstance(handle, Handle):
         raise TypeError(f"expected an ijsp.Evaluator, not {type(<object>candidate).__name__}")
-    return <const ijsp_instance *>&(<Improver>improver).setup
+    return <const ijsp_instance *>&(<Handle>handle).instance
+
+
+cdef inline const View *view_of(const ijsp_instance *instance) noexcept nogil:
+    return &(<const Instance *>instance).view
 
 
 cdef int64_t num_jobs(const ijsp_instance *instance) noexcept nogil:
@@ -99,14 +137,15 @@ cdef int64_t num_tasks(const ijsp_instance *instance) noexcept nogil:
 
 
 cdef int64_t workspace_size(const ijsp_instance *instance) noexcept nogil:
-    # A batch takes two decoding workspaces. A simulation takes a copy of the sequence, which
-    # is smaller than such a workspace, and then either a workspace or its own parts.
+    # A simulation takes a copy of the sequence, which is smaller than a decoding workspace, and
+    # then either such a workspace or its own parts.
     cdef const Plan *plan = <const Plan *>instance
     if plan == NULL:
         return -1
     cdef size_t size = plan.workspace_size + max(plan.workspace_size, plan.sampling_size)
     if plan.stores_scenarios:  # one block of them at a time
         size = max(size, executing.store_size(plan.shop, 1) + executing.memory_size(plan))
+    size = max(size, plan.batch_size, view_of(instance).memory_size)
     return IJSP_ALIGNMENT + max(size, (<const Setup *>instance).memory_size)
 
 
@@ -353,23 +392,63 @@ cdef int32_t fix_machines(
 ) noexcept nogil:
     cdef const Plan *plan = <const Plan *>instance
     cdef Workspace work
-    cdef int32_t position, task, mode, end_of_modes
     cdef int32_t status = check(instance, workspace, size, sequence, length, machines)
     if status != IJSP_OK:
         return status
     decoding.open_workspace(plan, workspace, &work)
-    if not list_tasks(plan.shop, sequence, work.next_task, work.modes):
-        return IJSP_ERROR_SEQUENCE
-    for position in range(length):
-        task = plan.kernel.task_of(plan.shop, work.modes[position])
-        mode = mode_of(plan.shop, task, 0)
-        end_of_modes = mode + num_choices(plan.shop, task)
-        while mode < end_of_modes and plan.shop.number[mode] != machines[task]:
-            mode += 1
-        if mode == end_of_modes:
-            return IJSP_ERROR_MACHINE
-        sequence[position] = gene_of(plan.shop, mode)
-    return IJSP_OK
+    cdef Assignment result = decoding.assign_machines(plan, &work, sequence, machines)
+    if result == ASSIGNED:
+        return IJSP_OK
+    return IJSP_ERROR_SEQUENCE if result == WRONG_GENES else IJSP_ERROR_MACHINE
+
+
+cdef int32_t decode_batch(
+    const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
+    int64_t count, int64_t length, int32_t *own, double *costs, int64_t *wrong_row,
+) noexcept nogil:
+    cdef const Plan *plan = <const Plan *>instance
+    return check_batch(
+        instance, workspace, size, sequences, count, length, costs, wrong_row, own != NULL
+    ) or outcome(decoding.own_batch(plan, workspace, sequences, count, own, costs), wrong_row)
+
+
+cdef inline int32_t status_of(Outcome result) noexcept nogil:
+    if result == DONE:
+        return IJSP_OK
+    return IJSP_ERROR_SEQUENCE if result == WRONG_SEQUENCE else IJSP_ERROR_SWAP
+
+
+cdef int32_t slack(
+    const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequence,
+    int64_t length, double *values,
+) noexcept nogil:
+    return check(instance, workspace, size, sequence, length, values) or status_of(
+        neighbourhood.find_slack(view_of(instance), workspace, sequence, values)
+    )
+
+
+cdef int32_t neighbours(
+    const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequence,
+    int64_t length, int32_t *swaps, double *costs, int64_t *count,
+) noexcept nogil:
+    cdef int32_t status = check(instance, workspace, size, sequence, length, costs)
+    if status != IJSP_OK or swaps == NULL or count == NULL:
+        return status or IJSP_ERROR_ARGUMENT
+    return status_of(
+        neighbourhood.find_neighbours(view_of(instance), workspace, sequence, swaps, costs, count)
+    )
+
+
+cdef int32_t swapped(
+    const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequence,
+    int64_t length, const int32_t *swap, int32_t *result,
+) noexcept nogil:
+    cdef int32_t status = check(instance, workspace, size, sequence, length, result)
+    if status != IJSP_OK or swap == NULL:
+        return status or IJSP_ERROR_ARGUMENT
+    return status_of(
+        neighbourhood.swap(view_of(instance), workspace, sequence, swap[0], swap[1], result)
+    )
 
 
 cdef ijsp_api api
@@ -391,6 +470,10 @@ api.execute_batch = execute_batch
 api.num_values = num_values
 api.choose_machines = choose_machines
 api.fix_machines = fix_machines
+api.decode_batch = decode_batch
+api.slack = slack
+api.neighbours = neighbours
+api.swapped = swapped
 
 table = PyCapsule_New(&api, IJSP_API_CAPSULE, NULL)
 VERSION = IJSP_API_VERSION
@@ -410,6 +493,10 @@ ADDRESSES = {
     "num_values": <uintptr_t>api.num_values,
     "choose_machines": <uintptr_t>api.choose_machines,
     "fix_machines": <uintptr_t>api.fix_machines,
+    "decode_batch": <uintptr_t>api.decode_batch,
+    "slack": <uintptr_t>api.slack,
+    "neighbours": <uintptr_t>api.neighbours,
+    "swapped": <uintptr_t>api.swapped,
 }
 
 

@@ -46,10 +46,15 @@ ctypedef struct Plan:  # how to decode one shop; never changes, so threads share
     Kernel kernel  # decodes where there are no `lanes`, or where the times overflow them
     size_t scratch_size  # of the scratch memory that `kernel` and the write-back need
     size_t workspace_size
+    int in_step  # the sequences of a batch that are decoded at a time
+    size_t batch_size  # of the memory that a batch needs: so many workspaces
     size_t sampling_size  # of the memory that a simulation needs
     # Whether a simulation must store its scenarios for executing.pyx. In the paper's shop,
     # sampling.pyx draws each duration as it is needed.
     bint stores_scenarios
+    # With work in progress, the jobs of the tasks that have begun, by actual start and then end.
+    const int32_t *begun
+    int32_t num_begun
 
 
 ctypedef struct Workspace:  # one thread's memory, and what the last decoding left in it
@@ -62,9 +67,16 @@ ctypedef struct Workspace:  # one thread's memory, and what the last decoding le
     void *scratch  # the Kernel's
 
 
+cdef enum Assignment:  # the outcome of `assign_machines`
+    ASSIGNED
+    WRONG_GENES
+    WRONG_MACHINE
+
+
 cdef class Decoder:
     cdef Plan plan
     cdef Shop shop
+    cdef int32_t[::1] begun
 
 
 cdef void *open_workspace(const Plan *plan, void *memory, Workspace *work) noexcept nogil
@@ -79,6 +91,13 @@ cdef Py_ssize_t completions_batch(
 ) noexcept nogil
 cdef Py_ssize_t rewrite_batch(
     const Plan *plan, void *memory, int32_t *rows, Py_ssize_t count, double *costs
+) noexcept nogil
+cdef Py_ssize_t own_batch(
+    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, int32_t *own,
+    double *values,
+) noexcept nogil
+cdef Assignment assign_machines(
+    const Plan *plan, Workspace *work, int32_t *sequence, const int32_t *machines
 ) noexcept nogil
 cdef void fetch_starts(const Plan *plan, Workspace *work) noexcept nogil
 cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexcept nogil

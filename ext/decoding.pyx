@@ -10,12 +10,15 @@ from cpython.buffer cimport (
     PyObject_CheckBuffer,
     PyObject_GetBuffer,
 )
+from libc.math cimport isnan
 from libc.stdint cimport INT32_MAX, UINT16_MAX, int32_t, int64_t, uintptr_t
 from libc.stdlib cimport free
+from libc.string cimport memcpy
 
 cimport ijsp._native.general_decoder as general_decoder
 cimport ijsp._native.scalar as scalar
 from ijsp._native.kernels cimport (
+    IJSP_IN_STEP,
     ijsp_lane_work,
     ijsp_pair,
     ijsp_shop,
@@ -26,7 +29,18 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.sampling_memory cimport sampling_size
-from ijsp._native.shop cimport Shop, Unit, gene_t, in_units, number_genes
+from ijsp._native.shop cimport (
+    Shop,
+    Unit,
+    gene_of,
+    gene_t,
+    in_units,
+    job_of,
+    list_tasks,
+    mode_of,
+    num_choices,
+    number_genes,
+)
 from ijsp._native.simd cimport active_path
 
 import numpy as np
@@ -165,25 +179,51 @@ cdef bint decode(
     return decode_genes(plan, work, sequence, cost)
 
 
+cdef inline void copy_genes(const gene_t *genes, Py_ssize_t length, int32_t *copy) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(length):
+        copy[i] = <int32_t>genes[i]
+
+
+cdef void put_begun_first(const Plan *plan, void *memory, int32_t *sequence) noexcept nogil:
+    """Moves the tasks that have begun to the front of a valid sequence, in their actual order.
+
+    The kernels know nothing of that order, since they keep such tasks on machines of their own.
+    `memory` is that of a workspace, which is no longer needed.
+    """
+    cdef const ijsp_shop *shop = plan.shop
+    cdef uintptr_t cursor = <uintptr_t>memory
+    cdef int32_t *task = <int32_t *>take(&cursor, shop.num_jobs * sizeof(int32_t))
+    cdef Py_ssize_t job, position, first_open = shop.num_tasks
+    memcpy(task, shop.first_task + 1, shop.num_jobs * sizeof(int32_t))
+    for position in range(shop.num_tasks - 1, -1, -1):
+        job = job_of(sequence[position])
+        task[job] -= 1
+        if isnan(shop.actuals[2 * task[job]]):
+            first_open -= 1
+            sequence[first_open] = sequence[position]
+    memcpy(sequence, plan.begun, plan.num_begun * sizeof(int32_t))
+
+
 cdef Py_ssize_t decode_rows(
     const Plan *plan, void *memory, const gene_t *rows, Py_ssize_t count, double *costs,
     int32_t *rewritten, double *completions,
 ) noexcept nogil:
-    """Decodes rows two at a time, in memory for two workspaces; returns a wrong row or -1.
+    """Decodes rows, in memory of the plan's `batch_size`; returns a wrong row or -1.
 
-    `rewritten` is NULL, or else the rows again, which then get their write-back. Unless
+    Unless `rewritten` is NULL, it gets the rows' write-back; it may be the rows themselves. Unless
     `completions` is NULL, it gets a pair per job for each row, and `costs` gets nothing.
     """
-    cdef Workspace work[2]
-    cdef ijsp_lane_work lanes[2]
-    cdef Py_ssize_t row, length = plan.shop.num_tasks
+    cdef Workspace work[IJSP_IN_STEP]
+    cdef ijsp_lane_work lanes[IJSP_IN_STEP]
+    cdef Py_ssize_t row = 0, length = plan.shop.num_tasks
     cdef int k, size
-    open_workspace(plan, open_workspace(plan, memory, work), work + 1)
-    for k in range(2):
+    for k in range(min(count, plan.in_step)):
+        memory = open_workspace(plan, memory, work + k)
         lanes[k] = work[k].lanes
         lanes[k].latest = 0
-    for row in range(0, count, 2):
-        size = 2 if row + 1 < count else 1
+    while row < count:
+        size = <int>min(count - row, plan.in_step)
         for k in range(size):
             if not begin(plan, work + k, rows + (row + k) * length):
                 return row + k
@@ -197,24 +237,41 @@ cdef Py_ssize_t decode_rows(
             else:
                 find_cost(plan.shop, work + k, costs + 2 * (row + k))
             if rewritten != NULL:
+                if <const void *>rewritten != <const void *>rows:
+                    copy_genes(rows + (row + k) * length, length, rewritten + (row + k) * length)
                 write_back(plan, work + k, rewritten + (row + k) * length)
+        row += size
     return -1
 
 
 cdef inline Py_ssize_t evaluate_rows(
-    const Plan *plan, void *memory, const gene_t *rows, Py_ssize_t count, double *values
+    const Plan *plan, void *memory, const gene_t *rows, Py_ssize_t count, double *values,
+    int32_t *own,
 ) noexcept nogil:
-    cdef Py_ssize_t i, wrong = decode_rows(plan, memory, rows, count, values, NULL, NULL)
+    """Writes costs in the instance's unit. Unless `own` is NULL, it gets the own sequences."""
+    cdef Py_ssize_t i, wrong = decode_rows(plan, memory, rows, count, values, own, NULL)
+    if wrong >= 0:
+        return wrong
     if plan.cost_unit.numerator != plan.cost_unit.denominator:
-        for i in range(2 * (count if wrong < 0 else wrong - wrong % 2)):
+        for i in range(2 * count):
             values[i] = in_units(plan.cost_unit, values[i])
-    return wrong
+    if own != NULL and plan.num_begun > 0:
+        for i in range(count):
+            put_begun_first(plan, memory, own + i * plan.shop.num_tasks)
+    return -1
 
 
 cdef Py_ssize_t evaluate_batch(
     const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, double *values
 ) noexcept nogil:
-    return evaluate_rows(plan, memory, rows, count, values)
+    return evaluate_rows(plan, memory, rows, count, values, NULL)
+
+
+cdef Py_ssize_t own_batch(
+    const Plan *plan, void *memory, const int32_t *rows, Py_ssize_t count, int32_t *own,
+    double *values,
+) noexcept nogil:
+    return evaluate_rows(plan, memory, rows, count, values, own)
 
 
 cdef Py_ssize_t completions_batch(
@@ -227,6 +284,26 @@ cdef Py_ssize_t rewrite_batch(
     const Plan *plan, void *memory, int32_t *rows, Py_ssize_t count, double *costs
 ) noexcept nogil:
     return decode_rows(plan, memory, <const int32_t *>rows, count, costs, rows, NULL)
+
+
+cdef Assignment assign_machines(
+    const Plan *plan, Workspace *work, int32_t *sequence, const int32_t *machines
+) noexcept nogil:
+    """Marks the genes in place with the machine of each task, as the instance numbers it."""
+    cdef const ijsp_shop *shop = plan.shop
+    cdef int32_t position, task, mode, end_of_modes
+    if not list_tasks(shop, sequence, work.next_task, work.modes):
+        return WRONG_GENES
+    for position in range(shop.num_tasks):
+        task = work.modes[position] if shop.modes == NULL else shop.modes[work.modes[position]].task
+        mode = mode_of(shop, task, 0)
+        end_of_modes = mode + num_choices(shop, task)
+        while mode < end_of_modes and shop.number[mode] != machines[task]:
+            mode += 1
+        if mode == end_of_modes:
+            return WRONG_MACHINE
+        sequence[position] = gene_of(shop, mode)
+    return ASSIGNED
 
 
 cdef void fetch_starts(const Plan *plan, Workspace *work) noexcept nogil:
@@ -308,7 +385,14 @@ cdef class Decoder:
         # The write-back sorts in the scratch memory of the scalar kernel.
         plan.scratch_size = max(plan.kernel.scratch_size(plan.shop), scalar.scratch_size(plan.shop))
         plan.workspace_size = lay_out(plan, 0, &measured)
+        plan.in_step = 1 if plan.lanes == NULL else IJSP_IN_STEP
+        plan.batch_size = plan.in_step * plan.workspace_size
         plan.sampling_size = sampling_size(plan.shop)
+        if plan.shop.actuals != NULL:
+            starts, ends = np.asarray(shop.actuals).T
+            plan.num_begun = np.count_nonzero(~np.isnan(starts))
+            self.begun = np.asarray(shop.task_job)[np.lexsort((ends, starts))]  # NaN sorts last
+            plan.begun = &self.begun[0]
 
     def __dealloc__(self):
         free(self.plan.table)
@@ -341,14 +425,18 @@ cdef class Decoder:
             PyBuffer_Release(&view)
         return (values[0], values[1]) if valid else None
 
-    def evaluate_rows(self, const gene_t[:, ::1] rows not None, double[:, ::1] values not None):
-        """Fills `values`; returns the first wrong row, or -1."""
+    def evaluate_rows(
+        self, const gene_t[:, ::1] rows not None, double[:, ::1] values not None,
+        int32_t[:, ::1] own=None,
+    ):
+        """Fills `values`, and `own` unless it is None; returns the first wrong row, or -1."""
         cdef Py_ssize_t wrong, count = checked_count(&self.plan, rows.shape, values.shape)
         if count == 0:
             return -1
-        cdef void *memory = allocate(2 * self.plan.workspace_size)
+        cdef int32_t *genes = NULL if own is None else &own[0, 0]
+        cdef void *memory = allocate(self.plan.batch_size)
         with nogil:
-            wrong = evaluate_rows(&self.plan, memory, &rows[0, 0], count, &values[0, 0])
+            wrong = evaluate_rows(&self.plan, memory, &rows[0, 0], count, &values[0, 0], genes)
         free(memory)
         return wrong
 
@@ -357,7 +445,7 @@ cdef class Decoder:
     ):
         """As evaluate_rows, with a pair per job."""
         cdef Py_ssize_t wrong
-        cdef void *memory = allocate(2 * self.plan.workspace_size)
+        cdef void *memory = allocate(self.plan.batch_size)
         with nogil:
             wrong = decode_rows(
                 &self.plan, memory, &rows[0, 0], rows.shape[0], NULL, NULL, &completions[0, 0, 0]
@@ -371,13 +459,28 @@ cdef class Decoder:
         if count == 0:
             return -1
         cdef int32_t *genes = &rows[0, 0]
-        cdef void *memory = allocate(2 * self.plan.workspace_size)
+        cdef void *memory = allocate(self.plan.batch_size)
         with nogil:
             wrong = decode_rows(
                 &self.plan, memory, genes, count, &costs[0, 0], genes if rewrite else NULL, NULL
             )
         free(memory)
         return wrong
+
+    def assign_rows(self, int32_t[:, ::1] rows not None, const int32_t[:, ::1] machines not None):
+        """Marks the rows in place, with one row of machines or one for each. Returns whether all
+        rows and machines are right; if not, it stops at the first fault."""
+        cdef Py_ssize_t row = 0, step = machines.shape[0] > 1
+        cdef Workspace work
+        cdef void *memory = allocate(self.plan.workspace_size)
+        with nogil:
+            lay_out(&self.plan, <uintptr_t>memory, &work)
+            while row < rows.shape[0] and ASSIGNED == assign_machines(
+                &self.plan, &work, &rows[row, 0], &machines[row * step, 0]
+            ):
+                row += 1
+        free(memory)
+        return row == rows.shape[0]
 
     def schedule(self, genes):
         """(own sequence, starts, ends, cost) of a valid sequence."""
@@ -396,6 +499,8 @@ cdef class Decoder:
             if valid:
                 write_back(&self.plan, &work, &sequence[0])
                 task_times(&self.plan, &work, &start_view[0, 0], &end_view[0, 0])
+                if self.plan.num_begun > 0:
+                    put_begun_first(&self.plan, memory, &sequence[0])
         free(memory)
         if not valid:
             raise ValueError("not a sequence of this shop")

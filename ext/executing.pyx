@@ -290,7 +290,7 @@ cdef size_t lay_out(const Plan *plan, void *memory, Parts *parts) noexcept nogil
     parts.listing = <int32_t *>take(&cursor, listing_size(plan.shop))
     parts.scratch = <double *>take(&cursor, rows * (IJSP_DOUBLE_BLOCK + 1) * sizeof(double))
     parts.costs = <double *>take(&cursor, IJSP_DOUBLE_BLOCK * sizeof(double))
-    parts.workspace = take(&cursor, 2 * plan.workspace_size)
+    parts.workspace = take(&cursor, plan.batch_size)
     return cursor
 
 

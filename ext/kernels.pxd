@@ -8,6 +8,7 @@ cdef extern from "kernels.h" nogil:
         IJSP_ALIGNMENT
         IJSP_BLOCK
         IJSP_DOUBLE_BLOCK
+        IJSP_IN_STEP
         IJSP_JOB_BITS
         IJSP_MOST_LANES
 
@@ -178,6 +179,9 @@ cdef extern from "pair.h" nogil:
 
 
 cdef extern from "rule.h" nogil:
+    double ijsp_floor(double number)
+    double ijsp_to_own(const ijsp_calendar *clock, double time)
+    double ijsp_from_own(const ijsp_calendar *clock, double time, double lead)
     double ijsp_free(const ijsp_calendar *calendar, double last_end, double setup)
     double ijsp_turn(
         const ijsp_calendar *calendar, double job, double machine, double duration, double *start

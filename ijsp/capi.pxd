@@ -16,6 +16,7 @@ cdef extern from "ijsp.h":
         IJSP_ERROR_NOT_IMPORTED
         IJSP_ERROR_SCENARIO
         IJSP_ERROR_MACHINE
+        IJSP_ERROR_SWAP
         IJSP_JOB_MASK
         IJSP_RANKING_MP
         IJSP_RANKING_LEX1
@@ -81,4 +82,20 @@ cdef extern from "ijsp.h":
     int32_t ijsp_fix_machines(
         const ijsp_instance *instance, void *workspace, int64_t size, int32_t *sequence,
         int64_t length, const int32_t *machines,
+    ) noexcept nogil
+    int32_t ijsp_decode_batch(
+        const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequences,
+        int64_t count, int64_t length, int32_t *own, double *costs, int64_t *wrong_row,
+    ) noexcept nogil
+    int32_t ijsp_slack(
+        const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequence,
+        int64_t length, double *slack,
+    ) noexcept nogil
+    int32_t ijsp_neighbours(
+        const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequence,
+        int64_t length, int32_t *swaps, double *costs, int64_t *count,
+    ) noexcept nogil
+    int32_t ijsp_swapped(
+        const ijsp_instance *instance, void *workspace, int64_t size, const int32_t *sequence,
+        int64_t length, const int32_t *swap, int32_t *result,
     ) noexcept nogil

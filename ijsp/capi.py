@@ -22,6 +22,7 @@ __all__ = [
     "ERROR_MACHINE",
     "ERROR_SCENARIO",
     "ERROR_SEQUENCE",
+    "ERROR_SWAP",
     "ERROR_WORKSPACE",
     "JOB_MASK",
     "OK",
@@ -34,12 +35,14 @@ __all__ = [
     "choose_machines",
     "completions_batch",
     "decode",
+    "decode_batch",
     "evaluate",
     "evaluate_batch",
     "execute_batch",
     "fix_machines",
     "improve_batch",
     "instance_of",
+    "neighbours",
     "new_workspace",
     "num_jobs",
     "num_tasks",
@@ -47,12 +50,14 @@ __all__ = [
     "scenario_workspace_size",
     "simulate",
     "simulate_batch",
+    "slack",
+    "swapped",
     "workspace_size",
 ]
 
 API_VERSION = native.VERSION
 OK, ERROR_SEQUENCE, ERROR_WORKSPACE, ERROR_ARGUMENT = range(4)
-ERROR_SCENARIO, ERROR_MACHINE = 5, 6
+ERROR_SCENARIO, ERROR_MACHINE, ERROR_SWAP = 5, 6, 7
 JOB_MASK = marks.JOB_MASK
 RANKING_MP, RANKING_LEX1, RANKING_LEX2, RANKING_YX = range(4)
 UNIFORM, TRIANGULAR = range(2)
@@ -87,6 +92,10 @@ execute_batch = _batch("execute_batch", _COUNT, _POINTER, _POINTER)
 num_values = _function("num_values", _COUNT, _INSTANCE)
 choose_machines = _function("choose_machines", _STATUS, *_LEADING, _POINTER)
 fix_machines = _function("fix_machines", _STATUS, *_LEADING, _POINTER)
+decode_batch = _batch("decode_batch", _POINTER)
+slack = _function("slack", _STATUS, *_LEADING, _POINTER)
+neighbours = _function("neighbours", _STATUS, *_LEADING, _POINTER, _POINTER, _POINTER)
+swapped = _function("swapped", _STATUS, *_LEADING, _POINTER, _POINTER)
 
 
 def instance_of(evaluator: Evaluator) -> int:

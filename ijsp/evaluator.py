@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,14 +23,17 @@ from ijsp._model.types import Floats, Genes, Immutable, Integers
 from ijsp._native import marks, stores
 from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
+from ijsp._native.neighbourhood import Neighbourhood, Outcome
 from ijsp._native.parallel import EXECUTIONS_PER_DECODING, TASKS_PER_CALL, WORK_PER_CALL, map_blocks
-from ijsp._native.sequences import check_range, refuse, whole_numbers
-from ijsp.errors import InputError
+from ijsp._native.sequences import check_range, refuse, task_pair, whole_numbers
+from ijsp.errors import InfeasibleError, InputError
+from ijsp.feasibility import describe_task
 from ijsp.instance import Instance
 from ijsp.interval import Interval, unchecked_interval
 from ijsp.schedule import Schedule
 
 if TYPE_CHECKING:
+    from ijsp._native.capi import Handle
     from ijsp._native.improving import Improver
 
 _MAX_EVALUATIONS = 10**9
@@ -102,6 +105,54 @@ class Evaluator(Immutable):
         costs = np.empty((len(rows), 2))
         self._by_blocks(rows, lambda at: self._decoder.evaluate_rows(rows[at], costs[at]), threads)
         return costs
+
+    @overload
+    def decode_batch(
+        self,
+        sequences: ArrayLike,
+        threads: int | None = 1,
+        *,
+        machines: ArrayLike | None = None,
+        return_machines: Literal[False] = False,
+    ) -> tuple[Genes, Floats]: ...
+
+    @overload
+    def decode_batch(
+        self,
+        sequences: ArrayLike,
+        threads: int | None = 1,
+        *,
+        machines: ArrayLike | None = None,
+        return_machines: Literal[True],
+    ) -> tuple[Genes, Floats, Genes]: ...
+
+    def decode_batch(
+        self,
+        sequences: ArrayLike,
+        threads: int | None = 1,
+        *,
+        machines: ArrayLike | None = None,
+        return_machines: bool = False,
+    ) -> tuple[Genes, Floats] | tuple[Genes, Floats, Genes]:
+        """Each row's own sequence, as `decode` gives it, and the (count, 2) costs.
+
+        This is the write-back of a genetic algorithm. Appending an own sequence on the same
+        machines gives the row's schedule again.
+
+        Parameters
+        ----------
+        return_machines
+            Whether to return a third array, with the machine of each task for each row.
+        """
+        rows = self._genes(sequences, machines)
+        own, costs = np.empty(rows.shape, np.int32), np.empty((len(rows), 2))
+        self._by_blocks(
+            rows, lambda at: self._decoder.evaluate_rows(rows[at], costs[at], own[at]), threads
+        )
+        if not return_machines:
+            return self._unmarked(own), costs
+        options = np.broadcast_to(marks.options_of(self.instance, own), own.shape)
+        return self._unmarked(own), costs, self.instance._options.machines[options]
 
     def completions_batch(
         self, sequences: ArrayLike, threads: int | None = 1, *, machines: ArrayLike | None = None
@@ -182,15 +233,71 @@ class Evaluator(Immutable):
         )
         return self._unmarked(rows), costs
 
-    @property
-    def _improver(self) -> Improver:
-        """Made on first use, and only once, since the C interface points into it."""
-        if "_kept_improver" not in vars(self):
-            from ijsp._local_search.improving import improver  # would slow `import ijsp`
+    def neighbours(
+        self, sequence: ArrayLike, *, machines: ArrayLike | None = None
+    ) -> tuple[Genes, Floats]:
+        """The swaps on a schedule's critical paths, and the exact cost after each.
 
-            shop = compiled(self.instance, criteria.BY_NAME[self.criterion])
-            vars(self).setdefault("_kept_improver", improver(shop, self._decoder))
-        kept: Improver = vars(self)["_kept_improver"]
+        The schedule is `Schedule(instance, sequence, machines=machines)`, which appends, whatever
+        this evaluator's decoder is. A swap is of two tasks that are adjacent on a machine and on a
+        critical path of either bound, unless it would make a cycle. All tasks keep their machines.
+
+        Returns
+        -------
+        swaps
+            A (count, 2) array of tasks, which are numbered job by job. The earlier task is first.
+        costs
+            A (count, 2) array of lower and upper bounds.
+        """
+        genes = self._narrow(sequence, machines, "sequence", 1)
+        return self._neighbourhood.neighbours(genes) or self._refuse(genes, "sequence")
+
+    def swapped(
+        self, sequence: ArrayLike, swap: ArrayLike, *, machines: ArrayLike | None = None
+    ) -> Genes:
+        """The sequence of a neighbour: appending it on the same machines gives that schedule.
+
+        `swap` is a row of `neighbours`, or any other two tasks that are adjacent on a machine.
+        """
+        genes = self._narrow(sequence, machines, "sequence", 1)
+        one, other = task_pair(swap, "swap", self.instance.num_tasks)
+        result = np.empty_like(genes)
+        outcome = self._neighbourhood.swap(genes, one, other, result)
+        if outcome == Outcome.WRONG_SEQUENCE:
+            self._refuse(genes, "sequence")
+        if outcome != Outcome.DONE:
+            self._refuse_swap(one, other, outcome)
+        neighbour: Genes = self._unmarked(result)
+        return neighbour
+
+    def _refuse_swap(self, one: int, other: int, outcome: Outcome) -> NoReturn:
+        instance, actuals = self.instance, self.instance._features.actuals
+        for task in one, other:
+            if actuals is not None and not np.isnan(actuals[task, 0]):
+                raise InputError(f"swap: {describe_task(instance, task)} has already begun")
+        both = f"{describe_task(instance, one)} and {describe_task(instance, other)}"
+        if outcome == Outcome.NOT_ADJACENT:
+            raise InputError(f"swap: {both} are not adjacent on a machine")
+        raise InfeasibleError(f"swap: {both} cannot change places, as one depends on the other")
+
+    @cached_property
+    def _neighbourhood(self) -> Neighbourhood:
+        return compiled(self.instance, criteria.BY_NAME[self.criterion]).neighbourhood
+
+    @cached_property
+    def _improver(self) -> Improver:
+        from ijsp._local_search.improving import improver  # would slow `import ijsp`
+
+        return improver(compiled(self.instance, criteria.BY_NAME[self.criterion]), self._decoder)
+
+    @property
+    def _handle(self) -> Handle:
+        """Made on first use, and only once, since the C interface points into it."""
+        if "_kept_handle" not in vars(self):
+            from ijsp._native.capi import Handle  # would slow `import ijsp`
+
+            vars(self).setdefault("_kept_handle", Handle(self._improver, self._neighbourhood))
+        kept: Handle = vars(self)["_kept_handle"]
         return kept
 
     def _genes(
@@ -203,11 +310,13 @@ class Evaluator(Immutable):
             check_range(genes, what, self.instance.num_jobs)
         return genes
 
-    def _narrow(self, sequences: ArrayLike, machines: ArrayLike | None) -> Genes:
-        rows = self._genes(sequences, machines)
-        if rows.dtype != np.int32:
-            check_range(rows, "sequences", self.instance.num_jobs)
-        return rows.astype(np.int32, copy=False)
+    def _narrow(
+        self, given: ArrayLike, machines: ArrayLike | None, what: str = "sequences", ndim: int = 2
+    ) -> Genes:
+        genes = self._genes(given, machines, what, ndim)
+        if genes.dtype != np.int32:
+            check_range(genes, what, self.instance.num_jobs)
+        return genes.astype(np.int32, copy=False)
 
     def _unmarked(self, genes: Any) -> Any:
         return genes if self.instance._alternatives is None else marks.jobs_of(genes)

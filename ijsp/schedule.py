@@ -77,10 +77,6 @@ class Schedule(Immutable):
         if (actuals := instance._features.actuals) is not None:
             starts = np.where(np.isnan(actuals[:, :1]), starts, actuals[:, :1])
             ends = np.where(np.isfinite(actuals[:, 1:]), actuals[:, 1:], ends)
-            in_turn = np.argsort(np.argsort(marks.jobs_of(own), kind="stable"))
-            own = own[
-                np.lexsort((in_turn * ~np.isnan(actuals[in_turn, 0]), *actuals[in_turn].T[::-1]))
-            ]
         has_marks = instance._alternatives is not None
         self._fill(
             instance=instance,
@@ -118,6 +114,18 @@ class Schedule(Immutable):
         likeliest = Schedule._of_genes(self.instance._likeliest, self._genes).cost(criterion).lower
         # Times that are no short decimals are rounded, and differently in the two instances.
         return lower, min(max(likeliest, lower), upper), upper
+
+    def slack(self, criterion: CriterionName | None = None) -> Floats:
+        """How much longer each task may take before the cost rises, with shape (tasks, 2).
+
+        The columns are for the lower and the upper bound, of the duration and of the cost. The
+        machine orders and all other durations stay as they are. A task with a slack of 0 is
+        critical. The slack is infinite if no delay of the task can raise the cost.
+        """
+        shop = compiled(self.instance, criteria.chosen(criterion, self.instance.due_dates))
+        slack = shop.neighbourhood.slack(self._genes)
+        assert slack is not None
+        return slack
 
     @property
     def makespan(self) -> Interval:

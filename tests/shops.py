@@ -235,3 +235,51 @@ def choppy_shop(seed):
 
 def choices(task):
     return task.items() if isinstance(task, dict) else [(task[0], task[1:])]
+
+
+def degenerate_shop(rng):
+    """Tiny, and rich in what has a rule of its own. `rng` is a `random.Random`."""
+    num_jobs, num_machines = rng.randint(3, 6), rng.choice([1, 1, 2, 3])
+    has_alternatives, has_waits, is_under_way = (rng.random() < 0.3 for _ in range(3))
+    has_setups, has_downtime, has_empty_tasks = (rng.random() < 0.8 for _ in range(3))
+    is_crisp = rng.random() < 0.5
+
+    def interval(*values):
+        lower, upper = sorted(rng.choices(values, k=2))
+        return (rng.choice([lower, upper]),) * 2 if is_crisp else (lower, upper)
+
+    def task():
+        count = rng.randint(1, num_machines) if has_alternatives else 1
+        durations = (0, 0, 1, 2, 3) if has_empty_tasks else (1, 1, 2, 3)
+        return {machine: interval(*durations) for machine in rng.sample(range(num_machines), count)}
+
+    def closed_periods():
+        begins = rng.choices(range(25), k=rng.randint(1, 4))
+        return [(begin, begin + rng.choice([1, 2, 6])) for begin in begins]
+
+    jobs = [[task() for _ in range(rng.randint(1, num_machines + 1))] for _ in range(num_jobs)]
+    parts = {"machine_names": [f"M{machine}" for machine in range(num_machines)]}
+    if has_setups:
+        parts["families"] = [rng.choices("abc", k=len(tasks)) for tasks in jobs]
+        used = sorted({family for families in parts["families"] for family in families})
+        # None stands for a machine that has run nothing yet.
+        pairs = list(product([*used, None] if rng.random() < 0.5 else used, used))
+        parts["setup_times"] = {
+            machine: {pair: interval(0, 0, 1, 3, 7, 12) for pair in pairs}
+            for machine in range(num_machines)
+        }
+    if has_waits:
+        parts["waits"] = [[interval(0, 0, 1, 4) for _ in tasks] for tasks in jobs]
+    if has_downtime:
+        parts["downtime"] = {machine: closed_periods() for machine in range(num_machines)}
+    due_dates = [interval(0, 0, 5, 10) for _ in jobs]
+    release_dates = rng.choices([0, 0, 0, 2, 5, 9], k=num_jobs)
+    if is_under_way:
+        release_dates[0] = 0
+    shop = ijsp.Instance(jobs, due_dates, release_dates=release_dates, **parts)
+    if is_under_way:
+        actual = shop.machines[0], 0, rng.choice([None, None, 0, 1])
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "running past the longest duration")
+            shop = shop.in_progress(rng.randint(1, 3), {(0, 0): actual})
+    return shop

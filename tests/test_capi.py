@@ -181,3 +181,52 @@ def test_a_shop_with_features(path, seed):
         assert call(capi.improve_batch, genes, 1, length, 300, 0, 0, pair, None) == capi.OK
         assert (given is not None) or (genes & capi.JOB_MASK == genes).all()
         assert tuple(pair) == evaluator.evaluate(genes & capi.JOB_MASK, machines=given)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 7, 16])
+def test_version_3_gives_what_python_gives(path, seed):
+    shop = shops.real_shop(seed, 9, 4, scale=10) if seed else shops.random_shop(1, 70)
+    shop = shops.under_way(shop, seed) if seed == 7 else shop
+    evaluator, rows = ijsp.Evaluator(shop, criterion="flow_time"), shops.sequences(shop, 6)
+    call, length = Caller(evaluator), shop.num_tasks
+    wanted, wanted_costs, machines = evaluator.decode_batch(rows, return_machines=True)
+    own, costs = np.empty_like(rows), np.empty((6, 2))
+    for target in own, rows:
+        assert call(capi.decode_batch, rows, 6, length, target, costs, None) == capi.OK
+        assert (target & capi.JOB_MASK == wanted).all()
+        assert (costs == wanted_costs).all()
+
+    # The genes carry the machines.
+    genes, sequence, machines = own[0], wanted[0], machines[0]
+    pairs, swaps = np.empty((length, 2)), np.empty((length, 2), np.int32)
+    assert call(capi.slack, genes, length, pairs) == capi.OK
+    assert (pairs == ijsp.Schedule(shop, sequence, machines=machines).slack("flow_time")).all()
+    count = np.zeros(1, np.int64)
+    assert call(capi.neighbours, genes, length, swaps, pairs, count) == capi.OK
+    found = swaps[: count[0]], pairs[: count[0]]
+    np.testing.assert_array_equal(found, evaluator.neighbours(sequence, machines=machines))
+    assert call(capi.swapped, genes, length, swaps[0], genes) == capi.OK
+    assert (genes & capi.JOB_MASK == evaluator.swapped(sequence, swaps[0], machines=machines)).all()
+    appender = Caller(ijsp.Evaluator(shop, "append", criterion="flow_time"))
+    assert appender(capi.evaluate, genes, length, costs) == capi.OK
+    assert (costs[0] == pairs[0]).all()
+
+
+def test_the_error_codes_of_version_3():
+    call, out, count = Caller(ijsp.Evaluator(shops.two_jobs())), np.empty(8), np.zeros(1, np.int64)
+    rows, genes = np.array([[0, 0, 1, 1], [0, 1, 1, 1]], np.int32), np.empty(8, np.int32)
+    assert call(capi.decode_batch, rows, 2, 4, genes, out, count) == capi.ERROR_SEQUENCE
+    assert count[0] == 1
+    assert call(capi.decode_batch, rows, 1, 4, None, out, None) == capi.ERROR_ARGUMENT
+    swap = np.array([1, 2], np.int32)
+    calls = (capi.slack, out), (capi.neighbours, genes, out, count), (capi.swapped, swap, genes)
+    for function, *rest in calls:
+        assert call(function, rows[0], 4, *rest) == capi.OK
+        assert call(function, rows[1], 4, *rest) == capi.ERROR_SEQUENCE
+        assert call(function, rows[0], 3, *rest) == capi.ERROR_SEQUENCE
+        for missing in range(len(rest)):
+            given = [None if place == missing else each for place, each in enumerate(rest)]
+            assert call(function, rows[0], 4, *given) == capi.ERROR_ARGUMENT
+    # The first makes a cycle: job 0 would follow job 1 on machine 0, and precede it on machine 1.
+    for swap in np.array([[0, 3], [0, 2], [-1, 0], [3, 4]], np.int32):
+        assert call(capi.swapped, rows[0], 4, swap, genes) == capi.ERROR_SWAP

@@ -253,3 +253,21 @@ def test_gaps_that_leave_the_window_are_still_filled(path, scale, shortest):
         starts, ends = oracle.task_times(shop, row)
         assert evaluator.decode(row).starts.tolist() == starts.tolist()
         assert completions.tolist() == ends[last_tasks].tolist()
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+@pytest.mark.parametrize(
+    "lengths", [[n] for n in range(1, 10)] + [[15] * 16, [3] * 9, [16, 2], [1] * 17]
+)
+def test_genes_that_are_counted_in_nibbles(path, dtype, lengths):
+    """A vector path counts up to 16 jobs of up to 15 tasks in four bits each, eight at a time."""
+    shop = ijsp.Instance([[(t % 3, 1 + j, 2 + j) for t in range(n)] for j, n in enumerate(lengths)])
+    evaluator, row = ijsp.Evaluator(shop), shops.sequences(shop, 1)[0].astype(dtype)
+    assert tuple(evaluator.evaluate(row)) == oracle.cost(shop, row, "makespan")
+    for position in 0, len(row) // 2, len(row) - 1:
+        # Some of these equal the right gene in their low bits, and one overflows a job's count.
+        for change in -1, 1, 16, 2**16, 2**30, -(2**31), *([2**32, 2**62] * (dtype == np.int64)):
+            wrong = row.copy()
+            wrong[position] += change
+            with pytest.raises(ijsp.InputError):
+                evaluator.evaluate_batch([row, row, wrong, row])

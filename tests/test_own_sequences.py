@@ -4,65 +4,17 @@ The shops are tiny, and rich in what has a rule of its own: durations of 0 in on
 equal times, set-ups that break the triangle inequality, and work that meets a closed period.
 """
 
+import math
 import random
-import warnings
-from itertools import product
 
 import pytest
 
 import ijsp
 
 import oracle
+import shops
 
-FAMILIES = "a", "b", "c"
 SHOPS_PER_SEED, SEQUENCES_PER_SHOP = 40, 4
-
-
-def degenerate_shop(rng):
-    num_jobs, num_machines = rng.randint(3, 6), rng.choice([1, 1, 2, 3])
-    has_alternatives, has_waits, is_under_way = (rng.random() < 0.3 for _ in range(3))
-    has_setups, has_downtime, has_empty_tasks = (rng.random() < 0.8 for _ in range(3))
-    is_crisp = rng.random() < 0.5
-
-    def interval(*values):
-        lower, upper = sorted(rng.choices(values, k=2))
-        return (rng.choice([lower, upper]),) * 2 if is_crisp else (lower, upper)
-
-    def task():
-        count = rng.randint(1, num_machines) if has_alternatives else 1
-        durations = (0, 0, 1, 2, 3) if has_empty_tasks else (1, 1, 2, 3)
-        return {machine: interval(*durations) for machine in rng.sample(range(num_machines), count)}
-
-    def closed_periods():
-        begins = rng.choices(range(25), k=rng.randint(1, 4))
-        return [(begin, begin + rng.choice([1, 2, 6])) for begin in begins]
-
-    jobs = [[task() for _ in range(rng.randint(1, num_machines + 1))] for _ in range(num_jobs)]
-    parts = {"machine_names": [f"M{machine}" for machine in range(num_machines)]}
-    if has_setups:
-        parts["families"] = [rng.choices(FAMILIES, k=len(tasks)) for tasks in jobs]
-        used = sorted({family for families in parts["families"] for family in families})
-        # None stands for a machine that has run nothing yet.
-        pairs = list(product([*used, None] if rng.random() < 0.5 else used, used))
-        parts["setup_times"] = {
-            machine: {pair: interval(0, 0, 1, 3, 7, 12) for pair in pairs}
-            for machine in range(num_machines)
-        }
-    if has_waits:
-        parts["waits"] = [[interval(0, 0, 1, 4) for _ in tasks] for tasks in jobs]
-    if has_downtime:
-        parts["downtime"] = {machine: closed_periods() for machine in range(num_machines)}
-    due_dates = [interval(0, 0, 5, 10) for _ in jobs]
-    release_dates = rng.choices([0, 0, 0, 2, 5, 9], k=num_jobs)
-    if is_under_way:
-        release_dates[0] = 0
-    shop = ijsp.Instance(jobs, due_dates, release_dates=release_dates, **parts)
-    if is_under_way:
-        actual = shop.machines[0], 0, rng.choice([None, None, 0, 1])
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "running past the longest duration")
-            shop = shop.in_progress(rng.randint(1, 3), {(0, 0): actual})
-    return shop
 
 
 def check(shop, sequence, decoder):
@@ -81,7 +33,7 @@ def check(shop, sequence, decoder):
 def test_the_cost_is_that_of_the_own_sequence(path, decoder, seed):
     rng = random.Random(f"{path} {seed}")
     for _ in range(SHOPS_PER_SEED):
-        shop = degenerate_shop(rng)
+        shop = shops.degenerate_shop(rng)
         for _ in range(SEQUENCES_PER_SHOP):
             check(shop, rng.sample(shop.task_jobs.tolist(), shop.num_tasks), decoder)
 
@@ -100,3 +52,40 @@ def test_an_insertion_that_saves_a_set_up_its_pause():
     evaluator = ijsp.Evaluator(shop)
     assert evaluator.decode([0, 2, 3, 1]).ends[:, 0].tolist() == [9, 0, 451, 298]
     assert tuple(evaluator.evaluate([0, 2, 3, 1])) == (758, 758)
+
+
+@pytest.mark.parametrize("decoder", ["insertion", "append"])
+def test_a_batch_has_each_schedules_own_sequence(path, decoder):
+    rng = random.Random(0)
+    plain = [shops.random_shop(seed, 3 + 5 * seed, longest=9 * 40**seed) for seed in range(6)]
+    under_way = [shops.under_way(shops.real_shop(seed, 6), seed) for seed in range(8)]
+    for shop in *plain, *under_way, *(shops.degenerate_shop(rng) for _ in range(10)):
+        evaluator, rows = ijsp.Evaluator(shop, decoder), shops.sequences(shop, 7)
+        own, costs, machines = evaluator.decode_batch(rows.astype("int64"), return_machines=True)
+        assert costs.tolist() == evaluator.evaluate_batch(rows).tolist()
+        for row, sequence, chosen in zip(rows, own, machines, strict=True):
+            assert sequence.tolist() == evaluator.decode(row).sequence.tolist()
+            wanted = oracle.place(shop, row, decoder == "insertion")
+            assert oracle.place(shop, sequence, False, chosen) == wanted
+            begun = [job for (job, _), _ in sorted(oracle.shop_of(shop).actuals, key=actual_order)]
+            assert sequence[: len(begun)].tolist() == begun
+        kept = evaluator.decode_batch(rows[::-1], machines=machines, return_machines=True)[2]
+        assert kept.tolist() == machines.tolist()
+
+
+def actual_order(actual):
+    task, (_, start, end) = actual
+    return start, math.inf if end is None else end, task
+
+
+def test_a_batch_leaves_its_rows_alone_and_names_a_wrong_one():
+    shop = ijsp.load("i-ft10")
+    evaluator, rows = ijsp.Evaluator(shop), shops.sequences(shop, 9001)
+    before = rows.copy()
+    own, costs = evaluator.decode_batch(rows, threads=2)
+    assert (rows == before).all()
+    assert (ijsp.Evaluator(shop, "append").evaluate_batch(own) == costs).all()
+    assert [part.shape for part in evaluator.decode_batch([])] == [(0, 100), (0, 2)]
+    rows[8999, 5] = 10
+    with pytest.raises(ijsp.InputError, match="row 8999, position 5: there is no job 10"):
+        evaluator.decode_batch(rows)

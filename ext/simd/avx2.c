@@ -184,6 +184,106 @@ INLINE int32_t total32(vec a)
     return _mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xb1)));
 }
 
+/* With at most 16 jobs of at most 15 tasks, a nibble per job counts its genes in one 64-bit word,
+ * and running sums of such words number eight genes at once. */
+#define NUMBERS_GENES
+
+/* All bits of the 32-bit words from `first` on that are below `count`. */
+INLINE vec words_below(int32_t first, int32_t count)
+{
+    return _mm256_cmpgt_epi32(splat(count - first), _mm256_set_epi32(7, 6, 5, 4, 3, 2, 1, 0));
+}
+
+/* Eight genes as 32-bit words, of which `count` exist. The others are 16, which no nibble counts.
+ * `bits` gathers all the bits that are set in any gene. */
+INLINE vec eight_genes(const int32_t *words, int wide, int32_t count, vec *bits)
+{
+    int32_t size = wide ? 2 * count : count;
+    vec genes = count == 8 ? load(words) : _mm256_maskload_epi32(words, words_below(0, size));
+    *bits = either(*bits, genes);
+    if (wide) {
+        vec more = splat(0);
+        if (count == 8)
+            more = load(words + 8);
+        else if (count > 4)
+            more = _mm256_maskload_epi32(words + 8, words_below(8, size));
+        *bits = either(*bits, more);
+        genes = _mm256_permute4x64_epi64(_mm256_packus_epi32(genes, more), 0xd8);
+    }
+    return count == 8 ? genes : _mm256_blendv_epi8(splat(16), genes, words_below(0, count));
+}
+
+/* How often each gene's job has occurred, this gene included. Each 64-bit lane takes two genes.
+ * `counts` has in all lanes the word of nibbles for the genes so far. */
+INLINE vec occurrences(vec genes, vec *counts)
+{
+    vec one = _mm256_set1_epi64x(1), shifts = _mm256_slli_epi32(genes, 2);
+    vec even = pick_words(shifts, splat(0), 1), odd = _mm256_srli_epi64(shifts, 32);
+    vec of_odd = _mm256_sllv_epi64(one, odd), sums = add64(_mm256_sllv_epi64(one, even), of_odd);
+    sums = add64(sums, _mm256_slli_si256(sums, 8));
+    vec own_half = _mm256_shuffle_epi32(sums, 0xee), other_half = swap_words(own_half, 4);
+    sums = add64(add64(sums, *counts), pick_words(splat(0), other_half, 4));
+    *counts = add64(*counts, add64(own_half, other_half));
+    even = _mm256_srlv_epi64(_mm256_sub_epi64(sums, of_odd), even);
+    odd = _mm256_slli_epi64(_mm256_srlv_epi64(sums, odd), 32);
+    return _mm256_and_si256(pick_words(even, odd, 1), splat(15));
+}
+
+/* `bases` has a byte per job in both halves: the job's first entry. */
+INLINE vec entries_of(vec genes, vec bases, vec *counts)
+{
+    vec base = _mm256_and_si256(_mm256_shuffle_epi8(bases, genes), splat(255));
+    return add32(add32(base, splat(-1)), occurrences(genes, counts));
+}
+
+INLINE int number_in_nibbles(const ijsp_shop *shop, const int32_t *words, int wide,
+                             int32_t *entries)
+{
+    const vec index = _mm256_set_epi32(7, 6, 5, 4, 3, 2, 1, 0);
+    int32_t count = shop->num_tasks, done = 0;
+    vec bases[2], lengths[2]; /* of the jobs 0 to 7, and 8 to 15 */
+    for (int half = 0; half < 2; half++) {
+        const int32_t *first_task = shop->first_task + (shop->num_jobs > 8 ? 8 * half : 0);
+        vec jobs = words_below(8 * half, shop->num_jobs);
+        vec firsts = _mm256_maskload_epi32(first_task, jobs);
+        lengths[half] = subtract32(_mm256_maskload_epi32(first_task + 1, jobs), firsts);
+        bases[half] = add32(firsts, add32(index, splat(8 * half)));
+    }
+    if (!_mm256_testz_si256(either(lengths[0], lengths[1]), splat(~15))) return 0;
+    vec halves = _mm256_packus_epi32(bases[0], bases[1]);
+    vec bytes = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(halves, halves),
+                                            _mm256_set_epi32(5, 1, 4, 0, 5, 1, 4, 0));
+
+    /* A batch is read in bursts, which the processor's own prefetching does not foresee. */
+    size_t to_next_turn = IJSP_IN_STEP * (size_t)count * (wide ? 8 : 4);
+    vec counts = splat(0), bits = splat(0);
+    for (; done + 8 <= count; done += 8, words += wide ? 16 : 8) {
+        store(entries + done, entries_of(eight_genes(words, wide, 8, &bits), bytes, &counts));
+        PREFETCH((const void *)((uintptr_t)words + to_next_turn));
+    }
+    if (done < count) { /* the entries have room for a whole last vector */
+        vec genes = eight_genes(words, wide, count - done, &bits);
+        store(entries + done, entries_of(genes, bytes, &counts));
+    }
+
+    /* A nibble that overflowed leaves the nibbles' sum short of the task count. */
+    vec faults = _mm256_andnot_si256(wide ? _mm256_set1_epi64x(15) : splat(15), bits);
+    for (int half = 0; half < 2; half++) {
+        vec word = half ? _mm256_shuffle_epi32(counts, 0x55) : _mm256_shuffle_epi32(counts, 0);
+        vec totals = _mm256_srlv_epi32(word, _mm256_slli_epi32(index, 2));
+        faults = either(faults, xor32(_mm256_and_si256(totals, splat(15)), lengths[half]));
+    }
+    return is_zero(faults);
+}
+
+KERNEL int number_genes(const ijsp_shop *shop, const void *sequence, size_t gene_size,
+                        int32_t *entries)
+{
+    if (shop->num_jobs > 16) return 0;
+    return gene_size == 8 ? number_in_nibbles(shop, (const int32_t *)sequence, 1, entries)
+                          : number_in_nibbles(shop, (const int32_t *)sequence, 0, entries);
+}
+
 #include "annealer.h"
 #include "path.h"
 #endif

@@ -4,8 +4,9 @@
  * of gap starts and one of gap ends, with a gap's two bounds side by side. The
  * last gap ends at NEVER, so a task always fits.
  *
- * On a small shop the vectors hold all the gaps, and NEVER after them. On a
- * larger one they are a window of the last gaps, since a task seldom fits an
+ * On a small shop the vectors hold all the gaps, and NEVER after them. Two
+ * vectors of starts take turns: the first has the gaps 0, 2, 4 and so on. On a
+ * larger shop they are a window of the last gaps, since a task seldom fits an
  * earlier one. Each new gap then pushes the first out, into a list. A gap
  * that is too short for every task of the machine is not made at all.
  *
@@ -21,7 +22,7 @@
 typedef struct {
     TIME lower, upper;
 } W(pair);
-/* One per entry. `gaps` is where the machine's gaps begin, in bytes / 8. */
+/* One per entry. `gaps` is where the machine's gaps begin in the scratch memory, in bytes / 8. */
 typedef struct {
     W(pair) duration;
     uint32_t gaps;
@@ -84,9 +85,10 @@ KERNEL size_t W(table_size)(const ijsp_shop *shop)
 KERNEL void W(fill_table)(const ijsp_shop *shop, void *table)
 {
     W(task) *tasks = (W(task) *)table, *machines = tasks + shop->num_jobs + shop->num_tasks;
+    size_t first_gap = (uintptr_t)W(divide)(shop, NULL).gaps;
     for (int32_t machine = 0; machine < shop->num_machines; machine++) {
-        W(task) unseen = {{NEVER, NEVER},
-                          (uint32_t)(W(first_vector)(shop, (size_t)machine) * BYTES / 8)};
+        size_t offset = first_gap + W(first_vector)(shop, (size_t)machine) * BYTES;
+        W(task) unseen = {{NEVER, NEVER}, (uint32_t)(offset / 8)};
         machines[machine] = unseen;
     }
     for (int32_t at = 0; at < shop->num_tasks; at++) {
@@ -120,10 +122,10 @@ INLINE vec W(earliest)(vec kept)
 #endif
 }
 
-/* Inserts `value` into sorted lanes; those that are smaller stay in place. */
+/* Inserts `value` into a sorted list. `before` has the entry that precedes each of `lanes`. */
 INLINE vec W(inserted)(vec before, vec lanes, vec value)
 {
-    return W(min)(lanes, W(max)(W(shift)(before, lanes), value));
+    return W(min)(lanes, W(max)(before, value));
 }
 
 /* Among `count` vectors of gaps, the first that fits: the task's start there, or the gap's own. */
@@ -133,18 +135,24 @@ INLINE vec W(find)(const vec *gaps, size_t count, vec ready, vec duration, int o
     UNROLL
     for (size_t i = count; i-- > 0;) {
         vec start = W(max)(load(gaps + 2 * i), ready), wanted = of_gap ? load(gaps + 2 * i) : start;
+        vec end = W(add)(start, duration), limit = load(gaps + 2 * i + 1);
 #ifdef KEEP_COMPRESSES
-        if (i == count - 1) kept = wanted; /* the last vector always has a fit */
+        /* A single vector always has a fit. Of two, either may have the earlier one. */
+        kept = count == 1 ? W(keep)(wanted, wanted, end, limit)
+                          : W(min)(kept, W(keep)(W(never)(), wanted, end, limit));
+#else
+        kept = W(keep)(kept, wanted, end, limit);
 #endif
-        kept = W(keep)(kept, wanted, W(add)(start, duration), load(gaps + 2 * i + 1));
     }
     return W(earliest)(kept);
 }
 
-/* Splits a gap around the task that runs from `start` to `end`. */
+/* Splits a gap around the task that runs from `start` to `end`. As the vectors take turns, only the
+ * first needs a shift to find the gaps that precede its own. */
 INLINE void W(split)(vec *gaps, size_t count, vec start, vec end)
 {
-    vec starts_before = splat(0), ends_before = splat(0);
+    vec starts_before = W(shift)(splat(0), load(gaps + 2 * count - 2));
+    vec ends_before = W(shift)(splat(0), load(gaps + 2 * count - 1));
     UNROLL
     for (size_t i = 0; i < count; i++) {
         vec starts = load(gaps + 2 * i), ends = load(gaps + 2 * i + 1);
@@ -231,11 +239,13 @@ INLINE vec W(insert_in_window)(vec *window, const W(pair) *ready, const W(pair) 
     return start;
 }
 
-INLINE void W(clear)(const ijsp_shop *shop, const W(task) *tasks, W(parts) parts, int unrolled)
+INLINE vec *W(gaps_at)(void *scratch, uint32_t gaps) { return (vec *)((uint64_t *)scratch + gaps); }
+
+INLINE void W(clear)(const ijsp_shop *shop, const W(task) *tasks, void *scratch, int unrolled)
 {
     const W(task) *machines = tasks + shop->num_jobs + shop->num_tasks;
     for (int32_t machine = 0; machine < shop->num_machines; machine++) {
-        vec *gaps = (vec *)(parts.gaps + machines[machine].gaps);
+        vec *gaps = W(gaps_at)(scratch, machines[machine].gaps);
         if (unrolled > 0) {
             store(gaps, W(shift)(splat(0), W(never)()));
             for (int i = 1; i < 2 * unrolled; i++) store(gaps + i, W(never)());
@@ -252,33 +262,36 @@ INLINE void W(clear)(const ijsp_shop *shop, const W(task) *tasks, W(parts) parts
     }
 }
 
-/* Places the tasks of one sequence, or of two in step, which hides the latency
+/* Places the tasks of one sequence, or of several in step, which hides the latency
  * of each. `unrolled` and `count` are constants at each call; -1 appends. */
 INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ijsp_lane_work *work,
                            int count, int unrolled)
 {
     size_t num_tasks = (size_t)shop->num_tasks;
-    W(parts) parts[2];
-    const int32_t *entries[2];
+    /* All parts are reached from the first, `ready`, so that a sequence takes few registers. */
+    W(parts) parts = W(divide)(shop, work->scratch);
+    size_t first_start = (size_t)(parts.starts - parts.ready);
+    W(pair) *scratch[IJSP_IN_STEP];
+    const int32_t *entries[IJSP_IN_STEP];
     UNROLL
     for (int k = 0; k < count; k++) {
-        parts[k] = W(divide)(shop, work[k].scratch);
+        scratch[k] = (W(pair) *)work[k].scratch;
         entries[k] = work[k].entries;
         work[k].entries[num_tasks] = 0;
-        W(clear)(shop, tasks, parts[k], unrolled);
+        W(clear)(shop, tasks, scratch[k], unrolled);
     }
     /* Each machine is looked up one turn ahead, off the chain of dependent work. */
-    uint32_t next_gaps[2];
+    uint32_t next_gaps[IJSP_IN_STEP];
     for (int k = 0; k < count; k++) next_gaps[k] = tasks[entries[k][0]].gaps;
     for (size_t position = 0; position < num_tasks; position++) {
-        size_t entry[2];
-        vec *machine[2], duration[2], start[2];
+        size_t entry[IJSP_IN_STEP];
+        vec *machine[IJSP_IN_STEP], duration[IJSP_IN_STEP], start[IJSP_IN_STEP];
         UNROLL
         for (int k = 0; k < count; k++) {
             entry[k] = (uint32_t)entries[k][position];
             const W(task) *task = tasks + entry[k];
-            const W(pair) *ready = parts[k].ready + entry[k];
-            machine[k] = (vec *)(parts[k].gaps + next_gaps[k]);
+            const W(pair) *ready = scratch[k] + entry[k];
+            machine[k] = W(gaps_at)(scratch[k], next_gaps[k]);
             next_gaps[k] = tasks[(uint32_t)entries[k][position + 1]].gaps;
             duration[k] = W(pair_at)(&task->duration);
             if (unrolled > 0)
@@ -293,8 +306,8 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
             vec end = W(add)(start[k], duration[k]);
             if (unrolled > 0) W(split)(machine[k], (size_t)unrolled, start[k], end);
             if (unrolled < 0) W(put)(machine[k], end);
-            W(put)(parts[k].ready + entry[k] + 1, end);
-            W(put)(parts[k].starts + position, start[k]);
+            W(put)(scratch[k] + entry[k] + 1, end);
+            W(put)(scratch[k] + first_start + position, start[k]);
         }
     }
 }
@@ -306,13 +319,13 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
         W(place_tasks)(shop, tasks, work, count, unrolled);                                        \
     }
 PLACER(one_appended, 1, -1)
-PLACER(two_appended, 2, -1)
 PLACER(one_in_window, 1, 0)
-PLACER(two_in_window, 2, 0)
 PLACER(one_in_1_, 1, 1)
 PLACER(one_in_2_, 1, 2)
-PLACER(two_in_1_, 2, 1)
-PLACER(two_in_2_, 2, 2)
+PLACER(two_appended, 2, -1)
+PLACER(two_in_window, 2, 0)
+PLACER(four_in_1_, 4, 1)
+PLACER(four_in_2_, 4, 2)
 
 KERNEL void W(prepare)(const ijsp_shop *shop, void *scratch)
 {
@@ -328,12 +341,15 @@ KERNEL void W(decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *
 {
     typedef void placer(const ijsp_shop *, const W(task) *, const ijsp_lane_work *);
     static placer *const singly[] = {W(one_appended), W(one_in_window), W(one_in_1_), W(one_in_2_)};
-    static placer *const in_step[] = {W(two_appended), W(two_in_window), W(two_in_1_),
-                                      W(two_in_2_)};
+    static placer *const in_step[] = {W(two_appended), W(two_in_window), W(four_in_1_),
+                                      W(four_in_2_)};
     const int32_t *first_task = shop->first_task;
     size_t num_jobs = (size_t)shop->num_jobs;
-    (count == 2 ? in_step : singly)[insertion ? 1 + W(unrolled)(shop) : 0](
-        shop, (const W(task) *)table, work);
+    size_t kind = insertion ? 1 + W(unrolled)(shop) : 0;
+    int done = 0, together = kind < 2 ? 2 : 4; /* appending and windows lose speed with four */
+    for (; done + together <= count; done += together)
+        in_step[kind](shop, (const W(task) *)table, work + done);
+    for (; done < count; done++) singly[kind](shop, (const W(task) *)table, work + done);
 
     for (int k = 0; k < count; k++) {
         const W(pair) *ready = W(divide)(shop, work[k].scratch).ready;
@@ -370,7 +386,7 @@ KERNEL void W(starts)(const ijsp_shop *shop, void *scratch, int64_t *starts)
             keys[i] = ((KEY)parts.starts[i].lower + (KEY)parts.starts[i].upper) << tie_bits |      \
                       (first_job + sequence[i]);                                                   \
         for (int32_t i = 0; i < first_job; i++)                                                    \
-            if (shop->duration[2 * (entries[i] - sequence[i]) + 1] == 0)                           \
+            if (parts.ready[entries[i] + 1].upper == parts.starts[i].upper)                        \
                 keys[i] = (keys[i] & ~tie_mask) | i;                                               \
         sort((vec *)keys, vectors);                                                                \
         for (int32_t i = 0; i < first_job; i++)                                                    \

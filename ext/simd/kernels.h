@@ -19,6 +19,8 @@
 #define IJSP_DOUBLE_BLOCK 32
 /* 2^64. A power of two, so that a double's exponent says whether it is below. */
 #define IJSP_ORDINARY_TIMES 18446744073709551616.0
+/* A vector decoder is fastest with this many sequences at a time. */
+#define IJSP_IN_STEP 4
 /* The most lanes of an ijsp_lane_shop. */
 #define IJSP_MOST_LANES 256
 
@@ -127,7 +129,7 @@ typedef struct {
     size_t (*scratch_size)(const ijsp_shop *shop);
     /* Readies scratch memory for any number of decodings. */
     void (*prepare)(const ijsp_shop *shop, void *scratch);
-    /* Decodes `count` sequences: one or two. */
+    /* Decodes `count` sequences, at most IJSP_IN_STEP. */
     void (*decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *work, int count,
                    int insertion);
     /* After decode: writes the start pair of each position of the sequence. */

@@ -10,9 +10,10 @@ from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.types import Floats, Genes
 from ijsp._native import past
 from ijsp._native.decoding import Decoder
+from ijsp._native.neighbourhood import Neighbourhood
 from ijsp._native.shop import Shop
 from ijsp._native.tables import Tables, tables
-from ijsp._native.ticks import Ticks, to_ticks
+from ijsp._native.ticks import NEVER, Ticks, to_ticks
 
 
 class CompiledShop:
@@ -68,6 +69,10 @@ class CompiledShop:
     @cached_property
     def appender(self) -> Decoder:
         return Decoder(self.shop, False)
+
+    @cached_property
+    def neighbourhood(self) -> Neighbourhood:
+        return Neighbourhood(self.appender, self.with_modes(own_clocks=False), NEVER)
 
     def decoder(self, name: str) -> Decoder:
         """A new decoder, "insertion" or "append", on the vector path now in use."""

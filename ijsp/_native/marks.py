@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.types import Genes, Integers
+from ijsp._native.compiled import compiled
 from ijsp._native.sequences import check_range, rectangular, whole_numbers
 from ijsp._native.shop import JOB_BITS
 from ijsp.errors import InfeasibleError, InputError
@@ -32,10 +33,14 @@ def options_of(instance: CheckedInstance, genes: Genes) -> Integers:
     return np.asarray(firsts[:-1] + np.maximum((by_task(genes) >> JOB_BITS) - 1, 0))
 
 
+def _machine_rows(machines: ArrayLike, what: str, num_tasks: int) -> Integers:
+    ndim = 2 if rectangular(machines, what).ndim == 2 else 1
+    return whole_numbers(machines, what, ndim, num_tasks, "machine")
+
+
 def options_on(instance: CheckedInstance, machines: ArrayLike, what: str = "machines") -> Integers:
     """The option of each task on the given machine, for one row of machines or for several."""
-    ndim = 2 if rectangular(machines, what).ndim == 2 else 1
-    given = whole_numbers(machines, what, ndim, instance.num_tasks, "machine")
+    given = _machine_rows(machines, what, instance.num_tasks)
     tasks, own = np.arange(instance.num_tasks), instance._options.machines
     count = int(own.max()) + 1
     listed = instance._features.per_option(tasks) * count + own
@@ -55,14 +60,17 @@ def options_on(instance: CheckedInstance, machines: ArrayLike, what: str = "mach
 
 
 def marked(instance: CheckedInstance, genes: Integers, machines: ArrayLike, what: str) -> Genes:
-    """A copy of one or several sequences, which puts the tasks on these machines."""
+    """A copy of one or several sequences, which puts the tasks on these machines.
+
+    A sequence with wrong counts comes back without its marks, for a decoder to refuse.
+    """
     check_range(genes, what, instance.num_jobs)
-    options, result = options_on(instance, machines), genes.astype(np.int32)
-    if options.ndim == 2 and options.shape != genes.shape:
-        raise InputError(f"machines has shape {options.shape}, but {what} has {genes.shape}")
-    if (firsts := instance._features.first_options) is not None:
-        marks = (options - firsts[:-1] + 1) * (np.diff(firsts) > 1) << JOB_BITS
-        places = np.argsort(result, kind="stable")
-        in_turn = np.take_along_axis(result, places, axis=-1)
-        np.put_along_axis(result, places, in_turn + marks.astype(np.int32), axis=-1)
+    given, result = _machine_rows(machines, "machines", instance.num_tasks), genes.astype(np.int32)
+    if given.ndim == 2 and given.shape != genes.shape:
+        raise InputError(f"machines has shape {given.shape}, but {what} has {genes.shape}")
+    in_range = given if given.dtype == np.int32 else given.clip(-1, 2**31 - 1)
+    narrow: Genes = in_range.astype(np.int32, copy=False)
+    shape = -1, instance.num_tasks
+    if not compiled(instance).appender.assign_rows(result.reshape(shape), narrow.reshape(shape)):
+        options_on(instance, given)  # names a wrong machine
     return result

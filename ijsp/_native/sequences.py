@@ -22,6 +22,8 @@ def _place(what: str, index: tuple[int, ...]) -> str:
 
 def rectangular(values: ArrayLike, what: str) -> np.ndarray[Any, Any]:
     """The values as an array of any type."""
+    if type(values) is np.ndarray and values.dtype in _KERNEL_TYPES:
+        return values
     refuse_masked(what, values)
     try:
         array = np.asarray(values)
@@ -71,6 +73,17 @@ def check_range(genes: Integers, what: str, count: int, kind: str = "job") -> No
             f"{_place(what, index)}: there is no {kind} {genes[index]}; "
             f"{kind}s count from 0 to {count - 1}"
         )
+
+
+def task_pair(values: ArrayLike, what: str, num_tasks: int) -> tuple[int, int]:
+    """Two task numbers."""
+    if (shape := rectangular(values, what).shape) != (2,):
+        raise InputError(f"{what} must be a pair of task numbers, not an array of shape {shape}")
+    tasks = whole_numbers(values, what, 1, kind="task")
+    one, other = tasks.tolist()
+    if not (0 <= one < num_tasks and 0 <= other < num_tasks):
+        check_range(tasks, what, num_tasks, "task")
+    return one, other
 
 
 def refuse(instance: CheckedInstance, genes: Integers, what: str) -> NoReturn:

@@ -16,7 +16,7 @@
 
 /* Later versions only add to the end of ijsp_api, so an extension runs with
  * every ijsp whose interface version is at least the one it was built with. */
-#define IJSP_API_VERSION 2
+#define IJSP_API_VERSION 3
 #define IJSP_API_CAPSULE "ijsp.capi._C_API"
 
 #define IJSP_OK 0
@@ -26,6 +26,7 @@
 #define IJSP_ERROR_NOT_IMPORTED 4 /* ijsp_import was not called in this file */
 #define IJSP_ERROR_SCENARIO 5     /* NaN, a negative duration, or a value beyond 1e30 */
 #define IJSP_ERROR_MACHINE 6      /* a machine that its task cannot use */
+#define IJSP_ERROR_SWAP 7         /* two tasks that are not adjacent on a machine, or a cycle */
 
 #define IJSP_RANKING_MP 0
 #define IJSP_RANKING_LEX1 1
@@ -69,6 +70,14 @@ typedef struct {
                                int32_t *);
     int32_t (*fix_machines)(const ijsp_instance *, void *, int64_t, int32_t *, int64_t,
                             const int32_t *);
+    /* From version 3 on. */
+    int32_t (*decode_batch)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t,
+                            int64_t, int32_t *, double *, int64_t *);
+    int32_t (*slack)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t, double *);
+    int32_t (*neighbours)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t,
+                          int32_t *, double *, int64_t *);
+    int32_t (*swapped)(const ijsp_instance *, void *, int64_t, const int32_t *, int64_t,
+                       const int32_t *, int32_t *);
 } ijsp_api;
 
 static const ijsp_api *ijsp_table = NULL;
@@ -240,6 +249,53 @@ static inline int32_t ijsp_fix_machines(const ijsp_instance *instance, void *wor
 {
     if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
     return ijsp_table->fix_machines(instance, workspace, size, sequence, length, machines);
+}
+
+/* As ijsp_evaluate_batch, and writes to `own` each schedule's own sequence, whose
+ * append decoding gives that schedule. The genes of tasks with alternatives are
+ * marked with their machines. `own` may be `sequences` itself. */
+static inline int32_t ijsp_decode_batch(const ijsp_instance *instance, void *workspace,
+                                        int64_t size, const int32_t *sequences, int64_t count,
+                                        int64_t length, int32_t *own, double *costs,
+                                        int64_t *wrong_row)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->decode_batch(instance, workspace, size, sequences, count, length, own, costs,
+                                    wrong_row);
+}
+
+/* The next three functions take the schedule that appending gives for the
+ * sequence, whatever the instance's decoder is.
+ *
+ * Writes a pair per task: how much longer the task may take before that bound of
+ * the cost rises. It may be +infinity. */
+static inline int32_t ijsp_slack(const ijsp_instance *instance, void *workspace, int64_t size,
+                                 const int32_t *sequence, int64_t length, double *slack)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->slack(instance, workspace, size, sequence, length, slack);
+}
+
+/* Writes the number of neighbours to `count`, and for each of them a pair of tasks
+ * to `swaps` and a pair of bounds to `costs`, as Evaluator.neighbours does. Both
+ * arrays need room for `length` pairs. */
+static inline int32_t ijsp_neighbours(const ijsp_instance *instance, void *workspace, int64_t size,
+                                      const int32_t *sequence, int64_t length, int32_t *swaps,
+                                      double *costs, int64_t *count)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->neighbours(instance, workspace, size, sequence, length, swaps, costs, count);
+}
+
+/* Writes to `result` the sequence in which the two tasks at `swap` have changed
+ * places on their machine. It is marked as in ijsp_decode_batch, and `result` may
+ * be `sequence` itself. */
+static inline int32_t ijsp_swapped(const ijsp_instance *instance, void *workspace, int64_t size,
+                                   const int32_t *sequence, int64_t length, const int32_t *swap,
+                                   int32_t *result)
+{
+    if (ijsp_table == NULL) return IJSP_ERROR_NOT_IMPORTED;
+    return ijsp_table->swapped(instance, workspace, size, sequence, length, swap, result);
 }
 
 #endif
