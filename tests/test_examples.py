@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,7 @@ import shops
 pytestmark = pytest.mark.slow
 VERSION_1 = Path(__file__).parent / "samples" / "capi-v1"
 VERSION_2 = VERSION_1.with_name("capi-v2")
+VERSION_3 = VERSION_1.with_name("capi-v3")
 
 
 def python(folder, *words, check=True):
@@ -65,13 +67,49 @@ def test_the_learned_rule_beats_the_best_named_one_on_unseen_shops(root, tmp_pat
     assert learned < 0.95 * named
 
 
-def test_version_2_from_cython_and_numba(tmp_path):
-    (tmp_path / "user.pyx").write_text((VERSION_2 / "user.pyx").read_text())
-    extension = f"s.Extension('user', ['user.pyx'], include_dirs=[{str(VERSION_2)!r}])"
+def test_the_tabu_search_runs_beside_the_ga(root, tmp_path):
+    output = python(tmp_path, root / "examples" / "tabu_search.py", 0.05, 2, "i-ft10").stdout
+    assert re.findall(r"^\| i-ft10 \| (\w+)", output, re.M) == ["tabu", "ga"]
+    shop, rows = ijsp.load("i-ft10"), ijsp.study.Comparison(tmp_path / "tabu").rows
+    by_chance = ijsp.Evaluator(shop).evaluate_batch(shops.sequences(shop, 3000)).sum(axis=1).min()
+    assert min(row.lower + row.upper for row in rows if row.algorithm == "tabu") < by_chance
+
+
+def test_the_tabu_search_takes_a_shop_with_features(root):
+    tabu_search = runpy.run_path(root / "examples" / "tabu_search.py")["tabu_search"]
+    shop = shops.under_way(shops.real_shop(15, 12, 4), 3)
+    tabu_search(shop, budget := ijsp.study.Budget(shop, 0.3))
+    assert budget.best.cost().midpoint < ijsp.Evaluator(shop).evaluate(shop.task_jobs).midpoint
+
+
+def build_cython_user(folder, sample):
+    (folder / "user.pyx").write_text((sample / "user.pyx").read_text())
+    extension = f"s.Extension('user', ['user.pyx'], include_dirs=[{str(sample)!r}])"
     found = f"include_path=[{str(Path(ijsp.__file__).parents[1])!r}]"
     built = f"c.cythonize([{extension}], {found})"
     code = f"import setuptools as s, Cython.Build as c; s.setup(ext_modules={built})"
-    python(tmp_path, "-c", code, "build_ext", "-i")
+    python(folder, "-c", code, "build_ext", "-i")
+
+
+def test_version_3_from_cython(tmp_path):
+    build_cython_user(tmp_path, VERSION_3)
+    shop = "ijsp.Instance([[(0, 3, 5), (1, 2)], [(1, 4, 6), (0, 1)]], [(6, 8), 7])"
+    report = f"user.report(ijsp.Evaluator({shop}, 'append'))"
+    done = python(tmp_path, "-c", f"import user, ijsp, json; print(json.dumps({report}))")
+    # All four tasks form one critical path. The swap on machine 1 lets job 1 start at once.
+    assert json.loads(done.stdout) == [
+        0,
+        [0, 0, 1, 1],
+        [3, 8],
+        [0] * 8,
+        [1, 2],
+        [0, 2],
+        [0, 1, 0, 1],
+    ]
+
+
+def test_version_2_from_cython_and_numba(tmp_path):
+    build_cython_user(tmp_path, VERSION_2)
     shutil.copy(VERSION_2 / "compare.py", tmp_path)
     assert python(tmp_path, "compare.py").stdout == "Cython and Numba agree with Python\n"
 
