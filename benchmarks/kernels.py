@@ -1,7 +1,6 @@
 """Decoding, the GA and simulation beside the C++ yardstick, through the public interface.
 
 python benchmarks/kernels.py [ratios] [quality] [overheads]
-IJSP_SIMD=avx2 python benchmarks/kernels.py ratios
 """
 
 import compileall
@@ -21,7 +20,7 @@ from harness import SEVEN, in_turn, seconds, table, target, yardstick
 LARGE = ijsp.SUITE[8:]  # of 20 jobs or more
 IN_SECONDS = tuple(f"{name}-seconds" for name in ijsp.SUITE)
 # The least geometric mean of the ratios, for each of `groups` below.
-TARGETS = {"avx512": (5, 4, 3, 5, 8), "avx2": (3.2, 2.8, 2.2, 3.2, 4)}
+TARGETS = {"avx2": (4.2, 2.8, 2.2, 3.2, 4)}
 PAPER_SECONDS = 0.4, 0.5, 0.6, 0.5, 1.4, 1.4, 1.2
 
 
