@@ -1,11 +1,14 @@
 # The dispatcher: a schedule that grows by one appended task at a time.
 #
-# It decides nothing, and all its state is in one struct, so a caller can pause between any two
-# tasks. Two modules tell a caller which tasks there are to choose from:
+# The dispatcher chooses no task itself, and all its state is in one struct, so a caller can pause
+# between any two tasks. Two modules tell a caller which tasks there are to choose from:
 #
 # - frontier.pyx times every job's next task after each step. Rules and environments use it.
 # - events.pyx lets a clock run until a machine is free and a task waits there. A step then takes
-#   O(log jobs), which the search needs for its starts on large shops.
+#   O(log jobs), which the search needs to build its initial schedules on large shops.
+#
+# A *mode* is a task on one of its alternative machines. A *gene* is an entry of a sequence: a job's
+# number, with the task's machine assignment in the higher bits. All times are in ticks.
 
 from libc.stdint cimport int32_t, uintptr_t
 
@@ -24,26 +27,29 @@ from ijsp._native.memory cimport take
 
 
 ctypedef struct Job:
-    ijsp_pair ready  # for its next task; after its last task, the job's completion
+    # The earliest start that the job allows its next task: the release date, or the end of the
+    # previous task plus its wait. After the last task, this is the job's completion.
+    ijsp_pair ready
     int32_t next_task
 
 
 ctypedef struct Machine:
     ijsp_pair free  # when its last task ends
-    int32_t row  # in the set-up times: that of its last task
+    int32_t row  # the row of the set-up table for the family of the machine's last task
 
 
 ctypedef struct Placement:  # where and when a task would run if it were appended now
     ijsp_pair start, end
     const ijsp_mode *mode
-    int32_t machine  # that of `mode`, kept here for speed
+    int32_t machine  # a copy of `mode.machine`, for speed
 
 
 ctypedef struct Dispatcher:
-    # Each half of a pair of times takes every interval to be lower + pessimism * (upper - lower).
-    # With (0, 1), the pairs are the schedule's exact bounds.
+    # The dispatcher times the schedule in two scenarios, one in each half of an `ijsp_pair`.
+    # In half h, a duration, set-up or wait lasts lower + pessimism[h] * (upper - lower). With the
+    # pessimism (0, 1), the two halves of each time are its exact lower and upper bound.
     ijsp_pair pessimism
-    const ijsp_shop *shop  # with a table of its modes
+    const ijsp_shop *shop  # `shop.modes` must not be NULL
     Job *jobs
     Machine *machines
     int32_t *sequence  # the tasks that have been appended, as genes
@@ -62,7 +68,7 @@ cdef inline size_t lay_out(
 
 
 cdef inline ijsp_pair assumed(const Dispatcher *dispatcher, const double *bounds) noexcept nogil:
-    """The pair of times that the dispatcher takes for an interval."""
+    """lower + pessimism * (upper - lower): an interval's value in each of the two scenarios."""
     cdef ijsp_pair width = pair_of(bounds[1] - bounds[0])
     return pair_add(pair_of(bounds[0]), pair_multiply(dispatcher.pessimism, width))
 
@@ -93,7 +99,12 @@ cdef inline bint has_tasks_left(const Dispatcher *dispatcher, int32_t job) noexc
 cdef inline Placement placement_in(
     const Dispatcher *dispatcher, const ijsp_mode *mode
 ) noexcept nogil:
-    """The times of a job's next task in one of its modes."""
+    """The start and the end that a job's next task would have in one of its modes.
+
+    `setup` is the length of the set-up, and `set_up` is the time at which the set-up ends. Without
+    downtime, start = max(the job's ready time, set_up) and end = start + duration. `pair_free` and
+    `pair_turn` also let the set-up and the task pause while the machine is closed.
+    """
     cdef const Machine *machine = dispatcher.machines + mode.machine
     cdef ijsp_pair setup, set_up = machine.free, duration = assumed(dispatcher, &mode.duration[0])
     cdef Placement placement

@@ -1,8 +1,9 @@
 """A batch of schedules that grow in step, with a reward for each appended task.
 
 An episode's *cost so far* is the criterion's value if every job went on from its last appended task
-without waiting for a machine. It never falls, and in the end it is the schedule's cost. A reward is
-minus the rise of its midpoint.
+without waiting for a machine. That cost never falls, and in the end it is the schedule's cost. With
+m for its midpoint, a step's reward is m before the step - m after the step. Before the first step m
+is taken as 0, so an episode's rewards add up to minus the midpoint of the schedule's cost.
 """
 
 cimport cython
@@ -35,8 +36,9 @@ ctypedef struct Episode:
     int32_t *sequence
     Features *features  # per job; zeros once the job is finished
     uint8_t *is_eligible  # per job
-    ijsp_pair *charges  # per job: its part in `cost`
-    ijsp_pair cost  # the cost so far, in ticks
+    # Per job: its term of the criterion, such as weight * tardiness, at its earliest completion.
+    ijsp_pair *charges
+    ijsp_pair cost  # the cost so far, in ticks: the sum of `charges`, or the largest of them
     double rewarded  # the midpoint of `cost` after the last step; 0 before the first
 
 
@@ -76,6 +78,7 @@ cdef inline void update_observation(Episode *episode) noexcept nogil:
 
 
 cdef void begin(Episode *episode, Eligible eligible) noexcept nogil:
+    """Empties the schedule, and charges each job for completing at release + `least_work`."""
     cdef const Facts *facts = episode.facts
     cdef ijsp_pair release
     cdef int32_t job
@@ -102,7 +105,7 @@ cdef inline double advance(Episode *episode, int32_t job) noexcept nogil:
 
 
 class IneligibleJob(Exception):
-    """Its arguments are the first episode that was given such a job, and the job."""
+    """A step chose a job that is not eligible. `args` is (the first such episode, the job)."""
 
 
 @cython.final
@@ -115,7 +118,7 @@ cdef class Episodes:
     cdef Episode *episodes
     cdef int32_t *chosen  # per episode: a checked copy of the job that it was given
     cdef void *memory
-    cdef cython.pymutex lock  # the methods work without the GIL
+    cdef cython.pymutex lock  # keeps other threads out while a method has released the GIL
 
     def __cinit__(self, tuple shops not None, Py_ssize_t count, int eligible):
         cdef Py_ssize_t i
@@ -130,6 +133,7 @@ cdef class Episodes:
         free(self.memory)
 
     cdef size_t lay_out(self, void *memory) except 0:
+        """Divides `memory` among the episodes. Given NULL, it only returns the size needed."""
         cdef uintptr_t cursor = <uintptr_t>memory
         cdef Episode episode
         cdef ShopFacts shop
@@ -174,6 +178,7 @@ cdef class Episodes:
                     self.observe(i, &features[0, 0, 0], &mask[0, 0])
 
     def is_done(self):
+        """All episodes take equally many steps, so the first episode answers for all."""
         return is_complete(&self.episodes.frontier.dispatcher)
 
     def sequences(self):

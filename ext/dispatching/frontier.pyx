@@ -1,5 +1,8 @@
 """The next task of every job: where and when it would run, and whether it is eligible.
 
+These tasks are the *frontier* of the partial schedule. The jobs that are eligible to go next are
+the *candidates*. frontier.pxd describes the fields, and a caller's loop is:
+
     reset(frontier, ...)
     while frontier.num_candidates > 0:
         advance(frontier, ...)  # with one of `frontier.candidates`
@@ -81,6 +84,7 @@ cdef inline void add_work(Frontier *frontier, int32_t task, double sign) noexcep
 
 
 cdef void finish(Frontier *frontier, int32_t job) noexcept nogil:
+    """Removes a job from `unfinished`, which stays in ascending order."""
     cdef int32_t *unfinished = frontier.unfinished
     cdef int32_t at = 0
     while unfinished[at] != job:
@@ -99,7 +103,13 @@ cdef inline bint can_use(const ijsp_shop *shop, int32_t task, int32_t machine) n
 
 
 cdef inline void list_affected(Frontier *frontier, const ijsp_mode *appended) noexcept nogil:
-    """The appended task's own job is among them, since its placement is still that task's."""
+    """Lists the unfinished jobs whose placement or features the appended task may have changed.
+
+    A job is affected if its next task can use the machine that has just got the appended task. A
+    job is also affected if it is placed on another alternative of the appended task, since that
+    machine's `work_left` has fallen. The appended task's own job, unless it is finished, passes
+    the first test, because its placement still describes the appended task.
+    """
     cdef const ijsp_shop *shop = frontier.dispatcher.shop
     cdef const Placement *placement
     cdef int32_t i, job, count = 0, machine = appended.machine
@@ -121,13 +131,19 @@ cdef inline void list_affected(Frontier *frontier, const ijsp_mode *appended) no
 cdef inline int32_t list_if(
     bint condition, int32_t *jobs, int32_t count, int32_t job
 ) noexcept nogil:
-    """Returns the list's new length. It writes in any case, and so needs no branch."""
+    """Appends `job` to a list of `count` jobs if `condition` holds, and returns the new length.
+
+    To avoid a branch, the job is always written, and only the length depends on the condition.
+    """
     jobs[count] = job
     return count + condition
 
 
 cdef void place_next_task(Frontier *frontier, int32_t job) noexcept nogil:
-    """Takes the mode that the append decoder takes: the first with the least midpoint end."""
+    """Sets a job's placement to the mode in which the end of its next task has the least midpoint.
+
+    Ties go to the first mode. The append decoder makes the same choice.
+    """
     cdef const Dispatcher *dispatcher = &frontier.dispatcher
     cdef const ijsp_shop *shop = dispatcher.shop
     cdef int32_t i, task = dispatcher.jobs[job].next_task, first = shop.first_mode[task]
@@ -169,10 +185,10 @@ cdef inline const Placement *earliest(const Frontier *frontier, bint by_end) noe
 cdef void list_active(Frontier *frontier) noexcept nogil:
     """Giffler and Thompson's conflict set, for intervals.
 
-    Let `first` be the task that would end first. Its rivals are the tasks that would start on its
-    machine before that end, in either bound. A task on another machine that would end earlier in
-    one bound is eligible too, since its successor may turn out to be a rival. Crisp shops have no
-    such task.
+    Let `first` be the task whose end has the least midpoint. Its rivals are the tasks that would
+    start on its machine before `first` ends, in at least one bound. `first` and its rivals are
+    eligible. So is a task on another machine that would end before `first` in one bound, since its
+    job successor may turn out to be a rival. Crisp shops have no such task.
     """
     cdef const Placement *first = earliest(frontier, True)
     cdef const Placement *placement

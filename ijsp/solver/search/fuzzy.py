@@ -1,4 +1,8 @@
-"""The objective for triangular fuzzy durations: the expected value (a + 2b + c) / 4 of the cost."""
+"""The objective for triangular fuzzy durations: the expected value (a + 2b + c) / 4 of the cost.
+
+[a, c] is a schedule's usual interval of costs. b is the schedule's cost on the *likeliest
+instance*, which has every duration at the peak of its triangle and all else at its midpoint.
+"""
 
 import math
 from functools import cached_property
@@ -17,18 +21,25 @@ from ijsp.solver.search.objectives import DESCENT_SHARE, EVEN, Objective, decodi
 
 
 def expected_value(cost: tuple[float, float, float]) -> float:
-    """Of a triangular fuzzy number."""
+    """The expected value of the triangular fuzzy number (a, b, c)."""
     a, b, c = cost
     return (a + 2 * b + c) / 4
 
 
 class _FuzzyCost:
-    """a + 2b + c for one criterion, in a unit in which equal sums are equal floats."""
+    """Computes the sum a + 2b + c for one criterion.
+
+    The sum is counted in a unit that divides the cost units of both the interval shop and the
+    likeliest shop. Converting to that unit only multiplies by whole numbers, so rounding does not
+    break a tie between two schedules.
+    """
 
     def __init__(self, instance: Instance, criterion: Criterion) -> None:
         self.intervals = compiled(instance, criterion)
         self.likeliest = compiled(instance._likeliest, criterion)
-        # Each of the two shops counts in a unit of its own. Both are whole multiples of `unit`.
+        # `_unit` is the greatest common divisor of the two cost units, as (numerator, denominator).
+        # The interval shop's cost unit is `_per_bound * _unit`, and the likeliest shop's cost unit
+        # is `_per_likeliest * _unit`.
         first, second = self.intervals.ticks.cost_unit, self.likeliest.ticks.cost_unit
         multiples = first.numerator * second.denominator, second.numerator * first.denominator
         common = math.gcd(*multiples)
@@ -36,11 +47,11 @@ class _FuzzyCost:
         self._unit = common, first.denominator * second.denominator
 
     def sums(self, rows: Genes) -> Floats:
-        """For each sequence, whose genes name their machines."""
+        """a + 2b + c for each row, which is a sequence with a machine assignment in each gene."""
         return self._sums(self.intervals.costs(rows), self.likeliest.costs(rows))
 
     def least_sum(self) -> float:
-        """No schedule has a smaller one."""
+        """A lower bound of a + 2b + c over all schedules."""
         least = (np.array([bounds.lower_bound(shop)]) for shop in (self.intervals, self.likeliest))
         return float(self._sums(*least)[0])
 
@@ -49,12 +60,12 @@ class _FuzzyCost:
         return np.asarray(of_bounds + 2 * self._per_likeliest * likeliest[:, 0])
 
     def expected_value(self, total: float) -> float:
-        """A quarter of a sum, in the instance's unit."""
+        """Converts a sum a + 2b + c to the expected value, in the instance's unit of cost."""
         return total * self._unit[0] / (4 * self._unit[1])
 
 
 def is_at_lower_bound(run: Run) -> bool:
-    """Whether a, b and c of the best schedule all meet the bounds that take no search."""
+    """Whether a, b and c of the best schedule each equal their lower bound."""
     if run.best is None or not run.is_at_lower_bound():
         return False
     likeliest = compiled(run.instance._likeliest, run.criteria[-1])
@@ -63,10 +74,12 @@ def is_at_lower_bound(run: Run) -> bool:
 
 
 class FuzzyObjective(Objective):
-    """a and c are the bounds of the interval, and b is the cost on the likeliest instance.
+    """Minimises a + 2b + c.
 
-    The local search has room for two values, so its steps follow [a, c], [a, b] and [b, c] in turn.
-    Each schedule that it yields is judged by all three, and so is each move of the descent.
+    The local search computes with intervals, so it sees only two of the three values at a time.
+    It works in a *guide*, a shop whose interval of costs is [a, c], [a, b] or [b, c], and the guide
+    changes after each step of the search. Each schedule that the local search yields is judged by
+    a + 2b + c, and so is each move of the descent in descent.py.
     """
 
     def __init__(self, run: Run) -> None:
@@ -78,8 +91,11 @@ class FuzzyObjective(Objective):
         self.closing_seconds *= 2  # the result is decoded in both instances
 
     def judge(self, rows: Genes) -> Floats:
-        # Left to itself, the decoder would choose other machines in the likeliest instance.
+        # Writes the machines that the decoder chooses in the interval shop into `rows`. Otherwise
+        # the decoder could choose other machines in the likeliest shop, and b would belong to
+        # another schedule than a and c.
         self._originals[0].pin(rows)
+        # A key has two numbers per criterion: a + 2b + c, and a tie-break that is always 0 here.
         keys = np.zeros((len(rows), 2 * len(self._costs)))
         for index, cost in enumerate(self._costs):
             keys[:, 2 * index] = cost.sums(rows)
@@ -101,8 +117,10 @@ class FuzzyObjective(Objective):
 
     @cached_property
     def _pairs(self) -> list[CompiledShop]:
-        """The guides, each on its own timeline."""
-        if len(self._costs) > 1:  # the deadlines that keep the first criterion are for a and c
+        """The guides for [a, c], [a, b] and [b, c], each on its own `Timeline`."""
+        # With a second criterion, each job gets a deadline that keeps the first criterion from
+        # rising. Those deadlines hold for the times of [a, c], so no other guide can be used.
+        if len(self._costs) > 1:
             return [self.shop]
         criterion, guides = self._run.criteria[0], [self.shop]
         for values in (0, 1), (1, 2):
@@ -112,5 +130,6 @@ class FuzzyObjective(Objective):
 
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
         guide = self._pairs[self._turn % len(self._pairs)]
-        # Once a and b are 0, their guide can lead no further.
+        # A guide in which the best schedule costs [0, 0] shows no way to improve. That happens
+        # once a = b = 0, and the guide for [a, c] then takes the turn.
         return guide if guide.costs(best[None]).any() else self.shop, EVEN

@@ -22,7 +22,7 @@ from ijsp.instance import Instance
 from ijsp.study.comparison import built_in
 from ijsp.study.comparison.budget import Budget
 
-#: Offers its schedules to the budget, and returns when that is spent.
+#: An algorithm. It offers its schedules to the budget, and returns when the budget is spent.
 Function: TypeAlias = Callable[[Instance, Budget], object]
 BUILT_IN: dict[str, Function] = {"ga": built_in.ga, "auto": built_in.auto}
 
@@ -55,14 +55,21 @@ class Algorithm(NamedTuple):
         return found
 
     def fingerprint(self) -> str:
-        """A hash of the code, as far as Python can show it. Ours changes with each release."""
+        """A hash of the algorithm's source, by which a resumed comparison notices an edit.
+
+        For `ga` and `auto`, the version of ijsp is hashed instead.
+        """
         function = self.load()
         code = f"ijsp {__version__}" if function in BUILT_IN.values() else _code(function)
         return hashlib.sha256(code.encode(errors="replace")).hexdigest()[:16]
 
 
 def _imported(place: str, directory: Path) -> object:
-    """A module by its name or its file. Its neighbours become importable, as for a script."""
+    """Imports the module that `place` names, as "package.module" or as "path/file.py".
+
+    `directory`, or for a file the folder that holds it, is added to `sys.path` and stays there.
+    The module can therefore import the modules beside it, as a script can.
+    """
     file = (directory / place).resolve() if place.endswith(".py") else None
     if file is not None:
         if not file.is_file():
@@ -80,14 +87,19 @@ def _imported(place: str, directory: Path) -> object:
 
 
 def _code(function: object) -> str:
-    """A function's source, and that of its module unless it is the script that compares."""
+    """The text to hash: a function's name, its source, and the source of its whole module.
+
+    The module `__main__` is left out, so that editing the rest of the script that calls `compare`
+    is no change of the algorithm. A `partial` adds its arguments, without their memory addresses.
+    A callable object is represented by its class.
+    """
     if isinstance(function, partial):
         settings = repr((function.args, function.keywords))
         return _code(function.func) + re.sub(r" at 0x\w+", "", settings)
     defined = function if hasattr(function, "__qualname__") else type(function)
     module = inspect.getmodule(defined)
     code = [defined.__qualname__]
-    with suppress(OSError, TypeError):  # compiled, or typed at a prompt
+    with suppress(OSError, TypeError):  # no source if compiled, or typed at a prompt
         code.append(inspect.getsource(defined))  # type: ignore[arg-type]
         if module is not None and module.__name__ != "__main__":
             code.append(inspect.getsource(module))
@@ -95,7 +107,11 @@ def _code(function: object) -> str:
 
 
 def described(error: BaseException) -> str:
-    """An error of a user's code on one line, with the last place that is not in a library."""
+    """The message for an error in a user's code.
+
+    It ends with the file and the line of the innermost frame outside ijsp and outside Python's
+    installation or virtual environment, if there is such a frame.
+    """
     ours = str(Path(__file__).parents[2])
     own_frames = [
         frame

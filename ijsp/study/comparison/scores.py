@@ -21,7 +21,8 @@ from ijsp.study.comparison.runs import ComparisonRow
 from ijsp.study.consensus import SIGNIFICANCE
 
 _MEASURES = {"mp": "midpoint", "yx": "midpoint", "lex1": "lower bound", "lex2": "upper bound"}
-#: What `Interval.key` gives: exact, and with the ranking's tie-break.
+#: An interval's exact sort key from `Interval.key`: what the ranking compares first, and then the
+#: ranking's tie-break. The better interval has the smaller key.
 _Key: TypeAlias = tuple[Fraction, Fraction]
 
 
@@ -37,7 +38,8 @@ class Pair(NamedTuple):
 
     first: str
     second: str
-    #: Above 0.5 if the test leans towards `first`.
+    #: From 0 to 1, and above 0.5 if `first` tends to have the lower costs. It is Vargha and
+    #: Delaney's effect size, or in Wilcoxon's test the share of the rank sum that favours `first`.
     effect: float
     p_value: float
     #: The p-value after Holm's correction for all the pairs.
@@ -45,7 +47,7 @@ class Pair(NamedTuple):
 
     @property
     def better(self) -> str:
-        """The label of the significantly better algorithm, or an empty one."""
+        """The label of the significantly better algorithm, or "" if neither is."""
         if self.p_holm >= SIGNIFICANCE:
             return ""
         return self.first if self.effect > 0.5 else self.second
@@ -54,6 +56,7 @@ class Pair(NamedTuple):
 def _all_pairs(
     samples: Mapping[str, Floats], test: Callable[[Floats, Floats], tuple[float, float]]
 ) -> list[Pair]:
+    """Tests each pair of algorithms. `test` returns the p-value and the effect of two samples."""
     labels = list(combinations(samples, 2))
     outcomes = [test(samples[first], samples[second]) for first, second in labels]
     corrected = significance.holm([p_value for p_value, _ in outcomes])
@@ -64,7 +67,10 @@ def _all_pairs(
 
 
 def _levels(keys: Mapping[str, list[_Key]]) -> dict[str, Floats]:
-    """Each key's place among all the different ones, which is all that a rank test needs."""
+    """Replaces each key by its dense rank among the keys of all algorithms, with 0 for the best.
+
+    A rank test needs only the order, so it can take these floats in the place of the exact keys.
+    """
     ordered = sorted({key for own in keys.values() for key in own})
     places = {key: float(place) for place, key in enumerate(ordered)}
     return {label: np.array([places[key] for key in own]) for label, own in keys.items()}
@@ -76,7 +82,7 @@ def _mean_key(keys: list[_Key]) -> _Key:
 
 
 def not_beaten_by(label: str, pairs: Iterable[Pair]) -> list[str]:
-    """The other algorithms, less those that `label` is significantly better than."""
+    """The other algorithms that `label` is not significantly better than."""
     return [
         pair.second if pair.first == label else pair.first
         for pair in pairs
@@ -90,11 +96,18 @@ class Scores:
     Attributes
     ----------
     rows, values, means
-        By instance and algorithm: the runs, their values, and the mean of those.
+        By (instance name, algorithm label): the runs, their values, and the mean value.
+    bounds, given
+        By instance name: the exact method's lower bound, and the user's reference value. An
+        instance may have neither.
     pairs
-        By instance, the Mann-Whitney tests of the runs' intervals, in the ranking's order.
-    friedman, overall_pairs
-        The tests across the instances: of the mean intervals in that order, and of `means`.
+        By instance name: the Mann-Whitney test of each pair of algorithms. The tests order the
+        runs' intervals by the ranking, with its tie-break.
+    friedman
+        Friedman's test across the instances. On each instance, it orders the algorithms' mean
+        intervals by the ranking, with its tie-break.
+    overall_pairs
+        Wilcoxon's signed-rank test of each pair of algorithms, on `means` across the instances.
     """
 
     def __init__(
@@ -122,7 +135,8 @@ class Scores:
         self.references = {name: self._reference(name) for name in self.names}
 
         self.pairs: dict[str, list[Pair]] = {}
-        self._places: dict[str, list[float]] = {}  # of the algorithms' mean intervals
+        # By instance name: the dense rank of each algorithm's mean interval, with 0 for the best.
+        self._places: dict[str, list[float]] = {}
         for name in self.names:
             keys = {label: self._keys(name, label) for label in self.labels}
             self.pairs[name] = _all_pairs(_levels(keys), significance.mann_whitney)
@@ -147,6 +161,7 @@ class Scores:
         return float(min(values.min() for values in self.samples(name).values()))
 
     def is_costless(self, name: str) -> bool:
+        """Whether every run on an instance has the cost [0, 0]."""
         return not any(run.upper for label in self.labels for run in self.rows[name, label])
 
     def leaders(self, name: str) -> list[str]:
@@ -162,6 +177,10 @@ class Scores:
         return [Curve(row.curve_seconds, row.curve_values) for row in self.rows[name, label]]
 
     def _reference(self, name: str) -> Reference:
+        """The proven optimum, else the given value, else the best value of all runs.
+
+        A run that reaches the lower bound proves it optimal, and no cost is below 0.
+        """
         best, bound = self.best_found(name), self.bounds.get(name)
         if bound is not None and (bound.status == "optimal" or reaches(best, bound.value)):
             return Reference(bound.value, "optimum")
