@@ -37,7 +37,7 @@ def extension(name: str, sources: list[str], level: int) -> Extension:
         f"{PACKAGE}.{name}",
         sources,
         include_dirs=["ext/simd", "ijsp/include"],
-        depends=files("ext/simd/*.h") + files("ijsp/include/*.h"),
+        depends=files("ext/simd/**/*.h") + files("ijsp/include/*.h"),
         extra_compile_args=flags(level),
         extra_link_args=SANITIZERS,
     )

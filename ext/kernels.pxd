@@ -110,6 +110,43 @@ cdef extern from "kernels.h" nogil:
         const ijsp_lane_shop *, void *, int32_t *, const ijsp_cooling *, uint64_t
     )
 
+    ctypedef struct ijsp_proof_shop:
+        int32_t num_tasks, num_jobs, num_machines, num_targets, num_limits, num_criteria, rules
+        int64_t horizon
+        const int32_t *first_task
+        const int32_t *machine
+        const int32_t *job
+        const int32_t *next
+        const int32_t *rank
+        const int64_t *duration
+        const int64_t *release
+        const int32_t *target
+        const int64_t *date
+        const int64_t *weight
+        const int32_t *counts_jobs
+        double delay_price
+
+    ctypedef struct ijsp_tree:
+        const ijsp_proof_shop *shop
+        int64_t cutoff[4]
+        char *stack
+        size_t node_size
+        int32_t open_nodes, most_open_nodes
+        int64_t passes, cost
+        int64_t *starts
+        void *scratch
+
+    ctypedef enum ijsp_outcome:
+        IJSP_PAUSED, IJSP_EXHAUSTED, IJSP_SCHEDULE, IJSP_TOO_DEEP
+
+    ctypedef struct ijsp_prover:
+        size_t (*lay_out)(ijsp_tree *) noexcept nogil
+        void (*restart)(ijsp_tree *) noexcept nogil
+        void (*fix_order)(ijsp_tree *, int32_t, int32_t) noexcept nogil
+        ijsp_outcome (*explore)(ijsp_tree *, int64_t) noexcept nogil
+
+    const ijsp_prover ijsp_prover_plain
+
     ctypedef struct ijsp_path:
         const char *name
         const ijsp_lane_decoder *decoder[3]
@@ -129,6 +166,7 @@ cdef extern from "kernels.h" nogil:
             const ijsp_shop *, const ijsp_step *, const double *, double *, double *
         ) noexcept nogil
         ijsp_annealer anneal
+        const ijsp_prover *provers
         int (*store_times)(const double *, size_t, size_t, double, double, double *) noexcept nogil
 
     size_t ijsp_aligned(size_t size)

@@ -1,6 +1,13 @@
 """Which vector path the kernels use."""
 
-from ijsp._native.kernels cimport ijsp_anneal_plain, ijsp_annealer, ijsp_available_path, ijsp_path
+from ijsp._native.kernels cimport (
+    ijsp_anneal_plain,
+    ijsp_annealer,
+    ijsp_available_path,
+    ijsp_path,
+    ijsp_prover,
+    ijsp_prover_plain,
+)
 
 import os
 import warnings
@@ -17,6 +24,13 @@ cdef ijsp_annealer active_annealer() noexcept nogil:
     if active == NULL:
         return ijsp_anneal_plain
     return active.anneal
+
+
+cdef const ijsp_prover *active_prover(int bits) noexcept nogil:
+    """For times that need 16, 32 or 64 bits."""
+    if active == NULL or bits == 64:
+        return &ijsp_prover_plain
+    return &active.provers[0 if bits == 16 else 1]
 
 
 def available():

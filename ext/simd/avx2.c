@@ -9,6 +9,7 @@
 #define PATH ijsp_avx2
 #define PATH_NAME "avx2"
 #define ANNEALER ijsp_anneal_avx2
+#define PROVERS ijsp_provers_avx2
 #define BYTES 32
 typedef __m256i vec;
 typedef __m256d dvec;
@@ -184,6 +185,14 @@ INLINE int32_t total32(vec a)
     return _mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xb1)));
 }
 
+INLINE vec excess16(vec a, vec b) { return _mm256_subs_epu16(a, b); }
+INLINE vec both(vec a, vec b) { return _mm256_and_si256(a, b); }
+INLINE vec equal_words(vec a, vec b) { return _mm256_cmpeq_epi32(a, b); }
+INLINE unsigned words_above(vec a, vec b)
+{
+    return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(a, b)));
+}
+
 /* With at most 16 jobs of at most 15 tasks, a nibble per job counts its genes in one 64-bit word,
  * and running sums of such words number eight genes at once. */
 #define NUMBERS_GENES
@@ -285,5 +294,6 @@ KERNEL int number_genes(const ijsp_shop *shop, const void *sequence, size_t gene
 }
 
 #include "annealer.h"
+#include "prover/blocks.h"
 #include "path.h"
 #endif

@@ -10,6 +10,7 @@
 #define PATH_NAME "avx512"
 /* Its rows are short, so wider vectors would mostly hold padding. */
 #define ANNEALER ijsp_anneal_avx2
+#define PROVERS ijsp_provers_avx2
 #define BYTES 64
 typedef __m512i vec;
 typedef __m512d dvec;

@@ -3,6 +3,7 @@
 #ifndef IJSP_KERNELS_H
 #define IJSP_KERNELS_H
 
+#include "prover/prover.h"
 #include <stddef.h>
 #include <stdint.h>
 
@@ -216,6 +217,7 @@ typedef struct {
      * if all the times are ordinary: not negative, and below IJSP_ORDINARY_TIMES. */
     int (*store_times)(const double *table, size_t stride, size_t count, double numerator,
                        double denominator, double *rows);
+    const ijsp_prover *provers; /* for 16 and 32 bits */
 } ijsp_path;
 
 static inline size_t ijsp_aligned(size_t size)

@@ -8,6 +8,7 @@
 #define PATH ijsp_neon
 #define PATH_NAME "neon"
 #define ANNEALER ijsp_anneal_neon
+#define PROVERS ijsp_provers_neon
 #define BYTES 16
 typedef int32x4_t vec;
 typedef float64x2_t dvec;
@@ -180,6 +181,16 @@ INLINE vec dot16(vec a, vec b)
 }
 INLINE int32_t total32(vec a) { return vaddvq_s32(a); }
 
+INLINE vec excess16(vec a, vec b) { return FROM16(vqsubq_u16(AS16(a), AS16(b))); }
+INLINE vec both(vec a, vec b) { return vandq_s32(a, b); }
+INLINE vec equal_words(vec a, vec b) { return vreinterpretq_s32_u32(vceqq_s32(a, b)); }
+INLINE unsigned words_above(vec a, vec b)
+{
+    static const uint32_t bits[4] = {1, 2, 4, 8};
+    return vaddvq_u32(vandq_u32(vcgtq_s32(a, b), vld1q_u32(bits)));
+}
+
 #include "annealer.h"
+#include "prover/blocks.h"
 #include "path.h"
 #endif

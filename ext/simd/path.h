@@ -67,4 +67,5 @@ const ijsp_path PATH = {.name = PATH_NAME,
                         .execute = execute,
                         .execute_doubles = execute_doubles,
                         .anneal = ANNEALER,
-                        .store_times = store_times};
+                        .store_times = store_times,
+                        .provers = PROVERS};

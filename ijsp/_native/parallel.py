@@ -14,7 +14,9 @@ TASKS_PER_CALL = 400_000
 EXECUTIONS_PER_DECODING = 20
 # A call of a local search, whose unit of work is timing one task once.
 WORK_PER_CALL = 2_000_000
-# The work of any such call pays for starting this many threads.
+# Such work per second and thread. It is only a first guess, until a search has measured its own.
+USUAL_RATE = 2e8
+# The work of any of these calls pays for starting this many threads.
 _THREADS_PER_CALL = 4
 
 #: Begins a function on another thread, and returns what waits for its end.

@@ -180,6 +180,8 @@ def solve(
 
         def show(best: Progress) -> None:
             text = f"best {display.rounded(best.value)} after {best.evaluations:,} evaluations"
+            if best.lower_bound:
+                text += f", lower bound {display.rounded(best.lower_bound)}"
             bar.update(line, description=f"{text} (Ctrl-C keeps it)")
 
         result = solver.solve(

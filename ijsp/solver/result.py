@@ -25,6 +25,8 @@ class Progress:
     sequence, machines
         ``Schedule(instance, sequence, machines=machines)`` is the schedule. The machines are None
         unless tasks have alternatives.
+    lower_bound
+        What `Result.lower_bound` would be if the solver stopped now.
     """
 
     iteration: int
@@ -34,6 +36,7 @@ class Progress:
     value: float
     sequence: Genes = field(repr=False, compare=False)
     machines: Genes | None = field(default=None, repr=False, compare=False, kw_only=True)
+    lower_bound: float | None = field(default=None, kw_only=True)
     _cost: Interval | None = field(default=None, repr=False, kw_only=True)
 
     @property
@@ -69,7 +72,7 @@ class Result:
     lower_bound, gap
         No schedule's cost is below the bound in what the ranking compares first: the midpoint for
         mp and yx, the lower bound for lex1, the upper for lex2. The gap is (that value − bound) /
-        that value. ``"exact"`` searches for a bound, and ``"auto"`` gives one that takes no search.
+        that value. ``"exact"`` spends most of its work on the bound, and ``"auto"`` a little.
         For ``"fuzzy"`` they are of the expected value. They are None for the GA, and for
         ``"expected"`` and ``"cvar"``.
     warm_start, moved

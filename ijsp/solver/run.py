@@ -32,6 +32,7 @@ class Best(NamedTuple):
     costs: tuple[Interval, ...]  # for each criterion
     tardiness: Interval
     value: float  # of the first criterion
+    leading: float  # what the run's lower bound is a bound on
 
 
 def _cost(shop: CompiledShop, sequence: Genes) -> Interval:
@@ -113,20 +114,25 @@ class Run:
         costs = self._costs(own)
         is_tardiness = self.criteria[0] == TARDINESS
         tardiness = costs[0] if is_tardiness else _cost(compiled(self.instance), own)
-        self.best = Best(key, own, costs, tardiness, costs[0].midpoint if value is None else value)
+        leading = self.ranking.leading(*costs[0]) if value is None else value
+        value = costs[0].midpoint if value is None else value
+        self.best = Best(key, own, costs, tardiness, value, leading)
         return True
 
     def report(self) -> None:
         """Ends an iteration: records it and tells the callback."""
         if self.best is None:
             return
-        _, sequence, costs, tardiness, value = self.best
+        _, sequence, costs, tardiness, value, leading = self.best
         effort = len(self.history), self.evaluations, self.elapsed()
         machines = None
         if (options := self.instance._alternatives) is not None:
             machines = frozen(options.machines[marks.options_of(self.instance, sequence)])
             sequence = frozen(marks.jobs_of(sequence))
-        progress = Progress(*effort, tardiness, value, sequence, machines=machines, _cost=costs[0])
+        bound = None if self.lower_bound is None else min(self.lower_bound, leading)
+        progress = Progress(
+            *effort, tardiness, value, sequence, machines=machines, lower_bound=bound, _cost=costs[0]
+        )
         self.history.append(progress)
         # Only a truth value stops, not the count that a callback such as `file.write` returns.
         answer = self.callback(progress) if self.callback is not None else None

@@ -30,6 +30,8 @@ from ijsp.errors import InputError, notify
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 from ijsp.simulation import DEFAULT_TAIL, executed
+from ijsp.solver.exact import method as exact
+from ijsp.solver.exact.prover import proof
 from ijsp.solver.genetic.algorithm import evolve
 from ijsp.solver.genetic.setup import GeneticSetup
 from ijsp.solver.result import Result
@@ -78,7 +80,7 @@ def solve(
     ----------
     method
         ``"auto"`` is the strongest search, ``"ga"`` the paper's genetic algorithm, and
-        ``"exact"`` a constraint model that also gives a lower bound.
+        ``"exact"`` goes on until it has proven the optimum, with a rising lower bound.
     objective
         What to minimise: the cost's ``"interval"`` under `ranking`, the ``"crisp"``
         cost of the instance of midpoints, the ``"fuzzy"`` expected value (a + 2b + c) / 4 of
@@ -94,8 +96,8 @@ def solve(
         A second criterion, which is minimised afterwards without worsening the first. It gets
         the last quarter of a limit, and all that the first has left.
     time_limit, max_evaluations
-        Budgets in seconds and in work. ``"auto"`` plans for its budget and uses it up; the
-        other methods may end sooner. Evaluations are checked between iterations.
+        Budgets in seconds and in work. ``"auto"`` plans for its budget and uses it up, unless it
+        proves the optimum; the other methods may end sooner. Evaluations are checked between iterations.
     threads
         None uses all cores.
     warm_start
@@ -155,12 +157,12 @@ def solve(
         if method == "ga":
             _in_turn(run, goals, partial(evolve, setup=setup or GeneticSetup.paper(ranking)))
         elif method == "exact":
-            from ijsp.solver.exact.proof import prove
-
-            _in_turn(run, goals, partial(prove, warm_up=search.warm_up))
+            _in_turn(run, goals, partial(exact.chosen(run, goals), warm_up=search.warm_up))
         else:
             make_objective, is_proven = _searched(objective, risk)
-            _in_turn(run, goals, partial(search.improve, make_objective=make_objective), is_proven)
+            prover = proof.stints if objective in _RANKED else None
+            improve = partial(search.improve, make_objective=make_objective, prover=prover)
+            _in_turn(run, goals, improve, is_proven)
         if steadies and old is not None:
             steady(run, old, lambda: run.elapsed() >= seconds)
     except KeyboardInterrupt:

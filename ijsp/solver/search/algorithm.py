@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
 
@@ -16,32 +17,40 @@ from ijsp.solver.search.descent import descend
 from ijsp.solver.search.dispatching import RuleTuner
 from ijsp.solver.search.job_orders import job_by_job
 from ijsp.solver.search.objectives import IntervalObjective, Objective
+from ijsp.solver.search.proving import ProofShare, Prover
 from ijsp.solver.search.state import Search
 
 #: The work that tunes the priority rule, as a share of that of the chains or of the whole round.
 _TUNING_SHARE, _MIN_MAX_TUNING_SHARE = 0.08, 0.01
 
 
-def improve(run: Run, make_objective: Callable[[Run], Objective]) -> None:
-    """Searches until the run's budget is spent."""
+def improve(run: Run, make_objective: Callable[[Run], Objective], prover: Prover | None) -> None:
+    """Searches until the run's budget is spent, or until the prover has proven the optimum."""
     objective = make_objective(run)
     if run.lower_bound is None:
         run.lower_bound = objective.lower_bound()
     budget = Budget(run, run.time_limit - objective.closing_seconds, uses_all_time=True)
-    _search(run, objective, budget)
+    _search(run, objective, budget, prover)
     if not run.is_over() and budget.is_late():
         run.status = "time_limit"
 
 
-def warm_up(run: Run, seconds: float) -> None:
-    """Searches as if there were no time limit, but for no longer than `seconds`."""
+def warm_up(run: Run, seconds: float) -> bool:
+    """Searches as if there were no time limit, but for no longer than `seconds`.
+
+    Returns whether that cut the search short.
+    """
     is_hurried = seconds < Budget(run, math.inf, uses_all_time=False).usual_seconds()
-    _search(run, IntervalObjective(run), Budget(run, run.elapsed() + seconds, is_hurried))
+    _search(run, IntervalObjective(run), Budget(run, run.elapsed() + seconds, is_hurried), None)
+    return is_hurried
 
 
-def _search(run: Run, objective: Objective, budget: Budget) -> None:
+def _search(run: Run, objective: Objective, budget: Budget, prover: Prover | None) -> None:
     """Each round is a whole search, longer than all before it, so any moment is good to stop."""
-    with ThreadPoolExecutor(budget.workers) as pool:
+    with (
+        ThreadPoolExecutor(budget.workers) as pool,
+        closing(ProofShare(run, budget, prover)) as proof,
+    ):
         search = Search(run, objective, budget, pool)
         rule, chains = RuleTuner(search), Chains(search)
         one_round = _min_max_round if search.shop.ticks.criterion.takes_largest else _sum_round
@@ -49,11 +58,11 @@ def _search(run: Run, objective: Objective, budget: Budget) -> None:
             if search.is_over():
                 break
             search.round = period
-            one_round(search, rule, chains, period)
+            one_round(search, rule, chains, proof, period)
         search.report()
 
 
-def _sum_round(search: Search, rule: RuleTuner, chains: Chains, period: Period) -> None:
+def _sum_round(search: Search, rule: RuleTuner, chains: Chains, proof: ProofShare, period: Period) -> None:
     size, bred = memetic.plan(search, period.work())
     shares, is_thorough = chains.plan_for_sum((1 - bred) * period.work() / size)
     tuned = 0 if is_thorough else _TUNING_SHARE * (1 - bred)
@@ -61,6 +70,9 @@ def _sum_round(search: Search, rule: RuleTuner, chains: Chains, period: Period) 
         (tuned, 1 - bred, bred, search.objective.descent_share * bred)
     )
     rule.tune(tuning)
+    proof.take_turn(period)
+    if search.run.status is not None:
+        return
     starts = _starts(search, rule, size)
     members = chains.improve(starts, shares, chaining, keep_apart=bred > 0 or is_thorough)
     if bred > 0:
@@ -68,13 +80,16 @@ def _sum_round(search: Search, rule: RuleTuner, chains: Chains, period: Period) 
     descend(search, descending)
 
 
-def _min_max_round(search: Search, rule: RuleTuner, chains: Chains, period: Period) -> None:
+def _min_max_round(search: Search, rule: RuleTuner, chains: Chains, proof: ProofShare, period: Period) -> None:
     shares = stage_shares(search.shop)
     bred = shares.tabu_search  # each child gets a tabu search, and the chains do the other stages
     tuning, chaining, breeding, descending = period.split(
         (_MIN_MAX_TUNING_SHARE, 1 - bred, bred, search.objective.descent_share)
     )
     rule.tune(tuning)
+    proof.take_turn(period)
+    if search.run.status is not None:
+        return
     members = _starts(search, rule, relinking.population_size(search, breeding.work()))
     if bred < 1:
         first = slice(search.budget.population_unit)

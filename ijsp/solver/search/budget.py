@@ -11,11 +11,10 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ijsp._model import arguments
+from ijsp._native.parallel import USUAL_RATE
 from ijsp.solver.run import Run
 
-#: Work per second and thread. It is only a first guess, until the search has measured its own.
-USUAL_RATE = 2e8
-#: The share of the time after which the measured rate counts for more than that guess.
+#: The share of the time after which the measured rate counts for more than `USUAL_RATE`.
 _MEASURING_SHARE = 0.01
 #: Without a limit, the work per pair of tasks, and the most work: what a user will wait for.
 _WORK_PER_PAIR, _MOST_WORK = 3e4, 4e9

@@ -12,13 +12,20 @@ AMPLE_THREADS = 8
 
 
 def tune(solver: cp_model.CpSolver, shop: WholeShop, threads: int) -> None:
-    """Core-based search gives by far the best bounds, but stalls on fine ticks if it is alone."""
+    """Chooses CP-SAT's searches by the criterion.
+
+    For a sum, core-based search gives by far the best bounds, but stalls on fine ticks if it is
+    alone. A min-max criterion is proven fastest by plain clause learning, without linear programs.
+    """
     parameters, is_fine = solver.parameters, bool(shop.durations.mean() > FINE_DURATION)
+    is_sum = not shop.costs[-1].criterion.takes_largest
     parameters.use_strong_propagation_in_disjunctive = is_fine
-    if threads == 1:
+    if threads == 1 and is_sum:
         parameters.optimize_with_core = not is_fine
+    elif threads == 1:
+        parameters.linearization_level = 0
     elif threads < AMPLE_THREADS:
-        parameters.subsolvers.extend(["core", "no_lp"])
+        parameters.subsolvers.extend(["core" if is_sum else "quick_restart_no_lp", "no_lp"])
         parameters.num_full_subsolvers = 2
 
 

@@ -14,12 +14,12 @@ from ijsp.errors import InputError, require_extra
 from ijsp.solver.exact.whole_shop import MAX_PAIRS, WholeShop
 from ijsp.solver.run import Run
 
-require_extra("exact", "ortools", "The exact method")
+require_extra("exact", "ortools", "On this shop or criterion, the exact method")
 
 from ortools.sat.python import cp_model  # noqa: E402
 
-from ijsp.solver.exact.constraint_model import Model, size  # noqa: E402
-from ijsp.solver.exact.settings import new_solver  # noqa: E402
+from ijsp.solver.exact.cp_sat.constraint_model import Model, size  # noqa: E402
+from ijsp.solver.exact.cp_sat.settings import new_solver  # noqa: E402
 
 # The share of the time left that each relaxation may take, by the bounds that it adds up.
 _RELAXATIONS = {(1, 0): 0.15, (0, 1): 0.5, (1, 1): 0.2}
@@ -165,7 +165,7 @@ class _Proof:
         return not self.run.is_over() and self.minimise(model, second, math.inf, None) is not None
 
 
-def prove(run: Run, warm_up: Callable[[Run, float], None]) -> None:
+def prove(run: Run, warm_up: Callable[[Run, float], object]) -> None:
     """Improves what `warm_up` finds in so many seconds, and bounds the optimum from below."""
     proof = _Proof(run)
     whole_fits = size(proof.shop) <= MAX_PAIRS

@@ -1,0 +1,216 @@
+/* The pruning rules. Each looks at one machine, whose tasks are `first` to `first + count - 1`. */
+
+INLINE void W(note_earliest_ends)(W(prover) *p, int32_t first, int32_t count)
+{
+    for (int32_t lane = 0; lane < 2 * count; lane += LANES)
+        W(put_block)(p->earliest_end + lane, W(plus)(W(block_at)(p->node.head + 2 * first + lane),
+                                                     W(block_at)(p->duration + 2 * first + lane)));
+}
+
+/* What a limit's sum rises by if a task starts at each of a block of times:
+ *
+ *   the sum over the targets of weight * max(start - free_until, 0)
+ *
+ * or, in a count of late jobs, of weight * (1 if start > free_until, else 0). */
+INLINE W(block)
+    W(costs_of_starts)(const W(prover) *p, W(block) starts, const TIME *weights, int counts_jobs)
+{
+    W(block) costs = W(each_pair)(W(ZERO));
+    UNROLL
+    for (int32_t target = 0; target < p->shop.num_targets; target++) {
+        W(block) delay = W(beyond)(starts, W(each_pair)(p->free_until + 2 * target));
+        if (counts_jobs) delay = W(earlier)(delay, W(each_pair)(W(ONE)));
+        costs = W(plus_costs)(costs, W(weighed)(delay, W(each_pair)(weights + 2 * target)));
+    }
+    return costs;
+}
+
+/* Forced orders: if task b would break a limit by waiting for task a, then a follows b.
+ *
+ * For each b, the row free_until = lateness - tail[b] has the latest start of b that makes each
+ * target no later than it is anyway. All tasks a are then priced at once, one in each pair. */
+INLINE int W(force_orders)(W(prover) *p, int32_t first, int32_t count, int32_t limit)
+{
+    int64_t slack = p->cutoff[limit] - W(least_cost)(p, limit);
+    if (slack <= 0) return 0;
+    const TIME *weights = W(weights_of)(p, limit);
+    int counts_jobs = p->shop.counts_jobs[limit];
+    if (counts_jobs) { /* a target that is late already costs nothing more */
+        TIME *if_on_time = p->free_until + p->target_blocks * LANES;
+        for (int32_t lane = 0; lane < 2 * p->shop.num_targets; lane++)
+            if_on_time[lane] = p->node.lateness[lane] == ON_TIME ? weights[lane] : 0;
+        weights = if_on_time;
+    }
+    for (int32_t index = 0; index < count; index++) {
+        int32_t task = first + index;
+        for (int32_t lane = 0; lane < p->target_blocks * LANES; lane += LANES)
+            W(put_block)(p->free_until + lane, W(beyond)(W(block_at)(p->node.lateness + lane),
+                                                         W(block_at)(W(tail_of)(p, task) + lane)));
+        uint16_t *followers = W(followers_of)(p, task);
+        for (int32_t set = 0; set < p->task_blocks && set * BLOCK < count; set++) {
+            W(block) ends = W(block_at)(p->earliest_end + set * LANES);
+            unsigned others = W(existing)(count, set) & ~(unsigned)followers[set];
+            if (index / BLOCK == set) others &= ~(1u << index % BLOCK);
+            others &= W(pairs_above)(ends, W(each_pair)(p->node.head + 2 * task));
+            if (!others) continue;
+            W(block) costs = counts_jobs ? W(costs_of_starts)(p, ends, weights, 1)
+                                         : W(costs_of_starts)(p, ends, weights, 0);
+            followers[set] |= (uint16_t)(others & W(pairs_reaching)(costs, slack));
+        }
+    }
+    return 1;
+}
+
+/* Delays each task until its predecessors on the machine can have ended: each of them alone, and
+ * by the rule of predecessor sets also several together. A set S of predecessors cannot end before
+ *
+ *   min(head[a] for a in S) + sum(duration[a] for a in S).
+ *
+ * The sets that are tried are the predecessors among the k tasks with the latest heads. */
+INLINE int W(await_predecessors)(W(prover) *p, int32_t first, int32_t count)
+{
+    for (int32_t set = 0; set < p->task_blocks && set * BLOCK < count; set++) {
+        const TIME *heads = p->node.head + 2 * first + set * LANES;
+        W(block) raised = W(block_at)(heads), work = W(each_pair)(W(ZERO));
+        W(block) earliest = W(each_pair)(W(PUNCTUAL)); /* later than any head */
+        for (int32_t place = first; place < first + count; place++) {
+            int32_t task = p->latest_first[place];
+            unsigned followers = W(followers_of)(p, task)[set];
+            W(block) head = W(each_pair)(p->node.head + 2 * task);
+            W(block) duration = W(each_pair)(p->duration + 2 * task);
+            W(block) end = W(plus)(head, duration);
+            if (p->shop.rules & IJSP_PREDECESSOR_SETS) {
+                earliest = W(earlier)(earliest, head);
+                work = W(plus)(work, W(only)(followers, duration));
+                end = W(later)(end, W(plus)(earliest, work));
+            }
+            raised = W(later)(raised, W(only)(followers, end));
+        }
+        W(put_block)(p->raised_head + set * LANES, raised);
+    }
+    for (int32_t set = 0; set < p->task_blocks && set * BLOCK < count; set++) {
+        const TIME *raised = p->raised_head + set * LANES;
+        unsigned left = W(pairs_above)(W(block_at)(raised),
+                                       W(block_at)(p->node.head + 2 * first + set * LANES));
+        while (left) {
+            int32_t member = take_member(&left), task = first + set * BLOCK + member;
+            /* An earlier delay may have raised this head too. */
+            const TIME *start = raised + 2 * member;
+            if (W(is_after_head)(p, start, task) && !W(try_delay)(p, task, start)) return 0;
+        }
+    }
+    return 1;
+}
+
+/* By how much, in both bounds together, a task's head lies before the pair `end`. */
+INLINE double W(waiting_time)(const W(prover) *p, int32_t task, const TIME *end)
+{
+    const TIME *head = p->node.head + 2 * task;
+    return (double)(LARGER(end[0], head[0]) - head[0] + LARGER(end[1], head[1]) - head[1]);
+}
+
+/* Looks at two tasks that overlap when both start at their heads, so that one must wait.
+ *
+ * Common delays: each target is at least as late as the kinder of the two orders makes it.
+ * The pair also competes for the branching: the product of what its two orders hurt is highest
+ * where both raise the bound, and neither child's subtree is then large. */
+INLINE void W(weigh_conflict)(W(prover) *p, int32_t first, int32_t a, int32_t b, int64_t cost_now,
+                              double preference, ijsp_branch *branch)
+{
+    const TIME *end_a = p->earliest_end + 2 * (a - first),
+               *end_b = p->earliest_end + 2 * (b - first);
+    int32_t objective = p->shop.num_limits - 1;
+    W(block) costs_ab = W(each_pair)(W(ZERO)), costs_ba = costs_ab;
+    for (int32_t block = 0; block < p->target_blocks; block++) {
+        W(block) ab = W(lateness_if)(p, b, end_a, block), ba = W(lateness_if)(p, a, end_b, block);
+        costs_ab = W(plus_costs)(costs_ab, W(charged)(p, objective, block, ab));
+        costs_ba = W(plus_costs)(costs_ba, W(charged)(p, objective, block, ba));
+        if (p->shop.rules & IJSP_COMMON_DELAYS)
+            W(put_block)(p->node.lateness + block * LANES, W(earlier)(ab, ba));
+    }
+    double hurt_ab = (double)(W(total_cost)(costs_ab) - cost_now) +
+                     p->shop.delay_price * W(waiting_time)(p, b, end_a);
+    double hurt_ba = (double)(W(total_cost)(costs_ba) - cost_now) +
+                     p->shop.delay_price * W(waiting_time)(p, a, end_b);
+    double score = hurt_ab * hurt_ba * preference;
+    if (score > branch->score) {
+        branch->score = score;
+        branch->first = hurt_ab <= hurt_ba ? a : b;
+        branch->second = a + b - branch->first;
+    }
+}
+
+/* Looks at all pairs that overlap on the machine. Their scores count the more, the more of the
+ * slack below the cutoff the machine's bound has lately taken. */
+INLINE void W(weigh_conflicts)(W(prover) *p, int32_t first, int32_t count, ijsp_branch *branch)
+{
+    int32_t objective = p->shop.num_limits - 1;
+    int64_t cost_now = W(least_cost)(p, objective);
+    double added = (double)p->bottlenecks[p->shop.machine[first]].added_cost;
+    double slack = (double)LARGER(p->cutoff[objective] - cost_now, 1);
+    double preference = 1 + BOTTLENECK_WEIGHT * added / slack;
+    for (int32_t index = 1; index < count; index++) {
+        W(block) head = W(each_pair)(p->node.head + 2 * (first + index));
+        W(block) end = W(each_pair)(p->earliest_end + 2 * index);
+        for (int32_t set = 0; set < p->task_blocks && set * BLOCK < index; set++) {
+            W(block) heads = W(block_at)(p->node.head + 2 * first + set * LANES);
+            W(block) ends = W(block_at)(p->earliest_end + set * LANES);
+            unsigned left = W(pairs_above)(end, heads) & W(pairs_above)(ends, head);
+            for (left &= W(existing)(index, set); left;) {
+                int32_t other = first + set * BLOCK + take_member(&left);
+                W(weigh_conflict)(p, first, first + index, other, cost_now, preference, branch);
+            }
+        }
+    }
+}
+
+/* The machine bound: what the machine adds to the objective in one bound, at least.
+ *
+ * Each job takes part with its last task on the machine, and only through its own target, so that
+ * no delay is counted twice. All jobs count with the least of their weights. */
+INLINE int64_t W(machine_bound)(W(prover) *p, int32_t first, int32_t count, int bound)
+{
+    const ijsp_proof_shop *shop = &p->shop;
+    const TIME *weights = W(weights_of)(p, shop->num_limits - 1);
+    int64_t least_weight = INT64_MAX;
+    int32_t size = 0;
+    for (int32_t task = first; task < first + count; task++) {
+        int32_t job = shop->job[task];
+        int32_t lane = 2 * shop->target[(job + 1) * shop->num_criteria - 1] + bound;
+        if (weights[lane] == 0 || (task + 1 < first + count && shop->job[task + 1] == job))
+            continue;
+        least_weight = SMALLER(least_weight, weights[lane]);
+        ijsp_operation *operation = &p->operations[size++];
+        operation->release = p->node.head[2 * task + bound];
+        operation->duration = p->duration[2 * task + bound];
+        operation->date =
+            (int64_t)p->node.lateness[lane] - W(tail_of)(p, task)[lane] + operation->duration;
+    }
+    return size > 1 ? least_weight * least_total_tardiness(p->operations, size) : 0;
+}
+
+/* The two bounds of the cost have lanes of their own, so each may take its best machine. */
+INLINE int W(keeps_machine_bounds)(W(prover) *p)
+{
+    int32_t objective = p->shop.num_limits - 1, decisive[2] = {-1, -1};
+    int64_t added[2] = {0, 0};
+    for (int32_t machine = 0; machine < p->shop.num_machines; machine++) {
+        ijsp_bottleneck *bottleneck = &p->bottlenecks[machine];
+        if (bottleneck->waiting-- > 0) continue;
+        bottleneck->useless = SMALLER(bottleneck->useless + 1, MOST_WAITING * USELESS_PER_WAIT);
+        bottleneck->waiting = bottleneck->useless / USELESS_PER_WAIT;
+        bottleneck->added_cost = 0;
+        int32_t first = p->shop.first_task[machine],
+                count = p->shop.first_task[machine + 1] - first;
+        for (int bound = 0; bound < 2; bound++) {
+            int64_t cost = W(machine_bound)(p, first, count, bound);
+            bottleneck->added_cost += cost;
+            if (cost > added[bound]) added[bound] = cost, decisive[bound] = machine;
+        }
+    }
+    if (W(least_cost)(p, objective) + added[0] + added[1] < p->cutoff[objective]) return 1;
+    for (int bound = 0; bound < 2; bound++)
+        if (decisive[bound] >= 0)
+            p->bottlenecks[decisive[bound]].useless = p->bottlenecks[decisive[bound]].waiting = 0;
+    return 0;
+}

@@ -1,0 +1,1 @@
+"""Our own branch and bound, and a Lagrangian bound, for shops without features."""
