@@ -259,6 +259,74 @@ static void check_annealer(const ijsp_path *path, const ijsp_shop *shop, const i
     expect(&cost, &wanted_cost, sizeof cost, "the annealing's cost", shop);
 }
 
+/* What a prover does in 200 passes: each schedule's cost and starts go into one checksum. */
+static uint64_t proof_checksum(const ijsp_prover *prover, const ijsp_proof_shop *shop)
+{
+    ijsp_tree tree = {.shop = shop, .cutoff = {1 << 30}, .most_open_nodes = 202};
+    tree.scratch = aligned(prover->lay_out(&tree));
+    prover->lay_out(&tree);
+    tree.stack = aligned(202 * tree.node_size);
+    tree.starts = aligned(16 * (size_t)shop->num_tasks);
+    prover->restart(&tree);
+    uint64_t checksum = 0;
+    while (prover->explore(&tree, 200 - tree.passes) == IJSP_SCHEDULE) {
+        tree.cutoff[0] = tree.cost;
+        for (int32_t i = 0; i < 2 * shop->num_tasks; i++)
+            checksum = 31 * checksum + (uint64_t)(tree.starts[i] + tree.cost + tree.passes);
+    }
+    return 31 * (31 * checksum + (uint64_t)tree.passes) + (uint64_t)tree.open_nodes;
+}
+
+/* The path's provers against the one in plain C, on a shop of so many jobs on three machines. */
+static void check_provers(const ijsp_path *path, int32_t jobs, int32_t counts_jobs)
+{
+    enum { MOST_JOBS = 20, MOST = 3 * MOST_JOBS };
+    int32_t first_task[4] = {0, jobs, 2 * jobs, 3 * jobs};
+    int32_t machine[MOST], job[MOST], next_task[MOST], rank[MOST], target[MOST_JOBS];
+    int64_t duration[2 * MOST], release[2 * MOST], date[2 * MOST_JOBS], weight[2 * MOST_JOBS];
+    for (int32_t j = 0; j < jobs; j++) {
+        int64_t ready[2] = {0, 0};
+        for (int32_t step = 0; step < 3; step++) {
+            int32_t task = (j + step) % 3 * jobs + j;
+            machine[task] = task / jobs, job[task] = j, rank[task] = 3 * j + step;
+            next_task[task] = step < 2 ? (j + step + 1) % 3 * jobs + j : 3 * jobs + j;
+            for (int bound = 0; bound < 2; bound++) {
+                release[2 * task + bound] = ready[bound];
+                ready[bound] += duration[2 * task + bound] = 37 * task % 23 + bound * (task % 5);
+            }
+        }
+        target[j] = j;
+        date[2 * j] = ready[1] + 4 * j, date[2 * j + 1] = ready[0];
+        weight[2 * j] = weight[2 * j + 1] = 1 + j % 3;
+    }
+    ijsp_proof_shop shop = {.num_tasks = 3 * jobs,
+                            .num_jobs = jobs,
+                            .num_machines = 3,
+                            .num_targets = jobs,
+                            .num_limits = 1,
+                            .num_criteria = 1,
+                            .horizon = 27 * MOST,
+                            .first_task = first_task,
+                            .machine = machine,
+                            .job = job,
+                            .next = next_task,
+                            .rank = rank,
+                            .duration = duration,
+                            .release = release,
+                            .target = target,
+                            .date = date,
+                            .weight = weight,
+                            .counts_jobs = &counts_jobs,
+                            .delay_price = 0.1,
+                            .rules = IJSP_ALL_RULES - counts_jobs * IJSP_MACHINE_BOUND};
+    ijsp_shop sizes = {.num_jobs = jobs, .num_tasks = 3 * jobs};
+    uint64_t wanted = proof_checksum(&ijsp_prover_plain, &shop);
+    for (int width = 0; width < 2; width++) {
+        uint64_t found = proof_checksum(&path->provers[width], &shop);
+        expect(&found, &wanted, sizeof found, "the branch and bound", &sizes);
+    }
+}
+
 int main(int argc, char **argv)
 {
     const ijsp_path *path;
@@ -305,6 +373,9 @@ int main(int argc, char **argv)
             check_storing(path, &shop);
         }
         fclose(cases);
+        for (int32_t jobs = 1; jobs <= 20; jobs++)
+            for (int32_t counts_jobs = 0; counts_jobs < 2; counts_jobs++)
+                check_provers(path, jobs, counts_jobs);
         printf("%s: %d comparisons so far, %d failed\n", path->name, checks, failures);
     }
     return failures || !checks;

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import ijsp
+from ijsp.solver.exact.prover import questions
 from ijsp.solver.search import algorithm
 
 import shops
@@ -64,10 +65,23 @@ def cli(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def poor_start(monkeypatch):
-    """Leaves the whole work to the constraint model."""
+    """Leaves the whole work of the exact method to its prover."""
 
     def warm_up(run, seconds):
         sequence = ijsp.Schedule(run.instance, run.instance.task_jobs)._genes
         run.offer(run.key(sequence), sequence)
+        return False
 
     monkeypatch.setattr(algorithm, "warm_up", warm_up)
+
+
+@pytest.fixture
+def cp_sat(monkeypatch):
+    """Gives every shop to CP-SAT, also those that our own prover covers."""
+    monkeypatch.setattr(questions, "is_covered", lambda instance, criteria: False)
+
+
+@pytest.fixture(params=["own prover", "CP-SAT"])
+def each_prover(request):
+    if request.param == "CP-SAT":
+        request.getfixturevalue("cp_sat")

@@ -17,8 +17,7 @@ typedef struct {
 #define LANEWISE(name, result)                                                                     \
     INLINE block64 name(block64 a, block64 b)                                                      \
     {                                                                                              \
-        EACH_LANE(i)                                                                               \
-        {                                                                                          \
+        EACH_LANE (i) {                                                                            \
             int64_t x = a.lane[i], y = b.lane[i];                                                  \
             a.lane[i] = result;                                                                    \
         }                                                                                          \
@@ -34,25 +33,28 @@ LANEWISE(weighed64, x *y)
 INLINE block64 block_at64(const int64_t *from)
 {
     block64 a;
-    EACH_LANE(i) a.lane[i] = from[i];
+    EACH_LANE (i) a.lane[i] = from[i];
     return a;
 }
-INLINE void put_block64(int64_t *to, block64 a) { EACH_LANE(i) to[i] = a.lane[i]; }
+INLINE void put_block64(int64_t *to, block64 a)
+{
+    EACH_LANE (i) to[i] = a.lane[i];
+}
 INLINE block64 each_pair64(const int64_t *from)
 {
     block64 a;
-    EACH_LANE(i) a.lane[i] = from[i % 2];
+    EACH_LANE (i) a.lane[i] = from[i % 2];
     return a;
 }
 INLINE block64 only64(unsigned pairs, block64 a)
 {
-    EACH_LANE(i) a.lane[i] *= pairs >> i / 2 & 1;
+    EACH_LANE (i) a.lane[i] *= pairs >> i / 2 & 1;
     return a;
 }
 INLINE unsigned pairs_above64(block64 a, block64 b)
 {
     unsigned pairs = 0;
-    EACH_LANE(i) pairs |= (unsigned)(a.lane[i] > b.lane[i]) << i / 2;
+    EACH_LANE (i) pairs |= (unsigned)(a.lane[i] > b.lane[i]) << i / 2;
     return pairs;
 }
 INLINE unsigned pairs_reaching64(block64 costs, int64_t least)
@@ -65,7 +67,7 @@ INLINE unsigned pairs_reaching64(block64 costs, int64_t least)
 INLINE int64_t total_cost64(block64 costs)
 {
     int64_t total = 0;
-    EACH_LANE(i) total += costs.lane[i];
+    EACH_LANE (i) total += costs.lane[i];
     return total;
 }
 

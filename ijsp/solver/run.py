@@ -131,7 +131,13 @@ class Run:
             sequence = frozen(marks.jobs_of(sequence))
         bound = None if self.lower_bound is None else min(self.lower_bound, leading)
         progress = Progress(
-            *effort, tardiness, value, sequence, machines=machines, lower_bound=bound, _cost=costs[0]
+            *effort,
+            tardiness,
+            value,
+            sequence,
+            machines=machines,
+            lower_bound=bound,
+            _cost=costs[0],
         )
         self.history.append(progress)
         # Only a truth value stops, not the count that a callback such as `file.write` returns.

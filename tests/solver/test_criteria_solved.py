@@ -48,14 +48,8 @@ def test_tiny_shops_reach_the_optimum_of_two_criteria(method, first, then):
 
 
 @pytest.mark.parametrize("criterion", OTHERS)
-def test_cp_sat_finds_the_optimum_without_the_search(monkeypatch, criterion):
+def test_a_prover_finds_the_optimum_without_the_search(each_prover, poor_start, criterion):
     """With a time limit, so that the relaxations' bounds must hold too."""
-
-    def only_start(run, seconds):
-        start = run.instance.task_jobs if run.start is None else run.start
-        run.offer(run.key(start), start)
-
-    monkeypatch.setattr("ijsp.solver.search.algorithm.warm_up", only_start)
     for seed in range(16):
         shop, ranking = tiny(seed), ijsp.RANKINGS[seed % 4]
         shop = shop.crisp() if seed % 5 == 0 else shop

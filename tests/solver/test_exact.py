@@ -1,3 +1,5 @@
+"""What the exact method promises, whichever prover takes the shop."""
+
 import _thread
 import threading
 
@@ -5,21 +7,10 @@ import numpy as np
 import pytest
 
 import ijsp
-from ijsp.solver.exact import proof
-from ijsp.solver.search import algorithm as search
+from ijsp.solver.exact.cp_sat import proof
 
 import oracle
 import shops
-
-
-@pytest.fixture
-def poor_start(monkeypatch):
-    """Leaves all the work to CP-SAT."""
-
-    def warm_up(run, seconds):
-        run.offer(run.key(run.instance.task_jobs), run.instance.task_jobs)
-
-    monkeypatch.setattr(search, "warm_up", warm_up)
 
 
 def first_criterion(key, ranking):
@@ -28,7 +19,7 @@ def first_criterion(key, ranking):
 
 @pytest.mark.parametrize("time_limit", [None, 20])
 @pytest.mark.parametrize("ranking", ijsp.RANKINGS)
-def test_it_agrees_with_brute_force(poor_start, ranking, time_limit):
+def test_it_agrees_with_brute_force(each_prover, poor_start, ranking, time_limit):
     for seed in range(15):
         shop = shops.rebuilt(shops.tiny_shop(seed), lambda times: times / 10)
         result = ijsp.solve(shop, "exact", ranking=ranking, time_limit=time_limit, threads=1)
@@ -42,7 +33,7 @@ def test_it_agrees_with_brute_force(poor_start, ranking, time_limit):
 
 
 @pytest.mark.parametrize("ranking", ijsp.RANKINGS)
-def test_relaxations_alone_give_valid_bounds(poor_start, monkeypatch, ranking):
+def test_cp_sats_relaxations_alone_give_valid_bounds(cp_sat, poor_start, monkeypatch, ranking):
     monkeypatch.setattr(proof, "MAX_PAIRS", -1)
     ratios = []
     for seed in range(15):
@@ -53,25 +44,25 @@ def test_relaxations_alone_give_valid_bounds(poor_start, monkeypatch, ranking):
     assert 0.95 < np.mean(ratios) <= max(ratios) <= 1
 
 
-def test_both_bounds_share_one_order(poor_start):
+def test_both_bounds_share_one_order(each_prover, poor_start):
     # Alone, the lower bound would put job 0 first (total 1 + 6) and the upper job 1 (5 + 14).
     shop = ijsp.Instance([[(0, 1, 9)], [(0, 5, 5)]], [0, 0])
     result = ijsp.solve(shop, "exact", time_limit=20)
     assert (result.status, result.lower_bound) == ("optimal", 15)
 
 
-def test_interval_ft06_is_proven():
+def test_interval_ft06_is_proven(each_prover):
     result = ijsp.solve(ijsp.load("i-ft06"), "exact")
     assert (result.status, result.lower_bound) == ("optimal", result.predicted)
     assert result.predicted > 0
 
 
-def test_a_published_optimum(poor_start):
+def test_a_published_optimum(each_prover, poor_start):
     result = ijsp.solve(ijsp.load("ft06", due_factor=1.3, weighted=True), "exact", "crisp")
     assert (result.status, result.predicted) == ("optimal", 52)
 
 
-def test_rounded_numbers_give_a_bound_but_no_proof(poor_start):
+def test_rounded_numbers_give_a_bound_but_no_proof(each_prover, poor_start):
     shop = ijsp.Instance([[(0, 1, np.pi), (1, 2)], [(1, np.e), (0, 1)], [(0, 2, 3)]], [1, 2, 3])
     result = ijsp.solve(shop, "exact")
     optimum = first_criterion(oracle.best_key(shop, "mp"), "mp")
@@ -79,14 +70,14 @@ def test_rounded_numbers_give_a_bound_but_no_proof(poor_start):
     assert 0.9999 * optimum < result.lower_bound <= optimum
 
 
-def test_a_time_limit_gives_a_bound_and_a_gap():
+def test_a_time_limit_gives_a_bound_and_a_gap(each_prover):
     result = ijsp.solve(ijsp.load("i-la21"), "exact", time_limit=1)
     assert result.status == "time_limit"
     assert 0 <= result.lower_bound < 864.5  # the best known
     assert result.gap == pytest.approx(1 - result.lower_bound / result.predicted)
 
 
-def test_ctrl_c_stops_cp_sat(poor_start):
+def test_ctrl_c_stops_the_proof(each_prover, poor_start):
     timer = threading.Timer(0.5, _thread.interrupt_main)
     timer.start()
     result = ijsp.solve(ijsp.load("i-la21"), "exact", time_limit=60)
@@ -96,7 +87,7 @@ def test_ctrl_c_stops_cp_sat(poor_start):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_decimal_durations_are_proven(threads):
+def test_decimal_durations_are_proven(each_prover, threads):
     shop, random = ijsp.load("ft06", due_factor=1.3, weighted=True), np.random.default_rng(1)
     jobs = [[(m, round(time + random.random(), 4)) for m, time, _ in job] for job in shop.jobs]
     shop = ijsp.Instance(jobs, shop.due_dates, shop.weights)
@@ -104,7 +95,7 @@ def test_decimal_durations_are_proven(threads):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_large_coefficients_against_brute_force(poor_start, threads):
+def test_large_coefficients_against_brute_force(each_prover, poor_start, threads):
     for seed in range(10):
         random = np.random.default_rng(seed)
         jobs = [

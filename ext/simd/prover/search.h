@@ -4,11 +4,6 @@
 #include "paths.h"
 #include "rules.h"
 
-#ifndef REPEATING_SHARE
-/* A pass is repeated on the same node if it used up this share of the slack below the cutoff. */
-#define REPEATING_SHARE 0.1
-#endif
-
 /* One pass of the rules over all machines. It also finds the best pair to branch on. */
 INLINE int W(prune)(W(prover) *p, ijsp_branch *branch)
 {
@@ -59,36 +54,32 @@ INLINE int64_t W(sum_of_heads)(const W(prover) *p)
     return sum;
 }
 
+/* A node gets one pass before it is split, even if a second would deduce more: its children's
+ * passes deduce that too. Only a node without overlaps gets more, until one pass delays nothing. */
 INLINE ijsp_outcome W(work_through)(W(prover) *p, ijsp_tree *tree, int64_t passes)
 {
-    int32_t objective = p->shop.num_limits - 1;
     for (; passes > 0 && tree->open_nodes > 0; passes--) {
         tree->passes++;
         W(work_on)(p, tree->stack + (size_t)(tree->open_nodes - 1) * tree->node_size);
         W(sweep_tails)(p);
-        int64_t cost_before = W(least_cost)(p, objective), heads_before = W(sum_of_heads)(p);
+        int64_t heads_before = W(sum_of_heads)(p);
         ijsp_branch branch = {0, 0, 0};
-        if (!W(keeps_limits)(p) || !W(prune)(p, &branch)) {
+        int is_open = W(keeps_limits)(p) && W(prune)(p, &branch);
+        if (is_open && branch.score > 0 && p->shop.rules & IJSP_MACHINE_BOUND)
+            is_open = W(keeps_machine_bounds)(p);
+
+        if (!is_open) {
             tree->open_nodes--;
-            continue;
-        }
-        int64_t cost = W(least_cost)(p, objective), slack = p->cutoff[objective] - cost_before;
-        if (branch.score == 0) {
-            /* A delay may have made an overlap on a machine that the pass had left behind. */
-            if (W(sum_of_heads)(p) > heads_before) continue;
-            tree->cost = cost;
+        } else if (branch.score > 0) {
+            if (tree->open_nodes == tree->most_open_nodes) return IJSP_TOO_DEEP;
+            W(branch_out)(p, tree, branch);
+        } else if (W(sum_of_heads)(p) == heads_before) { /* the heads are a schedule */
+            tree->cost = W(least_cost)(p, p->shop.num_limits - 1);
             for (int32_t lane = 0; lane < 2 * p->shop.num_tasks; lane++)
                 tree->starts[lane] = p->node.head[lane];
             tree->open_nodes--;
             return IJSP_SCHEDULE;
         }
-        if ((double)(cost - cost_before) > REPEATING_SHARE * (double)slack) continue;
-        if (p->shop.rules & IJSP_MACHINE_BOUND && !W(keeps_machine_bounds)(p))
-            tree->open_nodes--;
-        else if (tree->open_nodes < tree->most_open_nodes)
-            W(branch_out)(p, tree, branch);
-        else
-            return IJSP_TOO_DEEP;
     }
     return tree->open_nodes > 0 ? IJSP_PAUSED : IJSP_EXHAUSTED;
 }

@@ -62,7 +62,9 @@ def _search(run: Run, objective: Objective, budget: Budget, prover: Prover | Non
         search.report()
 
 
-def _sum_round(search: Search, rule: RuleTuner, chains: Chains, proof: ProofShare, period: Period) -> None:
+def _sum_round(
+    search: Search, rule: RuleTuner, chains: Chains, proof: ProofShare, period: Period
+) -> None:
     size, bred = memetic.plan(search, period.work())
     shares, is_thorough = chains.plan_for_sum((1 - bred) * period.work() / size)
     tuned = 0 if is_thorough else _TUNING_SHARE * (1 - bred)
@@ -80,7 +82,9 @@ def _sum_round(search: Search, rule: RuleTuner, chains: Chains, proof: ProofShar
     descend(search, descending)
 
 
-def _min_max_round(search: Search, rule: RuleTuner, chains: Chains, proof: ProofShare, period: Period) -> None:
+def _min_max_round(
+    search: Search, rule: RuleTuner, chains: Chains, proof: ProofShare, period: Period
+) -> None:
     shares = stage_shares(search.shop)
     bred = shares.tabu_search  # each child gets a tabu search, and the chains do the other stages
     tuning, chaining, breeding, descending = period.split(

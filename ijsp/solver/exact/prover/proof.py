@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+
 from ijsp._model.types import Genes
 from ijsp._native.bounds import lower_bound
 from ijsp._native.compiled import compiled
@@ -75,8 +77,8 @@ class _Proof:
             if optimum is None:
                 return
             kept[objective] = optimum
-        # With rounded numbers, what is proven optimal is not quite the real shop.
-        run.status = run.status or ("optimal" if shop.exact else "converged")
+        if shop.exact:  # with rounded numbers, what is proven optimal is not quite the real shop
+            run.status = run.status or "optimal"
 
     def minimise(self, objective: Sum, kept: dict[Sum, int]) -> Generator[int, None, int | None]:
         """Returns the least `objective` of the schedules that are at most `kept` in other sums.
@@ -117,7 +119,8 @@ class _Proof:
             if not kept:  # the result's bound is on what is compared first
                 is_news |= self.publish(objective, bound)
             self.report(work, is_news)
-            yield work + _STINT_OVERHEAD
+            if bound < best_cost:
+                yield work + _STINT_OVERHEAD
             if self.best is not measured:  # a better schedule, of the tree or of the search
                 measured = self.best
                 best_cost = min(best_cost, objective.of(shop, measured.sequence))
@@ -126,7 +129,9 @@ class _Proof:
     def unsearched_bound(self, objective: Sum) -> int:
         """The bound that the default search knows, in the shop's integers."""
         cost = self.shop.costs[objective.criterion]
-        pair = (lower_bound(compiled(self.run.instance, cost.criterion)) - cost.offsets) / cost.scale
+        pair = (
+            lower_bound(compiled(self.run.instance, cost.criterion)) - cost.offsets
+        ) / cost.scale
         return sum(max(math.floor(pair[k]), 0) for k in (0, 1) if objective.shares[k])
 
     def offer(self, sequence: Genes) -> bool:
@@ -135,8 +140,10 @@ class _Proof:
     def publish(self, objective: Sum, bound: int) -> bool:
         """Raises the run's bound, and says whether it rose."""
         cost = self.shop.costs[0]
-        ticks = (bound * cost.scale + cost.offsets @ objective.shares) / sum(objective.shares)
-        value = float(compiled(self.run.instance, cost.criterion).ticks.cost_unit.value(ticks))
+        ticks = bound * cost.scale / sum(objective.shares) + self.run.ranking.leading(*cost.offsets)
+        value = float(
+            compiled(self.run.instance, cost.criterion).ticks.cost_unit.value(np.array(ticks))
+        )
         if self.run.lower_bound is not None and value <= self.run.lower_bound:
             return False
         self.run.lower_bound = value
