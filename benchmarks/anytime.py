@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from ijsp.solver.exact.constraint_model import Model
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from ortools.sat.python import cp_model
@@ -18,7 +19,6 @@ from ortools.sat.python import cp_model
 import ijsp
 from ijsp._model.criteria import TARDINESS
 from ijsp.plot import canvas
-from ijsp.solver.exact.constraint_model import Model
 from ijsp.solver.exact.whole_shop import WholeShop
 
 import harness

@@ -13,11 +13,16 @@ def read(path: Path) -> dict[str, list[str]]:
         return {row[0]: row for row in list(csv.reader(file))[1:]}
 
 
+def best_known(path: Path, name: str, listed: float) -> float:
+    """The midpoint of the record, or the listed value if there is none."""
+    record = read(path).get(name)
+    return listed if record is None else (float(record[2]) + float(record[3])) / 2
+
+
 def keep(path: Path, name: str, result: ijsp.Result, listed: float) -> None:
     """Saves the result if it beats both the listed value and the record so far."""
     records = read(path)
-    best = (float(records[name][2]) + float(records[name][3])) / 2 if name in records else listed
-    if result.cost.midpoint < best:
+    if result.cost.midpoint < best_known(path, name, listed):
         values = (f"{number:.10g}" for number in (listed, *result.cost))
         records[name] = [name, *values, " ".join(map(str, result.schedule.sequence))]
         write(path, HEADER, list(records.values()))

@@ -1,6 +1,6 @@
 """The default study's overhead and speed-up, and its findings beside the paper's.
 
-python benchmarks/study.py [speed] [workers] [findings]
+python benchmarks/study.py [speed] [workers] [findings] [optima]
 """
 
 import sys
@@ -85,5 +85,13 @@ def findings() -> None:
     )
 
 
+def optima() -> None:
+    """How near the GA comes to the optima of the four 10 × 10 shops."""
+    done = study.run(harness.SEVEN[:4], output=SCRATCH / "optima", bounds=120, report=False)
+    table = done.tables()["optima"]
+    print(f"\n{table.title}\n\n{table.to_markdown()}")
+
+
 if __name__ == "__main__":
-    harness.main({"speed": speed, "workers": workers, "findings": findings}, sys.argv[1:])
+    parts = speed, workers, findings, optima
+    harness.main({part.__name__: part for part in parts}, sys.argv[1:])

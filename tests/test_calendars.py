@@ -15,7 +15,7 @@ import ijsp
 from ijsp._native import calendar_tables
 from ijsp._native.compiled import compiled
 from ijsp.plot.spans import setups
-from ijsp.solver.exact.constraint_model import size
+from ijsp.solver.exact.cp_sat.constraint_model import size
 from ijsp.solver.exact.whole_shop import MAX_PAIRS, WholeShop
 
 import oracle

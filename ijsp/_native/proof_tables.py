@@ -1,4 +1,4 @@
-"""A shop without features as the prover's kernel takes it. ext/simd/prover/prover.h has the terms."""
+"""A shop as the prover's kernel takes it. ext/simd/prover/prover.h explains the terms."""
 
 from enum import IntFlag
 from typing import NamedTuple

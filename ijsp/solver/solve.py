@@ -97,7 +97,8 @@ def solve(
         the last quarter of a limit, and all that the first has left.
     time_limit, max_evaluations
         Budgets in seconds and in work. ``"auto"`` plans for its budget and uses it up, unless it
-        proves the optimum; the other methods may end sooner. Evaluations are checked between iterations.
+        proves the optimum; the other methods may end sooner. Evaluations are checked between
+        iterations.
     threads
         None uses all cores.
     warm_start

@@ -9,8 +9,8 @@ import math
 
 #: Each search should take about this many times the work of the one before.
 _GROWTH = 6
-#: The first step goes (this / the number of tasks) of the way from the first bound to the best known
-#: cost, since the work grows the faster the larger the shop is. It goes at least the second share.
+#: The first step is a share of the way from the first bound to the best known cost. The work grows
+#: faster in a larger shop, so that share is max(_FIRST_STEP_TASKS / tasks, _LEAST_FIRST_STEP).
 _FIRST_STEP_TASKS, _LEAST_FIRST_STEP = 4, 1 / 64
 #: Searches with fewer passes than this say too little about the growth.
 _TELLING_PASSES = 200
@@ -18,6 +18,18 @@ _TELLING_PASSES = 200
 _FINAL_STEPS = 2
 #: With a limit, the last search is planned for this share of the work that is left.
 _PLANNED_SHARE = 0.6
+
+
+def _steps_for(growth: float) -> float:
+    """The number of steps that make the work grow so much: the logarithm to the base _GROWTH.
+
+    It is taken as (x ** (1 / 64) - 1) / (_GROWTH ** (1 / 64) - 1), since square roots, unlike
+    logarithms, are rounded alike on every platform.
+    """
+    root, base_root = growth, float(_GROWTH)
+    for _ in range(6):
+        root, base_root = math.sqrt(root), math.sqrt(base_root)
+    return (root - 1) / (base_root - 1)
 
 
 class Cutoffs:
@@ -32,7 +44,7 @@ class Cutoffs:
         """The cutoff to refute next, given how many passes the limits are expected to allow."""
         steps_to_best = (best_cost - self.refuted) / self._step
         # The number of steps whose search would just fit into the work that is left.
-        affordable = math.log(max(_PLANNED_SHARE * passes_left / max(self._passes, 1), 1), _GROWTH)
+        affordable = _steps_for(max(_PLANNED_SHARE * passes_left / max(self._passes, 1), 1))
         if steps_to_best <= _FINAL_STEPS and steps_to_best <= affordable + 0.5:
             return best_cost
         steps = affordable if affordable < 1.5 else 1
@@ -42,6 +54,6 @@ class Cutoffs:
         """Learns from a search that has ended how fast the work grows."""
         rise, growth = refuted - self.refuted, passes / max(self._passes, _TELLING_PASSES)
         if passes > _TELLING_PASSES and rise > self._step / 3:
-            fitting = rise / math.log(max(growth, 1.1), _GROWTH)
+            fitting = rise / _steps_for(max(growth, 1.1))
             self._step = max(min(max(fitting, self._step / 2), 1.5 * self._step), 1)
         self.refuted, self._passes = max(refuted, self.refuted), passes

@@ -16,7 +16,7 @@ _LOOKS = 12
 
 
 class Forest:
-    """Looks for schedules that are below a cutoff in each limit. The last limit is the objective."""
+    """Looks for schedules below a cutoff in each limit. The last limit is the objective."""
 
     def __init__(self, tables: ProofTables, threads: int, start: Starter) -> None:
         self._tables, self._start = tables, start

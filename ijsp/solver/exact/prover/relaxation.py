@@ -31,7 +31,7 @@ _MOST_ITERATIONS = 2000
 
 
 class Relaxation:
-    """It has no prices, and is settled from the start, if it would say nothing in the given work."""
+    """It is settled from the start, with the bound 0, if `work` is too little to say more."""
 
     def __init__(self, shop: WholeShop, objective: Sum, best: Genes, work: float) -> None:
         self._prices: list[SlotPrices] = []
