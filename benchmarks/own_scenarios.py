@@ -74,7 +74,8 @@ def rates() -> None:
                 times = f"{1000 * theirs:.2f}", f"{1000 * ours:.2f}"
                 row(name, ijsp.load(name).num_tasks, criterion, *times, f"{ratios[-1]:.1f}×")
     mean = statistics.geometric_mean(ratios)
-    target(mean >= 3, f"3 times NumPy's rate (geometric mean {mean:.1f}, least {min(ratios):.1f})")
+    figures = f"least {min(ratios):.1f}, geometric mean {mean:.1f}"
+    target(min(ratios) >= 3, f"3 times NumPy's rate on every shop ({figures})")
 
 
 if __name__ == "__main__":
