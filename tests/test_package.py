@@ -62,7 +62,7 @@ def test_an_unbuilt_checkout_says_how_to_build(tmp_path):
     [
         ("matplotlib", "ijsp.plot", "plot"),
         ("gymnasium", "import ijsp.dispatching.gym", "gym"),
-        ("ortools", "ijsp.solve(ijsp.load('ft06'), 'exact')", "exact"),
+        ("ortools", "ijsp.solve(ijsp.generate(3, 3, wait=2), 'exact')", "exact"),
     ],
 )
 def test_a_missing_extra_gives_the_install_command(tmp_path, module, use, extra):

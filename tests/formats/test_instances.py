@@ -88,6 +88,7 @@ def test_a_failed_write_keeps_the_old_file(saved, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::ijsp.Notice")
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(st.data())
 def test_garbled_files_raise_only_input_errors(root, saved, data):

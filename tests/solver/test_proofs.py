@@ -120,3 +120,8 @@ def test_rounded_numbers_never_get_the_status_optimal():
     result = ijsp.solve(ijsp.Instance(jobs, [1] * 4))
     assert result.status == "converged"
     assert 0 < result.gap < 1e-4
+
+
+def test_a_cost_beyond_the_precision_of_floats_gets_no_proof(poor_start):
+    shop = ijsp.Instance([[(0, 70)], [(0, 51)], [(0, 3)]], [-(2.0**52), 0, 0], [200, 1, 1])
+    assert ijsp.solve(shop, "exact").status == "converged"

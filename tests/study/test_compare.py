@@ -319,3 +319,23 @@ def test_a_comparison_of_version_1(root):
     _, optimum, source, _, given, _ = done.tables()["references"].rows[0]
     best = oracle.best_key(done.instances["sample"], "mp", "tardiness")
     assert (2 * optimum, source, given) == (best[0], "optimum", 4)
+
+
+def test_other_parameters_in_an_object_or_a_closure_get_a_notice(tmp_path):
+    class Repeater:
+        def __init__(self, times):
+            self.times = times
+
+        def __call__(self, shop, budget):
+            for _ in range(self.times):
+                budget.offer(shop.task_jobs)
+
+    def closure(times):
+        return lambda shop, budget: Repeater(times)(shop, budget)
+
+    for make in Repeater, closure:
+        asked = {"seconds": 0.01, "runs": 1, "output": tmp_path / make.__name__, "report": False}
+        for _ in range(2):
+            ijsp.study.compare(["ft06"], {"mine": make(1)}, **asked)
+        with pytest.warns(ijsp.Notice, match="mine"):
+            ijsp.study.compare(["ft06"], {"mine": make(2)}, **asked)

@@ -34,10 +34,10 @@ typedef struct {
     int32_t task;
 } ijsp_keyed_task;
 
-/* The two tasks to branch on. The search first tries the order `first`, then `second`. */
+/* The two tasks to branch on. The search begins with the child in which `leader` goes first. */
 typedef struct {
     double score; /* 0 as long as no two tasks are known to overlap */
-    int32_t first, second;
+    int32_t leader, follower;
 } ijsp_branch;
 
 /* What the search remembers of a machine's bound, from whichever node last computed it.

@@ -1,7 +1,7 @@
 /* Heads, tails and costs along the orders that a node has fixed.
  *
- * Whatever returns an int here and in rules.h returns 0 if no schedule below the node keeps the
- * limits. The node is then of no further use. */
+ * A function that checks or tightens the node, here and in rules.h, returns 0 if no schedule below
+ * the node keeps the limits. The node is then of no further use. */
 
 INLINE const TIME *W(weights_of)(const W(prover) *p, int32_t limit)
 {
@@ -79,9 +79,10 @@ INLINE void W(sweep_tails)(W(prover) *p)
         for (int32_t block = 0; block < p->target_blocks; block++) {
             int32_t lane = block * LANES;
             W(block) tail = W(block_at)(W(tail_of)(p, shop->next[task]) + lane);
-            for (int32_t set = 0; set < p->task_blocks; set++)
-                for (unsigned left = W(followers_of)(p, task)[set] & has_tail[set]; left;) {
-                    int32_t follower = first + set * BLOCK + take_member(&left);
+            for (int32_t task_block = 0; task_block < p->task_blocks; task_block++)
+                for (unsigned left = W(followers_of)(p, task)[task_block] & has_tail[task_block];
+                     left;) {
+                    int32_t follower = first + task_block * BLOCK + take_member(&left);
                     tail = W(later)(tail, W(block_at)(W(tail_of)(p, follower) + lane));
                 }
             tail = W(plus)(tail, W(each_pair)(p->duration + 2 * task));
@@ -139,12 +140,12 @@ INLINE int W(delay)(W(prover) *p, int32_t delayed, const TIME *start)
         int32_t next = shop->next[task], first = shop->first_task[shop->machine[task]];
         if (next < shop->num_tasks && W(is_after_head)(p, end, next))
             W(raise_and_queue)(p, next, end, &back);
-        for (int32_t set = 0; set < p->task_blocks; set++) {
-            unsigned left = W(followers_of)(p, task)[set];
+        for (int32_t task_block = 0; task_block < p->task_blocks; task_block++) {
+            unsigned left = W(followers_of)(p, task)[task_block];
             if (p->task_blocks > 1 && !left) continue; /* the block may lie past the last task */
-            W(block) heads = W(block_at)(p->node.head + 2 * first + set * LANES);
+            W(block) heads = W(block_at)(p->node.head + 2 * first + task_block * LANES);
             for (left &= W(pairs_above)(W(each_pair)(end), heads); left;)
-                W(raise_and_queue)(p, first + set * BLOCK + take_member(&left), end, &back);
+                W(raise_and_queue)(p, first + task_block * BLOCK + take_member(&left), end, &back);
         }
     }
     return is_possible;

@@ -36,10 +36,9 @@ INLINE int W(force_orders)(W(prover) *p, int32_t first, int32_t count, int32_t l
     const TIME *weights = W(weights_of)(p, limit);
     int counts_jobs = p->shop.counts_jobs[limit];
     if (counts_jobs) { /* a target that is late already costs nothing more */
-        TIME *if_on_time = p->free_until + p->target_blocks * LANES;
         for (int32_t lane = 0; lane < 2 * p->shop.num_targets; lane++)
-            if_on_time[lane] = p->node.lateness[lane] == ON_TIME ? weights[lane] : 0;
-        weights = if_on_time;
+            p->weight_if_on_time[lane] = p->node.lateness[lane] == ON_TIME ? weights[lane] : 0;
+        weights = p->weight_if_on_time;
     }
     for (int32_t index = 0; index < count; index++) {
         int32_t task = first + index;
@@ -47,15 +46,16 @@ INLINE int W(force_orders)(W(prover) *p, int32_t first, int32_t count, int32_t l
             W(put_block)(p->free_until + lane, W(beyond)(W(block_at)(p->node.lateness + lane),
                                                          W(block_at)(W(tail_of)(p, task) + lane)));
         uint16_t *followers = W(followers_of)(p, task);
-        for (int32_t set = 0; set < p->task_blocks && set * BLOCK < count; set++) {
-            W(block) ends = W(block_at)(p->earliest_end + set * LANES);
-            unsigned others = W(existing)(count, set) & ~(unsigned)followers[set];
-            if (index / BLOCK == set) others &= ~(1u << index % BLOCK);
+        for (int32_t task_block = 0; task_block < p->task_blocks && task_block * BLOCK < count;
+             task_block++) {
+            W(block) ends = W(block_at)(p->earliest_end + task_block * LANES);
+            unsigned others = W(existing)(count, task_block) & ~(unsigned)followers[task_block];
+            if (index / BLOCK == task_block) others &= ~(1u << index % BLOCK);
             others &= W(pairs_above)(ends, W(each_pair)(p->node.head + 2 * task));
             if (!others) continue;
             W(block) costs = counts_jobs ? W(costs_of_starts)(p, ends, weights, 1)
                                          : W(costs_of_starts)(p, ends, weights, 0);
-            followers[set] |= (uint16_t)(others & W(pairs_reaching)(costs, slack));
+            followers[task_block] |= (uint16_t)(others & W(pairs_reaching)(costs, slack));
         }
     }
     return 1;
@@ -66,16 +66,18 @@ INLINE int W(force_orders)(W(prover) *p, int32_t first, int32_t count, int32_t l
  *
  *   min(head[a] for a in S) + sum(duration[a] for a in S).
  *
- * The sets that are tried are the predecessors among the k tasks with the latest heads. */
+ * The sets that are tried are the predecessors among the k tasks with the latest heads. The minimum
+ * is taken over all those k tasks, so that it is the same for every pair of the block. */
 INLINE int W(await_predecessors)(W(prover) *p, int32_t first, int32_t count)
 {
-    for (int32_t set = 0; set < p->task_blocks && set * BLOCK < count; set++) {
-        const TIME *heads = p->node.head + 2 * first + set * LANES;
+    for (int32_t task_block = 0; task_block < p->task_blocks && task_block * BLOCK < count;
+         task_block++) {
+        const TIME *heads = p->node.head + 2 * first + task_block * LANES;
         W(block) raised = W(block_at)(heads), work = W(each_pair)(W(ZERO));
         W(block) earliest = W(each_pair)(W(PUNCTUAL)); /* later than any head */
         for (int32_t place = first; place < first + count; place++) {
             int32_t task = p->latest_first[place];
-            unsigned followers = W(followers_of)(p, task)[set];
+            unsigned followers = W(followers_of)(p, task)[task_block];
             W(block) head = W(each_pair)(p->node.head + 2 * task);
             W(block) duration = W(each_pair)(p->duration + 2 * task);
             W(block) end = W(plus)(head, duration);
@@ -86,14 +88,15 @@ INLINE int W(await_predecessors)(W(prover) *p, int32_t first, int32_t count)
             }
             raised = W(later)(raised, W(only)(followers, end));
         }
-        W(put_block)(p->raised_head + set * LANES, raised);
+        W(put_block)(p->raised_head + task_block * LANES, raised);
     }
-    for (int32_t set = 0; set < p->task_blocks && set * BLOCK < count; set++) {
-        const TIME *raised = p->raised_head + set * LANES;
+    for (int32_t task_block = 0; task_block < p->task_blocks && task_block * BLOCK < count;
+         task_block++) {
+        const TIME *raised = p->raised_head + task_block * LANES;
         unsigned left = W(pairs_above)(W(block_at)(raised),
-                                       W(block_at)(p->node.head + 2 * first + set * LANES));
+                                       W(block_at)(p->node.head + 2 * first + task_block * LANES));
         while (left) {
-            int32_t member = take_member(&left), task = first + set * BLOCK + member;
+            int32_t member = take_member(&left), task = first + task_block * BLOCK + member;
             /* An earlier delay may have raised this head too. */
             const TIME *start = raised + 2 * member;
             if (W(is_after_head)(p, start, task) && !W(try_delay)(p, task, start)) return 0;
@@ -112,8 +115,10 @@ INLINE double W(waiting_time)(const W(prover) *p, int32_t task, const TIME *end)
 /* Looks at two tasks that overlap when both start at their heads, so that one must wait.
  *
  * Common delays: each target is at least as late as the kinder of the two orders makes it.
- * The pair also competes for the branching: the product of what its two orders hurt is highest
- * where both raise the bound, and neither child's subtree is then large. */
+ *
+ * The pair also competes to be the branch. An order "hurts" by the cost that it adds, plus a price
+ * for the waiting that it causes. The score is the product of both orders' hurt: if either order
+ * hurts little, that child has almost as much to search as its parent. */
 INLINE void W(weigh_conflict)(W(prover) *p, int32_t first, int32_t a, int32_t b, int64_t cost_now,
                               double preference, ijsp_branch *branch)
 {
@@ -135,8 +140,8 @@ INLINE void W(weigh_conflict)(W(prover) *p, int32_t first, int32_t a, int32_t b,
     double score = hurt_ab * hurt_ba * preference;
     if (score > branch->score) {
         branch->score = score;
-        branch->first = hurt_ab <= hurt_ba ? a : b;
-        branch->second = a + b - branch->first;
+        branch->leader = hurt_ab <= hurt_ba ? a : b;
+        branch->follower = a + b - branch->leader;
     }
 }
 
@@ -152,23 +157,25 @@ INLINE void W(weigh_conflicts)(W(prover) *p, int32_t first, int32_t count, ijsp_
     for (int32_t index = 1; index < count; index++) {
         W(block) head = W(each_pair)(p->node.head + 2 * (first + index));
         W(block) end = W(each_pair)(p->earliest_end + 2 * index);
-        for (int32_t set = 0; set < p->task_blocks && set * BLOCK < index; set++) {
-            W(block) heads = W(block_at)(p->node.head + 2 * first + set * LANES);
-            W(block) ends = W(block_at)(p->earliest_end + set * LANES);
+        for (int32_t task_block = 0; task_block < p->task_blocks && task_block * BLOCK < index;
+             task_block++) {
+            W(block) heads = W(block_at)(p->node.head + 2 * first + task_block * LANES);
+            W(block) ends = W(block_at)(p->earliest_end + task_block * LANES);
             unsigned left = W(pairs_above)(end, heads) & W(pairs_above)(ends, head);
-            for (left &= W(existing)(index, set); left;) {
-                int32_t other = first + set * BLOCK + take_member(&left);
+            for (left &= W(existing)(index, task_block); left;) {
+                int32_t other = first + task_block * BLOCK + take_member(&left);
                 W(weigh_conflict)(p, first, first + index, other, cost_now, preference, branch);
             }
         }
     }
 }
 
-/* The machine bound: what the machine adds to the objective in one bound, at least.
+/* The machine bound: the least that the machine adds to one side of the objective's interval. Side
+ * 0 is the lower, and side 1 the upper.
  *
  * Each job takes part with its last task on the machine, and only through its own target, so that
  * no delay is counted twice. All jobs count with the least of their weights. */
-INLINE int64_t W(machine_bound)(W(prover) *p, int32_t first, int32_t count, int bound)
+INLINE int64_t W(machine_bound)(W(prover) *p, int32_t first, int32_t count, int side)
 {
     const ijsp_proof_shop *shop = &p->shop;
     const TIME *weights = W(weights_of)(p, shop->num_limits - 1);
@@ -176,20 +183,21 @@ INLINE int64_t W(machine_bound)(W(prover) *p, int32_t first, int32_t count, int 
     int32_t size = 0;
     for (int32_t task = first; task < first + count; task++) {
         int32_t job = shop->job[task];
-        int32_t lane = 2 * shop->target[(job + 1) * shop->num_criteria - 1] + bound;
+        int32_t lane = 2 * shop->target[(job + 1) * shop->num_criteria - 1] + side;
         if (weights[lane] == 0 || (task + 1 < first + count && shop->job[task + 1] == job))
             continue;
         least_weight = SMALLER(least_weight, weights[lane]);
         ijsp_operation *operation = &p->operations[size++];
-        operation->release = p->node.head[2 * task + bound];
-        operation->duration = p->duration[2 * task + bound];
+        operation->release = p->node.head[2 * task + side];
+        operation->duration = p->duration[2 * task + side];
         operation->date =
             (int64_t)p->node.lateness[lane] - W(tail_of)(p, task)[lane] + operation->duration;
     }
     return size > 1 ? least_weight * least_total_tardiness(p->operations, size) : 0;
 }
 
-/* The two bounds of the cost have lanes of their own, so each may take its best machine. */
+/* The two sides of the cost have lanes of their own, so each may take its best machine. Machines
+ * whose bound has long been useless are mostly skipped; see ijsp_bottleneck in common.h. */
 INLINE int W(keeps_machine_bounds)(W(prover) *p)
 {
     int32_t objective = p->shop.num_limits - 1, decisive[2] = {-1, -1};
@@ -202,15 +210,15 @@ INLINE int W(keeps_machine_bounds)(W(prover) *p)
         bottleneck->added_cost = 0;
         int32_t first = p->shop.first_task[machine],
                 count = p->shop.first_task[machine + 1] - first;
-        for (int bound = 0; bound < 2; bound++) {
-            int64_t cost = W(machine_bound)(p, first, count, bound);
+        for (int side = 0; side < 2; side++) {
+            int64_t cost = W(machine_bound)(p, first, count, side);
             bottleneck->added_cost += cost;
-            if (cost > added[bound]) added[bound] = cost, decisive[bound] = machine;
+            if (cost > added[side]) added[side] = cost, decisive[side] = machine;
         }
     }
     if (W(least_cost)(p, objective) + added[0] + added[1] < p->cutoff[objective]) return 1;
-    for (int bound = 0; bound < 2; bound++)
-        if (decisive[bound] >= 0)
-            p->bottlenecks[decisive[bound]].useless = p->bottlenecks[decisive[bound]].waiting = 0;
+    for (int side = 0; side < 2; side++)
+        if (decisive[side] >= 0)
+            p->bottlenecks[decisive[side]].useless = p->bottlenecks[decisive[side]].waiting = 0;
     return 0;
 }

@@ -30,21 +30,19 @@ INLINE int W(decide)(W(prover) *p, int32_t before, int32_t after)
     return W(try_delay)(p, after, end);
 }
 
-/* Replaces the last open node by those of its two children that may keep the limits. */
+/* Replaces the last open node by those of its two children that may keep the limits. The child in
+ * which the leader goes first ends up on top of the stack, and is searched next. */
 INLINE void W(branch_out)(W(prover) *p, ijsp_tree *tree, ijsp_branch branch)
 {
     char *node = tree->stack + (size_t)(tree->open_nodes - 1) * tree->node_size;
     char *copy = node + tree->node_size;
     memcpy(copy, node, tree->node_size);
-    tree->open_nodes--;
-    for (int child = 0; child < 2; child++) {
-        int32_t before = child == 0 ? branch.second : branch.first;
-        W(work_on)(p, child == 0 ? node : copy);
-        if (!W(decide)(p, before, branch.first + branch.second - before)) continue;
-        if (child == 1 && node == tree->stack + (size_t)tree->open_nodes * tree->node_size)
-            memcpy(node, copy, tree->node_size); /* the other child has failed */
-        tree->open_nodes++;
-    }
+    W(work_on)(p, node);
+    int is_node_open = W(decide)(p, branch.follower, branch.leader);
+    W(work_on)(p, copy);
+    int is_copy_open = W(decide)(p, branch.leader, branch.follower);
+    if (is_copy_open && !is_node_open) memcpy(node, copy, tree->node_size);
+    tree->open_nodes += is_node_open + is_copy_open - 1;
 }
 
 INLINE int64_t W(sum_of_heads)(const W(prover) *p)

@@ -1,8 +1,9 @@
 /* What the prover keeps, with times of type TIME in blocks of BLOCK pairs.
  *
  * A row has a pair of lanes for each target. Lateness is stored as ON_TIME + lateness, so that
- * unsigned lanes can hold a negative one. A lane of a tail from which no path leads begins at 0,
- * and stays below ON_TIME because that is more than twice the horizon. */
+ * unsigned lanes can hold a negative one. If no path leads from a task to a target, that lane of
+ * the task's tail counts up from 0. It stays below ON_TIME, which is more than twice the horizon.
+ */
 #define ON_TIME ((TIME)1 << (BITS == 16 ? 15 : BITS - 2))
 #define LANES (2 * BLOCK)
 
@@ -37,6 +38,7 @@ typedef struct {
     TIME *earliest_end;         /* a pair per task of one machine */
     TIME *raised_head;          /* the same */
     TIME *free_until;           /* a row; see force_orders */
+    TIME *weight_if_on_time;    /* the same */
     ijsp_operation *operations; /* for the bound of one machine */
 
     ijsp_bottleneck *bottlenecks; /* per machine */
@@ -91,16 +93,16 @@ RARE void W(fill_tables)(W(prover) *p)
     size_t row = (size_t)p->target_blocks * LANES, lanes = 2 * (size_t)shop->num_targets;
     for (int32_t task = 0; task < shop->num_tasks; task++) {
         p->by_head[task].task = task;
-        for (int bound = 0; bound < 2; bound++)
-            p->duration[2 * task + bound] = (TIME)shop->duration[2 * task + bound];
+        for (int side = 0; side < 2; side++)
+            p->duration[2 * task + side] = (TIME)shop->duration[2 * task + side];
     }
     for (size_t limit = 0; limit < (size_t)shop->num_limits; limit++)
         for (size_t lane = 0; lane < lanes; lane++)
             p->weight[limit * row + lane] = (TIME)shop->weight[limit * lanes + lane];
     for (int32_t entry = 0; entry < shop->num_jobs * shop->num_criteria; entry++) {
         TIME *tail = W(tail_of)(p, shop->num_tasks + entry / shop->num_criteria);
-        for (int bound = 0; bound < 2; bound++)
-            tail[2 * shop->target[entry] + bound] = (TIME)(ON_TIME - shop->date[2 * entry + bound]);
+        for (int side = 0; side < 2; side++)
+            tail[2 * shop->target[entry] + side] = (TIME)(ON_TIME - shop->date[2 * entry + side]);
     }
 }
 
@@ -136,7 +138,8 @@ RARE size_t W(lay_out)(ijsp_tree *tree)
     p.is_queued = take(&cursor, tasks, 1);
     p.earliest_end = take(&cursor, machine_lanes, sizeof(TIME));
     p.raised_head = take(&cursor, machine_lanes, sizeof(TIME));
-    p.free_until = take(&cursor, 2 * row, sizeof(TIME));
+    p.free_until = take(&cursor, row, sizeof(TIME));
+    p.weight_if_on_time = take(&cursor, row, sizeof(TIME));
     p.operations = take(&cursor, (size_t)busiest, sizeof *p.operations);
     p.bottlenecks = take(&cursor, machines, sizeof *p.bottlenecks);
     if (tree->scratch != NULL) {

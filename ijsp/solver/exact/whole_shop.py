@@ -1,4 +1,4 @@
-"""An instance in the integers that CP-SAT takes, and its crisp relaxations."""
+"""An instance in the integers that both provers take, and its crisp relaxations."""
 
 import operator
 from collections.abc import Sequence
@@ -113,7 +113,7 @@ def _with_listed_periods(instance: Instance) -> tuple[Features, int]:
 
 
 class WholeShop(NamedTuple):
-    """An instance in integers that CP-SAT can take, as one crisp shop per column.
+    """An instance in integers that the provers can take, as one crisp shop per column.
 
     Its costs are the true ones if `exact`, and otherwise at most those, since all rounding then
     favours the schedule.
@@ -136,6 +136,7 @@ class WholeShop(NamedTuple):
         costs = [WholeCost.of(compiled(instance, each).ticks, horizon) for each in criteria]
         span = horizon - min(0.0, *(float(cost.dates.min()) for cost in costs))
         size = (span + 1) * max(instance.num_tasks, *(cost.weights.sum() for cost in costs))
+        size += max(cost.offsets.max() for cost in costs)  # part of every cost that is reported
         has_fractions = any((c.dates % 1).any() or (c.weights % 1).any() for c in costs)
         exact = bool(size < _LARGEST_COST and not has_fractions)
 

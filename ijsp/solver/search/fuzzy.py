@@ -111,12 +111,12 @@ class FuzzyObjective(Objective):
         return self._costs[0].expected_value(self._costs[0].least_sum())
 
     def end_step(self) -> None:
-        if len(self._pairs) > 1:
+        if len(self._guide_shops) > 1:
             self._turn += 1
             self.follow(self._best)
 
     @cached_property
-    def _pairs(self) -> list[CompiledShop]:
+    def _guide_shops(self) -> list[CompiledShop]:
         """The guides for [a, c], [a, b] and [b, c], each on its own `Timeline`."""
         # With a second criterion, each job gets a deadline that keeps the first criterion from
         # rising. Those deadlines hold for the times of [a, c], so no other guide can be used.
@@ -129,7 +129,7 @@ class FuzzyObjective(Objective):
         return guides
 
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
-        guide = self._pairs[self._turn % len(self._pairs)]
+        guide = self._guide_shops[self._turn % len(self._guide_shops)]
         # A guide in which the best schedule costs [0, 0] shows no way to improve. That happens
         # once a = b = 0, and the guide for [a, c] then takes the turn.
         return guide if guide.costs(best[None]).any() else self.shop, EVEN

@@ -6,6 +6,7 @@ import inspect
 import pickle
 import re
 import sys
+import sysconfig
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -91,14 +92,18 @@ def _code(function: object) -> str:
 
     The module `__main__` is left out, so that editing the rest of the script that calls `compare`
     is no change of the algorithm. A `partial` adds its arguments, without their memory addresses.
-    A callable object is represented by its class.
+    A callable object is represented by its class. It adds the numbers and words among its
+    attributes, and a function those among the variables that it closes over.
     """
     if isinstance(function, partial):
         settings = repr((function.args, function.keywords))
         return _code(function.func) + re.sub(r" at 0x\w+", "", settings)
     defined = function if hasattr(function, "__qualname__") else type(function)
     module = inspect.getmodule(defined)
-    code = [defined.__qualname__]
+    values = list(getattr(function, "__dict__", {}).values())
+    if inspect.isfunction(function):
+        values += inspect.getclosurevars(function).nonlocals.values()
+    code = [defined.__qualname__, *(repr(v) for v in values if isinstance(v, int | float | str))]
     with suppress(OSError, TypeError):  # no source if compiled, or typed at a prompt
         code.append(inspect.getsource(defined))  # type: ignore[arg-type]
         if module is not None and module.__name__ != "__main__":
@@ -109,14 +114,21 @@ def _code(function: object) -> str:
 def described(error: BaseException) -> str:
     """The message for an error in a user's code.
 
-    It ends with the file and the line of the innermost frame outside ijsp and outside Python's
-    installation or virtual environment, if there is such a frame.
+    It ends with the file and the line of the innermost frame outside ijsp, the standard library
+    and the installed packages, if there is such a frame.
     """
-    ours = str(Path(__file__).parents[2])
+    paths = sysconfig.get_paths()
+    libraries = [
+        str(Path(__file__).parents[2]),
+        paths["stdlib"],
+        paths["purelib"],
+        paths["platlib"],
+    ]
     own_frames = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith((ours, "<frozen", sys.prefix, sys.base_prefix))
+        if not frame.filename.startswith("<frozen")
+        and not any(map(Path(frame.filename).is_relative_to, libraries))
     ]
     text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     if not own_frames:

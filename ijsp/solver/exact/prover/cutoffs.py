@@ -45,15 +45,19 @@ class Cutoffs:
         steps_to_best = (best_cost - self.refuted) / self._step
         # The number of steps whose search would just fit into the work that is left.
         affordable = _steps_for(max(_PLANNED_SHARE * passes_left / max(self._passes, 1), 1))
-        if steps_to_best <= _FINAL_STEPS and steps_to_best <= affordable + 0.5:
+        # A proof is worth a gamble of half a step.
+        if steps_to_best <= min(_FINAL_STEPS, affordable + 0.5):
             return best_cost
-        steps = affordable if affordable < 1.5 else 1
+        # If a second search could gain less than half a step, this one is the last, and takes all.
+        is_last = affordable < 1.5
+        steps = affordable if is_last else 1
         return min(self.refuted + max(round(steps * self._step), 1), best_cost)
 
     def note(self, refuted: int, passes: int) -> None:
         """Learns from a search that has ended how fast the work grows."""
         rise, growth = refuted - self.refuted, passes / max(self._passes, _TELLING_PASSES)
+        # The growth is noisy. So a short rise is ignored, and the step changes by at most half.
         if passes > _TELLING_PASSES and rise > self._step / 3:
-            fitting = rise / _steps_for(max(growth, 1.1))
-            self._step = max(min(max(fitting, self._step / 2), 1.5 * self._step), 1)
+            fitting = rise / _steps_for(growth) if growth > 1 else math.inf
+            self._step = max(min(max(fitting, 0.5 * self._step), 1.5 * self._step), 1)
         self.refuted, self._passes = max(refuted, self.refuted), passes

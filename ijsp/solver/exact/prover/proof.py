@@ -24,7 +24,8 @@ from ijsp.solver.run import Best, Run
 _STINT_OVERHEAD = 10_000
 #: A stint takes at most this share of all the work, so that a small budget is kept too.
 _LARGEST_STINT = 0.05
-#: No tree is grown with work for fewer passes than this. With less per task, nothing is begun.
+#: No tree is grown with work for fewer passes than this. With less work per task than the
+#: second number, nothing is begun.
 _LEAST_PASSES, _LEAST_WORK_PER_TASK = 50, 2000
 #: The relaxation is planned for this share of the work, and for no more than so much.
 _RELAXATION_SHARE, _MOST_RELAXATION_WORK = 0.7, 2e9
@@ -83,15 +84,16 @@ class _Proof:
     def minimise(self, objective: Sum, kept: dict[Sum, int]) -> Generator[int, None, int | None]:
         """Returns the least `objective` of the schedules that are at most `kept` in other sums.
 
-        It returns None if the shop is too large to find that out.
+        It returns None once the relaxation has settled and no tree can go on: if the shop is too
+        large for a tree, the work is too little, or a stack is full.
         """
-        shop, measured = self.shop, self.best
-        best_cost = objective.of(shop, measured.sequence)
+        shop, incumbent = self.shop, self.best
+        best_cost = objective.of(shop, incumbent.sequence)
         bound = self.unsearched_bound(objective)
         if bound >= best_cost:
             return best_cost
         planned = min(_RELAXATION_SHARE * self.work_left(), _MOST_RELAXATION_WORK)
-        relaxation = Relaxation(shop, objective, measured.sequence, planned)
+        relaxation = Relaxation(shop, objective, incumbent.sequence, planned)
         cutoffs, tree = Cutoffs(bound, best_cost, shop.instance.num_tasks), None
         pass_work = deepening.pass_work(shop.instance)
         if deepening.tree_fits(shop.instance) and self.work_left() >= _LEAST_PASSES * pass_work:
@@ -121,9 +123,9 @@ class _Proof:
             self.report(work, is_news)
             if bound < best_cost:
                 yield work + _STINT_OVERHEAD
-            if self.best is not measured:  # a better schedule, of the tree or of the search
-                measured = self.best
-                best_cost = min(best_cost, objective.of(shop, measured.sequence))
+            if self.best is not incumbent:  # a better schedule, of the tree or of the search
+                incumbent = self.best
+                best_cost = min(best_cost, objective.of(shop, incumbent.sequence))
         return best_cost
 
     def unsearched_bound(self, objective: Sum) -> int:
@@ -140,9 +142,13 @@ class _Proof:
     def publish(self, objective: Sum, bound: int) -> bool:
         """Raises the run's bound, and says whether it rose."""
         cost = self.shop.costs[0]
-        ticks = bound * cost.scale / sum(objective.shares) + self.run.ranking.leading(*cost.offsets)
+        in_cost_units = bound * cost.scale / sum(objective.shares) + self.run.ranking.leading(
+            *cost.offsets
+        )
         value = float(
-            compiled(self.run.instance, cost.criterion).ticks.cost_unit.value(np.array(ticks))
+            compiled(self.run.instance, cost.criterion).ticks.cost_unit.value(
+                np.array(in_cost_units)
+            )
         )
         if self.run.lower_bound is not None and value <= self.run.lower_bound:
             return False
