@@ -45,13 +45,12 @@ static void check_decoder(const ijsp_lane_decoder *lanes, const ijsp_shop *shop,
     void *table = aligned(lanes->table_size(shop));
     int64_t *found = aligned(16 * count);
     int32_t *sequence = aligned(4 * count);
-    ijsp_lane_work work[IJSP_IN_STEP];
+    ijsp_lane_work work[IJSP_IN_STEP] = {{0}};
     lanes->fill_table(shop, table);
     for (int k = 0; k < IJSP_IN_STEP; k++) {
         work[k].scratch = aligned(lanes->scratch_size(shop));
-        work[k].entries = aligned(4 * (count + 8));
         work[k].completion = aligned(16 * (size_t)shop->num_jobs);
-        lanes->prepare(shop, work[k].scratch);
+        work[k].entries = lanes->prepare(shop, work[k].scratch);
         for (size_t i = 0; i < count; i++) work[k].entries[i] = tasks[i] + shop->job[tasks[i]];
     }
     for (int together = 1; together <= IJSP_IN_STEP; together++) {

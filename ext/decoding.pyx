@@ -91,12 +91,12 @@ cdef int choose_decoders(Plan *plan, Shop shop) except -1:
 cdef uintptr_t lay_out(const Plan *plan, uintptr_t cursor, Workspace *work) noexcept nogil:
     cdef size_t jobs = plan.shop.num_jobs, tasks = plan.shop.num_tasks
     work.lanes.completion = <double *>take(&cursor, 2 * jobs * sizeof(double))
-    work.lanes.entries = <int32_t *>take(&cursor, (tasks + 8) * sizeof(int32_t))
     work.next_task = <int32_t *>take(&cursor, jobs * sizeof(int32_t))
     work.lanes.scratch = take(&cursor, plan.lanes_size)
     work.modes = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     work.starts = <int64_t *>take(&cursor, 2 * tasks * sizeof(int64_t))
     work.scratch = take(&cursor, plan.scratch_size)
+    work.lanes.upcoming, work.lanes.skips_starts = 0, False
     return <uintptr_t>take(&cursor, 0)
 
 
@@ -104,7 +104,7 @@ cdef void *open_workspace(const Plan *plan, void *memory, Workspace *work) noexc
     """Makes a workspace at the start of `memory`; returns where it ends."""
     cdef uintptr_t end = lay_out(plan, <uintptr_t>memory, work)
     if plan.lanes != NULL:
-        plan.lanes.prepare(plan.shop, work.lanes.scratch)
+        work.lanes.entries = plan.lanes.prepare(plan.shop, work.lanes.scratch)
     return <void *>end
 
 
@@ -221,13 +221,14 @@ cdef Py_ssize_t decode_rows(
     for k in range(min(count, plan.in_step)):
         memory = open_workspace(plan, memory, work + k)
         lanes[k] = work[k].lanes
-        lanes[k].latest = 0
+        lanes[k].latest, lanes[k].skips_starts = 0, rewritten == NULL
     while row < count:
         size = <int>min(count - row, plan.in_step)
         for k in range(size):
             if not begin(plan, work + k, rows + (row + k) * length):
                 return row + k
         if plan.lanes != NULL:
+            lanes[0].upcoming = <uintptr_t>(rows + (row + size) * length)
             plan.lanes.decode(plan.shop, plan.table, lanes, size, plan.insertion)
         for k in range(size):
             work[k].lanes.latest = lanes[k].latest

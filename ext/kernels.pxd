@@ -1,6 +1,6 @@
 # The C declarations of ext/simd/, where they are documented.
 
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
 
 
 cdef extern from "kernels.h" nogil:
@@ -71,12 +71,14 @@ cdef extern from "kernels.h" nogil:
         int32_t *entries
         double *completion
         int64_t latest
+        uintptr_t upcoming
+        int skips_starts
 
     ctypedef struct ijsp_lane_decoder:
         size_t (*table_size)(const ijsp_shop *) noexcept nogil
         void (*fill_table)(const ijsp_shop *, void *) noexcept nogil
         size_t (*scratch_size)(const ijsp_shop *) noexcept nogil
-        void (*prepare)(const ijsp_shop *, void *) noexcept nogil
+        int32_t *(*prepare)(const ijsp_shop *, void *) noexcept nogil
         void (*decode)(const ijsp_shop *, const void *, ijsp_lane_work *, int, int) noexcept nogil
         void (*starts)(const ijsp_shop *, void *, int64_t *) noexcept nogil
         int (*write_back)(const ijsp_shop *, const ijsp_lane_work *, int32_t *) noexcept nogil

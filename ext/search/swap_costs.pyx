@@ -246,17 +246,13 @@ cdef inline void charge_lanes(
     const ijsp_shop *shop, const bound_t *fronts, int32_t count, double *costs
 ) noexcept nogil:
     """In the end, the front of a job is its completion."""
-    cdef ijsp_pair totals[LANES]
-    cdef ijsp_pair completion
+    cdef ijsp_pair total
     cdef Py_ssize_t job, lane
-    for lane in range(LANES):
-        totals[lane] = pair_of(0)
-    for job in range(shop.num_jobs):
-        for lane in range(LANES):
-            completion = pair_at(fronts, job * LANES + lane)
-            totals[lane] = pair_with_job(shop, totals[lane], job, completion)
     for lane in range(count):
-        pair_store(costs + 2 * lane, totals[lane])
+        total = pair_of(0)
+        for job in range(shop.num_jobs):
+            total = pair_with_job(shop, total, job, pair_at(fronts, job * LANES + lane))
+        pair_store(costs + 2 * lane, total)
 
 
 cdef inline void time_groups(

@@ -222,27 +222,28 @@ INLINE vec eight_genes(const int32_t *words, int wide, int32_t count, vec *bits)
     return count == 8 ? genes : _mm256_blendv_epi8(splat(16), genes, words_below(0, count));
 }
 
-/* How often each gene's job has occurred, this gene included. Each 64-bit lane takes two genes.
- * `counts` has in all lanes the word of nibbles for the genes so far. */
+/* How often each gene's job has occurred before it. Each 64-bit lane takes two genes, an even and
+ * an odd one. `counts` has in all lanes the word of nibbles for the genes so far. */
 INLINE vec occurrences(vec genes, vec *counts)
 {
     vec one = _mm256_set1_epi64x(1), shifts = _mm256_slli_epi32(genes, 2);
     vec even = pick_words(shifts, splat(0), 1), odd = _mm256_srli_epi64(shifts, 32);
-    vec of_odd = _mm256_sllv_epi64(one, odd), sums = add64(_mm256_sllv_epi64(one, even), of_odd);
-    sums = add64(sums, _mm256_slli_si256(sums, 8));
-    vec own_half = _mm256_shuffle_epi32(sums, 0xee), other_half = swap_words(own_half, 4);
-    sums = add64(add64(sums, *counts), pick_words(splat(0), other_half, 4));
-    *counts = add64(*counts, add64(own_half, other_half));
-    even = _mm256_srlv_epi64(_mm256_sub_epi64(sums, of_odd), even);
-    odd = _mm256_slli_epi64(_mm256_srlv_epi64(sums, odd), 32);
+    vec of_even = _mm256_sllv_epi64(one, even);
+    vec of_lane = add64(of_even, _mm256_sllv_epi64(one, odd));
+    vec of_earlier_lane = _mm256_slli_si256(of_lane, 8); /* within each half */
+    vec of_half = add64(of_lane, swap_words(of_lane, 2)), of_other_half = swap_words(of_half, 4);
+    vec before = add64(add64(*counts, of_earlier_lane), pick_words(splat(0), of_other_half, 4));
+    *counts = add64(*counts, add64(of_half, of_other_half));
+    even = _mm256_srlv_epi64(before, even);
+    odd = _mm256_slli_epi64(_mm256_srlv_epi64(add64(before, of_even), odd), 32);
     return _mm256_and_si256(pick_words(even, odd, 1), splat(15));
 }
 
-/* `bases` has a byte per job in both halves: the job's first entry. */
+/* `bases` has a byte per job in both halves: the job's first entry. A gene's higher bytes are 0,
+ * and so look up that of job 0, which is 0 too. */
 INLINE vec entries_of(vec genes, vec bases, vec *counts)
 {
-    vec base = _mm256_and_si256(_mm256_shuffle_epi8(bases, genes), splat(255));
-    return add32(add32(base, splat(-1)), occurrences(genes, counts));
+    return add32(_mm256_shuffle_epi8(bases, genes), occurrences(genes, counts));
 }
 
 INLINE int number_in_nibbles(const ijsp_shop *shop, const int32_t *words, int wide,
@@ -263,13 +264,9 @@ INLINE int number_in_nibbles(const ijsp_shop *shop, const int32_t *words, int wi
     vec bytes = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(halves, halves),
                                             _mm256_set_epi32(5, 1, 4, 0, 5, 1, 4, 0));
 
-    /* A batch is read in bursts, which the processor's own prefetching does not foresee. */
-    size_t to_next_turn = IJSP_IN_STEP * (size_t)count * (wide ? 8 : 4);
     vec counts = splat(0), bits = splat(0);
-    for (; done + 8 <= count; done += 8, words += wide ? 16 : 8) {
+    for (; done + 8 <= count; done += 8, words += wide ? 16 : 8)
         store(entries + done, entries_of(eight_genes(words, wide, 8, &bits), bytes, &counts));
-        PREFETCH((const void *)((uintptr_t)words + to_next_turn));
-    }
     if (done < count) { /* the entries have room for a whole last vector */
         vec genes = eight_genes(words, wide, count - done, &bits);
         store(entries + done, entries_of(genes, bytes, &counts));

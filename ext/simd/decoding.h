@@ -41,6 +41,7 @@ typedef struct {
 typedef struct {
     W(pair) *ready;  /* per entry; after a job's last task, its completion */
     W(pair) *starts; /* per position of the sequence */
+    int32_t *entries;
     void *keys;
     uint64_t *gaps;
     size_t size;
@@ -65,11 +66,16 @@ INLINE W(parts) W(divide)(const ijsp_shop *shop, void *scratch)
 {
     size_t tasks = (size_t)shop->num_tasks;
     size_t starts = ijsp_aligned((tasks + (size_t)shop->num_jobs) * sizeof(W(pair)));
-    size_t gaps = starts + ijsp_aligned(tasks * sizeof(W(pair)));
+    size_t entries = starts + ijsp_aligned(tasks * sizeof(W(pair)));
+    size_t gaps = entries + ijsp_aligned((tasks + 8) * sizeof(int32_t));
     size_t keys = gaps + ijsp_aligned(W(first_vector)(shop, (size_t)shop->num_machines) * BYTES);
     uintptr_t base = (uintptr_t)scratch;
-    W(parts) parts = {(W(pair) *)base, (W(pair) *)(base + starts), (void *)(base + keys),
-                      (uint64_t *)(base + gaps), keys + ijsp_aligned(tasks * sizeof(int64_t))};
+    W(parts) parts = {.ready = (W(pair) *)base,
+                      .starts = (W(pair) *)(base + starts),
+                      .entries = (int32_t *)(base + entries),
+                      .keys = (void *)(base + keys),
+                      .gaps = (uint64_t *)(base + gaps),
+                      .size = keys + ijsp_aligned(tasks * sizeof(int64_t))};
     return parts;
 }
 
@@ -244,12 +250,17 @@ INLINE vec *W(gaps_at)(void *scratch, uint32_t gaps) { return (vec *)((uint64_t 
 INLINE void W(clear)(const ijsp_shop *shop, const W(task) *tasks, void *scratch, int unrolled)
 {
     const W(task) *machines = tasks + shop->num_jobs + shop->num_tasks;
-    for (int32_t machine = 0; machine < shop->num_machines; machine++) {
-        vec *gaps = W(gaps_at)(scratch, machines[machine].gaps);
-        if (unrolled > 0) {
+    if (unrolled > 0) {
+        vec *gaps = W(gaps_at)(scratch, machines->gaps);
+        for (int32_t left = shop->num_machines; left > 0; left--, gaps += 2 * unrolled) {
             store(gaps, W(shift)(splat(0), W(never)()));
             for (int i = 1; i < 2 * unrolled; i++) store(gaps + i, W(never)());
-        } else if (unrolled == 0) {
+        }
+        return;
+    }
+    for (int32_t machine = 0; machine < shop->num_machines; machine++) {
+        vec *gaps = W(gaps_at)(scratch, machines[machine].gaps);
+        if (unrolled == 0) {
             /* All but the last gap begin and end at 0. */
             W(list) *list = (W(list) *)(gaps + 2 * WINDOW);
             for (int i = 0; i < 2 * WINDOW - 1; i++) store(gaps + i, splat(0));
@@ -263,36 +274,42 @@ INLINE void W(clear)(const ijsp_shop *shop, const W(task) *tasks, void *scratch,
 }
 
 /* Places the tasks of one sequence, or of several in step, which hides the latency
- * of each. `unrolled` and `count` are constants at each call; -1 appends. */
+ * of each. The last three arguments are constants at each call. An `unrolled` of -1 appends. */
 INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ijsp_lane_work *work,
-                           int count, int unrolled)
+                           int count, int unrolled, int keeps_starts)
 {
     size_t num_tasks = (size_t)shop->num_tasks;
-    /* All parts are reached from the first, `ready`, so that a sequence takes few registers. */
+    /* All parts are reached from the first, `ready`, so that a sequence takes one register. */
     W(parts) parts = W(divide)(shop, work->scratch);
     size_t first_start = (size_t)(parts.starts - parts.ready);
+    size_t first_entry = (size_t)(parts.entries - (int32_t *)parts.ready);
     W(pair) *scratch[IJSP_IN_STEP];
-    const int32_t *entries[IJSP_IN_STEP];
     UNROLL
     for (int k = 0; k < count; k++) {
         scratch[k] = (W(pair) *)work[k].scratch;
-        entries[k] = work[k].entries;
         work[k].entries[num_tasks] = 0;
         W(clear)(shop, tasks, scratch[k], unrolled);
     }
-    /* Each machine is looked up one turn ahead, off the chain of dependent work. */
+    /* Each machine is looked up one turn ahead, off the chain of dependent work. Four sequences
+     * have no registers for that, and enough other work to do meanwhile. */
+    int looks_ahead = count < IJSP_IN_STEP;
     uint32_t next_gaps[IJSP_IN_STEP];
-    for (int k = 0; k < count; k++) next_gaps[k] = tasks[entries[k][0]].gaps;
-    for (size_t position = 0; position < num_tasks; position++) {
+    for (int k = 0; k < count; k++) next_gaps[k] = tasks[work[k].entries[0]].gaps;
+    uintptr_t upcoming = work->upcoming;
+    for (size_t at = first_entry; at != first_entry + num_tasks; at++) {
+        /* Genes are numbered in bursts, too fast for memory. Here there is time to fetch them. */
+        if (count == IJSP_IN_STEP) PREFETCH((const void *)upcoming);
+        upcoming += IJSP_IN_STEP * sizeof(int64_t);
         size_t entry[IJSP_IN_STEP];
         vec *machine[IJSP_IN_STEP], duration[IJSP_IN_STEP], start[IJSP_IN_STEP];
         UNROLL
         for (int k = 0; k < count; k++) {
-            entry[k] = (uint32_t)entries[k][position];
+            const uint32_t *entries = (const uint32_t *)scratch[k] + at;
+            entry[k] = entries[0];
             const W(task) *task = tasks + entry[k];
             const W(pair) *ready = scratch[k] + entry[k];
-            machine[k] = W(gaps_at)(scratch[k], next_gaps[k]);
-            next_gaps[k] = tasks[(uint32_t)entries[k][position + 1]].gaps;
+            machine[k] = W(gaps_at)(scratch[k], looks_ahead ? next_gaps[k] : task->gaps);
+            next_gaps[k] = tasks[entries[1]].gaps;
             duration[k] = W(pair_at)(&task->duration);
             if (unrolled > 0)
                 start[k] = W(find)(machine[k], (size_t)unrolled, W(pair_at)(ready), duration[k], 0);
@@ -307,7 +324,7 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
             if (unrolled > 0) W(split)(machine[k], (size_t)unrolled, start[k], end);
             if (unrolled < 0) W(put)(machine[k], end);
             W(put)(scratch[k] + entry[k] + 1, end);
-            W(put)(scratch[k] + first_start + position, start[k]);
+            if (keeps_starts) W(put)(scratch[k] + (first_start + at - first_entry), start[k]);
         }
     }
 }
@@ -316,7 +333,10 @@ INLINE void W(place_tasks)(const ijsp_shop *shop, const W(task) *tasks, const ij
 #define PLACER(name, count, unrolled)                                                              \
     KERNEL void W(name)(const ijsp_shop *shop, const W(task) *tasks, const ijsp_lane_work *work)   \
     {                                                                                              \
-        W(place_tasks)(shop, tasks, work, count, unrolled);                                        \
+        if (count == IJSP_IN_STEP && work->skips_starts)                                           \
+            W(place_tasks)(shop, tasks, work, count, unrolled, 0);                                 \
+        else                                                                                       \
+            W(place_tasks)(shop, tasks, work, count, unrolled, 1);                                 \
     }
 PLACER(one_appended, 1, -1)
 PLACER(one_in_window, 1, 0)
@@ -327,13 +347,14 @@ PLACER(two_in_window, 2, 0)
 PLACER(four_in_1_, 4, 1)
 PLACER(four_in_2_, 4, 2)
 
-KERNEL void W(prepare)(const ijsp_shop *shop, void *scratch)
+KERNEL int32_t *W(prepare)(const ijsp_shop *shop, void *scratch)
 {
     W(pair) *ready = W(divide)(shop, scratch).ready;
     for (int32_t job = 0; job < shop->num_jobs; job++) {
         W(pair) release = {(TIME)shop->release[job], (TIME)shop->release[job]};
         ready[shop->first_task[job] + job] = release;
     }
+    return W(divide)(shop, scratch).entries;
 }
 
 KERNEL void W(decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *work, int count,

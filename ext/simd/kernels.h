@@ -117,10 +117,13 @@ typedef struct {
 /* One sequence on its way through a vector decoder. */
 typedef struct {
     void *scratch;
-    int32_t *entries;   /* in: for each gene of a valid sequence, its task plus its job;
-                           with room for 8 more */
+    int32_t *entries;   /* from `prepare`. The caller writes there, for each gene of a valid
+                           sequence, its task plus its job. There is room for 8 more. */
     double *completion; /* out: a pair per job */
     int64_t latest;     /* out: the last end, or -1 if the times overflowed the lanes */
+    /* These two are read from the first of the sequences that are decoded in step. */
+    uintptr_t upcoming; /* in: where the genes of the next sequences lie; only prefetched */
+    int skips_starts;   /* in: whether neither `starts` nor `write_back` will follow */
 } ijsp_lane_work;
 
 /* Decoding with times of one integer width. */
@@ -128,8 +131,8 @@ typedef struct {
     size_t (*table_size)(const ijsp_shop *shop);
     void (*fill_table)(const ijsp_shop *shop, void *table);
     size_t (*scratch_size)(const ijsp_shop *shop);
-    /* Readies scratch memory for any number of decodings. */
-    void (*prepare)(const ijsp_shop *shop, void *scratch);
+    /* Readies scratch memory for any number of decodings. Returns where its entries lie. */
+    int32_t *(*prepare)(const ijsp_shop *shop, void *scratch);
     /* Decodes `count` sequences, at most IJSP_IN_STEP. */
     void (*decode)(const ijsp_shop *shop, const void *table, ijsp_lane_work *work, int count,
                    int insertion);

@@ -39,6 +39,27 @@ INLINE void W(compare)(vec *low, vec *high, int reversed, int last)
     store(high, last ? W(settle)(larger, KEYS) : larger);
 }
 
+/* Two steps of a merge in one pass over memory: vectors 2 * gap apart, and then those gap apart. */
+INLINE void W(compare_twice)(vec *keys, size_t end, size_t gap)
+{
+    for (size_t i = 0; i + gap < end; i = ((i | 3 * gap) + 1) & ~(3 * gap)) {
+        vec *first = keys + i;
+        if (SELDOM(i + 3 * gap >= end)) {
+            if (i + 2 * gap < end) W(compare)(first, first + 2 * gap, 0, 0);
+            W(compare)(first, first + gap, 0, 0);
+            continue;
+        }
+        vec a = load(first), b = load(first + gap);
+        vec c = load(first + 2 * gap), d = load(first + 3 * gap);
+        vec low_a = W(min)(a, c), low_b = W(min)(b, d);
+        vec high_a = W(max)(a, c), high_b = W(max)(b, d);
+        store(first, W(min)(low_a, low_b));
+        store(first + gap, W(max)(low_a, low_b));
+        store(first + 2 * gap, W(min)(high_a, high_b));
+        store(first + 3 * gap, W(max)(high_a, high_b));
+    }
+}
+
 KERNEL void W(sort)(vec *keys, size_t count)
 {
     for (size_t i = 0; i < count; i++) store(keys + i, W(sort_lanes)(load(keys + i)));
@@ -48,9 +69,11 @@ KERNEL void W(sort)(vec *keys, size_t count)
         size_t end = (count - 1) & run ? count : (count - 1) & ~(2 * run - 1);
         for (size_t high = run; high < end; high = (high + 1) | run)
             W(compare)(keys + (high ^ (2 * run - 1)), keys + high, 1, 0);
-        for (size_t gap = run / 2; gap > 1; gap /= 2)
-            for (size_t high = gap; high < end; high = (high + 1) | gap)
-                W(compare)(keys + high - gap, keys + high, 0, 0);
+        size_t gap = run / 2;
+        for (; gap > 2; gap /= 4) W(compare_twice)(keys, end, gap / 2);
+        if (gap == 2)
+            for (size_t high = 2; high < end; high = (high + 1) | 2)
+                W(compare)(keys + high - 2, keys + high, 0, 0);
         for (size_t high = 1; high < end; high += 2) W(compare)(keys + high - 1, keys + high, 0, 1);
         if (end % 2) store(keys + end - 1, W(settle)(load(keys + end - 1), KEYS));
     }
