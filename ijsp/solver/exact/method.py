@@ -22,7 +22,7 @@ _MOST_MIN_MAX_TASKS = 12
 #: The first search takes at most so many seconds, and each later one so many times more.
 _FIRST_SEARCH_SECONDS, _GROWTH = 0.02, 8
 #: After each search, the proof gets this many times the search's seconds.
-_PROOF_PER_SEARCH = 5
+_PROOF_PER_SEARCH = 10
 #: With a time limit, no search takes more than this share of the time that is left.
 _LARGEST_SEARCH = 0.25
 
