@@ -4,11 +4,13 @@
 #include "paths.h"
 #include "rules.h"
 
-/* One pass of the rules over all machines. It also finds the best pair to branch on. */
+/* One pass of the rules over all machines. It also finds the best pair to branch on.
+ * It begins where the node differs from its parent, since most nodes that fail do so there. */
 INLINE int W(prune)(W(prover) *p, ijsp_branch *branch)
 {
     const ijsp_proof_shop *shop = &p->shop;
-    for (int32_t machine = 0; machine < shop->num_machines; machine++) {
+    int32_t machine = *p->node.branch_machine;
+    for (int32_t left = shop->num_machines; left > 0; left--) {
         int32_t first = shop->first_task[machine], count = shop->first_task[machine + 1] - first;
         W(note_earliest_ends)(p, first, count);
         if (shop->rules & IJSP_FORCED_ORDERS)
@@ -17,6 +19,7 @@ INLINE int W(prune)(W(prover) *p, ijsp_branch *branch)
         if (!W(await_predecessors)(p, first, count)) return 0;
         W(note_earliest_ends)(p, first, count);
         W(weigh_conflicts)(p, first, count, branch);
+        machine = machine + 1 < shop->num_machines ? machine + 1 : 0;
     }
     return W(keeps_limits)(p);
 }
@@ -36,6 +39,7 @@ INLINE void W(branch_out)(W(prover) *p, ijsp_tree *tree, ijsp_branch branch)
 {
     char *node = tree->stack + (size_t)(tree->open_nodes - 1) * tree->node_size;
     char *copy = node + tree->node_size;
+    *p->node.branch_machine = p->shop.machine[branch.leader];
     memcpy(copy, node, tree->node_size);
     W(work_on)(p, node);
     int is_node_open = W(decide)(p, branch.follower, branch.leader);

@@ -14,6 +14,7 @@ typedef struct {
     /* Per task, `task_blocks` sets: the tasks of its machine that are known to follow it. The
      * machine's i-th task is bit i % BLOCK of set i / BLOCK. */
     uint16_t *followers;
+    int32_t *branch_machine; /* of the order that tells this node from its parent */
 } W(tree_node);
 
 typedef struct {
@@ -77,6 +78,7 @@ INLINE W(tree_node) W(node_parts)(const W(prover) *p, uintptr_t *cursor)
     node.lateness = take(cursor, (size_t)p->target_blocks * LANES, sizeof(TIME));
     node.head = take(cursor, 2 * tasks + LANES, sizeof(TIME)); /* a last block may reach past */
     node.followers = take(cursor, tasks * (size_t)p->task_blocks, sizeof(uint16_t));
+    node.branch_machine = take(cursor, 1, sizeof(int32_t));
     take(cursor, 0, 0);
     return node;
 }
