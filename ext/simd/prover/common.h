@@ -29,11 +29,6 @@ INLINE void *take(uintptr_t *cursor, size_t count, size_t size)
     return (void *)start;
 }
 
-typedef struct {
-    int64_t key;
-    int32_t task;
-} ijsp_keyed_task;
-
 /* The two tasks to branch on. The search begins with the child in which `leader` goes first. */
 typedef struct {
     double score; /* 0 as long as no two tasks are known to overlap */

@@ -47,15 +47,19 @@ INLINE W(block) W(lateness_if)(const W(prover) *p, int32_t task, const TIME *sta
  * pass has left the tasks almost sorted, which suits an insertion sort. */
 INLINE void W(sort_by_head)(W(prover) *p)
 {
-    ijsp_keyed_task *tasks = p->by_head;
+    int32_t *tasks = p->node.by_head;
+    int64_t *keys = p->sort_key;
     const TIME *head = p->node.head;
     const int32_t *rank = p->shop.rank, count = p->shop.num_tasks;
     for (int32_t sorted = 0; sorted < count; sorted++) {
-        int32_t task = tasks[sorted].task, at = sorted;
+        int32_t task = tasks[sorted], at = sorted;
         int64_t key = ((int64_t)head[2 * task] + head[2 * task + 1]) * count + rank[task];
-        for (; at > 0 && tasks[at - 1].key > key; at--) tasks[at] = tasks[at - 1];
-        tasks[at].key = key;
-        tasks[at].task = task;
+        for (; at > 0 && keys[at - 1] > key; at--) {
+            keys[at] = keys[at - 1];
+            tasks[at] = tasks[at - 1];
+        }
+        keys[at] = key;
+        tasks[at] = task;
     }
 }
 
@@ -73,7 +77,7 @@ INLINE void W(sweep_tails)(W(prover) *p)
     memset(p->swept, 0, (size_t)shop->num_machines * sizeof *p->swept);
     memset(p->has_tail, 0, (size_t)(shop->num_machines * p->task_blocks) * sizeof *p->has_tail);
     for (int32_t place = shop->num_tasks - 1; place >= 0; place--) {
-        int32_t task = p->by_head[place].task, machine = shop->machine[task];
+        int32_t task = p->node.by_head[place], machine = shop->machine[task];
         int32_t first = shop->first_task[machine];
         uint16_t *has_tail = p->has_tail + machine * p->task_blocks;
         for (int32_t block = 0; block < p->target_blocks; block++) {

@@ -14,6 +14,7 @@ typedef struct {
     /* Per task, `task_blocks` sets: the tasks of its machine that are known to follow it. The
      * machine's i-th task is bit i % BLOCK of set i / BLOCK. */
     uint16_t *followers;
+    int32_t *by_head; /* all tasks, as the last pass over this node or its parent sorted them */
     int32_t *branch_machine; /* of the order that tells this node from its parent */
 } W(tree_node);
 
@@ -30,7 +31,7 @@ typedef struct {
      * along the orders that are known. Then a row per job: the same if the job ends at time 0. */
     TIME *tail;
 
-    ijsp_keyed_task *by_head;   /* all tasks */
+    int64_t *sort_key;          /* per place in the node's by_head */
     int32_t *latest_first;      /* machine by machine, its tasks by falling head */
     int32_t *swept;             /* per machine, how many of its tasks have their tail */
     uint16_t *has_tail;         /* per machine, `task_blocks` sets: which ones */
@@ -79,6 +80,7 @@ INLINE W(tree_node) W(node_parts)(const W(prover) *p, uintptr_t *cursor)
     node.head = take(cursor, 2 * tasks + LANES, sizeof(TIME)); /* a last block may reach past */
     node.followers = take(cursor, tasks * (size_t)p->task_blocks, sizeof(uint16_t));
     node.branch_machine = take(cursor, 1, sizeof(int32_t));
+    node.by_head = take(cursor, tasks, sizeof(int32_t));
     take(cursor, 0, 0);
     return node;
 }
@@ -94,7 +96,6 @@ RARE void W(fill_tables)(W(prover) *p)
     const ijsp_proof_shop *shop = &p->shop;
     size_t row = (size_t)p->target_blocks * LANES, lanes = 2 * (size_t)shop->num_targets;
     for (int32_t task = 0; task < shop->num_tasks; task++) {
-        p->by_head[task].task = task;
         for (int side = 0; side < 2; side++)
             p->duration[2 * task + side] = (TIME)shop->duration[2 * task + side];
     }
@@ -132,7 +133,7 @@ RARE size_t W(lay_out)(ijsp_tree *tree)
     p.duration = take(&cursor, 2 * tasks + LANES, sizeof(TIME));
     p.weight = take(&cursor, (size_t)shop->num_limits * row, sizeof(TIME));
     p.tail = take(&cursor, (tasks + (size_t)shop->num_jobs) * row, sizeof(TIME));
-    p.by_head = take(&cursor, tasks, sizeof *p.by_head);
+    p.sort_key = take(&cursor, tasks, sizeof(int64_t));
     p.latest_first = take(&cursor, tasks, sizeof(int32_t));
     p.swept = take(&cursor, machines, sizeof(int32_t));
     p.has_tail = take(&cursor, machines * (size_t)p.task_blocks, sizeof(uint16_t));
@@ -160,6 +161,7 @@ RARE void W(restart)(ijsp_tree *tree)
         p->node.lateness[lane] = ON_TIME;
     for (int32_t lane = 0; lane < 2 * p->shop.num_tasks; lane++)
         p->node.head[lane] = (TIME)p->shop.release[lane];
+    for (int32_t task = 0; task < p->shop.num_tasks; task++) p->node.by_head[task] = task;
     tree->open_nodes = 1;
 }
 
