@@ -102,7 +102,7 @@ cdef Outcome find_neighbours(
     const View *view, void *memory, const int32_t *sequence, int32_t *swaps, double *costs,
     int64_t *count,
 ) noexcept nogil:
-    """Writes a pair of tasks and one of costs per neighbour. Both need room for one per task."""
+    """Writes a pair of tasks and a pair of costs per neighbour, and at most a pair per task."""
     cdef Work work
     cdef Py_ssize_t i
     if not load(view, memory, sequence, &work):

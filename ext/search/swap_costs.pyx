@@ -1,7 +1,7 @@
 """The exact costs of many swaps in one schedule.
 
 A swap puts the task `second` before the task `first`, which it follows on their machine. In the
-topological order, `first` goes right behind `second`, and drags along the tasks between the two
+topological order, `first` goes right after `second`, and drags along the tasks between the two
 that depend on it. If `second` depends on one of those, the swap would close a cycle.
 
 Up to the position of `second`, only these few tasks change their times. After that position, the
@@ -10,7 +10,8 @@ over the order times them all, each in a lane of its own. The pass keeps a *fron
 each job is ready for its next task, and when each machine is set up for its next task. A lane
 follows the present schedule until the pass reaches its `second`, and then takes in its swap.
 
-The graph must have its heads, no own clocks, and no further arcs.
+The graph must have its heads. Its machines must run on the wall clock, and it must have no arcs but
+those of the jobs and the machines; graph.pxd describes both.
 """
 
 from libc.stdint cimport INT16_MAX, int16_t, int32_t, uintptr_t
@@ -118,7 +119,8 @@ cdef int32_t list_swaps(
     Swapper *swapper, const Graph *graph, const char *is_wanted, int32_t *swaps
 ) noexcept nogil:
     """Writes `first` and `second` for each `second` that is wanted, in the graph's order, unless
-    their swap makes a cycle. Returns the number of these pairs. `swaps` has room for one per task.
+    their swap makes a cycle. Returns the number of these pairs. `swaps` has room for a pair
+    per task. `is_wanted` says per task whether the machine arc into it is critical.
     """
     cdef int32_t i, position, first, num_wanted = 0, count = 0
     for position in range(graph.num_tasks):
@@ -290,7 +292,10 @@ cdef inline void time_groups(
 
 
 cdef double latest_after_swap(const Graph *graph) noexcept nogil:
-    """A bound for the paper's shop. A new path joins parts of two old ones, at the two tasks."""
+    """In the paper's shop, no time after a swap exceeds twice the upper makespan.
+
+    A new path joins parts of two old paths, at the two swapped tasks.
+    """
     cdef ijsp_pair makespan = pair_of(0)
     cdef int32_t job
     for job in range(graph.shop.num_jobs):

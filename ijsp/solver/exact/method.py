@@ -19,12 +19,11 @@ WarmUp: TypeAlias = Callable[[Run, float], bool]
 
 #: With more tasks on one machine, CP-SAT proves a min-max criterion sooner than our prover does.
 _MOST_MIN_MAX_TASKS = 12
-#: The first search takes at most so many seconds, and each later one so many times more.
-_FIRST_SEARCH_SECONDS, _GROWTH = 0.02, 8
-#: After each search, the proof gets this many times the search's seconds.
-_PROOF_PER_SEARCH = 10
-#: With a time limit, no search takes more than this share of the time that is left.
-_LARGEST_SEARCH = 0.25
+#: The most seconds for a search, and then for the proof, in each turn. Most proofs that end at all
+#: need neither a long search nor a third turn.
+_TURNS = (0.02, 0.2), (0.2, 15.0), (math.inf, math.inf)
+#: With a time limit, all but the proof's last turn take at most this share of the time left.
+_LARGEST_SHARE = 0.5
 
 
 def chosen(run: Run, criteria: list[Criterion]) -> Callable[..., None]:
@@ -40,7 +39,7 @@ def chosen(run: Run, criteria: list[Criterion]) -> Callable[..., None]:
 
 
 def prove(run: Run, warm_up: WarmUp) -> None:
-    """Lets searches of growing length and the proof take turns, until one of them is enough.
+    """Lets searches of growing length and the proof take turns, until the optimum is proven.
 
     The proof finds the optimum by itself in the end. A good schedule only spares it some work, and
     is what the user gets if the time runs out.
@@ -54,21 +53,24 @@ def prove(run: Run, warm_up: WarmUp) -> None:
     def work_left() -> float:
         return run.time_left() * work / seconds_worked
 
-    seconds, can_search, can_prove = _FIRST_SEARCH_SECONDS, True, True
+    can_search = True
     with closing(proof.stints(run, threads, work_left)) as stints:
-        while can_search or can_prove:
+        for search_seconds, proof_seconds in _TURNS:
             if can_search:
-                most = (_LARGEST_SEARCH if can_prove else 1) * run.time_left()
-                seconds = min(seconds, most) if can_prove else most
-                can_search = warm_up(run, seconds) and seconds < most
-            if run.best is None or run.is_at_lower_bound() or run.is_over():
+                can_search = warm_up(run, min(search_seconds, _LARGEST_SHARE * run.time_left()))
+            if run.best is None or run.is_at_lower_bound():
                 return
-            pause = run.elapsed() + _PROOF_PER_SEARCH * seconds if can_search else math.inf
-            while can_prove and (began := run.elapsed()) < pause and not run.is_over():
+            pause = math.inf
+            if can_search and proof_seconds < math.inf:
+                pause = run.elapsed() + min(proof_seconds, _LARGEST_SHARE * run.time_left())
+            while (began := run.elapsed()) < pause and not run.is_over():
                 done = next(stints, None)
-                can_prove = done is not None
-                work, seconds_worked = work + (done or 0), seconds_worked + run.elapsed() - began
+                if done is None:
+                    break
+                work, seconds_worked = work + done, seconds_worked + run.elapsed() - began
             if run.is_over():
                 return
-            seconds *= _GROWTH
-    run.status = "converged"
+    if can_search:  # the proof can gain no more, so the search may have the rest of the time
+        warm_up(run, run.time_left())
+    if not run.is_over():
+        run.status = "converged"
