@@ -48,8 +48,9 @@ typedef struct {
 /* A machine waits for useless / USELESS_PER_WAIT nodes, and for at most MOST_WAITING. */
 #define USELESS_PER_WAIT 8
 #define MOST_WAITING 32
-/* Branching prefers bottlenecks: see weigh_conflicts. */
+/* For branching.h: how strongly it prefers bottlenecks, and the share of the slack in each hurt. */
 #define BOTTLENECK_WEIGHT 10
+#define LEAST_HURT 0.02
 
 /* A task in the relaxation to one machine. The fields are sorted and used up separately. */
 typedef struct {

@@ -3,6 +3,7 @@
 #include "state.h"
 #include "paths.h"
 #include "rules.h"
+#include "branching.h"
 
 /* One pass of the rules over all machines. It also finds the best pair to branch on.
  * It begins where the node differs from its parent, since most nodes that fail do so there. */
@@ -17,10 +18,10 @@ INLINE int W(prune)(W(prover) *p, ijsp_branch *branch)
             for (int32_t limit = 0; limit < shop->num_limits; limit++)
                 if (!W(force_orders)(p, first, count, limit)) return 0;
         if (!W(await_predecessors)(p, first, count)) return 0;
-        W(note_earliest_ends)(p, first, count);
-        W(weigh_conflicts)(p, first, count, branch);
         machine = machine + 1 < shop->num_machines ? machine + 1 : 0;
     }
+    for (machine = 0; machine < shop->num_machines; machine++)
+        W(weigh_conflicts)(p, machine, branch);
     return W(keeps_limits)(p);
 }
 
@@ -91,8 +92,8 @@ KERNEL ijsp_outcome W(explore)(ijsp_tree *tree, int64_t passes)
     /* In a local copy, the compiler knows that no store to a row changes the fields. */
     W(prover) p = *(W(prover) *)tree->scratch;
     if (BITS == 16 && p.target_blocks == 1 && p.task_blocks == 1) {
-        p.target_blocks = p.task_blocks =
-            1; /* constants, for a version without loops over blocks */
+        /* As constants, they give a version without loops over blocks. */
+        p.target_blocks = p.task_blocks = 1;
         return W(work_through)(&p, tree, passes);
     }
     return W(work_through)(&p, tree, passes);

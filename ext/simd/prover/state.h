@@ -27,6 +27,9 @@ typedef struct {
 
     TIME *duration; /* a pair per task */
     TIME *weight;   /* a row per limit */
+    /* For the choice of the branch: half a mean duration, and a factor per task. */
+    TIME margin;
+    double *importance;
     /* A row per task: ON_TIME + the most that each target is late if the task starts at time 0,
      * along the orders that are known. Then a row per job: the same if the job ends at time 0. */
     TIME *tail;
@@ -38,6 +41,7 @@ typedef struct {
     int32_t *queue;             /* a ring of the tasks whose followers may have to start later */
     uint8_t *is_queued;         /* per task */
     TIME *earliest_end;         /* a pair per task of one machine */
+    TIME *later_end;            /* the same, a margin later */
     TIME *raised_head;          /* the same */
     TIME *free_until;           /* a row; see force_orders */
     TIME *weight_if_on_time;    /* the same */
@@ -109,6 +113,24 @@ RARE void W(fill_tables)(W(prover) *p)
     }
 }
 
+/* Long tasks on busy machines are ordered first: importance = duration * (the machine's load)^2.
+ * Durations are the upper ones, plus 1 so that each importance is positive. */
+RARE void W(rate_tasks)(W(prover) *p)
+{
+    const ijsp_proof_shop *shop = &p->shop;
+    int64_t work = 0;
+    for (int32_t machine = 0; machine < shop->num_machines; machine++) {
+        int32_t first = shop->first_task[machine], end = shop->first_task[machine + 1];
+        double load = 1;
+        for (int32_t task = first; task < end; task++) load += (double)shop->duration[2 * task + 1];
+        for (int32_t task = first; task < end; task++) {
+            p->importance[task] = (double)(shop->duration[2 * task + 1] + 1) * load * load;
+            work += shop->duration[2 * task + 1];
+        }
+    }
+    p->margin = (TIME)(work / shop->num_tasks / 2 + 1);
+}
+
 RARE size_t W(lay_out)(ijsp_tree *tree)
 {
     const ijsp_proof_shop *shop = tree->shop;
@@ -133,6 +155,7 @@ RARE size_t W(lay_out)(ijsp_tree *tree)
     p.duration = take(&cursor, 2 * tasks + LANES, sizeof(TIME));
     p.weight = take(&cursor, (size_t)shop->num_limits * row, sizeof(TIME));
     p.tail = take(&cursor, (tasks + (size_t)shop->num_jobs) * row, sizeof(TIME));
+    p.importance = take(&cursor, tasks, sizeof(double));
     p.sort_key = take(&cursor, tasks, sizeof(int64_t));
     p.latest_first = take(&cursor, tasks, sizeof(int32_t));
     p.swept = take(&cursor, machines, sizeof(int32_t));
@@ -140,6 +163,7 @@ RARE size_t W(lay_out)(ijsp_tree *tree)
     p.queue = take(&cursor, tasks + 1, sizeof(int32_t));
     p.is_queued = take(&cursor, tasks, 1);
     p.earliest_end = take(&cursor, machine_lanes, sizeof(TIME));
+    p.later_end = take(&cursor, machine_lanes, sizeof(TIME));
     p.raised_head = take(&cursor, machine_lanes, sizeof(TIME));
     p.free_until = take(&cursor, row, sizeof(TIME));
     p.weight_if_on_time = take(&cursor, row, sizeof(TIME));
@@ -147,6 +171,7 @@ RARE size_t W(lay_out)(ijsp_tree *tree)
     p.bottlenecks = take(&cursor, machines, sizeof *p.bottlenecks);
     if (tree->scratch != NULL) {
         W(fill_tables)(&p);
+        W(rate_tasks)(&p);
         memcpy(tree->scratch, &p, sizeof p);
     }
     return cursor - (uintptr_t)tree->scratch;
