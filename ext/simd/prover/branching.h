@@ -1,24 +1,26 @@
 /* The choice of the two tasks to branch on. It decides how long a proof takes, and never what is
  * proven. The one pruning rule here, common delays, uses the rows that the choice needs anyway.
  *
- * Two tasks of a machine are in conflict if they overlap when both start at their heads. An order
- * of the two has a
+ * Two tasks of a machine are in conflict if neither ends by the other's head in both bounds. In
+ * each of their two orders, the leader goes first and the follower waits:
  *
- *   hurt = the cost that it adds + a price for the waiting that it causes + a little of the slack,
+ *   hurt   = the cost that the order adds + a price for the waiting + a little of the slack
+ *   growth = the further cost if the leader ended a margin later + a price for that margin
  *
- * and a growth: how much more it would hurt if the leader ended half a mean duration later. The
- * conflict with the highest score is the branch:
+ * The margin is half a mean duration. Growth marks an order that the decisions below it will make
+ * dearer still. The conflict with the highest score is the branch:
  *
- *   score = (smaller hurt)^2 * larger hurt * both growths * both tasks' importances * preference.
+ *   score = (smaller hurt)^2 * larger hurt * both growths * both tasks' importances * preference
  *
- * The smaller hurt counts twice, because that child has most of the parent's search left. Growth
- * marks an order that the decisions below it will make dearer still.
+ * The smaller hurt is squared, because that child has most of the parent's search left. A task's
+ * importance is from rate_tasks in state.h, and a machine's preference from weigh_conflicts.
  *
- * Every factor is positive, and must stay so: the search reads a best score of 0 as "no conflict".
- */
+ * The search reads a best score of 0 as "no conflict", so every factor must be positive. Each is,
+ * since delay_price, the margin and the slack are, and no earliest end passes the horizon. */
 
 /* An order's hurt if `follower` cannot start before the pair `end`, without the share of the slack.
- * `costs` are the objective's in that case. */
+ * `costs` are the objective's in that case, and `cost_now` is the node's before this machine's
+ * common delays. */
 INLINE double W(hurt)(const W(prover) *p, int32_t follower, const TIME *end, W(block) costs,
                       int64_t cost_now)
 {
@@ -66,8 +68,8 @@ INLINE void W(weigh_conflict)(W(prover) *p, int32_t first, int32_t a, int32_t b,
     }
 }
 
-/* Scores all conflicts on a machine. The machine's preference is the higher, the more of the slack
- * its bound has lately taken. */
+/* Scores all conflicts on a machine. Its preference is (1 + BOTTLENECK_WEIGHT * added / slack)^2,
+ * where `added` is the cost that its machine bound added at the last node that computed it. */
 INLINE void W(weigh_conflicts)(W(prover) *p, int32_t machine, ijsp_branch *branch)
 {
     int32_t first = p->shop.first_task[machine], count = p->shop.first_task[machine + 1] - first;

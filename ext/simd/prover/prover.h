@@ -45,7 +45,7 @@ typedef struct {
 
     /* The last limit is the objective, and is on the last criterion. */
     int32_t rules;      /* IJSP_MACHINE_BOUND needs a sum in which each job is its own target */
-    double delay_price; /* when a branch is chosen: the cost that a unit of delay stands for */
+    double delay_price; /* positive: the cost that branching.h sets on a unit of waiting */
 } ijsp_proof_shop;
 
 /* One thread's depth-first search. The caller may change the cutoffs and the stack between calls.
@@ -85,6 +85,7 @@ typedef struct {
     void (*restart)(ijsp_tree *tree);
     /* Fixes in that node that one task precedes another of its machine. */
     void (*fix_order)(ijsp_tree *tree, int32_t before, int32_t after);
+    /* Runs at most so many passes. After a schedule, lower the cutoff and call again. */
     ijsp_outcome (*explore)(ijsp_tree *tree, int64_t passes);
 } ijsp_prover;
 

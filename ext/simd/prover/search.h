@@ -1,11 +1,12 @@
-/* The depth-first search, for the width BITS. The including file defines the blocks. */
+/* The depth-first search, for the width BITS. The including file defines the blocks of lanes.
+ * prover.h says what the entry points do. A helper returns 0 if the node fails. */
 #include "common.h"
 #include "state.h"
 #include "paths.h"
 #include "rules.h"
 #include "branching.h"
 
-/* One pass of the rules over all machines. It also finds the best pair to branch on.
+/* Steps 2 and 3 of a pass in README.md: the rules on all machines, and the best branch.
  * It begins where the node differs from its parent, since most nodes that fail do so there. */
 INLINE int W(prune)(W(prover) *p, ijsp_branch *branch)
 {
@@ -58,7 +59,8 @@ INLINE int64_t W(sum_of_heads)(const W(prover) *p)
 }
 
 /* A node gets one pass before it is split, even if a second would deduce more: its children's
- * passes deduce that too. Only a node without overlaps gets more, until one pass delays nothing. */
+ * passes deduce that too. Only a node without conflicts gets more, until one pass delays nothing.
+ */
 INLINE ijsp_outcome W(work_through)(W(prover) *p, ijsp_tree *tree, int64_t passes)
 {
     for (; passes > 0 && tree->open_nodes > 0; passes--) {
