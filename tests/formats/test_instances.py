@@ -4,6 +4,7 @@ import io
 import json
 import os
 import tracemalloc
+from functools import cache
 
 import pytest
 from hypothesis import example, given, settings
@@ -87,12 +88,8 @@ def test_a_failed_write_keeps_the_old_file(saved, monkeypatch):
     assert [file.read_text() for file in path.parent.iterdir()] == ["old"]
 
 
-@pytest.mark.filterwarnings("ignore::ijsp.Notice")
-@pytest.mark.slow
-@settings(max_examples=1500)
-@given(st.data())
-def test_garbled_files_raise_only_input_errors(root, saved, data):
-    shop = ijsp.read(root / "tests" / "samples" / "instance-v1.json")
+@cache
+def files_to_garble(root):
     samples = [path.read_bytes() for path in sorted((root / "tests" / "samples").glob("*-v1.*"))]
     samples += [
         instances.render(ijsp.generate(2, 2), "authors").encode(),
@@ -103,7 +100,16 @@ def test_garbled_files_raise_only_input_errors(root, saved, data):
         for path in sorted((root / "tests" / "samples" / "cases").glob("*.[cjtf]*"))
     ]
     samples += [b"Saw: Beam Shaft\nLathe: Shaft Beam\n", b"[[0, 1], [1, 0]]"]
-    content = data.draw(st.sampled_from(samples))
+    return samples
+
+
+@pytest.mark.filterwarnings("ignore::ijsp.Notice")
+@pytest.mark.slow
+@settings(max_examples=1500)
+@given(st.data())
+def test_garbled_files_raise_only_input_errors(root, saved, data):
+    shop = ijsp.read(root / "tests" / "samples" / "instance-v1.json")
+    content = data.draw(st.sampled_from(files_to_garble(root)))
     junk = st.sampled_from(
         [b"", b"-", b"1e999", b"9" * 30, b"null", b"[]", b"{}", b'"', b"\n", b",", b"(", b"true"]
     ) | st.binary(max_size=2)

@@ -101,7 +101,10 @@ def test_no_rule_exceeds_the_optimum_of_a_node(path, rule):
 
 
 @pytest.mark.parametrize("criterion", ["tardiness", "late_jobs", "makespan"])
-@pytest.mark.parametrize(("jobs", "machines"), [(6, 6), (9, 4), (17, 3), (40, 2)])
+@pytest.mark.parametrize(
+    ("jobs", "machines"),
+    [(6, 6), (9, 4), (17, 3), pytest.param(40, 2, marks=pytest.mark.no_sanitizers)],
+)
 def test_every_path_and_width_takes_the_same_steps(criterion, jobs, machines):
     shop = shops.random_shop(jobs, jobs, machines, longest=30)
     tables = questions.tables(whole(shop, criterion), [BOTH])

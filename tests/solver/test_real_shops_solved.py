@@ -35,7 +35,10 @@ def test_a_second_criterion(method, seed):
 
 
 @pytest.mark.parametrize("criterion", ijsp.CRITERIA)
-@pytest.mark.parametrize(("jobs", "of_ga", "of_auto"), [(12, 20_000, 10**6), (150, 1600, 16_000)])
+@pytest.mark.parametrize(
+    ("jobs", "of_ga", "of_auto"),
+    [pytest.param(12, 20_000, 10**6, marks=pytest.mark.no_sanitizers), (150, 1600, 16_000)],
+)
 def test_larger_shops_get_valid_schedules_that_beat_the_ga(criterion, jobs, of_ga, of_auto):
     features = {"alternatives": 3, "families": 4, "wait": 20, "downtime": 0.1}
     totals = {"ga": 0, "auto": 0}
