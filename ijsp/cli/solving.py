@@ -3,7 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import Annotated
 
-from rich.progress import SpinnerColumn, TimeElapsedColumn
+from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Column
 from typer import Exit, Option
 
 from ijsp._model import arguments, criteria
@@ -175,14 +176,16 @@ def solve(
     if method is None:
         method = "auto" if parameters is None else "ga"
 
-    with display.progress(SpinnerColumn(), TimeElapsedColumn(), "{task.description}") as bar:
+    clock = TimeElapsedColumn(Column(no_wrap=True))
+    wrapping_text = TextColumn("{task.description}", table_column=Column())
+    with display.progress(SpinnerColumn(), clock, wrapping_text) as bar:
         line = bar.add_task("searching", total=None)
 
         def show(best: Progress) -> None:
-            text = f"best {display.rounded(best.value)} after {best.evaluations:,} evaluations"
+            text = f"best {display.rounded(best.value)} (Ctrl-C keeps it)"
             if best.lower_bound:
                 text += f", lower bound {display.rounded(best.lower_bound)}"
-            bar.update(line, description=f"{text} (Ctrl-C keeps it)")
+            bar.update(line, description=f"{text}, {best.evaluations:,} evaluations")
 
         result = solver.solve(
             *(shop, method, objective, ranking, seed, time_limit, threads),
