@@ -106,3 +106,18 @@ def test_large_coefficients_against_brute_force(each_prover, poor_start, threads
         result = ijsp.solve(shop, "exact", time_limit=60, threads=threads)
         assert result.status == "optimal"
         assert oracle.key(result.schedule, "mp") == oracle.best_key(shop, "mp")
+
+
+@pytest.mark.parametrize(
+    ("seed", "jobs", "machines", "longest", "criterion"),
+    [(350115, 5, 3, 10**5, "tardiness"), (916801, 6, 6, 10**7, "makespan")],
+)
+def test_cp_sat_lets_empty_tasks_share_a_moment_among_long_ones(
+    request, poor_start, seed, jobs, machines, longest, criterion
+):
+    shop = shops.random_shop(seed, jobs, machines, longest)
+    asked = {"ranking": "lex1", "criterion": criterion, "threads": 1}
+    ours = ijsp.solve(shop, "exact", **asked)
+    request.getfixturevalue("cp_sat")
+    theirs = ijsp.solve(shop, "exact", **asked)
+    assert (theirs.status, theirs.cost) == ("optimal", ours.cost)

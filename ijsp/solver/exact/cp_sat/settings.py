@@ -1,5 +1,6 @@
 """CP-SAT's parameters. benchmarks/exact.py compares them with its defaults."""
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from ijsp.solver.exact.whole_shop import WholeShop
@@ -11,6 +12,14 @@ FINE_DURATION = 200
 AMPLE_THREADS = 8
 
 
+def _empty_tasks_can_meet(shop: WholeShop) -> bool:
+    """Whether two tasks of one machine take no time in the same bound."""
+    return any(
+        np.bincount(shop.machines[durations == 0]).max(initial=0) > 1
+        for durations in shop.durations.T
+    )
+
+
 def tune(solver: cp_model.CpSolver, shop: WholeShop, threads: int) -> None:
     """Chooses CP-SAT's searches by the criterion.
 
@@ -19,7 +28,8 @@ def tune(solver: cp_model.CpSolver, shop: WholeShop, threads: int) -> None:
     """
     parameters, is_fine = solver.parameters, bool(shop.durations.mean() > FINE_DURATION)
     is_sum = not shop.costs[-1].criterion.takes_largest
-    parameters.use_strong_propagation_in_disjunctive = is_fine
+    # Strong propagation forbids two empty tasks at one moment, which can cut off the optimum.
+    parameters.use_strong_propagation_in_disjunctive = is_fine and not _empty_tasks_can_meet(shop)
     if threads == 1 and is_sum:
         parameters.optimize_with_core = not is_fine
     elif threads == 1:
