@@ -12,7 +12,7 @@
  *
  *   score = (smaller hurt)^2 * larger hurt * both growths * both tasks' importances * preference
  *
- * The smaller hurt is squared, because that child has most of the parent's search left. A task's
+ * The smaller hurt is squared, because its order leaves most of the parent's search to do. A task's
  * importance is from rate_tasks in state.h, and a machine's preference from weigh_conflicts.
  *
  * The search reads a best score of 0 as "no conflict", so every factor must be positive. Each is,
@@ -68,8 +68,8 @@ INLINE void W(weigh_conflict)(W(prover) *p, int32_t first, int32_t a, int32_t b,
     }
 }
 
-/* Scores all conflicts on a machine. Its preference is (1 + BOTTLENECK_WEIGHT * added / slack)^2,
- * where `added` is the cost that its machine bound added at the last node that computed it. */
+/* Scores all conflicts on a machine, with preference = (1 + BOTTLENECK_WEIGHT * added / slack)^2.
+ * `added` is the cost that the machine bound added when it was last computed for this machine. */
 INLINE void W(weigh_conflicts)(W(prover) *p, int32_t machine, ijsp_branch *branch)
 {
     int32_t first = p->shop.first_task[machine], count = p->shop.first_task[machine + 1] - first;
@@ -80,7 +80,7 @@ INLINE void W(weigh_conflicts)(W(prover) *p, int32_t machine, ijsp_branch *branc
     double preference = (1 + taken) * (1 + taken), least_hurt = LEAST_HURT * slack;
 
     W(note_earliest_ends)(p, first, count);
-    /* No later end passes the horizon, so the lanes hold its costs as they hold all others. */
+    /* Later ends are capped at the horizon, so that their costs cannot overflow a lane. */
     TIME margin[2] = {p->margin, p->margin};
     TIME horizon[2] = {(TIME)p->shop.horizon, (TIME)p->shop.horizon};
     for (int32_t lane = 0; lane < 2 * count; lane += LANES) {

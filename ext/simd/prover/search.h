@@ -7,7 +7,7 @@
 #include "branching.h"
 
 /* Steps 2 and 3 of a pass in README.md: the rules on all machines, and the best branch.
- * It begins where the node differs from its parent, since most nodes that fail do so there. */
+ * The rules begin where the node differs from its parent, since most failures show there. */
 INLINE int W(prune)(W(prover) *p, ijsp_branch *branch)
 {
     const ijsp_proof_shop *shop = &p->shop;
@@ -94,7 +94,7 @@ KERNEL ijsp_outcome W(explore)(ijsp_tree *tree, int64_t passes)
     /* In a local copy, the compiler knows that no store to a row changes the fields. */
     W(prover) p = *(W(prover) *)tree->scratch;
     if (BITS == 16 && p.target_blocks == 1 && p.task_blocks == 1) {
-        /* As constants, they give a version without loops over blocks. */
+        /* With both counts constant, the compiler makes a version without loops over blocks. */
         p.target_blocks = p.task_blocks = 1;
         return W(work_through)(&p, tree, passes);
     }

@@ -41,8 +41,8 @@ typedef struct {
     int32_t *queue;             /* a ring of the tasks whose followers may have to start later */
     uint8_t *is_queued;         /* per task */
     TIME *earliest_end;         /* a pair per task of one machine */
-    TIME *later_end;            /* the same, a margin later */
-    TIME *raised_head;          /* the same */
+    TIME *later_end;            /* each earliest end plus the margin */
+    TIME *raised_head;          /* a pair per task of one machine */
     TIME *free_until;           /* a row; see force_orders */
     TIME *weight_if_on_time;    /* the same */
     ijsp_operation *operations; /* for the bound of one machine */
