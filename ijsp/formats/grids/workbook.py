@@ -1,17 +1,21 @@
 """Tables from xlsx workbooks."""
 
+import inspect
 import io
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ijsp._model.arguments import shown
 from ijsp.errors import InputError, require_extra
 from ijsp.formats.grids import cell_formats, grid, sheet_marks
 from ijsp.formats.grids.grid import Grid
 from ijsp.formats.grids.titles import Vocabulary
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 MAX_UNPACKED_BYTES = 2**30
 MAX_CELLS = 30_000_000
@@ -77,16 +81,22 @@ class Workbook:
         }
         self._rows: dict[str, list[list[Any]]] = {}
 
+    def _load(self, name: str) -> "CalamineSheet":
+        """A sheet's values. `sheet_marks` finds the merged cells, so the reader may skip them."""
+        load = self._book.get_sheet_by_name
+        if "load_merged_cells" in inspect.signature(load).parameters:  # since python-calamine 0.12
+            return load(name, load_merged_cells=False)
+        return load(name)
+
     def is_empty(self, name: str) -> bool:
         with _unpacking():
-            return not self._book.get_sheet_by_name(name).height
+            return not self._load(name).height
 
     def peek(self, name: str, vocabulary: Vocabulary) -> Grid | None:
         """A sheet's table, if it has a header. Only that is reliable."""
         if name not in self._rows:
             with _unpacking():
-                sheet = self._book.get_sheet_by_name(name)
-                self._rows[name] = sheet.to_python(skip_empty_area=False)
+                self._rows[name] = self._load(name).to_python(skip_empty_area=False)
         return _find_header(self._rows[name], vocabulary)
 
     def choose(self, sheet: str | None, vocabulary: Vocabulary) -> str:
