@@ -82,7 +82,7 @@ class Workbook:
         self._rows: dict[str, list[list[Any]]] = {}
 
     def _load(self, name: str) -> "CalamineSheet":
-        """A sheet's values. `sheet_marks` finds the merged cells, so the reader may skip them."""
+        """A sheet's values, without the list of merged cells, which `sheet_marks` reads."""
         load = self._book.get_sheet_by_name
         if "load_merged_cells" in inspect.signature(load).parameters:  # since python-calamine 0.12
             return load(name, load_merged_cells=False)
