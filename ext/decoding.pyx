@@ -319,7 +319,11 @@ cdef void fetch_starts(const Plan *plan, Workspace *work) noexcept nogil:
 
 cdef void write_back(const Plan *plan, Workspace *work, int32_t *sequence) noexcept nogil:
     """Replaces the sequence just decoded, which no other thread holds, by its schedule's own."""
-    if not (work.in_lanes and plan.lanes.write_back(plan.shop, &work.lanes, sequence)):
+    cdef Py_ssize_t position
+    if plan.shop.has_crews:  # crews serve in the order of placing, so no sort may change it
+        for position in range(plan.shop.num_tasks):
+            sequence[position] = gene_of(plan.shop, work.modes[position])
+    elif not (work.in_lanes and plan.lanes.write_back(plan.shop, &work.lanes, sequence)):
         fetch_starts(plan, work)
         scalar.write_back(plan.shop, work.scratch, work.modes, work.starts, sequence)
 
@@ -380,7 +384,7 @@ cdef class Decoder:
         plan.shop = &shop.data
         plan.time_unit = shop.time_unit
         plan.cost_unit = shop.cost_unit
-        plan.insertion = insertion
+        plan.insertion = insertion and not shop.data.has_crews
         plan.path = active_path()
         choose_decoders(plan, shop)
         # The write-back sorts in the scratch memory of the scalar kernel.

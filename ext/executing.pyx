@@ -16,15 +16,19 @@ from ijsp._native.decoding cimport Decoder, Plan
 from ijsp._native.kernels cimport (
     IJSP_BLOCK,
     IJSP_DOUBLE_BLOCK,
+    ijsp_arcs,
     ijsp_charge,
     ijsp_draw,
     ijsp_fcharge,
+    ijsp_feature_rows,
+    ijsp_feature_rows_in,
     ijsp_free,
     ijsp_list_steps,
     ijsp_opening,
     ijsp_mode,
     ijsp_path,
     ijsp_scenario_key,
+    ijsp_serve,
     ijsp_setup,
     ijsp_shop,
     ijsp_step,
@@ -61,48 +65,78 @@ cdef size_t listing_size(const ijsp_shop *shop) noexcept nogil:
 cdef bint list_steps(
     const ijsp_shop *shop, const int32_t *sequence, int32_t *scratch, ijsp_step *steps
 ) noexcept nogil:
-    """False if the sequence is wrong."""
+    """False if the sequence is wrong. It must list each task after all its predecessors."""
     if not list_tasks(shop, sequence, scratch + shop.num_tasks, scratch):
         return False
     ijsp_list_steps(shop, scratch, scratch + shop.num_tasks, steps)
     return True
 
 
-cdef void run_with_features(
-    const ijsp_shop *shop, const ijsp_step *steps, const double *block, double *job_ends
+cdef void open_shop(
+    const ijsp_shop *shop, const double *block, ijsp_feature_rows rows
 ) noexcept nogil:
-    cdef Py_ssize_t position, lane, lanes = IJSP_DOUBLE_BLOCK
-    cdef double *machine_ends = job_ends + shop.num_jobs * lanes
-    cdef int32_t *rows = <int32_t *>(machine_ends + shop.num_machines * lanes)
-    cdef const ijsp_mode *mode
+    """Sets when each machine and each member of a crew is free for its first task."""
+    cdef Py_ssize_t machine, lane, lanes = IJSP_DOUBLE_BLOCK
     cdef const ijsp_opening *opening
-    cdef const double *setup
-    cdef double share, wait, start, end
-    for position in range(shop.num_machines):
-        opening = shop.openings + position
-        rows[position] = opening.row
+    cdef double *crew
+    cdef double duration, start, end
+    memset(rows.members_free, 0, shop.num_members * lanes * sizeof(double))
+    for machine in range(shop.num_machines):
+        opening = shop.openings + machine
+        crew = rows.members_free + opening.first_member * lanes
+        rows.setup_rows[machine] = opening.row
         for lane in range(lanes):
             end = opening.now
             if opening.running >= 0:
-                mode = shop.modes + opening.running
-                end = ijsp_turn(
-                    mode.calendar, end, 0, block[opening.running * lanes + lane], &start
-                )
-            machine_ends[position * lanes + lane] = end
+                duration = block[opening.running * lanes + lane]
+                end = ijsp_turn(shop.modes[opening.running].calendar, end, 0, duration, &start)
+            rows.machine_ends[machine * lanes + lane] = end
+            if opening.crew_size:
+                ijsp_serve(crew + lane, lanes, opening.crew_size, end)
+
+
+cdef inline void wait_for(double *row, const double *other) noexcept nogil:
+    """Raises a row of times to those of another."""
+    cdef Py_ssize_t lane
+    for lane in range(IJSP_DOUBLE_BLOCK):
+        row[lane] = max(row[lane], other[lane])
+
+
+cdef void run_with_features(
+    const ijsp_shop *shop, const ijsp_step *steps, const double *block, double *scratch
+) noexcept nogil:
+    cdef Py_ssize_t position, task, arc, lane, lanes = IJSP_DOUBLE_BLOCK
+    cdef ijsp_feature_rows rows = ijsp_feature_rows_in(shop, scratch)
+    cdef ijsp_arcs arcs = shop.arcs
+    cdef const ijsp_mode *mode
+    cdef const double *setup
+    cdef double *job
+    cdef double *machine
+    cdef double *crew
+    cdef double share, wait, duration, start, free
+    open_shop(shop, block, rows)
     for position in range(shop.num_tasks):
         mode = shop.modes + steps[position].task
-        setup, rows[mode.machine] = ijsp_setup(shop, rows[mode.machine], mode), mode.row
+        task, setup = mode.task, ijsp_setup(shop, rows.setup_rows[mode.machine], mode)
+        job, machine = rows.job_ends + mode.job * lanes, rows.machine_ends + mode.machine * lanes
+        crew = rows.members_free + mode.first_member * lanes
+        rows.setup_rows[mode.machine] = mode.row
+        if arcs.count:
+            for arc in range(arcs.first_predecessor[task], arcs.first_predecessor[task + 1]):
+                wait_for(job, rows.handovers + arcs.first_successor[arcs.predecessors[arc]] * lanes)
+        if mode.crew_size:
+            wait_for(job, crew)
         for lane in range(lanes):
-            share = block[(shop.first_share + mode.task) * lanes + lane]
-            wait = block[(shop.first_wait + mode.task) * lanes + lane]
-            end = machine_ends[mode.machine * lanes + lane]
-            end = ijsp_free(mode.calendar, end, setup[0] + (setup[1] - setup[0]) * share)
-            end = machine_ends[mode.machine * lanes + lane] = ijsp_turn(
-                mode.calendar, job_ends[mode.job * lanes + lane], end,
-                block[steps[position].task * lanes + lane], &start,
-            )
-            wait = wait if shop.first_wait else mode.wait[0]
-            job_ends[mode.job * lanes + lane] = end + wait
+            duration = block[steps[position].task * lanes + lane]
+            share = block[(shop.first_share + task) * lanes + lane]
+            wait = block[(shop.first_wait + task) * lanes + lane]
+            free = ijsp_free(mode.calendar, machine[lane], setup[0] + (setup[1] - setup[0]) * share)
+            machine[lane] = ijsp_turn(mode.calendar, job[lane], free, duration, &start)
+            job[lane] = machine[lane] + (wait if shop.first_wait else mode.wait[0])
+            if mode.crew_size:
+                ijsp_serve(crew + lane, lanes, mode.crew_size, machine[lane])
+        if arcs.count and arcs.first_successor[task] < arcs.first_successor[task + 1]:
+            memcpy(rows.handovers + arcs.first_successor[task] * lanes, job, lanes * sizeof(double))
 
 
 cdef void execute(
@@ -319,7 +353,7 @@ cdef Py_ssize_t execute_rows(
         first = tile * TILE
         size = min(count - first, <Py_ssize_t>TILE)
         memcpy(parts.own, rows + first * length, size * length * sizeof(int32_t))
-        if plan.insertion or shop.num_modes > length:
+        if plan.insertion or shop.num_modes > length or shop.arcs.count:
             row = decoding.rewrite_batch(plan, parts.workspace, parts.own, size, bounds)
             if row >= 0:
                 return first + row

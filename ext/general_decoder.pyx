@@ -1,9 +1,10 @@
-"""The general decoder: for shops with alternatives, set-ups, waits, downtime or work in progress.
+"""The general decoder: for every shop beyond the paper's.
 
-It is a serial schedule generation scheme. Tasks are taken in the order of the sequence. Each goes
-into the first gap of its machine in which it fits (insertion), or after the machine's last task
-(appending). A *mode* is a task on one of its machines; its C type is `ijsp_mode`. A gene may
-carry a machine assignment. Without one, the task takes the mode in which it ends first.
+It is a serial schedule generation scheme. Tasks are taken in the order of the sequence, unless they
+must wait for a task of another job (placing_order.pxd). Each goes into the first gap of its machine
+in which it fits (insertion), or after the machine's last task (appending). A shop with crews always
+appends. A *mode* is a task on one of its machines; its C type is `ijsp_mode`. A gene may carry a
+machine assignment. Without one, the task takes the mode in which it ends first.
 
 Set-ups need not obey the triangle inequality, so an inserted task can free the machine earlier for
 its successor. The successor's times are then *stale*: feasible, but later than they need be. A last
@@ -23,7 +24,8 @@ real time. ext/simd/rule.h has the rule for when a task starts and ends.
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int16_t, int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy, memset
 
 from ijsp._native.kernels cimport (
     IJSP_JOB_BITS,
@@ -42,13 +44,19 @@ from ijsp._native.kernels cimport (
     pair_load,
     pair_max,
     pair_of,
+    pair_serve,
     pair_store,
     pair_subtract,
     pair_sum,
     pair_to_own,
     pair_turn,
 )
+from ijsp._native.placing_order cimport placing_size, put_in_placing_order
 from ijsp._native.shop cimport job_of, number_marked_genes
+
+
+cdef extern from "inlining.h":  # makes the compiler inline every `inline` function
+    pass
 
 
 ctypedef struct Slot:  # a scheduled task, in its machine's doubly linked list
@@ -59,8 +67,7 @@ ctypedef struct Slot:  # a scheduled task, in its machine's doubly linked list
     int32_t setup_row  # the set-up from slot a to slot b is setups[a.setup_row + b.setup_column]
     int32_t setup_column
     int32_t mode
-    int16_t is_stale  # whether the task may be able to start earlier
-    int16_t unvisited_predecessors  # in the job and on the machine, during `recompute_stale_times`
+    bint is_stale  # whether the task may be able to start earlier
 
 
 ctypedef struct Span:  # of a task, in machine time
@@ -75,13 +82,22 @@ ctypedef struct Placement:  # where and when a task would run in one of its mode
     Slot *successor  # the slot before which the task would go
 
 
-# The scratch memory holds a slot per task, then two sentinel slots per machine, and then the queue
-# of `recompute_stale_times`. A machine's head sentinel ends when the machine becomes available.
+# The scratch memory holds a slot per task, two sentinel slots per machine, and a pair per member of
+# a crew. The integers after those serve first `put_in_placing_order`, and then
+# `recompute_stale_times`. A machine's head sentinel ends when the machine becomes available.
 # Its tail sentinel starts at infinity, so every task fits before the tail.
 
+cdef inline size_t num_slots(const ijsp_shop *shop) noexcept nogil:
+    return shop.num_tasks + 2 * <size_t>shop.num_machines
+
+
 cdef size_t scratch_size(const ijsp_shop *shop) noexcept nogil:
-    cdef size_t num_slots = shop.num_tasks + 2 * shop.num_machines
-    return num_slots * sizeof(Slot) + (shop.num_tasks + 1) * sizeof(int32_t)
+    cdef size_t recomputing_size = (shop.num_tasks + 1 + num_slots(shop)) * sizeof(int32_t)
+    return (
+        num_slots(shop) * sizeof(Slot)
+        + shop.num_members * sizeof(ijsp_pair)
+        + max(placing_size(shop), recomputing_size)
+    )
 
 
 cdef inline Slot *head_of(const ijsp_shop *shop, Slot *slots, Py_ssize_t machine) noexcept nogil:
@@ -92,8 +108,41 @@ cdef inline Slot *tail_of(const ijsp_shop *shop, Slot *slots, Py_ssize_t machine
     return head_of(shop, slots, machine) + 1
 
 
-cdef inline int32_t *queue_of(const ijsp_shop *shop, Slot *slots) noexcept nogil:
-    return <int32_t *>(slots + shop.num_tasks + 2 * shop.num_machines)
+cdef inline double *members_of(const ijsp_shop *shop, Slot *slots) noexcept nogil:
+    """When each member of a crew is free, in real time."""
+    return <double *>(slots + num_slots(shop))
+
+
+cdef inline int32_t *integers_of(const ijsp_shop *shop, Slot *slots) noexcept nogil:
+    return <int32_t *>(members_of(shop, slots) + 2 * shop.num_members)
+
+
+# What a task waits for besides its own job and its machine. These times are real times.
+
+cdef inline ijsp_pair job_ready_after(const ijsp_shop *shop, const Slot *slot) noexcept nogil:
+    """The task's end plus the wait that follows it."""
+    cdef const ijsp_mode *mode = shop.modes + slot.mode
+    return ijsp_after_wait(mode, pair_from_own(mode.clock, slot.end, True))
+
+
+cdef inline ijsp_pair after_other_jobs(
+    const ijsp_shop *shop, const Slot *slots, Py_ssize_t task, ijsp_pair ready
+) noexcept nogil:
+    """The later of `ready` and the times at which the task's predecessors let it start."""
+    cdef Py_ssize_t arc
+    if shop.arcs.count:
+        for arc in range(shop.arcs.first_predecessor[task], shop.arcs.first_predecessor[task + 1]):
+            ready = pair_max(ready, job_ready_after(shop, slots + shop.arcs.predecessors[arc]))
+    return ready
+
+
+cdef inline ijsp_pair ready_in_machine_time(
+    const double *members, const ijsp_mode *mode, ijsp_pair ready
+) noexcept nogil:
+    """The later of `ready` and the time at which the mode's crew has a free member."""
+    if members != NULL and mode.crew_size:
+        ready = pair_max(ready, pair_load(members + 2 * mode.first_member))
+    return pair_to_own(mode.clock, ready)
 
 
 # Timing one task. `setups` is the shop's table of set-up times, or NULL if there are none.
@@ -192,13 +241,13 @@ cdef inline Placement placement_in(
 
 
 cdef inline Placement earliest_placement(
-    const ijsp_shop *shop, const double *setups, Slot *slots, Py_ssize_t task,
-    ijsp_pair real_ready, ijsp_pair first_ready, bint insertion,
+    const ijsp_shop *shop, const double *setups, const double *members, Slot *slots,
+    Py_ssize_t task, ijsp_pair real_ready, ijsp_pair first_ready, bint insertion,
 ) noexcept nogil:
     """Of the task's modes, the placement that ends first by the sum of its bounds.
 
-    Ties go to the first listed. The job is ready at `real_ready`, which is `first_ready` in the
-    machine time of the first mode.
+    Ties go to the first listed. The job is ready at `real_ready`. The first mode can start at
+    `first_ready` in its machine time.
     """
     cdef Placement placements[2]  # the best so far, and the one that is being tried
     cdef Py_ssize_t mode, best = 0, end_of_modes = shop.first_mode[task + 1]
@@ -208,7 +257,7 @@ cdef inline Placement earliest_placement(
         ready = next_ready
         if mode + 1 < end_of_modes:
             # The calendar's slow look-up for the next mode overlaps with the search in this one.
-            next_ready = pair_to_own(shop.modes[mode + 1].clock, real_ready)
+            next_ready = ready_in_machine_time(members, shop.modes + mode + 1, real_ready)
         placements[1 - best] = placement_in(shop, setups, slots, mode, ready, insertion)
         end = pair_sum(placements[1 - best].real_end)
         best ^= end < best_end  # swaps the two roles without a branch
@@ -239,8 +288,8 @@ cdef inline void empty_machines(const ijsp_shop *shop, Slot *slots) noexcept nog
     for machine in range(shop.num_machines):
         head, tail = head_of(shop, slots, machine), tail_of(shop, slots, machine)
         available, setup_row = pair_load(shop.openings[machine].own), shop.openings[machine].row
-        head[0] = Slot(pair_of(-INFINITY), available, NULL, tail, setup_row, 0, 0, False, 0)
-        tail[0] = Slot(never, never, head, NULL, 0, 0, 0, False, 0)
+        head[0] = Slot(pair_of(-INFINITY), available, NULL, tail, setup_row, 0, 0, False)
+        tail[0] = Slot(never, never, head, NULL, 0, 0, 0, False)
 
 
 cdef inline void insert(
@@ -274,13 +323,14 @@ cdef inline bint makes_successor_stale(
 
 
 cdef inline bint schedule_tasks(
-    const ijsp_shop *shared_shop, const double *setups, Slot *slots, int32_t *order,
-    bint insertion, double *job_ready,
+    const ijsp_shop *shared_shop, const double *setups, double *members, Slot *slots,
+    int32_t *order, bint insertion, double *job_ready,
 ) noexcept nogil:
     """Schedules each task of `order`, and replaces it there by its mode.
 
     `job_ready` has a pair per job: when the job is ready for its next task in real time, and in the
-    end its completion. Returns whether any slot is stale.
+    end its completion. `members` is NULL if the shop has neither crews nor precedences. Returns
+    whether any slot is stale.
     """
     # The compiler keeps a local copy's fields in registers, since no store can change them.
     cdef ijsp_shop local_shop = shared_shop[0]
@@ -304,7 +354,10 @@ cdef inline bint schedule_tasks(
         mode_number = shop.first_mode[task] + max(assignment - 1, 0)
         slot, mode = slots + task, shop.modes + mode_number
         real_ready = pair_load(job_ready + 2 * mode.job)
-        if shop.has_downtime and assignment <= 1:
+        if members != NULL:
+            real_ready = after_other_jobs(shop, slots, task, real_ready)
+            ready = ready_in_machine_time(members, mode, real_ready)
+        elif shop.has_downtime and assignment <= 1:
             ready = slot.start  # from `note_ready_time`
         else:
             ready = pair_to_own(mode.clock, real_ready)
@@ -312,7 +365,9 @@ cdef inline bint schedule_tasks(
         if assignment > 0 or shop.first_mode[task + 1] == mode_number + 1:
             placement = placement_in(shop, setups, slots, mode_number, ready, insertion)
         else:
-            placement = earliest_placement(shop, setups, slots, task, real_ready, ready, insertion)
+            placement = earliest_placement(
+                shop, setups, members, slots, task, real_ready, ready, insertion
+            )
         mode = shop.modes + placement.mode
         insert(slot, mode, &placement)
         order[position] = slot.mode
@@ -321,33 +376,37 @@ cdef inline bint schedule_tasks(
 
         real_ready = ijsp_after_wait(mode, placement.real_end)
         pair_store(job_ready + 2 * mode.job, real_ready)
-        if shop.has_downtime and task + 1 < shop.first_task[mode.job + 1]:
+        if members != NULL:
+            if mode.crew_size:
+                pair_serve(members + 2 * mode.first_member, 2, mode.crew_size, placement.real_end)
+        elif shop.has_downtime and task + 1 < shop.first_task[mode.job + 1]:
             note_ready_time(shop, slots, task + 1, real_ready)
     return any_stale
 
 
 # The second pass: recomputing stale times. A job's tasks have consecutive slots.
 
-cdef inline ijsp_pair job_ready_after(const ijsp_shop *shop, const Slot *slot) noexcept nogil:
-    """The task's end plus the wait that follows it, in real time."""
-    cdef const ijsp_mode *mode = shop.modes + slot.mode
-    return ijsp_after_wait(mode, pair_from_own(mode.clock, slot.end, True))
-
-
-cdef void recompute_slot(const ijsp_shop *shop, Slot *slot, double *completion) noexcept nogil:
-    """Times a task from its two predecessors. If it ends earlier, its successors become stale."""
+cdef void recompute_slot(
+    const ijsp_shop *shop, Slot *slots, Py_ssize_t task, double *completion
+) noexcept nogil:
+    """Times a task from its predecessors. If it ends earlier, its successors become stale."""
+    cdef Py_ssize_t arc
+    cdef Slot *slot = slots + task
     cdef const ijsp_mode *mode = shop.modes + slot.mode
     cdef ijsp_pair real_ready, old_end = slot.end
     if mode.task == shop.first_task[mode.job]:
         real_ready = pair_of(<double>shop.release[mode.job])
     else:
         real_ready = job_ready_after(shop, slot - 1)
-    cdef ijsp_pair ready = pair_to_own(mode.clock, real_ready)
+    cdef ijsp_pair ready = pair_to_own(mode.clock, after_other_jobs(shop, slots, task, real_ready))
     cdef Span span = span_after(shop.setups, mode.pauses, mode, ready, slot.previous)
     slot.start, slot.end = span.start, span.end
     if not pair_exceeds(old_end, slot.end):
         return
     slot.next.is_stale = True
+    if shop.arcs.count:
+        for arc in range(shop.arcs.first_successor[task], shop.arcs.first_successor[task + 1]):
+            slots[shop.arcs.successors[arc]].is_stale = True
     if mode.task + 1 < shop.first_task[mode.job + 1]:
         slot[1].is_stale = True
     else:
@@ -369,30 +428,38 @@ cdef inline void recompute_stale_times(
 
     `order` gets the modes in that order.
     """
-    cdef int32_t *queue = queue_of(shop, slots)
-    cdef Py_ssize_t position, task, length = 0
-    cdef bint has_machine_predecessor, has_job_predecessor, has_job_successor, is_free
-    cdef Slot *slot
+    cdef int32_t *queue = integers_of(shop, slots)
+    cdef int32_t *unvisited = queue + shop.num_tasks + 1  # per slot: its predecessors that are so
+    cdef Py_ssize_t position, task, arc, successor, length = 0
+    cdef bint has_machine_predecessor, has_job_predecessor, has_job_successor
     for task in range(shop.num_tasks):
-        slot = slots + task
-        has_machine_predecessor = slot.previous < head_of(shop, slots, 0)
+        has_machine_predecessor = slots[task].previous < head_of(shop, slots, 0)
         has_job_predecessor = task != shop.first_task[shop.job[task]]
-        slot.unvisited_predecessors = has_machine_predecessor + has_job_predecessor
-        length = enqueue_if(slot.unvisited_predecessors == 0, queue, length, task)
+        unvisited[task] = has_machine_predecessor + has_job_predecessor
+        if shop.arcs.count:
+            unvisited[task] += (
+                shop.arcs.first_predecessor[task + 1] - shop.arcs.first_predecessor[task]
+            )
+        length = enqueue_if(unvisited[task] == 0, queue, length, task)
+    # A tail sentinel's count goes from 0 to -1, so the sentinel never enters the queue.
+    memset(unvisited + shop.num_tasks, 0, 2 * shop.num_machines * sizeof(int32_t))
 
     for position in range(shop.num_tasks):
         task = queue[position]
-        slot = slots + task
-        order[position] = slot.mode
-        if slot.is_stale:
-            recompute_slot(shop, slot, completion)
-        # A tail sentinel's count goes from 0 to -1, so the sentinel never enters the queue.
-        slot.next.unvisited_predecessors -= 1
-        length = enqueue_if(slot.next.unvisited_predecessors == 0, queue, length, slot.next - slots)
+        order[position] = slots[task].mode
+        if slots[task].is_stale:
+            recompute_slot(shop, slots, task, completion)
+        successor = slots[task].next - slots
+        unvisited[successor] -= 1
+        length = enqueue_if(unvisited[successor] == 0, queue, length, successor)
         has_job_successor = task + 1 < shop.first_task[shop.job[task] + 1]
-        slot[1].unvisited_predecessors -= has_job_successor
-        is_free = has_job_successor & (slot[1].unvisited_predecessors == 0)
-        length = enqueue_if(is_free, queue, length, task + 1)
+        unvisited[task + 1] -= has_job_successor
+        length = enqueue_if(has_job_successor & (unvisited[task + 1] == 0), queue, length, task + 1)
+        if shop.arcs.count:
+            for arc in range(shop.arcs.first_successor[task], shop.arcs.first_successor[task + 1]):
+                successor = shop.arcs.successors[arc]
+                unvisited[successor] -= 1
+                length = enqueue_if(unvisited[successor] == 0, queue, length, successor)
 
 
 # The functions of the Kernel, which decoding.pxd describes.
@@ -413,10 +480,19 @@ cdef void decode(
 ) noexcept nogil:
     """Leaves the starts to `fetch_starts`, since most callers want only the completions."""
     cdef Slot *slots = <Slot *>scratch
-    if not shop.has_setups:
-        # With a constant NULL, the compiler can leave all code for set-ups out of this call.
-        schedule_tasks(shop, NULL, slots, order, insertion, completion)
-    elif schedule_tasks(shop, shop.setups, slots, order, insertion, completion):
+    cdef const double *setups = shop.setups if shop.has_setups else NULL
+    cdef double *members = members_of(shop, slots)
+    cdef bint any_stale
+    # With a constant NULL, the compiler can leave all code for that feature out of a call.
+    if shop.has_crews or shop.arcs.count:
+        put_in_placing_order(shop, order, integers_of(shop, slots))
+        memcpy(members, shop.members_free, shop.num_members * sizeof(ijsp_pair))
+        any_stale = schedule_tasks(shop, setups, members, slots, order, insertion, completion)
+    elif shop.has_setups:
+        any_stale = schedule_tasks(shop, shop.setups, NULL, slots, order, insertion, completion)
+    else:
+        any_stale = schedule_tasks(shop, NULL, NULL, slots, order, insertion, completion)
+    if any_stale:
         recompute_stale_times(shop, slots, order, completion)
 
 

@@ -36,13 +36,20 @@ cdef extern from "kernels.h" nogil:
         const ijsp_calendar *clock
         const ijsp_calendar *pauses
         double stretch
-        int32_t task, job, machine, gene, row, column
+        int32_t task, job, machine, gene, row, column, first_member, crew_size
 
     ctypedef struct ijsp_opening:
         double free[2]
         double own[2]
         double now
-        int32_t running, row
+        int32_t running, row, first_member, crew_size
+
+    ctypedef struct ijsp_arcs:
+        int32_t count
+        const int32_t *first_predecessor
+        const int32_t *predecessors
+        const int32_t *first_successor
+        const int32_t *successors
 
     ctypedef struct ijsp_shop:
         int32_t num_jobs, num_machines, num_tasks, most_tasks, has_empty_tasks
@@ -63,6 +70,9 @@ cdef extern from "kernels.h" nogil:
         const double *setups
         const ijsp_opening *openings
         int32_t has_setups, has_downtime, has_pauses
+        ijsp_arcs arcs
+        int32_t has_crews, num_members
+        const double *members_free
         const double *offsets
         const double *actuals
 
@@ -179,7 +189,15 @@ cdef extern from "kernels.h" nogil:
 
 
 cdef extern from "steps.h" nogil:
+    ctypedef struct ijsp_feature_rows:
+        double *job_ends
+        double *machine_ends
+        double *members_free
+        double *handovers
+        int32_t *setup_rows
+
     size_t ijsp_step_rows(const ijsp_shop *shop)
+    ijsp_feature_rows ijsp_feature_rows_in(const ijsp_shop *shop, double *scratch)
     void ijsp_list_steps(const ijsp_shop *, const int32_t *tasks, int32_t *scratch, ijsp_step *)
 
 
@@ -241,6 +259,8 @@ cdef extern from "rule.h" nogil:
     ijsp_pair pair_to_own(const ijsp_calendar *clock, ijsp_pair time)
     ijsp_pair pair_from_own(const ijsp_calendar *clock, ijsp_pair time, bint is_end)
     ijsp_pair ijsp_after_wait(const ijsp_mode *mode, ijsp_pair end)
+    void ijsp_serve(double *free, size_t stride, int32_t size, double end)
+    void pair_serve(double *free, size_t stride, int32_t size, ijsp_pair end)
 
 
 cdef extern from "ordering.h" nogil:

@@ -2,6 +2,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from ijsp._native.kernels cimport (
     IJSP_JOB_BITS,
+    ijsp_arcs,
     ijsp_calendar,
     ijsp_opening,
     ijsp_mode,
@@ -38,7 +39,7 @@ cdef class Shop:
     cdef ijsp_weeks *weeks
     cdef ijsp_opening *openings
     cdef double[::1] offsets
-    cdef double[:, ::1] actuals
+    cdef double[:, ::1] actuals, members_free
 
     cdef int add_calendars(self, tables) except -1
     cdef int add_modes(self, tables) except -1
@@ -140,6 +141,19 @@ cdef inline bint list_tasks(
     for i in range(shop.num_tasks):
         tasks[i] = mode_of(shop, job_of(tasks[i]), tasks[i])
     return True
+
+
+cdef inline ijsp_arcs arcs_of(arcs) except *:
+    """Of an `Arcs` from ijsp/_native/arcs.py, or of None. The caller must keep it alive."""
+    cdef const int32_t[::1] first_predecessor, predecessors, first_successor, successors
+    if arcs is None:
+        return ijsp_arcs(0, NULL, NULL, NULL, NULL)
+    first_predecessor, predecessors = arcs.first_predecessor, arcs.predecessors
+    first_successor, successors = arcs.first_successor, arcs.successors
+    return ijsp_arcs(
+        first_successor[first_successor.shape[0] - 1], &first_predecessor[0], &predecessors[0],
+        &first_successor[0], &successors[0],
+    )
 
 
 cdef inline const double *pairs_or_null(const double[:, ::1] pairs) noexcept:

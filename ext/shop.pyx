@@ -8,6 +8,7 @@ from ijsp._native.kernels cimport (
     ijsp_period,
     pair_load,
     pair_of,
+    pair_serve,
     pair_store,
     pair_to_own,
 )
@@ -74,6 +75,7 @@ cdef class Shop:
             self.add_calendars(tables.calendars)
             self.add_modes(tables)
             self.add_openings(tables)
+            self.data.arcs = arcs_of(tables.arcs)
         if ticks.past is not None:
             self.offsets, self.actuals = np.array(ticks.past.offsets), np.array(ticks.past.actuals)
             self.data.offsets, self.data.actuals = &self.offsets[0], &self.actuals[0, 0]
@@ -116,6 +118,7 @@ cdef class Shop:
         cdef const int32_t[::1] calendar_of = tables.calendars.of_option, clock_of = tables.clock_of
         cdef const double[:, ::1] waits = tables.waits, setups = tables.setups
         cdef const double[::1] stretches = tables.stretches
+        cdef const int32_t[:, ::1] crews = tables.crews.of_option
         cdef ijsp_mode *mode
         cdef int32_t i, task, bound
         self.modes = <ijsp_mode *>allocate(self.data.num_modes * sizeof(ijsp_mode))
@@ -137,23 +140,32 @@ cdef class Shop:
                 if num_choices(&self.data, task) > 1:
                     mode.gene += (i - first_mode[task] + 1) << IJSP_JOB_BITS
                 mode.row, mode.column = rows[i], columns[i]
+                mode.first_member, mode.crew_size = crews[i, 0], crews[i, 1]
         return 0
 
     cdef int add_openings(self, tables) except -1:
         cdef const int32_t[::1] rows = tables.first_rows, running = tables.running
         cdef const double[::1] opens = tables.opens
+        cdef const int32_t[:, ::1] crews = tables.crews.of_opening
         cdef const ijsp_mode *mode
         cdef ijsp_opening *opening
         cdef ijsp_pair time, start
         cdef int32_t i
         self.openings = <ijsp_opening *>allocate(self.data.num_machines * sizeof(ijsp_opening))
         self.data.openings = self.openings
+        self.data.has_crews = tables.crews.are_needed
+        self.data.num_members = tables.crews.num_members
+        self.members_free = np.zeros((self.data.num_members + 1, 2))  # never empty
+        self.data.members_free = &self.members_free[0, 0]
         for i in range(self.data.num_machines):
             opening, time = self.openings + i, pair_of(opens[i])
             opening.now, opening.running, opening.row = opens[i], running[i], rows[i]
             if running[i] >= 0:
                 time = ijsp_end_of(self.modes + running[i], time, time, &start)
             pair_store(opening.free, time)
+            opening.first_member, opening.crew_size = crews[i, 0], crews[i, 1]
+            if opening.crew_size:
+                pair_serve(&self.members_free[opening.first_member, 0], 2, opening.crew_size, time)
         for i in range(self.data.num_modes):
             mode = self.modes + i
             opening = self.openings + mode.machine

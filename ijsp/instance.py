@@ -11,7 +11,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp._model import arguments, feature_objects, gathering, progress, reach, rules, shifts
+from ijsp._model import (
+    arguments,
+    feature_objects,
+    gathering,
+    precedences,
+    progress,
+    reach,
+    rules,
+    shifts,
+    whole_shop_objects,
+)
 from ijsp._model import instance_data as raw
 from ijsp._model.choices import UnitName
 from ijsp._model.clock import NEEDS_START, Clock, Dates
@@ -19,6 +29,7 @@ from ijsp._model.feature_objects import Pair
 from ijsp._model.features import Features
 from ijsp._model.overtime import with_overtime
 from ijsp._model.types import Floats, Genes, Immutable, frozen
+from ijsp._model.whole_shop_objects import TaskCrew, TaskKey
 from ijsp.errors import InputError
 
 
@@ -48,6 +59,16 @@ class Instance(Immutable):
         Per job, a list of how long it waits after each task: numbers or ``(lower, upper)``.
     downtime
         Per machine, the periods in which it is closed: ``{2: [(4, 6)]}``.
+    precedences
+        Pairs of tasks, each as ``(job, task of the job)``. With ``[((0, 1), (2, 0))]``, task 1 of
+        job 0 and its wait end before task 0 of job 2 starts. Jobs may be names.
+    crews
+        The number of people or tools in each crew: ``{"fitters": 2}``.
+    task_crews
+        Per job, the crew of which each of its tasks holds one member, or a list with a crew or None
+        for each task. A dict such as ``{0: "fitters"}`` gives a task's crew by its machine.
+    vendors
+        The machines that do any number of tasks at a time.
     start, unit
         The date of time 0, and ``"min"``, ``"h"`` or ``"d"``. Due dates, release dates and downtime
         may then be dates, and all durations time spans. A due date without a time of day is that
@@ -110,6 +131,10 @@ class Instance(Immutable):
         hours: str | Mapping[Any, str] | None = None,
         holidays: Any = None,
         overtime: Any = None,
+        precedences: Iterable[Sequence[Sequence[Any]]] | None = None,
+        crews: Mapping[str, int] | None = None,
+        task_crews: Iterable[Any] | None = None,
+        vendors: Iterable[int | str] | None = None,
     ) -> None:
         clock = Clock.of(start, unit)
         if clock.work_unit is not None:
@@ -138,8 +163,11 @@ class Instance(Immutable):
         clock = with_overtime(
             clock, overtime, lambda key: [feature_objects.machine_number(data, key, "overtime")]
         )
-        features = feature_objects.of_machines(data, setup_times, downtime)
-        self._adopt(data._replace(features=features, clock=shifts.with_holidays(clock, holidays)))
+        data = data._replace(features=feature_objects.of_machines(data, setup_times, downtime))
+        features = whole_shop_objects.of_objects(data, precedences, crews, task_crews, vendors)
+        data = data._replace(features=features, clock=shifts.with_holidays(clock, holidays))
+        raw.check_links(data)
+        self._adopt(data)
 
     @classmethod
     def _from_data(cls, data: raw.InstanceData, place: raw.Place = raw.numbered_place) -> Instance:
@@ -150,7 +178,11 @@ class Instance(Immutable):
 
     def _adopt(self, data: raw.InstanceData) -> None:
         clock = data.clock.complete()
-        zeros, stated = np.zeros(len(data.job_lengths)), data.features.normalised()
+        zeros, stated = np.zeros(len(data.job_lengths)), data.features
+        if stated.precedences is not None:
+            between_jobs = precedences.normalised(stated.precedences, data.task_jobs)
+            stated = stated._replace(precedences=between_jobs)
+        stated = stated.normalised()
         features = shifts.with_calendars(data._replace(features=stated))
         reach.check(data._replace(features=stated), features)
         # Adding 0.0 makes a copy, and turns -0.0 into 0.0.
@@ -227,7 +259,7 @@ class Instance(Immutable):
 
     @property
     def families(self) -> tuple[tuple[str | None, ...], ...] | None:
-        """As the argument takes them, like the next three; None if the shop has none."""
+        """As the argument takes them, like the next seven; None if the shop has none."""
         names = feature_objects.task_families(self._features)
         return None if names is None else feature_objects.by_job(names, self.first_tasks)
 
@@ -249,6 +281,25 @@ class Instance(Immutable):
         """Apart from the shifts and the holidays."""
         periods = self._data.features.periods_by_machine()
         return {machine: feature_objects.pairs(periods[machine]) for machine in periods} or None
+
+    @property
+    def precedences(self) -> tuple[tuple[TaskKey, TaskKey], ...] | None:
+        return tuple(whole_shop_objects.precedence_keys(self._features, self.first_tasks)) or None
+
+    @property
+    def crews(self) -> dict[str, int] | None:
+        names, sizes = self._features.crew_names, self._features.crew_sizes
+        return None if sizes is None else dict(zip(names, sizes.tolist(), strict=True))
+
+    @property
+    def task_crews(self) -> tuple[tuple[TaskCrew, ...], ...] | None:
+        crews = whole_shop_objects.task_crews(self._features, self._options.machines)
+        return None if crews is None else feature_objects.by_job(crews, self.first_tasks)
+
+    @property
+    def vendors(self) -> tuple[int, ...] | None:
+        vendors = self._features.vendors
+        return None if vendors is None else tuple(vendors.tolist())
 
     @property
     def start(self) -> datetime.datetime | None:

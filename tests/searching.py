@@ -12,9 +12,9 @@ from ijsp._native.settings import Goal, Step
 class Stepper:
     """One chain of a shop's local search. `current` goes on from step to step."""
 
-    def __init__(self, shop, start, criterion="tardiness", deadlines=None, precedences=None):
+    def __init__(self, shop, start, criterion="tardiness", deadlines=None):
         self.kernels = compiled(shop, criteria.BY_NAME[criterion])
-        self.search = local_search(self.kernels, deadlines is not None, precedences)
+        self.search = local_search(self.kernels, deadlines is not None)
         self.current = np.array(start, dtype=np.int32)
         self.prices = np.zeros((shop.num_tasks, 2))
         self.goal = Goal(

@@ -18,6 +18,7 @@ from libc.stdint cimport int32_t
 
 from ijsp._native.kernels cimport (
     ijsp_after_wait,
+    ijsp_arcs,
     ijsp_calendar,
     ijsp_entry,
     ijsp_entry_at,
@@ -53,14 +54,9 @@ cdef enum:
     AFTER_ALL = 1 << 29  # the position of sinks and closings
 
 
-# The arcs that lie along neither a job nor a machine. Node n has the successors from
-# first_successor[n] up to first_successor[n + 1], and likewise its predecessors.
-ctypedef struct Arcs:
-    int32_t count
-    const int32_t *first_predecessor
-    const int32_t *predecessors
-    const int32_t *first_successor
-    const int32_t *successors
+# The arcs that lie along neither a job nor a machine: the shop's precedences, and those to the
+# sinks of deadlines. They are listed for the tasks and the sinks.
+ctypedef ijsp_arcs Arcs
 
 
 ctypedef struct Node:

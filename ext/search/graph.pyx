@@ -10,6 +10,7 @@ from libc.string cimport memset
 
 from ijsp._native.kernels cimport ijsp_sort, pair_sum
 from ijsp._native.memory cimport take
+from ijsp._native.placing_order cimport put_in_placing_order
 from ijsp._native.shop cimport job_of, mode_of
 
 
@@ -89,6 +90,7 @@ cdef void load(Graph *graph, const int32_t *sequence) noexcept nogil:
         task = graph.order[position] = next_task[job]
         next_task[job] += 1
         assign(graph, task, shop.modes + mode_of(shop, task, sequence[position]))
+    put_in_placing_order(shop, graph.order, <int32_t *>graph.entries)
     link_machines(graph)
 
 

@@ -14,11 +14,11 @@ cimport ijsp._native.decoding as decoding
 cimport ijsp._native.goal as goals
 from ijsp._native.decoding cimport Decoder, Plan, Workspace
 from ijsp._native.goal cimport Scale, Search
-from ijsp._native.graph cimport FEATURES, GENERAL, PLAIN, Arcs
+from ijsp._native.graph cimport FEATURES, GENERAL, PLAIN
 from ijsp._native.kernels cimport IJSP_MOST_LANES, ijsp_pair
 from ijsp._native.memory cimport allocate
 from ijsp._native.rng cimport seeded
-from ijsp._native.shop cimport Shop, pairs_or_null
+from ijsp._native.shop cimport Shop, arcs_of, pairs_or_null
 from ijsp._native.steps cimport (
     NUM_STAGES,
     Stage,
@@ -112,19 +112,6 @@ cdef bint ask_watch(void *watch, Worker *worker, const int32_t *best) noexcept n
         return True
     with gil:
         return (<Watch>watch).goes_on()
-
-
-cdef Arcs arcs_of(arcs):
-    """The caller must keep the Python arcs alive."""
-    cdef const int32_t[::1] first_predecessor, predecessors, first_successor, successors
-    if arcs is None:
-        return Arcs(0, NULL, NULL, NULL, NULL)
-    first_predecessor, predecessors = arcs.first_predecessor, arcs.predecessors
-    first_successor, successors = arcs.first_successor, arcs.successors
-    return Arcs(
-        first_successor[first_successor.shape[0] - 1], &first_predecessor[0], &predecessors[0],
-        &first_successor[0], &successors[0],
-    )
 
 
 cdef class LocalSearch:

@@ -71,6 +71,8 @@ typedef struct {
     int32_t task, job, machine;
     int32_t gene;        /* the job, and above it the machine assignment */
     int32_t row, column; /* a set-up is at the earlier mode's row plus the later one's column */
+    /* The members of its crew, among those of all crews. The size is 0 if it needs no crew. */
+    int32_t first_member, crew_size;
 } ijsp_mode;
 
 /* A machine before its first task. */
@@ -80,7 +82,18 @@ typedef struct {
     double now;      /* when it is free in any scenario, or else begins to finish `running` */
     int32_t running; /* a mode, or -1 */
     int32_t row;
+    /* The crew of which `running` holds a member, as in a mode. That mode itself names no crew,
+     * since its task never waits for one. */
+    int32_t first_member, crew_size;
 } ijsp_opening;
+
+/* The precedences that lie along no job. Task t has the successors from first_successor[t] up to
+ * first_successor[t + 1], and likewise its predecessors. If the count is 0, the rest is NULL. */
+typedef struct {
+    int32_t count;
+    const int32_t *first_predecessor, *predecessors;
+    const int32_t *first_successor, *successors;
+} ijsp_arcs;
 
 /* An instance in ticks. A "pair" is a lower bound followed by an upper bound. */
 typedef struct {
@@ -110,6 +123,9 @@ typedef struct {
     const double *setups;         /* pairs; row 0 has no set-ups */
     const ijsp_opening *openings; /* per machine */
     int32_t has_setups, has_downtime, has_pauses;
+    ijsp_arcs arcs;
+    int32_t has_crews, num_members; /* of all crews together */
+    const double *members_free;     /* a pair per member, before the first task; see rule.h */
     /* These are NULL without work in progress; ijsp/_native/past.py describes them. */
     const double *offsets, *actuals;
 } ijsp_shop;

@@ -138,6 +138,7 @@ INLINE dvec odd_words(vec a, vec high) { return vreinterpretq_f64_s32(vtrn2q_s32
 #define dmagnitude vabsq_f64
 #define dround vrndnq_f64
 #define dmax vmaxq_f64
+#define dmin vminq_f64
 #define fload vld1q_f32
 #define fstore vst1q_f32
 #define fsplat vdupq_n_f32

@@ -1,5 +1,6 @@
-/* When a task starts and ends, in a shop with set-ups, waits or downtime. Decoders, searches and
- * simulations all time a task here: in one number, in both bounds, or in a scenario per lane. */
+/* When a task starts and ends, in a shop with set-ups, waits, downtime or crews. Decoders,
+ * searches and simulations all time a task here: in one number, in both bounds, or in a scenario
+ * per lane. */
 #ifndef IJSP_RULE_H
 #define IJSP_RULE_H
 
@@ -73,6 +74,25 @@ static inline double ijsp_work_past_list(const ijsp_calendar *calendar, double *
         return calendar ? work(calendar, start, duration) : add(*start, duration);                 \
     }
 
+/* A crew is the times at which its members are free, in rising order and `stride` doubles apart.
+ * A task starts no earlier than the first of those times: it takes the member that has been free
+ * longest. This defines the function that then replaces the first time by the task's end, and
+ * sorts the times again. So a crew of k always holds the k latest ends of the tasks that it has
+ * served, and no time of it can fall when a task ends later. */
+#define IJSP_SERVE(name, type, load, store, larger, smaller)                                       \
+    void name(double *free, size_t stride, int32_t size, type end)                                 \
+    {                                                                                              \
+        type own = load(free);                                                                     \
+        for (int32_t member = 1; member < size; member++, free += stride) {                        \
+            type next = load(free + stride);                                                       \
+            store(free, smaller(larger(own, end), next));                                          \
+            own = next;                                                                            \
+        }                                                                                          \
+        store(free, larger(own, end));                                                             \
+    }
+
+#define IJSP_LOAD(from) (*(from))
+#define IJSP_STORE(to, a) (*(to) = (a))
 #define IJSP_SAME(a) (a)
 #define IJSP_SUBTRACT(a, b) ((a) - (b))
 #define IJSP_IS_POSITIVE(a) ((a) > 0)
@@ -102,6 +122,8 @@ IJSP_OUT_OF_LINE ijsp_pair pair_work(const ijsp_calendar *calendar, ijsp_pair *s
 /* clang-format off */
 IJSP_RULE(static inline, ijsp_free, ijsp_turn, double, IJSP_ADD, IJSP_LARGER, ijsp_work)
 IJSP_RULE(static inline, pair_free, pair_turn, ijsp_pair, pair_add, pair_max, pair_work)
+static inline IJSP_SERVE(ijsp_serve, double, IJSP_LOAD, IJSP_STORE, IJSP_LARGER, IJSP_SMALLER)
+static inline IJSP_SERVE(pair_serve, ijsp_pair, pair_load, pair_store, pair_max, pair_min)
 
 /* The pair of set-up times before a mode, after a task with this `row`. */
 static inline const double *ijsp_setup(const ijsp_shop *shop, int32_t row,

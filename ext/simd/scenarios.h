@@ -1,6 +1,7 @@
 /* Execution of a schedule with one scenario per lane. */
 #include "mixing.h"
 #include "rule.h"
+#include "steps.h"
 
 #define DOUBLES (BYTES / 8)
 #define FLOATS (BYTES / 4)
@@ -32,6 +33,7 @@ INLINE IJSP_CHARGE(fcharge, fvec, fsplat(0), fplus, ftimes, flater, fkeep_if_pos
 INLINE IJSP_WORK(dwork, dvec, dsplat, dadd, dsubtract, dmax, dkeep_if_positive, dany_positive,
                  dfirst, dwork_by_lane)
 IJSP_RULE(INLINE, dfree, dturn, dvec, dadd, dmax, dwork)
+INLINE IJSP_SERVE(dserve, dvec, dload, dstore, dmax, dmin)
 
 /* The halves of the scenario keys, as ijsp_random_bits uses them. */
 typedef struct {
@@ -206,32 +208,56 @@ KERNEL void draw_rows(const ijsp_draw *draws, size_t count, uint64_t stream, int
     }
 }
 
-KERNEL void run_with_features(const ijsp_shop *shop, const ijsp_step *steps, const double *block,
-                              double *job_ends)
+/* Sets when each machine and each member of a crew is free for its first task. */
+INLINE void open_shop(const ijsp_shop *shop, const double *block, ijsp_feature_rows rows)
 {
     const size_t lanes = IJSP_DOUBLE_BLOCK;
-    double *machine_ends = job_ends + (size_t)shop->num_jobs * lanes;
-    int32_t *rows = (int32_t *)(machine_ends + (size_t)shop->num_machines * lanes);
+    memset(rows.members_free, 0, (size_t)shop->num_members * lanes * sizeof(double));
     for (size_t machine = 0; machine < (size_t)shop->num_machines; machine++) {
         const ijsp_opening *opening = shop->openings + machine;
-        rows[machine] = opening->row;
+        double *crew = rows.members_free + (size_t)opening->first_member * lanes;
+        rows.setup_rows[machine] = opening->row;
         for (size_t lane = 0; lane < lanes; lane += DOUBLES) {
             dvec end = dsplat(opening->now), start;
             if (opening->running >= 0)
                 end = dturn(shop->modes[opening->running].calendar, end, end,
                             dload(block + (size_t)opening->running * lanes + lane), &start);
-            dstore(machine_ends + machine * lanes + lane, end);
+            dstore(rows.machine_ends + machine * lanes + lane, end);
+            if (opening->crew_size) dserve(crew + lane, lanes, opening->crew_size, end);
         }
     }
+}
+
+/* Raises a row of times to those of another. */
+INLINE void wait_for(double *row, const double *other)
+{
+    for (size_t lane = 0; lane < IJSP_DOUBLE_BLOCK; lane += DOUBLES)
+        dstore(row + lane, dmax(dload(row + lane), dload(other + lane)));
+}
+
+KERNEL void run_with_features(const ijsp_shop *shop, const ijsp_step *steps, const double *block,
+                              double *scratch)
+{
+    const size_t lanes = IJSP_DOUBLE_BLOCK;
+    const ijsp_feature_rows rows = ijsp_feature_rows_in(shop, scratch);
+    const ijsp_arcs arcs = shop->arcs;
+    open_shop(shop, block, rows);
     for (int32_t position = 0; position < shop->num_tasks; position++) {
         const ijsp_mode *mode = shop->modes + steps[position].task;
-        const double *setup = ijsp_setup(shop, rows[mode->machine], mode);
+        const int32_t task = mode->task;
+        const double *setup = ijsp_setup(shop, rows.setup_rows[mode->machine], mode);
         const double *durations = block + (size_t)steps[position].task * lanes;
-        const double *waits = block + (size_t)(shop->first_wait + mode->task) * lanes;
-        const double *shares = block + (size_t)(shop->first_share + mode->task) * lanes;
-        double *job = job_ends + (size_t)mode->job * lanes;
-        double *machine = machine_ends + (size_t)mode->machine * lanes;
-        rows[mode->machine] = mode->row;
+        const double *waits = block + (size_t)(shop->first_wait + task) * lanes;
+        const double *shares = block + (size_t)(shop->first_share + task) * lanes;
+        double *job = rows.job_ends + (size_t)mode->job * lanes;
+        double *machine = rows.machine_ends + (size_t)mode->machine * lanes;
+        double *crew = rows.members_free + (size_t)mode->first_member * lanes;
+        rows.setup_rows[mode->machine] = mode->row;
+        if (arcs.count)
+            for (int32_t i = arcs.first_predecessor[task]; i < arcs.first_predecessor[task + 1];
+                 i++)
+                wait_for(job, rows.handovers + arcs.first_successor[arcs.predecessors[i]] * lanes);
+        if (mode->crew_size) wait_for(job, crew);
         for (size_t lane = 0; lane < lanes; lane += DOUBLES) {
             dvec end = dload(machine + lane), start;
             if (setup[1] > 0) {
@@ -243,6 +269,11 @@ KERNEL void run_with_features(const ijsp_shop *shop, const ijsp_step *steps, con
             dstore(job + lane,
                    dadd(end, shop->first_wait ? dload(waits + lane) : dsplat(mode->wait[0])));
         }
+        if (mode->crew_size)
+            for (size_t lane = 0; lane < lanes; lane += DOUBLES)
+                dserve(crew + lane, lanes, mode->crew_size, dload(machine + lane));
+        if (arcs.count && arcs.first_successor[task] < arcs.first_successor[task + 1])
+            memcpy(rows.handovers + arcs.first_successor[task] * lanes, job, lanes * sizeof *job);
     }
 }
 

@@ -11,7 +11,27 @@
 /* First come the jobs' releases, later their ends, and then the machines' first times. */
 static inline size_t ijsp_step_rows(const ijsp_shop *shop)
 {
-    return 2 * (size_t)shop->num_jobs + (size_t)shop->num_machines;
+    return 2 * (size_t)shop->num_jobs + (size_t)shop->num_machines + (size_t)shop->num_members +
+           (size_t)shop->arcs.count;
+}
+
+/* A shop with features shares no rows. Each row has IJSP_DOUBLE_BLOCK times. */
+typedef struct {
+    double *job_ends, *machine_ends, *members_free;
+    /* When a task lets its successors in other jobs start: in the row of its first such arc. */
+    double *handovers;
+    int32_t *setup_rows; /* one number per machine: the `row` of its last task */
+} ijsp_feature_rows;
+
+static inline ijsp_feature_rows ijsp_feature_rows_in(const ijsp_shop *shop, double *scratch)
+{
+    ijsp_feature_rows rows;
+    rows.job_ends = scratch;
+    rows.machine_ends = rows.job_ends + (size_t)shop->num_jobs * IJSP_DOUBLE_BLOCK;
+    rows.members_free = rows.machine_ends + (size_t)shop->num_machines * IJSP_DOUBLE_BLOCK;
+    rows.handovers = rows.members_free + (size_t)shop->num_members * IJSP_DOUBLE_BLOCK;
+    rows.setup_rows = (int32_t *)(rows.handovers + (size_t)shop->arcs.count * IJSP_DOUBLE_BLOCK);
+    return rows;
 }
 
 /* Makes a step of each of `tasks`. `scratch` has room for twice ijsp_step_rows. */

@@ -7,6 +7,7 @@
 #define dmultiply DOUBLE_OP(mul)
 #define ddivide DOUBLE_OP(div)
 #define dmax DOUBLE_OP(max)
+#define dmin DOUBLE_OP(min)
 #define fload FLOAT_OP(loadu)
 #define fstore FLOAT_OP(storeu)
 #define fsplat FLOAT_OP(set1)

@@ -11,33 +11,26 @@ import numpy as np
 
 from ijsp._local_search.scales import scale_of
 from ijsp._model.types import Integers
+from ijsp._native.arcs import Arcs
 from ijsp._native.compiled import CompiledShop
 from ijsp._native.local_search import LocalSearch
-from ijsp._native.settings import Arcs, PerStage
+from ijsp._native.settings import PerStage
 
 #: The vector lanes of a window. More see further, and slow each sweep.
 MOST_LANES = 128
 
 
-def local_search(
-    shop: CompiledShop, has_deadlines: bool = False, precedences: Integers | None = None
-) -> LocalSearch:
-    """`precedences` has rows of a task and a task of another job that must follow it.
-
-    Single steps of all stages but the job insertion heed those. The decoders know of none.
-    """
+def local_search(shop: CompiledShop, has_deadlines: bool = False) -> LocalSearch:
     ticks, num_jobs = shop.ticks, len(shop.ticks.weights)
     is_min_max = ticks.criterion.takes_largest
     has_deadline_sinks = has_deadlines and not is_min_max
-    pairs = np.empty((0, 2), np.int64) if precedences is None else precedences
-    is_papers_shop = shop.is_plain and len(pairs) == 0
+    precedences = ticks.features.precedences
+    pairs: Integers = np.empty((0, 2), np.int64) if precedences is None else precedences
     if has_deadline_sinks:
         sinks = shop.num_tasks + num_jobs + np.arange(num_jobs)
         pairs = np.vstack([pairs, np.column_stack([shop.first_tasks[1:] - 1, sinks])])
     num_sinks = num_jobs * (2 if has_deadline_sinks else 1)
-    arcs = None
-    if len(pairs):
-        arcs = Arcs.between(pairs[:, 0], pairs[:, 1], shop.num_tasks, shop.num_tasks + num_sinks)
+    arcs = Arcs.between(pairs, shop.num_tasks, shop.num_tasks + num_sinks) if len(pairs) else None
     return LocalSearch(
         # Tails add up times, so a min-max criterion needs all machines on one clock.
         shop.with_modes(own_clocks=not is_min_max),
@@ -47,14 +40,15 @@ def local_search(
         num_sinks,
         is_plain=shop.is_plain,
         is_crisp=not (np.diff(ticks.durations).any() or np.diff(ticks.due_dates).any()),
-        most_lanes=MOST_LANES if is_papers_shop and not is_min_max else 0,
+        most_lanes=MOST_LANES if shop.is_plain and not is_min_max else 0,
     )
 
 
 def is_flow_line(shop: CompiledShop) -> bool:
     """Whether the machines fall into stages that all jobs visit in one order."""
-    ticks, firsts = shop.ticks, shop.first_tasks
-    machines = shop.numbered if ticks.past is None else ticks.past.machines
+    if shop.has_precedences or shop.has_crews:
+        return False  # one order of the jobs does not describe such a schedule
+    ticks, firsts, machines = shop.ticks, shop.first_tasks, shop.real_machines
     steps = np.arange(shop.num_tasks) - firsts[:-1].repeat(np.diff(firsts))
     stage_of_machine = np.zeros(machines.max() + 1, np.int64)
     np.maximum.at(stage_of_machine, machines, ticks.features.per_option(steps))

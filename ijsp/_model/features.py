@@ -1,4 +1,4 @@
-"""What a real shop has beyond the paper's: alternatives, set-ups, waits and downtime."""
+"""What a real shop has beyond the paper's, from alternative machines to crews, as arrays."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -13,6 +13,9 @@ from ijsp._model.types import Floats, Genes, Integers, distinct, frozen
 MAX_ALTERNATIVES = 1023
 #: The earlier family of a machine's first set-up. It differs from -1, a task without a family.
 FIRST_SETUP = -2
+#: The crew of an option that needs none.
+NO_CREW = -1
+MAX_CREW_SIZE = 1_000_000
 
 
 class Features(NamedTuple):
@@ -37,13 +40,27 @@ class Features(NamedTuple):
     #: A start and an end per task: NaN if it has not begun, and an infinite end while it runs.
     actuals: Floats | None = None
     weeks: tuple[Week, ...] = ()
+    #: Rows of a task and a task of another job that must follow it.
+    precedences: Genes | None = None
+    crew_names: tuple[str, ...] = ()
+    crew_sizes: Genes | None = None  # for each of those
+    crews: Genes | None = None  # per option, or `NO_CREW`
+    vendors: Genes | None = None  # the machines that do any number of tasks at a time
 
     @property
     def present(self) -> list[str]:
         """The features that have a say in a schedule, as they stand in a sentence."""
-        arrays = self.first_options, self.setup_times, self.waits, self.closed_periods, self.now
-        titles = "alternative machines", "set-up times", "waits", "downtime", "work in progress"
-        return [title for title, array in zip(titles, arrays, strict=True) if array is not None]
+        arrays = {
+            "alternative machines": self.first_options,
+            "set-up times": self.setup_times,
+            "waits": self.waits,
+            "downtime": self.closed_periods,
+            "work in progress": self.now,
+            "precedences": self.precedences,
+            "crews": self.crews,
+            "vendors": self.vendors,
+        }
+        return [title for title, array in arrays.items() if array is not None]
 
     @property
     def times(self) -> list[Floats]:
@@ -97,6 +114,15 @@ class Features(NamedTuple):
         """Repeats each task's value for its options."""
         firsts = self.first_options
         return values if firsts is None else values.repeat(np.diff(firsts), axis=0)
+
+    def is_vendor(self, machines: Integers) -> NDArray[np.bool_]:
+        return np.isin(machines, () if self.vendors is None else self.vendors)
+
+    def first_unused_machine(self, machines: Integers) -> int:
+        """A number above those of these machines, and of all that the features name."""
+        with_setups = [] if self.setup_keys is None else self.setup_keys[:, 0].tolist()
+        vendors = [] if self.vendors is None else self.vendors.tolist()
+        return max([int(machines.max()), *self.calendars(), *with_setups, *vendors]) + 1
 
     def least_times(self, durations: NDArray[Any]) -> NDArray[Any]:
         """For each task, the least time in each bound from its start until its job can go on."""
@@ -215,7 +241,8 @@ class Features(NamedTuple):
     def normalised(self) -> "Features":
         """In the one form that equal shops share: sorted, and without what has no effect.
 
-        This is for the features as stated, to which the `weeks` have not been added yet.
+        This is for the features as stated, to which the `weeks` have not been added yet. The
+        precedences stay as they are, since their form depends on the jobs.
         """
         firsts, waits = self.first_options, self.waits
         is_flexible = firsts is not None and firsts[-1] >= len(firsts)
@@ -226,6 +253,10 @@ class Features(NamedTuple):
             *_merged_periods(self.closed_machines, self.closed_periods),
             self.now,
             self.actuals,
+            (),
+            self.precedences,
+            *_sorted_crews(self),
+            None if self.vendors is None or len(self.vendors) == 0 else distinct(self.vendors),
         )
         return Features(*(frozen(p) if isinstance(p, np.ndarray) else p for p in parts))  # type: ignore[arg-type]
 
@@ -254,6 +285,17 @@ def _sorted_families(
     order = np.lexsort(keys.T[::-1])
     order = order[times[order].any(axis=1)]
     return tuple(ranks), numbers[features.families], keys[order], times[order] + 0.0
+
+
+def _sorted_crews(features: Features) -> tuple[tuple[str, ...], Genes | None, Genes | None]:
+    names, sizes, crews = features.crew_names, features.crew_sizes, features.crews
+    if sizes is None or not names:
+        return (), None, None
+    order = sorted(range(len(names)), key=names.__getitem__)
+    # `NO_CREW` indexes this array from its end, and so stays as it is.
+    numbers = np.append(np.argsort(order), NO_CREW).astype(np.int32)
+    is_needed = crews is not None and (crews != NO_CREW).any()
+    return tuple(sorted(names)), sizes[order], numbers[crews] if is_needed else None
 
 
 def _merged_periods(

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp._model.arguments import plain, shown
+from ijsp._model import precedences
+from ijsp._model.arguments import as_float, plain, shown
 from ijsp._model.clock import Clock
 from ijsp._model.features import MAX_ALTERNATIVES, Features
 from ijsp._model.types import Floats, Genes, Integers
@@ -17,6 +18,8 @@ MAX_TASKS = 2_000_000
 MAX_MACHINES = 1_000_000
 # Products and quotients of a few such numbers stay far from the limits of a float.
 LARGEST, SMALLEST = 1e30, 1e-30
+#: A message names at most this many tasks of a cycle.
+_MOST_IN_CYCLE = 40
 
 #: Names where a job's value (step None) or a task stands in the input.
 Place: TypeAlias = Callable[[int, int | None], str]
@@ -42,6 +45,10 @@ class InstanceData(NamedTuple):
     @property
     def num_machines(self) -> int:
         return len(self.machine_names or ()) or int(self.machines.max()) + 1
+
+    @property
+    def task_jobs(self) -> Integers:
+        return np.arange(len(self.job_lengths)).repeat(self.job_lengths)
 
 
 class Options(NamedTuple):
@@ -85,6 +92,27 @@ def named_task(data: InstanceData, task: int) -> str:
     step = f"task {task - ends[job] + data.job_lengths[job]}"
     step = f"step {data.step_names[task]}" if data.step_names else step
     return f"{step} of job {data.job_names[job] if data.job_names else job}"
+
+
+def task_finder(data: InstanceData) -> Callable[[Any, str], int]:
+    """A function that gives the number of a (job, task of the job), or names its place."""
+    names = {name: job for job, name in enumerate(data.job_names or ())}
+    firsts, lengths = np.cumsum(data.job_lengths) - data.job_lengths, data.job_lengths
+
+    def task_of(key: Any, place: str) -> int:
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise InputError(f"{place}: a key is (job, task of the job)")
+        job = as_float(names.get(key[0], key[0]) if isinstance(key[0], str) else key[0])
+        step = as_float(key[1])
+        if not _is_index(job, len(lengths)) or not _is_index(step, lengths[int(job or 0)]):
+            raise InputError(f"{place}: there is no such task; jobs and their tasks count from 0")
+        return int(firsts[int(job or 0)] + (step or 0))
+
+    return task_of
+
+
+def _is_index(number: float | None, count: int) -> bool:
+    return number is not None and 0 <= number < count and number.is_integer()
 
 
 def check_size(num_tasks: int) -> None:
@@ -213,3 +241,38 @@ def check(data: InstanceData, place: Place) -> None:
             check_values(values, what, of_job)
     _check_names(data.job_names, "job", len(lengths), len(lengths))
     _check_names(data.machine_names, "machine", int(machines.max()) + 1, MAX_MACHINES)
+    check_links(data)
+
+
+def check_links(data: InstanceData) -> None:
+    """The part of `check` that refuses a cycle of precedences, and set-ups at a vendor."""
+    _check_precedences(data)
+    _check_vendors(data)
+
+
+def _check_precedences(data: InstanceData) -> None:
+    if data.features.precedences is None:
+        return
+    cycle = precedences.find_cycle(data.features.precedences, data.task_jobs)
+    if not cycle:
+        return
+    members = [named_task(data, task) for task in cycle[:_MOST_IN_CYCLE]]
+    if len(cycle) > _MOST_IN_CYCLE:
+        members.append(f"{len(cycle) - _MOST_IN_CYCLE} more")
+    raise InputError(
+        "the precedences make a cycle, in which each task must end before the next one starts: "
+        f"{', '.join(members)}, and then {members[0]} again; remove one of them"
+    )
+
+
+def _check_vendors(data: InstanceData) -> None:
+    keys, times = data.features.setup_keys, data.features.setup_times
+    if keys is None or times is None:
+        return
+    vendors = keys[data.features.is_vendor(keys[:, 0]) & times.any(axis=1), 0]
+    if len(vendors):
+        name = shown(data.machine_names[vendors[0]]) if data.machine_names else vendors[0]
+        raise InputError(
+            f"machine {name} is a vendor, so its tasks have no order and no set-ups between them; "
+            "add such a time to the durations instead"
+        )

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp._model import feature_objects, shifts
+from ijsp._model import feature_objects, precedences, shifts
 from ijsp._model.arguments import as_float, plain, real, shown
 from ijsp._model.clock import Clock, spelt
-from ijsp._model.features import Features
+from ijsp._model.features import NO_CREW, Features
 from ijsp._model.gathering import listed
-from ijsp._model.instance_data import LARGEST, InstanceData, check_values, named_task
+from ijsp._model.instance_data import LARGEST, InstanceData, check_values, named_task, task_finder
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 
@@ -50,22 +50,6 @@ def time_now(clock: Clock, now: Any) -> float:
     return time
 
 
-def _task_finder(data: InstanceData) -> Callable[[Any, str], int]:
-    """A function that gives the number of a (job, task of the job), or names its place."""
-    names = {name: job for job, name in enumerate(data.job_names or ())}
-    firsts, lengths = np.cumsum(data.job_lengths) - data.job_lengths, data.job_lengths
-
-    def task_of(key: Any, place: str) -> int:
-        if not isinstance(key, tuple) or len(key) != 2:
-            raise InputError(f"{place}: a key is (job, task of the job)")
-        job, step = as_float(names.get(key[0], key[0])), as_float(key[1])
-        if job not in range(len(lengths)) or step not in range(lengths[int(job or 0)]):
-            raise InputError(f"{place}: there is no such task; jobs and their tasks count from 0")
-        return int(firsts[int(job or 0)] + (step or 0))
-
-    return task_of
-
-
 def _by_task(values: Any, what: str) -> Mapping[Any, Any]:
     if not isinstance(values, Mapping):
         raise InputError(f"{what} must be a dict with (job, task) as keys, not {shown(values)}")
@@ -76,7 +60,7 @@ def of_objects(
     data: InstanceData, actuals: Any, remaining: Any = None, paused: Any = None
 ) -> dict[int, Actual]:
     """By task: the data's own actuals, and the arguments of `Instance.in_progress`."""
-    found, task_of = of_data(data), _task_finder(data)
+    found, task_of = of_data(data), task_finder(data)
     for key, value in _by_task(actuals, "actuals").items():
         task = task_of(key, place := f"actuals[{shown(key)}]")
         if not isinstance(value, tuple | list) or len(value) != 3:
@@ -147,6 +131,7 @@ def applied(data: InstanceData, now: float, actuals: dict[int, Actual]) -> Insta
             first_options=np.append(0, np.cumsum(counts)).astype(np.int32),
             now=np.full((1, 2), now),
             actuals=times,
+            crews=None if features.crews is None else features.crews[kept],
         ),
     )
     return _with_work_left(data, now, actuals)
@@ -183,11 +168,17 @@ def _open_time_counter(data: InstanceData) -> Callable[[int, float, float], floa
     return open_time
 
 
-def _pause_time(task: int, actuals: dict[int, Actual], now: float) -> float:
+def _vendors(data: InstanceData) -> set[int]:
+    return set() if data.features.vendors is None else set(data.features.vendors.tolist())
+
+
+def _pause_time(data: InstanceData, task: int, actuals: dict[int, Actual], now: float) -> float:
     """If it is not stated, work on a paused task stopped when its machine began another."""
     paused = actuals[task]
     if paused.end < np.inf:
         return paused.end
+    if paused.machine in _vendors(data):
+        return now
     later_starts = [
         other.start
         for other in actuals.values()
@@ -208,7 +199,7 @@ def _with_work_left(data: InstanceData, now: float, actuals: dict[int, Actual]) 
     for task, actual in changed.items():
         option = _option_of(data, task)
         if actual.remaining is None:
-            done = open_time(actual.machine, actual.start, _pause_time(task, actuals, now))
+            done = open_time(actual.machine, actual.start, _pause_time(data, task, actuals, now))
             left = np.maximum(work[option] - done, 0)
         else:
             check_values(np.array([actual.remaining]), "remaining time", [actual.place].__getitem__)
@@ -287,6 +278,8 @@ def without(data: InstanceData, is_dropped: NDArray[np.bool_]) -> InstanceData:
             first_options=np.append(0, np.cumsum(counts)).astype(np.int32),
             families=part(features.families, is_kept),
             waits=part(features.waits, is_kept),
+            precedences=precedences.among_kept(features.precedences, data.task_jobs, is_kept),
+            crews=part(features.crews, options),
         ).without_unused_families(),
     )
 
@@ -299,7 +292,11 @@ def _check_times(data: InstanceData, now: float, actuals: dict[int, Actual]) -> 
             return plain(time)
         return str(spelt(data.clock.dates(np.array([time])))[0])
 
-    firsts, running = _first_tasks(data), dict[int, Actual]()
+    firsts, vendors, running = _first_tasks(data), _vendors(data), dict[int, Actual]()
+    in_other_jobs: dict[int, list[int]] = {}  # each task's predecessors
+    if data.features.precedences is not None:
+        for earlier, later in data.features.precedences.tolist():
+            in_other_jobs.setdefault(later, []).append(earlier)
     for task, actual in sorted(actuals.items()):
         start, end, place = actual.start, actual.end, actual.place
         if end < start:
@@ -308,19 +305,26 @@ def _check_times(data: InstanceData, now: float, actuals: dict[int, Actual]) -> 
             )
         if (latest := start if end == np.inf else end) > now:
             raise InputError(f"{place}: the actual time {when(latest)} is after now, {when(now)}")
-        if task not in firsts:
-            if (before := actuals.get(task - 1)) is None:
+        in_job = [] if task in firsts else [task - 1]
+        for earlier in (*in_job, *in_other_jobs.get(task, ())):
+            if (before := actuals.get(earlier)) is None:
                 raise InputError(
-                    f"{place}: the task has begun, but {named_task(data, task - 1)} before it has "
+                    f"{place}: the task has begun, but {named_task(data, earlier)} before it has "
                     "no actual times; if that one is finished, give it an end or the status done"
                 )
             if before.is_running or before.is_paused:
                 state = "paused" if before.is_paused else "still running"
+                which = (
+                    "the one before it in its job"
+                    if earlier in in_job
+                    else f"{named_task(data, earlier)} before it"
+                )
                 raise InputError(
-                    f"{place}: the task starts at {when(start)}, but the one before it in its job "
+                    f"{place}: the task starts at {when(start)}, but {which} "
                     f"({before.place}) is {state}; give that one an end or the status done"
                 )
-        if actual.is_running and (other := running.setdefault(actual.machine, actual)) != actual:
+        holds_machine = actual.is_running and actual.machine not in vendors
+        if holds_machine and (other := running.setdefault(actual.machine, actual)) != actual:
             raise InputError(
                 f"{place}: the task starts at {when(start)}, but another on its machine "
                 f"({other.place}) is still running; give one an end, or the status done or paused"
@@ -331,6 +335,7 @@ def question(data: InstanceData, actuals: dict[int, Actual]) -> None:
     """Notices of what had to be assumed, for data to which these actuals have been `applied`."""
     if overlaps := _overlaps(data, actuals):
         notify(f"bookings overlap in the past, and are kept as they are: {some(overlaps)}")
+    _question_crews(data)
     overdue = [
         f"{named_task(data, task)} ({actuals[task].place})"
         for task, left in time_left(data).items()
@@ -355,6 +360,24 @@ def question(data: InstanceData, actuals: dict[int, Actual]) -> None:
         )
 
 
+def _question_crews(data: InstanceData) -> None:
+    features = data.features
+    if features.crews is None or features.crew_sizes is None or features.actuals is None:
+        return
+    held = features.crews[features.per_option(np.isinf(features.actuals[:, 1]))]
+    counts = np.bincount(held[held != NO_CREW], minlength=len(features.crew_names))
+    overdrawn = [
+        f"{shown(name)} has {size} for {count} tasks"
+        for name, size, count in zip(features.crew_names, features.crew_sizes, counts, strict=True)
+        if count > size
+    ]
+    if overdrawn:
+        notify(
+            f"more tasks are running than their crew has members: {some(overdrawn)}; they all go "
+            "on, and the crew begins no other task until fewer are running than it has members"
+        )
+
+
 def some(entries: list[str]) -> str:
     """The first few entries of a list, for a notice."""
     more = len(entries) - _MOST_NAMED
@@ -368,8 +391,9 @@ def _overlaps(data: InstanceData, actuals: dict[int, Actual]) -> list[str]:
         if before is not None and before.end > actual.start:
             overlaps.append(f"{before.place} and {actual.place} in one job")
     last_to_end: dict[int, Actual] = {}
+    vendors = _vendors(data)
     for actual in sorted(actuals.values(), key=lambda actual: actual.start):
-        if actual.is_paused or actual.start == actual.end:
+        if actual.is_paused or actual.start == actual.end or actual.machine in vendors:
             continue
         before = last_to_end.get(actual.machine)
         if before is not None and before.end > actual.start:

@@ -4,6 +4,7 @@ import datetime as dt
 
 import numpy as np
 
+from ijsp._model import precedences
 from ijsp._model.clock import spelt
 from ijsp._model.features import Features
 from ijsp._model.instance_data import InstanceData, named_task
@@ -86,6 +87,8 @@ def _check_closures(
         option = task if features.first_options is None else features.first_options[task]
         raise refusal(int(data.machines[option]), named_task(data, task))
     for machine in closings:
+        if features.is_vendor(np.array(machine)):
+            continue
         own = (data.machines == machine) & features.per_option(is_planned & has_no_choice)
         if not fits(machine, np.array(now), work[own].sum()):
             raise refusal(machine, f"its {own.sum()} tasks")
@@ -99,4 +102,5 @@ def _earliest_starts(data: InstanceData, releases: Floats, actuals: Floats, now:
     earlier = np.cumsum(times) - times
     ready = np.where(is_planned[first_tasks], releases, now)
     heads = earlier + (ready - earlier[first_tasks]).repeat(data.job_lengths)
+    heads = precedences.heads(data.features.precedences, data.task_jobs, heads, times)
     return np.where(is_planned, heads, actuals[:, 0])

@@ -8,7 +8,7 @@ import numpy as np
 from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.types import Floats, Genes
-from ijsp._native import past
+from ijsp._native import past, vendors
 from ijsp._native.decoding import Decoder
 from ijsp._native.neighbourhood import Neighbourhood
 from ijsp._native.shop import Shop
@@ -46,8 +46,26 @@ class CompiledShop:
         return tables(self.ticks, self.numbered, self.num_tasks)
 
     def _native(self, more: Tables | None) -> Shop:
-        real = self.numbered if self.ticks.past is None else self.ticks.past.machines
-        return Shop(self.first_tasks, self.machines, real, self.ticks, more, self.horizon)
+        routes = self.first_tasks, self.machines, self.real_machines
+        return Shop(*routes, self.ticks, more, self.horizon)
+
+    @property
+    def real_machines(self) -> Genes:
+        """Each option's machine in the instance."""
+        return self.numbered if self.ticks.real_machines is None else self.ticks.real_machines
+
+    @cached_property
+    def task_jobs(self) -> Genes:
+        num_jobs = len(self.first_tasks) - 1
+        return np.arange(num_jobs, dtype=np.int32).repeat(np.diff(self.first_tasks))
+
+    @property
+    def has_precedences(self) -> bool:
+        return self.ticks.features.precedences is not None
+
+    @property
+    def has_crews(self) -> bool:
+        return self.ticks.features.crews is not None
 
     @property
     def has_alternatives(self) -> bool:
@@ -83,8 +101,8 @@ class CompiledShop:
         return Decoder(self.shop, not self.has_setups)
 
     def pin(self, rows: Genes) -> None:
-        """Marks valid rows with the machines that appending chooses for them."""
-        if self.has_alternatives:
+        """Puts valid rows in an order of placing, with the machines that appending chooses."""
+        if self.has_alternatives or self.has_precedences:
             self.appender.cost_rows(rows, np.empty((len(rows), 2)), True)
 
     def costs(self, rows: Genes) -> Floats:
@@ -118,6 +136,10 @@ def compiled(instance: CheckedInstance, criterion: Criterion = TARDINESS) -> Com
             ticks = ticks._replace(
                 peaks=np.clip(ticks.time_unit.ticks(instance._peaks), *ticks.durations.T)
             )
+        if instance._features.vendors is not None or instance._features.now is not None:
+            ticks = ticks._replace(real_machines=machines)
+        if instance._features.vendors is not None:
+            machines, ticks = vendors.set_apart(instance.first_tasks, machines, ticks)
         if instance._features.now is not None:
             machines, ticks = past.set_apart(instance.first_tasks, machines, ticks)
         shops = {TARDINESS.name: CompiledShop(instance.first_tasks, machines, ticks)}

@@ -1,8 +1,9 @@
 from collections.abc import Callable
 
 from ijsp._model.types import Floats, Genes
+from ijsp._native.arcs import Arcs
 from ijsp._native.decoding import Decoder
-from ijsp._native.settings import Arcs, Goal, Scale, Stage, Step
+from ijsp._native.settings import Goal, Scale, Stage, Step
 from ijsp._native.shop import Shop
 
 class LocalSearch:

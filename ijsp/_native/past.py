@@ -2,12 +2,14 @@
 
 Tasks that have begun move to machines of their own, so that no sequence can delay them. A finished
 one takes no time there, and a wait brings its job to its actual end. The real machines open at
-`now`, or when their running task ends.
+`now`, or when their running task ends. A finished task needs no crew any more, and a task that has
+begun waits for no other job.
 """
 
 import numpy as np
 
-from ijsp._model.types import Genes
+from ijsp._model.features import NO_CREW, Features
+from ijsp._model.types import Floats, Genes
 from ijsp._native.ticks import Past, Ticks
 
 
@@ -21,8 +23,7 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
     jobs = np.arange(len(first_tasks) - 1).repeat(np.diff(first_tasks))
     finished, running = np.flatnonzero(np.isfinite(ends)), np.flatnonzero(np.isinf(ends))
     closed, real = features.calendars(), machines[options]
-    keys = [] if features.setup_keys is None else features.setup_keys[:, 0].tolist()
-    first_new = max([int(machines.max()), *closed, *keys]) + 1
+    first_new = features.first_unused_machine(machines)
     moved = machines.copy()
     moved[options[running]] = first_new + np.arange(len(running))
     moved[options[finished]] = first_new + len(running) + jobs[finished]
@@ -48,7 +49,7 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
         lasts[real[task]] = task
     busy = np.full(len(lasts), -1, np.int32)
     busy[real[running]] = options[running]
-    features = features.with_calendars(closed)
+    features = _without_past_links(features.with_calendars(closed), actuals)
     releases = np.maximum(ticks.release_dates, now)
     releases[jobs[running]], releases[jobs[finished]] = now, 0
     left = offsets[: len(machines)]
@@ -57,5 +58,15 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
         peaks=None if ticks.peaks is None else np.maximum(ticks.peaks + left, 0),
         release_dates=releases.astype(np.int64),
         features=features._replace(waits=np.where(np.isinf(waits), 0, waits), actuals=None),
-        past=Past(lasts, busy, offsets, machines, actuals, ticks.release_dates),
+        past=Past(lasts, busy, offsets, actuals, ticks.release_dates),
     )
+
+
+def _without_past_links(features: Features, actuals: Floats) -> Features:
+    if features.crews is not None:
+        is_finished = features.per_option(np.isfinite(actuals[:, 1]))
+        features = features._replace(crews=np.where(is_finished, np.int32(NO_CREW), features.crews))
+    if features.precedences is not None:
+        ahead = features.precedences[np.isnan(actuals[features.precedences[:, 1], 0])]
+        features = features._replace(precedences=ahead if len(ahead) else None)
+    return features

@@ -3,10 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
 from ijsp._model.ranking import BY_NAME, Ranking
-from ijsp._model.types import Floats, Genes, Integers
+from ijsp._model.types import Floats
 
 #: A number for the lower bound, and one for the upper.
 Pair: TypeAlias = tuple[float, float]
@@ -67,25 +65,3 @@ class Step(NamedTuple):
     stage_work: float
     begin: float = 0
     end: float = 1
-
-
-class Arcs(NamedTuple):
-    """Precedences beyond those along a job. `Arcs` in ext/search/graph.pxd describes them."""
-
-    first_predecessor: Genes
-    predecessors: Genes
-    first_successor: Genes
-    successors: Genes
-
-    @classmethod
-    def between(cls, earlier: Integers, later: Integers, num_tasks: int, num_nodes: int) -> "Arcs":
-        """A sink has its job's last task as its only predecessor, so no arc is listed for it."""
-
-        def listed(owners: Integers, others: Integers) -> tuple[Genes, Genes]:
-            firsts = np.append(0, np.cumsum(np.bincount(owners, minlength=num_nodes)))
-            # One more entry, so that even an empty list has an address.
-            ordered = np.append(others[np.argsort(owners, kind="stable")], 0)
-            return firsts.astype(np.int32), ordered.astype(np.int32)
-
-        to_task = later < num_tasks
-        return cls(*listed(later[to_task], earlier[to_task]), *listed(earlier, later))

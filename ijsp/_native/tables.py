@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp._model.features import FIRST_SETUP, Features
+from ijsp._model.features import FIRST_SETUP, NO_CREW, Features
 from ijsp._model.types import Floats, Genes, distinct
+from ijsp._native.arcs import Arcs
 from ijsp._native.calendar_tables import CalendarTables, calendar_tables
 from ijsp._native.ticks import Ticks
 from ijsp.errors import InputError
@@ -14,6 +15,15 @@ from ijsp.errors import InputError
 _MOST_SETUP_CELLS = 30_000_000
 #: A machine that seems to be closed more than this has long outages, and not short shifts.
 _LONGEST_STRETCH = 8
+
+
+class CrewTables(NamedTuple):
+    """Each row has a crew's first member and its size, as an `ijsp_mode` does."""
+
+    are_needed: bool
+    num_members: int
+    of_option: Genes
+    of_opening: Genes  # per machine in use
 
 
 class Tables(NamedTuple):
@@ -28,6 +38,8 @@ class Tables(NamedTuple):
     stretches: Floats  # per option
     opens: Floats  # per machine in use
     running: Genes
+    arcs: Arcs | None
+    crews: CrewTables
 
 
 def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
@@ -45,6 +57,9 @@ def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
     horizon = float(features.horizon(ticks.durations, ticks.release_dates))
     calendars = calendar_tables(features, machines, horizon)
     has_empty_tasks = np.isin(machines, machines[ticks.durations[:, 0] == 0])
+    arcs = None
+    if features.precedences is not None:
+        arcs = Arcs.between(features.precedences, num_tasks, num_tasks + len(ticks.weights))
     return Tables(
         np.arange(num_tasks + 1, dtype=np.int32) if firsts is None else np.array(firsts),
         np.zeros((num_tasks, 2)) if waits is None else np.array(waits, np.float64, order="C"),
@@ -54,7 +69,26 @@ def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
         stretches(features, machines),
         opens,
         running,
+        arcs,
+        _crew_tables(features, len(machines), running),
     )
+
+
+def _crew_tables(features: Features, num_options: int, running: Genes) -> CrewTables:
+    """`running` has, for each machine in use, the option that runs on it or -1."""
+    of_option = np.zeros((num_options, 2), np.int32)
+    of_opening = np.zeros((len(running), 2), np.int32)
+    if features.crews is None or features.crew_sizes is None:
+        return CrewTables(False, 0, of_option, of_opening)
+    has_crew = features.crews != NO_CREW
+    crews = features.crews[has_crew]
+    # A member beyond one for each task would never be taken.
+    sizes = np.minimum(features.crew_sizes, np.bincount(crews, minlength=len(features.crew_sizes)))
+    of_option[has_crew] = np.column_stack([np.cumsum(sizes) - sizes, sizes])[crews]
+    is_busy = running >= 0
+    of_opening[is_busy] = of_option[running[is_busy]]
+    of_option[running[is_busy]] = 0
+    return CrewTables(True, int(sizes.sum()), of_option, of_opening)
 
 
 def stretches(features: Features, machines: Genes) -> Floats:

@@ -37,7 +37,6 @@ class Past(NamedTuple):
     lasts: Integers  # per machine, the task that has begun and ends last, or -1
     running: Genes  # per machine, the option that it waits for, or -1
     offsets: Floats  # to add to each of a scenario's times; -infinity if it no longer counts
-    machines: Genes  # the real one of each option
     actuals: Floats
     release_dates: NDArray[np.int64]  # the real ones
 
@@ -65,6 +64,8 @@ class Ticks(NamedTuple):
     #: `Features.uncertain` of the instance, which no rounding changes.
     uncertain: tuple[bool, bool] = False, False
     past: Past | None = None
+    #: Each option's machine in the instance, if vendors.py or past.py has given it another.
+    real_machines: Genes | None = None
 
     def measuring(self, criterion: Criterion) -> "Ticks":
         """The ticks of any criterion, from those of the tardiness."""

@@ -179,13 +179,14 @@ def test_a_task_may_have_several_predecessors(criterion, stage):
         jobs = [
             [(int(m), int(rng.integers(1, 20))) for m in rng.permutation(3)[:2]] for _ in "abcd"
         ]
-        shop = ijsp.Instance(jobs, rng.integers(5, 40, 4))
+        keys = [(divmod(earlier, 2), divmod(later, 2)) for earlier, later in precedences]
+        shop = ijsp.Instance(jobs, rng.integers(5, 40, 4), precedences=keys)
         costs = {
             each: cost_with_precedences(shop, precedences, each, criterion) for each in sequences
         }
         feasible = {each: cost for each, cost in costs.items() if cost is not None}
         worst = max(sorted(feasible), key=feasible.get)
-        chain = Stepper(shop, worst, criterion, precedences=np.array(precedences))
+        chain = Stepper(shop, worst, criterion)
         chain.goal = chain.goal._replace(incumbent=(feasible[worst],) * 2)
         found = [feasible[tuple(chain.step(stage, 200, turn))] for turn in range(5)]
         assert tuple(chain.current) in feasible
