@@ -110,6 +110,8 @@ class Instance(Immutable):
     _stated: Features | None = None  # without the shifts and holidays, if there are any
     _clock: Clock = Clock()
     _step_names: tuple[str, ...] | None = None  # per task, as its table had them
+    _job_columns: raw.CarriedColumns = ()
+    _task_columns: raw.CarriedColumns = ()
     _alternatives: raw.Options | None = None
 
     def __init__(
@@ -199,6 +201,8 @@ class Instance(Immutable):
             _stated=None if features is stated else stated,
             _clock=clock if clock.start else Clock(),  # a unit alone only serves to read times
             _step_names=data.step_names,
+            _job_columns=data.job_columns,
+            _task_columns=data.task_columns,
             due_dates=data.due_dates + 0.0,
             weights=zeros + (1 if data.weights is None else data.weights),
             release_dates=zeros + (0 if data.release_dates is None else data.release_dates),
@@ -219,6 +223,8 @@ class Instance(Immutable):
             features=self._stated or self._features,
             clock=self._clock,
             step_names=self._step_names,
+            job_columns=self._job_columns,
+            task_columns=self._task_columns,
         )
 
     def _replace(self, **changes: Any) -> Instance:
@@ -447,7 +453,7 @@ class Instance(Immutable):
         return *arrays, *names, peaks, *self._data.features.content(), self._clock.content
 
     def __eq__(self, other: object) -> bool:
-        """Instances are equal if all but their `name` and the labels of their steps is."""
+        """Instances are equal if all is but their `name`, step labels and carried columns."""
         if not isinstance(other, Instance):
             return NotImplemented
         return self is other or self._content == other._content

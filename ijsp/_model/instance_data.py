@@ -23,6 +23,8 @@ _MOST_IN_CYCLE = 40
 
 #: Names where a job's value (step None) or a task stands in the input.
 Place: TypeAlias = Callable[[int, int | None], str]
+#: Columns of a table that mean nothing to us, such as the customer: each title with its texts.
+CarriedColumns: TypeAlias = tuple[tuple[str, tuple[str, ...]], ...]
 
 
 class InstanceData(NamedTuple):
@@ -41,6 +43,8 @@ class InstanceData(NamedTuple):
     features: Features = Features()
     clock: Clock = Clock()
     step_names: tuple[str, ...] | None = None  # per task
+    job_columns: CarriedColumns = ()  # with a text per job
+    task_columns: CarriedColumns = ()  # with a text per task
 
     @property
     def num_machines(self) -> int:

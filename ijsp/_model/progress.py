@@ -274,6 +274,8 @@ def without(data: InstanceData, is_dropped: NDArray[np.bool_]) -> InstanceData:
         job_names=part(job_names, jobs),
         machine_names=_enough_names(data, int(data.machines[options].max())),
         step_names=part(step_names, is_kept),
+        job_columns=tuple((title, part(texts, jobs)) for title, texts in data.job_columns),
+        task_columns=tuple((title, part(texts, is_kept)) for title, texts in data.task_columns),
         features=features._replace(
             first_options=np.append(0, np.cumsum(counts)).astype(np.int32),
             families=part(features.families, is_kept),
