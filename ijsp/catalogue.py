@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ijsp._model import arguments, plants, random_features, rules
+from ijsp._model import arguments, plants, random_features, random_whole_shop, rules
 from ijsp._model.choices import WIDTHS, WidthsName
 from ijsp._model.instance_data import InstanceData, check_size
 from ijsp._model.types import Floats, Integers
@@ -115,6 +115,8 @@ def generate(
     setup_range: tuple[int, int] | None = None,
     wait: int = 0,
     downtime: float = 0,
+    assemblies: float = 0,
+    crews: float | None = None,
 ) -> Instance:
     """A random instance in which each job visits each machine once, in a random order.
 
@@ -129,10 +131,10 @@ def generate(
         share of the duration p, rounded, ``"random"`` gives [p − w, p + w] and ``"one_sided"``
         gives [p, p + w]. All else is as in the crisp shop of the same seed.
     load
-        Makes a plant instead, whose orders arrive at random and keep the machines busy for this
-        share of the time. An order visits 3 to 10 machines for 10 to 90 each, and is due after a
-        random multiple of its work from the range `due_factor`, give or take an eighth of it.
-        Set-ups, downtime and slower alternatives come on top of that load.
+        Makes a plant instead, whose orders arrive at random and keep the bottleneck, a machine or
+        a crew, busy for this share of the time. An order visits 3 to 10 machines for 10 to 90 each,
+        and is due after a random multiple of its work from the range `due_factor`, give or take an
+        eighth of it. Set-ups, downtime and slower alternatives come on top of that load.
     stages
         Makes a flow line instead, on which every job passes through so many stages in the same
         order. The machines are divided evenly among the stages, and those of one stage are
@@ -147,12 +149,19 @@ def generate(
         Between two tasks, a job waits for 0 up to this long.
     downtime
         Each machine closes once in every 480 units of time, for this share of them.
+    assemblies
+        The share of the jobs, up to a third, that are assemblies. Each follows 2 to 4 components,
+        which count among the `num_jobs` and are released with it. Its due date allows for them.
+    crews
+        Members per machine, up to 1. The machines form teams of about five, and a task holds a
+        member of its machine's team.
     """
     num_jobs = arguments.whole("num_jobs", num_jobs, 1)
     num_machines = arguments.whole("num_machines", num_machines, 1)
     stream = seeds.stream("generate", arguments.seed(seed))
-    wanted = random_features.Wanted(alternatives, families, setup_range, wait, downtime, stages)
-    wanted = wanted.checked(num_machines)
+    wanted = random_features.Wanted(
+        alternatives, families, setup_range, wait, downtime, stages, assemblies, crews
+    ).checked(num_machines)
     if widths is not None:
         arguments.choice("widths", widths, WIDTHS)
     stages, with_intervals = wanted.stages, spread is None and widths is None
@@ -161,14 +170,20 @@ def generate(
     def draw(count: int) -> Floats:
         return uniforms(count, next(stream))
 
+    def finished(shop: Instance) -> Instance:
+        if wanted.assemblies:
+            data = random_whole_shop.with_assemblies(shop._data, wanted.assemblies, draw)
+            shop = Instance._from_data(data)
+        return _widened(shop, spread, widths, draw)
+
     if load is not None:
         load, factors = arguments.real("load", load, 1e-3, 1e3), rules.due_factors(due_factor)
+        capacity = wanted.capacity(num_machines)
         data = plants.random_plant(
-            num_jobs, num_machines, stages, load, factors, with_intervals, weighted, draw
+            num_jobs, num_machines, stages, capacity, load, factors, with_intervals, weighted, draw
         )
         data = random_features.added(data, num_machines, wanted, with_intervals, draw)
-        plant = Instance._from_data(data._replace(name=f"plant-{size_and_seed}"))
-        return _widened(plant, spread, widths, draw)
+        return finished(Instance._from_data(data._replace(name=f"plant-{size_and_seed}")))
     check_size(num_jobs * num_machines)
     if stages is None:
         name = f"random-{size_and_seed}"
@@ -179,7 +194,7 @@ def generate(
     durations = 1 + (99 * draw(routes.size)).astype(np.int64).reshape(routes.shape)
     data = _of_matrices(name, routes, durations, with_intervals, weighted)
     data = random_features.added(data, num_machines, wanted, with_intervals, draw)
-    return _widened(_with_due_dates(data, due_factor), spread, widths, draw)
+    return finished(_with_due_dates(data, due_factor))
 
 
 def _of_matrices(

@@ -20,6 +20,7 @@ def random_plant(
     num_jobs: int,
     num_machines: int,
     stages: int | None,
+    capacity: float,
     load: float,
     due_factors: tuple[float, float],
     with_intervals: bool,
@@ -28,7 +29,8 @@ def random_plant(
 ) -> InstanceData:
     """With `stages`, the plant is a flow line, and each task has its stage for a machine.
 
-    `draw` gives so many random numbers from 0 to 1.
+    `capacity` is the work per unit of time at which the bottleneck never rests. `draw` gives so
+    many random numbers from 0 to 1.
     """
 
     def whole(low: int, high: int, count: int) -> Integers:
@@ -36,12 +38,9 @@ def random_plant(
 
     if stages is None:
         lengths, routes = _random_routes(num_jobs, num_machines, whole)
-        capacity = num_machines
     else:
         check_size(num_jobs * num_machines)
         lengths, routes = np.full(num_jobs, stages), np.tile(np.arange(stages), (num_jobs, 1))
-        # The load is that of the stages with the fewest machines.
-        capacity = stages * (num_machines // stages)
     visited = np.arange(routes.shape[1]) < lengths[:, None]
     crisp = whole(_SHORTEST, _LONGEST, routes.size).reshape(routes.shape) * visited
     durations = (

@@ -1,4 +1,4 @@
-"""Random alternatives, set-ups, waits and downtime for a generated shop."""
+"""The features that a generated shop should have; its alternatives, set-ups, waits and downtime."""
 
 import math
 from collections.abc import Callable
@@ -9,6 +9,7 @@ import numpy as np
 from ijsp._model import arguments
 from ijsp._model.features import MAX_ALTERNATIVES, Features
 from ijsp._model.instance_data import InstanceData, check_size
+from ijsp._model.random_whole_shop import MOST_ASSEMBLIES, Teams
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError
 
@@ -32,6 +33,8 @@ class Wanted(NamedTuple):
     wait: int
     downtime: float
     stages: int | None
+    assemblies: float
+    crews: float | None
 
     def checked(self, num_machines: int) -> "Wanted":
         alternatives = arguments.whole("alternatives", self.alternatives, 1, MAX_ALTERNATIVES)
@@ -56,7 +59,26 @@ class Wanted(NamedTuple):
             arguments.whole("wait", self.wait, 0, 10**9),
             arguments.real("downtime", self.downtime, 0, 0.9),
             stages,
+            arguments.real("assemblies", self.assemblies, 0, MOST_ASSEMBLIES),
+            None if self.crews is None else arguments.real("crews", self.crews, 0.01, 1),
         )
+
+    def stage_of_machine(self, num_machines: int) -> Integers:
+        """In a job shop, each machine counts as a stage of its own."""
+        return np.arange(num_machines) * (self.stages or num_machines) // num_machines
+
+    def capacity(self, num_machines: int) -> float:
+        """The work per unit of time at which the bottleneck never rests.
+
+        The bottleneck is a stage with the fewest machines, or else the busiest crew.
+        """
+        num_stages = self.stages or num_machines
+        of_machines = num_stages * (num_machines // num_stages)
+        if self.crews is None:
+            return of_machines
+        stages = self.stage_of_machine(num_machines)
+        shares = 1 / (num_stages * np.bincount(stages)[stages])
+        return min(of_machines, Teams.of(num_machines, self.crews).capacity(shares))
 
 
 def _checked_range(setup_range: Any) -> tuple[int, int]:
@@ -77,12 +99,22 @@ def added(
     with_intervals: bool,
     draw: Callable[[int], Floats],
 ) -> InstanceData:
-    """The shop with the wanted features.
+    """The shop with the wanted features, but for the assemblies, which need its due dates.
 
     On a flow line, `data.machines` holds each task's stage. `draw` gives so many random numbers
     from 0 to 1.
     """
+    data = _without_crews(data, num_machines, wanted, with_intervals, draw)
+    return data if wanted.crews is None else Teams.of(num_machines, wanted.crews).at_work(data)
 
+
+def _without_crews(
+    data: InstanceData,
+    num_machines: int,
+    wanted: Wanted,
+    with_intervals: bool,
+    draw: Callable[[int], Floats],
+) -> InstanceData:
     def whole(low: int, high: int, count: int) -> Integers:
         return low + ((high - low + 1) * draw(count)).astype(np.int64)
 
@@ -93,9 +125,8 @@ def added(
     if wanted.stages is None:
         # The few orders of a small plant may leave its last machines out.
         num_machines = data.num_machines
-    # In a job shop, each machine counts as a stage of its own.
     num_stages = wanted.stages or num_machines
-    stage_of_machine = np.arange(num_machines) * num_stages // num_machines
+    stage_of_machine = wanted.stage_of_machine(num_machines)
     tasks, features = len(data.machines), Features()
     if wanted.families:
         count = min(wanted.families, len(data.job_lengths))
@@ -116,8 +147,7 @@ def added(
     if length := round(wanted.downtime * _DAY):
         upper, firsts = data.durations[:, 1], np.cumsum(data.job_lengths) - data.job_lengths
         release = 0 if data.release_dates is None else data.release_dates.max()
-        # The stage with the fewest machines decides how long the work lasts.
-        capacity = num_stages * (num_machines // num_stages)
+        capacity = wanted.capacity(num_machines)
         end = max(upper.sum() / capacity, release + np.add.reduceat(upper, firsts).max())
         days = int(_REACH * end / (_DAY - length)) + 1
         check_size(days * num_machines)

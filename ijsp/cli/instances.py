@@ -94,6 +94,13 @@ def generate(
     ] = None,
     wait: Annotated[int, Option(help="The longest wait between two tasks of a job.")] = 0,
     downtime: Annotated[float, Option(help="The share of the time that a machine is closed.")] = 0,
+    assemblies: Annotated[
+        float, Option(help="The share of the jobs that follow 2 to 4 components, up to a third.")
+    ] = 0,
+    crews: Annotated[
+        float | None,
+        Option(help="Members per machine, such as 0.7, in teams of about five machines."),
+    ] = None,
     output: Output = None,
     to: Target = None,
 ) -> None:
@@ -114,6 +121,8 @@ def generate(
         setup_range=setup_range,
         wait=wait,
         downtime=downtime,
+        assemblies=assemblies,
+        crews=crews,
     )
     _deliver(instance, output, to)
 
