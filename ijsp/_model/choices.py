@@ -74,7 +74,7 @@ MatrixFormat: TypeAlias = Literal["jsplib", "taillard", "routes", "flow", "twt",
 MATRIX_FORMATS: tuple[MatrixFormat, ...] = get_args(MatrixFormat)
 
 ReadFormat: TypeAlias = Literal[
-    "json", TableFormat, "xlsx", "authors", MatrixFormat, "sections", "cicirello"
+    "json", TableFormat, "xlsx", "authors", MatrixFormat, "sections", "cicirello", "assembly"
 ]
 READ_FORMATS: tuple[ReadFormat, ...] = get_args(ReadFormat)
 

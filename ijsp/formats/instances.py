@@ -31,6 +31,7 @@ from ijsp.formats.layouts import (
     matrices,
     number_lines,
     sections,
+    task_graph,
 )
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.tables import further_tables, table
@@ -39,7 +40,12 @@ from ijsp.formats.tables.naming import Naming
 from ijsp.instance import Instance
 
 WRITERS = {"json": instance_json.render, "csv": table.render, "authors": authors.render}
-_LAYOUTS = {"authors": authors.parse, "sections": sections.parse, "cicirello": cicirello.parse}
+_LAYOUTS = {
+    "authors": authors.parse,
+    "sections": sections.parse,
+    "cicirello": cicirello.parse,
+    "assembly": task_graph.parse,
+}
 _SUFFIXES: dict[str, WriteFormat] = {".json": "json", ".csv": "csv", ".txt": "authors"}
 
 
@@ -72,8 +78,8 @@ def read(
     path
         A file, ``"-"`` for standard input, or a data frame of pandas or Polars.
     format
-        json, csv, tsv, xlsx, authors, jsplib, taillard, routes, flow, twt, fjsplib, sections or
-        cicirello. By default the content tells.
+        json, csv, tsv, xlsx, authors, jsplib, taillard, routes, flow, twt, fjsplib, sections,
+        cicirello or assembly. By default the content tells.
     name
         The instance in a collection such as OR-Library's, or the sheet in a workbook.
     due_factor
@@ -211,6 +217,8 @@ def _detect(text: str, found: Grid | None) -> str:
     is_row = (
         found and 2 < len(counts) == found.likeness.titles and "nb of" not in text[:500].lower()
     )
+    if task_graph.fits(text):
+        return "assembly"
     has_counts = len(counts) in (2, 3, 6) and counts[1].isdigit()
     if matrices.is_collection(text) or flow_shop.fits(text) or (has_counts and not is_row):
         return "jsplib"
