@@ -3,7 +3,6 @@
 from collections import namedtuple
 from fractions import Fraction
 from functools import lru_cache
-from itertools import permutations, product
 
 import numpy as np
 
@@ -42,8 +41,17 @@ class Shop:
         self.families, self.setups = instance.families, instance.setup_times or {}
         self.waits = instance.waits and [list(map(pair, waits)) for waits in instance.waits]
         self.closed = {m: list(map(pair, own)) for m, own in (instance.downtime or {}).items()}
+        if (features := instance._features).weeks:  # test_calendars.py checks these periods
+            horizon = features.horizon(instance._options.durations, instance.release_dates)
+            for machine, calendar in features.calendars().items():
+                self.closed[machine] = list(map(pair, calendar.periods(-168, horizon)))
         self.now, self.actuals = exact(instance.now or 0), []
         tasks = [(job, step) for job, own in enumerate(self.options) for step in range(len(own))]
+        self.tasks, self.vendors = tasks, instance.vendors or ()
+        self.predecessors = {(job, step): [(job, step - 1)] * (step > 0) for job, step in tasks}
+        for earlier, later in instance.precedences or ():
+            self.predecessors[later].append(earlier)
+        self.crew_sizes, self.task_crews = instance.crews or {}, instance.task_crews
         times = [] if instance.now is None else instance._features.actuals.tolist()
         for end, start, number in sorted((b, a, i) for i, (a, b) in enumerate(times) if a == a):
             actual = (
@@ -62,8 +70,30 @@ class Shop:
             ends = tuple(
                 self.work(machine, self.now, each)[1] if end is None else end for each in left
             )
-            begun[task] = lasts[machine] = Slot(task, machine, (start, start), ends)
+            begun[task] = Slot(task, machine, (start, start), ends)
+            if machine not in self.vendors:
+                lasts[machine] = begun[task]
         return begun, lasts
+
+    def crew(self, task, machine):
+        crew = self.task_crews and self.task_crews[task[0]][task[1]]
+        return crew[machine] if isinstance(crew, dict) else crew
+
+    def queues(self, task, machine):
+        """The machine and the crew at which the task takes its turn, as far as it has those."""
+        return {None if machine in self.vendors else machine, self.crew(task, machine)} - {None}
+
+    def placing_order(self, sequence):
+        """The next task is always the first listed one whose predecessors are all placed."""
+        listed, seen, placed = [], [0] * len(self.options), {}
+        for job in map(int, sequence):
+            listed.append((job, seen[job]))
+            seen[job] += 1
+        while listed:
+            task = next(t for t in listed if all(p in placed for p in self.predecessors[t]))
+            listed.remove(task)
+            placed[task] = True
+        return list(placed)
 
     def open_time(self, machine, begin, end):
         closed = self.closed.get(machine, ())
@@ -92,6 +122,10 @@ class Shop:
     def wait(self, task):
         return self.waits[task[0]][task[1]] if self.waits else (0, 0)
 
+    def is_wait_over(self, task):
+        """Whatever the wait's bounds, it has ended once the job's next task has begun."""
+        return any(begun == (task[0], task[1] + 1) for begun, _ in self.actuals)
+
     def turn(self, machine, ready, last_end, setup, duration):
         """The start and the end of a task, in one bound or in one scenario."""
         last_end = max(last_end, self.now)
@@ -115,6 +149,26 @@ class Shop:
         return all(free[b] <= following.start[b] for b in (0, 1)) and slot.start != following.end
 
 
+class Crews:
+    """When each member of each crew is free, in one bound or in one scenario."""
+
+    def __init__(self, shop, ends):
+        """`ends` has the end of each task that has begun."""
+        self.shop = shop
+        self.free = {crew: [shop.now] * size for crew, size in shop.crew_sizes.items()}
+        for task, (machine, _, end) in shop.actuals:
+            if end is None:
+                self.hold(task, machine, ends[task])
+
+    def first_free(self, task, machine):
+        return min(self.free.get(self.shop.crew(task, machine), [0]))
+
+    def hold(self, task, machine, end):
+        """If too many tasks are running, the first of them to end frees no member."""
+        if (crew := self.shop.crew(task, machine)) is not None:
+            self.free[crew] = sorted([*self.free[crew], end])[1:]
+
+
 Slot = namedtuple("Slot", "task machine start end")
 shop_of = lru_cache(16)(Shop)
 
@@ -123,42 +177,51 @@ def place(instance, sequence, insertion=True, machines=None):
     """Each task's slot, by (job, step)."""
     shop, booked = shop_of(instance), {}
     placed, lasts = shop.begin()
-    ready, done = list(shop.releases), [0] * instance.num_jobs
-    for job in map(int, sequence):
-        task, offers = (job, done[job]), []
-        given = None if machines is None else [machines[instance.first_tasks[job] + done[job]]]
-        for machine in () if task in placed else given or shop.options[job][done[job]]:
-            slots = booked.setdefault(machine, [])
+    crews = [Crews(shop, {task: slot.end[b] for task, slot in placed.items()}) for b in (0, 1)]
+    insertion = insertion and shop.task_crews is None
+
+    def ready(task, machine, b):
+        ahead = [each for each in shop.predecessors[task] if not shop.is_wait_over(each)]
+        times = [placed[each].end[b] + shop.wait(each)[b] for each in ahead]
+        release = shop.releases[task[0]][b] if task[1] == 0 else 0  # else the job has begun
+        return max(release, crews[b].first_free(task, machine), *times)
+
+    for task in shop.placing_order(sequence):
+        if task in placed:
+            continue
+        (job, step), offers = task, []
+        given = None if machines is None else [machines[instance.first_tasks[job] + step]]
+        for machine in given or shop.options[job][step]:
+            slots, earliest = booked.get(machine, []), [ready(task, machine, b) for b in (0, 1)]
             for gap in range(0 if insertion else len(slots), len(slots) + 1):
-                slot = shop.slot(
-                    task, machine, ready[job], slots[gap - 1] if gap else lasts.get(machine)
-                )
+                before = slots[gap - 1] if gap else lasts.get(machine)
+                slot = shop.slot(task, machine, earliest, before)
                 if gap == len(slots) or shop.fits(slot, slots[gap]):
                     break
             offers.append((slot, gap))
-        if offers:
-            placed[task], gap = min(offers, key=lambda offer: sum(offer[0].end))
-            booked[placed[task].machine].insert(gap, placed[task])
-        ready[job] = tuple(
-            end + wait for end, wait in zip(placed[task].end, shop.wait(task), strict=True)
-        )
-        done[job] += 1
+        slot, gap = min(offers, key=lambda offer: sum(offer[0].end))
+        placed[task] = slot
+        if slot.machine not in shop.vendors:
+            booked.setdefault(slot.machine, []).insert(gap, slot)
+        for b in 0, 1:
+            crews[b].hold(task, slot.machine, slot.end[b])
     if not insertion or not shop.setups:
         return placed
     # A task in a gap may have shortened the next one's set-up, so the orders are timed again.
     orders = [[slot.task for slot in slots] for slots in booked.values()]
-    orders += [[task] for task, _ in shop.actuals]
+    queued = {task for order in orders for task in order}
+    orders += [[task] for task in placed if task not in queued]
     chosen = [placed[task].machine for task in sorted(placed)]
     return place(instance, sequence_of(instance, orders), False, chosen)
 
 
 def sequence_of(instance, orders):
     """It is cut short if the orders deadlock."""
-    waiting, done, sequence = list(map(list, orders)), [0] * instance.num_jobs, []
-    while ready := [order for order in waiting if order and order[0][1] == done[order[0][0]]]:
-        job, _ = ready[0].pop(0)
-        done[job] += 1
-        sequence.append(job)
+    predecessors = shop_of(instance).predecessors
+    waiting, done, sequence = list(map(list, orders)), set(), []
+    while ready := [each for each in waiting if each and done.issuperset(predecessors[each[0]])]:
+        done.add(task := ready[0].pop(0))
+        sequence.append(task[0])
     return sequence
 
 
@@ -223,16 +286,25 @@ def task_times(instance, sequence, insertion=True, machines=None):
 
 
 def all_plans(instance):
-    """A sequence and machines for each choice of machines and of orders that does not deadlock."""
-    options = shop_of(instance).options
-    tasks = [(job, step) for job, own in enumerate(options) for step in range(len(own))]
-    for machines in product(*(options[job][step] for job, step in tasks)):
-        queues = {}
-        for task, machine in zip(tasks, machines, strict=True):
-            queues.setdefault(machine, []).append(task)
-        for orders in product(*map(permutations, queues.values())):
-            if len(sequence := sequence_of(instance, orders)) == len(tasks):
-                yield sequence, machines
+    """A sequence and machines for each choice of machines, and of orders on machines and in crews.
+
+    The plans grow by a task at a time. Those that agree in all orders so far are one plan.
+    """
+    shop = shop_of(instance)
+    plans = {frozenset(): {}}  # from (task, machine, the tasks just ahead of it), to the machines
+    for _ in shop.tasks:
+        longer = {}
+        for turns, machines in plans.items():
+            lasts = {queue: t for t, m in machines.items() for queue in shop.queues(t, m)}
+            for task, predecessors in shop.predecessors.items():
+                if task in machines or any(each not in machines for each in predecessors):
+                    continue
+                for machine in shop.options[task[0]][task[1]]:
+                    ahead = frozenset((q, lasts.get(q)) for q in shop.queues(task, machine))
+                    longer.setdefault(turns | {(task, machine, ahead)}, machines | {task: machine})
+        plans = longer
+    for machines in plans.values():
+        yield [job for job, _ in machines], tuple(machines[task] for task in shop.tasks)
 
 
 def all_schedules(instance):
@@ -257,30 +329,36 @@ def key(schedule, ranking, *criteria):
 def scenario_cost(schedule, criterion, values, due_dates):
     """Of any shop in one scenario, whose values are laid out as `sample_scenarios` says."""
     instance, shop = schedule.instance, shop_of(schedule.instance)
-    tasks = [(job, step) for job, own in enumerate(shop.options) for step in range(len(own))]
-    values = iter(map(exact, values))
+    tasks, values = shop.tasks, iter(map(exact, values))
     durations = {(t, m): next(values) for t in tasks for m in shop.options[t[0]][t[1]]}
     waits_vary = any(len(set(shop.wait(task))) > 1 for task in tasks)
     waits = {task: next(values) if waits_vary else shop.wait(task)[0] for task in tasks}
     shares = {task: next(values, 0) for task in tasks}
     machines = dict(zip(tasks, schedule.machines.tolist(), strict=True))
-    ready, done, lasts = [release for release, _ in shop.releases], [0] * instance.num_jobs, {}
+    ends, lasts = {}, {}
     for task, (machine, start, end) in shop.actuals:
         if end is None:
             left = max(0, durations[task, machine] - shop.open_time(machine, start, shop.now))
             end = shop.work(machine, shop.now, left)[1]
-        lasts[machine] = task, end
-        if task[1] >= done[task[0]]:
-            ready[task[0]], done[task[0]] = end + waits[task], task[1] + 1
-    for job in schedule.sequence.tolist()[len(shop.actuals) :]:
-        machine = machines[task := (job, done[job])]
-        before, last_end = lasts.get(machine, (None, 0))
+        ends[task], lasts[machine] = end, task
+    crews = Crews(shop, ends)
+    for task in shop.placing_order(schedule.sequence):
+        if task in ends:
+            continue
+        machine = machines[task]
+        before = None if machine in shop.vendors else lasts.get(machine)
         lower, upper = shop.setup(machine, before, task)
         setup = lower + shares[task] * (upper - lower)
-        _, end = shop.turn(machine, ready[job], last_end, setup, durations[task, machine])
-        ready[job], lasts[machine] = end + waits[task], (task, end)
-        done[job] += 1
-    return float(value(instance, criterion, ready, due_dates))
+        ready = max(
+            shop.releases[task[0]][0] if task[1] == 0 else 0,
+            crews.first_free(task, machine),
+            *(ends[t] + waits[t] for t in shop.predecessors[task] if not shop.is_wait_over(t)),
+        )
+        _, end = shop.turn(machine, ready, ends.get(before, 0), setup, durations[task, machine])
+        ends[task], lasts[machine] = end, task
+        crews.hold(task, machine, end)
+    last_tasks = [(job, len(own) - 1) for job, own in enumerate(shop.options)]
+    return float(value(instance, criterion, [ends[t] + waits[t] for t in last_tasks], due_dates))
 
 
 def completions(instance, sequence, durations, dtype=np.float64):

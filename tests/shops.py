@@ -133,6 +133,54 @@ def tiny_real_shop(seed, **options):
     return shop
 
 
+def whole_shop(seed, jobs=4, machines=3, most_tasks=3, **options):
+    """A `real_shop` with precedences, crews and a vendor, in any mix.
+
+    The seed's remainder by 7 picks those: 0 stands for all, 1 for precedences, 2 for crews and 4
+    for a vendor, and the sums for two of them. Every fifth shop has no other feature, and every
+    eleventh has shifts. A task with alternatives may need another crew on each machine.
+    """
+    rng = np.random.default_rng([seed, 1])
+    has_precedences, has_crews, has_vendor = ((seed % 7 or 7) >> bit & 1 for bit in range(3))
+    base = real_shop(seed, jobs, machines, most_tasks, **options)
+    base = with_first_setups(base, seed) if seed % 3 == 0 else base
+    tasks = [[dict(choices(task)) for task in job] for job in base.jobs]
+    parts = {name: getattr(base, name) for name in ("families", "setup_times", "waits", "downtime")}
+    if seed % 5 == 4:
+        tasks, parts = [[dict([*task.items()][:1]) for task in job] for job in tasks], {}
+    elif seed % 11 == 0:
+        parts |= {"start": "2027-01-04", "unit": "h", "hours": {0: "Mon-Fri 02:00-09:00"}}
+
+    def crew():
+        return ["fitters", "fitters", "welders", None][rng.integers(4)]
+
+    def crews_of(task):
+        return {machine: crew() for machine in task} if rng.random() < 0.4 else crew()
+
+    if has_precedences:
+        # Each precedence agrees with one random sequence, so there is no cycle.
+        order = np.argsort(np.argsort(sequences(base, 1, seed)[0], kind="stable"))
+        keys = [(job, step) for job, own in enumerate(tasks) for step in range(len(own))]
+        pairs = np.sort(rng.integers(0, len(keys), (jobs, 2)))
+        parts["precedences"] = [(keys[a], keys[b]) for a, b in order[pairs].tolist() if a != b]
+    if has_crews:
+        sizes = rng.integers(1, max(machines, 3), 2).tolist()
+        parts["crews"] = {"fitters": sizes[0], "welders": min(sizes)}
+        parts["task_crews"] = [list(map(crews_of, job)) for job in tasks]
+    if has_vendor:
+        parts["vendors"] = [vendor := int(rng.integers(machines))]
+        (parts.get("setup_times") or {}).pop(vendor, None)
+    of_jobs = base.due_dates, base.weights, base.release_dates
+    return ijsp.Instance(tasks, *of_jobs, machine_names=base.machine_names, **parts)
+
+
+def tiny_whole_shop(seed, **options):
+    """Small enough for brute force. The features are those of `whole_shop` for that seed."""
+    while not 5 <= (shop := whole_shop(seed, 3 + seed % 2, 3, **options)).num_tasks <= 6:
+        seed += 16 * 3 * 5 * 7 * 11
+    return shop
+
+
 def under_way(shop, seed):
     """The shop at some time in a random execution, which runs a little early or late."""
     rng = np.random.default_rng(seed)
