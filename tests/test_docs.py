@@ -31,7 +31,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch, capsys):
 def test_the_sample_of_each_format_reads(saved):
     samples = blocks(ROOT / "docs" / "formats.md", "csv|json|text")
     sizes = [ijsp.read(saved(text), due_factor=2).num_tasks for text in samples]
-    assert sizes == [3, 3, 2, 4, 4, 4, 4, 4, 6, 4, 3, 6, 2]
+    assert sizes == [3, 3, 2, 4, 4, 4, 4, 4, 6, 4, 3, 3, 6, 2]
 
 
 def test_the_reference_lists_every_public_name():

@@ -30,7 +30,9 @@ class Names(NamedTuple):
 def version(instance: Instance) -> int:
     """The oldest version of the instance formats that holds it."""
     features = instance._features
-    if features.has_first_setups or instance._clock.overtime:
+    whole_shop = features.precedences, features.crew_sizes, features.vendors
+    has_whole_shop = any(part is not None for part in whole_shop)
+    if has_whole_shop or features.has_first_setups or instance._clock.overtime:
         return 3
     more = instance._peaks is not None, features.present, features.family_names, instance.start
     return 2 if any(more) else 1

@@ -13,16 +13,20 @@ from ijsp._model.overtime import with_overtime
 from ijsp._storage import documents
 from ijsp._storage.documents import number
 from ijsp.errors import InputError
-from ijsp.formats import bulk
+from ijsp.formats import bulk, whole_shop_json
 from ijsp.formats.parsed import Parsed
 from ijsp.instance import Instance
 
-_JOB_KEYS = "name", "due_date", "weight", "release_date", "families", "waits", "steps", "actuals"
+_JOB_KEYS = (
+    *("name", "due_date", "weight", "release_date", "families", "waits", "steps", "actuals"),
+    *whole_shop_json.JOB_KEYS,
+)
 _CLOCK_KEYS = "start", "unit", "hours", "holidays", "overtime", "now"
 _TABLES = {
     "setup_times": ("machine", "from", "to", "duration"),
     "downtime": ("machine", "start", "end"),
 }
+_INSTANCE_KEYS = "name", "machine_names", *_TABLES, *_CLOCK_KEYS, *whole_shop_json.INSTANCE_KEYS
 
 
 def is_meant(document: Any) -> bool:
@@ -36,9 +40,7 @@ def is_meant(document: Any) -> bool:
 
 def parse(document: Any) -> Parsed:
     content = documents.unwrap(document, "instance")
-    documents.members(
-        content, "the instance", ["jobs"], ["name", "machine_names", *_TABLES, *_CLOCK_KEYS]
-    )
+    documents.members(content, "the instance", ["jobs"], _INSTANCE_KEYS)
     if not isinstance(content["jobs"], list):
         raise InputError('"jobs" must be a list')
     jobs = [
@@ -71,6 +73,9 @@ def parse(document: Any) -> Parsed:
     if any("steps" in job for job in jobs):
         steps = feature_objects.per_task(column("steps", None), "steps", data)
         data = data._replace(step_names=tuple(raw.check_name(*step) for step in steps))
+    if whole_shop_json.is_in(content):
+        raw.check(data, raw.numbered_place)
+        data = whole_shop_json.added(data, content)
     if any(key in content for key in (*_TABLES, *_CLOCK_KEYS)) or any(
         "actuals" in job for job in jobs
     ):
@@ -187,7 +192,10 @@ def render(instance: Instance) -> str:
     # Labels that only count from 1 are not worth a newer version.
     if any(own and own != tuple(map(str, range(1, len(own) + 1))) for own in steps):
         version = max(version, 2)
+    if instance._job_columns or instance._task_columns:
+        version = max(version, 3)
     actuals = None if instance.now is None else _actuals(instance)
+    further_members = whole_shop_json.job_members(instance)
     for index, tasks in enumerate(_tasks(instance)):
         job: dict[str, Any] = {"name": instance.job_names[index]} if instance.job_names else {}
         if is_dated[index]:
@@ -205,7 +213,7 @@ def render(instance: Instance) -> str:
             job["steps"] = steps[index]
         if actuals and actuals[index][0]:
             job["actuals"] = list(filter(None, actuals[index]))
-        jobs.append(job)
+        jobs.append(job | further_members[index])
     names = {"machine_names": instance.machine_names} if instance.machine_names else {}
     content = {
         "name": instance.name,
@@ -213,5 +221,6 @@ def render(instance: Instance) -> str:
         **_clock_members(instance),
         "jobs": jobs,
         **_tables(instance),
+        **whole_shop_json.instance_members(instance),
     }
     return documents.render("instance", content, version)

@@ -90,6 +90,7 @@ def render(instance: Instance) -> str:
     is_dated = dated(instance.due_dates)
     lost = {
         **dict.fromkeys(instance._features.present, True),
+        "crews": instance.crews,
         "families": instance._features.family_names,
         "a start and a unit": instance.start,
         "weights": (instance.weights != 1).any(),
