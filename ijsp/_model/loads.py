@@ -1,45 +1,99 @@
-"""The work that lies ahead of each machine, whatever the schedule."""
+"""The work that lies ahead of each machine and each crew, whatever the schedule."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ijsp._model.features import Features
+from ijsp._model.features import NO_CREW, Features
 from ijsp._model.instance_data import InstanceData
 from ijsp._model.progress import time_left
 from ijsp._model.types import Floats, Integers
 
 
 class Loads(NamedTuple):
-    """By machine. A load is a lower and an upper bound, without set-ups between families."""
+    """By machine or by crew. A load is a pair of bounds, without set-ups between families."""
 
-    #: The number of unfinished tasks that can use the machine.
+    #: The number of unfinished tasks that can use the machine or the crew.
     tasks: Integers
-    #: Of the tasks that have no other machine.
+    #: Of the tasks that cannot do without it.
     own: Floats
-    #: With one nth of the duration of each task that has n machines.
+    #: With one nth of the duration of each alternative of a task that has n.
     total: Floats
 
 
+class _Work(NamedTuple):
+    """The options of the unfinished tasks. A running task counts with the time that it has left."""
+
+    options: Integers
+    tasks: Integers
+    durations: Floats
+    #: How many options the task has.
+    choices: Integers
+
+    @classmethod
+    def of(cls, data: InstanceData) -> "_Work":
+        features, durations = data.features, data.durations.copy()
+        choices = features.per_task(np.add, np.ones(len(durations), np.int64))
+        first_options = np.cumsum(choices) - choices
+        for task, left in time_left(data).items():
+            durations[first_options[task]] = np.maximum(left, 0)
+        options, tasks = np.arange(len(durations)), features.per_option(np.arange(len(choices)))
+        if features.actuals is not None:
+            options = options[~np.isfinite(features.actuals[tasks, 1])]
+        return cls(options, tasks[options], durations[options], choices[tasks[options]])
+
+
 def of_machines(data: InstanceData) -> Loads:
-    """A running task counts with the time that it has left."""
-    features, work = data.features, data.durations.copy()
-    choices = features.per_task(np.add, np.ones(len(work), np.int64))
-    first_options = np.cumsum(choices) - choices
-    for task, left in time_left(data).items():
-        work[first_options[task]] = np.maximum(left, 0)
-    is_ahead = np.ones(len(work), bool)
-    if features.actuals is not None:
-        is_ahead = features.per_option(~np.isfinite(features.actuals[:, 1]))
-    machines, work = data.machines[is_ahead].astype(np.int64), work[is_ahead]
-    shares = 1 / features.per_option(choices)[is_ahead]
+    return _loads(_Work.of(data), data.machines.astype(np.int64), data.num_machines)
+
+
+def of_crews(data: InstanceData) -> Loads:
+    """In the order of the features' `crew_names`."""
+    crews, count = data.features.crews, len(data.features.crew_names)
+    owners = np.full(len(data.machines), NO_CREW) if crews is None else crews.astype(np.int64)
+    work = _Work.of(data)
+    has_crew = owners[work.options] != NO_CREW
+    return _loads(_Work(*(column[has_crew] for column in work)), owners, count)
+
+
+def _loads(work: _Work, owners: Integers, count: int) -> Loads:
+    """`owners` has the machine or the crew of every option."""
+    owners = owners[work.options]
+    pairs, pair_of_option, options_of_pair = np.unique(
+        work.tasks * count + owners, return_inverse=True, return_counts=True
+    )
+    is_needed = options_of_pair[pair_of_option] == work.choices
 
     def summed(weights: Floats) -> Floats:
-        sums = [np.bincount(machines, weights * bound, data.num_machines) for bound in work.T]
+        sums = [np.bincount(owners, weights * bound, count) for bound in work.durations.T]
         return np.column_stack(sums).astype(np.float64)
 
-    counts = np.bincount(machines, minlength=data.num_machines)
-    return Loads(counts, summed(np.where(shares == 1, 1.0, 0.0)), summed(shares))
+    tasks = np.bincount(pairs % max(count, 1), minlength=count)
+    return Loads(tasks, summed(is_needed / work.choices), summed(1 / work.choices))
+
+
+def least_open_times(data: InstanceData) -> Floats:
+    """For how long each machine must be open to do the upper bound of its load.
+
+    A vendor has no queue, so it needs only the time of its longest task.
+    """
+    work, machines = _Work.of(data), data.machines.astype(np.int64)
+    longest = np.zeros(data.num_machines)
+    np.maximum.at(longest, machines[work.options], work.durations[:, 1])
+    is_vendor = data.features.is_vendor(np.arange(data.num_machines))
+    return np.where(is_vendor, longest, _loads(work, machines, data.num_machines).total[:, 1])
+
+
+def crews_of_machines(data: InstanceData) -> dict[int, list[str]]:
+    """The names of the crews that work on each machine that has any."""
+    if data.features.crews is None:
+        return {}
+    crews: dict[int, list[str]] = {}
+    pairs = zip(map(int, data.machines.tolist()), data.features.crews.tolist(), strict=True)
+    for machine, crew in sorted(set(pairs)):
+        if crew != NO_CREW:
+            crews.setdefault(machine, []).append(data.features.crew_names[crew])
+    return crews
 
 
 def busy_until(features: Features, work: Floats) -> Floats:

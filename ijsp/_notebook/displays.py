@@ -1,6 +1,6 @@
 """The three displays."""
 
-from ijsp._model import criteria
+from ijsp._model import criteria, loads
 from ijsp._model.choices import CriterionName
 from ijsp._model.instance_data import dated
 from ijsp._notebook import markup
@@ -10,6 +10,9 @@ from ijsp._notebook.subjects import Outcome, Plan, Shop
 
 #: Of an instance's table: the jobs, the tasks of a job, and the alternatives of a task.
 _MOST_JOBS, _MOST_STEPS, _MOST_ALTERNATIVES = 10, 10, 3
+_MOST_CREWS = 10
+#: Of a list of vendors, or of the jobs that one job waits for.
+_MOST_NAMES = 5
 
 
 def of_instance(shop: Shop) -> str:
@@ -24,13 +27,46 @@ def of_instance(shop: Shop) -> str:
         columns["weight"] = [number(shop.weights[job]) for job in jobs]
     unit = f" in {shop.unit}" if shop.unit else ""
     columns[f"machines and durations{unit}"] = [_route(shop, job) for job in jobs]
+    if shop._features.precedences is not None:
+        columns["waits for"] = [_awaited(shop, job) for job in jobs]
 
     parts = [markup.table(zip(*columns.values(), strict=True), columns)]
     if hidden := shop.num_jobs - len(jobs):
         parts.append(markup.note(f"… and {counted(hidden, 'more job')}."))
+    if shop._features.crew_names:
+        parts += _crews(shop, unit)
+    if (vendors := shop._features.vendors) is not None:
+        names = _first_few([shop.machine_name(machine) for machine in vendors.tolist()])
+        parts.append(markup.note(f"Vendors, which have no queue: {names}."))
     if features := shop._features.present:
         parts.append(markup.note(f"The shop has {', '.join(features)}."))
     return markup.display("Instance", shop, *parts)
+
+
+def _first_few(names: list[str]) -> str:
+    hidden = len(names) - _MOST_NAMES
+    return ", ".join(map(label, names[:_MOST_NAMES])) + f" and {hidden:,} more" * (hidden > 0)
+
+
+def _awaited(shop: Shop, job: int) -> str:
+    """The other jobs with a task that one of this job's tasks must follow."""
+    earlier, later = shop.task_jobs[shop._features.precedences].T
+    return _first_few(list(map(shop.job_name, sorted(set(earlier[later == job].tolist())))))
+
+
+def _crews(shop: Shop, unit: str) -> list[str]:
+    """The first crews, each with its size and the work ahead of it."""
+    names, sizes = shop._features.crew_names, shop._features.crew_sizes
+    assert sizes is not None
+    load = loads.of_crews(shop._data)
+    rows = [
+        (label(name), f"{sizes[crew]:,}", f"{load.tasks[crew]:,}", interval(load.total[crew]))
+        for crew, name in enumerate(names[:_MOST_CREWS])
+    ]
+    parts = [markup.table(rows, ("crew", "members", "tasks", f"load{unit}"))]
+    if hidden := len(names) - len(rows):
+        parts.append(markup.note(f"… and {counted(hidden, 'more crew')}."))
+    return parts
 
 
 def _route(shop: Shop, job: int) -> str:

@@ -15,7 +15,7 @@ from ijsp._model.instance_data import MAX_TASKS
 from ijsp.errors import InputError
 
 #: The newest version of each kind of document. A file gets the oldest that can hold it.
-VERSIONS = {"instance": 3, "schedule": 2, "setup": 1, "study": 2, "comparison": 1}
+VERSIONS = {"instance": 3, "schedule": 2, "setup": 1, "study": 2, "comparison": 1, "project": 1}
 MAX_NESTING = 32
 _ESCAPE = re.compile(r"\\.", re.DOTALL)
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")

@@ -5,6 +5,7 @@ import sys
 import warnings
 
 import typer
+from typer.core import TyperCommand
 
 from ijsp._version import __version__
 from ijsp.cli import (
@@ -19,6 +20,7 @@ from ijsp.cli import (
     words,
 )
 from ijsp.cli.help import in_sections
+from ijsp.cli.project_defaults import with_project_defaults
 from ijsp.errors import Notice
 
 app = typer.Typer(
@@ -29,8 +31,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command(cls=in_sections(solving.SECTIONS))(options.expand_groups(solving.solve))
+#: The commands that heed a project's [solve]. A plan is judged by what it was made for.
+_CLASSES: dict[object, type[TyperCommand]] = {
+    solving.solve: with_project_defaults(base=in_sections(solving.SECTIONS)),
+    schedules.check: with_project_defaults(["criterion"]),
+    schedules.simulate: with_project_defaults(
+        ["criterion", "scenarios", "distribution", "seed", "threads"]
+    ),
+}
 for command in (
+    solving.solve,
     inspecting.inspect,
     schedules.check,
     schedules.simulate,
@@ -41,7 +51,7 @@ for command in (
     studies.tune,
     instances.info,
 ):
-    app.command()(options.expand_groups(command))
+    app.command(cls=_CLASSES.get(command))(options.expand_groups(command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -68,7 +78,8 @@ def _show_warning(
 def _invoke(given: list[str]) -> None:
     """Runs a command without typer's own ending, which gives the code 1 to a closed pipe."""
     command = typer.main.get_command(app)
-    with command.make_context("ijsp", words.with_both_due_factors(given)) as context:
+    prepared = words.with_one_word_spreads(words.with_both_due_factors(given))
+    with command.make_context("ijsp", prepared) as context:
         command.invoke(context)
 
 

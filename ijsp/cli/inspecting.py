@@ -17,6 +17,7 @@ from ijsp.instance import Instance
 
 _MOST_MACHINES = 100
 _MOST_PERIODS = 3
+_MOST_WAITING = 30
 _FOUND_BY = {"name": "--column", "title": "its title", "guess": "a guess"}
 
 
@@ -27,20 +28,32 @@ class Machine(NamedTuple):
     tasks: int
     own_load: list[float]
     load: list[float]
-    busy_until: float | str
+    busy_until: float | str  # at a vendor, of its longest task
     hours: str | None
     downtime: list[list[float | str]]
     overtime: list[list[str]]
+    vendor: bool
+    crews: list[str]
+
+
+class Crew(NamedTuple):
+    name: str
+    size: int
+    tasks: int
+    own_load: list[float]
+    load: list[float]
 
 
 def inspect(instance: InstanceName, source: Source, as_json: AsJson = False) -> None:
     """Show how the input is understood, without solving."""
     with inventory.recorded() as found:
         shop = source.open(instance)
-    files = {kind: path or instance for kind, path in {"tasks": instance, **source.tables}.items()}
+    files = source.files(instance)
+    files = dict.fromkeys(source.tables, files["tasks"]) | files  # others are sheets of that file
     tables, sheets = _tables(found, files), _unused_sheets(found, files)
     unit, machines = shop.unit or found.unit, _machines(shop)
     holidays = [day.isoformat() for day in shop._clock.holidays]
+    crews, precedences = _crews(shop), _precedences(shop)
     if as_json:
         display.print_json(
             {
@@ -51,6 +64,8 @@ def inspect(instance: InstanceName, source: Source, as_json: AsJson = False) -> 
                 "unused_sheets": sheets,
                 "holidays": holidays,
                 "machines": [machine._asdict() for machine in machines],
+                "crews": [crew._asdict() for crew in crews],
+                "precedences": precedences,
             }
         )
         return
@@ -58,12 +73,18 @@ def inspect(instance: InstanceName, source: Source, as_json: AsJson = False) -> 
     facts |= display.state_facts(shop)
     if holidays:
         facts["holidays"] = _runs_of_days(holidays)
+    if vendors := [machine.name for machine in machines if machine.vendor]:
+        facts["vendors"] = ", ".join(vendors[:_MOST_MACHINES])
     if sheets:
         facts["unused sheets"] = ", ".join(f"{each['sheet']} ({each['file']})" for each in sheets)
     display.print_facts(facts)
     for table in tables:
         _print_table(table)
     _print_machines(machines)
+    if crews:
+        _print_crews(crews)
+    if precedences:
+        _print_precedences(precedences)
 
 
 def _tables(found: Inventory, files: dict[str, str]) -> list[dict[str, Any]]:
@@ -102,7 +123,8 @@ def _machines(shop: Instance) -> list[Machine]:
     for machine, begin, end in shop._clock.overtime:
         period = [begin.isoformat(" ", "minutes"), end.isoformat(" ", "minutes")]
         overtime.setdefault(machine, []).append(period)
-    ends = times(loads.busy_until(shop._features, load.total[:, 1]))
+    ends = times(loads.busy_until(shop._features, loads.least_open_times(data)))
+    crews = loads.crews_of_machines(data)
     return [
         Machine(
             shop.machine_name(machine),
@@ -113,8 +135,31 @@ def _machines(shop: Instance) -> list[Machine]:
             hours.get(machine),
             times(downtime[machine]) if machine in downtime else [],
             sorted(overtime.get(EVERY_MACHINE, []) + overtime.get(machine, [])),
+            machine in (shop.vendors or ()),
+            crews.get(machine, []),
         )
         for machine in range(shop.num_machines)
+    ]
+
+
+def _crews(shop: Instance) -> list[Crew]:
+    load = loads.of_crews(shop._data)
+    return [
+        Crew(name, size, int(load.tasks[crew]), load.own[crew].tolist(), load.total[crew].tolist())
+        for crew, (name, size) in enumerate((shop.crews or {}).items())
+    ]
+
+
+def _precedences(shop: Instance) -> list[dict[str, dict[str, Any]]]:
+    """Each task as in a plan: its job, its step from 0, and the step's label if it has one."""
+
+    def task(job: int, step: int) -> dict[str, Any]:
+        label = shop._step_names[shop.first_tasks[job] + step] if shop._step_names else None
+        return {"job": shop.job_name(job), "step": step, "step_label": label}
+
+    return [
+        {"earlier": task(*earlier), "later": task(*later)}
+        for earlier, later in shop.precedences or ()
     ]
 
 
@@ -146,6 +191,8 @@ def _print_machines(machines: list[Machine]) -> None:
         columns["hours"] = [machine.hours or "" for machine in shown]
     if any(machine.downtime for machine in machines):
         columns["downtime"] = [_periods(machine.downtime) for machine in shown]
+    if any(machine.crews for machine in machines):
+        columns["crew"] = [", ".join(machine.crews) for machine in shown]
     text_columns = len(columns)
     columns["tasks"] = [str(machine.tasks) for machine in shown]
     if any(machine.own_load != machine.load for machine in machines):
@@ -154,8 +201,40 @@ def _print_machines(machines: list[Machine]) -> None:
     columns["busy until"] = [_time(machine.busy_until) for machine in shown]
     print("\nThe work ahead of each machine, and its end if the machine never waits")
     display.print_table(list(columns), zip(*columns.values(), strict=True), text_columns)
+    if any(machine.vendor for machine in shown):
+        print("A vendor has no queue, so it is busy only for its longest task.")
     if len(shown) < len(machines):
         print(f"--json lists all {len(machines)} machines")
+
+
+def _print_crews(crews: list[Crew]) -> None:
+    rows = [
+        (
+            crew.name,
+            str(crew.size),
+            str(crew.tasks),
+            _amount(crew.load),
+            _amount([bound / crew.size for bound in crew.load]),
+        )
+        for crew in crews
+    ]
+    print("\nThe work ahead of each crew")
+    display.print_table(("crew", "members", "tasks", "load", "load per member"), rows)
+
+
+def _print_precedences(precedences: list[dict[str, dict[str, Any]]]) -> None:
+    def named(task: dict[str, Any]) -> str:
+        step = f"step {task['step_label']}" if task["step_label"] else f"task {task['step']}"
+        return f"{task['job']}, {step}"
+
+    awaited: dict[str, list[str]] = {}
+    for precedence in precedences:
+        awaited.setdefault(named(precedence["later"]), []).append(named(precedence["earlier"]))
+    rows = [(later, "; ".join(earlier)) for later, earlier in awaited.items()]
+    print("\nThe tasks that wait for tasks of other jobs")
+    display.print_table(("task", "waits for"), rows[:_MOST_WAITING], text_columns=2)
+    if len(rows) > _MOST_WAITING:
+        print(f"--json lists all {len(precedences)} precedences")
 
 
 def _time(time: float | str) -> str:

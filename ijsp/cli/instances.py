@@ -26,6 +26,7 @@ from ijsp.cli.options import (
 )
 from ijsp.errors import InputError
 from ijsp.formats import instances
+from ijsp.formats.projects import project_file
 from ijsp.instance import Instance
 
 Target = Annotated[
@@ -63,7 +64,9 @@ def convert(
     if target is not None and output is not None:
         raise InputError(f"there are two outputs, {target} and {output}; give one")
     output = output if target is None else target
-    if output is not None and os.path.realpath(output) != os.path.realpath(instance):
+    if project_file.is_project(instance):
+        check_apart(output, instance, *source.files(instance).values())
+    elif output is not None and os.path.realpath(output) != os.path.realpath(instance):
         check_apart(output, instance)  # converting in place takes the very same name
     check_apart(output, *source.tables.values())
     _deliver(source.open(instance), output, to)

@@ -33,6 +33,7 @@ from ijsp.errors import InputError
 from ijsp.formats.assembly import Additions, assembled
 from ijsp.formats.instances import read
 from ijsp.formats.parsed import Options, Parsed
+from ijsp.formats.projects import project_file
 from ijsp.formats.tables import further_tables
 from ijsp.formats.tables.naming import FURTHER_TABLES, Naming
 from ijsp.instance import Instance
@@ -40,7 +41,8 @@ from ijsp.instance import Instance
 InstanceName = Annotated[
     str,
     Argument(
-        metavar="INSTANCE", help="A file, - for standard input, or a bundled name such as i-ft10."
+        metavar="INSTANCE",
+        help="A file, a project file, - for standard input, or a bundled name such as i-ft10.",
     ),
 ]
 Criterion = Annotated[
@@ -76,6 +78,20 @@ def titles(settings: list[str] | None, flag: str) -> dict[str, str | None]:
     return chosen
 
 
+def _weights(settings: list[str]) -> dict[str, float]:
+    """The weight of each priority, from settings such as 1=4,2=2."""
+    weights: dict[str, float] = {}
+    for setting in ",".join(settings).split(","):
+        priority, _, weight = (part.strip() for part in setting.rpartition("="))
+        if not priority or priority in weights or not re.fullmatch(r"\d+\.?\d*|\.\d+", weight):
+            raise InputError(
+                "--priorities takes PRIORITY=WEIGHT once for each priority, as in 1=4,2=2,3=1; "
+                f"not {setting!r}"
+            )
+        weights[priority] = float(weight)
+    return weights
+
+
 def _table(content: str) -> Any:
     return Option(metavar="FILE", help=f"A table of {content}.")
 
@@ -89,7 +105,10 @@ class Source:
     ] = None
     name: Annotated[str | None, Option(help="The instance in a collection, or the sheet.")] = None
     due_factor: DueFactor = None
-    spread: Spread = None
+    spread: Annotated[
+        str | None,
+        Option(metavar="BELOW [ABOVE]", help="Widen crisp durations; 0.1 is 10% both ways."),
+    ] = None
     weighted: Weighted = False
     encoding: Annotated[str | None, Option(help="The file's code page, such as cp1250.")] = None
     decimal: Annotated[DecimalMark | None, one_of(DECIMAL_MARKS, "A table's decimal mark.")] = None
@@ -104,6 +123,12 @@ class Source:
     machines: Annotated[str | None, _table("work centres: machine, count, hours")] = None
     setups: Annotated[str | None, _table("set-ups: machine, from, to, duration")] = None
     downtime: Annotated[str | None, _table("closed periods: machine, start, end")] = None
+    crews: Annotated[str | None, _table("crews: crew, count")] = None
+    actuals: Annotated[str | None, _table("work in progress: job, step, status")] = None
+    priorities: Annotated[
+        list[str] | None,
+        Option(metavar="PRIORITY=WEIGHT", help="The weight of each priority, as in 1=4,2=2,3=1."),
+    ] = None
     start: Annotated[
         str | None, Option(metavar="DATE", help='The date of time 0, such as "2027-01-04 08:00".')
     ] = None
@@ -134,12 +159,35 @@ class Source:
     def tables(self) -> dict[str, str | None]:
         return {kind: getattr(self, kind) for kind in FURTHER_TABLES}
 
-    def _now(self) -> object:
+    def files(self, file_or_name: str) -> dict[str, str]:
+        """The file of each kind of table that has one, by a flag or in a project file."""
+        is_project = project_file.is_project(file_or_name)
+        own = project_file.load(file_or_name).files if is_project else {"tasks": file_or_name}
+        return own | {kind: path for kind, path in self.tables.items() if path is not None}
+
+    def _now(self, file_or_name: str) -> object:
         """Eight digits are a date, if the shop has dates."""
-        is_number = re.fullmatch(r"-?\d+(\.\d*)?", self.now or "") and not (
-            self.start and is_date(self.now)
+        if self.now is None or not re.fullmatch(r"-?\d+(\.\d*)?", self.now):
+            return self.now
+        has_start = self.start or (
+            project_file.is_project(file_or_name)
+            and "start" in project_file.load(file_or_name).arguments
         )
-        return float(self.now or 0) if is_number else self.now
+        return self.now if has_start and is_date(self.now) else float(self.now)
+
+    def _spread(self) -> Any:
+        """One number, or the pair of the shares below and above."""
+        if self.spread is None:
+            return None
+        try:
+            shares = tuple(map(float, self.spread.split()))
+        except ValueError:
+            shares = ()
+        if len(shares) not in (1, 2):
+            raise InputError(
+                f"--spread takes one or two numbers, as in 0.1 or 0.15 0.3; not {self.spread!r}"
+            )
+        return shares if len(shares) == 2 else shares[0]
 
     def open(self, file_or_name: str) -> Instance:
         """A file if there is one of that name, and else a bundled instance."""
@@ -159,7 +207,10 @@ class Source:
                 if getattr(self, option) is not None:
                     raise InputError(f"--{option} is for files, and {file_or_name} is bundled")
             bundled = catalogue.load(
-                file_or_name, due_factor=self.due_factor, spread=self.spread, weighted=self.weighted
+                file_or_name,
+                due_factor=self.due_factor,
+                spread=self._spread(),
+                weighted=self.weighted,
             )
             clock = Clock.of(self.start, self.unit, self.day_first)
             parsed, more = (
@@ -169,7 +220,7 @@ class Source:
                     naming,
                     self.hours,
                     self.holidays or None,
-                    self._now(),
+                    self._now(file_or_name),
                     overtime=self.overtime or None,
                 ),
             )
@@ -177,9 +228,10 @@ class Source:
         if self.weighted:
             raise InputError("--weighted is for bundled instances; a file holds its own weights")
         options = {k: v for k, v in vars(self).items() if k not in ("weighted", "column")}
-        options |= {"now": self._now(), "holidays": self.holidays or None}
-        options["overtime"] = self.overtime or None
-        return read(file_or_name, **options, columns=titles(self.column, "--column"))
+        options |= {"now": self._now(file_or_name), "spread": self._spread()}
+        options["priorities"] = _weights(self.priorities) if self.priorities else None
+        given = {name: value for name, value in options.items() if value not in (None, [], ())}
+        return read(file_or_name, **given, columns=titles(self.column, "--column"))
 
 
 def check_apart(output: str | None, *inputs: str | None) -> None:

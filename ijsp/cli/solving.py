@@ -146,13 +146,13 @@ def solve(
     if output is not None:
         if format_for(output, None, schedules.SUFFIXES) == "xlsx":
             plan_workbook.check_possible()
-        check_apart(output, instance, setup, *source.tables.values())
+        check_apart(output, instance, setup, *source.files(instance).values())
         files.check_writable(output)
     if gantt is not None:
         from ijsp.plot import canvas, gantt_chart
 
         canvas.check_target(gantt)
-        check_apart(gantt, instance, setup, warm_start)
+        check_apart(gantt, instance, setup, warm_start, *source.files(instance).values())
     check_one_from_input(instance, warm_start, setup)
     shop = source.open(instance)
     start = (

@@ -196,7 +196,8 @@ def tune(
     """Tune the GA one factor at a time, and save a set-up for solve and study."""
     from ijsp.study import tuning
 
-    check_apart(output, *instances or ())
+    for name in instances or ():
+        check_apart(output, name, *source.files(name).values())
     files.check_writable(output)
     shops = [source.open(name) for name in instances or SUITE[:7]]
     with _progress_bar() as show:

@@ -1,7 +1,10 @@
 """Changes to the command line before typer reads it."""
 
 import glob
+import os
 import re
+
+_is_number = re.compile(r"-?[\d.,]+(e-?\d+)?").fullmatch
 
 
 def with_both_due_factors(words: list[str]) -> list[str]:
@@ -9,8 +12,20 @@ def with_both_due_factors(words: list[str]) -> list[str]:
     words = [p for w in words for p in (w.split("=", 1) if w.startswith("--due-factor=") else [w])]
     for index in reversed(range(len(words) - 1)):
         following = words[index + 2] if index + 2 < len(words) else ""
-        if words[index] == "--due-factor" and not re.fullmatch(r"-?[\d.,]+(e-?\d+)?", following):
+        if words[index] == "--due-factor" and not _is_number(following):
             words.insert(index + 1, words[index + 1])
+    return words
+
+
+def with_one_word_spreads(words: list[str]) -> list[str]:
+    """Joins the two values of a spread, since typer has no option of one or two values."""
+    if words[:1] == ["generate"]:  # its one spread may stand before the number of jobs
+        return words
+    words = [p for w in words for p in (w.split("=", 1) if w.startswith("--spread=") else [w])]
+    for index in reversed(range(len(words) - 2)):
+        flag, below, above = [*words, ""][index : index + 3]
+        if flag == "--spread" and _is_number(above) and not os.path.isfile(above):  # noqa: PTH113
+            words[index + 1 : index + 3] = [f"{below} {above}"]
     return words
 
 

@@ -34,6 +34,8 @@ from ijsp.formats.layouts import (
     task_graph,
 )
 from ijsp.formats.parsed import Options, Parsed
+from ijsp.formats.projects import sheets
+from ijsp.formats.projects.overriding import taking_project_files
 from ijsp.formats.tables import further_tables, table
 from ijsp.formats.tables.further_tables import Table
 from ijsp.formats.tables.naming import Naming
@@ -49,6 +51,7 @@ _LAYOUTS = {
 _SUFFIXES: dict[str, WriteFormat] = {".json": "json", ".csv": "csv", ".txt": "authors"}
 
 
+@taking_project_files
 def read(
     path: PathLike | Any,
     format: ReadFormat | None = None,
@@ -76,7 +79,8 @@ def read(
     Parameters
     ----------
     path
-        A file, ``"-"`` for standard input, or a data frame of pandas or Polars.
+        A file, ``"-"`` for standard input, or a data frame of pandas or Polars. A project
+        file, whose name ends in .toml, also gives each argument below that is left out.
     format
         json, csv, tsv, xlsx, authors, jsplib, taillard, routes, flow, twt, fjsplib, sections,
         cicirello or assembly. By default the content tells.
@@ -114,7 +118,7 @@ def read(
     factors = None if due_factor is None else rules.due_factors(due_factor)
     sources = {"jobs": jobs, "machines": machines, "setups": setups, "downtime": downtime}
     naming = Naming.of(columns)
-    tables = further_tables.in_files(sources, naming, encoding)
+    tables = sheets.tables_in(sources, naming, encoding)
     with frames.blaming(path):
         parsed, tables = _open(path, options, naming, encoding, tables)
     if not parsed.data.name and not frames.is_frame(path):
@@ -143,6 +147,7 @@ def _open(
         book = workbook.Workbook(content)
         sheet = book.choose(options.name, vocabulary)
         found = book.table(sheet, vocabulary)
+        sheets.pass_over_taken(book, source, tables)
         if found.likeness.header > Header.WORDS:
             tables = further_tables.in_sheets(source, book, sheet, naming, tables) | tables
         return from_grid(found, tables)
@@ -237,6 +242,8 @@ def render(instance: Instance, format: str) -> str:
     """The text of an instance. It is refused unless it reads back as the same shop."""
     text = WRITERS[arguments.choice("the format to write", format, WRITERS)](instance)
     if format == "csv":
+        if lost := [key for key in ("precedences", "crews", "vendors") if getattr(instance, key)]:
+            raise InputError(f"one CSV table cannot hold {' or '.join(lost)}; write JSON instead")
         try:
             with warnings.catch_warnings(action="ignore", category=Notice):
                 parsed = _parse(files.decode(text.encode()), Options(format))

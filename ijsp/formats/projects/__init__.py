@@ -1,0 +1,1 @@
+"""Project files, which name a shop's tables and say how to read them, and drafting one."""
