@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ijsp._model import arguments, criteria
+from ijsp._model import arguments, criteria, progress
 from ijsp._model.choices import CriterionName
+from ijsp._model.features import NO_CREW
 from ijsp._model.types import Floats, Genes, Immutable, Integers, frozen
 from ijsp._native import marks
 from ijsp._native.compiled import compiled
@@ -27,7 +28,12 @@ BOUNDS = "earliest_start", "latest_start", "earliest_end", "latest_end"
 class Schedule(Immutable):
     """The schedule in which each machine takes its tasks in the order of `sequence`.
 
-    That is append decoding. `Evaluator.decode` can also fill gaps.
+    That is append decoding. `Evaluator.decode` can also fill gaps. Each crew serves its tasks in
+    the same order. A task that is listed before a predecessor in another job is placed as soon as
+    that predecessor is.
+
+    Schedules of one instance are equal if they have the same machines, and the same order on each
+    machine and in each crew. A vendor has no order.
 
     Parameters
     ----------
@@ -38,8 +44,8 @@ class Schedule(Immutable):
     Attributes
     ----------
     sequence
-        The jobs of the tasks in order of start. Append decoding on the same machines gives the
-        same times again.
+        The jobs of the tasks in order of start, or in a shop with crews in the order of placing.
+        Append decoding on the same machines gives the same times again.
     starts, ends
         The earliest and latest time of each task, with shape (tasks, 2).
     tardiness
@@ -148,10 +154,16 @@ class Schedule(Immutable):
 
     @property
     def machine_orders(self) -> tuple[tuple[int, ...], ...]:
-        """Per machine, the jobs of its tasks in the order in which it takes them."""
-        instance = self.instance
-        machines = self.machines[self._tasks()]
-        jobs = tuple(self.sequence[np.argsort(machines, kind="stable")].tolist())
+        """Per machine, the jobs of its tasks in the order in which it takes them.
+
+        A vendor's jobs are listed as in `sequence`. With crews, the machine orders are not all of a
+        schedule.
+        """
+        instance, tasks = self.instance, self._tasks()
+        if instance._features.crews is not None:  # tasks that have begun may be placed anywhere
+            tasks = progress.in_turn(instance._features, tasks)
+        machines = self.machines[tasks]
+        jobs = tuple(instance.task_jobs[tasks[np.argsort(machines, kind="stable")]].tolist())
         ends = np.cumsum(np.bincount(machines, minlength=instance.num_machines)).tolist()
         return tuple(jobs[first:end] for first, end in pairwise([0, *ends]))
 
@@ -189,15 +201,27 @@ class Schedule(Immutable):
         """Verifies the times without the decoders; raises `InfeasibleError` on a fault."""
         check_in_order(self.instance, self.starts, self.ends, self._tasks(), self.machines)
 
+    @cached_property
+    def _choices(self) -> tuple[bytes, ...]:
+        """The machines, and the tasks that have yet to begin by machine and by crew, in order."""
+        features, tasks, machines = self.instance._features, self._tasks(), self.machines
+        if features.actuals is not None:
+            tasks = tasks[np.isnan(features.actuals[tasks, 0])]
+        queued = tasks[~features.is_vendor(machines[tasks])]
+        choices = [machines, queued[np.argsort(machines[queued], kind="stable")]]
+        if features.crews is not None:
+            crews = features.crews[marks.options_of(self.instance, self._genes)]
+            served = tasks[crews[tasks] != NO_CREW]
+            choices.append(served[np.argsort(crews[served], kind="stable")])
+        return tuple(array.tobytes() for array in choices)
+
     def __eq__(self, other: object) -> bool:
-        """Schedules of one instance are equal if their machines and machine orders are."""
         if not isinstance(other, Schedule):
             return NotImplemented
-        is_alike = self.instance == other.instance and np.array_equal(self.machines, other.machines)
-        return is_alike and self.machine_orders == other.machine_orders
+        return self.instance == other.instance and self._choices == other._choices
 
     def __hash__(self) -> int:
-        return hash(self.machine_orders)
+        return hash(self._choices)
 
     def _repr_html_(self) -> str:
         from ijsp._notebook import displays  # only a notebook needs it
