@@ -1,43 +1,58 @@
 from libc.stdint cimport int32_t
 
-from ijsp._native.dispatcher cimport Dispatcher
-from ijsp._native.kernels cimport ijsp_mode, ijsp_shop, pair_first
+from ijsp._native.dispatcher cimport Dispatcher, member_free
+from ijsp._native.kernels cimport ijsp_calendar, ijsp_mode, ijsp_shop, pair_first
 
 
 # Why the clock has paused.
 cdef enum Pause:
     ROUTING  # the caller must give `task` a machine, with `route`
-    ARRIVAL  # `task` now waits at its machine; the caller need not do anything
-    CHOICE  # `machine` is free, and the caller must `start` one of the tasks that wait there
+    ARRIVAL  # `task` now waits at `machine`; the caller need not do anything
+    # Of the tasks that wait at the `offered` machines and `can_start`, the caller must `take_up`
+    # one. If there is no such task, the caller must `move_on`.
+    CHOICE
     FINISHED
 
 
 ctypedef struct Station:  # a machine at the time `now`
+    const ijsp_calendar *calendar  # that of its modes, known from the first arrival on
     double coming_work  # of the tasks that are routed to it and have not started
+    double busy_until  # with a task, or with the set-up for `reserved`
+    double closed_until  # as last looked up; it is up to date while the machine is offered
     int32_t num_waiting
-    bint is_busy
+    int32_t num_instant  # the waiting tasks that take no time, and so need no open machine
+    int32_t reserved  # the waiting task for which the machine has been set up, or -1
+    int32_t first_member  # of the crew that all the machine's modes need, or else -1
     bint is_woken  # whether it is in `Clock.woken`
 
 
 ctypedef struct Event:
     double time
-    int32_t subject  # a task that arrives at its machine, or ~machine for one that becomes free
+    int32_t subject  # a task that arrives at its machine, or ~machine for one that may be free
 
 
 ctypedef struct Clock:
     Dispatcher dispatcher  # with one pessimism in both halves, so that each time is one number
+    # Whether a CHOICE offers all machines that are free, and tasks are appended strictly in the
+    # order of their starts. A shop with crews needs this. Otherwise one machine is offered at a
+    # time, and a task is appended as soon as its set-up begins, which is faster.
+    bint is_strict
     const int32_t *jobs_by_release
     double now
-    int32_t task, machine  # what the present pause is about
+    int32_t task, machine  # what a ROUTING or an ARRIVAL is about
+    int32_t *offered  # the machines that a CHOICE is about
+    int32_t num_offered
     const ijsp_mode **mode  # per task, once it is routed
     Station *stations  # per machine
 
     int32_t num_released
     double next_release  # infinite once all jobs are released
-    int32_t unrouted  # a task whose ROUTING is due, or -1
+    int32_t *unrouted  # the tasks whose ROUTING is due
+    int32_t num_unrouted
     Event *events  # a heap, the earliest first
     int32_t num_events
-    int32_t *woken  # the machines at which something has happened at the time `now`
+    # The machines at which something has happened at the time `now`, and those that lack a member.
+    int32_t *woken
     int32_t num_woken
 
 
@@ -47,7 +62,8 @@ cdef void reset(
 ) noexcept nogil
 cdef Pause resume(Clock *clock) noexcept nogil
 cdef void route(Clock *clock, const ijsp_mode *mode) noexcept nogil
-cdef void start(Clock *clock, int32_t task) noexcept nogil
+cdef bint take_up(Clock *clock, int32_t task) noexcept nogil
+cdef void move_on(Clock *clock) noexcept nogil
 
 
 cdef inline double assumed(const Clock *clock, const double *bounds) noexcept nogil:
@@ -55,9 +71,19 @@ cdef inline double assumed(const Clock *clock, const double *bounds) noexcept no
     return bounds[0] + pair_first(clock.dispatcher.pessimism) * (bounds[1] - bounds[0])
 
 
-cdef inline double ready_time(const Clock *clock, int32_t job) noexcept nogil:
-    """When a job is ready for its next task."""
-    return pair_first(clock.dispatcher.jobs[job].ready)
+cdef inline bint has_free_member(const Clock *clock, int32_t first_member) noexcept nogil:
+    return pair_first(member_free(&clock.dispatcher, first_member)) <= clock.now
+
+
+cdef inline bint can_start(const Clock *clock, int32_t task) noexcept nogil:
+    """Of a task that waits at an offered machine."""
+    cdef const ijsp_mode *mode = clock.mode[task]
+    cdef const Station *station = clock.stations + mode.machine
+    if station.reserved >= 0 and station.reserved != task:
+        return False
+    if station.closed_until > clock.now and assumed(clock, &mode.duration[0]) > 0:
+        return False
+    return mode.crew_size == 0 or has_free_member(clock, mode.first_member)
 
 
 cdef inline double free_time(const Clock *clock, int32_t machine) noexcept nogil:

@@ -7,7 +7,10 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free
 
+cimport ijsp._native.candidates as candidates
 cimport ijsp._native.events as events
+from ijsp._native.candidates cimport Candidate, Rule, Survey
+from ijsp._native.dispatcher cimport ready_for
 from ijsp._native.events cimport (
     ARRIVAL,
     CHOICE,
@@ -16,8 +19,8 @@ from ijsp._native.events cimport (
     Clock,
     Pause,
     assumed,
+    can_start,
     free_time,
-    ready_time,
 )
 from ijsp._native.kernels cimport (
     ijsp_free,
@@ -26,6 +29,7 @@ from ijsp._native.kernels cimport (
     ijsp_setup,
     ijsp_shop,
     ijsp_turn,
+    pair_first,
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.shop cimport Shop
@@ -37,31 +41,17 @@ cdef enum:
     REFRESHED = 4  # so many others get their priority of the moment at each choice, in turn
 
 
-ctypedef struct Rule:
-    double pessimism
-    double shortest_task, least_work, bottleneck_focus
-    double urgency, lead_time, patience
-    double feeding, starving, finishing
-    double lost_cause, giving_up
-    double batching
-    double fastest_machine, least_setup
-
-
-ctypedef struct Candidate:  # a task, as the rule sees it
-    double priority  # at some moment, without the terms for its set-up and its next machine
-    double fixed_priority  # the terms that never change
-    double latest_start  # at which the job can still be on time
-    double hopeless_start[2]  # from which the job is given up in each bound
-    int32_t task
-    int32_t next_machine  # the job's fastest one for its next task, or -1 if the job ends here
-
-
 ctypedef struct Queue:
     Candidate *heap
     Py_ssize_t length
     Py_ssize_t refreshed  # the entry that was refreshed last
-    double load  # the machine's work in the whole plan, as a share of the highest
     int32_t last_row  # in the set-up times: that of the task routed to the machine last
+
+
+ctypedef struct Choice:  # the best task so far at the offered machines
+    Queue *queue  # NULL until there is one
+    Py_ssize_t at
+    double priority
 
 
 ctypedef struct Planner:
@@ -70,7 +60,7 @@ ctypedef struct Planner:
     Rule rule
     double typical_duration
     double slack_rate  # urgency / patience, per tick of slack
-    Candidate *candidates  # per task
+    Survey survey
     Queue *queues  # per machine
     Candidate *heaps
     double comparisons  # of candidates, so far
@@ -79,7 +69,7 @@ ctypedef struct Planner:
 cdef size_t lay_out(Planner *planner, const ijsp_shop *shop, void *memory) noexcept nogil:
     cdef uintptr_t cursor = events.lay_out(&planner.clock, shop, <uintptr_t>memory)
     planner.shop = shop
-    planner.candidates = <Candidate *>take(&cursor, shop.num_tasks * sizeof(Candidate))
+    cursor = candidates.lay_out(&planner.survey, shop, cursor)
     planner.queues = <Queue *>take(&cursor, shop.num_machines * sizeof(Queue))
     planner.heaps = <Candidate *>take(&cursor, shop.num_modes * sizeof(Candidate))
     return cursor
@@ -95,62 +85,11 @@ cdef inline double setup_of(
     return assumed(&planner.clock, ijsp_setup(planner.shop, row, mode))
 
 
-cdef void prepare_queues(Planner *planner) noexcept nogil:
+cdef void empty_queues(Planner *planner) noexcept nogil:
     cdef const ijsp_shop *shop = planner.shop
-    cdef const ijsp_mode *mode
-    cdef Queue *queue
-    cdef double highest = 1
     cdef int32_t i
     for i in range(shop.num_machines):
-        planner.queues[i] = Queue(planner.heaps + shop.first_slot[i], 0, 0, 0, shop.openings[i].row)
-    for i in range(shop.num_modes):
-        mode = shop.modes + i
-        queue = planner.queues + mode.machine
-        queue.load += duration_of(planner, mode) / (
-            shop.first_mode[mode.task + 1] - shop.first_mode[mode.task]
-        )
-        highest = max(highest, queue.load)
-    for i in range(shop.num_machines):
-        planner.queues[i].load /= highest
-
-
-cdef inline const ijsp_mode *fastest_mode(const Planner *planner, int32_t task) noexcept nogil:
-    cdef const ijsp_shop *shop = planner.shop
-    cdef int32_t i, fastest = shop.first_mode[task]
-    for i in range(fastest + 1, shop.first_mode[task + 1]):
-        if duration_of(planner, shop.modes + i) < duration_of(planner, shop.modes + fastest):
-            fastest = i
-    return shop.modes + fastest
-
-
-cdef void prepare_job(Planner *planner, int32_t job) noexcept nogil:
-    """Sets what is known of a job's tasks beforehand, from its last task back to its first."""
-    cdef const ijsp_shop *shop = planner.shop
-    cdef const Rule *rule = &planner.rule
-    cdef const double *due = shop.due + 2 * job
-    cdef const ijsp_mode *mode
-    cdef Candidate *candidate
-    # An instant keeps the logarithms of tasks without duration finite.
-    cdef double instant = 0.02 * planner.typical_duration
-    cdef double duration, idle_share, work_left = 0, scarce_work_left = instant
-    cdef double log_weight = ijsp_logarithm(shop.weight[job])
-    cdef int32_t task, bound, next_machine = -1
-    for task in range(shop.first_task[job + 1] - 1, shop.first_task[job] - 1, -1):
-        mode, candidate = fastest_mode(planner, task), planner.candidates + task
-        duration, idle_share = duration_of(planner, mode), 1 - planner.queues[mode.machine].load
-        work_left += duration + assumed(&planner.clock, &mode.wait[0])
-        scarce_work_left += duration / (1 + rule.bottleneck_focus * idle_share)
-        candidate.task, candidate.next_machine, next_machine = task, next_machine, mode.machine
-        candidate.latest_start = min(due[0], due[1]) - rule.lead_time * work_left
-        for bound in range(2):
-            candidate.hopeless_start[bound] = (
-                due[bound] - rule.giving_up * work_left if shop.counts_jobs else INFINITY
-            )
-        candidate.fixed_priority = (
-            log_weight
-            - rule.shortest_task * ijsp_logarithm(duration + instant)
-            - rule.least_work * ijsp_logarithm(scarce_work_left)
-        )
+        planner.queues[i] = Queue(planner.heaps + shop.first_slot[i], 0, 0, shop.openings[i].row)
 
 
 cdef const ijsp_mode *choose_mode(Planner *planner, int32_t task) noexcept nogil:
@@ -159,8 +98,7 @@ cdef const ijsp_mode *choose_mode(Planner *planner, int32_t task) noexcept nogil
     cdef const ijsp_shop *shop = planner.shop
     cdef const ijsp_mode *best = shop.modes + shop.first_mode[task]
     cdef const ijsp_mode *mode
-    cdef double duration, setup, ahead, begin, time, least = INFINITY
-    cdef double ready = ready_time(clock, best.job)
+    cdef double duration, setup, ahead, ready, begin, time, least = INFINITY
     cdef int32_t i
     if shop.first_mode[task + 1] == shop.first_mode[task] + 1:
         return best
@@ -170,6 +108,7 @@ cdef const ijsp_mode *choose_mode(Planner *planner, int32_t task) noexcept nogil
         setup = setup_of(planner, planner.queues[mode.machine].last_row, mode)
         ahead = max(clock.stations[mode.machine].coming_work, 0.0)
         time = ijsp_free(mode.calendar, free_time(clock, mode.machine), ahead + setup)
+        ready = pair_first(ready_for(&clock.dispatcher, mode))
         time = ijsp_turn(mode.calendar, ready, time, duration, &begin)
         time += planner.rule.fastest_machine * duration + planner.rule.least_setup * setup
         if time < least:
@@ -229,28 +168,44 @@ cdef inline void remove(Queue *queue, Py_ssize_t at) noexcept nogil:
         sift_up(heap, at, heap[queue.length])
 
 
-cdef int32_t choose_task(Planner *planner, int32_t machine) noexcept nogil:
-    """Takes the task of the highest priority out of a machine's queue."""
+cdef inline void compare_tasks(Planner *planner, int32_t machine, Choice *best) noexcept nogil:
+    """Compares `best` with the tasks that can start on a machine, from the top of its queue."""
+    cdef const Clock *clock = &planner.clock
     cdef Queue *queue = planner.queues + machine
     cdef Candidate *heap = queue.heap
-    cdef Py_ssize_t _, i, best = 0, most = CANDIDATES
-    cdef int32_t row = planner.clock.dispatcher.machines[machine].row
-    cdef double priority, highest = 0
+    cdef Py_ssize_t _, i, compared = 0, most = CANDIDATES
+    cdef int32_t row = clock.dispatcher.machines[machine].row
+    cdef bint all_can_start = not (clock.is_strict or planner.shop.has_downtime)
+    cdef bint has_rivals = queue.length > 1 or clock.num_offered > 1
+    cdef double priority
     if planner.shop.has_setups:
         most = CANDIDATES_WITH_SETUPS
     for _ in range(min(queue.length - most, <Py_ssize_t>REFRESHED)):
         i = queue.refreshed = (queue.refreshed + 1) % queue.length
         heap[i].priority = priority_now(planner, heap + i)
         sift_up(heap, i, heap[i])
-    if queue.length > 1:
-        for i in range(min(queue.length, most)):
-            priority = full_priority(planner, heap + i, row)
-            if i == 0 or priority > highest:
-                best, highest = i, priority
-    planner.comparisons += min(queue.length, most)
-    cdef int32_t task = heap[best].task
-    remove(queue, best)
-    return task
+    for i in range(queue.length):
+        if all_can_start or can_start(clock, heap[i].task):
+            priority = full_priority(planner, heap + i, row) if has_rivals else 0
+            if best.queue == NULL or priority > best.priority:
+                best[0] = Choice(queue, i, priority)
+            compared += 1
+            if compared == most:
+                break
+    planner.comparisons += compared
+
+
+cdef void choose_task(Planner *planner) noexcept nogil:
+    """Answers a CHOICE with the task of the highest priority."""
+    cdef Clock *clock = &planner.clock
+    cdef Choice best = Choice(NULL, 0, 0)
+    cdef int32_t i
+    for i in range(clock.num_offered):
+        compare_tasks(planner, clock.offered[i], &best)
+    if best.queue == NULL:
+        events.move_on(clock)
+    elif events.take_up(clock, best.queue.heap[best.at].task):
+        remove(best.queue, best.at)
 
 
 cdef void plan(Planner *planner) noexcept nogil:
@@ -258,10 +213,8 @@ cdef void plan(Planner *planner) noexcept nogil:
     cdef const ijsp_mode *mode
     cdef Candidate *candidate
     cdef Queue *queue
-    cdef int32_t job
-    prepare_queues(planner)
-    for job in range(planner.shop.num_jobs):
-        prepare_job(planner, job)
+    empty_queues(planner)
+    candidates.describe_all(&planner.survey, &planner.rule, planner.typical_duration)
     cdef Pause pause = events.resume(clock)
     while pause != FINISHED:
         if pause == ROUTING:
@@ -270,12 +223,12 @@ cdef void plan(Planner *planner) noexcept nogil:
             events.route(clock, mode)
         elif pause == ARRIVAL:
             queue = planner.queues + clock.machine
-            candidate = planner.candidates + clock.task
+            candidate = planner.survey.candidates + clock.task
             candidate.priority = priority_now(planner, candidate)
             sift_up(queue.heap, queue.length, candidate[0])
             queue.length += 1
         elif pause == CHOICE:
-            events.start(clock, choose_task(planner, clock.machine))
+            choose_task(planner)
         pause = events.resume(clock)
 
 

@@ -30,13 +30,18 @@ class Rule(NamedTuple):
 
     With a large `patience`, the first five terms are nearly the logarithm of the apparent
     tardiness cost with set-ups (ATCS).
+
+    A task that other jobs wait for, as an assembly waits for a component, looks ahead through those
+    jobs too. It takes the highest of the weights, the longest path as its work left, and the least
+    of the slacks. Machines that want the same member of a crew compare their tasks' priorities.
     """
 
     #: Every time is taken to be lower + pessimism * (upper - lower).
     pessimism: float = 0.9
     shortest_task: float = 0.4
     least_work: float = 0.4
-    #: In the work left, a task counts duration / (1 + bottleneck_focus * its machine's idle share).
+    #: In the work left, a task counts duration / (1 + bottleneck_focus * idle share). The idle
+    #: share is that of its machine or of its crew, whichever has the higher load.
     bottleneck_focus: float = 3
     urgency: float = 0.16
     #: slack = max(0, due date - now - lead_time * work left)

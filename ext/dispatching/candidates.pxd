@@ -1,0 +1,190 @@
+# What the search's priority rule (priorities.pyx) knows of each task before dispatching begins.
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, uintptr_t
+from libc.string cimport memset
+
+from ijsp._native.kernels cimport ijsp_arcs, ijsp_logarithm, ijsp_mode, ijsp_shop
+from ijsp._native.memory cimport take
+
+
+ctypedef struct Rule:
+    double pessimism
+    double shortest_task, least_work, bottleneck_focus
+    double urgency, lead_time, patience
+    double feeding, starving, finishing
+    double lost_cause, giving_up
+    double batching
+    double fastest_machine, least_setup
+
+
+ctypedef struct Candidate:  # a task, as the rule sees it
+    double priority  # at some moment, without the terms for its set-up and its next machine
+    double fixed_priority  # the terms that never change
+    double latest_start  # at which the job can still be on time
+    double hopeless_start[2]  # from which the job is given up in each bound
+    int32_t task
+    int32_t next_machine  # the job's fastest one for its next task, or -1 if the job ends here
+
+
+ctypedef struct Outlook:  # what lies ahead of a task, in its own job and in those that wait for it
+    const double *due  # the bounds of the most pressing due date
+    double work_left  # until the job with that due date is complete
+    double scarce_work_left  # the most on any path, with less for work that meets no bottleneck
+    double weight  # the highest
+
+
+ctypedef struct Survey:
+    const ijsp_shop *shop
+    const Rule *rule
+    double instant  # keeps the logarithms of tasks without duration finite
+    Candidate *candidates  # per task: the result
+    # The work in the whole plan, as a share of the highest. A crew's is per member, and stands at
+    # its first member.
+    double *machine_loads
+    double *crew_loads
+    Outlook *outlooks  # per task, from its start on
+    int32_t *unseen_successors  # per task
+    int32_t *stack  # of the unseen tasks whose successors have all been seen
+
+
+cdef inline size_t lay_out(Survey *survey, const ijsp_shop *shop, size_t start) noexcept nogil:
+    cdef uintptr_t cursor = start
+    survey.shop = shop
+    survey.candidates = <Candidate *>take(&cursor, shop.num_tasks * sizeof(Candidate))
+    survey.machine_loads = <double *>take(&cursor, shop.num_machines * sizeof(double))
+    survey.crew_loads = <double *>take(&cursor, shop.num_members * sizeof(double))
+    survey.outlooks = <Outlook *>take(&cursor, shop.num_tasks * sizeof(Outlook))
+    survey.unseen_successors = <int32_t *>take(&cursor, shop.num_tasks * sizeof(int32_t))
+    survey.stack = <int32_t *>take(&cursor, shop.num_jobs * sizeof(int32_t))
+    return cursor
+
+
+cdef inline double assumed(const Survey *survey, const double *bounds) noexcept nogil:
+    return bounds[0] + survey.rule.pessimism * (bounds[1] - bounds[0])
+
+
+cdef inline void measure_loads(Survey *survey) noexcept nogil:
+    """A task with k alternatives counts 1 / k in each."""
+    cdef const ijsp_shop *shop = survey.shop
+    cdef const ijsp_mode *mode
+    cdef double work, highest = 1
+    cdef int32_t i
+    memset(survey.machine_loads, 0, shop.num_machines * sizeof(double))
+    memset(survey.crew_loads, 0, shop.num_members * sizeof(double))
+    for i in range(shop.num_modes):
+        mode = shop.modes + i
+        work = assumed(survey, &mode.duration[0])
+        work /= shop.first_mode[mode.task + 1] - shop.first_mode[mode.task]
+        survey.machine_loads[mode.machine] += work
+        highest = max(highest, survey.machine_loads[mode.machine])
+        if mode.crew_size:
+            survey.crew_loads[mode.first_member] += work / mode.crew_size
+            highest = max(highest, survey.crew_loads[mode.first_member])
+    for i in range(shop.num_machines):
+        survey.machine_loads[i] /= highest
+    for i in range(shop.num_members):
+        survey.crew_loads[i] /= highest
+
+
+cdef inline double load_of(const Survey *survey, const ijsp_mode *mode) noexcept nogil:
+    """That of the mode's machine or of its crew, whichever is higher."""
+    cdef double load = survey.machine_loads[mode.machine]
+    return max(load, survey.crew_loads[mode.first_member]) if mode.crew_size else load
+
+
+cdef inline const ijsp_mode *fastest_mode(const Survey *survey, int32_t task) noexcept nogil:
+    cdef const ijsp_shop *shop = survey.shop
+    cdef const ijsp_mode *fastest = shop.modes + shop.first_mode[task]
+    cdef int32_t i
+    for i in range(shop.first_mode[task] + 1, shop.first_mode[task + 1]):
+        if assumed(survey, &shop.modes[i].duration[0]) < assumed(survey, &fastest.duration[0]):
+            fastest = shop.modes + i
+    return fastest
+
+
+cdef inline double latest_start(const Survey *survey, const Outlook *outlook) noexcept nogil:
+    return min(outlook.due[0], outlook.due[1]) - survey.rule.lead_time * outlook.work_left
+
+
+cdef inline Outlook outlook_after(const Survey *survey, int32_t task) noexcept nogil:
+    """Joins the outlooks of a task's successors, and of its job's completion if it is the last."""
+    cdef const ijsp_shop *shop = survey.shop
+    cdef const Outlook *other
+    cdef int32_t arc, job = shop.job[task]
+    cdef Outlook outlook = Outlook(shop.due + 2 * job, 0, survey.instant, shop.weight[job])
+    if task + 1 < shop.first_task[job + 1]:
+        outlook = survey.outlooks[task + 1]
+    if shop.arcs.count:
+        for arc in range(shop.arcs.first_successor[task], shop.arcs.first_successor[task + 1]):
+            other = survey.outlooks + shop.arcs.successors[arc]
+            if latest_start(survey, other) < latest_start(survey, &outlook):
+                outlook.due, outlook.work_left = other.due, other.work_left
+            outlook.scarce_work_left = max(outlook.scarce_work_left, other.scarce_work_left)
+            outlook.weight = max(outlook.weight, other.weight)
+    return outlook
+
+
+cdef inline void describe(Survey *survey, int32_t task) noexcept nogil:
+    """Sets the outlook and the candidate of a task whose successors have theirs."""
+    cdef const ijsp_shop *shop = survey.shop
+    cdef const Rule *rule = survey.rule
+    cdef const ijsp_mode *mode = fastest_mode(survey, task)
+    cdef Candidate *candidate = survey.candidates + task
+    cdef Outlook outlook = outlook_after(survey, task)
+    cdef double duration = assumed(survey, &mode.duration[0])
+    cdef int32_t bound
+    outlook.work_left += duration + assumed(survey, &mode.wait[0])
+    outlook.scarce_work_left += duration / (1 + rule.bottleneck_focus * (1 - load_of(survey, mode)))
+    survey.outlooks[task] = outlook
+    candidate.task, candidate.next_machine = task, -1
+    if task + 1 < shop.first_task[mode.job + 1]:
+        candidate.next_machine = fastest_mode(survey, task + 1).machine
+    candidate.latest_start = latest_start(survey, &outlook)
+    for bound in range(2):
+        candidate.hopeless_start[bound] = (
+            outlook.due[bound] - rule.giving_up * outlook.work_left if shop.counts_jobs
+            else INFINITY
+        )
+    candidate.fixed_priority = (
+        ijsp_logarithm(outlook.weight)
+        - rule.shortest_task * ijsp_logarithm(duration + survey.instant)
+        - rule.least_work * ijsp_logarithm(outlook.scarce_work_left)
+    )
+
+
+cdef inline int32_t note_seen_successor(Survey *survey, int32_t task, int32_t size) noexcept nogil:
+    """Stacks the task if this was its last unseen successor. Returns the stack's new size."""
+    survey.unseen_successors[task] -= 1
+    if survey.unseen_successors[task] > 0:
+        return size
+    survey.stack[size] = task
+    return size + 1
+
+
+cdef inline void describe_all(
+    Survey *survey, const Rule *rule, double typical_duration
+) noexcept nogil:
+    """Fills `candidates`. Each task comes after its successors, by Kahn's algorithm."""
+    cdef const ijsp_shop *shop = survey.shop
+    cdef ijsp_arcs arcs = shop.arcs
+    cdef int32_t job, task, arc, size = 0
+    survey.rule, survey.instant = rule, 0.02 * typical_duration
+    measure_loads(survey)
+    for task in range(shop.num_tasks):
+        survey.unseen_successors[task] = 1  # the job's next task, or its completion
+        if arcs.count:
+            survey.unseen_successors[task] += (
+                arcs.first_successor[task + 1] - arcs.first_successor[task]
+            )
+    for job in range(shop.num_jobs):
+        size = note_seen_successor(survey, shop.first_task[job + 1] - 1, size)
+    while size > 0:
+        size -= 1
+        task = survey.stack[size]
+        describe(survey, task)
+        if task > shop.first_task[shop.job[task]]:
+            size = note_seen_successor(survey, task - 1, size)
+        if arcs.count:
+            for arc in range(arcs.first_predecessor[task], arcs.first_predecessor[task + 1]):
+                size = note_seen_successor(survey, arcs.predecessors[arc], size)
