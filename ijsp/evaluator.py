@@ -258,6 +258,8 @@ class Evaluator(Immutable):
         """The sequence of a neighbour: appending it on the same machines gives that schedule.
 
         `swap` is a row of `neighbours`, or any other two tasks that are adjacent on a machine.
+        The earlier one is placed just after the later one, with the tasks between the two that
+        depend on it. That also settles the order in which a crew serves them.
         """
         genes = self._narrow(sequence, machines, "sequence", 1)
         one, other = task_pair(swap, "swap", self.instance.num_tasks)
@@ -266,17 +268,19 @@ class Evaluator(Immutable):
         if outcome == Outcome.WRONG_SEQUENCE:
             self._refuse(genes, "sequence")
         if outcome != Outcome.DONE:
-            self._refuse_swap(one, other, outcome)
+            self._refuse_swap(genes, one, other, outcome)
         neighbour: Genes = self._unmarked(result)
         return neighbour
 
-    def _refuse_swap(self, one: int, other: int, outcome: Outcome) -> NoReturn:
+    def _refuse_swap(self, genes: Genes, one: int, other: int, outcome: Outcome) -> NoReturn:
         instance, actuals = self.instance, self.instance._features.actuals
         for task in one, other:
             if actuals is not None and not np.isnan(actuals[task, 0]):
                 raise InputError(f"swap: {describe_task(instance, task)} has already begun")
         both = f"{describe_task(instance, one)} and {describe_task(instance, other)}"
-        if outcome == Outcome.NOT_ADJACENT:
+        # The kernels give each job a machine of its own at a vendor.
+        at_vendor = instance._features.is_vendor(Schedule._of_genes(instance, genes).machines)
+        if outcome == Outcome.NOT_ADJACENT or at_vendor[one]:
             raise InputError(f"swap: {both} are not adjacent on a machine")
         raise InfeasibleError(f"swap: {both} cannot change places, as one depends on the other")
 

@@ -125,8 +125,9 @@ class Schedule(Immutable):
         """How much longer each task may take before the cost rises, with shape (tasks, 2).
 
         The columns are for the lower and the upper bound, of the duration and of the cost. The
-        machine orders and all other durations stay as they are. A task with a slack of 0 is
-        critical. The slack is infinite if no delay of the task can raise the cost.
+        orders on the machines and in the crews stay as they are, and so do all other durations.
+        A task with a slack of 0 is critical. The slack is infinite if no delay of the task can
+        raise the cost.
         """
         shop = compiled(self.instance, criteria.chosen(criterion, self.instance.due_dates))
         slack = shop.neighbourhood.slack(self._genes)

@@ -22,6 +22,17 @@ KINDS = {
     "under way": lambda seed: shops.under_way(shops.real_shop(seed, 5), seed),
     "degenerate": lambda seed: shops.degenerate_shop(random.Random(seed)),
     "choppy": lambda seed: shops.choppy_shop(seed),
+    "whole": lambda seed: shops.whole_shop(seed, 5, 4),
+    "whole, under way": lambda seed: shops.under_way(shops.whole_shop(seed, 5, 4), seed),
+    "short of hands": lambda seed: ijsp.generate(
+        4,
+        4,
+        seed=seed,
+        due_factor=2.5,
+        weighted=True,
+        assemblies=seed % 2 / 4,
+        crews=0.5 + seed % 3 / 8,
+    ),
 }
 
 
@@ -73,13 +84,29 @@ def cost_if_machine_is_kept(schedule, criterion, task):
 
 
 def open_orders(schedule):
-    """The tasks that have not begun, by machine, and each other task in an order of its own."""
+    """The tasks that wait their turn, by machine, and each other task in an order of its own."""
     tasks, orders = named_tasks(schedule.instance), {}
-    begun = dict(oracle.shop_of(schedule.instance).actuals)
+    model = oracle.shop_of(schedule.instance)
     for number in schedule._tasks().tolist():
-        place = tasks[number] if tasks[number] in begun else schedule.machines[number]
+        machine = schedule.machines[number]
+        is_alone = tasks[number] in dict(model.actuals) or machine in model.vendors
+        place = tasks[number] if is_alone else machine
         orders.setdefault(str(place), []).append(tasks[number])
     return list(orders.values())
+
+
+def placed_behind(schedule, first, second):
+    """The sequence in which `first` follows `second`, with all that depends on it between them."""
+    model, tasks = oracle.shop_of(schedule.instance), named_tasks(schedule.instance)
+    order = [tasks[number] for number in schedule._tasks()]
+    before = {later: earlier for own in open_orders(schedule) for earlier, later in pairwise(own)}
+    dragged = [first]
+    for task in order[order.index(first) + 1 : order.index(second)]:
+        if {before.get(task), *model.predecessors[task]} & set(dragged):
+            dragged.append(task)
+    others = [task for task in order if task not in dragged]
+    cut = others.index(second) + 1
+    return [job for job, _ in others[:cut] + dragged + others[cut:]]
 
 
 def all_swaps(schedule):
@@ -90,7 +117,12 @@ def all_swaps(schedule):
             order[place : place + 2] = second, first
             sequence = oracle.sequence_of(shop, orders)
             order[place : place + 2] = first, second
-            yield first, second, sequence if len(sequence) == shop.num_tasks else None
+            if len(sequence) < shop.num_tasks:
+                yield first, second, None
+            elif shop.task_crews:  # the machines' orders alone are no schedule
+                yield first, second, placed_behind(schedule, first, second)
+            else:
+                yield first, second, sequence
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -144,9 +176,14 @@ def test_a_swap_changes_one_order_or_is_refused_as_a_cycle(kind):
 
 
 @pytest.mark.parametrize("criterion", ["tardiness", "makespan"])
-@pytest.mark.parametrize("name", ["i-ta21", "features"])
+@pytest.mark.parametrize("name", ["i-ta21", "features", "whole"])
 def test_many_groups_of_neighbours_cost_what_appending_gives(name, criterion):
-    shop = shops.real_shop(15, 60, 6, 6) if name == "features" else ijsp.load(name)
+    makers = {"features": shops.real_shop, "whole": shops.whole_shop}
+    shop = (
+        makers[name](15 if name == "features" else 7, 60, 6, 6)
+        if name in makers
+        else ijsp.load(name)
+    )
     evaluator = ijsp.Evaluator(shop, "append", criterion=criterion)
     sequence = shops.sequences(shop, 1)[0]
     machines = ijsp.Schedule(shop, sequence).machines
@@ -178,6 +215,39 @@ def test_slack_by_hand():
     assert schedule.slack("makespan").tolist() == [[1, 1], [0, 0], [0, 0], [1, 1]]
     # In the upper bound job 0 is late already, so only job 1 can still raise the count.
     assert schedule.slack("late_jobs")[:, 1].tolist() == [1, np.inf, 0, 0]
+
+
+def test_a_crew_passes_on_a_delay_only_when_no_other_member_is_free():
+    # Two fitters end jobs 0 and 1 at 4 and at 6. Job 2 takes the first of them, and is due at 10.
+    jobs = [[(0, 4)], [(1, 6)], [(2, 5)]]
+    crews = {"crews": {"fitters": 2}, "task_crews": ["fitters"] * 3}
+    schedule = ijsp.Schedule(ijsp.Instance(jobs, [20, 20, 10], **crews), [0, 1, 2])
+    assert schedule.slack()[:, 0].tolist() == [1, 14, 1]
+    # With the date 11, job 2 can take the other fitter instead.
+    schedule = ijsp.Schedule(ijsp.Instance(jobs, [None, 20, 11], **crews), [0, 1, 2])
+    assert schedule.slack()[:, 0].tolist() == [np.inf, 14, 2]
+    # Job 1 costs 5, so job 2 with its weight of 3 may end 5/3 after its date.
+    shop = ijsp.Instance(jobs, [20, 1, 9], weights=[1, 1, 3], **crews)
+    slack = ijsp.Schedule(shop, [0, 1, 2]).slack("max_tardiness")
+    assert slack[:, 0] == pytest.approx([5 / 3, 0, 5 / 3])
+
+
+def test_a_critical_path_goes_on_through_a_crew():
+    # Only job 2 is late. It waits for the fitter, whom job 1 holds after waiting for job 0.
+    jobs = [[(0, 4)], [(0, 2)], [(1, 1)]]
+    shop = ijsp.Instance(
+        jobs, [9, 9, 3], crews={"fitter": 1}, task_crews=[None, "fitter", "fitter"]
+    )
+    swaps, costs = ijsp.Evaluator(shop).neighbours([0, 1, 2])
+    assert (swaps.tolist(), costs.tolist()) == ([[0, 1]], [[0, 0]])
+
+
+@pytest.mark.parametrize("swap", [[0, 1], [1, 2]])
+def test_the_tasks_of_a_vendor_are_never_adjacent(swap):
+    shop = ijsp.Instance([[(0, 2), (0, 3)], [(0, 5)]], [0, 0], vendors=[0])
+    assert len(ijsp.Evaluator(shop).neighbours([0, 0, 1])[0]) == 0
+    with pytest.raises(ijsp.InputError, match="are not adjacent on a machine"):
+        ijsp.Evaluator(shop).swapped([0, 0, 1], swap)
 
 
 @pytest.mark.parametrize("weeks", [0, 3000])

@@ -1,7 +1,8 @@
 """The search's graph as a view for someone else's algorithm: slack, neighbours and swaps.
 
-Each function loads the schedule that appending gives for a sequence. slack.pyx finds the critical
-arcs, swap_costs.pyx what their swaps cost, and moves.pyx makes a swap.
+Each function loads the schedule that appending gives for a sequence. slack.pyx finds the slack and
+the critical arcs, and crew_slack.pyx completes both in a shop with crews. swap_costs.pyx has the
+swaps of those arcs.
 """
 
 from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
@@ -9,15 +10,15 @@ from libc.stdint cimport int32_t, int64_t, uintptr_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
+cimport ijsp._native.crew_slack as crew_slack
 cimport ijsp._native.decoding as decoding
 cimport ijsp._native.graph as graphs
-cimport ijsp._native.moves as moves
 cimport ijsp._native.slack as slacks
 cimport ijsp._native.swap_costs as swap_costs
+from ijsp._native.crew_slack cimport Delayer
 from ijsp._native.decoding cimport Decoder, Workspace
-from ijsp._native.graph cimport FEATURES, GENERAL, PLAIN, Arcs, Graph
+from ijsp._native.graph cimport FEATURES, GENERAL, PLAIN, Graph
 from ijsp._native.memory cimport allocate, take
-from ijsp._native.moves cimport Move, Rearrangement
 from ijsp._native.shop cimport Shop, gene_of, in_units, list_tasks
 from ijsp._native.slack cimport Slacks
 from ijsp._native.swap_costs cimport Swapper
@@ -31,7 +32,7 @@ ctypedef struct Work:  # one call's memory
     Graph graph
     Slacks slacks
     Swapper swapper
-    Rearrangement change
+    Delayer delayer
     int32_t *genes
     int32_t *next_task  # per job
     void *decoder_memory
@@ -39,14 +40,13 @@ ctypedef struct Work:  # one call's memory
 
 cdef size_t lay_out(const View *view, void *memory, Work *work) noexcept nogil:
     cdef const ijsp_shop *shop = view.shop
-    cdef Arcs no_arcs = Arcs(0, NULL, NULL, NULL, NULL)
     cdef uintptr_t cursor = <uintptr_t>memory
     work.genes = <int32_t *>take(&cursor, shop.num_tasks * sizeof(int32_t))
     work.next_task = <int32_t *>take(&cursor, shop.num_jobs * sizeof(int32_t))
-    cursor = graphs.lay_out(&work.graph, shop, view.kind, no_arcs, shop.num_jobs, cursor)
+    cursor = graphs.lay_out(&work.graph, shop, view.kind, shop.arcs, shop.num_jobs, cursor)
     cursor = slacks.lay_out(&work.slacks, &work.graph, cursor)
     cursor = swap_costs.lay_out(&work.swapper, &work.graph, cursor)
-    cursor = moves.lay_out(&work.change, &work.graph, cursor)
+    cursor = crew_slack.lay_out(&work.delayer, &work.graph, cursor)
     work.decoder_memory = take(&cursor, view.appender.workspace_size)
     return cursor
 
@@ -79,9 +79,29 @@ cdef bint load(const View *view, void *memory, const int32_t *sequence, Work *wo
     return True
 
 
-cdef void find_critical_paths(const View *view, Work *work) noexcept nogil:
-    graphs.update_heads(&work.graph, 0, work.graph.num_tasks)
+cdef inline bint links_jobs(const ijsp_shop *shop) noexcept nogil:
+    """Whether a task may wait for another job elsewhere than on its machine."""
+    return shop.has_crews or shop.arcs.count > 0
+
+
+cdef void find_floats(const View *view, Work *work) noexcept nogil:
+    if view.shop.has_crews:
+        crew_slack.update_heads(&work.delayer, &work.graph)
+    else:
+        graphs.update_heads(&work.graph, 0, work.graph.num_tasks)
     slacks.update(&work.slacks, &work.graph, view.no_due_date)
+
+
+cdef void decode_swaps(
+    const View *view, Work *work, const int32_t *swaps, int32_t count, double *costs
+) noexcept nogil:
+    """As `swap_costs.find_costs`, for the shops that it cannot time."""
+    cdef Workspace decoded
+    cdef Py_ssize_t i
+    decoding.open_workspace(&view.appender, work.decoder_memory, &decoded)
+    for i in range(count):
+        swap_costs.store_swapped(&work.swapper, &work.graph, swaps[2 * i], work.genes)
+        decoding.decode(&view.appender, &decoded, work.genes, costs + 2 * i)
 
 
 cdef Outcome find_slack(
@@ -92,7 +112,9 @@ cdef Outcome find_slack(
     cdef Py_ssize_t i
     if not load(view, memory, sequence, &work):
         return WRONG_SEQUENCE
-    find_critical_paths(view, &work)
+    find_floats(view, &work)
+    if view.shop.has_crews:
+        crew_slack.correct_slack(&work.delayer, &work.graph, &work.slacks)
     for i in range(2 * view.shop.num_tasks):
         slack[i] = in_units(view.appender.time_unit, (<const double *>work.slacks.of_task)[i])
     return DONE
@@ -107,11 +129,16 @@ cdef Outcome find_neighbours(
     cdef Py_ssize_t i
     if not load(view, memory, sequence, &work):
         return WRONG_SEQUENCE
-    find_critical_paths(view, &work)
+    find_floats(view, &work)
+    if view.shop.has_crews:
+        crew_slack.add_critical_arcs(&work.delayer, &work.graph, &work.slacks)
     cdef int32_t num_swaps = swap_costs.list_swaps(
         &work.swapper, &work.graph, work.slacks.has_critical_arc, swaps
     )
-    swap_costs.find_costs(&work.swapper, &work.graph, swaps, num_swaps, costs)
+    if links_jobs(view.shop):
+        decode_swaps(view, &work, swaps, num_swaps, costs)
+    else:
+        swap_costs.find_costs(&work.swapper, &work.graph, swaps, num_swaps, costs)
     for i in range(2 * num_swaps):
         costs[i] = in_units(view.appender.cost_unit, costs[i])
     count[0] = num_swaps
@@ -136,12 +163,7 @@ cdef Outcome swap(
         return NOT_ADJACENT
     if swap_costs.makes_cycle(&work.swapper, graph, first):
         return CYCLE
-    cdef Move move = Move(
-        first, first, graph.nodes[first].machine, second, graph.nodes[second].machine_after
-    )
-    moves.build(&work.change, graph)
-    moves.make_keeping_orders(&work.change, graph, move)
-    graphs.store(graph, result)
+    swap_costs.store_swapped(&work.swapper, graph, first, result)
     return DONE
 
 
@@ -167,7 +189,7 @@ cdef class Neighbourhood:
         assert shop.data.modes != NULL and not appender.plan.insertion
         self.owners = appender, shop
         view.appender, view.shop, view.no_due_date = appender.plan, &shop.data, no_due_date
-        if shop.data.has_downtime:
+        if shop.data.has_downtime or links_jobs(&shop.data):
             view.kind = GENERAL
         else:
             view.kind = PLAIN if appender.plan.shop.modes == NULL else FEATURES

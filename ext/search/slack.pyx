@@ -6,7 +6,7 @@ at which it ends, and a task has the least float of its arcs. An arc is critical
 
 The search's tails only estimate what a delay costs across downtime. These floats are exact, since
 they ask the calendar for the latest time at which work may begin. The graph must have its heads,
-no own clocks, and no further arcs.
+and no own clocks. A delay that travels through a crew is left to crew_slack.pyx.
 """
 
 from libc.math cimport INFINITY
@@ -18,11 +18,13 @@ from ijsp._native.graph cimport (
     GENERAL,
     PLAIN,
     as_kind,
-    earliest_start,
+    num_successors,
     present_ready,
+    successor,
     with_setup,
 )
 from ijsp._native.kernels cimport (
+    ijsp_after_wait,
     ijsp_calendar,
     ijsp_charge,
     ijsp_floor,
@@ -51,6 +53,7 @@ cdef extern from "inlining.h":  # makes the compiler inline every `inline` funct
 cdef size_t lay_out(Slacks *slacks, const Graph *graph, size_t start) noexcept nogil:
     cdef uintptr_t cursor = start
     slacks.start_float = <ijsp_pair *>take(&cursor, graph.num_nodes * sizeof(ijsp_pair))
+    slacks.end_float = <ijsp_pair *>take(&cursor, graph.num_tasks * sizeof(ijsp_pair))
     slacks.of_task = <ijsp_pair *>take(&cursor, graph.num_tasks * sizeof(ijsp_pair))
     slacks.has_critical_arc = <char *>take(&cursor, graph.num_nodes)
     return cursor
@@ -138,22 +141,34 @@ cdef inline ijsp_pair as_slack(
     )
 
 
-# The floats of a node's end, by each of its two arcs.
+# The floats of a node's end, by its successors and by its machine.
 
-cdef inline ijsp_pair float_by_job(
+cdef inline ijsp_pair wait_for_job(const Graph *graph, int32_t node) noexcept nogil:
+    """How long the node's machine stands free before the node can start."""
+    return pair_max(graph.lead[node], pair_of(0))
+
+
+cdef inline ijsp_pair float_by_successors(
     const Graph *graph, const ijsp_pair *start_float, int32_t task
 ) noexcept nogil:
-    cdef int32_t after = graph.nodes[task].job_after
-    return pair_subtract(start_float[after], pair_min(graph.lead[after], pair_of(0)))
+    cdef int32_t k, after = graph.nodes[task].job_after
+    if graph.kind != GENERAL:
+        return pair_subtract(start_float[after], pair_min(graph.lead[after], pair_of(0)))
+    cdef ijsp_pair arrival = ijsp_after_wait(graph.nodes[task].mode, graph.end[task])
+    cdef ijsp_pair idle, least = pair_of(INFINITY)
+    for k in range(num_successors(graph, task)):
+        after = successor(graph, task, k)
+        # In this order, a critical arc gives exactly 0 even where doubles round. So does a sink.
+        idle = pair_add(pair_subtract(graph.free[after], arrival), wait_for_job(graph, after))
+        least = pair_min(least, pair_add(start_float[after], pair_max(idle, pair_of(0))))
+    return least
 
 
 cdef inline ijsp_pair float_by_machine(
     const Graph *graph, const ijsp_pair *start_float, int32_t node
 ) noexcept nogil:
     cdef int32_t after = graph.nodes[node].machine_after
-    cdef ijsp_pair free_float = pair_add(
-        start_float[after], pair_max(graph.lead[after], pair_of(0))
-    )
+    cdef ijsp_pair free_float = pair_add(start_float[after], wait_for_job(graph, after))
     if graph.kind != GENERAL or graph.nodes[after].mode.pauses == NULL:
         return free_float
     return begin_float(
@@ -180,7 +195,9 @@ cdef inline void pass_backwards(Slacks *slacks, Graph graph) noexcept nogil:
     for position in range(graph.num_tasks - 1, -1, -1):
         task = graph.order[position]
         by_machine = float_by_machine(&graph, start_float, task)
-        end_float = pair_min(float_by_job(&graph, start_float, task), by_machine)
+        end_float = pair_min(float_by_successors(&graph, start_float, task), by_machine)
+        if graph.kind == GENERAL:
+            slacks.end_float[task] = end_float
         of_task[task] = as_slack(&graph, task, end_float)
         pauses = graph.nodes[task].mode.pauses if graph.kind == GENERAL else NULL
         if pauses == NULL:
@@ -188,7 +205,7 @@ cdef inline void pass_backwards(Slacks *slacks, Graph graph) noexcept nogil:
         else:
             start_float[task] = begin_float(
                 pauses,
-                earliest_start(&graph, task),
+                pair_add(graph.free[task], wait_for_job(&graph, task)),
                 graph.nodes[task].duration,
                 pair_add(graph.end[task], end_float),
             )

@@ -16,6 +16,9 @@ ctypedef struct Swapper:  # the memory in which swaps are timed
 cdef size_t lay_out(Swapper *swapper, const Graph *graph, size_t start) noexcept nogil
 cdef void build(Swapper *swapper, const Graph *graph) noexcept nogil
 cdef bint makes_cycle(Swapper *swapper, const Graph *graph, int32_t first) noexcept nogil
+cdef void store_swapped(
+    Swapper *swapper, const Graph *graph, int32_t first, int32_t *sequence
+) noexcept nogil
 cdef int32_t list_swaps(
     Swapper *swapper, const Graph *graph, const char *is_wanted, int32_t *swaps
 ) noexcept nogil

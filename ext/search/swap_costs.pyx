@@ -1,4 +1,4 @@
-"""The exact costs of many swaps in one schedule.
+"""Swaps in one schedule: their sequences, and the exact costs of many at once.
 
 A swap puts the task `second` before the task `first`, which it follows on their machine. In the
 topological order, `first` goes right after `second`, and drags along the tasks between the two
@@ -10,8 +10,8 @@ over the order times them all, each in a lane of its own. The pass keeps a *fron
 each job is ready for its next task, and when each machine is set up for its next task. A lane
 follows the present schedule until the pass reaches its `second`, and then takes in its swap.
 
-The graph must have its heads. Its machines must run on the wall clock, and it must have no arcs but
-those of the jobs and the machines; graph.pxd describes both.
+For those costs, the graph must have its heads, and its machines must run on the wall clock. A front
+knows only jobs and machines, so the shop must have neither precedences nor crews.
 """
 
 from libc.stdint cimport INT16_MAX, int16_t, int32_t, uintptr_t
@@ -30,6 +30,9 @@ from ijsp._native.graph cimport (
     free_time,
     handover,
     link_behind,
+    num_predecessors,
+    num_successors,
+    predecessor,
     present_ready,
     unlink,
 )
@@ -80,24 +83,37 @@ cdef void build(Swapper *swapper, const Graph *graph) noexcept nogil:
 
 # Which swaps are possible.
 
+cdef inline bint follows_dragged(
+    const char *is_dragged, const Graph *graph, int32_t task
+) noexcept nogil:
+    cdef bint follows = is_dragged[graph.nodes[task].job_before]
+    cdef int32_t k
+    for k in range(1, num_predecessors(graph, task)):
+        follows |= is_dragged[predecessor(graph, task, k)]
+    return follows
+
+
 cdef inline int32_t list_dragged(
     Swapper *swapper, const Graph *graph, int32_t first
 ) noexcept nogil:
     """Lists `first` and the tasks that it drags along. Returns their number, or 0 for a cycle."""
     cdef const Node *nodes = graph.nodes
-    cdef const Node *second = nodes + nodes[first].machine_after
+    cdef int32_t second = nodes[first].machine_after
     cdef int32_t *dragged = swapper.dragged
     cdef char *is_dragged = swapper.is_dragged
     cdef int32_t i, position, task, count = 1
+    cdef int32_t first_successor = nodes[nodes[first].job_after].position
+    if num_successors(graph, first) > 1:
+        first_successor = nodes[first].position + 1  # or later
     dragged[0], is_dragged[first] = first, True
-    for position in range(nodes[nodes[first].job_after].position, second.position):
+    for position in range(first_successor, nodes[second].position):
         task = graph.order[position]
         is_dragged[task] = (
-            is_dragged[nodes[task].job_before] | is_dragged[nodes[task].machine_before]
+            follows_dragged(is_dragged, graph, task) | is_dragged[nodes[task].machine_before]
         )
         dragged[count] = task
         count += is_dragged[task]
-    cdef bint has_cycle = is_dragged[second.job_before]
+    cdef bint has_cycle = follows_dragged(is_dragged, graph, second)
     for i in range(count):
         is_dragged[dragged[i]] = False
     return 0 if has_cycle else count
@@ -109,10 +125,30 @@ cdef bint makes_cycle(Swapper *swapper, const Graph *graph, int32_t first) noexc
     cdef int32_t second = nodes[first].machine_after
     if nodes[first].job_after == second:
         return True
-    # Any other cycle leads from the successor of `first` to the predecessor of `second`.
-    if nodes[nodes[first].job_after].position > nodes[nodes[second].job_before].position:
-        return False
+    # Without precedences, any other cycle leads from the successor of `first` in its job to the
+    # predecessor of `second` in its job.
+    if graph.arcs.count == 0:
+        if nodes[nodes[first].job_after].position > nodes[nodes[second].job_before].position:
+            return False
     return list_dragged(swapper, graph, first) == 0
+
+
+cdef void store_swapped(
+    Swapper *swapper, const Graph *graph, int32_t first, int32_t *sequence
+) noexcept nogil:
+    """Writes the sequence after a swap that makes no cycle, in its order of placing."""
+    cdef int32_t count = list_dragged(swapper, graph, first)
+    cdef int32_t position, task, num_passed = 0
+    cdef int32_t end_of_changes = graph.nodes[graph.nodes[first].machine_after].position + 1
+    for position in range(end_of_changes):
+        task = graph.order[position]
+        if num_passed < count and task == swapper.dragged[num_passed]:
+            sequence[end_of_changes - count + num_passed] = graph.nodes[task].mode.gene
+            num_passed += 1
+        else:
+            sequence[position - num_passed] = graph.nodes[task].mode.gene
+    for position in range(end_of_changes, graph.num_tasks):
+        sequence[position] = graph.nodes[graph.order[position]].mode.gene
 
 
 cdef int32_t list_swaps(

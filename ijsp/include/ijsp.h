@@ -268,7 +268,8 @@ static inline int32_t ijsp_decode_batch(const ijsp_instance *instance, void *wor
  * sequence, whatever the instance's decoder is.
  *
  * Writes a pair per task: how much longer the task may take before that bound of
- * the cost rises. It may be +infinity. */
+ * the cost rises. It may be +infinity. The delay travels along jobs, machines,
+ * precedences and crews. */
 static inline int32_t ijsp_slack(const ijsp_instance *instance, void *workspace, int64_t size,
                                  const int32_t *sequence, int64_t length, double *slack)
 {
@@ -288,8 +289,10 @@ static inline int32_t ijsp_neighbours(const ijsp_instance *instance, void *works
 }
 
 /* Writes to `result` the sequence in which the two tasks at `swap` have changed
- * places on their machine. It is marked as in ijsp_decode_batch, and `result` may
- * be `sequence` itself. */
+ * places on their machine; a vendor's tasks are never adjacent. In the order of
+ * placing, which crews follow, the earlier task goes just after the later one,
+ * with the tasks between the two that depend on it. The sequence is marked as in
+ * ijsp_decode_batch, and `result` may be `sequence` itself. */
 static inline int32_t ijsp_swapped(const ijsp_instance *instance, void *workspace, int64_t size,
                                    const int32_t *sequence, int64_t length, const int32_t *swap,
                                    int32_t *result)
