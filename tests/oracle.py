@@ -49,8 +49,6 @@ class Shop:
         tasks = [(job, step) for job, own in enumerate(self.options) for step in range(len(own))]
         self.tasks, self.vendors = tasks, instance.vendors or ()
         self.predecessors = {(job, step): [(job, step - 1)] * (step > 0) for job, step in tasks}
-        for earlier, later in instance.precedences or ():
-            self.predecessors[later].append(earlier)
         self.crew_sizes, self.task_crews = instance.crews or {}, instance.task_crews
         times = [] if instance.now is None else instance._features.actuals.tolist()
         for end, start, number in sorted((b, a, i) for i, (a, b) in enumerate(times) if a == a):
@@ -60,6 +58,9 @@ class Shop:
                 None if end == np.inf else exact(end),
             )
             self.actuals.append((tasks[number], actual))
+        for earlier, later in instance.precedences or ():
+            if later not in dict(self.actuals):  # a task that has begun waits for no other job
+                self.predecessors[later].append(earlier)
 
     def begin(self):
         """The slots of the tasks that have begun, and each machine's last one."""

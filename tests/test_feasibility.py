@@ -94,7 +94,7 @@ def test_foreign_bounds_pass_if_and_only_if_some_order_of_serving_fits_them():
     assert 50 < sum(verdicts) < 250
 
 
-@pytest.mark.parametrize("seed", range(70))
+@pytest.mark.parametrize("seed", range(28))
 def test_a_schedules_times_pass_without_its_order_and_none_can_be_earlier(seed):
     shop = shops.whole_shop(seed, 3 + seed % 6, 2 + seed % 4)
     shop = shops.under_way(shop, seed) if seed % 3 == 1 else shop

@@ -12,7 +12,7 @@ from ijsp._native import past, vendors
 from ijsp._native.decoding import Decoder
 from ijsp._native.neighbourhood import Neighbourhood
 from ijsp._native.shop import Shop
-from ijsp._native.tables import Tables, tables
+from ijsp._native.tables import Tables, machines_in_use, tables
 from ijsp._native.ticks import NEVER, Ticks, to_ticks
 
 
@@ -22,8 +22,8 @@ class CompiledShop:
     def __init__(self, first_tasks: Genes, machines: Genes, ticks: Ticks) -> None:
         self.first_tasks, self.ticks, self.numbered = first_tasks, ticks, machines
         self.num_tasks, self.is_plain = int(first_tasks[-1]), not ticks.features.present
-        # Kernels spend memory on every machine, so they get only those in use.
-        self.machines: Genes = (np.cumsum(np.bincount(machines) > 0, dtype=np.int32) - 1)[machines]
+        in_use = machines_in_use(ticks, machines)
+        self.machines: Genes = np.searchsorted(in_use, machines).astype(np.int32)
 
     @cached_property
     def shop(self) -> Shop:

@@ -42,9 +42,21 @@ class Tables(NamedTuple):
     crews: CrewTables
 
 
+def machines_in_use(ticks: Ticks, machines: Genes) -> Genes:
+    """Kernels spend memory on every machine, so they get only those that some option has.
+
+    A running task holds its crew's member through the opening of its real machine. So that machine
+    is in use even if it has no other task.
+    """
+    is_used = np.bincount(machines) > 0
+    if ticks.past is not None and ticks.features.crews is not None:
+        is_used[np.flatnonzero(ticks.past.running >= 0)] = True
+    return np.flatnonzero(is_used).astype(np.int32)
+
+
 def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
     """For each option's machine as the instance numbers it."""
-    features, used = ticks.features, distinct(machines)
+    features, used = ticks.features, machines_in_use(ticks, machines)
     opens, lasts, running = np.zeros(len(used)), *np.full((2, len(used)), -1, np.int32)
     if ticks.past is not None and features.now is not None:
         known = used[used < len(ticks.past.lasts)]
