@@ -75,6 +75,14 @@ def test_all_features_combine(kind):
     assert len(components_by_parent(shop)) == 2
 
 
+def test_the_command_line_has_both(cli):
+    flags = "--load", 0.8, "--assemblies", 0.2, "--crews", 0.7
+    assert cli("generate", 20, 10, *flags, "-o", "plant.json")[0] == 0
+    plant = ijsp.read("plant.json")
+    assert plant == ijsp.generate(20, 10, load=0.8, assemblies=0.2, crews=0.7)
+    assert (len(components_by_parent(plant)), plant.crews) == (4, {"T1": 4, "T2": 3})
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
