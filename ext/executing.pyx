@@ -113,7 +113,7 @@ cdef void run_with_features(
     cdef double *job
     cdef double *machine
     cdef double *crew
-    cdef double share, wait, duration, start, free
+    cdef double share, wait, duration, start, set_up
     open_shop(shop, block, rows)
     for position in range(shop.num_tasks):
         mode = shop.modes + steps[position].task
@@ -130,8 +130,10 @@ cdef void run_with_features(
             duration = block[steps[position].task * lanes + lane]
             share = block[(shop.first_share + task) * lanes + lane]
             wait = block[(shop.first_wait + task) * lanes + lane]
-            free = ijsp_free(mode.calendar, machine[lane], setup[0] + (setup[1] - setup[0]) * share)
-            machine[lane] = ijsp_turn(mode.calendar, job[lane], free, duration, &start)
+            set_up = ijsp_free(
+                mode.calendar, machine[lane], setup[0] + (setup[1] - setup[0]) * share
+            )
+            machine[lane] = ijsp_turn(mode.calendar, job[lane], set_up, duration, &start)
             job[lane] = machine[lane] + (wait if shop.first_wait else mode.wait[0])
             if mode.crew_size:
                 ijsp_serve(crew + lane, lanes, mode.crew_size, machine[lane])
