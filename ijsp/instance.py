@@ -437,12 +437,17 @@ class Instance(Immutable):
         due = rules.due_dates(self.first_tasks[:-1], times, self.release_dates, factors)
         return self._replace(due_dates=due)
 
-    def with_spread(self, spread: float) -> Instance:
+    def with_spread(self, spread: rules.Spread) -> Instance:
         """The instance with each crisp duration widened both ways; 0.1 gives ±10%.
 
-        Waits and set-up times stay as they are.
+        With ``(0.15, 0.3)`` a task may take 15% less or 30% more, and its crisp duration stays the
+        likeliest. Waits and set-up times stay as they are.
         """
-        return self._replace(durations=rules.spread(self._options.durations, spread))
+        below, above = rules.spread_shares(spread)
+        crisp = self._options.durations
+        durations = rules.spread(crisp, below, above)
+        peaks = None if below == above else np.clip(crisp[:, 0], *durations.T)
+        return self._replace(durations=durations, peaks=peaks)
 
     @cached_property
     def _content(self) -> tuple[object, ...]:

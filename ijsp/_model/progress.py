@@ -23,6 +23,14 @@ from ijsp.errors import InputError, notify
 _MOST_NAMED = 5
 
 
+class WorkLeft(NamedTuple):
+    """Shares of a task's lower bound, of its upper bound, and of its likeliest duration."""
+
+    shares: tuple[float, ...]
+    #: Whether more than that is left if the time since the task's start says so.
+    is_least: bool
+
+
 class Actual(NamedTuple):
     machine: int
     start: float
@@ -30,6 +38,8 @@ class Actual(NamedTuple):
     place: str
     remaining: float | None = None  # of a task that is running or paused, if it is known
     is_paused: bool = False
+    #: In the place of `remaining`, what the quantity done says of the work that is left.
+    left: WorkLeft | None = None
 
     @property
     def is_running(self) -> bool:
@@ -188,8 +198,12 @@ def _pause_time(data: InstanceData, task: int, actuals: dict[int, Actual], now: 
 
 
 def _with_work_left(data: InstanceData, now: float, actuals: dict[int, Actual]) -> InstanceData:
-    """Puts into the durations what is left of paused tasks, and all stated remaining times."""
-    changed = {t: a for t, a in actuals.items() if a.is_paused or a.remaining is not None}
+    """Puts into the durations what is left of paused tasks, and all stated work that is left."""
+    changed = {
+        task: actual
+        for task, actual in actuals.items()
+        if actual.is_paused or actual.remaining is not None or actual.left is not None
+    }
     if not changed:
         return data
     open_time, firsts = _open_time_counter(data), _first_tasks(data)
@@ -198,15 +212,17 @@ def _with_work_left(data: InstanceData, now: float, actuals: dict[int, Actual]) 
     waits = None if data.features.waits is None else data.features.waits.copy()
     for task, actual in changed.items():
         option = _option_of(data, task)
-        if actual.remaining is None:
-            done = open_time(actual.machine, actual.start, _pause_time(data, task, actuals, now))
-            left = np.maximum(work[option] - done, 0)
-        else:
+        until = _pause_time(data, task, actuals, now) if actual.is_paused else now
+        done = open_time(actual.machine, actual.start, until)
+        left = np.maximum(work[option] - done, 0)
+        if actual.remaining is not None:
             check_values(np.array([actual.remaining]), "remaining time", [actual.place].__getitem__)
-            # A running task's duration counts from its start.
-            done = 0 if actual.is_paused else open_time(actual.machine, actual.start, now)
-            left = np.full(3, done + actual.remaining)
-        work[option] = data.clock.rounded(left)
+            left = np.full(3, actual.remaining)
+        elif actual.left is not None:
+            by_quantity = work[option] * actual.left.shares
+            left = np.maximum(left, by_quantity) if actual.left.is_least else by_quantity
+        # A running task's duration counts from its start.
+        work[option] = data.clock.rounded(left if actual.is_paused else done + left)
         if waits is not None and actual.is_paused and task not in firsts:
             waits[task - 1] = 0  # that wait ended when the task began
     return data._replace(
@@ -354,6 +370,7 @@ def question(data: InstanceData, actuals: dict[int, Actual]) -> None:
         + (f" {data.clock.unit} left" if data.clock.unit else " left")
         for task, actual in actuals.items()
         if actual.is_paused and actual.end == np.inf and actual.remaining is None
+        if actual.left is None or actual.left.is_least
     ]
     if paused:
         notify(

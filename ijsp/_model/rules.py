@@ -12,6 +12,10 @@ from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError
 
 DueFactor: TypeAlias = float | tuple[float, float]
+#: The share by which a task may be shorter or longer, or one share for each side.
+Spread: TypeAlias = float | tuple[float, float]
+#: A larger share above is probably a percentage.
+_WIDEST_SPREAD = 9
 
 
 def suite_durations(crisp: Integers) -> Floats:
@@ -60,12 +64,22 @@ def due_dates(
     return snapped(allowed + release_dates[:, None])
 
 
-def spread(durations: Floats, share: float) -> Floats:
-    """Turns each crisp duration p into [p − share·p, p + share·p]."""
-    share = arguments.real("spread", share, 0, 1)
+def spread_shares(spread: Any) -> tuple[float, float]:
+    """One share or two, as a checked pair."""
+    if not isinstance(spread, tuple | list) and np.ndim(spread) == 0:
+        share = arguments.real("spread", spread, 0, 1)
+        return share, share
+    if len(spread) != 2:
+        raise InputError(f"spread must be a share or (below, above), not {arguments.shown(spread)}")
+    below = arguments.real("the spread below", spread[0], 0, 1)
+    return below, arguments.real("the spread above", spread[1], 0, _WIDEST_SPREAD)
+
+
+def spread(durations: Floats, below: float, above: float) -> Floats:
+    """Turns each crisp duration p into [p − below·p, p + above·p]."""
     if (durations[:, 0] != durations[:, 1]).any():
         raise InputError("spread is for crisp durations, and these are intervals already")
-    return snapped(durations * snapped(np.array([1 - share, 1 + share])))
+    return snapped(durations * snapped(np.array([1 - below, 1 + above])))
 
 
 def random_widths(crisp: Floats, shares: Floats, is_one_sided: bool) -> Floats:

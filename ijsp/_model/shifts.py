@@ -74,8 +74,8 @@ def workday_shares(data: InstanceData) -> Floats:
     )
 
 
-def in_open_time(data: InstanceData, work_unit: str | None) -> InstanceData:
-    """With its machine's own workday in each duration and set-up, if a table counts in workdays.
+def with_setups_in_open_time(data: InstanceData, work_unit: str | None) -> InstanceData:
+    """With its machine's own workday in each set-up between families, if those are in workdays.
 
     Days and weeks have 24 hours each, which gets a notice if the machines work fewer.
     """
@@ -84,18 +84,11 @@ def in_open_time(data: InstanceData, work_unit: str | None) -> InstanceData:
             f"a duration of 1 {work_unit} is {SECONDS[work_unit] // 3600} hours of work, nights "
             "and weekends apart; for durations in working days, use --unit workday"
         )
-    if work_unit != WORKDAY:
+    keys, times = data.features.setup_keys, data.features.setup_times
+    if work_unit != WORKDAY or keys is None or times is None:
         return data
-    shares, features = workday_shares(data), data.features
-    own = shares[data.machines.astype(np.int64)]
-    if features.setup_keys is not None and features.setup_times is not None:
-        setup_times = features.setup_times * shares[features.setup_keys[:, :1]]
-        features = features._replace(setup_times=data.clock.rounded(setup_times))
-    return data._replace(
-        durations=data.clock.rounded(data.durations * own[:, None]),
-        peaks=None if data.peaks is None else data.clock.rounded(data.peaks * own),
-        features=features,
-    )
+    times = data.clock.rounded(times * workday_shares(data)[keys[:, :1]])
+    return data._replace(features=data.features._replace(setup_times=times))
 
 
 def with_holidays(clock: Clock, holidays: Any) -> Clock:

@@ -20,7 +20,7 @@ from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
 from ijsp.errors import InputError, Notice
 from ijsp.formats import instance_json
-from ijsp.formats.assembly import Additions, assembled
+from ijsp.formats.assembly import Additions, assembled, beside
 from ijsp.formats.grids import delimited, frames, records, workbook
 from ijsp.formats.grids.grid import Grid, Header
 from ijsp.formats.layouts import (
@@ -36,12 +36,13 @@ from ijsp.formats.layouts import (
 from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.projects import sheets
 from ijsp.formats.projects.overriding import taking_project_files
-from ijsp.formats.tables import further_tables, table
+from ijsp.formats.tables import further_tables, own_table, table
 from ijsp.formats.tables.further_tables import Table
 from ijsp.formats.tables.naming import Naming
+from ijsp.formats.tables.priorities import weights_by_cell
 from ijsp.instance import Instance
 
-WRITERS = {"json": instance_json.render, "csv": table.render, "authors": authors.render}
+WRITERS = {"json": instance_json.render, "csv": own_table.render, "authors": authors.render}
 _LAYOUTS = {
     "authors": authors.parse,
     "sections": sections.parse,
@@ -58,7 +59,7 @@ def read(
     *,
     name: str | None = None,
     due_factor: rules.DueFactor | None = None,
-    spread: float | None = None,
+    spread: rules.Spread | None = None,
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     columns: Mapping[str, str | None] | None = None,
@@ -66,6 +67,9 @@ def read(
     machines: PathLike | Any = None,
     setups: PathLike | Any = None,
     downtime: PathLike | Any = None,
+    crews: PathLike | Any = None,
+    actuals: PathLike | Any = None,
+    priorities: Mapping[Any, float] | None = None,
     start: Any = None,
     unit: UnitName | None = None,
     day_first: bool | None = None,
@@ -101,6 +105,11 @@ def read(
     jobs, machines, setups, downtime
         Files or data frames with further tables: job and due; machine and count; machine, from,
         to and duration; machine, start and end. A workbook may have them as sheets instead.
+    crews, actuals
+        Two more: crew and count; job, step and what has happened to that task.
+    priorities
+        The weight for each priority, as in ``{1: 4, 2: 2, "low": 1}``. The priorities are the cells
+        of the column weight, or else of a column with a title such as Priority.
     start, unit, hours, holidays, overtime
         As for `Instance`. A title such as "duration (min)" gives the unit too.
     day_first
@@ -114,9 +123,11 @@ def read(
         None if decimal is None else arguments.choice("decimal", decimal, DECIMAL_MARKS),
         needs_due_dates=due_factor is None,
         clock=Clock.of(start, unit, day_first),
+        priorities=None if priorities is None else weights_by_cell(priorities),
     )
     factors = None if due_factor is None else rules.due_factors(due_factor)
     sources = {"jobs": jobs, "machines": machines, "setups": setups, "downtime": downtime}
+    sources |= {"crews": crews, "actuals": actuals}
     naming = Naming.of(columns)
     tables = sheets.tables_in(sources, naming, encoding)
     with frames.blaming(path):
@@ -145,7 +156,7 @@ def _open(
     content = files.read_bytes(source)
     if options.format == "xlsx" or (options.format is None and workbook.is_workbook(content)):
         book = workbook.Workbook(content)
-        sheet = book.choose(options.name, vocabulary)
+        sheet = further_tables.sheet_of_tasks(book, options.name, naming)
         found = book.table(sheet, vocabulary)
         sheets.pass_over_taken(book, source, tables)
         if found.likeness.header > Header.WORDS:
@@ -160,7 +171,7 @@ def _beside(options: Options, naming: Naming, tables: dict[str, Table]) -> Optio
     """The options for the tasks, without the titles of a job's values that the orders have."""
     orders_header = tables["jobs"].grid.header if "jobs" in tables else None
     columns = naming.placed(orders_header).by_table["tasks"]
-    return options._replace(columns=columns, has_orders="jobs" in tables)
+    return beside(options, tables, naming)._replace(columns=columns)
 
 
 def _parse(text: str, options: Options) -> Parsed:

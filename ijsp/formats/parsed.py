@@ -1,10 +1,11 @@
 """What a reader of instances takes and gives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from ijsp._model.clock import Clock
 from ijsp._model.instance_data import InstanceData, Place
+from ijsp._model.work import Work
 
 
 class Options(NamedTuple):
@@ -14,7 +15,10 @@ class Options(NamedTuple):
     needs_due_dates: bool = True  # false if they are going to be replaced
     columns: Mapping[str, str | None] | None = None
     clock: Clock = Clock()
-    has_orders: bool = False  # whether another table has the jobs' values
+    #: The fields that each further table has a title for.
+    beside: Mapping[str, Collection[str]] = {}
+    #: The weight for each cell of the column of weights, by its `cells.folded` text.
+    priorities: Mapping[str, float] | None = None
 
 
 class Begun(NamedTuple):
@@ -27,6 +31,13 @@ class Begun(NamedTuple):
     place: str
     status: str  # open, running, paused, done or cancelled
     remaining: float | None
+    quantity_done: float | None = None
+
+
+class ClosedOrder(NamedTuple):
+    job: int
+    status: str  # done or cancelled
+    place: str
 
 
 class Parsed(NamedTuple):
@@ -34,3 +45,13 @@ class Parsed(NamedTuple):
     place: Place
     begun: Sequence[Begun] = ()
     now: float | None = None  # if the file states it
+    #: What a table's durations are made of. Until the orders are joined, a quantity may be missing.
+    work: Work | None = None
+    #: Whether the data's jobs are the routings of parts, of which the orders are yet to make jobs.
+    is_by_part: bool = False
+    #: Where each crew that a table of tasks names stands first. The crews' sizes are yet to come.
+    crew_places: Mapping[str, str] = {}
+    has_priorities: bool = False  # whether some column has been mapped to weights
+    closed_orders: Sequence[ClosedOrder] = ()
+    #: Orders that are done or cancelled, and have no routing any more.
+    left_out: Collection[str] = ()

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -21,7 +22,8 @@ from ijsp.formats.grids.grid import Column, Grid, Unreadable
 from ijsp.formats.grids.titles import EXTRA_TIMES, ROLES, VERSION_COLUMN, Match, Vocabulary, kind_of
 
 _OF_A_JOB = "due", "release", "weight"
-_NAMES = "machine", "job", "family", "from", "to"
+_WITH_GAPS = *EXTRA_TIMES, "quantity", "quantity_done", "actual_start", "actual_end"
+_NAMES = "machine", "job", "part", "actual_machine", "status", "family", "from", "to"
 _TOTAL = re.compile(
     r"\W*(?:grand |sub-?)?(?:totals?|sum|totale?|totaal|summe|gesamt|suma|合计|合計)\b.*|.* total",
     re.IGNORECASE,
@@ -62,7 +64,9 @@ class Columns:
 
         self._fill_merged_cells()
         for name in _NAMES:
-            self._guess(name, self._check_groups if name == "job" else lambda _: None)
+            self.guess(name, self._check_groups if name == "job" else lambda _: None)
+        if "crew" in vocabulary.keys:
+            self.guess("crew", lambda _: None)
         self.require(*vocabulary.keys)
         self._drop_totals()
         self._drop_remarks()
@@ -71,6 +75,9 @@ class Columns:
 
     def __contains__(self, name: str) -> bool:
         return name in self.found
+
+    def __len__(self) -> int:
+        return len(self._lines)
 
     def line(self, row: int) -> str:
         return f"{self.table.line_word} {self._lines[row]}"
@@ -98,11 +105,26 @@ class Columns:
     ) -> dict[str, Floats]:
         """The values of those of the columns that the table has, with NaN for empty cells."""
         wanted = {
-            name: times.Wanted(self._columns[match.column], match.unit, self.place(name))
+            name: times.Wanted(
+                self._converted(name, match.column),
+                match.unit,
+                self.place(name),
+                self._may_mix(name),
+            )
             for name in names
             if (match := self.found.get(name))
         }
         return times.numbers(wanted, self.clock, self.table.separator, decimal, rough)
+
+    def _may_mix(self, name: str) -> bool:
+        return self.vocabulary.table == "tasks" and name != "remaining"
+
+    def _converted(self, name: str, index: int) -> Column:
+        column, convert = self._columns[index], self.vocabulary.conversions.get(name)
+        return column if convert is None else Column(list(map(convert, column.cells())))
+
+    def cells_at(self, index: int) -> list[object]:
+        return self._columns[index].cells()
 
     def bounds(self, kind: str) -> tuple[str, ...]:
         """The columns of a value's lower and upper bound, or none."""
@@ -130,6 +152,10 @@ class Columns:
         """Gives up a field's column, for a reason that the user has been told."""
         self._dismissed.add(self.found.pop(name).column)
 
+    def release(self, name: str) -> None:
+        """Makes a field's column an unused one, if the table has it."""
+        self.found.pop(name, None)
+
     def unused(self) -> list[int]:
         """The columns that have no name of ours, but for those without title and content."""
         used = {match.column for match in self.found.values()} | self._dismissed
@@ -148,6 +174,8 @@ class Columns:
         if present >= set(names):
             return
         present |= {kind_of(name) for name in self._guesses if name not in names}
+        if "per_piece" in present:
+            present.add("duration")
         missing = [
             n for n in dict.fromkeys((*names, *self.vocabulary.required)) if n not in present
         ]
@@ -177,7 +205,8 @@ class Columns:
                 f"columns read by a guess: {listed}; {self.vocabulary.advice('FIELD')} chooses "
                 "another, and an empty TITLE none"
             )
-        if rest := sorted(set(self.unused()) - set(explained)):
+        rest = sorted(set(self.unused()) - set(explained))
+        if rest and not self.vocabulary.is_signed(self.table.header):
             notify(f"columns that are not used: {', '.join(map(self._heading, rest))}")
         inventory.current().tables[self.vocabulary.table] = inventory.UsedTable(
             len(self._lines),
@@ -190,8 +219,7 @@ class Columns:
 
     def _use_of(self, name: str) -> inventory.UsedColumn:
         unit = (self.found[name].unit or self.clock.unit) if kind_of(name) in ROLES else None
-        is_work = ROLES.get(kind_of(name)) == "span" and kind_of(name) != "wait"
-        if is_work and self.clock.work_unit == WORKDAY:
+        if kind_of(name) in times.WORK and times.is_in_workdays(self.found[name].unit, self.clock):
             unit = WORKDAY
         if name in self.vocabulary.chosen:
             return inventory.UsedColumn(name, self.title(name), unit, "name")
@@ -203,11 +231,12 @@ class Columns:
 
         If steps may repeat, that must be on other machines, and some job must have two.
         """
-        wanted = {name: times.Wanted(self._columns[index], None, self.line)}
+        wanted = {name: times.Wanted(self._converted(name, index), None, self.line)}
         values = times.numbers(wanted, self.clock, self.table.separator, None, rough=True)[name]
         filled = np.flatnonzero(~np.isnan(values))
         of_a_job = kind_of(name) in _OF_A_JOB
-        if len(filled) < (1 if of_a_job or kind_of(name) in EXTRA_TIMES else len(values)):
+        may_have_gaps = of_a_job or kind_of(name) in _WITH_GAPS
+        if len(filled) < (1 if may_have_gaps else len(values)):
             raise InputError(f"{self.line(int(np.isnan(values).argmax()))}: the cell is empty")
         if not of_a_job and name != "step":
             return
@@ -283,8 +312,9 @@ class Columns:
         has_unit = clock.start or any(match.unit for _, match in matches)
         self.clock = clock._replace(unit=clock.unit or ("s" if has_unit else None))  # any will do
         for name in self._guesses:
-            self._guess(name, partial(self.check_fit, name))
-        self._guess("step", partial(self.check_fit, "step", may_repeat=True))
+            if name not in titles.GUESSED_ON_DEMAND:
+                self.guess(name, partial(self.check_fit, name))
+        self.guess("step", partial(self.check_fit, "step", may_repeat=True))
         unit = titles.common_unit(
             self.header, self.found, self.where, clock.unit, self.vocabulary.chosen
         )
@@ -295,7 +325,7 @@ class Columns:
         for name, match in self.found.items():
             title, unit = self.title(name), self.clock.unit
             is_open = kind_of(name) in ROLES and match.unit is None and unit not in (None, "min")
-            has_maximum = f"{name}max" in map(titles.squeezed, self.header)
+            has_maximum = titles.squeezed(name) + "max" in map(titles.squeezed, self.header)
             if is_open and titles.is_lower_bound_title(name, title) and not has_maximum:
                 flags = (self.vocabulary.advice(name, f"{title}:{each}") for each in ("min", unit))
                 raise InputError(
@@ -303,9 +333,15 @@ class Columns:
                     f"which with {' or '.join(flags)}"
                 )
 
-    def _guess(self, name: str, check: Callable[[int], None]) -> None:
-        """Takes the first column that may stand for `name`, is free, and passes the check."""
-        for match in self._guesses.get(name, ()):
+    def guess(self, name: str, check: Callable[[int], None], stems: str | None = None) -> None:
+        """Takes the first column that may stand for `name`, is free, and passes the check.
+
+        `stems` are titles to try in the place of the usual guesses.
+        """
+        guesses = self._guesses
+        if stems is not None:
+            guesses = replace(self.vocabulary, own_guesses={name: stems}).guesses(self.table.header)
+        for match in guesses.get(name, ()):
             if name in self or any(match.column == other.column for other in self.found.values()):
                 continue
             try:
@@ -335,15 +371,16 @@ class Columns:
 
     def _drop_totals(self) -> None:
         """Drops the rows that say "total" and lack a job or a machine, so hold no task."""
-        lacking = (self.labels(name).rows_with(lambda n: not n) for name in ("job", "machine"))
+        keys = "part" if "part" in self.vocabulary.keys else "job", "machine"
+        lacking = (self.labels(name).rows_with(lambda n: not n) for name in keys)
         if (
-            "job" not in self
+            keys[0] not in self
             or "machine" not in self
             or not (rows := np.union1d(*lacking).tolist())
         ):
             return
         columns = [column.cells() for column in self._columns]
-        job, machine = (columns[self.found[name].column] for name in ("job", "machine"))
+        job, machine = (columns[self.found[name].column] for name in keys)
 
         complete = np.setdiff1d(np.arange(len(job)), rows).tolist()
         in_use = {job[row] for row in complete} | {machine[row] for row in complete}
@@ -357,7 +394,7 @@ class Columns:
         if totals:
             more = f" and {len(totals) - 1} more" if len(totals) > 1 else ""
             notify(f"a total is passed over, on {self.line(totals[0])}{more}")
-        self._keep(np.setdiff1d(np.arange(len(job)), totals), columns)
+        self.keep(np.setdiff1d(np.arange(len(job)), totals))
 
     def _drop_remarks(self) -> None:
         """A column such as "setup" may hold words, like a fixture's name, and no time at all."""
@@ -366,7 +403,9 @@ class Columns:
             if words and not any(re.match(r"[-+−.,]?\d", word) for word in words):
                 self.misfits[self.found.pop(name).column] = name, "it holds no numbers"
 
-    def _keep(self, rows: Integers, columns: list[list[object]]) -> None:
+    def keep(self, rows: Integers) -> None:
+        """Leaves out all other rows."""
+        columns = (column.cells() for column in self._columns)
         self._columns = [Column([column[row] for row in rows.tolist()]) for column in columns]
         self._lines, self._labels = self._lines[rows], {}
         self._check_rows()

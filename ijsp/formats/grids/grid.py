@@ -13,12 +13,14 @@ from ijsp._model.arguments import shown
 from ijsp._model.instance_data import check_size
 from ijsp._model.types import Integers
 from ijsp.errors import InputError
-from ijsp.formats.grids.titles import VERSION_COLUMN, Vocabulary, kind_of
+from ijsp.formats.grids.titles import GUESSED_ON_DEMAND, VERSION_COLUMN, Vocabulary, kind_of
 
 #: The header stands within this many lines of the top.
 HEADER_LINES = 100
 #: What a spreadsheet shows, and exports, in the place of a value.
 ERROR_VALUE = re.compile(r"#(?:N/A|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)")
+#: A field that can take the place of a required one.
+_SERVES_AS = {"part": "job", "per_piece": "duration"}
 _NUMERIC = re.compile(r"\s*[-+]?[\d.,]+\s*")
 
 Row: TypeAlias = Sequence[Any]
@@ -115,13 +117,17 @@ def likeness(row: Row, below: Row, vocabulary: Vocabulary) -> Likeness:
     """How much a row looks like the header, given the next row that is not empty."""
     header = list(map(str, row))
     known = {name for name, matches in vocabulary.known(header).items() if matches}
+    if vocabulary.chosen.get("part") and "part" in known and "machine" in vocabulary.keys:
+        known.add("job")  # routings have a part where tasks have a job
     if set(vocabulary.keys) <= known:
         return Likeness(Header.KNOWN)
     titles = [title for title in header if title.strip()]
     if len(titles) < 2 or len(below) < min(len(titles), 3) or all(map(_NUMERIC.fullmatch, titles)):
         return Likeness(Header.NO)
     found = set(map(kind_of, known | vocabulary.guesses(header).keys()))
-    if found >= set(vocabulary.required) - set(vocabulary.omitted):
+    served = found | {_SERVES_AS[name] for name in found & _SERVES_AS.keys()}
+    found -= set(GUESSED_ON_DEMAND)
+    if served >= set(vocabulary.required) - set(vocabulary.omitted):
         return Likeness(Header.GUESSED, len(found), len(titles))
     if not found and any(map(_NUMERIC.fullmatch, titles)):
         return Likeness(Header.NO)

@@ -20,13 +20,15 @@ _is_compact = re.compile(r"(19[89]\d|20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])
 #: Each date and span in text has a letter, a colon or a slash, or two marks between digits.
 _MAY_HAVE_ONE = re.compile(r"[^\d\0.,\s-]|\d[.-] ?\d+[.-] ?\d")
 #: The kinds of column that hold work on a machine.
-_WORK = "duration", "setup", "remaining"
+WORK = "duration", "setup", "per_piece", "remaining"
 
 
 class Wanted(NamedTuple):
     column: Column
     unit: str | None  # in its title
     place: Callable[[int], str]
+    #: Whether its reader keeps work in workdays apart from other work.
+    may_mix: bool = False
 
 
 def _distinct(column: Column, with_numbers: bool) -> Iterable[object]:
@@ -43,11 +45,20 @@ def settled(clock: Clock, columns: Iterable[Column]) -> Clock:
     return clock.among(cell for column in columns for cell in _distinct(column, False))
 
 
-def with_work_unit(clock: Clock, stated_unit: str | None) -> Clock:
-    """With the unit of a table's durations, given the one in their title."""
-    if WORKDAY in (stated_unit, clock.unit):
+def with_work_unit(clock: Clock, stated_unit: str | None, is_mixed: bool) -> Clock:
+    """With the unit of a table's durations, given the one in their title.
+
+    Where workdays are mixed with other work, they are not the unit of any further column.
+    """
+    if clock.unit == WORKDAY or (stated_unit == WORKDAY and not is_mixed):
         return clock.counting_workdays()
+    stated_unit = None if stated_unit == WORKDAY else stated_unit
     return clock._replace(work_unit=clock.work_unit or stated_unit or clock.unit)
+
+
+def is_in_workdays(stated_unit: str | None, clock: Clock) -> bool:
+    """Of a column of work, given the unit in its title."""
+    return stated_unit == WORKDAY or (clock.work_unit == WORKDAY and stated_unit in (None, "d"))
 
 
 def numbers(
@@ -77,21 +88,25 @@ def _unit_among_workdays(
 ) -> str | None:
     """The unit of a column's plain numbers, where it or the durations are in workdays.
 
-    Only work on a machine can be in workdays, and then all of it must be.
+    Only work on a machine can be in workdays. Only the parts of a task's time may mix units.
     """
 
     def refuse(values: Floats | None, cause: str) -> None:
         if values is not None and (is_stated := np.nan_to_num(values) != 0).any():
             raise InputError(f"{wanted.place(int(is_stated.argmax()))}: {cause}")
 
-    if kind_of(name) not in _WORK:
+    if kind_of(name) not in WORK:
         if wanted.unit in (None, WORKDAY):
             remedy = "give a date, or a unit such as (h) or (d) in the column's title"
             refuse(plain, f"only work on a machine can be counted in workdays; {remedy}")
         return wanted.unit
+    if wanted.may_mix and not is_in_workdays(wanted.unit, clock):
+        return wanted.unit
     mixed = "durations and set-ups must all be in workdays, or none of them"
     refuse(times, mixed)
-    if clock.work_unit != WORKDAY or wanted.unit not in (None, "d", WORKDAY):
+    if not wanted.may_mix and not (
+        clock.work_unit == WORKDAY and is_in_workdays(wanted.unit, clock)
+    ):
         refuse(plain, mixed)
     return WORKDAY
 

@@ -3,7 +3,7 @@
 import re
 import shlex
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple, Self
@@ -35,12 +35,14 @@ _SYNONYMS = {
         "actualfinishdate",
         "endactual",
     ),
+    "efficiency": ("efficiencypercent", "efficiencypct", "efficiencyfactor"),
     "hours": ("workinghours", "openinghours", "shift", "shifts"),
     "wait_min": ("minwait", "waitlower"),
     "wait_max": ("maxwait", "waitupper"),
     "setup_min": ("minsetup", "setuplower"),
     "setup_max": ("maxsetup", "setupupper"),
 }
+_PIECE = "piece", "pc", "pce", "unit", "part", "item"
 # What other people call each column, the surest first.
 _GUESSES = {
     "job": "job workorder productionorder prodorder manufacturingorder shoporder order wo mo "
@@ -66,9 +68,24 @@ _GUESSES = {
     "to": "to tofamily familyto next nextfamily after",
     "start": "start starttime startingtime startdate begin begintime from",
     "end": "end endtime endingtime enddate finish finishtime completion completiontime stop to",
+    "part": "part product item article sku material",
+    "per_piece": " ".join(
+        f"{time}per{piece}"
+        for time in ("runtime", "run", "cycletime", "processingtime", "time", "duration", "")
+        for piece in _PIECE
+    )
+    + " piecetime unittime unitruntime",
+    "quantity": "quantity qty orderquantity orderqty quantityordered qtyordered lotsize batchsize "
+    "pieces pcs",
+    "quantity_done": "quantitydone qtydone quantitycomplete qtycomplete quantitycompleted "
+    "qtycompleted completedquantity completedqty goodquantity goodqty piecesdone",
+    "parent": "parentorder parentjob parentworkorder parentwo parent",
+    "crew": "crew team laborgroup labourgroup operatorgroup workergroup",
 }
+#: These fields count only beside some other column or table, so their reader asks for the guess.
+GUESSED_ON_DEMAND = "quantity", "quantity_done", "parent", "crew"
 #: Times that go with a task's duration. They may be left empty, and may have another unit.
-EXTRA_TIMES = "wait", "setup"
+EXTRA_TIMES = "wait", "setup", "per_piece"
 #: The kinds of column that hold times, and what a date or a span in them means.
 ROLES: dict[str, Role] = {
     **dict.fromkeys(("duration", *EXTRA_TIMES, "remaining"), "span"),
@@ -85,6 +102,9 @@ _ELIGIBLE = "(?:assigned|required|eligible|allowed|possible)?"
 _LABEL = "(?:id|no|nr|num|number|name|code|index|idx)?"
 _WORD = re.compile(r"[A-Z]?[a-z]+|[^\W\d_]+")
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
+_PER_PIECE = re.compile(
+    rf"(?:/|per)[\s_]*(?:{'|'.join(_PIECE)}|each|ea|stk|st)s?\.?(?![a-z])", re.IGNORECASE
+)
 
 
 class Match(NamedTuple):
@@ -109,9 +129,10 @@ def with_bounds(*kinds: str) -> tuple[str, ...]:
 
 
 @cache
-def _pattern(name: str) -> re.Pattern[str]:
-    kind, _, bound = name.partition("_")
-    stem = f"(?P<stem>{'|'.join(_GUESSES[kind].split())})s?"
+def _pattern(name: str, stems: str) -> re.Pattern[str]:
+    kind = kind_of(name)
+    bound = name.removeprefix(kind).removeprefix("_")
+    stem = f"(?P<stem>{'|'.join(stems.split())})s?"
     if kind not in ROLES:
         owner = {"job": "", "machine": _ELIGIBLE}.get(kind, _OWNER)
         return re.compile(owner + stem + _LABEL)
@@ -120,13 +141,13 @@ def _pattern(name: str) -> re.Pattern[str]:
     return re.compile(f"{_OWNER}{stem}(?:in)?(?P<unit>{'|'.join(UNITS)})?")
 
 
-def _guess(name: str, title: str) -> tuple[int, str | None] | None:
+def _guess(name: str, title: str, guesses: str) -> tuple[int, str | None] | None:
     """How far down the list of guesses a title is, and its unit, if it may stand for `name`."""
-    texts, stems = [title], _GUESSES[kind_of(name)].split()
+    texts, stems = [title], guesses.split()
     if kind_of(name) in ROLES and (brackets := _BRACKETS.fullmatch(title[:200])):
         texts.append(brackets[1])
     for text in texts:
-        if match := _pattern(name).fullmatch(squeezed(text)):
+        if match := _pattern(name, guesses).fullmatch(squeezed(text)):
             return stems.index(match["stem"]), UNITS.get(match.groupdict().get("unit") or "")
     if name == "duration" and len(squeezed(title)) > 3 and squeezed(title) in UNITS:
         return len(stems), UNITS[squeezed(title)]
@@ -150,6 +171,12 @@ class Vocabulary:
     table: str = "tasks"
     #: What every row holds for a field, if the user says that it has no column.
     stand_ins: Mapping[str, str] = field(default_factory=dict)
+    #: This table's guesses for a field, in the place of the usual ones.
+    own_guesses: Mapping[str, str] = field(default_factory=dict)
+    #: For a numeric field whose cells may be more than numbers, what makes a number of a cell.
+    conversions: Mapping[str, Callable[[object], object]] = field(default_factory=dict)
+    #: A header with all these titles is one that we wrote. Any other title there means nothing.
+    signature: tuple[str, ...] = ()
     #: The user's title for a field, which a colon and a unit may follow.
     chosen: Mapping[str, str | None] = field(default_factory=dict)
 
@@ -167,6 +194,19 @@ class Vocabulary:
                 arguments.instance_of(f"the title for {name}", title, str)
         return replace(self, chosen=chosen)
 
+    def without(self, *names: str) -> Self:
+        """The vocabulary less some fields, and less the user's titles for them."""
+        chosen = {name: title for name, title in self.chosen.items() if name not in names}
+        return replace(self, names=tuple(n for n in self.names if n not in names), chosen=chosen)
+
+    def is_signed(self, header: Sequence[str]) -> bool:
+        return bool(self.signature) and not self.chosen and set(self.signature) <= set(header)
+
+    def fields(self, header: Sequence[str]) -> set[str]:
+        """The kinds of field that have a column in the header, or may have one."""
+        known = (name for name, matches in self.known(header).items() if matches)
+        return set(map(kind_of, [*known, *self.guesses(header)]))
+
     def advice(self, name: str, title: str = "TITLE") -> str:
         """The flag that makes a title the column `name`, ready for a shell."""
         key = name if self.table == "tasks" else f"{self.table}.{name}"
@@ -179,6 +219,9 @@ class Vocabulary:
 
     def known(self, header: Sequence[str]) -> dict[str, list[Match]]:
         """The columns with the user's titles, and those with ours. A unit may follow ours."""
+        if self.is_signed(header):
+            ours = (name for name in (*self.names, VERSION_COLUMN) if name in header)
+            return {n: [Match(i) for i, title in enumerate(header) if title == n] for n in ours}
         titles = list(map(squeezed, header))
         found = {
             name: _named(name, wanted, header)
@@ -207,16 +250,21 @@ class Vocabulary:
 
     def guesses(self, header: Sequence[str]) -> dict[str, list[Match]]:
         """For each column that is not known, those that may stand for it, the surest first."""
+        if self.is_signed(header):
+            return {}
         known = self.known(header)
         settled = {kind_of(name) for name in (*known, *self.chosen)}
+        if "per_piece" in map(kind_of, known):  # another time might be the total, and count twice
+            settled.add("duration")
         taken = {match.column for matches in known.values() for match in matches}
         found: dict[str, list[Match]] = {}
         for name in self.names:
-            if kind_of(name) in _GUESSES and kind_of(name) not in settled:
+            guesses = self.own_guesses.get(name, _GUESSES.get(kind_of(name)))
+            if guesses and kind_of(name) not in settled:
                 ranked = sorted(
                     (guess[0], Match(index, guess[1]))
                     for index, title in enumerate(header)
-                    if index not in taken and (guess := _guess(name, title))
+                    if index not in taken and (guess := _guess(name, title, guesses))
                 )
                 found[name] = [match for _, match in ranked]
         for kind in ROLES:  # a bound counts only beside the other one
@@ -225,7 +273,10 @@ class Vocabulary:
                 bounds = {match.column for match in lower + upper}
                 single = [match for match in found.pop(kind) if match.column not in bounds]
                 found |= {f"{kind}_min": lower, f"{kind}_max": upper, kind: single}
-        return {name: matches for name, matches in found.items() if matches}
+        found = {name: matches for name, matches in found.items() if matches}
+        if "duration" in map(kind_of, [*known, *found]):
+            return {name: own for name, own in found.items() if kind_of(name) != "per_piece"}
+        return found
 
 
 def _named(name: str, wanted: str, header: Sequence[str]) -> list[Match]:
@@ -245,7 +296,7 @@ def _named(name: str, wanted: str, header: Sequence[str]) -> list[Match]:
 
 def is_lower_bound_title(name: str, title: str) -> bool:
     """Whether a column named for one value has our title for its minimum, as duration_min."""
-    return squeezed(title) == f"{name}min" and not _BRACKETS.fullmatch(title)
+    return squeezed(title) == squeezed(name) + "min" and not _BRACKETS.fullmatch(title)
 
 
 def _unit_in(name: str, title: str, header: Sequence[str]) -> str | None:
@@ -253,11 +304,15 @@ def _unit_in(name: str, title: str, header: Sequence[str]) -> str | None:
     text = squeezed(title)
     if text.endswith("min") and text[:-3] + "max" in map(squeezed, header):
         return None  # a minimum, and not minutes
+    if kind_of(name) == "per_piece" and not is_lower_bound_title(name, title):
+        title = _PER_PIECE.sub("", title[:200])  # as in "run time (min/pc)"
+        if squeezed(title) in UNITS:
+            return UNITS[squeezed(title)]
     if brackets := _BRACKETS.fullmatch(title[:200]):
         return UNITS.get(squeezed(brackets[2]))
     if is_lower_bound_title(name, title):
         return None
-    if kind_of(name) in _GUESSES and (guess := _guess(name, title)):
+    if kind_of(name) in _GUESSES and (guess := _guess(name, title, _GUESSES[kind_of(name)])):
         return guess[1]
     words = [word.lower() for word in _WORD.findall(title[:200])]
     last, last_two = "".join(words[-1:]), "".join(words[-2:])
@@ -276,7 +331,7 @@ def common_unit(
 ) -> str | None:
     """The unit that the titles state, unless one is given that they can all be converted to.
 
-    Waits, set-ups and the fields that the user has `named` are converted to that of the durations.
+    The `EXTRA_TIMES`, and the fields that the user has `named`, follow the durations.
     """
     if given is not None:
         for match in matches.values():

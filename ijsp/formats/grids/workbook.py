@@ -4,7 +4,7 @@ import inspect
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -99,11 +99,13 @@ class Workbook:
                 self._rows[name] = self._load(name).to_python(skip_empty_area=False)
         return _find_header(self._rows[name], vocabulary)
 
-    def choose(self, sheet: str | None, vocabulary: Vocabulary) -> str:
+    def choose(
+        self, sheet: str | None, vocabulary: Vocabulary, passed_over: Collection[str] = ()
+    ) -> str:
         """The named sheet, or the only one that has such a table. A hidden one comes last."""
         if sheet is not None and sheet not in self.names:
             raise InputError(f"there is no sheet {shown(sheet)} among {self.names}")
-        names = self.names if sheet is None else [sheet]
+        names = [n for n in self.names if n not in passed_over] if sheet is None else [sheet]
         grids = {name: found for name in names if (found := self.peek(name, vocabulary))}
         if not grids:
             raise InputError(

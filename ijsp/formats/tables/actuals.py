@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp._model import progress, shifts
-from ijsp._model.arguments import shown
+from ijsp._model.arguments import plain, shown
 from ijsp._model.clock import WORKDAY
-from ijsp._model.instance_data import InstanceData
-from ijsp._model.progress import Actual
+from ijsp._model.instance_data import InstanceData, check_values
+from ijsp._model.progress import Actual, WorkLeft
 from ijsp._model.types import Integers
+from ijsp._model.work import Work
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.grids.titles import squeezed
@@ -18,7 +19,7 @@ from ijsp.formats.parsed import Begun
 from ijsp.formats.tables.machine_lists import Choices
 
 TIMES = "actual_start", "actual_end"
-FIELDS = *TIMES, "actual_machine", "status", "remaining"
+FIELDS = *TIMES, "actual_machine", "status", "remaining", "quantity_done"
 #: Each status, and its words without case and spacing.
 _WORDS = {
     "open": "open ready planned released scheduled waiting queued pending new created todo "
@@ -31,10 +32,10 @@ _WORDS = {
 _STATUS_OF = {word: status for status, words in _WORDS.items() for word in words.split()}
 
 
-def statuses_of(columns: Columns, count: int) -> list[str]:
+def statuses_of(columns: Columns) -> list[str]:
     """For each row, the status that its word stands for. A row without a known word is open."""
     if "status" not in columns:
-        return ["open"] * count
+        return ["open"] * len(columns)
     found = columns.labels("status")
     statuses = [_STATUS_OF.get(squeezed(word)) for word in found.names]
     unknown = [
@@ -57,15 +58,17 @@ def read(columns: Columns, tasks: Integers, choices: Choices, decimal: str | Non
     """
     if not any(name in columns for name in FIELDS):
         return []
-    names = *TIMES, "remaining"
+    names = *TIMES, "remaining", "quantity_done"
     values = columns.numbers(names, decimal)
-    starts, ends, remaining = (values.get(name, np.full(len(tasks), np.nan)) for name in names)
-    statuses = np.array(statuses_of(columns, len(tasks)))
+    numbers = [values.get(name, np.full(len(tasks), np.nan)) for name in names]
+    starts, ends, remaining, pieces = numbers
+    check_values(np.nan_to_num(pieces), "quantity done", columns.line)
+    statuses = np.array(statuses_of(columns))
     _check_cancelled(columns, tasks, statuses == "cancelled")
 
     has_times = ~np.isnan(starts) | ~np.isnan(ends)
     has_work_left = np.isin(statuses, ["running", "paused"]) & ~np.isnan(remaining)
-    has_past = has_times | has_work_left | np.isin(statuses, ["done", "cancelled"])
+    has_past = has_times | has_work_left | (pieces > 0) | np.isin(statuses, ["done", "cancelled"])
     is_task_with_past = np.isin(tasks, tasks[has_past])
     if len(rows := np.flatnonzero(np.isin(statuses, ["running", "paused"]) & ~is_task_with_past)):
         notify(
@@ -92,10 +95,9 @@ def read(columns: Columns, tasks: Integers, choices: Choices, decimal: str | Non
     for row, own in machines.items():
         if stated is not None and (name := stated.names[stated.codes[row]]):
             own = [name]
-        start, end, left = (
-            None if np.isnan(v[row]) else float(v[row]) for v in (starts, ends, remaining)
-        )
-        begun = Begun(int(tasks[row]), own, start, end, columns.line(row), str(statuses[row]), left)
+        start, end, left, done = (None if np.isnan(v[row]) else float(v[row]) for v in numbers)
+        place, status = columns.line(row), str(statuses[row])
+        begun = Begun(int(tasks[row]), own, start, end, place, status, left, done)
         first = found.setdefault(begun.task, begun)
         if first._replace(place=begun.place) != begun and not _needs_no_machine(begun):
             raise InputError(
@@ -125,10 +127,15 @@ def _needs_no_machine(begun: Begun) -> bool:
 
 
 def applied(
-    data: InstanceData, begun: Sequence[Begun], named: Mapping[str, list[int]], now: float | None
+    data: InstanceData,
+    work: Work,
+    begun: Sequence[Begun],
+    named: Mapping[str, list[int]],
+    now: float | None,
 ) -> InstanceData:
     """The shop as it stands at `now`. `named` has the machines that each name stands for."""
-    data, begun = _without_dropped(data, begun)
+    begun = [_with_implied_status(each, work) for each in begun]
+    data, work, begun = _without_dropped(data, work, begun)
     if now is None:
         timed = [each for each in begun if each.start is not None or each.end is not None]
         if timed:
@@ -145,14 +152,49 @@ def applied(
         for task, actual in actuals.items():
             if actual.remaining is not None:
                 actuals[task] = actual._replace(remaining=actual.remaining * shares[actual.machine])
+    for each in begun:
+        actual = actuals[each.task]
+        if (actual.is_running or actual.is_paused) and actual.remaining is None:
+            actuals[each.task] = actual._replace(left=_work_left(data, work, each, actual.machine))
     data = progress.applied(data, now, actuals)
     progress.question(data, actuals)
     return data
 
 
+def _with_implied_status(begun: Begun, work: Work) -> Begun:
+    """Finished pieces show that a task is done, or that it has begun, if nothing else does."""
+    if begun.status != "open" or begun.end is not None or not begun.quantity_done:
+        return begun
+    if work.quantities is not None and begun.quantity_done >= work.quantities[begun.task]:
+        return begun._replace(status="done")
+    return begun._replace(status="paused") if begun.start is None else begun
+
+
+def _work_left(data: InstanceData, work: Work, begun: Begun, machine: int) -> WorkLeft | None:
+    """With a first piece done, the set-up is over. Until then, all the pieces remain at least."""
+    if begun.quantity_done is None:
+        return None
+    quantity = np.nan if work.quantities is None else work.quantities[begun.task]
+    if np.isnan(quantity) and begun.quantity_done > 0:
+        raise InputError(
+            f"{begun.place}: {plain(begun.quantity_done)} pieces are done, but the task's job has "
+            "no quantity; give it one in a column quantity, or leave out the column quantity_done"
+        )
+    if not quantity > 0:
+        return None
+    firsts = data.features.first_options
+    first, last = (begun.task, begun.task + 1) if firsts is None else firsts[begun.task :][:2]
+    option = first + int(np.argmax(data.machines[first:last] == machine))
+    shares = work.shares(data, option, quantity)
+    if begun.quantity_done == 0:
+        return WorkLeft(tuple(shares["per_piece"]), True)
+    unfinished = max(1 - begun.quantity_done / quantity, 0)
+    return WorkLeft(tuple(unfinished * (shares["per_piece"] + shares["duration"])), False)
+
+
 def _without_dropped(
-    data: InstanceData, begun: Sequence[Begun]
-) -> tuple[InstanceData, list[Begun]]:
+    data: InstanceData, work: Work, begun: Sequence[Begun]
+) -> tuple[InstanceData, Work, list[Begun]]:
     """Leaves out cancelled tasks, and jobs that are done at a time that nobody has booked."""
     jobs = np.arange(len(data.job_lengths)).repeat(data.job_lengths)
     is_dropped, is_done = np.zeros((2, len(jobs)), bool)
@@ -171,10 +213,13 @@ def _without_dropped(
         notify(f"a job that is done but has no actual end is left out, and costs nothing: {places}")
         is_dropped |= np.isin(jobs, list(unbooked))
     if not is_dropped.any():
-        return data, list(begun)
+        return data, work, list(begun)
     numbers = (np.cumsum(~is_dropped) - 1).tolist()
     kept = [each._replace(task=numbers[each.task]) for each in begun if not is_dropped[each.task]]
-    return progress.without(data, is_dropped), kept
+    tasks, options = (
+        np.flatnonzero(~m) for m in (is_dropped, data.features.per_option(is_dropped))
+    )
+    return progress.without(data, is_dropped), work.of_options(options).of_tasks(tasks), kept
 
 
 def _with_all_times(data: InstanceData, begun: Sequence[Begun], now: float) -> list[Begun]:

@@ -11,7 +11,8 @@ from ijsp._model.clock import NEEDS_START
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids.columns import Columns
-from ijsp.formats.grids.titles import VERSION_COLUMN, squeezed
+from ijsp.formats.grids.titles import VERSION_COLUMN, kind_of, squeezed
+from ijsp.formats.parsed import Options
 from ijsp.formats.tables.routes import PREDECESSOR
 
 
@@ -23,13 +24,22 @@ class _Doubt(NamedTuple):
     remedy: str
     name: str | None = None  # our column that it could be
     condition: str = ""
+    tables: tuple[str, ...] = ("tasks", "jobs")
 
 
 _DOUBTS = (
     _Doubt(
+        "parent|nextassembly|nexthigher",
+        "no job waits for its components",
+        "name the job that each job goes into in a column parent",
+        "parent",
+        "if it names the job that a job goes into",
+    ),
+    _Doubt(
         f"{PREDECESSOR.pattern}|successor|^next",
         "a task waits only for the one before it in its own job",
-        "number each job's tasks in a column step; links between jobs cannot be expressed",
+        "number each job's tasks in a column step, and name the job that a job goes into in a "
+        "column parent",
     ),
     _Doubt(
         "seq|step|routing",
@@ -53,9 +63,26 @@ _DOUBTS = (
         "if a higher number is more important",
     ),
     _Doubt(
+        "per(?:piece|pc|unit|part)|(?:piece|unit)time",
+        "no duration depends on a quantity",
+        "give the time for one piece as a number in a column per_piece",
+        "per_piece",
+        "if each piece adds that time to the duration",
+        ("tasks",),
+    ),
+    _Doubt(
+        "(?:quantit|qty|pieces).*(?:done|complet|good)|(?:done|complet|good).*(?:quantit|qty)",
+        "the time since its start tells what is left of a running task",
+        "give the pieces that a task has finished in a column quantity_done",
+        "quantity_done",
+        "if it counts the pieces that a task has finished",
+        ("tasks", "actuals"),
+    ),
+    _Doubt(
         "quantit|qty|pieces|pcs|lotsize|batchsize|^units$|^amount$",
         "each duration is taken as that of the whole task",
-        "if the durations are per piece, multiply them by it",
+        "if the durations are per piece, name their column with --column per_piece=TITLE",
+        "quantity",
     ),
     _Doubt(
         "setup|changeover",
@@ -69,36 +96,79 @@ _DOUBTS = (
         "wait",
         "if a job must wait that long after the task even when the next machine is free",
     ),
+    _Doubt(
+        "duration|leadtime|leaddays|outside|fixedtime",
+        "a task takes only its set-up and its time per piece",
+        "give a time that does not depend on the quantity as a number in a column duration",
+        "duration",
+        "if that time adds to them",
+        ("tasks",),
+    ),
+    _Doubt(
+        "crew|team|labou?rgroup|operatorgroup",
+        "no task waits for people",
+        "give the size of each crew in a table of crews, with --crews",
+        "crew",
+        "if it names a crew",
+        ("tasks", "machines"),
+    ),
+    _Doubt(
+        "efficien|speed",
+        "all machines take the durations as they stand",
+        "give a percentage or a factor in a column efficiency",
+        "efficiency",
+        "if it is a percentage or a factor by which a machine is faster",
+        ("machines",),
+    ),
 )
 _DAY_ZERO = datetime.datetime(1899, 12, 30)
 _SUM = re.compile("(?:grand |sub-?)?total:?", re.IGNORECASE)
 
 
-def explain_unused(columns: Columns) -> list[int]:
+def explain_unused(columns: Columns, options: Options, has_per_piece: bool = False) -> list[int]:
     """Gives each doubtful unused column its own notice, and returns those columns."""
-    found = []
+    found, settled = [], {*map(kind_of, columns.found), *columns.vocabulary.chosen}
+    if has_per_piece or "per_piece" in settled:
+        settled.add("quantity")
+    else:
+        settled.add("duration")
+        if columns.vocabulary.chosen.get("quantity"):  # a name alone multiplies nothing
+            settled.remove("quantity")
+    if "part" in columns.vocabulary.keys:  # routings leave these to the orders
+        settled |= {"parent", "release", "weight", "quantity_done"}
     for index in columns.unused():
         title, meant = squeezed(columns.header[index]), columns.misfits.get(index, ("", ""))[0]
         for doubt in _DOUBTS:
-            settled = doubt.name and (
-                doubt.name in columns or doubt.name in columns.vocabulary.chosen
-            )
-            if (meant == doubt.name or re.search(doubt.titles, title)) and not settled:
+            is_open = columns.vocabulary.table in doubt.tables and doubt.name not in settled
+            if is_open and (meant == doubt.name or re.search(doubt.titles, title)):
                 if not columns.is_empty(index):
                     found.append((index, doubt))
                 break
     for index, doubt in sorted(found):
-        reason, remedy = "", doubt.remedy
-        if doubt.name is not None and doubt.name in columns.vocabulary.names:
-            try:
-                columns.check_fit(doubt.name, index)
-                flag = columns.vocabulary.advice(doubt.name, columns.header[index])
-                remedy = f"{doubt.condition}, use it with {flag}"
-            except InputError as error:
-                reason = f" ({str(error).partition(';')[0]})"
+        reason, remedy = _advice(columns, index, doubt, options)
         title = shown(columns.header[index])
         notify(f"the column {title} is not used{reason}, so {doubt.assumed}; {remedy}")
     return [index for index, _ in found]
+
+
+def _advice(columns: Columns, index: int, doubt: _Doubt, options: Options) -> tuple[str, str]:
+    """Why the column does not fit, if it does not, and the remedy."""
+    name = doubt.name
+    lacks_crews = name == "crew" and "crews" not in options.beside
+    if name is None or name not in columns.vocabulary.names or not doubt.condition or lacks_crews:
+        return "", doubt.remedy
+    flag = columns.vocabulary.advice(name, columns.header[index])
+    reason, remedy = "", f"{doubt.condition}, use it with {flag}"
+    try:
+        if name not in ("parent", "crew"):
+            columns.check_fit(name, index)
+        elif index in columns.misfits:
+            raise InputError(columns.misfits[index][1])
+    except InputError as error:
+        reason, remedy = f" ({str(error).partition(';')[0]})", doubt.remedy
+    if name == "weight":
+        remedy += ", or give each priority its weight with --priorities (in Python, priorities=)"
+    return reason, remedy
 
 
 def question_alternatives(columns: Columns, tasks: Integers) -> None:
@@ -120,7 +190,8 @@ def question_alternatives(columns: Columns, tasks: Integers) -> None:
             )
             others = len(np.unique(tasks[differs])) - 1
             notify(
-                f"{' and '.join(both)} have the same job and step, so only one of them is done"
+                f"{' and '.join(both)} have the same {columns.vocabulary.keys[0]} and step, so "
+                "only one of them is done"
                 + f" (and so on for {others} more steps)" * bool(others)
                 + "; if both are to be done, give each its own step"
             )
@@ -131,13 +202,14 @@ def question_values(columns: Columns, values: dict[str, Floats]) -> None:
     """Notices for values that often stand for something else, unless we wrote the table."""
     if VERSION_COLUMN in columns:
         return
-    longest = values["duration_max" if "duration_max" in values else "duration"]
+    kinds = ("duration", "setup", "per_piece") if columns.bounds("per_piece") else ("duration",)
+    longest = np.nansum([own for name, own in values.items() if kind_of(name) in kinds], axis=0)
     for row in np.flatnonzero(longest == 0)[:1]:
         notify(
             f"{columns.line(row)}: a task of duration 0 still waits until its machine is free; "
             "a machine that the job skips needs no row"
         )
-    for name in "job", "machine":
+    for name in columns.vocabulary.keys:
         found = columns.labels(name)
         for row in found.rows_with(_SUM.fullmatch)[:1]:
             text = shown(found.names[found.codes[row]])

@@ -15,11 +15,13 @@ from ijsp.formats.grids import delimited, frames, grid, records, workbook
 from ijsp.formats.grids.grid import Grid
 from ijsp.formats.grids.titles import Vocabulary, kind_of, squeezed
 from ijsp.formats.grids.workbook import Workbook
-from ijsp.formats.tables import table
+from ijsp.formats.tables import actuals, table, work_centres
 from ijsp.formats.tables.naming import FURTHER_TABLES, Naming
 
 #: The names of sheets that say what they hold.
 _SHEETS = {
+    "actuals": "actual|wip|progress|booking|confirmation",
+    "crews": "crew|team|labou?r|staff|operator|people",
     "setups": "setup|changeover",
     "downtime": "down|maint|closed|closure|outage|unavail|break|stop|holiday",
     "machines": "machine|workcent|resource|capacit",
@@ -27,6 +29,7 @@ _SHEETS = {
 }
 #: Their periods may be the very opposite of downtime.
 _OTHER_PERIODS = re.compile("avail|shift|open|hours|calend|plan|schedul")
+_KEYS = {"job", "machine"}
 
 
 class Table(NamedTuple):
@@ -63,6 +66,14 @@ def _kind(book: Workbook, sheet: str, naming: Naming) -> str | None:
     fields = {kind: _fields(book, sheet, naming.vocabulary(kind)) for kind in FURTHER_TABLES}
     by_title = [kind for kind in fields if fields[kind] and any(naming.by_table[kind].values())]
     expected = [*by_name, *by_title]
+    # Their titles are common ones, so these two are known only by a name or by the user's titles.
+    has_work = not of_tasks.isdisjoint(["duration", "per_piece"])
+    is_booked = "job" in fields["actuals"] and not fields["actuals"].isdisjoint(actuals.FIELDS)
+    has_steps = not fields["actuals"].isdisjoint(["step", "actual_machine"])
+    if "actuals" in expected and is_booked and has_steps and not has_work:
+        return "actuals"
+    if "crews" in expected and fields["crews"] >= {"crew", "count"} and not of_tasks & _KEYS:
+        return "crews"
     if "job" in fields["jobs"]:
         has_values = "due" in fields["jobs"] or ("jobs" in expected and len(fields["jobs"]) > 1)
         if has_values and "machine" not in of_tasks:
@@ -72,19 +83,30 @@ def _kind(book: Workbook, sheet: str, naming: Naming) -> str | None:
             return None
     for kind in *expected, *FURTHER_TABLES:
         vocabulary, present = FURTHER_TABLES[kind], fields[kind]
-        if kind == "jobs":
+        if kind in ("jobs", "crews", "actuals"):
             continue
         if kind in by_name[:1] and kind != "machines" and present >= set(vocabulary.keys):
             return kind  # a missing column is then an error in that sheet
         if "setup" in present or (kind == "setups" and kind in by_title and "duration" in present):
             present = present | {"duration", "machine"}
-        if "hours" in present and kind in expected:
+        if not present.isdisjoint(work_centres.DETAILS) and kind in expected:
             present = present | {"count"}
         may_be_open = kind == "downtime" and (by_name or _OTHER_PERIODS.search(squeezed(sheet)))
         is_doubtful = "job" in of_tasks or may_be_open
         if present >= set(vocabulary.required) and (kind in expected or not is_doubtful):
             return kind
     return None
+
+
+def sheet_of_tasks(book: Workbook, name: str | None, naming: Naming) -> str:
+    """A sheet of actuals has jobs and machines too, but is no rival."""
+    may_be_actuals = [
+        sheet
+        for sheet in book.names
+        if "actuals" in _kinds_by_name(sheet) or naming.by_table["actuals"]
+    ]
+    passed_over = [sheet for sheet in may_be_actuals if _kind(book, sheet, naming) == "actuals"]
+    return book.choose(name, naming.vocabulary("tasks"), passed_over)
 
 
 def in_sheets(

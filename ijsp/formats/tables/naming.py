@@ -7,10 +7,17 @@ from ijsp._model import arguments
 from ijsp._model.arguments import shown
 from ijsp.errors import InputError
 from ijsp.formats.grids.titles import Vocabulary
-from ijsp.formats.tables import machine_tables, orders, table
+from ijsp.formats.tables import bookings, crews, machine_tables, orders, table, work_centres
 
 #: Each further table has a flag, and an argument of `read`, with the name of its kind.
-FURTHER_TABLES = {**machine_tables.VOCABULARIES, "jobs": orders.VOCABULARY}
+FURTHER_TABLES = {
+    "setups": machine_tables.SETUPS,
+    "downtime": machine_tables.DOWNTIME,
+    "machines": work_centres.VOCABULARY,
+    "jobs": orders.VOCABULARY,
+    "crews": crews.VOCABULARY,
+    "actuals": bookings.VOCABULARY,
+}
 _TABLES = {"tasks": table.VOCABULARY, **FURTHER_TABLES}
 
 
@@ -51,8 +58,8 @@ class Naming(NamedTuple):
     def placed(self, orders_header: Sequence[str] | None) -> "Naming":
         """With each loose field in its table.
 
-        A field such as the due date goes to the orders if their header has its title. The field
-        `job` then goes to both tables, and so does a title of None.
+        A field such as the due date goes to the orders if their header has its title. The fields
+        `job` and `part` then go to both tables, and so does a title of None.
         """
         of_tasks, of_orders = dict(self.loose), {}
         if orders_header is not None:
@@ -60,10 +67,18 @@ class Naming(NamedTuple):
             matches = orders.VOCABULARY.choosing(shared).known(orders_header)
             of_orders = {name: t for name, t in shared.items() if t is None or matches[name]}
             for name, title in of_orders.items():
-                if title is not None and name != "job":
+                if title is not None and name not in ("job", "part"):
                     del of_tasks[name]
         both = {"tasks": of_tasks, "jobs": of_orders}
         return Naming({k: {**both.get(k, {}), **own} for k, own in self.by_table.items()}, {})
+
+    def of_actuals(self, header: Sequence[str]) -> Vocabulary:
+        """With the other tables' titles for the job and the step, if the actuals have those."""
+        others = {**self.by_table["tasks"], **self.by_table["jobs"], **self.loose}
+        shared = {name: title for name in ("job", "step") if (title := others.get(name))}
+        matches = bookings.VOCABULARY.choosing(shared).known(header)
+        shared = {name: title for name, title in shared.items() if matches[name]}
+        return bookings.VOCABULARY.choosing({**shared, **self.by_table["actuals"]})
 
     def check_tables(self, present: Collection[str]) -> None:
         """Refuses titles for a further table that is not there."""

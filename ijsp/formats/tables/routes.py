@@ -16,7 +16,8 @@ PREDECESSOR = re.compile(
     r"^(?:prec|pred|prev|after)(?:op|task|step|id|no)*s?$|predecess|preced|previous|depend|prereq"
 )
 _LETTERED = re.compile(r"([^\W\d]+[ _.-]*)([0-9]{1,9})").fullmatch
-_NOTHING = "", "-", "none", "null", "nan", "n/a", "na", "-1", "0"
+#: What a cell holds if it names no other task or job.
+NOTHING = "", "-", "none", "null", "nan", "n/a", "na", "-1", "0"
 
 
 class Links(NamedTuple):
@@ -120,7 +121,7 @@ def _resolved(columns: Columns, jobs: Integers, index: int, key: int) -> Integer
 
     rows = {task: row for row, task in enumerate(tasks(key))}
     before = np.array(
-        [rows.get(task, -1) if task[1].lower() in _NOTHING else rows[task] for task in tasks(index)]
+        [rows.get(task, -1) if task[1].lower() in NOTHING else rows[task] for task in tasks(index)]
     )
     if len(rows) < len(jobs) or before.max() < 0 or (before == np.arange(len(jobs))).any():
         raise KeyError(key)

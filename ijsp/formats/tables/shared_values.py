@@ -36,6 +36,12 @@ def agreed(
     return np.where(source >= 0, values[source], np.nan)
 
 
+def check_filled(columns: Columns, name: str, values: Floats) -> None:
+    if (is_empty := np.isnan(values)).any():
+        place = columns.place(name)(int(is_empty.argmax()))
+        raise InputError(f"{place}: the cell is empty; every {columns.vocabulary.row} needs one")
+
+
 def of_tasks(
     columns: Columns,
     tasks: Integers,
@@ -53,10 +59,12 @@ class JobValues:
     def __init__(
         self, columns: Columns, jobs: Integers, names: tuple[str, ...], first_rows: Integers
     ) -> None:
-        self._columns, self._jobs, self._names, self._first_rows = columns, jobs, names, first_rows
+        self._columns, self._names, self._first_rows = columns, names, first_rows
+        self.jobs = jobs  # of each row
 
     def place(self, job: int) -> str:
-        return f"job {shown(self._names[job])} ({self._columns.line(self._first_rows[job])})"
+        owner, line = self._columns.vocabulary.keys[0], self._columns.line(self._first_rows[job])
+        return f"{owner} {shown(self._names[job])} ({line})"
 
     def read(self, column: str, values: Floats) -> Floats:
         def conflict(job: int, value: float, other: float, line: str) -> str:
@@ -65,7 +73,7 @@ class JobValues:
                 f"{plain(other)} on {line}; a job"
             )
 
-        return agreed(self._columns, self._jobs, values, conflict)
+        return agreed(self._columns, self.jobs, values, conflict)
 
     def due_dates(self, names: tuple[str, ...], values: dict[str, Floats]) -> Floats:
         none = [np.full(len(self._names), np.nan)] * 2

@@ -1,32 +1,46 @@
 """A planner's table: one row per task, or per alternative of a task."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
-from ijsp._model import feature_objects, rules
-from ijsp._model.arguments import plain, shown
-from ijsp._model.clock import Clock, spelt
+from ijsp._model.arguments import shown
+from ijsp._model.clock import Clock
 from ijsp._model.features import Features
-from ijsp._model.instance_data import InstanceData, check_name, check_values, outside
+from ijsp._model.instance_data import InstanceData, check_name
 from ijsp._model.types import Floats, Integers
-from ijsp.errors import InputError, notify
-from ijsp.formats import bulk
-from ijsp.formats.grids import cells, delimited, times
+from ijsp.errors import InputError
+from ijsp.formats.grids import cells
 from ijsp.formats.grids.cells import Labels
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.grids.grid import Grid
 from ijsp.formats.grids.titles import VERSION_COLUMN, Vocabulary, with_bounds
 from ijsp.formats.parsed import Options, Parsed
-from ijsp.formats.tables import actuals, doubts, machine_lists, routes, shared_values
-from ijsp.instance import Instance
+from ijsp.formats.tables import (
+    actuals,
+    carried,
+    crews,
+    doubts,
+    machine_lists,
+    parents,
+    priorities,
+    routes,
+    shared_values,
+    task_times,
+)
 
 #: Our own tables keep their clock in these, on every row.
-_CLOCK = "ijsp_start", "ijsp_unit", "ijsp_now"
+CLOCK_COLUMNS = "ijsp_start", "ijsp_unit", "ijsp_now"
+#: The fields that a part's routing cannot have, since they differ from order to order.
+_OF_ORDERS = "job", *with_bounds("due"), "weight", "release", "quantity", "parent", *actuals.FIELDS
 VOCABULARY = Vocabulary(
     "instance",
     (
-        *("job", "machine", "step", *with_bounds("duration", "due"), "weight", "release"),
-        *("family", *with_bounds("wait", "setup"), *actuals.FIELDS),
-        *("predecessor", *_CLOCK),
+        *("job", "part", "machine", "step", *with_bounds("duration", "due"), "weight", "release"),
+        *("family", *with_bounds("wait", "setup", "per_piece"), "quantity", "parent", "crew"),
+        *(*actuals.FIELDS, "predecessor", *CLOCK_COLUMNS),
     ),
     required=("job", "machine", "duration"),
     flag="--column",
@@ -35,25 +49,65 @@ VOCABULARY = Vocabulary(
 )
 
 
-def parse(table: Grid, options: Options) -> Parsed:
-    columns = Columns(table, VOCABULARY.choosing(options.columns), options.clock)
-    now = _own_clock(columns)
-    columns.require("duration")
-    duration_columns, waits, setups = map(columns.bounds, ("duration", "wait", "setup"))
-    columns.clock = times.with_work_unit(columns.clock, columns.found[duration_columns[0]].unit)
-    due_columns = columns.bounds("due") if options.needs_due_dates else ()
-    cells.check_names(columns.labels("job"), "job", columns.line)
-    jobs, job_names = _number_jobs(columns.labels("job"))
-    numeric = *duration_columns, *due_columns, *waits, *setups, "step", "weight", "release"
-    steps = routes.lettered_steps(columns)
-    values = (
-        columns.numbers([name for name in numeric if name not in steps], options.decimal) | steps
+def _holds_routings(header: Sequence[str], vocabulary: Vocabulary, options: Options) -> bool:
+    """Whether the rows belong to parts, and not to jobs."""
+    known, guesses = vocabulary.known(header), vocabulary.guesses(header)
+    found = {name: {match.column for match in own} for name, own in (guesses | known).items()}
+    is_named = bool(vocabulary.chosen.get("part"))
+    if is_named and not found["part"]:
+        return True  # so that the title is reported as missing
+    if known.get("job") or found.get("job", set()) - found.get("part", set()) - found.get(
+        "step", set()
+    ):
+        return False
+    has_dates = not found.keys().isdisjoint([*with_bounds("due"), "release", *actuals.TIMES])
+    return is_named or (
+        "part" in found and "part" in options.beside.get("jobs", ()) and not has_dates
     )
-    for name in [*duration_columns, *({"step"} & set(values))]:
-        for row in np.flatnonzero(np.isnan(values[name]))[:1]:
-            raise InputError(f"{columns.place(name)(row)}: the cell is empty; every task needs one")
+
+
+def _vocabulary(header: Sequence[str], options: Options) -> Vocabulary:
+    """That of a table of tasks by job, or that of routings by part."""
+    vocabulary = VOCABULARY.choosing(options.columns)
+    if not _holds_routings(header, vocabulary, options):
+        return vocabulary.without("part")
+    for name in _OF_ORDERS[1:]:
+        if vocabulary.chosen.get(name):
+            table = "actuals" if name in actuals.FIELDS else "jobs"
+            raise InputError(
+                f"the rows are routings by part, which have no {name}; give that in the table of "
+                f"{table}, and name its column there as {table}.{name}"
+            )
+    return replace(
+        vocabulary.without(*_OF_ORDERS),
+        keys=("part", "machine"),
+        required=("part", "machine", "duration"),
+        example='the header "part,machine,duration" above the rows "Pin,Saw,3" and "Pin,Mill,2"',
+    )
+
+
+def parse(table: Grid, options: Options) -> Parsed:
+    """In a table of routings, each part stands as one job until the orders are joined."""
+    columns = Columns(table, _vocabulary(table.header, options), options.clock)
+    owner = columns.vocabulary.keys[0]
+    now = _own_clock(columns)
+    work_columns = task_times.find_columns(columns)
+    waits = columns.bounds("wait")
+    due_columns = columns.bounds("due") if options.needs_due_dates else ()
+    cells.check_names(columns.labels(owner), owner, columns.line)
+    jobs, job_names = _number_jobs(columns.labels(owner))
+    _settle_quantities(columns, options)
+    steps = routes.lettered_steps(columns)
+    mapped = steps | priorities.weights(columns, options)
+    numeric = [name for names in work_columns.values() for name in names]
+    numeric += [*due_columns, *waits, "step", "weight", "release", "quantity"]
+    values = columns.numbers([name for name in numeric if name not in mapped], options.decimal)
+    values |= mapped
+    if "step" in values:
+        shared_values.check_filled(columns, "step", values["step"])
 
     names = job_names or tuple(map(str, range(jobs.max() + 1)))
+    work = task_times.read(columns, work_columns, values, options.decimal)
     order, tasks = routes.find(columns, jobs, values.get("step"))
     rows, machines, machine_names = choices = machine_lists.read(columns, order)
     first_options = np.searchsorted(tasks[rows], np.arange(tasks.max() + 2)).astype(np.int32)
@@ -65,54 +119,77 @@ def parse(table: Grid, options: Options) -> Parsed:
     due_dates = (
         per_job.due_dates(due_columns, values) if options.needs_due_dates else per_job.old_dates()
     )
-    durations = np.stack([values[name] for name in duration_columns], axis=1)
-    peaks = _peaks(columns, durations, options.decimal) if "duration_min" in values else None
-    check_values(durations, "duration", columns.line)
-    if setups:
-        added = np.nan_to_num(_extra_times(columns, setups, values, "set-up time"))
-        durations = rules.added(durations, added)
-        peaks = None if peaks is None else rules.added(peaks, added.mean(axis=1))
+    if "quantity" in values:
+        work = work._replace(quantities=task_times.quantities(columns, values, tasks, per_job))
+    work = work.of_options(rows)
     features = _families(columns, tasks)._replace(first_options=first_options)
     if waits:
-        stated = zip(waits, _extra_times(columns, waits, values, "wait").T, strict=True)
-        bounds = [shared_values.of_tasks(columns, tasks, *column) for column in stated]
-        features = features._replace(waits=np.nan_to_num(np.stack(bounds, axis=1)))
+        features = features._replace(waits=_waits(columns, waits, values, tasks))
+    features, crew_places = crews.of_tasks(columns, features, rows, "crews" in options.beside)
     data = InstanceData(
         lengths,
         machines,
-        durations[rows],
+        np.zeros((len(rows), 2)),  # until the work is summed up
         due_dates,
         per_job.optional("weight", values.get("weight"), 1),
         per_job.optional("release", values.get("release"), 0),
         job_names=job_names,
         machine_names=machine_names,
-        peaks=None if peaks is None else np.clip(peaks, *durations.T)[rows],
         features=features,
         clock=columns.clock,
         step_names=_step_names(columns, task_rows, firsts.repeat(lengths)),
     )
+    data = parents.linked(work.summed(data), columns, jobs, names)
+    data = data._replace(task_columns=carried.read(columns, tasks))
 
     def place(job: int, step: int | None) -> str:
         return per_job.place(job) if step is None else columns.line(task_rows[firsts[job] + step])
 
-    if options.needs_due_dates and not options.has_orders and VERSION_COLUMN not in columns:
+    if options.needs_due_dates and "jobs" not in options.beside and VERSION_COLUMN not in columns:
         per_job.question_open_dates(due_dates)
     doubts.question_values(columns, values)
     doubts.question_alternatives(columns, tasks)
-    columns.report(doubts.explain_unused(columns))
-    return Parsed(data, place, actuals.read(columns, tasks, choices, options.decimal), now)
+    columns.report(doubts.explain_unused(columns, options))
+    begun = actuals.read(columns, tasks, choices, options.decimal)
+    return Parsed(data, place, begun, now, work, owner == "part", crew_places, "weight" in mapped)
+
+
+def _settle_quantities(columns: Columns, options: Options) -> None:
+    """Quantities count only beside times per piece, or beside quantities that are done."""
+    has_per_piece = bool(columns.bounds("per_piece"))
+    if has_per_piece and any(name in columns for name in actuals.FIELDS):
+        columns.guess("quantity_done", partial(columns.check_fit, "quantity_done"))
+    is_counted = "quantity_done" in columns or "quantity_done" in options.beside.get("actuals", ())
+    if not has_per_piece and not is_counted:
+        columns.release("quantity")
+    elif "quantity" not in options.beside.get("jobs", ()):
+        columns.guess("quantity", partial(columns.check_fit, "quantity"))
+    if has_per_piece and "quantity" not in options.beside.get("jobs", ()):
+        task_times.require_quantity(columns)
+
+
+def _waits(
+    columns: Columns, names: tuple[str, ...], values: dict[str, Floats], tasks: Integers
+) -> Floats:
+    stated = zip(names, task_times.optional_bounds(columns, names, values, "wait").T, strict=True)
+    bounds = [shared_values.of_tasks(columns, tasks, *column) for column in stated]
+    return np.nan_to_num(np.stack(bounds, axis=1))
 
 
 def _own_clock(columns: Columns) -> float | None:
     """Gives the columns the start and the unit that they state, and returns their time now."""
     stated: dict[str, str] = {}
-    for name in filter(columns.__contains__, _CLOCK):
+    for name in filter(columns.__contains__, CLOCK_COLUMNS):
         if len(texts := set(columns.labels(name).names) - {""}) > 1:
             raise InputError(f"the column {name} must have the same value on every row")
         stated |= {name: texts.pop()} if texts else {}
-    own = Clock.of(stated.get(_CLOCK[0]), stated.get(_CLOCK[1]))
+    own = Clock.of(stated.get(CLOCK_COLUMNS[0]), stated.get(CLOCK_COLUMNS[1]))
     columns.clock = own.agreeing(columns.clock)
-    return float(np.nanmax(columns.numbers(_CLOCK[2:])[_CLOCK[2]])) if _CLOCK[2] in stated else None
+    return (
+        float(np.nanmax(columns.numbers(CLOCK_COLUMNS[2:])[CLOCK_COLUMNS[2]]))
+        if CLOCK_COLUMNS[2] in stated
+        else None
+    )
 
 
 def _step_names(columns: Columns, task_rows: Integers, firsts: Integers) -> tuple[str, ...] | None:
@@ -143,22 +220,11 @@ def _check_repeats(
     for at in np.flatnonzero(is_repeat & (np.diff(rows[order]) != 0))[:1]:
         (first, second), machine = rows[order[at : at + 2]], machines[order[at]]
         raise InputError(
-            f"{columns.line(second)}: this job and step stand on {columns.line(first)} too, with "
+            f"{columns.line(second)}: this {columns.vocabulary.keys[0]} and step stand on "
+            f"{columns.line(first)} too, with "
             f"the same machine {shown(names[machine] if names else machine)}; if both tasks are "
             "to be done, give each its own step"
         )
-
-
-def _extra_times(
-    columns: Columns, names: tuple[str, ...], values: dict[str, Floats], what: str
-) -> Floats:
-    """A checked pair for each row, which is NaN where the row has none."""
-    bounds = np.stack([values[name] for name in names], axis=1)
-    empty = np.isnan(bounds)
-    for row in np.flatnonzero(empty[:, 0] != empty[:, 1])[:1]:
-        raise InputError(f"{columns.line(row)} has only one of {' and '.join(names)}; give both")
-    check_values(np.where(empty, 0, bounds), what, columns.line)
-    return bounds
 
 
 def _families(columns: Columns, tasks: Integers) -> Features:
@@ -177,22 +243,6 @@ def _families(columns: Columns, tasks: Integers) -> Features:
     )
 
 
-def _peaks(columns: Columns, durations: Floats, decimal: str | None) -> Floats | None:
-    """Beside its two bounds, a duration is the likeliest one, if the whole column can be that."""
-    if "duration" not in columns:
-        return None
-    try:
-        peaks = columns.numbers(with_bounds("duration"), decimal)["duration"]
-        for row in np.flatnonzero(outside(peaks, durations))[:1]:
-            raise InputError(f"{columns.line(row)}: {plain(peaks[row])} is not between the bounds")
-    except InputError as error:
-        title, reason = shown(columns.title("duration")), str(error).partition(";")[0]
-        notify(f"the column {title} is not used as the likeliest duration ({reason})")
-        columns.dismiss("duration")
-        return None
-    return peaks
-
-
 def _number_jobs(found: Labels) -> tuple[Integers, tuple[str, ...] | None]:
     """Jobs come in order of appearance, unless they are numbered from 0 or from 1."""
     for first in 0, 1:
@@ -200,51 +250,3 @@ def _number_jobs(found: Labels) -> tuple[Integers, tuple[str, ...] | None]:
         if set(counted) == set(found.names):
             return found.among(counted), tuple(counted) if first else None
     return found.codes, tuple(found.names)
-
-
-def render(instance: Instance) -> str:
-    features, per_option = instance._features, instance._features.per_option
-    if lost := {"set-up times", "downtime"}.intersection(features.present) | {
-        "hours" for _ in (*instance._clock.hours, *instance._clock.overtime)
-    }:
-        raise InputError(
-            f"one CSV table cannot hold {' or '.join(sorted(lost))}; write JSON instead"
-        )
-    jobs, names = per_option(instance.task_jobs), bulk.Names.of(instance, delimited.cell)
-    durations = "duration_min", *["duration"] * (instance._peaks is not None), "duration_max"
-    columns = {
-        "job": names.jobs[jobs],
-        "step": per_option(np.arange(instance.num_tasks)) - instance.first_tasks[jobs],
-        "machine": names.machines[instance._options.machines],
-        **dict(zip(durations, bulk.duration_columns(instance), strict=True)),
-        "due_min": instance.due_dates[jobs, 0],
-        "due_max": instance.due_dates[jobs, 1],
-    }
-    for name, values, usual in (
-        ("weight", instance.weights, 1),
-        ("release", instance.release_dates, 0),
-    ):
-        if (values != usual).any():
-            columns[name] = values[jobs]
-    if families := feature_objects.task_families(features):
-        columns["family"] = per_option(np.array(list(map(delimited.cell, families)), dtype=object))
-    if instance._step_names:
-        columns["step"] = per_option(
-            np.array(list(map(delimited.cell, instance._step_names)), dtype=object)
-        )
-    if features.actuals is not None:
-        columns |= zip(
-            actuals.TIMES,
-            per_option(np.nan_to_num(features.actuals, nan=np.inf, posinf=np.inf)).T,
-            strict=True,
-        )
-    start = instance.start and spelt(instance.dates([0]))[0]
-    for name, value in zip(_CLOCK, (start, instance.unit, instance.now), strict=True):
-        if value is not None:
-            columns[name] = np.full(len(jobs), value)
-    if features.waits is not None:
-        columns["wait_min"], columns["wait_max"] = per_option(features.waits).T
-    template = "%s," * len(columns) + f"{bulk.version(instance)}\n"
-    return delimited.with_header(
-        [*columns, VERSION_COLUMN], bulk.filled(template, *columns.values())
-    )
