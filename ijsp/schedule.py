@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ijsp._model import arguments, criteria, progress
+from ijsp._model import arguments, carried_titles, criteria, progress
 from ijsp._model.choices import CriterionName
 from ijsp._model.features import NO_CREW
 from ijsp._model.types import Floats, Genes, Immutable, Integers, frozen
@@ -197,6 +197,16 @@ class Schedule(Immutable):
         if labels := instance._step_names:
             columns["step_label"] = [labels[task] for task in tasks.tolist()]
         return columns
+
+    def _carried_columns(self) -> dict[str, list[str]]:
+        """The shop's carried columns, with a text for each row of `columns`."""
+        instance = self.instance
+        carried = carried_titles.retitled(instance._job_columns, instance._task_columns)
+        return {
+            title: list(map(texts.__getitem__, owners.tolist()))
+            for own, owners in zip(carried, (self.sequence, self._tasks()), strict=True)
+            for title, texts in own
+        }
 
     def check(self) -> None:
         """Verifies the times without the decoders; raises `InfeasibleError` on a fault."""

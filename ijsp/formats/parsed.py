@@ -32,6 +32,7 @@ class Begun(NamedTuple):
     status: str  # open, running, paused, done or cancelled
     remaining: float | None
     quantity_done: float | None = None
+    earliest_end: float | None = None  # before `end` if only the day of the end is booked
 
 
 class ClosedOrder(NamedTuple):

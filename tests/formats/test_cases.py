@@ -169,7 +169,7 @@ def test_following_each_advised_flag_gives_the_right_shop(
             ['"jobs"', '"version": 1, "jobs"'],
             1,
         ),
-        ("job,machine,duration,due,qty\nA,S,3,2,4\n", "multiply them", [",3,", ",12,"], 10),
+        ("job,machine,duration,due,qty\nA,S,3,2,4\n", "per_piece", ["duration", "per_piece"], 10),
         ("job,machine,duration,due,setup\nA,S,3,2,long\n", "column setup", ["long", "4"], 5),
         (
             "job,machine,duration,due,queue\nA,S,3,6,2\nA,M,2,,\n",

@@ -143,12 +143,17 @@ def test_every_table_in_foreign_titles_and_minutes(container, tmp_path, saved):
     assert expected.setup_times == {0: {("red", "blue"): (4, 4)}}
 
 
+@quiet
 @pytest.mark.parametrize("kind", ["tasks", *FURTHER_TABLES])
 def test_every_field_is_looked_for_in_its_own_table(kind):
+    tables = TABLES | {
+        "crews": {"crew": ["Fitters"], "count": [1]},
+        "actuals": {"job": ["A"], "step": [10], "status": ["open"]},
+    }
     for name in FURTHER_TABLES.get(kind, table.VOCABULARY).names:
         place = "the data frame" + f" of {kind}" * (kind != "tasks")
         with pytest.raises(ijsp.InputError, match=f"^{place}: .*no column has the title 'Nix'"):
-            read_tables(TABLES, columns={f"{kind}.{name}": "Nix"}, **START)
+            read_tables(tables, columns={f"{kind}.{name}": "Nix"}, **START)
 
 
 @pytest.mark.parametrize(

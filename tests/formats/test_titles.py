@@ -86,7 +86,7 @@ def test_any_other_title_can_be_named(cli, saved):
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"jobs": "job"}, "must be one of job, machine"),
+        ({"jobs": "job"}, "must be one of job, part, machine"),
         ({"job": 1}, "must be of type str"),
         (["job"], "must be of type Mapping"),
         ({"due": "Plazo"}, "no column has the title 'Plazo'; the titles are 'job', 'step'"),
@@ -149,7 +149,7 @@ def test_predecessors_that_cannot_be_followed(saved):
     with pytest.raises(ijsp.InputError, match="by the column 'prec'"):
         read(saved("job,machine,duration,due,prec\nA,M,1,9,N\nA,N,1,9,M\n"))
     _, notices = read(saved(header + "A,1,M,1,9,\nB,1,N,1,9,A\n"))
-    assert "links between jobs cannot be expressed" in notices[0]
+    assert "that a job goes into in a column parent" in notices[0]
 
 
 @pytest.mark.parametrize("row", ["Total,,,9,,", ",,Sum,9,,", ",Grand total,,9,,", "A Total,,,5,,"])

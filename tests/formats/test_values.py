@@ -287,8 +287,8 @@ def test_each_machine_has_its_own_workday(unit, per_hour):
     ("columns", "options", "message"),
     [
         ({"due": [3]}, {}, "column due: only work on a machine can be counted in workdays"),
-        ({"setup (h)": [1]}, {}, "must all be in workdays"),
-        ({"duration": ["1:30"]}, {}, "must all be in workdays"),
+        ({"remaining (h)": [1]}, {}, "only the columns duration, setup and per_piece"),
+        ({"duration": ["1:30"]}, {}, "a column in workdays holds plain numbers"),
         ({}, {"hours": None}, "needs working hours"),
     ],
 )

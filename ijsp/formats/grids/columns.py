@@ -116,6 +116,12 @@ class Columns:
         }
         return times.numbers(wanted, self.clock, self.table.separator, decimal, rough)
 
+    def beginnings(self, name: str) -> Floats:
+        """The times of a column's dates, with a day's beginning where there is no time of day."""
+        wanted = times.Wanted(self._columns[self.found[name].column], None, self.place(name))
+        found = times.split(wanted, self.clock, "beginning")[1]
+        return np.full(len(self), np.nan) if found is None else found
+
     def _may_mix(self, name: str) -> bool:
         return self.vocabulary.table == "tasks" and name != "remaining"
 
@@ -357,7 +363,8 @@ class Columns:
             else:
                 self.misfits.pop(match.column, None)
                 self.found[name] = match
-                self._guessed.append(name)
+                if titles.squeezed(self.header[match.column]) != name:
+                    self._guessed.append(name)
 
     def _check_groups(self, index: int) -> None:
         """An order is a job only if no other likely column, such as its product, splits it."""

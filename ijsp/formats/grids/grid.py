@@ -126,7 +126,7 @@ def likeness(row: Row, below: Row, vocabulary: Vocabulary) -> Likeness:
         return Likeness(Header.NO)
     found = set(map(kind_of, known | vocabulary.guesses(header).keys()))
     served = found | {_SERVES_AS[name] for name in found & _SERVES_AS.keys()}
-    found -= set(GUESSED_ON_DEMAND)
+    found = served - ({*_SERVES_AS, *GUESSED_ON_DEMAND} - set(vocabulary.keys))
     if served >= set(vocabulary.required) - set(vocabulary.omitted):
         return Likeness(Header.GUESSED, len(found), len(titles))
     if not found and any(map(_NUMERIC.fullmatch, titles)):

@@ -21,6 +21,10 @@ _is_compact = re.compile(r"(19[89]\d|20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])
 _MAY_HAVE_ONE = re.compile(r"[^\d\0.,\s-]|\d[.-] ?\d+[.-] ?\d")
 #: The kinds of column that hold work on a machine.
 WORK = "duration", "setup", "per_piece", "remaining"
+_MIXED = (
+    "only the columns duration, setup and per_piece of the tasks can mix workdays with other "
+    "units; any other work is in workdays only if all of those are"
+)
 
 
 class Wanted(NamedTuple):
@@ -66,7 +70,7 @@ def numbers(
 ) -> dict[str, Floats]:
     """With NaN for empty cells. `cells.Numbers` describes the last arguments."""
     parts = {
-        name: _split(each, clock, ROLES[kind_of(name)])
+        name: split(each, clock, ROLES[kind_of(name)])
         if kind_of(name) in ROLES
         else (each.column, None)
         for name, each in wanted.items()
@@ -102,16 +106,15 @@ def _unit_among_workdays(
         return wanted.unit
     if wanted.may_mix and not is_in_workdays(wanted.unit, clock):
         return wanted.unit
-    mixed = "durations and set-ups must all be in workdays, or none of them"
-    refuse(times, mixed)
-    if not wanted.may_mix and not (
-        clock.work_unit == WORKDAY and is_in_workdays(wanted.unit, clock)
-    ):
-        refuse(plain, mixed)
+    is_alike = clock.work_unit == WORKDAY and is_in_workdays(wanted.unit, clock)
+    if not wanted.may_mix and not is_alike:
+        refuse(plain, _MIXED)
+        refuse(times, _MIXED)
+    refuse(times, "a column in workdays holds plain numbers, and no hours and minutes")
     return WORKDAY
 
 
-def _split(wanted: Wanted, clock: Clock, role: Role) -> tuple[Column, Floats | None]:
+def split(wanted: Wanted, clock: Clock, role: Role) -> tuple[Column, Floats | None]:
     """The column without its dates or spans, and their times with NaN for all other cells."""
     column, may_be_compact = wanted.column, clock.start is not None and role != "span"
     distinct = list(_distinct(column, may_be_compact))

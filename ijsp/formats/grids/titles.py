@@ -233,6 +233,7 @@ class Vocabulary:
             spelling: name
             for name in (*self.names, VERSION_COLUMN)
             if name not in self.chosen and not self.chosen.get(kind_of(name))
+            if name != "part"  # that title may stand for the job too, so it is only a guess
             for spelling in (squeezed(name), *_SYNONYMS.get(name, ()))
         }
         for index, title in enumerate(titles):

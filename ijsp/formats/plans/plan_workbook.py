@@ -1,15 +1,18 @@
 """A schedule as a workbook for the shop floor: the tasks, each machine's queue, and the jobs."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from ijsp._model import carried_titles
 from ijsp._model.clock import to_minutes_up
+from ijsp._model.feature_objects import by_job
 from ijsp._model.types import Floats
 from ijsp.errors import InputError, require_extra
 from ijsp.formats.grids.titles import VERSION_COLUMN
+from ijsp.instance import Instance
 from ijsp.schedule import BOUNDS, Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation
 
@@ -27,10 +30,11 @@ def render(schedule: Schedule, simulation: Simulation) -> bytes:
     check_possible(schedule.instance.num_tasks)
     import xlsxwriter
 
-    tasks = schedule.columns()
+    carried = schedule._carried_columns()
+    tasks = schedule.columns() | carried
     sheets = {
         "Tasks": tasks | {VERSION_COLUMN: np.full(len(schedule.sequence), 2)},
-        "Queues": _queues(schedule, tasks),
+        "Queues": _queues(schedule, tasks, carried),
         "Jobs": _jobs(schedule, simulation),
     }
     content = io.BytesIO()
@@ -40,7 +44,7 @@ def render(schedule: Schedule, simulation: Simulation) -> bytes:
     return content.getvalue()
 
 
-def _queues(schedule: Schedule, tasks: dict[str, Any]) -> dict[str, Any]:
+def _queues(schedule: Schedule, tasks: dict[str, Any], carried: Iterable[str]) -> dict[str, Any]:
     """What each machine has yet to do or to finish."""
     order, actuals = schedule._tasks(), schedule.instance._features.actuals
     rows = np.argsort(schedule.machines[order], kind="stable")
@@ -53,7 +57,7 @@ def _queues(schedule: Schedule, tasks: dict[str, Any]) -> dict[str, Any]:
         return [own[row] for row in rows.tolist()] if isinstance(own, list) else own[rows]
 
     turns = 1 + np.arange(len(rows)) - np.searchsorted(machines, machines)
-    rest = "job", "step_label" if "step_label" in tasks else "step", *BOUNDS
+    rest = "job", "step_label" if "step_label" in tasks else "step", *BOUNDS, *carried
     return {"machine": picked("machine"), "turn": turns} | {name: picked(name) for name in rest}
 
 
@@ -76,7 +80,19 @@ def _jobs(schedule: Schedule, simulation: Simulation) -> dict[str, Any]:
         "late_probability": simulation.late_probabilities,
         f"tardiness_min{unit}": schedule.job_tardiness[:, 0],
         f"tardiness_max{unit}": schedule.job_tardiness[:, 1],
+        **_carried_by_jobs(instance),
     }
+
+
+def _carried_by_jobs(instance: Instance) -> dict[str, list[str]]:
+    """Also those of the tasks' columns in which each job has one text, such as its customer."""
+    of_jobs, of_tasks = carried_titles.retitled(instance._job_columns, instance._task_columns)
+    columns = {title: list(texts) for title, texts in of_jobs}
+    for title, texts in of_tasks:
+        stated = [set(own) - {""} for own in by_job(list(texts), instance.first_tasks)]
+        if max(map(len, stated)) == 1:
+            columns[title] = ["".join(own) for own in stated]
+    return columns
 
 
 def _fill(book: Any, sheet: Any, columns: Mapping[str, Any]) -> None:

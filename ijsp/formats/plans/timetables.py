@@ -39,6 +39,7 @@ VOCABULARY = Vocabulary(
     required=("job", "machine", "start"),
     flag="--schedule-column",
     example='the header "job,machine,start,end" above the rows "A,Saw,0,3" and "A,Mill,3,5"',
+    signature=("job", "step", "machine", *BOUNDS, "position"),
 )
 # Solvers that compute in floats are this far off, as a share of the mean duration.
 _TOLERANCE = 1e-6

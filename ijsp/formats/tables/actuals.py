@@ -62,6 +62,7 @@ def read(columns: Columns, tasks: Integers, choices: Choices, decimal: str | Non
     values = columns.numbers(names, decimal)
     numbers = [values.get(name, np.full(len(tasks), np.nan)) for name in names]
     starts, ends, remaining, pieces = numbers
+    numbers.append(columns.beginnings("actual_end") if "actual_end" in columns else ends)
     check_values(np.nan_to_num(pieces), "quantity done", columns.line)
     statuses = np.array(statuses_of(columns))
     _check_cancelled(columns, tasks, statuses == "cancelled")
@@ -95,9 +96,9 @@ def read(columns: Columns, tasks: Integers, choices: Choices, decimal: str | Non
     for row, own in machines.items():
         if stated is not None and (name := stated.names[stated.codes[row]]):
             own = [name]
-        start, end, left, done = (None if np.isnan(v[row]) else float(v[row]) for v in numbers)
+        start, end, *more = (None if np.isnan(v[row]) else float(v[row]) for v in numbers)
         place, status = columns.line(row), str(statuses[row])
-        begun = Begun(int(tasks[row]), own, start, end, place, status, left, done)
+        begun = Begun(int(tasks[row]), own, start, end, place, status, *more)
         first = found.setdefault(begun.task, begun)
         if first._replace(place=begun.place) != begun and not _needs_no_machine(begun):
             raise InputError(
@@ -223,15 +224,21 @@ def _without_dropped(
 
 
 def _with_all_times(data: InstanceData, begun: Sequence[Begun], now: float) -> list[Begun]:
-    """A missing end of a done task is the latest that it can be, and a missing start is the end."""
+    """A missing end of a done task is the latest that it can be, and a missing start is the end.
+
+    An end of which only the day is booked is likewise the latest that it can be on that day.
+    """
     jobs = np.arange(len(data.job_lengths)).repeat(data.job_lengths).tolist()
     next_starts: dict[int, float] = {}  # by job
     completed = []
     for each in sorted(begun, key=lambda each: -each.task):
         start, end = each.start, each.end
+        latest = next_starts.get(jobs[each.task], now)
+        latest = latest if start is None else max(start, latest)
         if end is None and each.status == "done":
-            end = next_starts.get(jobs[each.task], now)
-            end = end if start is None else max(start, end)
+            end = latest
+        elif end is not None and each.earliest_end is not None and each.earliest_end <= latest:
+            end = min(end, latest)
         if start is None:
             start = now if end is None else end
         next_starts[jobs[each.task]] = start

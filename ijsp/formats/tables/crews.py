@@ -25,9 +25,9 @@ VOCABULARY = Vocabulary(
     "crew",
     "crews",
     own_guesses={
-        "crew": "crew team laborgroup labourgroup operatorgroup workergroup group name",
+        "crew": "crew team laborgroup labourgroup operatorgroup workergroup",
         "count": "count size crewsize teamsize headcount peoplepershift people member operator "
-        "worker staff number",
+        "worker staff",
     },
 )
 _NO_CREW = "", "-", "none", "n/a"

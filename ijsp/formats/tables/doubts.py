@@ -202,7 +202,9 @@ def question_values(columns: Columns, values: dict[str, Floats]) -> None:
     """Notices for values that often stand for something else, unless we wrote the table."""
     if VERSION_COLUMN in columns:
         return
-    kinds = ("duration", "setup", "per_piece") if columns.bounds("per_piece") else ("duration",)
+    kinds = (
+        ("duration", "setup", "per_piece") if "per_piece" in map(kind_of, values) else ("duration",)
+    )
     longest = np.nansum([own for name, own in values.items() if kind_of(name) in kinds], axis=0)
     for row in np.flatnonzero(longest == 0)[:1]:
         notify(

@@ -20,12 +20,12 @@ from ijsp.formats.tables.naming import FURTHER_TABLES, Naming
 
 #: The names of sheets that say what they hold.
 _SHEETS = {
-    "actuals": "actual|wip|progress|booking|confirmation",
-    "crews": "crew|team|labou?r|staff|operator|people",
     "setups": "setup|changeover",
     "downtime": "down|maint|closed|closure|outage|unavail|break|stop|holiday",
     "machines": "machine|workcent|resource|capacit",
     "jobs": "job|order",
+    "actuals": "actual|wip|progress|booking|confirmation",
+    "crews": "crew|team|labou?r|staff|operator|people",
 }
 #: Their periods may be the very opposite of downtime.
 _OTHER_PERIODS = re.compile("avail|shift|open|hours|calend|plan|schedul")

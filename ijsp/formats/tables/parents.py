@@ -14,6 +14,7 @@ from ijsp.formats.grids.columns import Columns
 from ijsp.formats.tables.routes import NOTHING
 
 _MOST_IN_CYCLE = 40
+_NO_PARENT, _UNKNOWN = -1, -2
 
 
 def linked(
@@ -27,32 +28,36 @@ def linked(
     if "parent" not in columns and "parent" not in columns.vocabulary.guesses(columns.table.header):
         return data
     # A spreadsheet may have made the number 7 of the name 007 in just one of the columns.
-    numbers = {cells.folded(name): -1 for name in (*NOTHING, *left_out)}
+    numbers = {cells.folded(name): _NO_PARENT for name in (*NOTHING, *left_out)}
     numbers |= {cells.folded(name): job for job, name in enumerate(names)}
 
-    def parents_in(index: int) -> Integers:
+    def numbers_in(index: int) -> Integers:
         found = columns.labels_at(index)
-        for code, name in enumerate(found.names):
-            if cells.folded(name) not in numbers:
-                raise InputError(
-                    f"{columns.line(found.first_row(code))}: the parent {shown(name)} is not among "
-                    "the jobs; add that job, or empty the cell"
-                )
-        return np.array([numbers[cells.folded(name)] for name in found.names])[found.codes]
+        return np.array([numbers.get(cells.folded(n), _UNKNOWN) for n in found.names])[found.codes]
 
-    def check_guess(index: int) -> None:
-        if (is_own := parents_in(index) == jobs).any():
-            raise InputError(f"{columns.line(int(is_own.argmax()))}: the job is its own parent")
+    def check_fit(index: int) -> None:
+        """A column with such a title may hold parts, or the orders of customers."""
+        stated = numbers_in(index)
+        if not ((stated >= 0) & (stated != jobs)).any():
+            raise InputError("it names no other job")
 
     if "parent" in columns and "parent" not in columns.vocabulary.chosen:
-        stated = [numbers.get(cells.folded(name), -1) for name in columns.labels("parent").names]
-        if max(stated) < 0:  # such as parts, or orders of customers
-            columns.misfits[columns.found["parent"].column] = "parent", "it names no job"
+        try:
+            check_fit(index := columns.found["parent"].column)
+        except InputError as error:
+            columns.misfits[index] = "parent", str(error)
             columns.release("parent")
-    columns.guess("parent", check_guess)
+    columns.guess("parent", check_fit)
     if "parent" not in columns:
         return data
-    parents = parents_in(columns.found["parent"].column)
+    parents = numbers_in(columns.found["parent"].column)
+    if (parents == _UNKNOWN).any():
+        row, found = int((parents == _UNKNOWN).argmax()), columns.labels("parent")
+        raise InputError(
+            f"{columns.line(row)}: the parent {shown(found.names[found.codes[row]])} is not among "
+            "the jobs; add that job or empty the cell, or else leave out all parents with "
+            + columns.vocabulary.advice("parent", "")
+        )
     rows = np.flatnonzero(parents >= 0)
     _check_no_cycle(columns, rows, jobs, parents, names)
     ends = np.cumsum(data.job_lengths)

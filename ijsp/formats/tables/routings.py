@@ -18,16 +18,15 @@ def _parts(data: InstanceData) -> tuple[str, ...]:
 
 
 def are_wanted(parsed: Parsed, orders: Columns) -> bool:
-    """Orders that are named after the parts, one for each, are joined like jobs."""
-    is_one_each = set(orders.labels("job").names) == set(_parts(parsed.data))
-    if not is_one_each:
+    """Where the orders are named after the tasks' parts, each part may simply be a job."""
+    jobs, routed = orders.labels("job"), set(_parts(parsed.data))
+    if set(jobs.names) != routed:
         orders.require("part")
-    return "part" in orders and (not is_one_each or _differ(orders))
-
-
-def _differ(orders: Columns) -> bool:
-    jobs, parts = orders.labels("job"), orders.labels("part")
-    return jobs.names != parts.names or bool((jobs.codes != parts.codes).any())
+        return True
+    if "part" not in orders or "part" in orders.vocabulary.chosen:
+        return "part" in orders
+    parts = orders.labels("part")
+    return parts.names != jobs.names and set(parts.names) <= routed
 
 
 def as_jobs(parsed: Parsed, orders: Columns, statuses: list[str]) -> tuple[Parsed, list[str]]:

@@ -35,6 +35,8 @@ from ijsp.formats.tables import (
 CLOCK_COLUMNS = "ijsp_start", "ijsp_unit", "ijsp_now"
 #: The fields that a part's routing cannot have, since they differ from order to order.
 _OF_ORDERS = "job", *with_bounds("due"), "weight", "release", "quantity", "parent", *actuals.FIELDS
+#: Their usual titles occur in routings too, such as Item, Lot size and Parent.
+_AMBIGUOUS = "job", "quantity", "parent"
 VOCABULARY = Vocabulary(
     "instance",
     (
@@ -51,19 +53,18 @@ VOCABULARY = Vocabulary(
 
 def _holds_routings(header: Sequence[str], vocabulary: Vocabulary, options: Options) -> bool:
     """Whether the rows belong to parts, and not to jobs."""
-    known, guesses = vocabulary.known(header), vocabulary.guesses(header)
-    found = {name: {match.column for match in own} for name, own in (guesses | known).items()}
-    is_named = bool(vocabulary.chosen.get("part"))
-    if is_named and not found["part"]:
-        return True  # so that the title is reported as missing
-    if known.get("job") or found.get("job", set()) - found.get("part", set()) - found.get(
-        "step", set()
-    ):
-        return False
-    has_dates = not found.keys().isdisjoint([*with_bounds("due"), "release", *actuals.TIMES])
-    return is_named or (
-        "part" in found and "part" in options.beside.get("jobs", ()) and not has_dates
-    )
+    known = vocabulary.known(header)
+    found = {
+        name: {match.column for match in matches}
+        for name, matches in (vocabulary.guesses(header) | known).items()
+    }
+    jobs, parts, steps = (found.get(name, set()) for name in ("job", "part", "step"))
+    has_jobs = bool(known.get("job") or jobs - parts - steps)
+    if vocabulary.chosen.get("part"):
+        return not has_jobs or not parts  # a named title that is missing is then refused
+    has_values_of_jobs = any(found.get(name) for name in _OF_ORDERS if name not in _AMBIGUOUS)
+    are_parts_ordered = "part" in options.beside.get("jobs", ())
+    return bool(parts) and are_parts_ordered and not has_jobs and not has_values_of_jobs
 
 
 def _vocabulary(header: Sequence[str], options: Options) -> Vocabulary:
@@ -156,7 +157,7 @@ def parse(table: Grid, options: Options) -> Parsed:
 
 def _settle_quantities(columns: Columns, options: Options) -> None:
     """Quantities count only beside times per piece, or beside quantities that are done."""
-    has_per_piece = bool(columns.bounds("per_piece"))
+    has_per_piece = task_times.has_per_piece(columns)
     if has_per_piece and any(name in columns for name in actuals.FIELDS):
         columns.guess("quantity_done", partial(columns.check_fit, "quantity_done"))
     is_counted = "quantity_done" in columns or "quantity_done" in options.beside.get("actuals", ())

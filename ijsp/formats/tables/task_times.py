@@ -8,6 +8,7 @@ from ijsp._model.arguments import plain, shown
 from ijsp._model.clock import UNITS, WORKDAY
 from ijsp._model.instance_data import Place, check_values, outside
 from ijsp._model.progress import some
+from ijsp._model.rules import usual_peaks
 from ijsp._model.types import Floats, Integers
 from ijsp._model.work import PARTS, Work
 from ijsp.errors import InputError, notify
@@ -25,9 +26,13 @@ _NOT_PER_PIECE = re.compile(
 )
 
 
+def has_per_piece(columns: Columns) -> bool:
+    return "per_piece" in map(kind_of, columns.found)
+
+
 def find_columns(columns: Columns) -> dict[str, tuple[str, ...]]:
     """The columns of the two bounds of each part that is stated. Sets the clock's unit of work."""
-    if "per_piece" not in map(kind_of, columns.found):
+    if not has_per_piece(columns):
         columns.require("duration")
     found = {kind: names for kind in PARTS if (names := columns.bounds(kind))}
     for name in found.get("per_piece", ()):
@@ -76,7 +81,9 @@ def read(
     }
     peaks = _peaks(columns, bounds["duration"], decimal) if "duration_min" in values else None
     if peaks is not None:
-        parts["duration"][:, 2] = np.where(np.isnan(peaks), parts["duration"][:, 2], peaks)
+        parts["duration"][:, 2] = np.where(
+            np.isnan(peaks), usual_peaks(parts["duration"][:, :2]), peaks
+        )
     in_workdays = [kind for kind, names in found.items() if _is_in_workdays(columns, names)]
     return Work(parts, frozenset(in_workdays), peaks is not None)
 

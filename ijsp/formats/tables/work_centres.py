@@ -89,10 +89,12 @@ def _find_idle(plant: Plant, names: list[str], counts: Floats, columns: Columns)
     members: dict[str, set[str]] = {}
     for name, count in zip(names, counts.tolist(), strict=True):
         members.setdefault(name, {name}).update(_members(name, count))
-    if not plant.named.keys() <= set().union(*members.values()):
+    needed = set(plant.data.machines.tolist())
+    visited = {name for name, machines in plant.named.items() if machines[0] in needed}
+    if not visited <= set().union(*members.values()):
         return
-    visited = set().union(*(own for own in members.values() if plant.named.keys() & own))
-    spellings = {*map(cells.folded, visited), *ALL_MACHINES, ""}
+    known = set(plant.named).union(*(own for own in members.values() if plant.named.keys() & own))
+    spellings = {*map(cells.folded, known), *ALL_MACHINES, ""}
     idle = [name for name in members if cells.folded(name) not in spellings]
     plant.idle = set().union(*(members[name] for name in idle))
     if idle:
