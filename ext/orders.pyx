@@ -8,14 +8,29 @@ from ijsp._native.shop cimport Shop
 import numpy as np
 
 
+cdef inline bint is_available(
+    const ijsp_shop *shop, const int32_t *next_task, Py_ssize_t task
+) noexcept nogil:
+    """Whether the task is its job's next, and its predecessors in other jobs are done."""
+    cdef Py_ssize_t arc, predecessor
+    if task != next_task[shop.job[task]]:
+        return False
+    if shop.arcs.count:
+        for arc in range(shop.arcs.first_predecessor[task], shop.arcs.first_predecessor[task + 1]):
+            predecessor = shop.arcs.predecessors[arc]
+            if predecessor >= next_task[shop.job[predecessor]]:
+                return False
+    return True
+
+
 cdef Py_ssize_t nearest_to_its_turn(
     const ijsp_shop *shop, const int32_t *next_task, const int32_t *head, const int32_t *place
 ) noexcept nogil:
-    """Of the tasks that their jobs have reached, the one with the fewest ahead of it."""
+    """Of the available tasks, the one with the fewest ahead of it."""
     cdef Py_ssize_t job, task, best = -1
     for job in range(shop.num_jobs):
         task = next_task[job]
-        if task < shop.first_task[job + 1] and (
+        if task < shop.first_task[job + 1] and is_available(shop, next_task, task) and (
             best < 0
             or place[task] - head[shop.machine[task]] < place[best] - head[shop.machine[best]]
         ):
@@ -26,7 +41,7 @@ cdef Py_ssize_t nearest_to_its_turn(
 cdef Py_ssize_t merge(
     const ijsp_shop *shop, const int32_t *orders, bint repair, int32_t *spare, int32_t *sequence
 ) noexcept nogil:
-    """Takes tasks that are next both in their job and on their machine; returns how many."""
+    """Takes tasks that are available and next on their machine; returns how many."""
     cdef int32_t *next_task = spare
     cdef int32_t *head = next_task + shop.num_jobs
     cdef int32_t *place = head + shop.num_machines
@@ -51,7 +66,7 @@ cdef Py_ssize_t merge(
             if head[machine] == shop.first_slot[machine + 1]:
                 continue
             task = orders[head[machine]]
-            if task != next_task[shop.job[task]]:
+            if not is_available(shop, next_task, task):
                 continue
         job, machine = shop.job[task], shop.machine[task]
         sequence[done] = <int32_t>job
@@ -68,6 +83,10 @@ cdef Py_ssize_t merge(
         if task + 1 < shop.first_task[job + 1]:
             waiting[top] = shop.machine[task + 1]
             top += 1
+        if shop.arcs.count:
+            for i in range(shop.arcs.first_successor[task], shop.arcs.first_successor[task + 1]):
+                waiting[top] = shop.machine[shop.arcs.successors[i]]
+                top += 1
     return done
 
 
@@ -77,7 +96,7 @@ def to_sequences(Shop shop not None, const int32_t[:, ::1] orders not None, bint
     result = np.full((orders.shape[0], data.num_tasks), -1, dtype=np.int32)
     cdef int32_t[:, ::1] sequences = result
     cdef int32_t[::1] spare = np.empty(
-        data.num_jobs + 2 * data.num_machines + 3 * data.num_tasks, dtype=np.int32
+        data.num_jobs + 2 * data.num_machines + 3 * data.num_tasks + data.arcs.count, dtype=np.int32
     )
     cdef Py_ssize_t row
     with nogil:

@@ -13,8 +13,8 @@ from ijsp._model import arguments
 from ijsp._model.clock import Clock
 from ijsp._model.features import Features
 from ijsp._model.types import Genes, Integers
+from ijsp._native import marks
 from ijsp._native.compiled import compiled
-from ijsp._native.marks import options_on
 from ijsp._native.orders import to_sequences
 from ijsp._native.sequences import check_range, rectangular, whole_numbers
 from ijsp.errors import InfeasibleError, InputError
@@ -63,14 +63,32 @@ def from_machine_orders(
     orders
         Per machine, the jobs in the order in which it takes them, as in
         `Schedule.machine_orders`; or a list or array of such. A job that visits a machine
-        twice is listed twice.
+        twice is listed twice. A vendor lists its jobs too, but their order does not count.
     repair
-        Orders can deadlock, which raises `InfeasibleError`. With `repair`, the waiting task
-        with the fewest ahead of it jumps its queue instead.
+        Orders can deadlock, with each other or with precedences, which raises `InfeasibleError`.
+        With `repair`, of the tasks whose predecessors are done, the one with the fewest ahead of
+        it jumps its queue instead.
     machines
         The machine of each task, if tasks have alternatives. Decode the sequence with them too.
+
+    Notes
+    -----
+    Machine orders do not say in which order a crew serves. Here it serves its tasks in the order
+    in which they would start if no crew were ever short of members.
     """
     arguments.instance_of("instance", instance, Instance)
+    sequences = _merged(instance, orders, bool(repair), machines)
+    if instance._features.crews is None:
+        return sequences
+    unlimited = instance._replace(features=instance._data.features._replace(crews=None))
+    rows = sequences.reshape(-1, instance.num_tasks)
+    rows = rows if machines is None else marks.marked(unlimited, rows, machines, "machine orders")
+    compiled(unlimited).appender.cost_rows(rows, np.empty((len(rows), 2)), True)
+    return marks.jobs_of(rows).reshape(sequences.shape)
+
+
+def _merged(instance: Instance, orders: Any, repair: bool, machines: ArrayLike | None) -> Genes:
+    """Any sequences that have these machine orders."""
     if machines is not None or instance._features.present:
         instance = _routed(instance, machines)
     loads = np.bincount(instance.machines, minlength=instance.num_machines)
@@ -103,27 +121,31 @@ def from_machine_orders(
     tasks = np.empty(jobs.shape, dtype=np.int32)
     np.put_along_axis(tasks, by_mention, by_visit.astype(np.int32), axis=1)
 
-    sequences = to_sequences(compiled(instance).shop, tasks, bool(repair))
+    shop = compiled(instance)
+    if instance._features.vendors is not None:  # the kernels give each job its own machine there
+        tasks = np.take_along_axis(tasks, np.argsort(shop.machines[tasks], kind="stable"), axis=1)
+    sequences = to_sequences(shop.shop, tasks, repair)
     for row in np.flatnonzero(sequences[:, -1] < 0)[:1]:
         raise InfeasibleError(f"{where(row)}: {_deadlock(instance, tasks[row], sequences[row])}")
     return sequences if is_batch else sequences[0]
 
 
 def _routed(instance: Instance, machines: ArrayLike | None) -> Instance:
-    """The routes alone, with each task on its chosen machine."""
+    """The routes, precedences and vendors alone, with each task on its chosen machine."""
     if machines is None and instance._alternatives is not None:
         raise InputError("the shop has alternative machines; give each task's as machines=")
     chosen = whole_numbers(
         instance.machines if machines is None else machines, "machines", 1, kind="machine"
     )
-    options_on(instance, chosen)
+    marks.options_on(instance, chosen)
     names = tuple(map(instance.machine_name, range(instance.num_machines)))
+    precedences = compiled(instance).ticks.features.precedences  # less those that lie in the past
     return instance._replace(
         machines=chosen,
         durations=instance.durations,
         machine_names=names,
         peaks=None,
-        features=Features(),
+        features=Features(precedences=precedences, vendors=instance._features.vendors),
         clock=Clock(),
     )
 
@@ -166,14 +188,34 @@ def _deadlock(instance: Instance, tasks: Genes, sequence: Genes) -> str:
     left = tasks[tasks >= next_task[instance.task_jobs[tasks]]][::-1]
     heads = dict(zip(instance.machines[left].tolist(), left.tolist(), strict=True))
     waits: dict[int, str] = {}
-    machine = min(heads)
+    machine = min(heads.keys() - set(instance.vendors or ()))
     while machine not in waits:
-        blocker = int(next_task[instance.task_jobs[heads[machine]]])
+        blocker = _available_ancestor(instance, heads[machine], next_task)
+        need = f"which must follow {describe_task(instance, blocker)} on"
+        if instance.task_jobs[blocker] == instance.task_jobs[heads[machine]]:
+            need = "whose job must first visit"
         waits[machine] = (
             f"machine {instance.machine_name(machine)} waits for "
-            f"{describe_task(instance, heads[machine])}, whose job must first visit machine "
+            f"{describe_task(instance, heads[machine])}, {need} machine "
             f"{instance.machine_name(instance.machines[blocker])}"
         )
         machine = int(instance.machines[blocker])
     circle = list(waits.values())[list(waits).index(machine) :]
     return "the orders deadlock: " + "; ".join(circle[:4] + ["and so on"] * (len(circle) > 4))
+
+
+def _available_ancestor(instance: Instance, task: int, next_task: Integers) -> int:
+    """A task that must precede this one, and that waits for nothing but its machine.
+
+    `next_task` has each job's first task that is not done.
+    """
+    jobs, precedences = instance.task_jobs, instance._features.precedences
+    while True:
+        task = int(next_task[jobs[task]])
+        if precedences is None:
+            return task
+        earlier = precedences[precedences[:, 1] == task, 0]
+        earlier = earlier[earlier >= next_task[jobs[earlier]]]
+        if len(earlier) == 0:
+            return task
+        task = int(earlier[0])

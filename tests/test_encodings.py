@@ -67,3 +67,50 @@ def test_exactly_the_orders_that_deadlock_are_refused_or_repaired():
 def test_wrong_orders(orders, message):
     with pytest.raises(ijsp.InputError, match=message):
         encodings.from_machine_orders(shops.two_jobs(), orders)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_orders_deadlock_with_precedences_exactly_if_no_schedule_has_them(seed):
+    shop, rng = shops.tiny_whole_shop(seed), np.random.default_rng(seed)
+    first = ijsp.Schedule(shop, shop.task_jobs)
+    machines, vendors = first.machines, shop.vendors or ()
+
+    def queues(orders):
+        return [tuple(order) for machine, order in enumerate(orders) if machine not in vendors]
+
+    def queues_of(sequence):
+        return queues(ijsp.Schedule(shop, sequence, machines=machines).machine_orders)
+
+    feasible = [queues_of(row) for row, own in oracle.all_plans(shop) if own == tuple(machines)]
+    for _ in range(12):
+        orders = [rng.permutation(order).tolist() for order in first.machine_orders]
+        repaired = encodings.from_machine_orders(shop, orders, repair=True, machines=machines)
+        assert (queues_of(repaired) == queues(orders)) == (queues(orders) in feasible)
+        if queues(orders) not in feasible:
+            with pytest.raises(ijsp.InfeasibleError, match="deadlock: machine"):
+                encodings.from_machine_orders(shop, orders, machines=machines)
+
+
+@pytest.mark.parametrize("seed", range(21))
+def test_the_machine_orders_of_a_whole_shop_give_its_schedule_but_for_the_crews(seed):
+    shop = shops.whole_shop(seed, 7, 3)
+    shop = shops.under_way(shop, seed) if seed % 2 else shop
+    plan = ijsp.Schedule(shop, shops.sequences(shop, 1, seed + 1)[0])
+    rows = encodings.from_machine_orders(shop, [plan.machine_orders] * 2, machines=plan.machines)
+    again = ijsp.Schedule(shop, rows[1], machines=plan.machines)
+    assert again == plan or shop.task_crews
+    for machine in set(range(3)).difference(shop.vendors or ()):
+        assert again.machine_orders[machine] == plan.machine_orders[machine]
+
+
+def test_a_deadlock_names_the_precedence():
+    shop = ijsp.Instance([[(0, 1)], [(0, 1)]], precedences=[((1, 0), (0, 0))])
+    message = "machine 0 waits for task 0 of job 0, which must follow task 0 of job 1 on machine 0"
+    with pytest.raises(ijsp.InfeasibleError, match=message):
+        encodings.from_machine_orders(shop, [[0, 1]])
+
+
+def test_a_crew_serves_machine_orders_by_the_starts_that_they_would_have_without_it():
+    jobs, crews = [[(0, 1)], [(1, 1)], [(2, 1)]], {"crews": {"c": 1}, "task_crews": ["c"] * 3}
+    shop = ijsp.Instance(jobs, release_dates=[5, 0, 9], **crews)
+    assert encodings.from_machine_orders(shop, [[0], [1], [2]]).tolist() == [1, 0, 2]
