@@ -1,12 +1,14 @@
 """Finding an earlier plan's tasks in today's shop, by their names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ijsp._model.types import distinct
+from ijsp._model.types import Floats
 from ijsp.errors import InfeasibleError
+from ijsp.feasibility import successions
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 
@@ -20,9 +22,18 @@ class Planned(NamedTuple):
 
 
 def of_schedule(schedule: Schedule) -> list[Planned]:
-    columns = schedule.columns()
-    steps = map(str, columns.get("step_label", columns["step"]))
-    return list(map(Planned, columns["job"], steps, columns["machine"]))
+    """The tasks in the schedule's order of placing."""
+    instance, tasks = schedule.instance, schedule._tasks()
+    jobs = map(instance.job_name, schedule.sequence.tolist())
+    steps = map(_step_labels(instance).__getitem__, tasks.tolist())
+    machines = map(instance.machine_name, schedule.machines[tasks].tolist())
+    return list(map(Planned, jobs, steps, machines))
+
+
+def _step_labels(instance: Instance) -> Sequence[str]:
+    """Of each task."""
+    numbers = np.arange(instance.num_tasks) - instance.first_tasks[instance.task_jobs]
+    return instance._step_names or list(map(str, numbers.tolist()))
 
 
 def _step_key(label: str) -> object:
@@ -33,7 +44,9 @@ def _step_key(label: str) -> object:
         return label
 
 
-def _matches(labels: list[str], machines: list[dict[str, int]], old: list[Planned]) -> list[int]:
+def _matches(
+    labels: Sequence[str], machines: list[dict[str, int]], old: list[Planned]
+) -> list[int]:
     """For each of a job's tasks, its place among the old ones or -1.
 
     The labels decide, unless the machines show that the job's first rows were only deleted.
@@ -52,7 +65,8 @@ def _matches(labels: list[str], machines: list[dict[str, int]], old: list[Planne
 def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:
     """The plan's order and machines for the tasks that are left. New jobs follow, by due date.
 
-    A task that is new in an old job goes just before that job's next one.
+    `plan` is in the order of placing. A new task that an old one must follow goes just before that
+    old task: a new step of an old job, or a new component of an old parent.
     """
     old: dict[str, list[tuple[int, Planned]]] = {}
     for turn, planned in enumerate(plan):
@@ -64,23 +78,19 @@ def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:
     ):
         choices[task][instance.machine_name(machine)] = machine
 
+    labels = _step_labels(instance)
     turns, machines = np.full(instance.num_tasks, np.inf), np.full(instance.num_tasks, -1)
     for job in range(instance.num_jobs):
         tasks, listed = range(firsts[job], firsts[job + 1]), old.get(instance.job_name(job), [])
-        names = instance._step_names
-        labels = [names[task] if names else str(task - tasks[0]) for task in tasks]
-        places = _matches(
-            labels, choices[tasks[0] : tasks.stop], [planned for _, planned in listed]
-        )
+        of_job = slice(tasks.start, tasks.stop)
+        places = _matches(labels[of_job], choices[of_job], [planned for _, planned in listed])
         for task, place in zip(tasks, places, strict=True):
             if place >= 0:
                 turns[task] = listed[place][0]
                 machines[task] = choices[task].get(listed[place][1].machine, -1)
     if (is_new := np.isinf(turns)).all():
         raise InfeasibleError("the earlier plan has none of this shop's jobs")
-    for job in distinct(instance.task_jobs[is_new]).tolist():
-        backwards = turns[firsts[job] : firsts[job + 1]][::-1]
-        backwards[:] = np.minimum.accumulate(backwards)
+    _give_turns(instance, turns, is_new)
     jobs = instance.task_jobs
     sequence = jobs[np.lexsort((instance.due_dates[jobs, 0], turns))]
 
@@ -92,3 +102,18 @@ def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:
     schedule = Schedule._of_genes(instance, np.where(is_free, sequence, genes))
     schedule._fill(_is_new=is_new)
     return schedule
+
+
+def _give_turns(instance: Instance, turns: Floats, is_new: NDArray[np.bool_]) -> None:
+    """Gives each new task the turn of the first old task that must follow it, if there is one."""
+    pairs = successions(instance)
+    new_predecessors: dict[int, list[int]] = {}
+    for earlier, later in pairs[is_new[pairs[:, 0]]].tolist():
+        new_predecessors.setdefault(later, []).append(earlier)
+    old_tasks = [task for task in new_predecessors if not is_new[task]]
+    for old_task in sorted(old_tasks, key=turns.__getitem__):
+        waiting = [old_task]
+        while waiting:
+            task = waiting.pop()
+            turns[task] = turns[old_task]
+            waiting += [each for each in new_predecessors.pop(task, ()) if np.isinf(turns[each])]

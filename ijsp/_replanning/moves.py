@@ -2,12 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native import marks
+from ijsp.feasibility import successions
 from ijsp.schedule import Schedule
 
 #: Putting back times no more tasks than this in all, which takes a fraction of a second.
@@ -24,12 +26,16 @@ class Moves:
             self._counts &= np.isnan(actuals[:, 0])
 
     def of(self, new: Schedule) -> NDArray[np.bool_]:
-        """The tasks on another machine, and the fewest others without which no order differs."""
-        tasks = new._tasks()
-        tasks = tasks[(self._counts & (new.machines == self._old.machines))[tasks]]
+        """The tasks on another machine, and the fewest others without which no order differs.
+
+        Only the orders on machines count: a vendor has none, and a crew's is not seen in a queue.
+        """
+        tasks, stays = new._tasks(), self._counts & (new.machines == self._old.machines)
+        is_queued = ~new.instance._features.is_vendor(new.machines)
+        tasks = tasks[(stays & is_queued)[tasks]]
         tasks = tasks[np.argsort(new.machines[tasks], kind="stable")]
         turns = new.machines[tasks].astype(np.int64) * len(self._turns) + self._turns[tasks]
-        is_moved = self._counts.copy()
+        is_moved = self._counts & (is_queued | ~stays)
         is_moved[tasks[_longest_rise(turns.tolist())]] = False
         return is_moved
 
@@ -51,23 +57,35 @@ class Moves:
                 return new
 
     def _put_back(self, new: Schedule, is_moved: NDArray[np.bool_], task: int) -> Genes:
-        """Between its old neighbours that have stayed, along with what its job needs for that."""
+        """Between its old neighbours that have stayed, along with the tasks that must precede it.
+
+        The decoder itself holds back the tasks of other jobs that must follow it.
+        """
         old, instance = self._old, new.instance
-        places: Floats = np.argsort(new._tasks()).astype(np.float64)
+        turns = np.argsort(new._tasks())
+        places: Floats = turns.astype(np.float64)
         stayed = self._counts & ~is_moved & (old.machines == old.machines[task])
+        stayed &= ~instance._features.is_vendor(old.machines[task])
         is_earlier = self._turns < self._turns[task]
         first, last = places[stayed & is_earlier], places[stayed & ~is_earlier]
         place = np.clip(places[task], first.max(initial=-1) + 0.5, last.min(initial=np.inf) - 0.5)
-        job = instance.task_jobs[task]
-        earlier, later = (
-            slice(instance.first_tasks[job], task + 1),
-            slice(task, instance.first_tasks[job + 1]),
-        )
-        places[earlier] = np.minimum(places[earlier], place)
-        places[later] = np.maximum(places[later], place)
+        rest_of_job = slice(task, instance.first_tasks[instance.task_jobs[task] + 1])
+        places[rest_of_job] = np.maximum(places[rest_of_job], place)
+        ancestors = [task]
+        while ancestors:
+            places[ancestor := ancestors.pop()] = place
+            ancestors += [each for each in self._predecessors[ancestor] if places[each] > place]
         genes = marks.by_task(new._genes)
         genes[task] = marks.by_task(old._genes)[task]
-        return genes[np.argsort(places, kind="stable")]
+        return genes[np.lexsort((turns, places))]
+
+    @cached_property
+    def _predecessors(self) -> list[list[int]]:
+        """Of each task, in its own job and in others."""
+        predecessors: list[list[int]] = [[] for _ in self._turns]
+        for earlier, later in successions(self._old.instance).tolist():
+            predecessors[later].append(earlier)
+        return predecessors
 
 
 def _longest_rise(values: list[int]) -> Integers:

@@ -6,6 +6,13 @@
 
 from ijsp.feasibility.checks import check_execution, check_in_order, check_times
 from ijsp.feasibility.placing import placing_order
-from ijsp.feasibility.timing import describe_task
+from ijsp.feasibility.timing import describe_task, successions
 
-__all__ = ["check_execution", "check_in_order", "check_times", "describe_task", "placing_order"]
+__all__ = [
+    "check_execution",
+    "check_in_order",
+    "check_times",
+    "describe_task",
+    "placing_order",
+    "successions",
+]

@@ -27,7 +27,8 @@ def old_plan(
         return old, old._genes
     genes = start.sequence if isinstance(start, Schedule) else start
     old = Schedule(instance, genes := checked_sequence(instance, genes, "warm_start"))
-    return old, genes if instance._alternatives is None else old._genes
+    says_all = instance._alternatives is None and instance._features.precedences is None
+    return old, genes if says_all else old._genes
 
 
 def _has_same_numbers(instance: Instance, other: Instance) -> bool:
