@@ -175,8 +175,15 @@ class WholeShop(NamedTuple):
 
     @property
     def is_convex(self) -> bool:
-        """Whether the last criterion is so in the times. A count is not, nor a pause's delay."""
-        return not self.costs[-1].criterion.counts_jobs and self.features.closed_periods is None
+        """Whether the last criterion is so in the times.
+
+        A count is not, nor a pause's delay, nor the time at which the first of several members of a
+        crew is free.
+        """
+        features = self.features
+        if features.crews is not None and np.any(features.crew_sizes != 1):
+            return False
+        return not self.costs[-1].criterion.counts_jobs and features.closed_periods is None
 
     def combined(self, shares: Sequence[int]) -> "WholeShop":
         """One crisp shop whose numbers are sums of the columns'.

@@ -1,4 +1,4 @@
-"""The paper's constraint model for CP-SAT, widened to alternatives, set-ups, waits and downtime.
+"""The paper's constraint model for CP-SAT, widened to all that a shop can have.
 
 Its rules are inequalities, so a solution's times may be later than those of its orders.
 """
@@ -14,6 +14,7 @@ from ortools.sat.python import cp_model
 from ijsp._model.types import Genes
 from ijsp._native import marks
 from ijsp._native.compiled import compiled
+from ijsp.solver.exact.cp_sat.crews import Crews, Stay
 from ijsp.solver.exact.whole_shop import WholeCost, WholeShop
 
 Time: TypeAlias = cp_model.LinearExprT
@@ -25,7 +26,8 @@ def size(shop: WholeShop) -> int:
     counted = np.full(len(loads), 0 if shop.is_crisp else 0.5)
     if features.setup_keys is not None:
         counted[np.isin(np.arange(len(loads)), features.setup_keys[:, 0])] = 1
-    return int((counted * loads * (loads - 1)).sum()) + shop.closed_pairs
+    pairs = int((counted * loads * (loads - 1)).sum()) + shop.closed_pairs
+    return pairs if shop.is_crisp else pairs + Crews.num_pairs(shop)
 
 
 class Model:
@@ -59,7 +61,9 @@ class Model:
         #: Pairs of options, with the literal that the first is earlier, or just before the second.
         self._orders: list[tuple[int, int, cp_model.IntVar]] = []
         self._arcs: list[tuple[int, int, cp_model.IntVar]] = []
+        #: For each task, its place in the order of placing, where the times cannot tell that.
         self._ranks: list[cp_model.IntVar] = []
+        self._crews = Crews(self.model, shop)
         self.complete = all(keep_building() for _ in self._build())
 
     def _build(self) -> Iterator[None]:
@@ -74,13 +78,16 @@ class Model:
         for column in range(shop.durations.shape[1]):
             yield from self._add_column(column)
         with_setups = set() if keys is None else set(keys[:, 0].tolist())
-        if with_setups and not shop.durations.any(axis=1).all():
+        has_empty_tasks = not shop.durations.any(axis=1).all()
+        if (with_setups and has_empty_tasks) or self._crews.need_ranks:
             self._add_ranks()
         for machine, queue in enumerate(self._queues):
             if machine in with_setups and queue:
                 yield from self._add_circuit(machine, queue)
             elif len(self._starts) > 1:
                 yield from self._add_orders(queue)
+        if self._crews.need_ranks:
+            yield from self._crews.add_order(self._ranks)
 
     def _add_column(self, column: int) -> Iterator[None]:
         """Constraints (6) to (13) of the paper, for one bound."""
@@ -102,6 +109,9 @@ class Model:
                 model.add(self._starts[-1][task] >= ready)
                 ready = self._ends[-1][task] + waits[task]
             completions.append(ready)
+        for earlier, later in () if features.precedences is None else features.precedences.tolist():
+            model.add(self._starts[-1][later] >= self._ends[-1][earlier] + waits[earlier])
+        yield from self._crews.add_column(list(map(Stay, self._tasks, self._taken, stays)))
         for machine, queue in enumerate(self._queues):
             model.add_no_overlap([stays[option] for option in queue])
             for option in queue if self._past else ():
@@ -154,6 +164,8 @@ class Model:
                     self._clock(machine, end, horizon),
                 )
                 model.add(done - begun >= duration).only_enforce_if(taken)
+                if duration == 0:
+                    model.add(span == 0).only_enforce_if(taken)
                 stays.append(model.new_optional_interval_var(start, span, end, taken, ""))
             else:
                 model.add(span == duration).only_enforce_if(taken)
@@ -223,17 +235,21 @@ class Model:
                 self._add_precedence(b, a, [~a_first, *both])
 
     def _add_precedence(self, a: int, b: int, conditions: list[cp_model.LiteralT]) -> None:
+        first, second = self._tasks[a], self._tasks[b]
         for starts, ends in zip(self._starts, self._ends, strict=True):
-            self.model.add(ends[self._tasks[a]] <= starts[self._tasks[b]]).only_enforce_if(
-                conditions
-            )
+            self.model.add(ends[first] <= starts[second]).only_enforce_if(conditions)
+        if self._crews.need_ranks:
+            self.model.add(self._ranks[first] < self._ranks[second]).only_enforce_if(conditions)
 
     def _add_ranks(self) -> None:
-        """Times cannot order tasks that take none, and their order decides the set-ups."""
+        """Times cannot order empty tasks for their set-ups, nor two columns' tasks for a crew."""
         instance = self.shop.instance
         self._ranks = [self.model.new_int_var(0, instance.num_tasks, "") for _ in instance.machines]
         for task in np.flatnonzero(np.diff(instance.task_jobs) == 0).tolist():
             self.model.add(self._ranks[task] < self._ranks[task + 1])
+        precedences = self.shop.features.precedences
+        for earlier, later in () if precedences is None else precedences.tolist():
+            self.model.add(self._ranks[earlier] < self._ranks[later])
 
     def _add_circuit(self, machine: int, queue: list[int]) -> Iterator[None]:
         """A tour through the options that are taken. Node 0, or ~machine, is where it begins."""
@@ -275,14 +291,17 @@ class Model:
     def hint(self, sequence: Genes) -> None:
         """Gives every variable its value in a known schedule."""
         shop, values = self.shop, dict[int, int]()
+        sequence = sequence.copy()
+        compiled(shop.instance).pin(sequence[None])
 
         def give(variables: list[Time] | list[cp_model.IntVar], numbers: list[int]) -> None:
             for variable, number in zip(variables, numbers, strict=True):
                 if isinstance(variable, cp_model.IntVar):
                     values[variable.index] = int(number)
 
-        for column, variables in enumerate(self._charges):
-            timed, charged = shop.timed(sequence, column), []
+        timings = [shop.timed(sequence, column) for column in range(len(self._charges))]
+        for column, (timed, variables) in enumerate(zip(timings, self._charges, strict=True)):
+            charged = []
             for cost in shop.costs:
                 charges = cost.charges(timed.completions, column)
                 charged += charges + [cost.total(charges)] * cost.criterion.takes_largest
@@ -298,6 +317,7 @@ class Model:
         values |= {follows.index: next_of.get(a) == b for a, b, follows in self._arcs}
         for a, b, a_first in self._orders:
             values[a_first.index] = positions[self._tasks[a]] < positions[self._tasks[b]]
+        values |= self._crews.hint(positions, chosen, timings)
         for variable, value in self._derived:
             values[variable.index] = value(values)
         self.model.clear_hints()  # type: ignore[no-untyped-call]
@@ -305,12 +325,13 @@ class Model:
         self.model.proto.solution_hint.values.extend(list(map(int, values.values())))
 
     def sequence(self, value_of: Callable[[Time], int]) -> Genes:
-        """A solution's marked tasks by start, with those that take no time first."""
+        """A solution's marked tasks: by rank if a crew needs that, and else by start and end."""
         instance = self.shop.instance
         starts, ends = (
             np.sum([list(map(value_of, c)) for c in t], axis=0) for t in (self._starts, self._ends)
         )
-        order = np.lexsort((list(map(value_of, self._ranks)) or ends, ends, starts))
+        ranks = list(map(value_of, self._ranks))
+        order = np.lexsort((ranks,) if self._crews.need_ranks else (ranks or ends, ends, starts))
         chosen = [all(map(value_of, taken)) for taken in self._taken]
         machines = instance._options.machines[chosen]
         return marks.marked(instance, instance.task_jobs[order], machines, "sequence")

@@ -171,8 +171,9 @@ def prove(run: Run, warm_up: Callable[[Run, float], object]) -> None:
     whole_fits = size(proof.shop) <= MAX_PAIRS
     if not whole_fits and run.time_limit == math.inf:
         raise InputError(
-            f"the exact model holds at most {MAX_PAIRS:,} pairs of tasks that share a machine, "
-            "or of a task and a closed period; give a time_limit to get a bound all the same"
+            f"the exact model holds at most {MAX_PAIRS:,} pairs of tasks that share a machine or "
+            "a crew, or of a task and a closed period; give a time_limit to get a bound all the "
+            "same"
         )
     warm_up(run, _WARM_UP * run.time_left())
     if run.best is None or run.is_at_lower_bound():
