@@ -32,6 +32,7 @@ ctypedef struct Outlook:  # what lies ahead of a task, in its own job and in tho
     double work_left  # until the job with that due date is complete
     double scarce_work_left  # the most on any path, with less for work that meets no bottleneck
     double weight  # the highest
+    int32_t machine  # the fastest one for the job's first task ahead, or -1 if there is none
 
 
 ctypedef struct Survey:
@@ -112,7 +113,7 @@ cdef inline Outlook outlook_after(const Survey *survey, int32_t task) noexcept n
     cdef const ijsp_shop *shop = survey.shop
     cdef const Outlook *other
     cdef int32_t arc, job = shop.job[task]
-    cdef Outlook outlook = Outlook(shop.due + 2 * job, 0, survey.instant, shop.weight[job])
+    cdef Outlook outlook = Outlook(shop.due + 2 * job, 0, survey.instant, shop.weight[job], -1)
     if task + 1 < shop.first_task[job + 1]:
         outlook = survey.outlooks[task + 1]
     if shop.arcs.count:
@@ -136,10 +137,8 @@ cdef inline void describe(Survey *survey, int32_t task) noexcept nogil:
     cdef int32_t bound
     outlook.work_left += duration + assumed(survey, &mode.wait[0])
     outlook.scarce_work_left += duration / (1 + rule.bottleneck_focus * (1 - load_of(survey, mode)))
+    candidate.task, candidate.next_machine, outlook.machine = task, outlook.machine, mode.machine
     survey.outlooks[task] = outlook
-    candidate.task, candidate.next_machine = task, -1
-    if task + 1 < shop.first_task[mode.job + 1]:
-        candidate.next_machine = fastest_mode(survey, task + 1).machine
     candidate.latest_start = latest_start(survey, &outlook)
     for bound in range(2):
         candidate.hopeless_start[bound] = (

@@ -24,6 +24,10 @@ from ijsp._native.kernels cimport ijsp_turn, pair_of
 from ijsp._native.memory cimport take
 
 
+cdef extern from "inlining.h":  # makes the compiler inline every `inline` function
+    pass
+
+
 cdef size_t lay_out(Clock *clock, const ijsp_shop *shop, size_t start) noexcept nogil:
     """The caller may set `is_strict` afterwards."""
     cdef uintptr_t cursor = dispatching.lay_out(&clock.dispatcher, shop, start)
@@ -122,7 +126,9 @@ cdef inline bint is_closed(Clock *clock, int32_t machine) noexcept nogil:
     """If the machine is closed, an event will wake it when it opens."""
     cdef Station *station = clock.stations + machine
     cdef double opening
-    if station.calendar != NULL and station.closed_until <= clock.now:
+    if station.calendar == NULL:
+        return False
+    if station.closed_until <= clock.now:
         ijsp_turn(station.calendar, clock.now, clock.now, 1, &opening)  # when work could begin
         station.closed_until = opening
         if opening > clock.now:
@@ -130,32 +136,48 @@ cdef inline bint is_closed(Clock *clock, int32_t machine) noexcept nogil:
     return station.closed_until > clock.now
 
 
-cdef inline bint offer_machines(Clock *clock) noexcept nogil:
-    """Lists the woken machines at which a task may be able to start. False if there is none.
+cdef inline bint has_work(const Clock *clock, int32_t machine) noexcept nogil:
+    """Whether a machine is free, and a task waits for it."""
+    cdef const Station *station = clock.stations + machine
+    return (station.num_waiting > 0) & (station.busy_until <= clock.now)
 
-    A machine that lacks only a member stays woken. Any other that cannot start a task sleeps until
-    its next event.
-    """
-    cdef Station *station
-    cdef int32_t at, machine
-    cdef bint has_work
+
+cdef inline bint is_open_for_work(Clock *clock, int32_t machine) noexcept nogil:
+    return not is_closed(clock, machine) or clock.stations[machine].num_instant > 0
+
+
+cdef inline void put_to_sleep(Clock *clock, int32_t at) noexcept nogil:
+    """Removes an entry of `woken`. That machine's next event will wake it again."""
+    clock.stations[clock.woken[at]].is_woken = False
+    clock.num_woken -= 1
+    clock.woken[at] = clock.woken[clock.num_woken]
+
+
+cdef inline bint offer_one_machine(Clock *clock) noexcept nogil:
+    """False if no woken machine can start a task. It is for shops without crews."""
+    while clock.num_woken > 0:
+        clock.offered[0], clock.num_offered = clock.woken[clock.num_woken - 1], 1
+        put_to_sleep(clock, clock.num_woken - 1)
+        if has_work(clock, clock.offered[0]) and is_open_for_work(clock, clock.offered[0]):
+            return True
+    return False
+
+
+cdef bint offer_all_machines(Clock *clock) noexcept nogil:
+    """False if no woken machine can start a task. A machine that lacks a member stays woken."""
+    cdef int32_t at, machine, first_member
     clock.num_offered = 0
     for at in range(clock.num_woken - 1, -1, -1):
         machine = clock.woken[at]
-        station = clock.stations + machine
-        has_work = station.num_waiting > 0 and station.busy_until <= clock.now
-        if has_work and station.first_member >= 0:
-            if not has_free_member(clock, station.first_member):
-                continue
-        if has_work and (not is_closed(clock, machine) or station.num_instant > 0):
-            clock.offered[clock.num_offered] = machine
-            clock.num_offered += 1
-            if not clock.is_strict:
-                break
-        else:
-            station.is_woken = False
-            clock.num_woken -= 1
-            clock.woken[at] = clock.woken[clock.num_woken]
+        first_member = clock.stations[machine].first_member
+        if not has_work(clock, machine):
+            put_to_sleep(clock, at)
+        elif first_member < 0 or has_free_member(clock, first_member):
+            if is_open_for_work(clock, machine):
+                clock.offered[clock.num_offered] = machine
+                clock.num_offered += 1
+            else:
+                put_to_sleep(clock, at)
     return clock.num_offered > 0
 
 
@@ -194,7 +216,7 @@ cdef Pause resume(Clock *clock) noexcept nogil:
                 arrive(clock, subject)
                 return ARRIVAL
             wake(clock, ~subject)
-        elif offer_machines(clock):
+        elif offer_all_machines(clock) if clock.is_strict else offer_one_machine(clock):
             return CHOICE
         else:
             move_on(clock)
