@@ -1,9 +1,10 @@
 """A batch of schedules that grow in step, with a reward for each appended task.
 
 An episode's *cost so far* is the criterion's value if every job went on from its last appended task
-without waiting for a machine. That cost never falls, and in the end it is the schedule's cost. With
-m for its midpoint, a step's reward is m before the step - m after the step. Before the first step m
-is taken as 0, so an episode's rewards add up to minus the midpoint of the schedule's cost.
+without waiting for a machine, a crew or another job. That cost never falls, and in the end it is
+the schedule's cost. With m for its midpoint, a step's reward is m before the step - m after the
+step. Before the first step m is taken as 0, so an episode's rewards add up to minus the midpoint of
+the schedule's cost.
 """
 
 cimport cython

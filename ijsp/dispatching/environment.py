@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ijsp._model import arguments, criteria
 from ijsp._model.choices import ELIGIBLE, CriterionName, EligibleName
 from ijsp._model.types import Floats, Genes
+from ijsp._native.compiled import compiled
 from ijsp._native.episodes import Episodes, IneligibleJob
 from ijsp._native.sequences import rectangular, whole_numbers
 from ijsp.dispatching.features import Feature, facts_of
@@ -140,6 +141,8 @@ class Environment:
             cause = f"there is no job {job}; jobs count from 0 to {shop.num_jobs - 1}"
         elif (self.sequences[episode] == job).sum() == (shop.task_jobs == job).sum():
             cause = f"job {job} has no task left"
+        elif (other := _awaited_job(shop, self.sequences[episode], job)) is not None:
+            cause = f"the next task of job {job} must wait for a task of job {other}; see the mask"
         else:
             cause = f"job {job} is not eligible under {self.eligible!r}; see the mask"
         raise InputError(f"jobs, position {episode}: {cause}") from None
@@ -158,6 +161,17 @@ class Environment:
             f"Environment({shops}, count={self.count}, eligible={self.eligible!r}, "
             f"criterion={self.criterion!r})"
         )
+
+
+def _awaited_job(shop: Instance, appended: Genes, job: int) -> int | None:
+    """A job with a task that is not yet appended, and that precedes this job's next task."""
+    counts = np.bincount(appended, minlength=shop.num_jobs)
+    next_tasks = shop.first_tasks[:-1] + counts
+    precedences = compiled(shop).ticks.features.precedences
+    for earlier, later in [] if precedences is None else precedences.tolist():
+        if later == next_tasks[job] and earlier >= next_tasks[shop.task_jobs[earlier]]:
+            return int(shop.task_jobs[earlier])
+    return None
 
 
 def _alike_instances(given: Instance | Iterable[Instance]) -> tuple[Instance, ...]:

@@ -15,24 +15,25 @@ class Feature(IntEnum):
 
     A row describes a job's next task as if it were appended now, on the machine on which it would
     end first. Times are in the instance's unit. One without LOWER or UPPER is a midpoint.
+    Predecessors in other jobs count once they are appended.
     """
 
     DURATION_LOWER = 0
     DURATION_UPPER = 1
-    #: When the task would start.
+    #: When the task would start, after any wait for a member of its crew.
     START_LOWER = 2
     START_UPPER = 3
     #: The task's duration, plus the job's later waits and tasks, each on its fastest machine.
     WORK_LEFT_LOWER = 4
     WORK_LEFT_UPPER = 5
-    #: The due date, minus the job's completion if no later task had to wait for a machine.
+    #: The due date, minus the job's completion if none of its later tasks had to queue.
     SLACK_LOWER = 6
     SLACK_UPPER = 7
     #: A job without a due date gets one that no schedule misses, and no other job's exceeds.
     DUE_DATE = 8
     #: When the task would end if its job had never waited for a machine.
     FLOW_DUE_DATE = 9
-    #: When the job is ready for the task.
+    #: When the job, and the task's predecessors in other jobs, are ready for the task.
     READY = 10
     #: From the end of the machine's last task until the start, with any set-up and downtime.
     IDLE = 11

@@ -34,7 +34,8 @@ def run(
         row. It is not called where only one job is eligible.
     eligible
         Which jobs may go next. ``"all"``: every unfinished one. ``"active"``: those in Giffler and
-        Thompson's conflict set. ``"non_delay"``: those that can start first.
+        Thompson's conflict set. ``"non_delay"``: those that can start first. A job is never
+        eligible while its next task has a predecessor in another job that is not yet appended.
     """
     arguments.instance_of("instance", instance, Instance)
     eligible_number = ELIGIBLE.index(arguments.choice("eligible", eligible, ELIGIBLE))
