@@ -25,6 +25,10 @@ cdef size_t store_size(const ijsp_shop *shop, int64_t count) noexcept nogil
 cdef void store_drawn(
     const Plan *plan, const Source *source, int64_t first, int64_t count, double *store
 ) noexcept nogil
+cdef void store_correlated(
+    const Plan *plan, const Source *source, double correlation, int64_t first, int64_t count,
+    double *store,
+) noexcept nogil
 cdef bint store_given(
     const Plan *plan, const double *durations, const double *due, int64_t count, double *store
 ) noexcept nogil

@@ -12,6 +12,7 @@ from libc.string cimport memcpy, memset
 
 cimport ijsp._native.decoding as decoding
 cimport ijsp._native.sampling as sampling
+from ijsp._native.copula cimport correlate_durations
 from ijsp._native.decoding cimport Decoder, Plan
 from ijsp._native.kernels cimport (
     IJSP_BLOCK,
@@ -236,6 +237,22 @@ cdef void store_drawn(
                 )
 
 
+cdef void store_correlated(
+    const Plan *plan, const Source *source, double correlation, int64_t first, int64_t count,
+    double *store,
+) noexcept nogil:
+    """As `store_drawn`, with that correlation between the durations."""
+    cdef Py_ssize_t block, done
+    store_drawn(plan, source, first, count, store)
+    if correlation > 0:
+        for block in range(groups(count, IJSP_DOUBLE_BLOCK)):
+            done = block * IJSP_DOUBLE_BLOCK
+            correlate_durations(
+                plan.shop, source, correlation, first + done, IJSP_DOUBLE_BLOCK,
+                store + place(plan.shop, done, 0), 1, IJSP_DOUBLE_BLOCK,
+            )
+
+
 cdef inline double in_ticks(Unit unit, double time) noexcept nogil:
     """What is all but a whole number of ticks is one, so that 0.1 + 0.2 meets a date of 0.3."""
     cdef double ticks = time * unit.denominator / unit.numerator, whole = rint(ticks)
@@ -401,10 +418,12 @@ cdef class Store:
     def __dealloc__(self):
         free(self.memory)
 
-    def draw(self, uint64_t seed, bint is_triangular, int64_t first):
+    def draw(self, uint64_t seed, bint is_triangular, double correlation, int64_t first):
         cdef Source source = Source(seeded(seed), is_triangular, self.decoder.plan.shop.due)
         with nogil:
-            store_drawn(&self.decoder.plan, &source, first, self.count, self.values)
+            store_correlated(
+                &self.decoder.plan, &source, correlation, first, self.count, self.values
+            )
 
     def copy(self, const double[:, ::1] durations not None, const double[:, ::1] due not None):
         """False if a value is out of range."""

@@ -2,16 +2,19 @@
 
 A draw is a function of (seed, scenario, item), where the items are the shop's values and
 then the jobs' due dates. The scalar code here and in the .pxd is the definition
-of the vector kernels. A shop with features is executed by executing.pyx alone.
+of the vector kernels. A shop with features is executed by executing.pyx alone, and so are the
+correlated durations of copula.pxd.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
+from ijsp._native.copula cimport correlate_durations
 from ijsp._native.decoding cimport Decoder, Plan
 from ijsp._native.kernels cimport (
     IJSP_BLOCK,
+    IJSP_DOUBLE_BLOCK,
     ijsp_charge,
     ijsp_draw,
     ijsp_scenario_key,
@@ -136,13 +139,15 @@ def confine(double[::1] costs not None, double lower, double upper):
         costs[i] = min(max(costs[i], lower), upper)
 
 
-def draw(Shop shop not None, uint64_t seed, bint is_triangular, Py_ssize_t count):
-    """The values behind `run`, in ticks: a row per scenario, a column per item."""
+def draw(
+    Shop shop not None, uint64_t seed, bint is_triangular, double correlation, Py_ssize_t count
+):
+    """The values that a simulation meets, in ticks: a row per scenario, a column per item."""
     drawn = np.empty((count, shop.data.num_values + shop.data.num_jobs))
     cdef double[:, ::1] values = drawn
     cdef Source source = Source(seeded(seed), is_triangular, shop.data.due)
     cdef uint64_t key
-    cdef Py_ssize_t scenario, item
+    cdef Py_ssize_t block, scenario, item
     cdef ijsp_draw *draws = <ijsp_draw *>allocate(values.shape[1] * sizeof(ijsp_draw))
     with nogil:
         for item in range(values.shape[1]):
@@ -151,5 +156,13 @@ def draw(Shop shop not None, uint64_t seed, bint is_triangular, Py_ssize_t count
             key = ijsp_scenario_key(source.stream, scenario)
             for item in range(values.shape[1]):
                 values[scenario, item] = sample(draws + item, key)
+        if correlation > 0:
+            for block in range((count + IJSP_DOUBLE_BLOCK - 1) // IJSP_DOUBLE_BLOCK):
+                scenario = block * IJSP_DOUBLE_BLOCK
+                correlate_durations(
+                    &shop.data, &source, correlation, scenario,
+                    min(count - scenario, <Py_ssize_t>IJSP_DOUBLE_BLOCK), &values[scenario, 0],
+                    values.shape[1], 1,
+                )
     free(draws)
     return drawn

@@ -1,15 +1,17 @@
 """Executing one sequence in many scenarios that have to be stored first.
 
-Those are the user's own, and the drawn ones of a shop with features. Each block of them is stored,
-executed and summed up while it is in the cache, and the next block takes its place.
+Those are the user's own, correlated ones, those of a shop with features, and those for the floor.
+Each block of them is stored, executed and summed up while it is in the cache, and the next block
+takes its place.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
 from libc.stdlib cimport free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 cimport ijsp._native.executing as executing
 from ijsp._native.decoding cimport Decoder, Plan
+from ijsp._native.floor cimport Floor
 from ijsp._native.kernels cimport IJSP_DOUBLE_BLOCK, ijsp_shop, ijsp_step, ijsp_step_rows
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.rng cimport seeded
@@ -63,6 +65,8 @@ cdef class Stream:
 
     Parameters
     ----------
+    floor
+        The sequence's plan on the floor, or None to keep the sequence's orders.
     costs
         Gets each scenario's cost under the decoder's criterion.
     late
@@ -75,6 +79,7 @@ cdef class Stream:
     """
 
     cdef Decoder decoder, second_decoder
+    cdef Floor floor
     cdef double[::1] costs, second_costs
     cdef int64_t[::1] late
     cdef double[:, ::1] ends
@@ -82,15 +87,17 @@ cdef class Stream:
     cdef Parts parts
 
     def __cinit__(
-        self, Decoder decoder not None, const int32_t[::1] sequence not None,
+        self, Decoder decoder not None, const int32_t[::1] sequence not None, Floor floor,
         double[::1] costs not None, int64_t[::1] late not None, double[:, ::1] ends not None,
         Decoder second_decoder, double[::1] second_costs,
     ):
         cdef const ijsp_shop *shop = decoder.plan.shop
         self.decoder, self.costs, self.late, self.ends = decoder, costs, late, ends
-        self.second_decoder, self.second_costs = second_decoder, second_costs
+        self.floor, self.second_decoder, self.second_costs = floor, second_decoder, second_costs
         self.memory = allocate(lay_out(shop, NULL, &self.parts))
         lay_out(shop, self.memory, &self.parts)
+        # The floor leaves the ends of a block's unused scenarios as they are.
+        memset(self.parts.times, 0, <size_t>shop.num_jobs * IJSP_DOUBLE_BLOCK * sizeof(double))
         with nogil:
             executing.list_steps(shop, &sequence[0], self.parts.listing, self.parts.steps)
 
@@ -98,15 +105,17 @@ cdef class Stream:
         free(self.memory)
 
     def run_drawn(
-        self, uint64_t seed, bint is_triangular, int64_t first, const double[:, ::1] due not None
+        self, uint64_t seed, bint is_triangular, double correlation, int64_t first,
+        const double[:, ::1] due not None,
     ):
         """From the scenario `first` on. `due` has the due dates in ticks, for any criterion."""
         cdef Source source = Source(seeded(seed), is_triangular, &due[0, 0])
         cdef Py_ssize_t done = 0
         with nogil:
             while done < self.costs.shape[0]:
-                executing.store_drawn(
-                    &self.decoder.plan, &source, first + done, IJSP_DOUBLE_BLOCK, self.parts.block
+                executing.store_correlated(
+                    &self.decoder.plan, &source, correlation, first + done, IJSP_DOUBLE_BLOCK,
+                    self.parts.block,
                 )
                 self.run_block(done)
                 done += IJSP_DOUBLE_BLOCK
@@ -133,9 +142,13 @@ cdef class Stream:
         cdef const double *due = parts.block + <size_t>plan.shop.num_values * IJSP_DOUBLE_BLOCK
         cdef Py_ssize_t job, lane, jobs = plan.shop.num_jobs, lanes = self.lanes_from(first)
         cdef double *ends
-        executing.execute[double](
-            plan.path, plan.shop, parts.steps, parts.block, parts.times, parts.costs
-        )
+        if self.floor is None:
+            executing.execute[double](
+                plan.path, plan.shop, parts.steps, parts.block, parts.times, parts.costs
+            )
+        else:
+            self.floor.execute(parts.block, lanes, parts.times)
+            executing.charge_jobs[double](plan.shop, parts.block, parts.times, parts.costs)
         convert(plan.cost_unit, parts.costs, lanes, &self.costs[first])
         for job in range(jobs):
             self.late[job] += count_late(

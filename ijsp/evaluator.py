@@ -171,6 +171,7 @@ class Evaluator(Immutable):
         threads: int | None = 1,
         *,
         distribution: DistributionName = "uniform",
+        correlation: float = 0.0,
         machines: ArrayLike | None = None,
     ) -> Floats:
         """The executed costs of each row's schedule, as a (count, scenarios) array.
@@ -178,7 +179,7 @@ class Evaluator(Immutable):
         All rows meet the same scenarios: those of `simulate` with the same arguments.
         """
         rows = self._narrow(sequences, machines)
-        chosen = checked(self.instance, scenarios, seed, distribution)
+        chosen = checked(self.instance, scenarios, seed, distribution, correlation)
         if len(rows) * chosen.size > MAX_SCENARIOS:
             raise InputError(
                 f"sequences × scenarios is above the limit of {MAX_SCENARIOS:,} values"

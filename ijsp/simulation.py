@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, overload
@@ -12,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model import arguments, criteria
-from ijsp._model.choices import CriterionName, DistributionName
+from ijsp._model.choices import EXECUTIONS, CriterionName, DistributionName, ExecutionName
 from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked, drawn, width
-from ijsp._model.types import Floats, Immutable, Integers
-from ijsp._native import sampling, stores
+from ijsp._model.types import Floats, Immutable
+from ijsp._native import sampling
 from ijsp._native.compiled import compiled
-from ijsp._native.parallel import EXECUTIONS_PER_DECODING, TASKS_PER_CALL, map_blocks
-from ijsp._native.streaming import Stream
+from ijsp._native.executions import FloorPlan, execute
+from ijsp._native.parallel import map_blocks
 from ijsp.errors import InputError
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
@@ -42,12 +41,19 @@ class Simulation(Immutable):
         The a-priori cost that `epsilon` compares with.
     late_probabilities
         Per job, the share of scenarios in which it ends after its due date.
+    execution
+        How the schedule was executed: ``"fixed"`` or ``"floor"``, as in `simulate`.
+    distribution, correlation
+        How the durations were drawn, as in `simulate`. Both are None for your own scenarios.
     """
 
     criterion: CriterionName = criteria.TARDINESS.name
     costs: Floats
     predicted: float
     late_probabilities: Floats
+    execution: ExecutionName = "fixed"
+    distribution: DistributionName | None = None
+    correlation: float | None = None
     _for_tardiness: Callable[[], Simulation] | None = None
     _completions: Callable[[], Floats] | None = None
 
@@ -130,8 +136,8 @@ class Simulation(Immutable):
         return float(min(max(average, self.costs.min()), self.costs.max()))
 
     def __repr__(self) -> str:
-        count = len(self.costs)
-        return f"Simulation({count} scenarios, mean={self.mean:.6g}, epsilon={self.epsilon:.4g})"
+        runs = f"{len(self.costs)} scenarios{' on the floor' if self.execution == 'floor' else ''}"
+        return f"Simulation({runs}, mean={self.mean:.6g}, epsilon={self.epsilon:.4g})"
 
 
 def simulate(
@@ -143,11 +149,13 @@ def simulate(
     *,
     criterion: CriterionName | None = None,
     distribution: DistributionName = "uniform",
+    correlation: float = 0.0,
+    execution: ExecutionName = "fixed",
 ) -> Simulation:
-    """Executes a schedule's machine orders with sampled durations and due dates.
+    """Executes a schedule with sampled durations and due dates.
 
     A draw depends only on the seed, the scenario's number and the task, so schedules that are
-    simulated with one seed meet the same scenarios.
+    simulated with one seed meet the same scenarios, under either execution.
 
     Parameters
     ----------
@@ -164,29 +172,49 @@ def simulate(
     distribution
         Of each duration in its interval: ``"uniform"``, or ``"triangular"`` with the peak at
         `Instance.likely_durations`. Due dates are always uniform.
+    correlation
+        From 0 to 1: how much the tasks' durations rise and fall together. They keep their
+        distributions, and share a Gaussian copula with this correlation. Waits, set-ups and due
+        dates stay independent.
+    execution
+        With ``"fixed"``, each machine and each crew keeps the schedule's order, and waits for a
+        task that is late. With ``"floor"``, a free machine takes, of the tasks that wait for it and
+        can start, the one that the schedule starts first. The cost on the floor may lie outside
+        the schedule's interval.
     """
     instance = arguments.instance_of("schedule", schedule, Schedule).instance
-    source, threads = checked(instance, scenarios, seed, distribution), arguments.threads(threads)
+    source = checked(instance, scenarios, seed, distribution, correlation)
+    threads = arguments.threads(threads)
+    execution = arguments.choice("execution", execution, EXECUTIONS)
     name = criteria.chosen(criterion, instance.due_dates).name
     if predicted is not None:
         predicted = arguments.real("predicted", predicted, 0)
     if isinstance(source, Given):
-        return _in_given(schedule, source, threads, name, predicted)
-    simulation = executed(schedule, source, threads, name, predicted)
-    simulation._fill(_completions=partial(_completions, schedule, source))
+        return _in_given(schedule, source, threads, name, predicted, execution)
+    simulation = executed(schedule, source, threads, name, predicted, execution=execution)
+    simulation._fill(_completions=partial(_completions, schedule, source, execution))
     if name != criteria.TARDINESS.name:
-        again = partial(executed, schedule, source, threads, criteria.TARDINESS.name, None)
+        again = partial(
+            executed, schedule, source, threads, criteria.TARDINESS.name, None, execution=execution
+        )
         simulation._fill(criterion=name, _for_tardiness=again)
     return simulation
 
 
 def _in_given(
-    schedule: Schedule, given: Given, threads: int, name: CriterionName, predicted: float | None
+    schedule: Schedule,
+    given: Given,
+    threads: int,
+    name: CriterionName,
+    predicted: float | None,
+    execution: ExecutionName,
 ) -> Simulation:
     """The user may change the arrays afterwards, so one pass takes all that can be asked later."""
     ends = _room_for_ends(schedule.instance, given.size)
     tardiness = None if name == criteria.TARDINESS.name else np.empty(given.size)
-    simulation = executed(schedule, given, threads, name, predicted, ends, tardiness)
+    simulation = executed(
+        schedule, given, threads, name, predicted, ends, tardiness, execution=execution
+    )
     simulation._fill(_completions=partial(compiled(schedule.instance).ticks.time_unit.value, ends))
     if tardiness is not None:
         late = simulation.late_probabilities
@@ -212,10 +240,11 @@ def _room_for_ends(instance: Instance, scenarios: int) -> Floats:
     return np.empty((min(scenarios, _MOST_COMPLETIONS // instance.num_jobs), instance.num_jobs))
 
 
-def _completions(schedule: Schedule, source: Drawn) -> Floats:
+def _completions(schedule: Schedule, source: Drawn, execution: ExecutionName = "fixed") -> Floats:
     """Drawn scenarios can be drawn again, so the jobs' ends wait until they are asked for."""
     ends = _room_for_ends(schedule.instance, source.size)
-    executed(schedule, source._replace(size=len(ends)), 1, criteria.TARDINESS.name, None, ends)
+    first = source._replace(size=len(ends))
+    executed(schedule, first, 1, criteria.TARDINESS.name, None, ends, execution=execution)
     return compiled(schedule.instance).ticks.time_unit.value(ends)
 
 
@@ -227,6 +256,8 @@ def executed(
     predicted: float | None,
     ends: Floats | None = None,
     tardiness: Floats | None = None,
+    *,
+    execution: ExecutionName = "fixed",
 ) -> Simulation:
     """The costs under the named criterion, for arguments that are checked.
 
@@ -236,48 +267,27 @@ def executed(
     instance, criterion = schedule.instance, criteria.BY_NAME[name]
     bounds = schedule.tardiness if criterion == criteria.TARDINESS else schedule.cost(name)
     predicted = bounds.midpoint if predicted is None else predicted
-    costs, late = np.empty(source.size), np.zeros(instance.num_jobs, dtype=np.int64)
-    shop = compiled(instance, criterion)
-    due = (shop if criterion.date == "due" else compiled(instance)).ticks.due_dates
-    # The paper's shop has a kernel that draws each duration as it needs it, and stores none.
-    is_stored = isinstance(source, Given) or not shop.is_plain or ends is not None
-    lock = threading.Lock()
-
-    def in_stored(block: slice) -> Integers:
-        counts = np.zeros(instance.num_jobs, dtype=np.int64)
-        stream = Stream(
-            *(shop.appender, schedule._genes, costs[block], counts),
-            np.empty((0, 0)) if ends is None else ends[block],
-            None if tardiness is None else compiled(instance).appender,
-            None if tardiness is None else tardiness[block],
-        )
-        if isinstance(source, Drawn):
-            stream.run_drawn(source.seed, source.is_triangular, block.start, due)
-        elif not stream.run_given(source.durations[block], source.due_dates[block]):
-            source.check_values()
-        return counts
-
-    def run(block: slice) -> None:
-        part = costs[block]
-        if isinstance(source, Given) or is_stored:
-            counts = in_stored(block)
-        else:
-            draws = source.seed, source.is_triangular, block.start
-            counts = sampling.run(shop.appender, due, schedule._genes, *draws, part)
-        if isinstance(source, Drawn):
-            # Only past 2**53 ticks can rounding carry a value out of the interval.
-            sampling.confine(part, *bounds)
-        with lock:
-            np.add(late, counts, out=late)
-
-    blocks = EXECUTIONS_PER_DECODING * TASKS_PER_CALL // (instance.num_tasks * sampling.BLOCK)
-    size = max(blocks, 1) * sampling.BLOCK
-    map_blocks(run, source.size, size if shop.is_plain else stores.part_size(instance), threads)
-    return Simulation(costs, predicted, late / source.size)
+    genes = schedule._genes
+    floor = FloorPlan.of(instance, genes, schedule.starts) if execution == "floor" else None
+    costs, late = execute(instance, genes, source, criterion, threads, floor, ends, tardiness)
+    if isinstance(source, Drawn) and execution == "fixed":
+        # Only past 2**53 ticks can rounding carry such a value out of the interval.
+        sampling.confine(costs, *bounds)
+    simulation = Simulation(costs, predicted, late / source.size)
+    simulation._fill(execution=execution)
+    if isinstance(source, Drawn):
+        distribution = "triangular" if source.is_triangular else "uniform"
+        simulation._fill(distribution=distribution, correlation=source.correlation)
+    return simulation
 
 
 def sample_scenarios(
-    instance: Instance, scenarios: int, seed: int = 0, *, distribution: DistributionName = "uniform"
+    instance: Instance,
+    scenarios: int,
+    seed: int = 0,
+    *,
+    distribution: DistributionName = "uniform",
+    correlation: float = 0.0,
 ) -> tuple[Floats, Floats]:
     """The durations (scenarios, tasks) and due dates (scenarios, jobs) that `simulate` draws.
 
@@ -287,11 +297,11 @@ def sample_scenarios(
     A running task's value is its whole duration, and a finished one's is 0 and does not count.
     """
     arguments.instance_of("instance", instance, Instance)
-    size, seed, is_triangular = drawn(scenarios, seed, distribution)
+    size, seed, is_triangular, correlation = drawn(scenarios, seed, distribution, correlation)
     if size * width(instance) > MAX_SCENARIOS:
         raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
     shop = compiled(instance)
-    in_ticks = sampling.draw(shop.shop, seed, is_triangular, size)
+    in_ticks = sampling.draw(shop.shop, seed, is_triangular, correlation, size)
     if (past := shop.ticks.past) is not None:
         in_ticks[:, : len(past.offsets)] -= np.nan_to_num(past.offsets, neginf=0)
     values, end = shop.ticks.time_unit.value(in_ticks), width(instance)

@@ -14,7 +14,7 @@ import surface
 
 CHOICES = {
     *("criterion", "then", "ranking", "decoder", "distribution", "method", "objective", "variant"),
-    *("format", "decimal", "unit", "status", *choices.STEPS),
+    *("format", "decimal", "unit", "status", "execution", *choices.STEPS),
 }
 
 

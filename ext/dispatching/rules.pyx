@@ -4,11 +4,12 @@ docs/dispatching.md has the formula of each named rule.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, frexp
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uintptr_t
 from libc.stdlib cimport free
 
 cimport ijsp._native.frontier as frontiers
+from ijsp._native.elementary cimport logarithm
 from ijsp._native.features cimport Facts, Features, ShopFacts, convert_to_units, describe
 from ijsp._native.frontier cimport Eligible, Frontier
 from ijsp._native.kernels cimport ijsp_shop
@@ -40,16 +41,6 @@ cdef double ATC_WAITING = 1
 cdef double ATC_LOOK_AHEAD = 3
 # A named rule lets Python handle Ctrl-C whenever its steps have gone over so many jobs.
 cdef int32_t JOBS_BETWEEN_SIGNALS = 1_000_000
-
-
-cdef double logarithm(double value) noexcept nogil:
-    """log(m * 2^e) = 2 artanh((m - 1) / (m + 1)) + e log 2. Libm's differs between systems."""
-    cdef int k, exponent
-    cdef double mantissa = frexp(value, &exponent)
-    cdef double z = (mantissa - 1) / (mantissa + 1), series = 0
-    for k in range(31, 0, -2):
-        series = series * (z * z) + 1.0 / k
-    return 2 * z * series + exponent * 0.6931471805599453
 
 
 cdef inline double midpoint(const double *bounds) noexcept nogil:

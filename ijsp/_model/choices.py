@@ -20,6 +20,9 @@ DECODERS: tuple[DecoderName, ...] = get_args(DecoderName)
 DistributionName: TypeAlias = Literal["uniform", "triangular"]
 DISTRIBUTIONS: tuple[DistributionName, ...] = get_args(DistributionName)
 
+ExecutionName: TypeAlias = Literal["fixed", "floor"]
+EXECUTIONS: tuple[ExecutionName, ...] = get_args(ExecutionName)
+
 # Solving.
 
 MethodName: TypeAlias = Literal["auto", "ga", "exact"]

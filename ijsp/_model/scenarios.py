@@ -20,6 +20,7 @@ class Drawn(NamedTuple):
     size: int
     seed: int
     is_triangular: bool
+    correlation: float = 0.0
 
 
 class Given(NamedTuple):
@@ -47,20 +48,28 @@ def width(instance: CheckedInstance) -> int:
     return len(instance._options.machines) + instance.num_tasks * sum(instance._features.uncertain)
 
 
-def drawn(scenarios: object, seed: object, distribution: object) -> Drawn:
+def drawn(scenarios: object, seed: object, distribution: object, correlation: object) -> Drawn:
     size = arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
     is_triangular = arguments.choice("distribution", distribution, DISTRIBUTIONS) == "triangular"
-    return Drawn(size, arguments.seed(seed), is_triangular)
+    return Drawn(
+        size, arguments.seed(seed), is_triangular, arguments.real("correlation", correlation, 0, 1)
+    )
 
 
 def checked(
-    instance: CheckedInstance, scenarios: object, seed: object, distribution: object
+    instance: CheckedInstance,
+    scenarios: object,
+    seed: object,
+    distribution: object,
+    correlation: object = 0.0,
 ) -> Drawn | Given:
     """The scenarios that these arguments stand for. `Given.check_values` is left to the caller."""
     if not isinstance(scenarios, tuple | list) and not getattr(scenarios, "ndim", 0):
-        return drawn(scenarios, seed, distribution)
-    if drawn(1, seed, distribution).is_triangular:
-        raise InputError("distribution is for drawn scenarios, and these are given as arrays")
+        return drawn(scenarios, seed, distribution, correlation)
+    unused = drawn(1, seed, distribution, correlation)
+    if unused.is_triangular or unused.correlation:
+        name = "distribution" if unused.is_triangular else "correlation"
+        raise InputError(f"{name} is for drawn scenarios, and these are given as arrays")
     if not isinstance(scenarios, tuple | list) or len(scenarios) != 2:
         raise InputError(
             "scenarios must be a count, or two arrays as sample_scenarios returns them: the "

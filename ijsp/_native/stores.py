@@ -17,7 +17,7 @@ def part_size(instance: CheckedInstance) -> int:
 def stored(decoder: Decoder, scenarios: Drawn | Given, part: slice) -> Store:
     store = Store(decoder, part.stop - part.start)
     if isinstance(scenarios, Drawn):
-        store.draw(scenarios.seed, scenarios.is_triangular, part.start)
+        store.draw(scenarios.seed, scenarios.is_triangular, scenarios.correlation, part.start)
     elif not store.copy(scenarios.durations[part], scenarios.due_dates[part]):
         scenarios.check_values()
     return store
