@@ -64,8 +64,8 @@ def linked(
     links = np.column_stack([ends[jobs[rows]] - 1, (ends - data.job_lengths)[parents[rows]]])
     if data.features.precedences is not None:
         links = np.vstack([data.features.precedences, links])
-    links = precedences.normalised(links, data.task_jobs)
-    return data._replace(features=data.features._replace(precedences=links))
+    distinct = precedences.normalised(links, data.task_jobs)
+    return data._replace(features=data.features._replace(precedences=distinct))
 
 
 def _check_no_cycle(

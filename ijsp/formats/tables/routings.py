@@ -51,8 +51,8 @@ def as_jobs(parsed: Parsed, orders: Columns, statuses: list[str]) -> tuple[Parse
             f"{shown(part_names[int(other)])} on {line}; an order"
         )
 
-    of_jobs = shared_values.agreed(orders, jobs, parts[kept].astype(np.float64), conflict)
-    of_jobs = of_jobs.astype(np.int64)
+    agreed = shared_values.agreed(orders, jobs, parts[kept].astype(np.float64), conflict)
+    of_jobs = agreed.astype(np.int64)
     copied = _copied(parsed, of_jobs, tuple(names))
 
     def place(job: int, step: int | None) -> str:
