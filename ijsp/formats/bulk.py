@@ -50,19 +50,21 @@ def option_values(instance: Instance) -> list[tuple[Any, ...]]:
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
+def spelt_out(texts: list[str], spell: Callable[[str], str]) -> NDArray[np.object_]:
+    known = {text: spell(text) for text in set(texts)}
+    return np.array(list(map(known.__getitem__, texts)), dtype=object)
+
+
 def task_columns(schedule: Schedule, spell: Callable[[str], str]) -> dict[str, NDArray[Any]]:
     """`Schedule.columns`, with names and dates as a format spells them."""
-
-    def spelt_out(values: Any) -> NDArray[Any]:
-        texts = values if isinstance(values, list) else values.tolist()
-        known = {text: spell(text) for text in set(texts)}
-        return np.array(list(map(known.__getitem__, texts)), dtype=object)
-
     columns = schedule.columns()
     if schedule.instance.start is not None:
         texts = spelt(np.array([columns[name] for name in BOUNDS]))
         columns |= zip(BOUNDS, texts.tolist(), strict=True)
-    return {name: spelt_out(own) if isinstance(own, list) else own for name, own in columns.items()}
+    return {
+        name: spelt_out(own, spell) if isinstance(own, list) else own
+        for name, own in columns.items()
+    }
 
 
 def schedule_version(instance: Instance) -> int:

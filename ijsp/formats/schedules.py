@@ -15,7 +15,13 @@ from ijsp.formats.grids import delimited, frames, records, workbook
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.grids.grid import Grid, Header, choosing_by
 from ijsp.formats.grids.titles import VERSION_COLUMN, Vocabulary
-from ijsp.formats.plans import foreign_schedules, plan_workbook, schedule_json, timetables
+from ijsp.formats.plans import (
+    foreign_schedules,
+    placed_plans,
+    plan_workbook,
+    schedule_json,
+    timetables,
+)
 from ijsp.formats.plans.timetables import Reading
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
@@ -59,10 +65,13 @@ def _as_csv(schedule: Schedule, safe_dates: list[str] | None) -> str:
     columns = bulk.task_columns(schedule, delimited.cell)
     if safe_dates is not None:
         columns[timetables.SAFE_DATE] = np.array(safe_dates)[schedule.sequence]
-    template = "%s," * len(columns) + f"{bulk.schedule_version(schedule.instance)}\n"
-    return delimited.with_header(
-        [*columns, VERSION_COLUMN], bulk.filled(template, *columns.values())
+    columns[VERSION_COLUMN] = np.full(
+        len(schedule.sequence), bulk.schedule_version(schedule.instance)
     )
+    for title, texts in schedule._carried_columns().items():
+        columns[title] = bulk.spelt_out(texts, delimited.cell)
+    template = ",".join(["%s"] * len(columns)) + "\n"
+    return delimited.with_header(list(columns), bulk.filled(template, *columns.values()))
 
 
 def read_schedule(
@@ -115,9 +124,9 @@ def examine(
             return found
         rows = timetables.rows_of(Columns(found, vocabulary, clock))
         return (
-            Reading(timetables.adapted(instance, rows))
+            Reading(placed_plans.adapted(instance, rows))
             if adapts
-            else timetables.from_rows(instance, rows)
+            else placed_plans.from_rows(instance, rows)
         )
 
 

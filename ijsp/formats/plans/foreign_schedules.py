@@ -28,9 +28,15 @@ def from_members(instance: Instance, members: dict[str, Any]) -> Schedule:
             'the JSON has neither "sequence" nor "machine_orders", nor a list of records with a '
             "job, a machine, a start and an end"
         )
-    if any(other != schedules[0] for other in schedules[1:]):
+    if any(queues(other) != queues(schedules[0]) for other in schedules[1:]):
         raise InfeasibleError(DISAGREEMENT)
     return schedules[0]
+
+
+def queues(schedule: Schedule) -> list[tuple[int, ...]]:
+    """All that machine orders say of a schedule: neither the crews' orders, nor a vendor's."""
+    vendors = schedule.instance.vendors or ()
+    return [jobs for machine, jobs in enumerate(schedule.machine_orders) if machine not in vendors]
 
 
 def from_lists(instance: Instance, lists: Any, machines: Any = None) -> Schedule:

@@ -20,7 +20,7 @@ from ijsp._storage.documents import number
 from ijsp.errors import InfeasibleError, InputError
 from ijsp.formats import bulk
 from ijsp.formats.grids.cells import Labels
-from ijsp.formats.plans import foreign_schedules, timetables
+from ijsp.formats.plans import foreign_schedules, placed_plans, timetables
 from ijsp.formats.plans.timetables import Reading, Rows
 from ijsp.instance import Instance
 from ijsp.interval import Interval
@@ -96,8 +96,8 @@ def parse(instance: Instance, document: Any, adapts: bool) -> Reading:
     if "tasks" in content:
         rows = _rows(content.pop("tasks"), instance._clock)
         if adapts:
-            return Reading(timetables.adapted(instance, rows))
-        reading = timetables.from_plan(instance, rows)
+            return Reading(placed_plans.adapted(instance, rows))
+        reading = placed_plans.from_rows(instance, rows)
         _compare(reading.schedule, content, rows.jobs)
     else:
         reading = Reading(foreign_schedules.from_members(instance, content))
