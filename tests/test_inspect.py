@@ -138,3 +138,28 @@ def test_overtime_is_shown_and_takes_its_share_of_the_load(cli, saved):
     assert (saw["overtime"], mill["overtime"]) == ([["2027-01-09 08:00", "2027-01-09 12:00"]], [])
     assert (saw["busy_until"], mill["busy_until"]) == ("2027-01-09 10:00", "2027-01-11 10:00")
     assert re.search("overtime +Sat 2027-01-09 08:00 to 12:00 on Saw", cli("inspect", *words)[1])
+
+
+def test_crews_vendors_and_precedences(cli):
+    shop = ijsp.Instance(
+        [[{0: (2, 4), 1: 6}, (2, 5)], [(0, 1), (2, 7, 8)], [(1, 3)]],
+        job_names=["Shaft", "Case", "Gearbox"],
+        machine_names=["Lathe", "Bench", "Zinc"],
+        precedences=[((0, 1), (2, 0)), ((1, 1), (2, 0))],
+        crews={"Fitters": 2, "Idle": 1},
+        task_crews=[[{0: "Fitters"}, None], None, "Fitters"],
+        vendors=["Zinc"],
+    )
+    ijsp.write(shop, "shop.json")
+    found = json.loads(cli("inspect", "shop.json", "--json")[1])
+    assert found["crews"] == [
+        {"name": "Fitters", "size": 2, "tasks": 2, "own_load": [3, 3], "load": [4, 5]},
+        {"name": "Idle", "size": 1, "tasks": 0, "own_load": [0, 0], "load": [0, 0]},
+    ]
+    lathe, _, zinc = found["machines"]
+    assert (lathe["crews"], lathe["vendor"]) == (["Fitters"], False)
+    assert (zinc["vendor"], zinc["load"], zinc["busy_until"]) == (True, [12, 13], 8)
+    assert found["precedences"][0]["earlier"] == {"job": "Shaft", "step": 1, "step_label": None}
+    text = " ".join(cli("inspect", "shop.json")[1].split())
+    for part in "vendors Zinc", "Fitters 2 2 [4, 5] [2, 2.5]", "Shaft, task 1; Case, task 1":
+        assert part in text

@@ -141,3 +141,19 @@ def test_it_needs_no_matplotlib():
 sys.modules["matplotlib"] = None
 print(ijsp.solve(ijsp.load("i-ft06"), max_evaluations=10)._repr_html_().count("<rect"))"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "36"
+
+
+def test_an_instance_shows_its_precedences_crews_and_vendors():
+    shop = ijsp.Instance(
+        [[(0, 2, 4), (1, 5)], [(0, 3)]],
+        job_names=["<Shaft>", "Gearbox"],
+        machine_names=["Lathe", "Zinc & Co"],
+        precedences=[((0, 1), (1, 0))],
+        crews={"<Fitters>": 2},
+        task_crews=[["<Fitters>", None], "<Fitters>"],
+        vendors=[1],
+    )
+    text = " ".join(re.sub("<[^>]*>", " ", shop._repr_html_()).split())
+    assert "Gearbox Lathe : 3 &lt;Shaft&gt;" in text
+    assert "&lt;Fitters&gt; 2 2 [5, 7]" in text
+    assert "no queue: Zinc &amp; Co." in text

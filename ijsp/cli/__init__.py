@@ -13,6 +13,7 @@ from ijsp.cli import (
     inspecting,
     instances,
     options,
+    projects,
     schedules,
     solving,
     streams,
@@ -41,6 +42,7 @@ _CLASSES: dict[object, type[TyperCommand]] = {
 }
 for command in (
     solving.solve,
+    projects.init,
     inspecting.inspect,
     schedules.check,
     schedules.simulate,

@@ -13,6 +13,7 @@ from ijsp.cli import display
 from ijsp.cli.options import AsJson, InstanceName, Source
 from ijsp.formats import inventory
 from ijsp.formats.inventory import Inventory
+from ijsp.formats.projects import project_file
 from ijsp.instance import Instance
 
 _MOST_MACHINES = 100
@@ -79,7 +80,7 @@ def inspect(instance: InstanceName, source: Source, as_json: AsJson = False) -> 
         facts["unused sheets"] = ", ".join(f"{each['sheet']} ({each['file']})" for each in sheets)
     display.print_facts(facts)
     for table in tables:
-        _print_table(table)
+        _print_table(table, project_file.is_project(instance))
     _print_machines(machines)
     if crews:
         _print_crews(crews)
@@ -170,14 +171,15 @@ def _runs_of_days(days: list[str]) -> str:
     return ", ".join(run[0] if len(run) == 1 else f"{run[0]}..{run[-1]}" for run in days_in_a_row)
 
 
-def _print_table(table: dict[str, Any]) -> None:
+def _print_table(table: dict[str, Any], is_project: bool) -> None:
+    found_by = _FOUND_BY | ({"name": "its key or flag"} if is_project else {})
     sheet = "" if table["sheet"] is None else f", sheet {table['sheet']}"
     rows = "1 row" if table["rows"] == 1 else f"{table['rows']} rows"
     print(
         "\n" + display.printable(f"The table of {table['table']}: {table['file']}{sheet}, {rows}")
     )
     used = [
-        (column["field"], column["title"], column["unit"] or "", _FOUND_BY[column["found_by"]])
+        (column["field"], column["title"], column["unit"] or "", found_by[column["found_by"]])
         for column in table["columns"]
     ]
     unused = [("(not used)", title, "", "") for title in table["unused_columns"]]

@@ -253,8 +253,6 @@ def render(instance: Instance, format: str) -> str:
     """The text of an instance. It is refused unless it reads back as the same shop."""
     text = WRITERS[arguments.choice("the format to write", format, WRITERS)](instance)
     if format == "csv":
-        if lost := [key for key in ("precedences", "crews", "vendors") if getattr(instance, key)]:
-            raise InputError(f"one CSV table cannot hold {' or '.join(lost)}; write JSON instead")
         try:
             with warnings.catch_warnings(action="ignore", category=Notice):
                 parsed = _parse(files.decode(text.encode()), Options(format))

@@ -19,7 +19,8 @@ from ijsp.formats.tables import table
 from ijsp.formats.tables.naming import FURTHER_TABLES
 
 SUFFIX = ".toml"
-VOCABULARIES = {"tasks": table.VOCABULARY, **FURTHER_TABLES}
+#: Of each kind of table, in the order in which a project file usually has them.
+VOCABULARIES = {"tasks": table.VOCABULARY, "jobs": FURTHER_TABLES["jobs"], **FURTHER_TABLES}
 _TOP = "above the first table"
 _TOP_KEYS = {
     "version": keys.NUMBER,

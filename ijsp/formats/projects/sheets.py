@@ -1,7 +1,7 @@
 """Further tables whose sheets a project file names."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 from ijsp._model.arguments import shown
@@ -19,11 +19,9 @@ class Sheet(NamedTuple):
     path: str
     name: str
 
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
+    def __call__(self) -> AbstractContextManager[None]:
         """Puts the file and the sheet in front of an error, as a table's `blaming`."""
-        with files.blaming(self.path), files.naming(f"sheet {shown(self.name)}"):
-            yield
+        return files.naming(f"{self.path}: sheet {shown(self.name)}")
 
 
 def tables_in(sources: Mapping[str, Any], naming: Naming, encoding: str | None) -> dict[str, Table]:
