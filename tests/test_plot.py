@@ -157,3 +157,28 @@ def test_a_dated_chart_shows_days_set_ups_and_closed_periods(hours):
     }
     setup = ax.collections[0].get_paths()[0].vertices[:, 0]
     assert [setup.min(), setup.max()] == ([26, 28] if hours else [10, 13])
+
+
+def test_a_vendors_overlapping_tasks_get_rows_of_their_own():
+    jobs = [[(0, 4)], [(0, 1, 2)], [(1, 1, 2), (0, 1)], [(1, 1)]]
+    shop = ijsp.Instance(jobs, vendors=[0], machine_names=["Plater", "Saw"])
+    ax = plot.gantt(ijsp.Schedule(shop, shop.task_jobs))
+    rows = [path.vertices[:4, 1].mean() for path in ax.collections[0].get_paths()]
+    assert rows == pytest.approx([1, 0, 2, 0, 2])
+    labels = [(label.get_position()[1], label.get_text()) for label in ax.get_yticklabels()]
+    assert labels[:2] == [(0.5, "Plater"), (2, "Saw")]
+
+
+@pytest.mark.parametrize("count", [3, 200])
+def test_a_crews_row_shows_its_work_in_each_bound(count):
+    jobs = [[(job % 3, 1, 2)] for job in range(count)]
+    shop = ijsp.Instance(jobs, crews={"fitters": 2, "idle": 1}, task_crews=["fitters"] * count)
+    ax = plot.gantt(ijsp.Schedule(shop, shop.task_jobs))
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    assert labels[2:4] == ["machine 2", "fitters (2)"]
+    assert labels[4].startswith("job")
+    curves = [each for each in ax.collections if len(each.get_paths()) == 1]
+    for curve, work in zip(curves, (count, 2 * count), strict=True):
+        x, y = curve.get_paths()[0].vertices.T
+        area = abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+        assert area / (y.max() - y.min()) == pytest.approx(work / 2)

@@ -17,6 +17,7 @@ from ijsp._model.types import Floats, Integers
 from ijsp._native.compiled import compiled
 from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, VERMILION, Size, prepared
 from ijsp.plot.lettering import Lettering, width
+from ijsp.plot.resources import CREW_COLOURS, CREW_ROW, crews_in_use, draw_crew, machine_rows
 from ijsp.plot.spans import closed_periods, longest_open_parts, setups
 from ijsp.plot.time_axis import TimeAxis
 from ijsp.schedule import Schedule
@@ -47,15 +48,16 @@ def _is_dense(schedule: Schedule) -> bool:
 def gantt_size(schedule: Schedule) -> Size:
     """A figure size in inches at which most tasks have room for their label."""
     instance = schedule.instance
-    machines = len(np.unique(instance._options.machines))
+    machines, _ = machine_rows(schedule, has_lanes=not _is_dense(schedule))
+    rows = len(machines) + CREW_ROW * len(crews_in_use(schedule))
     if _is_dense(schedule):
-        return 12, min(2 + 0.25 * (machines + _JOB_ROW * _COSTLIEST_JOBS), 24)
+        return 12, min(2 + 0.25 * (rows + _JOB_ROW * _COSTLIEST_JOBS), 24)
     typical = float(np.median(instance.durations)) or 1
     first, last = instance.release_dates.min(), schedule.makespan.upper
     axis = TimeAxis(instance, first, last, squeezes=True)
     width = 2 + 0.36 * np.ptp(axis.drawn(np.array([first, last]))) / typical
     return min(max(width, 11 if instance.start else 9), 30), min(
-        2 + 0.38 * (machines + _JOB_ROW * instance.num_jobs), 24
+        2 + 0.38 * (rows + _JOB_ROW * instance.num_jobs), 24
     )
 
 
@@ -66,13 +68,14 @@ def gantt(
     criterion: CriterionName | None = None,
     simulation: Simulation | None = None,
 ) -> Axes:
-    """Draws a row per machine, and below them a row per job.
+    """Draws a row per machine, and below them a row per crew and a row per job.
 
     A task's top edge runs from its earliest start to its earliest end, and its bottom edge from
     its latest start to its latest end; where these lie far apart, they are two bars.
     A job's row sets its completion against its due date.
     Tasks carry their job's label, so colour is never the only clue. Set-ups are dark, and the
-    periods in which a machine is closed lie over its row in grey.
+    periods in which a machine is closed lie over its row in grey. A vendor has as many rows as its
+    overlapping tasks need. A crew's row shows how many of its members are at work.
 
     With over 3,000 tasks or 150 jobs, a machine's row shows how busy it is instead, and only the
     25 jobs that cost the most have a row. The cost is that of `criterion`, as in `solve`; the
@@ -89,6 +92,7 @@ def gantt(
     else:
         chart.draw_tasks()
     chart.draw_closed()
+    chart.draw_crews()
     chart.draw_jobs()
     if schedule.instance.start is not None:
         chart.draw_dates(simulated(schedule, simulation))
@@ -128,8 +132,9 @@ class _Chart:
         self.criterion = criteria.chosen(criterion, self.instance.due_dates)
         self.ax, self.is_dense = prepared(ax, gantt_size(schedule)), _is_dense(schedule)
         instance = self.instance
-        self.machines = np.unique(instance._options.machines)
-        self.task_rows = np.searchsorted(self.machines, schedule.machines)
+        self.machines, self.task_rows = machine_rows(schedule, has_lanes=not self.is_dense)
+        self.crews, self.crew_sizes = crews_in_use(schedule), instance.crews or {}
+        self.crew_rows = len(self.machines) - 0.25 + CREW_ROW * (np.arange(len(self.crews)) + 0.5)
         self.shows_setups = instance._features.setup_times is not None and not self.is_dense
         self.jobs: Integers = np.arange(instance.num_jobs)
         if self.is_dense:
@@ -140,10 +145,12 @@ class _Chart:
         # Among very many machines, the jobs keep a share of the height.
         self.job_scale = max(1, len(self.machines) / 80)
         steps = 0.4 + _JOB_ROW * np.arange(len(self.jobs), dtype=np.float64)
-        self.job_rows = len(self.machines) + self.job_scale * steps
+        self.job_rows = len(self.machines) + CREW_ROW * len(self.crews) + self.job_scale * steps
         self.names = list(map(instance.job_name, self.jobs.tolist()))
         self.has_short_names = self.is_dense or max(map(len, self.names)) <= 3
-        self.letter = Lettering([instance.name, *self.names, *(instance.machine_names or ())])
+        self.letter = Lettering(
+            [instance.name, *self.names, *(instance.machine_names or ()), *self.crews]
+        )
 
         # A due date far from the schedule would squeeze it, so the axis stops short of that.
         first = float(min(instance.release_dates.min(), schedule.starts.min()))
@@ -167,10 +174,18 @@ class _Chart:
         self.time.apply(ax)
         most = _MOST_LABELLED_ROWS - len(self.jobs) * self.is_dense
         every = -(-(len(self.machines) + len(self.jobs) * (not self.is_dense)) // most)
-        rows: dict[float, str] = {
-            row: instance.machine_name(machine) if instance.machine_names else f"machine {machine}"
-            for row, machine in list(enumerate(self.machines.tolist()))[::every]
-        }
+        rows: dict[float, str] = {}
+        listed = np.column_stack(np.unique(self.machines, return_index=True, return_counts=True))
+        for machine, first, count in listed.tolist():
+            if count > 1:
+                ax.axhspan(first - 0.5, first + count - 0.5, color="#f1f1f1", zorder=0)
+            if count > 1 or first % every == 0:
+                name = instance.machine_name(machine)
+                rows[first + (count - 1) / 2] = (
+                    name if instance.machine_names else f"machine {name}"
+                )
+        for row, name in zip(self.crew_rows.tolist(), self.crews, strict=True):
+            rows[row] = f"{name} ({self.crew_sizes[name]})"
         for job in range(0, len(self.jobs), 1 if self.is_dense else every):
             name = self.names[job]
             rows[self.job_rows[job]] = f"job {name}" if self.has_short_names else f"{job}: {name}"
@@ -192,6 +207,7 @@ class _Chart:
             *[Patch(facecolor=BLUE, label="busy (paler: part of the time)")] * self.is_dense,
             *[Patch(**_SETUP, label="set-up")] * self.shows_setups,
             *[Patch(**_CLOSED, label="closed")] * (instance._features.closed_periods is not None),
+            *[Patch(facecolor=CREW_COLOURS[0], label="crew at work")] * bool(self.crews),
             Patch(facecolor=GREY, edgecolor=INK, label=f"{whose} completion"),
             Patch(facecolor="none", edgecolor=INK, hatch="////", alpha=0.55, label="due date"),
         ][: None if len(self.due) else -1]
@@ -199,7 +215,7 @@ class _Chart:
         if instance.now is not None:
             marks.append(ax.axvline(instance.now, color=VERMILION, linewidth=1.5, label="now"))
         style = {"frameon": False, "borderpad": 0, "borderaxespad": 0.4, "fontsize": 9}
-        ax.legend(handles=[*key, *marks], loc="lower left", bbox_to_anchor=(0, 1), ncols=7, **style)
+        ax.legend(handles=[*key, *marks], loc="lower left", bbox_to_anchor=(0, 1), ncols=8, **style)
 
     def draw_tasks(self) -> None:
         ax, schedule, jobs = self.ax, self.schedule, self.instance.task_jobs
@@ -271,6 +287,10 @@ class _Chart:
             interpolation="nearest" if count <= 80 else "antialiased",
             extent=(self.left, self.right, count - 0.5, -0.5),
         )
+
+    def draw_crews(self) -> None:
+        for row, (name, tasks) in zip(self.crew_rows.tolist(), self.crews.items(), strict=True):
+            draw_crew(self.ax, self.schedule, tasks, self.crew_sizes[name], row)
 
     def draw_dates(self, simulation: Simulation) -> None:
         safe = simulation.completion_quantile(SAFE_LEVEL)[self.jobs]
