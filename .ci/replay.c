@@ -182,41 +182,71 @@ static const ijsp_step *steps_of(const ijsp_shop *shop, const int32_t *tasks)
     return steps;
 }
 
-/* The rule in lanes against the rule for one number, with set-ups, waits and downtime added. */
-static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tasks,
-                       const double *block)
+/* Each job's first task follows the task that is placed just before it. */
+static ijsp_arcs arcs_along(const ijsp_shop *shop, const int32_t *tasks, const int32_t *position)
 {
-    enum { LANES = IJSP_DOUBLE_BLOCK };
+    size_t size = sizeof(int32_t) * ((size_t)shop->num_tasks + 1);
+    int32_t *first_predecessor = aligned(size), *predecessors = aligned(size);
+    int32_t *first_successor = aligned(size), *successors = aligned(size);
+    int32_t num_in = 0, num_out = 0;
+    for (int32_t task = 0; task < shop->num_tasks; task++) {
+        int32_t at = position[task], later = at + 1 < shop->num_tasks ? tasks[at + 1] : -1;
+        if (at > 0 && task == shop->first_task[shop->job[task]])
+            predecessors[num_in++] = tasks[at - 1];
+        if (later >= 0 && later == shop->first_task[shop->job[later]])
+            successors[num_out++] = later;
+        first_predecessor[task + 1] = num_in, first_successor[task + 1] = num_out;
+    }
+    return (ijsp_arcs){num_in, first_predecessor, predecessors, first_successor, successors};
+}
+
+/* The rule in lanes against the rule for one number, with set-ups, waits and downtime added. A
+ * `whole` shop also gets precedences, and a crew of one and a crew of two. */
+static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tasks,
+                       const double *block, int whole)
+{
+    enum { LANES = IJSP_DOUBLE_BLOCK, MEMBERS = 3 };
     const ijsp_period periods[] = {{-1e300, -1e300}, {3, 5}, {9, 20}, {31, 32}, {1e300, 1e300}};
     const int32_t index[] = {1, 4, 4};
     const double setups[] = {0, 0, 0, 0, 0, 0, 2, 2};
     const ijsp_calendar calendar = {periods, index, {1.0 / 32, 1.0 / 32}, {1, 1}, NULL, NULL};
     const ijsp_opening openings[] = {{.running = -1}, {.now = 4, .running = -1}};
-    size_t places = (size_t)(shop.num_jobs + shop.num_machines);
     ijsp_mode *modes = aligned((size_t)shop.num_tasks * sizeof *modes);
-    double *found = aligned(8 * (LANES + 1) * places), *wanted = aligned(8 * LANES * places);
-    double costs[LANES], start;
-    for (int32_t task = 0; task < shop.num_tasks; task++)
+    int32_t *position = aligned((size_t)shop.num_tasks * sizeof *position);
+    for (int32_t task = 0; task < shop.num_tasks; task++) {
+        position[tasks[task]] = task;
         modes[task] = (ijsp_mode){.wait = {task % 3, task % 3},
                                   .calendar = shop.machine[task] ? &calendar : NULL,
                                   .task = task,
                                   .job = shop.job[task],
                                   .machine = shop.machine[task],
                                   .row = 2,
-                                  .column = task % 2};
+                                  .column = task % 2,
+                                  .first_member = task % 4 > 1,
+                                  .crew_size = whole * (task % 4 > 1 ? 2 : task % 4)};
+    }
     shop.modes = modes, shop.setups = setups, shop.openings = openings;
+    if (whole) shop.arcs = arcs_along(&shop, tasks, position), shop.num_members = MEMBERS;
+    double *found = aligned(8 * (LANES + 1) * ijsp_step_rows(&shop));
+    double *wanted = aligned(8 * LANES * (size_t)shop.num_jobs), costs[LANES], start;
     path->execute_doubles(&shop, steps_of(&shop, tasks), block, found, costs);
     for (int lane = 0; lane < LANES; lane++) {
         int32_t rows[2] = {0, 0};
-        double ends[2] = {0, 4};
+        double ends[2] = {0, 4}, members[MEMBERS] = {0}, last_ready = 0;
         for (int32_t job = 0; job < shop.num_jobs; job++)
             wanted[job * LANES + lane] = (double)shop.release[job];
         for (int32_t i = 0; i < shop.num_tasks; i++) {
             const ijsp_mode *own = modes + tasks[i];
             double *ready = wanted + own->job * LANES + lane, *end = ends + own->machine;
+            double *member = members + own->first_member;
+            if (own->crew_size == 2 && member[1] < member[0]) member++;
+            if (own->crew_size) *ready = IJSP_LARGER(*ready, *member);
+            if (whole && i > 0 && tasks[i] == shop.first_task[own->job])
+                *ready = IJSP_LARGER(*ready, last_ready);
             *end = ijsp_free(own->calendar, *end, *ijsp_setup(&shop, rows[own->machine], own));
             *end = ijsp_turn(own->calendar, *ready, *end, block[tasks[i] * LANES + lane], &start);
-            *ready = *end + own->wait[0], rows[own->machine] = own->row;
+            last_ready = *ready = *end + own->wait[0], rows[own->machine] = own->row;
+            if (own->crew_size) *member = *end;
         }
     }
     expect(found, wanted, 8 * LANES * (size_t)shop.num_jobs, "the rule in lanes", &shop);
@@ -368,7 +398,7 @@ int main(int argc, char **argv)
             const double *block = next();
             path->execute_doubles(&shop, steps, block, (double *)rows, doubles);
             expect(doubles, next(), sizeof doubles, "a block of stored doubles", &shop);
-            check_rule(path, shop, tasks, block);
+            for (int whole = 0; whole < 2; whole++) check_rule(path, shop, tasks, block, whole);
             check_storing(path, &shop);
         }
         fclose(cases);
