@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from test_capi import Caller
 
 import ijsp
+from ijsp import capi
 from ijsp._model import criteria
 from ijsp._native.bounds import lower_bound
 from ijsp._native.compiled import compiled
@@ -102,6 +104,26 @@ def test_all_paths_simulate_bit_for_bit_alike(seed):
             shop = shops.under_way(shop, seed) if seed % 4 == 0 else shop
             results.add(ijsp.simulate(ijsp.Schedule(shop, shop.task_jobs), 333).costs.tobytes())
     assert len(results) == 1
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_the_c_interface_agrees_with_the_oracle_and_keeps_within_its_workspace(path, seed):
+    shop = some_shop(seed + 14)
+    evaluator, row = ijsp.Evaluator(shop), shops.sequences(shop, 1)[0]
+    call, length, schedule = Caller(evaluator, scenarios=45), len(row), evaluator.decode(row)
+    pair, costs, (starts, ends) = np.empty(2), np.empty(45), np.empty((2, length, 2))
+    assert call(capi.evaluate, row, length, pair) == capi.OK
+    assert tuple(pair) == oracle.tardiness(shop, row)
+    assert call(capi.decode, row, length, starts, ends) == capi.OK
+    np.testing.assert_array_equal((starts, ends), oracle.task_times(shop, row))
+    assert call(capi.simulate, row, length, 7, 0, 45, costs) == capi.OK
+    assert (costs == ijsp.simulate(schedule, 45, 7).costs).all()
+    own = tuple(map(np.ascontiguousarray, ijsp.sample_scenarios(shop, 45)))
+    assert call(capi.execute_batch, row, 1, length, 45, *own, costs, None) == capi.OK
+    assert (costs == ijsp.simulate(schedule, own).costs).all()
+    assert call(capi.improve_batch, row, 1, length, 300, 0, 0, pair, None) == capi.OK
+    assert tuple(pair) == evaluator.evaluate(row)
+    assert pair.sum() <= sum(schedule.tardiness)
 
 
 @pytest.mark.parametrize("seed", range(14))

@@ -35,7 +35,7 @@ class Moves:
         tasks = tasks[(stays & is_queued)[tasks]]
         tasks = tasks[np.argsort(new.machines[tasks], kind="stable")]
         turns = new.machines[tasks].astype(np.int64) * len(self._turns) + self._turns[tasks]
-        is_moved = self._counts & (is_queued | ~stays)
+        is_moved: NDArray[np.bool_] = self._counts & (is_queued | ~stays)
         is_moved[tasks[_longest_rise(turns.tolist())]] = False
         return is_moved
 

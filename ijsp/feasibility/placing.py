@@ -33,7 +33,7 @@ def placing_order(
     be to that of the starts, in which the lower of `ties` goes first among equal times.
     """
     keys = ends.sum(axis=1), starts.sum(axis=1)
-    order = np.lexsort(keys if ties is None else (ties, *keys))
+    order: Integers = np.lexsort(keys if ties is None else (ties, *keys))
     if instance._features.precedences is None and instance._features.crews is None:
         return order
     planned = is_planned(instance)

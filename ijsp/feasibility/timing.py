@@ -41,7 +41,7 @@ def first_true(is_broken: NDArray[np.bool_]) -> tuple[int, int] | None:
     """The row and the column of the first true entry of a table."""
     if not is_broken.any():
         return None
-    return divmod(int(is_broken.argmax()), is_broken.shape[1])
+    return divmod(int(is_broken.argmax()), int(is_broken.shape[1]))
 
 
 def open_time(instance: Instance, machines: Integers, begins: Floats, ends: Floats) -> Floats:

@@ -10,7 +10,7 @@ lower rank than the crew has members may end after a task's start.
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -26,6 +26,18 @@ class Stay(NamedTuple):
     task: int
     taken: list[cp_model.IntVar]  # nothing, or the literal that the option is taken
     interval: cp_model.IntervalVar
+
+    @property
+    def start(self) -> cp_model.LinearExpr:
+        return cast(cp_model.LinearExpr, self.interval.start_expr())
+
+    @property
+    def length(self) -> cp_model.LinearExpr:
+        return cast(cp_model.LinearExpr, self.interval.size_expr())
+
+    @property
+    def end(self) -> cp_model.LinearExpr:
+        return cast(cp_model.LinearExpr, self.interval.end_expr())
 
 
 class _Crew(NamedTuple):
@@ -100,12 +112,13 @@ class Crews:
         scale, member = (2, num_empty) if num_empty else (1, 1)
         intervals = [model.new_fixed_size_interval_var(0, scale * end, "") for end in held_until]
         demands = [member] * len(intervals)
-        for (_, taken, interval), takes_no_time in zip(stays, is_empty, strict=True):
-            start, is_present = interval.start_expr(), taken[0] if taken else True
+        for stay, takes_no_time in zip(stays, is_empty, strict=True):
+            interval, start = stay.interval, stay.start
+            is_present = stay.taken[0] if stay.taken else True
             if takes_no_time:
                 interval = model.new_optional_fixed_size_interval_var(2 * start, 1, is_present, "")
             elif num_empty:
-                size, end = 2 * interval.size_expr() - 1, 2 * interval.end_expr()
+                size, end = 2 * stay.length - 1, 2 * stay.end
                 interval = model.new_optional_interval_var(2 * start + 1, size, end, is_present, "")
             intervals.append(interval)
             demands.append(1 if takes_no_time else member)
@@ -142,7 +155,7 @@ class Crews:
         """A literal that is true if option a is served before b, and ends after b's start."""
         first, second = self._stays[column][a], self._stays[column][b]
         overlaps = self._model.new_bool_var("")
-        self._model.add(first.interval.end_expr() <= second.interval.start_expr()).only_enforce_if(
+        self._model.add(first.end <= second.start).only_enforce_if(
             [a_first, ~overlaps, *first.taken, *second.taken]
         )
         self._overlaps.append((column, a, b, overlaps))
@@ -152,10 +165,10 @@ class Crews:
         """For each column and running task, a literal that is true if it outlasts that start."""
         columns: list[list[cp_model.IntVar]] = [[] for _ in self._stays]
         for column, literals in enumerate(columns):
-            _, taken, interval = self._stays[column][option]
+            stay = self._stays[column][option]
             for end in self._held_until[column][crew]:
                 literals.append(is_early := self._model.new_bool_var(""))
-                self._model.add(interval.start_expr() >= end).only_enforce_if([~is_early, *taken])
+                self._model.add(stay.start >= end).only_enforce_if([~is_early, *stay.taken])
                 self._early_starts.append((column, end, option, is_early))
         return columns
 
