@@ -232,6 +232,13 @@ def test_a_crew_passes_on_a_delay_only_when_no_other_member_is_free():
     assert slack[:, 0] == pytest.approx([5 / 3, 0, 5 / 3])
 
 
+def test_a_running_task_holds_its_member_on_a_machine_without_other_tasks():
+    crews = {"crews": {"fitters": 2}, "task_crews": ["fitters"] * 3}
+    shop = ijsp.Instance([[(0, 4)], [(1, 9)], [(2, 5)]], [20, 20, 11], **crews)
+    shop = shop.in_progress(1, {(0, 0): (0, 0, None), (1, 0): (1, 0, None)})
+    assert ijsp.Schedule(shop, [2, 1, 0]).slack()[:, 0].tolist() == [2, 11, 2]
+
+
 def test_a_critical_path_goes_on_through_a_crew():
     # Only job 2 is late. It waits for the fitter, whom job 1 holds after waiting for job 0.
     jobs = [[(0, 4)], [(0, 2)], [(1, 1)]]

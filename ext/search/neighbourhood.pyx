@@ -15,8 +15,8 @@ cimport ijsp._native.decoding as decoding
 cimport ijsp._native.graph as graphs
 cimport ijsp._native.slack as slacks
 cimport ijsp._native.swap_costs as swap_costs
-from ijsp._native.crew_slack cimport Delayer
 from ijsp._native.decoding cimport Decoder, Workspace
+from ijsp._native.delay_trials cimport Delayer
 from ijsp._native.graph cimport FEATURES, GENERAL, PLAIN, Graph
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.shop cimport Shop, gene_of, in_units, list_tasks
