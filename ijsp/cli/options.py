@@ -36,6 +36,7 @@ from ijsp.formats.parsed import Options, Parsed
 from ijsp.formats.projects import project_file
 from ijsp.formats.tables import further_tables
 from ijsp.formats.tables.naming import FURTHER_TABLES, Naming
+from ijsp.formats.tables.priorities import weights_by_cell
 from ijsp.instance import Instance
 
 InstanceName = Annotated[
@@ -192,6 +193,7 @@ class Source:
     def open(self, file_or_name: str) -> Instance:
         """A file if there is one of that name, and else a bundled instance."""
         check_one_from_input(file_or_name, *self.tables.values())
+        priorities = _weights(self.priorities) if self.priorities else None
         exists = os.path.lexists(file_or_name)
         is_name = catalogue.is_bundled(file_or_name) and not os.path.isfile(file_or_name)  # noqa: PTH113
         if is_name or (not exists and re.fullmatch(r"\w[\w-]*", file_or_name)):
@@ -224,12 +226,14 @@ class Source:
                     overtime=self.overtime or None,
                 ),
             )
-            return assembled(file_or_name, parsed, Options(decimal=self.decimal, clock=clock), more)
+            by_cell = None if priorities is None else weights_by_cell(priorities)
+            reading = Options(decimal=self.decimal, clock=clock, priorities=by_cell)
+            return assembled(file_or_name, parsed, reading, more)
         if self.weighted:
             raise InputError("--weighted is for bundled instances; a file holds its own weights")
         options = {k: v for k, v in vars(self).items() if k not in ("weighted", "column")}
         options |= {"now": self._now(file_or_name), "spread": self._spread()}
-        options["priorities"] = _weights(self.priorities) if self.priorities else None
+        options["priorities"] = priorities
         given = {name: value for name, value in options.items() if value not in (None, [], ())}
         return read(file_or_name, **given, columns=titles(self.column, "--column"))
 

@@ -265,3 +265,12 @@ def test_the_export_in_the_examples_is_planned_unedited(cli, root):
     assert len({later for _, later in shop.precedences}) == 8
     for (component, _), (assembly, _) in shop.precedences:
         assert (plan.job_completions[component] <= plan.starts[shop.first_tasks[assembly]]).all()
+
+
+def test_priorities_apply_to_a_bundled_shop_too(cli, saved):
+    saved("job,Priority\n" + "".join(f"{job},{'AB'[job % 2]}\n" for job in range(6)), "orders.csv")
+    assert (
+        cli("convert", "ft06", "shop.json", "--jobs", "orders.csv", "--priorities=A=3,B=1")[0] == 0
+    )
+    assert ijsp.read("shop.json").weights.tolist() == [3, 1] * 3
+    assert "no column of priorities" in cli("convert", "ft06", "--priorities=A=3")[2]

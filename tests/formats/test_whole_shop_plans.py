@@ -79,3 +79,12 @@ def test_a_plan_in_csv_ends_with_the_carried_columns(tmp_path):
             ["1", "'=Acme", "soon", "a\nb"],
         ]
     assert ijsp.read_schedule(file, shop) == schedule
+
+
+def test_the_crew_of_another_solvers_timetable_serves_in_the_order_of_the_starts(saved):
+    jobs = [[(0, 10)], [(1, 1)], [(2, 1)]]
+    shop = ijsp.Instance(jobs, crews={"Fitters": 2}, task_crews=["Fitters"] * 3)
+    file = saved("job,machine,start,end\n1,1,0,1\n2,2,1,2\n0,0,0,10\n")
+    assert ijsp.read_schedule(file, shop).starts[:, 0].tolist() == [0, 0, 1]
+    with pytest.warns(ijsp.Notice, match="wait longer"):
+        ijsp.read_schedule(saved("job,machine,start,end\n1,1,0,1\n2,2,3,4\n0,0,0,10\n"), shop)
