@@ -127,7 +127,7 @@ def _setup_cells(
     """
     keys, nothing = features.setup_keys, np.zeros(len(machines), np.int32)
     if keys is None or features.families is None:
-        return np.zeros((1, 2)), nothing, nothing, nothing
+        return np.zeros((1, 2)), nothing, nothing, np.zeros(len(used), np.int32)
     # One code for a machine and a family, whose numbers begin at -2.
     count = np.int64(len(features.family_names) + 2)
     own = machines * count + features.per_option(features.families) + 2
