@@ -66,19 +66,20 @@ def test_of_two_exports_the_tables_that_belong_together_are_taken(root, tmp_path
     assert ijsp.read(file).num_jobs == 5
 
 
-def test_a_workbook_with_sheets_of_any_names(root, tmp_path, drafted, cli):
+def test_a_workbook_with_sheets_of_any_names(root, tmp_path, drafted):
+    source = root / "examples" / "paint-shop"
     (tmp_path / "export").mkdir()
     with xlsxwriter.Workbook(
         tmp_path / "export" / "all.xlsx", {"strings_to_numbers": True}
     ) as book:
-        for table in sorted((root / "examples" / "erp").glob("*.csv")):
+        for table in sorted(source.glob("*.csv")):
             sheet = book.add_worksheet()
             for number, row in enumerate(csv.reader(table.read_text().splitlines())):
                 sheet.write_row(number, 0, row)
     file, keys = drafted()
-    assert (keys["tasks"]["sheet"], keys["actuals"]["sheet"]) == ("Sheet2", "Sheet4")
-    clock = {"start": "2027-03-01 06:00", "now": "2027-03-01 06:00", "spread": (0.15, 0.3)}
-    assert ijsp.read(file, **clock) == ijsp.read(root / "examples" / "erp" / "shop.toml")
+    assert (keys["tasks"]["sheet"], keys["downtime"]["sheet"]) == ("Sheet4", "Sheet1")
+    tables = {kind: source / f"{kind}.csv" for kind in ("machines", "setups", "downtime")}
+    assert ijsp.read(file) == ijsp.read(source / "tasks.csv", **tables)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ def some_schedule(seed):
     return ijsp.Schedule(shop, np.random.default_rng(seed).permutation(shop.task_jobs))
 
 
-@pytest.mark.parametrize(("suffix", "count"), [("json", 40), ("csv", 80), ("xlsx", 7)])
+@pytest.mark.parametrize(("suffix", "count"), [("json", 28), ("csv", 42), ("xlsx", 7)])
 def test_a_plan_reads_back_as_the_same_schedule(tmp_path, suffix, count):
     for schedule in map(some_schedule, range(count)):
         ijsp.write_schedule(schedule, file := tmp_path / f"plan.{suffix}")

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from ijsp._model.arguments import shown
 from ijsp._storage import files
@@ -15,7 +16,8 @@ from ijsp.formats.tables.further_tables import Table
 from ijsp.formats.tables.naming import Naming
 
 
-class Sheet(NamedTuple):
+@dataclass(frozen=True)
+class Sheet:
     path: str
     name: str
 
