@@ -44,6 +44,7 @@ ctypedef struct Survey:
     # its first member.
     double *machine_loads
     double *crew_loads
+    # The rest is for a shop with precedences.
     Outlook *outlooks  # per task, from its start on
     int32_t *unseen_successors  # per task
     int32_t *stack  # of the unseen tasks whose successors have all been seen
@@ -51,12 +52,13 @@ ctypedef struct Survey:
 
 cdef inline size_t lay_out(Survey *survey, const ijsp_shop *shop, size_t start) noexcept nogil:
     cdef uintptr_t cursor = start
+    cdef size_t linked_tasks = shop.num_tasks if shop.arcs.count else 0
     survey.shop = shop
     survey.candidates = <Candidate *>take(&cursor, shop.num_tasks * sizeof(Candidate))
     survey.machine_loads = <double *>take(&cursor, shop.num_machines * sizeof(double))
     survey.crew_loads = <double *>take(&cursor, shop.num_members * sizeof(double))
-    survey.outlooks = <Outlook *>take(&cursor, shop.num_tasks * sizeof(Outlook))
-    survey.unseen_successors = <int32_t *>take(&cursor, shop.num_tasks * sizeof(int32_t))
+    survey.outlooks = <Outlook *>take(&cursor, linked_tasks * sizeof(Outlook))
+    survey.unseen_successors = <int32_t *>take(&cursor, linked_tasks * sizeof(int32_t))
     survey.stack = <int32_t *>take(&cursor, shop.num_jobs * sizeof(int32_t))
     return cursor
 
@@ -108,38 +110,26 @@ cdef inline double latest_start(const Survey *survey, const Outlook *outlook) no
     return min(outlook.due[0], outlook.due[1]) - survey.rule.lead_time * outlook.work_left
 
 
-cdef inline Outlook outlook_after(const Survey *survey, int32_t task) noexcept nogil:
-    """Joins the outlooks of a task's successors, and of its job's completion if it is the last."""
-    cdef const ijsp_shop *shop = survey.shop
-    cdef const Outlook *other
-    cdef int32_t arc, job = shop.job[task]
-    cdef Outlook outlook = Outlook(shop.due + 2 * job, 0, survey.instant, shop.weight[job], -1)
-    if task + 1 < shop.first_task[job + 1]:
-        outlook = survey.outlooks[task + 1]
-    if shop.arcs.count:
-        for arc in range(shop.arcs.first_successor[task], shop.arcs.first_successor[task + 1]):
-            other = survey.outlooks + shop.arcs.successors[arc]
-            if latest_start(survey, other) < latest_start(survey, &outlook):
-                outlook.due, outlook.work_left = other.due, other.work_left
-            outlook.scarce_work_left = max(outlook.scarce_work_left, other.scarce_work_left)
-            outlook.weight = max(outlook.weight, other.weight)
-    return outlook
+cdef inline void join(const Survey *survey, Outlook *outlook, const Outlook *other) noexcept nogil:
+    """Widens an outlook by that of a successor in another job."""
+    if latest_start(survey, other) < latest_start(survey, outlook):
+        outlook.due, outlook.work_left = other.due, other.work_left
+    outlook.scarce_work_left = max(outlook.scarce_work_left, other.scarce_work_left)
+    outlook.weight = max(outlook.weight, other.weight)
 
 
-cdef inline void describe(Survey *survey, int32_t task) noexcept nogil:
-    """Sets the outlook and the candidate of a task whose successors have theirs."""
+cdef inline void describe(Survey *survey, int32_t task, Outlook *outlook) noexcept nogil:
+    """Sets a task's candidate, and moves the outlook from after the task to before it."""
     cdef const ijsp_shop *shop = survey.shop
     cdef const Rule *rule = survey.rule
     cdef const ijsp_mode *mode = fastest_mode(survey, task)
     cdef Candidate *candidate = survey.candidates + task
-    cdef Outlook outlook = outlook_after(survey, task)
     cdef double duration = assumed(survey, &mode.duration[0])
     cdef int32_t bound
     outlook.work_left += duration + assumed(survey, &mode.wait[0])
     outlook.scarce_work_left += duration / (1 + rule.bottleneck_focus * (1 - load_of(survey, mode)))
     candidate.task, candidate.next_machine, outlook.machine = task, outlook.machine, mode.machine
-    survey.outlooks[task] = outlook
-    candidate.latest_start = latest_start(survey, &outlook)
+    candidate.latest_start = latest_start(survey, outlook)
     for bound in range(2):
         candidate.hopeless_start[bound] = (
             outlook.due[bound] - rule.giving_up * outlook.work_left if shop.counts_jobs
@@ -152,6 +142,10 @@ cdef inline void describe(Survey *survey, int32_t task) noexcept nogil:
     )
 
 
+cdef inline Outlook completion_outlook(const Survey *survey, int32_t job) noexcept nogil:
+    return Outlook(survey.shop.due + 2 * job, 0, survey.instant, survey.shop.weight[job], -1)
+
+
 cdef inline int32_t note_seen_successor(Survey *survey, int32_t task, int32_t size) noexcept nogil:
     """Stacks the task if this was its last unseen successor. Returns the stack's new size."""
     survey.unseen_successors[task] -= 1
@@ -161,29 +155,49 @@ cdef inline int32_t note_seen_successor(Survey *survey, int32_t task, int32_t si
     return size + 1
 
 
-cdef inline void describe_all(
-    Survey *survey, const Rule *rule, double typical_duration
-) noexcept nogil:
-    """Fills `candidates`. Each task comes after its successors, by Kahn's algorithm."""
+cdef inline void describe_network(Survey *survey) noexcept nogil:
+    """Describes each task after all its successors, by Kahn's algorithm."""
     cdef const ijsp_shop *shop = survey.shop
     cdef ijsp_arcs arcs = shop.arcs
+    cdef Outlook *outlook
     cdef int32_t job, task, arc, size = 0
-    survey.rule, survey.instant = rule, 0.02 * typical_duration
-    measure_loads(survey)
     for task in range(shop.num_tasks):
-        survey.unseen_successors[task] = 1  # the job's next task, or its completion
-        if arcs.count:
-            survey.unseen_successors[task] += (
-                arcs.first_successor[task + 1] - arcs.first_successor[task]
-            )
+        # The 1 stands for the job's next task, or for its completion.
+        survey.unseen_successors[task] = (
+            1 + arcs.first_successor[task + 1] - arcs.first_successor[task]
+        )
     for job in range(shop.num_jobs):
         size = note_seen_successor(survey, shop.first_task[job + 1] - 1, size)
     while size > 0:
         size -= 1
         task = survey.stack[size]
-        describe(survey, task)
-        if task > shop.first_task[shop.job[task]]:
+        job, outlook = shop.job[task], survey.outlooks + task
+        if task + 1 < shop.first_task[job + 1]:
+            outlook[0] = survey.outlooks[task + 1]
+        else:
+            outlook[0] = completion_outlook(survey, job)
+        for arc in range(arcs.first_successor[task], arcs.first_successor[task + 1]):
+            join(survey, outlook, survey.outlooks + arcs.successors[arc])
+        describe(survey, task, outlook)
+        if task > shop.first_task[job]:
             size = note_seen_successor(survey, task - 1, size)
-        if arcs.count:
-            for arc in range(arcs.first_predecessor[task], arcs.first_predecessor[task + 1]):
-                size = note_seen_successor(survey, arcs.predecessors[arc], size)
+        for arc in range(arcs.first_predecessor[task], arcs.first_predecessor[task + 1]):
+            size = note_seen_successor(survey, arcs.predecessors[arc], size)
+
+
+cdef inline void describe_all(
+    Survey *survey, const Rule *rule, double typical_duration
+) noexcept nogil:
+    """Fills `candidates`."""
+    cdef const ijsp_shop *shop = survey.shop
+    cdef Outlook outlook
+    cdef int32_t job, task
+    survey.rule, survey.instant = rule, 0.02 * typical_duration
+    measure_loads(survey)
+    if shop.arcs.count:
+        describe_network(survey)
+        return
+    for job in range(shop.num_jobs):
+        outlook = completion_outlook(survey, job)
+        for task in range(shop.first_task[job + 1] - 1, shop.first_task[job] - 1, -1):
+            describe(survey, task, &outlook)

@@ -26,9 +26,10 @@ ctypedef struct Station:  # a machine at the time `now`
     bint is_woken  # whether it is in `Clock.woken`
 
 
-ctypedef struct Event:
-    double time
-    int32_t subject  # a task that arrives at its machine, or ~machine for one that may be free
+ctypedef struct Events:  # a heap, the earliest first; two arrays are faster than one of pairs
+    double *times
+    int32_t *subjects  # a task that arrives at its machine, or ~machine for one that may be free
+    Py_ssize_t count
 
 
 ctypedef struct Clock:
@@ -49,8 +50,7 @@ ctypedef struct Clock:
     double next_release  # infinite once all jobs are released
     int32_t *unrouted  # the tasks whose ROUTING is due
     int32_t num_unrouted
-    Event *events  # a heap, the earliest first
-    int32_t num_events
+    Events events
     # The machines at which something has happened at the time `now`, and those that lack a member.
     int32_t *woken
     int32_t num_woken

@@ -38,7 +38,8 @@ cdef size_t lay_out(Clock *clock, const ijsp_shop *shop, size_t start) noexcept 
     clock.mode = <const ijsp_mode **>take(&cursor, shop.num_tasks * sizeof(ijsp_mode *))
     clock.stations = <Station *>take(&cursor, shop.num_machines * sizeof(Station))
     clock.unrouted = <int32_t *>take(&cursor, shop.num_jobs * sizeof(int32_t))
-    clock.events = <Event *>take(&cursor, most_events * sizeof(Event))
+    clock.events.times = <double *>take(&cursor, most_events * sizeof(double))
+    clock.events.subjects = <int32_t *>take(&cursor, most_events * sizeof(int32_t))
     clock.woken = <int32_t *>take(&cursor, shop.num_machines * sizeof(int32_t))
     return cursor
 
@@ -51,7 +52,7 @@ cdef void reset(
     cdef int32_t machine
     dispatching.reset(&clock.dispatcher, pair_of(pessimism), sequence)
     clock.jobs_by_release, clock.now = jobs_by_release, -INFINITY
-    clock.num_released = clock.num_unrouted = clock.num_events = clock.num_woken = 0
+    clock.num_released = clock.num_unrouted = clock.events.count = clock.num_woken = 0
     clock.next_release = next_release_time(clock)
     for machine in range(shop.num_machines):
         clock.stations[machine] = Station(
@@ -78,30 +79,31 @@ cdef void note_sole_crews(Clock *clock) noexcept nogil:
             clock.stations[mode.machine].first_member = -1
 
 
-cdef inline void sift_up(Event *events, Py_ssize_t at, Event event) noexcept nogil:
-    while at > 0 and events[(at - 1) >> 1].time > event.time:
-        events[at] = events[(at - 1) >> 1]
-        at = (at - 1) >> 1
-    events[at] = event
+cdef inline void sift_up(Events events, Py_ssize_t at, double time, int32_t subject) noexcept nogil:
+    cdef Py_ssize_t parent = (at - 1) >> 1
+    while at > 0 and events.times[parent] > time:
+        events.times[at], events.subjects[at] = events.times[parent], events.subjects[parent]
+        at, parent = parent, (parent - 1) >> 1
+    events.times[at], events.subjects[at] = time, subject
 
 
 cdef inline void add_event(Clock *clock, double time, int32_t subject) noexcept nogil:
-    sift_up(clock.events, clock.num_events, Event(time, subject))
-    clock.num_events += 1
+    sift_up(clock.events, clock.events.count, time, subject)
+    clock.events.count += 1
 
 
 cdef inline int32_t take_event(Clock *clock) noexcept nogil:
     """Removes the earliest event, and returns its subject."""
-    cdef Event *events = clock.events
-    cdef int32_t subject = events[0].subject
+    clock.events.count -= 1
+    cdef Events events = clock.events
+    cdef int32_t subject = events.subjects[0]
     cdef Py_ssize_t child, at = 0
-    clock.num_events -= 1
-    while 2 * at + 1 < clock.num_events:
+    while 2 * at + 1 < events.count:
         child = 2 * at + 1
-        child += events[child + 1].time < events[child].time
-        events[at] = events[child]
+        child += events.times[child + 1] < events.times[child]
+        events.times[at], events.subjects[at] = events.times[child], events.subjects[child]
         at = child
-    sift_up(events, at, events[clock.num_events])
+    sift_up(events, at, events.times[events.count], events.subjects[events.count])
     return subject
 
 
@@ -119,7 +121,7 @@ cdef inline double next_release_time(const Clock *clock) noexcept nogil:
 
 
 cdef inline double next_event_time(const Clock *clock) noexcept nogil:
-    return clock.events[0].time if clock.num_events else INFINITY
+    return clock.events.times[0] if clock.events.count else INFINITY
 
 
 cdef inline bint is_closed(Clock *clock, int32_t machine) noexcept nogil:

@@ -34,6 +34,11 @@ from ijsp._native.kernels cimport (
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.shop cimport Shop
 
+
+cdef extern from "inlining.h":  # makes the compiler inline every `inline` function
+    pass
+
+
 # A queue is a heap by priority, so that a choice takes the same time however many tasks wait.
 cdef enum:
     CANDIDATES = 32  # so many tasks at its top are compared
@@ -219,7 +224,8 @@ cdef void plan(Planner *planner) noexcept nogil:
     while pause != FINISHED:
         if pause == ROUTING:
             mode = choose_mode(planner, clock.task)
-            planner.queues[mode.machine].last_row = mode.row
+            if planner.shop.has_setups:
+                planner.queues[mode.machine].last_row = mode.row
             events.route(clock, mode)
         elif pause == ARRIVAL:
             queue = planner.queues + clock.machine
