@@ -1,10 +1,10 @@
 # The dispatcher: a schedule that grows by one appended task at a time.
 #
 # The dispatcher chooses no task itself, and all its state is in one struct, so a caller can pause
-# between any two tasks. Two modules tell a caller which tasks there are to choose from:
+# between any two tasks. Two files tell a caller which tasks there are to choose from:
 #
 # - frontier.pyx times every job's next task after each step. Rules and environments use it.
-# - events.pyx lets a clock run until a task can start. A step then takes O(log jobs), which the
+# - events.pxd lets a clock run until a task can start. A step then takes O(log jobs), which the
 #   search needs for its initial schedules on large shops, and the floor for its many scenarios.
 #
 # A task may be appended once it is *unblocked*: it is the next task of its job, and its

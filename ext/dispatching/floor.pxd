@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from ijsp._native.events cimport Clock
+from ijsp._native.clock cimport Clock
 from ijsp._native.kernels cimport ijsp_mode, ijsp_shop
 from ijsp._native.shop cimport Shop
 

@@ -1,4 +1,4 @@
-"""Executing a plan as the shop floor would. It answers the pauses of events.pyx.
+"""Executing a plan as the shop floor would. It answers the pauses of events.pxd.
 
 Every task stays on its planned machine. Whenever tasks can start, the one that the plan starts
 first goes first. So a machine never idles for a late task while other work waits, and the machine
@@ -11,7 +11,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy, memmove
 
 cimport ijsp._native.events as events
-from ijsp._native.events cimport ARRIVAL, CHOICE, FINISHED, ROUTING, Pause, can_start
+from ijsp._native.clock cimport ARRIVAL, CHOICE, FINISHED, ROUTING, Pause, can_start
 from ijsp._native.kernels cimport IJSP_DOUBLE_BLOCK, pair_first
 from ijsp._native.memory cimport allocate, take
 

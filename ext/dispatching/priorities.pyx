@@ -1,4 +1,4 @@
-"""The priority rule behind the search's first schedules. It answers the pauses of events.pyx.
+"""The priority rule behind the search's first schedules. It answers the pauses of events.pxd.
 
 `Rule` in ijsp/solver/search/dispatching.py has the formula, and describes each coefficient.
 """
@@ -10,8 +10,7 @@ from libc.stdlib cimport free
 cimport ijsp._native.candidates as candidates
 cimport ijsp._native.events as events
 from ijsp._native.candidates cimport Candidate, Rule, Survey
-from ijsp._native.dispatcher cimport ready_for
-from ijsp._native.events cimport (
+from ijsp._native.clock cimport (
     ARRIVAL,
     CHOICE,
     FINISHED,
@@ -22,6 +21,7 @@ from ijsp._native.events cimport (
     can_start,
     free_time,
 )
+from ijsp._native.dispatcher cimport ready_for
 from ijsp._native.kernels cimport (
     ijsp_free,
     ijsp_logarithm,
@@ -33,11 +33,6 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.shop cimport Shop
-
-
-cdef extern from "inlining.h":  # makes the compiler inline every `inline` function
-    pass
-
 
 # A queue is a heap by priority, so that a choice takes the same time however many tasks wait.
 cdef enum:
