@@ -142,10 +142,13 @@ cdef inline void put_to_sleep(Clock *clock, int32_t at) noexcept nogil:
 
 cdef inline bint offer_one_machine(Clock *clock) noexcept nogil:
     """False if no woken machine can start a task. It is for shops without crews."""
+    cdef int32_t machine
     while clock.num_woken > 0:
-        clock.offered[0], clock.num_offered = clock.woken[clock.num_woken - 1], 1
-        put_to_sleep(clock, clock.num_woken - 1)
-        if has_work(clock, clock.offered[0]) and is_open_for_work(clock, clock.offered[0]):
+        clock.num_woken -= 1
+        machine = clock.woken[clock.num_woken]
+        clock.stations[machine].is_woken = False
+        if has_work(clock, machine) and is_open_for_work(clock, machine):
+            clock.offered[0], clock.num_offered = machine, 1
             return True
     return False
 

@@ -176,8 +176,11 @@ cdef inline void compare_tasks(Planner *planner, int32_t machine, Choice *best) 
     cdef Py_ssize_t _, i, compared = 0, most = CANDIDATES
     cdef int32_t row = clock.dispatcher.machines[machine].row
     cdef bint all_can_start = not (clock.is_strict or planner.shop.has_downtime)
-    cdef bint has_rivals = queue.length > 1 or clock.num_offered > 1
     cdef double priority
+    if all_can_start and queue.length == 1:  # only this machine is offered, so there is no choice
+        best[0] = Choice(queue, 0, 0)
+        planner.comparisons += 1
+        return
     if planner.shop.has_setups:
         most = CANDIDATES_WITH_SETUPS
     for _ in range(min(queue.length - most, <Py_ssize_t>REFRESHED)):
@@ -186,7 +189,7 @@ cdef inline void compare_tasks(Planner *planner, int32_t machine, Choice *best) 
         sift_up(heap, i, heap[i])
     for i in range(queue.length):
         if all_can_start or can_start(clock, heap[i].task):
-            priority = full_priority(planner, heap + i, row) if has_rivals else 0
+            priority = full_priority(planner, heap + i, row)
             if best.queue == NULL or priority > best.priority:
                 best[0] = Choice(queue, i, priority)
             compared += 1
