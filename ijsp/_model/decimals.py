@@ -18,7 +18,8 @@ _CLOCK_SCALE = 604_800_000
 def snapped(values: Floats, places: int = 9) -> Floats:
     """Removes rounding noise from values that are all but decimals of so many places."""
     rounded = np.round(values, places)
-    return np.where(np.abs(rounded - values) <= _NOISE * np.abs(values), rounded, values)
+    with np.errstate(invalid="ignore"):  # an infinite value stays, for its reader to refuse
+        return np.where(np.abs(rounded - values) <= _NOISE * np.abs(values), rounded, values)
 
 
 def common_scale(values: Floats) -> int | None:

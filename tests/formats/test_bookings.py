@@ -126,3 +126,9 @@ def test_steps_are_not_matched_to_tasks_that_have_none():
     )
     with pytest.raises(ijsp.InputError, match="no steps of their own"):
         ijsp.read(tasks, actuals=actuals)
+
+
+@quiet
+def test_actuals_may_be_a_header_alone(saved):
+    empty = saved("Work Order,Op No,Status,Qty Complete,Actual Start,Machine\n", "wip.csv")
+    assert ijsp.read(frame(TASKS), actuals=empty) == read(TASKS)

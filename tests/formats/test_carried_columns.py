@@ -1,5 +1,6 @@
 """Columns that mean nothing to us, from the tables to the plans."""
 
+import csv
 import datetime
 
 import openpyxl
@@ -47,6 +48,14 @@ def plan(request):
 def test_carried_columns_do_not_count_for_equality(plan):
     assert plan.instance == plan.instance._replace(job_columns=(), task_columns=())
     assert plan.instance.crisp()._task_columns == plan.instance._task_columns
+
+
+def test_the_csv_file_has_them(plan, tmp_path):
+    ijsp.write_schedule(plan, tmp_path / "plan.csv")
+    with (tmp_path / "plan.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    # An apostrophe keeps a spreadsheet from taking a text for a formula.
+    assert {title: [row[title].lstrip("'") for row in rows] for title in CARRIED} == CARRIED
 
 
 def test_each_sheet_of_the_workbook_has_them(plan, tmp_path):

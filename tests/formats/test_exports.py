@@ -220,6 +220,7 @@ CREWS = "crew,count / Fitters,1"
             {"jobs": "job,prio / A,1 / B,2 / C,7", "priorities": {1: 4, 2: 2}},
             "row 2.*'7' has no",
         ),
+        ("job,machine,per_piece (min),quantity / A,M,1e400,1", {"unit": "h"}, "not a finite"),
         (PLAIN, {"priorities": {1: 4}}, "no column of priorities"),
         (PLAIN, {"priorities": {1: 4, "1": 2}}, "has two weights"),
         (PLAIN, {"priorities": {1: -4}}, "the weight of the priority 1"),
@@ -333,6 +334,12 @@ def test_the_unit_of_a_time_per_piece(title):
             {"machines": "machine,count,speed / M,1,2"},
             "efficiency=speed",
         ),
+        (
+            "job,machine,duration / A,M,2",
+            {"machines": "machine,efficiency,No of Machines,Shift Pattern / M,1,2,24/7"},
+            '(?s)"machines.count=No of Machines".*"machines.hours=Shift Pattern"',
+        ),
+        ("job,machine,per_piece,quantity,Lead Days / A,M,1,2,", {}, "not used: Lead Days"),
         ("job,machine,duration / A,M,2", {"crews": CREWS}, "no task needs a crew"),
     ],
 )
@@ -367,3 +374,21 @@ def test_a_spread_that_differs_keeps_the_likeliest_duration():
 def test_one_csv_table_refuses_what_it_cannot_hold(lost, options, tmp_path):
     with pytest.raises(ijsp.InputError, match=f"cannot hold {lost}; write JSON"):
         ijsp.write(ijsp.Instance([[(0, 1)], [(0, 2)]], **options), tmp_path / "shop.csv")
+
+
+def test_a_total_is_no_crew():
+    shop, said = notices(PLAIN, machines="machine,crew / M,Fitters", crews=f"{CREWS} / Total,1")
+    assert (shop.crews, said) == ({"Fitters": 1}, "a total is passed over, on row 1")
+
+
+def test_the_advice_on_a_lead_time_beside_times_per_piece_works():
+    tasks = "job,machine,per_piece,quantity,Lead Days / A,M,1,2, / A,V,,2,3"
+    _, said = notices(tasks.replace("V,,", "V,0,"), unit="h")
+    assert 'use it with --column "duration=Lead Days"' in said
+    shop = read(tasks, unit="h", columns={"duration": "Lead Days"})
+    assert shop.durations[:, 0].tolist() == [2, 72]
+
+
+def test_a_data_frame_without_columns_is_refused():
+    with pytest.raises(ijsp.InputError, match="of crews: there are no columns"):
+        ijsp.read(frame(PLAIN), crews={})

@@ -16,7 +16,7 @@ from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
 from ijsp.errors import InputError, notify
 from ijsp.formats import inventory
-from ijsp.formats.grids import cells, grid, times, titles
+from ijsp.formats.grids import cells, grid, times, titles, totals
 from ijsp.formats.grids.cells import Labels
 from ijsp.formats.grids.grid import Column, Grid, Unreadable
 from ijsp.formats.grids.titles import EXTRA_TIMES, ROLES, VERSION_COLUMN, Match, Vocabulary, kind_of
@@ -24,10 +24,6 @@ from ijsp.formats.grids.titles import EXTRA_TIMES, ROLES, VERSION_COLUMN, Match,
 _OF_A_JOB = "due", "release", "weight"
 _WITH_GAPS = *EXTRA_TIMES, "quantity", "quantity_done", "actual_start", "actual_end"
 _NAMES = "machine", "job", "part", "actual_machine", "status", "family", "from", "to"
-_TOTAL = re.compile(
-    r"\W*(?:grand |sub-?)?(?:totals?|sum|totale?|totaal|summe|gesamt|suma|合计|合計)\b.*|.* total",
-    re.IGNORECASE,
-)
 
 
 class Columns:
@@ -242,7 +238,9 @@ class Columns:
         filled = np.flatnonzero(~np.isnan(values))
         of_a_job = kind_of(name) in _OF_A_JOB
         may_have_gaps = of_a_job or kind_of(name) in _WITH_GAPS
-        if len(filled) < (1 if may_have_gaps else len(values)):
+        if kind_of(name) == "duration" and "per_piece" in map(kind_of, self.found):
+            may_have_gaps = True
+        if len(filled) < (min(len(values), 1) if may_have_gaps else len(values)):
             raise InputError(f"{self.line(int(np.isnan(values).argmax()))}: the cell is empty")
         if not of_a_job and name != "step":
             return
@@ -379,29 +377,21 @@ class Columns:
     def _drop_totals(self) -> None:
         """Drops the rows that say "total" and lack a job or a machine, so hold no task."""
         keys = "part" if "part" in self.vocabulary.keys else "job", "machine"
+        if not all(name in self for name in keys):
+            return
         lacking = (self.labels(name).rows_with(lambda n: not n) for name in keys)
-        if (
-            keys[0] not in self
-            or "machine" not in self
-            or not (rows := np.union1d(*lacking).tolist())
-        ):
+        if not (rows := np.union1d(*lacking).tolist()):
             return
         columns = [column.cells() for column in self._columns]
-        job, machine = (columns[self.found[name].column] for name in keys)
+        self.pass_over_totals(
+            totals.among(rows, columns, [columns[self.found[name].column] for name in keys])
+        )
 
-        complete = np.setdiff1d(np.arange(len(job)), rows).tolist()
-        in_use = {job[row] for row in complete} | {machine[row] for row in complete}
-
-        def is_total(row: int) -> bool:
-            named = [cell for cell in (job[row], machine[row]) if not grid.is_blank(cell)]
-            said = set(named or [column[row] for column in columns]) - in_use
-            return any(isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()) for cell in said)
-
-        totals = list(filter(is_total, rows))
-        if totals:
-            more = f" and {len(totals) - 1} more" if len(totals) > 1 else ""
-            notify(f"a total is passed over, on {self.line(totals[0])}{more}")
-        self.keep(np.setdiff1d(np.arange(len(job)), totals))
+    def pass_over_totals(self, rows: list[int]) -> None:
+        if rows:
+            more = f" and {len(rows) - 1} more" if len(rows) > 1 else ""
+            notify(f"a total is passed over, on {self.line(rows[0])}{more}")
+            self.keep(np.setdiff1d(np.arange(len(self)), rows))
 
     def _drop_remarks(self) -> None:
         """A column such as "setup" may hold words, like a fixture's name, and no time at all."""

@@ -46,6 +46,8 @@ def _cell(value: Any, may_list: bool) -> object:
 def to_grid(frame: Any, vocabulary: Vocabulary) -> Grid:
     """Its rows count from 0."""
     columns = _columns(frame)
+    if not columns:
+        raise InputError("there are no columns")
     header = [str(title) for title, _ in columns]
     lists = records.machine_columns(header, vocabulary)
 

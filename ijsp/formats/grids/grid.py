@@ -122,7 +122,9 @@ def likeness(row: Row, below: Row, vocabulary: Vocabulary) -> Likeness:
     if set(vocabulary.keys) <= known:
         return Likeness(Header.KNOWN)
     titles = [title for title in header if title.strip()]
-    if len(titles) < 2 or len(below) < min(len(titles), 3) or all(map(_NUMERIC.fullmatch, titles)):
+    # On a day when nothing has begun, the actuals are a header alone.
+    lacks_rows = len(below) < min(len(titles), 3) and (below or vocabulary.table != "actuals")
+    if len(titles) < 2 or lacks_rows or all(map(_NUMERIC.fullmatch, titles)):
         return Likeness(Header.NO)
     found = set(map(kind_of, known | vocabulary.guesses(header).keys()))
     served = found | {_SERVES_AS[name] for name in found & _SERVES_AS.keys()}

@@ -12,76 +12,12 @@ from ijsp._model import arguments
 from ijsp._model.arguments import shown
 from ijsp._model.clock import SECONDS, UNITS, Role
 from ijsp.errors import InputError
+from ijsp.formats.grids.title_words import GUESSES, PIECE, SYNONYMS
 from ijsp.schedule import BOUNDS
 
 #: The column in which our own tables carry their format's version.
 VERSION_COLUMN = "ijsp_format"
 
-_SYNONYMS = {
-    "job": ("jobid", "jobname"),
-    "machine": ("machineid", "machinename"),
-    "duration": ("durationlikely", "likelyduration"),
-    "duration_min": ("minduration", "durationlower"),
-    "duration_max": ("maxduration", "durationupper"),
-    "due": ("duedate",),
-    "due_min": ("mindue", "duedatemin", "duelower"),
-    "due_max": ("maxdue", "duedatemax", "dueupper"),
-    "release": ("releasedate",),
-    "actual_start": ("actualstarttime", "actualstartdate", "actualbegin", "startactual"),
-    "actual_end": (
-        "actualendtime",
-        "actualenddate",
-        "actualfinish",
-        "actualfinishdate",
-        "endactual",
-    ),
-    "efficiency": ("efficiencypercent", "efficiencypct", "efficiencyfactor"),
-    "hours": ("workinghours", "openinghours", "shift", "shifts"),
-    "wait_min": ("minwait", "waitlower"),
-    "wait_max": ("maxwait", "waitupper"),
-    "setup_min": ("minsetup", "setuplower"),
-    "setup_max": ("maxsetup", "setupupper"),
-}
-_PIECE = "piece", "pc", "pce", "unit", "part", "item"
-# What other people call each column, the surest first.
-_GUESSES = {
-    "job": "job workorder productionorder prodorder manufacturingorder shoporder order wo mo "
-    "salesorder lot batch product part item",
-    "machine": "machine workcentre workcenter workctr resource workstation station workcell "
-    "workplace equipment wc mc",
-    "step": "step sequence seq routingstep routing position operation oper op stage task "
-    "activity order",
-    "duration": "duration processingtime processtime proctime processingduration processing "
-    "runtime run machiningtime machinetime cycletime time pt "
-    "mostlikelyduration mostlikelytime likelytime",
-    "due": "due duedate duetime deadline deliverydate deliverytime promiseddate requireddate "
-    "needby needbydate",
-    "release": "release releasetime releasedate readytime readydate arrivaltime arrivaldate "
-    "arrival earlieststart earlieststarttime availablefrom",
-    "weight": "weight tardinessweight priorityweight tardinesspenalty",
-    "family": "family setupfamily setupgroup setupclass productfamily partfamily",
-    "wait": "wait move movetime transport transporttime transfer transfertime "
-    "travel traveltime lag timelag dryingtime coolingtime curingtime",
-    "setup": "setup setuptime setupduration changeover changeovertime",
-    "count": "count machinecount numberofmachines nummachines machines quantity qty units number",
-    "from": "from fromfamily familyfrom previous previousfamily before",
-    "to": "to tofamily familyto next nextfamily after",
-    "start": "start starttime startingtime startdate begin begintime from",
-    "end": "end endtime endingtime enddate finish finishtime completion completiontime stop to",
-    "part": "part product item article sku material",
-    "per_piece": " ".join(
-        f"{time}per{piece}"
-        for time in ("runtime", "run", "cycletime", "processingtime", "time", "duration", "")
-        for piece in _PIECE
-    )
-    + " piecetime unittime unitruntime",
-    "quantity": "quantity qty orderquantity orderqty quantityordered qtyordered lotsize batchsize "
-    "pieces pcs",
-    "quantity_done": "quantitydone qtydone quantitycomplete qtycomplete quantitycompleted "
-    "qtycompleted completedquantity completedqty goodquantity goodqty piecesdone",
-    "parent": "parentorder parentjob parentworkorder parentwo parent",
-    "crew": "crew team laborgroup labourgroup operatorgroup workergroup",
-}
 #: These fields count only beside some other column or table, so their reader asks for the guess.
 GUESSED_ON_DEMAND = "quantity", "quantity_done", "parent", "crew"
 #: Times that go with a task's duration. They may be left empty, and may have another unit.
@@ -103,7 +39,7 @@ _LABEL = "(?:id|no|nr|num|number|name|code|index|idx)?"
 _WORD = re.compile(r"[A-Z]?[a-z]+|[^\W\d_]+")
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
 _PER_PIECE = re.compile(
-    rf"(?:/|per)[\s_]*(?:{'|'.join(_PIECE)}|each|ea|stk|st)s?\.?(?![a-z])", re.IGNORECASE
+    rf"(?:/|per)[\s_]*(?:{'|'.join(PIECE)}|each|ea|stk|st)s?\.?(?![a-z])", re.IGNORECASE
 )
 
 
@@ -234,7 +170,7 @@ class Vocabulary:
             for name in (*self.names, VERSION_COLUMN)
             if name not in self.chosen and not self.chosen.get(kind_of(name))
             if name != "part"  # that title may stand for the job too, so it is only a guess
-            for spelling in (squeezed(name), *_SYNONYMS.get(name, ()))
+            for spelling in (squeezed(name), *SYNONYMS.get(name, ()))
         }
         for index, title in enumerate(titles):
             meant, unit = own.get(title), None
@@ -260,7 +196,7 @@ class Vocabulary:
         taken = {match.column for matches in known.values() for match in matches}
         found: dict[str, list[Match]] = {}
         for name in self.names:
-            guesses = self.own_guesses.get(name, _GUESSES.get(kind_of(name)))
+            guesses = self.own_guesses.get(name, GUESSES.get(kind_of(name)))
             if guesses and kind_of(name) not in settled:
                 ranked = sorted(
                     (guess[0], Match(index, guess[1]))
@@ -313,7 +249,7 @@ def _unit_in(name: str, title: str, header: Sequence[str]) -> str | None:
         return UNITS.get(squeezed(brackets[2]))
     if is_lower_bound_title(name, title):
         return None
-    if kind_of(name) in _GUESSES and (guess := _guess(name, title, _GUESSES[kind_of(name)])):
+    if kind_of(name) in GUESSES and (guess := _guess(name, title, GUESSES[kind_of(name)])):
         return guess[1]
     words = [word.lower() for word in _WORD.findall(title[:200])]
     last, last_two = "".join(words[-1:]), "".join(words[-2:])

@@ -9,7 +9,7 @@ from ijsp._model.features import NO_CREW, Features
 from ijsp._model.types import Integers
 from ijsp._model.whole_shop_objects import crew_number, crew_size
 from ijsp.errors import InputError
-from ijsp.formats.grids import cells
+from ijsp.formats.grids import cells, totals
 from ijsp.formats.grids.cells import Labels
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.grids.titles import Vocabulary
@@ -35,6 +35,7 @@ _NO_CREW = "", "-", "none", "n/a"
 
 def sizes(columns: Columns, decimal: str | None) -> dict[str, int]:
     columns.require("count")
+    columns.pass_over_totals(columns.labels("crew").rows_with(totals.is_bare_word).tolist())
     found, counts = columns.labels("crew"), columns.numbers(["count"], decimal)["count"]
     cells.check_names(found, "crew", columns.line)
     shared_values.check_filled(columns, "count", counts)

@@ -10,6 +10,7 @@ from ijsp._model.arguments import plain, shown
 from ijsp._model.clock import NEEDS_START
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
+from ijsp.formats.grids import totals
 from ijsp.formats.grids.columns import Columns
 from ijsp.formats.grids.titles import VERSION_COLUMN, kind_of, squeezed
 from ijsp.formats.parsed import Options
@@ -113,6 +114,22 @@ _DOUBTS = (
         ("tasks", "machines"),
     ),
     _Doubt(
+        "machines|count$|capacity",
+        "each work centre is one machine",
+        "give the number of machines, or the word unlimited, in a column count",
+        "count",
+        "if it is the number of machines",
+        ("machines",),
+    ),
+    _Doubt(
+        "shift|calendar|workinghours|openinghours",
+        "it closes no machine",
+        "give weekly hours such as Mon-Fri 08:00-16:00 in a column hours",
+        "hours",
+        "if it holds weekly hours such as Mon-Fri 08:00-16:00",
+        ("machines",),
+    ),
+    _Doubt(
         "efficien|speed",
         "all machines take the durations as they stand",
         "give a percentage or a factor in a column efficiency",
@@ -122,7 +139,6 @@ _DOUBTS = (
     ),
 )
 _DAY_ZERO = datetime.datetime(1899, 12, 30)
-_SUM = re.compile("(?:grand |sub-?)?total:?", re.IGNORECASE)
 
 
 def explain_unused(columns: Columns, options: Options, has_per_piece: bool = False) -> list[int]:
@@ -160,7 +176,7 @@ def _advice(columns: Columns, index: int, doubt: _Doubt, options: Options) -> tu
     flag = columns.vocabulary.advice(name, columns.header[index])
     reason, remedy = "", f"{doubt.condition}, use it with {flag}"
     try:
-        if name not in ("parent", "crew"):
+        if name not in ("parent", "crew", "hours"):
             columns.check_fit(name, index)
         elif index in columns.misfits:
             raise InputError(columns.misfits[index][1])
@@ -213,7 +229,7 @@ def question_values(columns: Columns, values: dict[str, Floats]) -> None:
         )
     for name in columns.vocabulary.keys:
         found = columns.labels(name)
-        for row in found.rows_with(_SUM.fullmatch)[:1]:
+        for row in found.rows_with(totals.is_bare_word)[:1]:
             text = shown(found.names[found.codes[row]])
             notify(
                 f"{columns.line(row)}: {text} is taken as the name of one {name}; if the row "

@@ -39,7 +39,10 @@ def linked(
         """A column with such a title may hold parts, or the orders of customers."""
         stated = numbers_in(index)
         if not ((stated >= 0) & (stated != jobs)).any():
-            raise InputError("it names no other job")
+            found = columns.labels_at(index)
+            row = int((stated != _NO_PARENT).argmax())
+            example = f"{shown(found.names[found.codes[row]])} on {columns.line(row)}"
+            raise InputError(f"it names no other job, but has {example}")
 
     if "parent" in columns and "parent" not in columns.vocabulary.chosen:
         try:
