@@ -269,10 +269,17 @@ def executed(
     predicted = bounds.midpoint if predicted is None else predicted
     genes = schedule._genes
     floor = FloorPlan.of(instance, genes, schedule.starts) if execution == "floor" else None
-    costs, late = execute(instance, genes, source, criterion, threads, floor, ends, tardiness)
-    if isinstance(source, Drawn) and execution == "fixed":
-        # Only past 2**53 ticks can rounding carry such a value out of the interval.
-        sampling.confine(costs, *bounds)
+    costs, late = execute(
+        instance,
+        genes,
+        source,
+        criterion,
+        (bounds.lower, bounds.upper),
+        threads,
+        floor,
+        ends,
+        tardiness,
+    )
     simulation = Simulation(costs, predicted, late / source.size)
     simulation._fill(execution=execution)
     if isinstance(source, Drawn):

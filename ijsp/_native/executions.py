@@ -46,6 +46,7 @@ def execute(
     genes: Genes,
     source: Drawn | Given,
     criterion: Criterion,
+    bounds: tuple[float, float],
     threads: int,
     floor: FloorPlan | None = None,
     ends: Floats | None = None,
@@ -53,8 +54,9 @@ def execute(
 ) -> Outcome:
     """Executes a schedule's own sequence: in its fixed orders, unless `floor` is given.
 
-    `ends` gets the ticks at which the jobs end, with a row for each of the first scenarios. With
-    it, `tardiness` gets that of each scenario.
+    `bounds` is the schedule's cost under the criterion. `ends` gets the ticks at which the jobs
+    end, with a row for each of the first scenarios. With `ends`, `tardiness` gets that of each
+    scenario.
     """
     shop, num_jobs = compiled(instance, criterion), len(instance.weights)
     due = (shop if criterion.date == "due" else compiled(instance)).ticks.due_dates
@@ -89,6 +91,9 @@ def execute(
         else:
             draws = source.seed, source.is_triangular, block.start
             counts = sampling.run(shop.appender, due, genes, *draws, costs[block])
+        if isinstance(source, Drawn) and floor is None:
+            # Only past 2**53 ticks can rounding carry such a value out of the interval.
+            sampling.confine(costs[block], *bounds)
         with lock:
             np.add(late, counts, out=late)
 
