@@ -37,7 +37,7 @@ _CLASSES: dict[object, type[TyperCommand]] = {
     solving.solve: with_project_defaults(base=in_sections(solving.SECTIONS)),
     schedules.check: with_project_defaults(["criterion"]),
     schedules.simulate: with_project_defaults(
-        ["criterion", "scenarios", "distribution", "seed", "threads"]
+        ["criterion", "scenarios", "distribution", "correlation", "execution", "seed", "threads"]
     ),
 }
 for command in (

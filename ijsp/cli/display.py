@@ -20,6 +20,7 @@ from ijsp._model.clock import EVERY_MACHINE, spelt, to_minutes_up
 from ijsp._model.instance_data import dated, named_task
 from ijsp._model.progress import time_left
 from ijsp._model.types import Floats
+from ijsp._reporting.assumptions import Assumptions
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation
@@ -217,11 +218,14 @@ def simulation_facts(simulation: Simulation) -> dict[str, str]:
     quantiles = ", ".join(f"{level:.0%} {rounded(value)}" for level, value in levels)
     title = criteria.BY_NAME[simulation.criterion].title
     one_sided = f"{simulation.epsilon:.4g} over {len(simulation.costs)} scenarios"
-    return {
+    facts = {
         "predicted": f"{simulation.predicted:.8g}" + f" ({title})" * (title != "tardiness"),
         "epsilon ε": f"{one_sided}; two-sided {simulation.two_sided_epsilon:.4g}",
         "executed": f"mean {rounded(simulation.mean)}; quantiles {quantiles}",
     }
+    if simulation.execution != "fixed" or simulation.correlation:
+        facts["based on"] = Assumptions.of(simulation).in_words()
+    return facts
 
 
 def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None:
@@ -292,7 +296,7 @@ def as_json(
             "predicted": simulation.predicted,
             "epsilon": simulation.epsilon,
             "two_sided_epsilon": simulation.two_sided_epsilon,
-            "scenarios": len(simulation.costs),
+            **Assumptions.of(simulation)._asdict(),
             "executed_mean": simulation.mean,
             "executed_quantiles": {str(level): simulation.quantile(level) for level in _LEVELS},
         }

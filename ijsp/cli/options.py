@@ -16,11 +16,13 @@ from ijsp._model.choices import (
     CRITERIA,
     DECIMAL_MARKS,
     DISTRIBUTIONS,
+    EXECUTIONS,
     READ_FORMATS,
     UNIT_NAMES,
     CriterionName,
     DecimalMark,
     DistributionName,
+    ExecutionName,
     ReadFormat,
     UnitName,
 )
@@ -54,6 +56,13 @@ Seed = Annotated[int, Option(help="The seed of all random numbers.")]
 Scenarios = Annotated[int, Option(help="Scenarios to execute each schedule in.")]
 Distribution = Annotated[
     DistributionName, one_of(DISTRIBUTIONS, "Of the durations in the scenarios.")
+]
+Correlation = Annotated[
+    float, Option(help="From 0 to 1: how much the simulated durations rise and fall together.")
+]
+Execution = Annotated[
+    ExecutionName,
+    one_of(EXECUTIONS, "Whether a simulated machine waits for a late task, or takes another."),
 ]
 Threads = Annotated[int | None, Option(help="Threads.  [default: all cores]")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]

@@ -12,8 +12,10 @@ from ijsp.cli import display
 from ijsp.cli.endings import Code
 from ijsp.cli.options import (
     AsJson,
+    Correlation,
     Criterion,
     Distribution,
+    Execution,
     InstanceName,
     Scenarios,
     ScheduleColumns,
@@ -98,6 +100,8 @@ def simulate(
     criterion: Criterion = None,
     scenarios: Scenarios = 1000,
     distribution: Distribution = "uniform",
+    correlation: Correlation = 0.0,
+    execution: Execution = "fixed",
     seed: Seed = 0,
     threads: Threads = None,
     predicted: Annotated[
@@ -116,7 +120,11 @@ def simulate(
     check_one_from_input(instance, schedule)
     plan = read_order(schedule, source.open(instance), schedule_column, source)
     executed = simulation.simulate(
-        plan, scenarios, seed, threads, predicted, criterion=criterion, distribution=distribution
+        *(plan, scenarios, seed, threads, predicted),
+        criterion=criterion,
+        distribution=distribution,
+        correlation=correlation,
+        execution=execution,
     )
     if histogram is not None:
         figure = canvas.new_figure()

@@ -11,7 +11,7 @@ from ijsp._model import arguments, criteria
 from ijsp._model.choices import (
     CRITERIA,
     DECODERS,
-    DISTRIBUTIONS,
+    EXECUTIONS,
     METHODS,
     OBJECTIVES,
     RANKINGS,
@@ -27,7 +27,7 @@ from ijsp._model.choices import (
     SelectionName,
     VariantName,
 )
-from ijsp._model.scenarios import MAX_SCENARIOS
+from ijsp._model.scenarios import drawn
 from ijsp._storage import files
 from ijsp._storage.files import format_for
 from ijsp.cli import display
@@ -35,8 +35,10 @@ from ijsp.cli.endings import Code
 from ijsp.cli.help import one_of
 from ijsp.cli.options import (
     AsJson,
+    Correlation,
     Criterion,
     Distribution,
+    Execution,
     InstanceName,
     Scenarios,
     ScheduleColumns,
@@ -92,7 +94,7 @@ SECTIONS = {
         "warm_start",
         "schedule_column",
     ],
-    "Results": ["output", "gantt", "as_json", "scenarios"],
+    "Results": ["output", "gantt", "as_json", "scenarios", "correlation", "execution"],
     "Reading the instance": [field.name for field in fields(Source) if field.name not in _DATES],
     "Dates, shifts and work in progress": _DATES,
     "Genetic algorithm": ["setup", *(field.name for field in fields(GeneticOptions))],
@@ -130,6 +132,8 @@ def solve(
     schedule_column: ScheduleColumns = None,
     scenarios: Scenarios = 1000,
     distribution: Distribution = "uniform",
+    correlation: Correlation = 0.0,
+    execution: Execution = "fixed",
     output: Annotated[
         str | None,
         Option("--output", "-o", metavar="FILE", help="Save the schedule as .json, .csv or .xlsx."),
@@ -141,8 +145,9 @@ def solve(
     setup: Annotated[str | None, Option(metavar="FILE", help="A set-up from ijsp tune.")] = None,
 ) -> None:
     """Find a schedule, and show its cost and robustness."""
-    arguments.whole("scenarios", scenarios, 1, MAX_SCENARIOS)
-    arguments.choice("distribution", distribution, DISTRIBUTIONS)
+    # The simulation follows the search, which a wrong flag must not waste.
+    drawn(scenarios, seed, distribution, correlation)
+    arguments.choice("execution", execution, EXECUTIONS)
     if output is not None:
         if format_for(output, None, schedules.SUFFIXES) == "xlsx":
             plan_workbook.check_possible()
@@ -208,6 +213,8 @@ def solve(
         result.predicted,
         criterion=result.criterion,
         distribution=distribution,
+        correlation=correlation,
+        execution=execution,
     )
     # Neither a closed pipe nor a full disk may cost the user both the files and the printout.
     try:

@@ -1,0 +1,1 @@
+"""What the console, the workbook, the pictures and the page say alike."""
