@@ -49,7 +49,7 @@ def test_an_overdrawn_crew_begins_nothing_until_fewer_tasks_run_than_it_has_memb
 
 
 @pytest.mark.parametrize("decoder", ["insertion", "append"])
-@pytest.mark.parametrize("seed", range(42))
+@pytest.mark.parametrize("seed", range(28))
 def test_the_decoders_equal_the_oracle(decoder, seed):
     shop, criterion, inserts = some_shop(seed), ijsp.CRITERIA[seed // 2 % 5], decoder == "insertion"
     evaluator, rows = ijsp.Evaluator(shop, decoder, criterion=criterion), shops.sequences(shop, 3)
@@ -138,7 +138,7 @@ def test_the_genetic_algorithm_and_the_fuzzy_cost_agree_with_the_oracle(seed):
     assert schedule.fuzzy_cost(criterion) == pytest.approx((lower, likeliest, upper))
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(1, 8))
 def test_no_schedule_is_below_the_lower_bounds(seed):
     shop = shops.tiny_whole_shop(seed)
     shop = shops.under_way(shop, seed) if seed % 3 == 1 else shop

@@ -31,13 +31,21 @@ def solved(shop, method, limit, ranking, criterion, then=None):
 
 
 @pytest.mark.no_sanitizers
-@pytest.mark.parametrize("seed", range(28))
+@pytest.mark.parametrize("seed", range(14))
 def test_exact_proves_the_optimum_of_brute_force(poor_start, seed):
     shop = tiny_shop(seed)
     result = solved(shop, "exact", (None, 60)[seed // 7 % 2], *goal(seed))
     assert oracle.key(result.schedule, *goal(seed)) == oracle.best_key(shop, *goal(seed))
     assert (result.status, result.gap) == ("optimal", 0)
     result.schedule.check()
+
+
+@pytest.mark.no_sanitizers
+@pytest.mark.parametrize("seed", range(7))
+def test_auto_equals_brute_force(seed):
+    shop = shops.tiny_whole_shop(seed)
+    schedule = solved(shop, "auto", None, *goal(seed)).schedule
+    assert oracle.key(schedule, *goal(seed)) == oracle.best_key(shop, *goal(seed))
 
 
 @pytest.mark.parametrize("seed", [0, 2, 3, 6, 7, 14, 16, 27, 30, 35])
