@@ -17,6 +17,7 @@ from ijsp._native.memory cimport allocate, take
 from ijsp._native.rng cimport seeded
 from ijsp._native.sampling cimport Source
 from ijsp._native.shop cimport Unit, in_units
+from ijsp._native.tracing cimport Tracer
 
 
 ctypedef struct Parts:
@@ -76,10 +77,13 @@ cdef class Stream:
         the first scenarios, or for none.
     second_decoder, second_costs
         The same shop under another criterion, and its costs. Both may be None.
+    tracer
+        If it is given, it executes the scenarios, and also sums up where the jobs' time goes.
     """
 
     cdef Decoder decoder, second_decoder
     cdef Floor floor
+    cdef Tracer tracer
     cdef double[::1] costs, second_costs
     cdef int64_t[::1] late
     cdef double[:, ::1] ends
@@ -89,11 +93,12 @@ cdef class Stream:
     def __cinit__(
         self, Decoder decoder not None, const int32_t[::1] sequence not None, Floor floor,
         double[::1] costs not None, int64_t[::1] late not None, double[:, ::1] ends not None,
-        Decoder second_decoder, double[::1] second_costs,
+        Decoder second_decoder, double[::1] second_costs, Tracer tracer=None,
     ):
         cdef const ijsp_shop *shop = decoder.plan.shop
         self.decoder, self.costs, self.late, self.ends = decoder, costs, late, ends
         self.floor, self.second_decoder, self.second_costs = floor, second_decoder, second_costs
+        self.tracer = tracer
         self.memory = allocate(lay_out(shop, NULL, &self.parts))
         lay_out(shop, self.memory, &self.parts)
         # The floor leaves the ends of a block's unused scenarios as they are.
@@ -142,7 +147,10 @@ cdef class Stream:
         cdef const double *due = parts.block + <size_t>plan.shop.num_values * IJSP_DOUBLE_BLOCK
         cdef Py_ssize_t job, lane, jobs = plan.shop.num_jobs, lanes = self.lanes_from(first)
         cdef double *ends
-        if self.floor is None:
+        if self.tracer is not None:
+            self.tracer.execute(parts.block, lanes, parts.times)
+            executing.charge_jobs[double](plan.shop, parts.block, parts.times, parts.costs)
+        elif self.floor is None:
             executing.execute[double](
                 plan.path, plan.shop, parts.steps, parts.block, parts.times, parts.costs
             )

@@ -1,7 +1,7 @@
 """Job shop scheduling with interval durations and due dates.
 
 The names in `__all__` are public, and so are those in the `__all__` of the modules `operators`,
-`encodings`, `capi`, `dispatching`, `plot` and `study`. Everything else is private.
+`encodings`, `capi`, `dispatching`, `planning`, `plot` and `study`. Everything else is private.
 """
 
 from importlib import import_module
@@ -52,7 +52,7 @@ __all__ = [
 ]
 
 # Loaded on first use, which keeps `import ijsp` quick.
-_LAZY_MODULES = "capi", "dispatching", "encodings", "operators", "plot", "study"
+_LAZY_MODULES = "capi", "dispatching", "encodings", "operators", "planning", "plot", "study"
 _LAZY_NAMES = {
     "catalogue": ("SUITE", "classic_names", "generate", "load"),
     "formats.instances": ("read", "write"),
@@ -67,6 +67,7 @@ if TYPE_CHECKING:
     from ijsp import dispatching as dispatching
     from ijsp import encodings as encodings
     from ijsp import operators as operators
+    from ijsp import planning as planning
     from ijsp import plot as plot
     from ijsp import study as study
     from ijsp.catalogue import SUITE, classic_names, generate, load
@@ -87,7 +88,7 @@ else:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "capi", "dispatching", "encodings", "operators", "study"]
+    return [*__all__, "capi", "dispatching", "encodings", "operators", "planning", "study"]
 
 
 def get_include() -> str:

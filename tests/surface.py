@@ -22,6 +22,7 @@ MODULES = (
     "ijsp.operators",
     "ijsp.encodings",
     "ijsp.capi",
+    "ijsp.planning",
     "ijsp.plot",
     "ijsp.study",
     "ijsp.dispatching",

@@ -161,24 +161,31 @@ cdef inline ijsp_pair ready_for(const Dispatcher *dispatcher, const ijsp_mode *m
     return pair_max(ready, member_free(dispatcher, mode.first_member)) if mode.crew_size else ready
 
 
+cdef inline ijsp_pair end_of_setup(
+    const Dispatcher *dispatcher, const ijsp_mode *mode
+) noexcept nogil:
+    """When the mode's machine is ready for it. The set-up begins as the last task there ends."""
+    cdef const Machine *machine = dispatcher.machines + mode.machine
+    cdef ijsp_pair setup, share = dispatcher.pessimism
+    if not dispatcher.shop.has_setups:
+        return machine.free
+    if dispatcher.setup_shares != NULL:
+        share = pair_of(dispatcher.setup_shares[mode.task])
+    setup = between(ijsp_setup(dispatcher.shop, machine.row, mode), share)
+    return pair_free(mode.calendar, machine.free, setup)
+
+
 cdef inline Placement placement_in(
     const Dispatcher *dispatcher, const ijsp_mode *mode
 ) noexcept nogil:
     """The start and the end that a job's next task would have in one of its modes.
 
-    `setup` is the length of the set-up, and `set_up` is the time at which the set-up ends. Without
-    downtime, start = max(`ready_for`, set_up) and end = start + duration. `pair_free` and
-    `pair_turn` also let the set-up and the task pause while the machine is closed.
+    Without downtime, start = max(`ready_for`, `end_of_setup`) and end = start + duration.
+    `pair_free` and `pair_turn` also let the set-up and the task pause while the machine is closed.
     """
-    cdef const Machine *machine = dispatcher.machines + mode.machine
-    cdef ijsp_pair setup, set_up = machine.free, duration = assumed(dispatcher, &mode.duration[0])
-    cdef ijsp_pair share = dispatcher.pessimism
+    cdef ijsp_pair set_up = end_of_setup(dispatcher, mode)
+    cdef ijsp_pair duration = assumed(dispatcher, &mode.duration[0])
     cdef Placement placement
-    if dispatcher.shop.has_setups:
-        if dispatcher.setup_shares != NULL:
-            share = pair_of(dispatcher.setup_shares[mode.task])
-        setup = between(ijsp_setup(dispatcher.shop, machine.row, mode), share)
-        set_up = pair_free(mode.calendar, machine.free, setup)
     placement.mode, placement.machine = mode, mode.machine
     placement.end = pair_turn(
         mode.calendar, ready_for(dispatcher, mode), set_up, duration, &placement.start

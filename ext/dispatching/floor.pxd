@@ -32,3 +32,7 @@ cdef class Floor:
     cdef void load_scenario(self, const double *values) noexcept nogil
     cdef void run_scenario(self) noexcept nogil
     cdef void choose_task(self) noexcept nogil
+    cdef void write_job_ends(self, double *job_ends) noexcept nogil
+
+    cdef inline const ijsp_mode *planned_mode(self, int32_t task) noexcept nogil:
+        return self.modes + self.planned_modes[self.rank_of[task]]

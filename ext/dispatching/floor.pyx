@@ -79,14 +79,17 @@ cdef class Floor:
 
     cdef void execute(self, const double *block, Py_ssize_t lanes, double *job_ends) noexcept nogil:
         """Executes the first `lanes` scenarios of a stored block. Writes a row of ends per job."""
-        cdef Py_ssize_t lane, job
+        cdef Py_ssize_t lane
         for lane in range(lanes):
             self.load_scenario(block + lane)
             self.run_scenario()
-            for job in range(self.shop.num_jobs):
-                job_ends[job * IJSP_DOUBLE_BLOCK + lane] = pair_first(
-                    self.clock.dispatcher.jobs[job].ready
-                )
+            self.write_job_ends(job_ends + lane)
+
+    cdef void write_job_ends(self, double *job_ends) noexcept nogil:
+        """Those of the present scenario, IJSP_DOUBLE_BLOCK apart."""
+        cdef Py_ssize_t job
+        for job in range(self.shop.num_jobs):
+            job_ends[job * IJSP_DOUBLE_BLOCK] = pair_first(self.clock.dispatcher.jobs[job].ready)
 
     cdef void load_scenario(self, const double *values) noexcept nogil:
         """The scenario's values lie IJSP_DOUBLE_BLOCK apart."""
@@ -111,7 +114,7 @@ cdef class Floor:
         cdef Pause pause = events.resume(clock)
         while pause != FINISHED:
             if pause == ROUTING:
-                events.route(clock, self.modes + self.planned_modes[self.rank_of[clock.task]])
+                events.route(clock, self.planned_mode(clock.task))
             elif pause == ARRIVAL:
                 enqueue(self.queues + clock.machine, self.rank_of[clock.task])
             elif pause == CHOICE:

@@ -1,6 +1,7 @@
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native.decoding import Decoder
 from ijsp._native.floor import Floor
+from ijsp._native.tracing import Tracer
 
 class Stream:
     def __init__(
@@ -13,6 +14,7 @@ class Stream:
         ends: Floats,
         second_decoder: Decoder | None,
         second_costs: Floats | None,
+        tracer: Tracer | None = None,
     ) -> None: ...
     def run_drawn(
         self, seed: int, is_triangular: bool, correlation: float, first: int, due: Floats
