@@ -14,7 +14,7 @@ FLAGS = "--scenarios", 200, "--execution", "floor", "--correlation", 0.4
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ({}, "1,000 scenarios of independent, uniform durations; machines keep the planned order"),
+        ({}, "1,000 scenarios of independent, uniform durations; machines keep the planned"),
         (
             {"scenarios": 1, "distribution": "triangular", "correlation": 0.25},
             "1 scenario of triangular durations with correlation 0.25; machines keep",

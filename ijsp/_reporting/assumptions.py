@@ -5,8 +5,11 @@ from typing import NamedTuple
 from ijsp._model.choices import DistributionName, ExecutionName
 from ijsp.simulation import Simulation
 
+PLANNED_SEQUENCE = "machines keep the planned sequence"
+#: What a schedule's earliest and latest times rest on, in the manner of `Assumptions.in_words`.
+OF_BOUNDS = f"any durations within their ranges; {PLANNED_SEQUENCE}"
 _EXECUTIONS: dict[ExecutionName, str] = {
-    "fixed": "machines keep the planned order",
+    "fixed": PLANNED_SEQUENCE,
     "floor": "a free machine takes the first planned task that can start",
 }
 

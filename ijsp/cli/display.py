@@ -4,7 +4,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,10 +16,10 @@ from rich.table import Table
 
 from ijsp._model import criteria, shifts
 from ijsp._model.choices import CriterionName
-from ijsp._model.clock import EVERY_MACHINE, spelt, to_minutes_up
+from ijsp._model.clock import EVERY_MACHINE, spelt
 from ijsp._model.instance_data import dated, named_task
 from ijsp._model.progress import time_left
-from ijsp._model.types import Floats
+from ijsp._reporting import wording
 from ijsp._reporting.assumptions import Assumptions
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
@@ -27,7 +27,6 @@ from ijsp.simulation import SAFE_LEVEL, Simulation
 from ijsp.solver.result import Result
 
 _MOST_JOBS, _MOST_LINES, _MOST_NAMES = 100, 20, 4
-_SAFE = f"{SAFE_LEVEL:.0%} done by"
 _LEVELS = 0.05, 0.5, 0.95
 # Besides the control characters proper, those that break a line or turn its direction.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -103,38 +102,24 @@ def schedule_facts(
         unit = f" {instance.unit}" * bool(instance.unit and name != "late_jobs")
         facts[criteria.BY_NAME[name].title] = interval(cost) + unit + midpoint
     if instance.start is not None:
-        facts["all done"] = _periods(instance, np.array([schedule.makespan]))[0]
+        facts["all done"] = all_done(schedule)
     return facts
 
 
-def _dates(instance: Instance, times: Floats) -> Any:
-    """To the minute."""
-    return spelt(to_minutes_up(instance.dates(times))).tolist()
-
-
-def _periods(instance: Instance, pairs: Floats) -> list[str]:
-    """A day stands once."""
-    if instance.start is None:
-        return list(map(interval, pairs))
-    ends = (map(_as_end, pair) for pair in _dates(instance, pairs))
-    return [a if a == b else f"{a} to {b.removeprefix(a[:11])}" for a, b in ends]
-
-
-def _as_end(date: str) -> str:
-    """Midnight belongs to the day that it ends, as a due date without a time does."""
-    return f"{np.datetime64(date[:10]) - 1} 24:00" if date.endswith("00:00") else date
+def all_done(schedule: Schedule) -> str:
+    return wording.period(*wording.ends(schedule.instance, np.array(schedule.makespan)))
 
 
 def state_facts(instance: Instance) -> dict[str, str]:
     facts = {}
     if instance.start is not None:
-        facts["start"] = _dates(instance, np.zeros(1))[0]
+        facts["start"] = wording.minutes(instance, np.zeros(1))[0]
         facts |= _hours(instance) | _overtime(instance)
     if (actuals := instance._features.actuals) is not None:
         now = (
             f"{instance.now:.12g}"
             if instance.start is None
-            else _dates(instance, np.array([instance.now]))[0]
+            else wording.minutes(instance, np.array([instance.now]))[0]
         )
         finished, running = np.isfinite(actuals[:, 1]).sum(), np.isinf(actuals[:, 1]).sum()
         facts["now"] = f"{now}; tasks finished: {finished}, running: {running}"
@@ -146,12 +131,13 @@ def _running(instance: Instance) -> dict[str, str]:
     """A line for each running task, with the open time that it still needs."""
     data, lines = instance._data, []
     left, unit = time_left(data), f" {instance.unit}" if instance.unit else ""
+    shown: Callable[[float], str] = "{:.6g}".format if instance.start is None else wording.about
     for task, bounds in list(left.items())[:_MOST_LINES]:
         machine = instance.machine_name(instance.machines[task])
-        amount = " to ".join(dict.fromkeys(f"{max(bound, 0):.6g}" for bound in bounds))
-        overdue = f", {-bounds[1]:.6g}{unit} past its longest duration" if bounds[1] < 0 else ""
+        amount = " to ".join(dict.fromkeys(shown(max(bound, 0)) for bound in bounds))
+        overdue = f", {shown(-bounds[1])}{unit} past its longest duration" if bounds[1] < 0 else ""
         lines.append(f"{named_task(data, task)} on {machine}: {amount}{unit} left{overdue}")
-    return _under_one_title("running", lines, len(left))
+    return under_one_title("running", lines, len(left))
 
 
 def _hours(instance: Instance) -> dict[str, str]:
@@ -164,7 +150,7 @@ def _hours(instance: Instance) -> dict[str, str]:
         names = ", ".join(map(instance.machine_name, machines[:_MOST_NAMES]))
         more = len(machines) - _MOST_NAMES
         lines.append(f"{text} on {names}" + (f" and {more} more" if more > 0 else ""))
-    return _under_one_title("hours", lines, len(patterns))
+    return under_one_title("hours", lines, len(patterns))
 
 
 def _overtime(instance: Instance) -> dict[str, str]:
@@ -173,10 +159,10 @@ def _overtime(instance: Instance) -> dict[str, str]:
         until = f"{end:%H:%M}" if end.date() == begin.date() else f"{end:%a %Y-%m-%d %H:%M}"
         where = "all machines" if machine == EVERY_MACHINE else instance.machine_name(machine)
         lines.append(f"{begin:%a %Y-%m-%d %H:%M} to {until} on {where}")
-    return _under_one_title("overtime", lines, len(periods))
+    return under_one_title("overtime", lines, len(periods))
 
 
-def _under_one_title(title: str, lines: list[str], count: int) -> dict[str, str]:
+def under_one_title(title: str, lines: list[str], count: int) -> dict[str, str]:
     """Facts of which only the first shows its name. The lines are the first of `count`."""
     if count > len(lines):
         lines = [*lines, f"and {count - len(lines)} more"]
@@ -197,11 +183,16 @@ def _about_ten_times(effort: float) -> int:
     return int(float(f"{10 * effort:.0e}"))
 
 
+def new_tasks(result: Result) -> str:
+    """The end of the line about the warm start, if the shop has gained tasks since."""
+    is_new = result.warm_start and result.warm_start._is_new
+    return "" if is_new is None or not is_new.any() else f"; new tasks behind it: {is_new.sum()}"
+
+
 def replanning_facts(result: Result) -> dict[str, str]:
     old, title = result.warm_start, criteria.BY_NAME[result.criterion].title
     assert old is not None
-    new = 0 if old._is_new is None else int(old._is_new.sum())
-    cost, behind = old.cost(result.criterion), f"; new tasks behind it: {new}" * bool(new)
+    cost, behind = old.cost(result.criterion), new_tasks(result)
     return {
         "old order": f"would now have the {title} {interval(cost)}{behind}",
         "new plan": f"has {interval(result.cost)}; tasks moved: {result.moved}",
@@ -229,6 +220,7 @@ def simulation_facts(simulation: Simulation) -> dict[str, str]:
 
 
 def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None:
+    """The first jobs with their exact figures, for a shop without dates."""
     instance = schedule.instance
     jobs = range(min(instance.num_jobs, _MOST_JOBS))
     intervals = {
@@ -241,13 +233,7 @@ def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None
     if (instance.weights != 1).any():
         columns["weight"] = [f"{instance.weights[job]:.12g}" for job in jobs]
         intervals[summed := "× weight"] = shares
-    for name, pairs in intervals.items():
-        is_time = name in ("due", "completion")
-        columns[name] = (
-            _periods(instance, pairs[jobs]) if is_time else list(map(interval, pairs[jobs]))
-        )
-    if simulation is not None and instance.start is not None:
-        columns[_SAFE] = _dates(instance, simulation.completion_quantile(SAFE_LEVEL)[jobs])
+    columns |= {name: list(map(interval, pairs[jobs])) for name, pairs in intervals.items()}
     is_dated = dated(instance.due_dates)
     columns["due"] = [due if is_dated[job] else "none" for job, due in enumerate(columns["due"])]
     if simulation is not None:
@@ -257,9 +243,7 @@ def print_jobs(schedule: Schedule, simulation: Simulation | None = None) -> None
         sums.insert(0, (f"{hidden} more", interval(shares[len(jobs) :].sum(axis=0))))
     if not is_dated.any():
         columns = {
-            name: columns[name]
-            for name in ("job", "weight", "completion", _SAFE)
-            if name in columns
+            name: columns[name] for name in ("job", "weight", "completion") if name in columns
         }
         sums.pop()
     for label, value in sums:
@@ -304,6 +288,6 @@ def as_json(
         content |= {"start": instance.start.isoformat(" "), "unit": instance.unit}
         jobs["completion_dates"] = spelt(instance.dates(schedule.job_completions)).tolist()
         if simulation is not None:
-            jobs["done_95"] = _dates(instance, simulation.completion_quantile(SAFE_LEVEL))
+            jobs["done_95"] = wording.minutes(instance, simulation.completion_quantile(SAFE_LEVEL))
     rows = zip(*jobs.values(), strict=True)
     return content | {"jobs": [dict(zip(jobs, row, strict=True)) for row in rows]}

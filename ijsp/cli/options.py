@@ -66,6 +66,10 @@ Execution = Annotated[
 ]
 Threads = Annotated[int | None, Option(help="Threads.  [default: all cores]")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Verbose = Annotated[
+    bool,
+    Option("--verbose", "-v", help="For a shop with dates: every order, and the exact figures."),
+]
 DueFactor = Annotated[
     tuple[float, float] | None,
     Option(metavar="EARLY [LATE]", help="Make due dates: multiples of each job's total duration."),

@@ -8,7 +8,7 @@ from ijsp import simulation
 from ijsp._model import criteria
 from ijsp._model.choices import CriterionName
 from ijsp._storage import files
-from ijsp.cli import display
+from ijsp.cli import display, summaries
 from ijsp.cli.endings import Code
 from ijsp.cli.options import (
     AsJson,
@@ -22,6 +22,7 @@ from ijsp.cli.options import (
     Seed,
     Source,
     Threads,
+    Verbose,
     check_one_from_input,
     titles,
 )
@@ -53,6 +54,7 @@ def check(
     schedule_column: ScheduleColumns = None,
     criterion: Criterion = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Verify a schedule. Exits with 1 if it breaks a constraint."""
     check_one_from_input(instance, schedule)
@@ -71,8 +73,8 @@ def check(
     if as_json:
         display.print_json({"feasible": True} | display.as_json(plan, criterion))
     else:
-        display.print_facts(display.schedule_facts(plan, criterion) | {"status": "feasible"})
-        display.print_jobs(plan)
+        facts = summaries.plan_facts(plan, criterion, None, verbose) | {"status": "feasible"}
+        summaries.print_summary(plan, None, facts, verbose)
 
 
 def _print_violation(
@@ -111,6 +113,7 @@ def simulate(
         str | None, Option(metavar="FILE", help="Save the histogram as .png, .svg or .pdf.")
     ] = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Execute a schedule's order in sampled scenarios, and show its robustness."""
     if histogram is not None:
@@ -133,6 +136,5 @@ def simulate(
     if as_json:
         display.print_json(display.as_json(plan, executed.criterion, executed))
     else:
-        facts = display.schedule_facts(plan, executed.criterion)
-        display.print_facts(facts | display.simulation_facts(executed))
-        display.print_jobs(plan, executed)
+        facts = summaries.plan_facts(plan, executed.criterion, executed, verbose)
+        summaries.print_summary(plan, executed, facts, verbose)

@@ -1,6 +1,7 @@
 """``ijsp solve``."""
 
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Annotated
 
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -30,7 +31,7 @@ from ijsp._model.choices import (
 from ijsp._model.scenarios import drawn
 from ijsp._storage import files
 from ijsp._storage.files import format_for
-from ijsp.cli import display
+from ijsp.cli import display, summaries
 from ijsp.cli.endings import Code
 from ijsp.cli.help import one_of
 from ijsp.cli.options import (
@@ -45,6 +46,7 @@ from ijsp.cli.options import (
     Seed,
     Source,
     Threads,
+    Verbose,
     check_apart,
     check_one_from_input,
 )
@@ -94,7 +96,7 @@ SECTIONS = {
         "warm_start",
         "schedule_column",
     ],
-    "Results": ["output", "gantt", "as_json", "scenarios", "correlation", "execution"],
+    "Results": ["output", "gantt", "as_json", "verbose", "scenarios", "correlation", "execution"],
     "Reading the instance": [field.name for field in fields(Source) if field.name not in _DATES],
     "Dates, shifts and work in progress": _DATES,
     "Genetic algorithm": ["setup", *(field.name for field in fields(GeneticOptions))],
@@ -142,6 +144,7 @@ def solve(
         str | None, Option(metavar="FILE", help="Save a chart as .png, .svg or .pdf.")
     ] = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
     setup: Annotated[str | None, Option(metavar="FILE", help="A set-up from ijsp tune.")] = None,
 ) -> None:
     """Find a schedule, and show its cost and robustness."""
@@ -205,17 +208,17 @@ def solve(
         )
 
     schedule = result.schedule
-    executed = simulate(
-        schedule,
-        scenarios,
-        seed,
-        threads,
-        result.predicted,
+    execute = partial(
+        simulate,
+        scenarios=scenarios,
+        seed=seed,
+        threads=threads,
         criterion=result.criterion,
         distribution=distribution,
         correlation=correlation,
         execution=execution,
     )
+    executed = execute(schedule, predicted=result.predicted)
     # Neither a closed pipe nor a full disk may cost the user both the files and the printout.
     try:
         asked: dict[str, object] = {
@@ -227,7 +230,19 @@ def solve(
         if as_json:
             _print_json(asked, then, result, executed)
         else:
-            _print_summary(asked, then, result, executed, _note(result, criterion, then))
+            if summaries.is_plain(shop, verbose):
+                facts = summaries.plain_facts(schedule, result.criterion, executed, then)
+                old = result.warm_start
+                facts |= _plain_search_facts(result, old and execute(old))
+            else:
+                facts = display.schedule_facts(schedule, result.criterion, then)
+                facts |= display.fuzzy_facts(result) if objective == "fuzzy" else {}
+                facts |= display.simulation_facts(executed) | _search_facts(asked, result)
+            if method == "auto" and result.status != "optimal":
+                facts["advice"] = display.longer_search(result)
+            if note := _note(result, criterion, then):
+                facts["note"] = note
+            summaries.print_summary(schedule, executed, facts, verbose)
     finally:
         if output is not None:
             schedules.write_schedule(schedule, output, simulation=executed)
@@ -262,27 +277,27 @@ def _note(result: Result, criterion: CriterionName | None, then: CriterionName |
     return ""
 
 
-def _print_summary(
-    asked: dict[str, object],
-    then: CriterionName | None,
-    result: Result,
-    executed: Simulation,
-    note: str,
-) -> None:
+def _plain_search_facts(result: Result, of_old_plan: Simulation | None) -> dict[str, str]:
+    facts = {}
+    if of_old_plan is not None:
+        shop = result.schedule.instance
+        title, cost = (
+            summaries.title(shop, result.criterion),
+            summaries.mean_cost(shop, of_old_plan),
+        )
+        facts["old order"] = f"would now have the {title} {cost}{display.new_tasks(result)}"
+        facts["new plan"] = f"tasks moved: {result.moved}"
+    ending = {"optimal": "; proven the best", "interrupted": ", until Ctrl-C"}
+    return facts | {"search": f"{result.runtime:.1f} s{ending.get(result.status, '')}"}
+
+
+def _search_facts(asked: dict[str, object], result: Result) -> dict[str, str]:
     goal = "ranking" if asked["objective"] == "interval" else "objective"
     effort = f"{result.evaluations:,} evaluations in {result.runtime:.2f} s"
-    facts = display.schedule_facts(result.schedule, result.criterion, then)
-    if asked["objective"] == "fuzzy":
-        facts |= display.fuzzy_facts(result)
-    facts |= display.simulation_facts(executed)
-    if result.warm_start is not None:
-        facts |= display.replanning_facts(result)
+    facts = {} if result.warm_start is None else display.replanning_facts(result)
     facts["search"] = f"method {asked['method']}, {goal} {asked[goal]}; {effort}"
     facts["status"] = result.status
     # Unless it was searched for, a bound of 0 says nothing.
     if result.lower_bound is not None and (result.lower_bound or asked["method"] == "exact"):
         facts["status"] += f"; lower bound {result.lower_bound:.10g}, gap {result.gap:.1%}"
-    if asked["method"] == "auto" and result.status != "optimal":
-        facts["advice"] = display.longer_search(result)
-    display.print_facts(facts | ({"note": note} if note else {}))
-    display.print_jobs(result.schedule, executed)
+    return facts
