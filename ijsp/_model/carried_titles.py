@@ -6,7 +6,7 @@ from ijsp._model.instance_data import CarriedColumns
 _OURS = (
     "job step machine earliest_start latest_start earliest_end latest_end position step_label "
     "start end duration job_done_95 ijsp_format turn weight due_min due_max done_95 "
-    "late_probability tardiness_min tardiness_max"
+    "late_probability tardiness_min tardiness_max target_start target_end"
 )
 
 

@@ -65,7 +65,7 @@ def test_each_sheet_of_the_workbook_has_them(plan, tmp_path):
             title: [cell or "" for cell in cells]
             for title, *cells in sheet.iter_cols(values_only=True)
         }
-        for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx")
+        for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx").worksheets[:3]
     )
     assert {title: tasks[title] for title in CARRIED} == CARRIED
     assert queues["Customer"] == CARRIED["Customer"]

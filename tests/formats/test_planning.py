@@ -224,7 +224,8 @@ def test_the_workbook(noon, tmp_path):
     ijsp.write_schedule(plan, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     tasks, queues, jobs = (
-        [dict(zip(next(s.values), r, strict=True)) for r in list(s.values)[1:]] for s in book
+        [dict(zip(next(s.values), r, strict=True)) for r in list(s.values)[1:]]
+        for s in book.worksheets[:3]
     )
     assert (len(tasks), tasks[0]["step_label"], tasks[0]["latest_start"]) == (
         13,
