@@ -22,6 +22,8 @@ from ijsp.simulation import SAFE_LEVEL, Simulation
 
 _MOST_ROWS = 2**20 - 1
 _WIDEST = 40
+#: The height of a note's three lines. LibreOffice does not fit a row to its wrapped text.
+_NOTE_POINTS = 48
 
 
 class _DueDates(NamedTuple):
@@ -140,6 +142,7 @@ def _fill_notes(book: Any, sheet: Any, notes: Mapping[str, str]) -> None:
     sheet.set_column(1, 1, 90, book.add_format(wrapped))
     for row, note in enumerate(notes.items()):
         sheet.write_row(row, 0, note)
+        sheet.set_row(row, _NOTE_POINTS)
     _fit_to_paper(sheet)
 
 
@@ -152,8 +155,9 @@ def _fit_to_paper(sheet: Any) -> None:
 def _fill(book: Any, sheet: Any, columns: Mapping[str, Any]) -> None:
     """Lists are names, which stay text whatever they look like."""
     bold = book.add_format({"bold": True})
-    date, day, share = (
-        book.add_format({"num_format": code}) for code in ("yyyy-mm-dd hh:mm", "yyyy-mm-dd", "0.0%")
+    date, day, share, rounded, number = (
+        book.add_format({"num_format": code, "align": "left"})  # as the titles are
+        for code in ("yyyy-mm-dd hh:mm", "yyyy-mm-dd", "0.0%", "0.0#", "General")
     )
     for column, (title, values) in enumerate(columns.items()):
         sheet.write_string(0, column, title, bold)
@@ -165,7 +169,8 @@ def _fill(book: Any, sheet: Any, columns: Mapping[str, Any]) -> None:
         elif values.dtype.kind == "M":
             write, style, width = sheet.write_datetime, date, len("2027-01-04 08:00")
         else:
-            write, style, width = sheet.write_number, share if "probability" in title else None, 0
+            styles = {"late": share, "tardiness": rounded}
+            write, style, width = sheet.write_number, styles.get(title.split("_")[0], number), 0
         for row, value in enumerate(values if isinstance(values, list) else values.tolist()):
             if value is not None and value != np.inf:
                 write(row + 1, column, value, day if is_day is not None and is_day[row] else style)
