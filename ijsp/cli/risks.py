@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats, Integers
 from ijsp._reporting import wording
+from ijsp._reporting.orders import AT_RISK, finished_jobs
 from ijsp.cli import display
 from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation
 
-#: An order is at risk above this chance of being late. Its 95% date is then after its due date.
-_AT_RISK = round(1 - SAFE_LEVEL, 9)
 #: A shop with no more open orders than this has all of them listed.
 _MOST_ROWS = 25
 
@@ -33,7 +32,7 @@ class _Outlook(NamedTuple):
 
 def print_orders(schedule: Schedule, simulation: Simulation | None, verbose: bool) -> None:
     """A sentence, and a table that begins with the worst order. `verbose` lists every order."""
-    instance, is_open = schedule.instance, ~_is_finished(schedule)
+    instance, is_open = schedule.instance, ~finished_jobs(schedule)
     outlook = (
         _of_bounds(schedule, is_open)
         if simulation is None
@@ -61,15 +60,6 @@ def print_orders(schedule: Schedule, simulation: Simulation | None, verbose: boo
     print()
 
 
-def _is_finished(schedule: Schedule) -> NDArray[np.bool_]:
-    """Whether each job's last task has ended, and any wait after that task too."""
-    instance = schedule.instance
-    if (actuals := instance._features.actuals) is None:
-        return np.zeros(instance.num_jobs, dtype=np.bool_)
-    has_ended = np.isfinite(actuals[instance.first_tasks[1:] - 1, 1])
-    return np.asarray(has_ended & (schedule.job_completions[:, 1] <= instance.now))
-
-
 def _orders(count: int, kind: str = "") -> str:
     return f"{count:,} {kind}order{'' if count == 1 else 's'}"
 
@@ -92,7 +82,7 @@ def _of_scenarios(
     schedule: Schedule, simulation: Simulation, is_open: NDArray[np.bool_]
 ) -> _Outlook:
     instance, risk = schedule.instance, simulation.late_probabilities
-    is_at_risk = is_open & (risk > _AT_RISK)
+    is_at_risk = is_open & (risk > AT_RISK)
     probable = int((is_open & (risk > 0.5)).sum())
     parts = {"will probably be late": probable, "may be late": int(is_at_risk.sum()) - probable}
     median, has_due_date = simulation.completion_quantile(0.5), dated(instance.due_dates)

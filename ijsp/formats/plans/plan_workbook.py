@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp._model import carried_titles
 from ijsp._model.clock import Dates, to_minutes_up
-from ijsp._model.feature_objects import by_job
 from ijsp._model.types import Floats
-from ijsp._reporting import wording
+from ijsp._reporting import orders, wording
 from ijsp._reporting.assumptions import OF_BOUNDS, Assumptions
 from ijsp._reporting.targets import TARGETS, target_times
 from ijsp.errors import InputError, require_extra
@@ -103,19 +101,8 @@ def _jobs(schedule: Schedule, simulation: Simulation) -> dict[str, Any]:
         "late_probability": simulation.late_probabilities,
         f"tardiness_min{unit}": schedule.job_tardiness[:, 0],
         f"tardiness_max{unit}": schedule.job_tardiness[:, 1],
-        **_carried_by_jobs(instance),
+        **orders.carried_by_jobs(instance),
     }
-
-
-def _carried_by_jobs(instance: Instance) -> dict[str, list[str]]:
-    """Also those of the tasks' columns in which each job has one text, such as its customer."""
-    of_jobs, of_tasks = carried_titles.retitled(instance._job_columns, instance._task_columns)
-    columns = {title: list(texts) for title, texts in of_jobs}
-    for title, texts in of_tasks:
-        stated = [set(own) - {""} for own in by_job(list(texts), instance.first_tasks)]
-        if max(map(len, stated)) == 1:
-            columns[title] = ["".join(own) for own in stated]
-    return columns
 
 
 def _notes(instance: Instance, simulation: Simulation) -> dict[str, str]:
