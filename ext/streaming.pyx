@@ -16,6 +16,7 @@ from ijsp._native.kernels cimport IJSP_DOUBLE_BLOCK, ijsp_shop, ijsp_step, ijsp_
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.rng cimport seeded
 from ijsp._native.sampling cimport Source
+from ijsp._native.shared_draws cimport SharedDraws
 from ijsp._native.shop cimport Unit, in_units
 from ijsp._native.tracing cimport Tracer
 
@@ -79,6 +80,8 @@ cdef class Stream:
         The same shop under another criterion, and its costs. Both may be None.
     tracer
         If it is given, it executes the scenarios, and also sums up where the jobs' time goes.
+    due_dates
+        If it is given, it gets the jobs' due dates, and has the shape of `ends`.
     """
 
     cdef Decoder decoder, second_decoder
@@ -86,7 +89,7 @@ cdef class Stream:
     cdef Tracer tracer
     cdef double[::1] costs, second_costs
     cdef int64_t[::1] late
-    cdef double[:, ::1] ends
+    cdef double[:, ::1] ends, due_dates
     cdef void *memory
     cdef Parts parts
 
@@ -94,11 +97,12 @@ cdef class Stream:
         self, Decoder decoder not None, const int32_t[::1] sequence not None, Floor floor,
         double[::1] costs not None, int64_t[::1] late not None, double[:, ::1] ends not None,
         Decoder second_decoder, double[::1] second_costs, Tracer tracer=None,
+        double[:, ::1] due_dates=None,
     ):
         cdef const ijsp_shop *shop = decoder.plan.shop
         self.decoder, self.costs, self.late, self.ends = decoder, costs, late, ends
         self.floor, self.second_decoder, self.second_costs = floor, second_decoder, second_costs
-        self.tracer = tracer
+        self.tracer, self.due_dates = tracer, due_dates
         self.memory = allocate(lay_out(shop, NULL, &self.parts))
         lay_out(shop, self.memory, &self.parts)
         # The floor leaves the ends of a block's unused scenarios as they are.
@@ -111,17 +115,23 @@ cdef class Stream:
 
     def run_drawn(
         self, uint64_t seed, bint is_triangular, double correlation, int64_t first,
-        const double[:, ::1] due not None,
+        const double[:, ::1] due not None, SharedDraws shared=None,
     ):
-        """From the scenario `first` on. `due` has the due dates in ticks, for any criterion."""
+        """From the scenario `first` on. `due` has the due dates in ticks, for any criterion.
+
+        With `shared`, the shop draws with the random bits of another shop.
+        """
         cdef Source source = Source(seeded(seed), is_triangular, &due[0, 0])
         cdef Py_ssize_t done = 0
         with nogil:
             while done < self.costs.shape[0]:
-                executing.store_correlated(
-                    &self.decoder.plan, &source, correlation, first + done, IJSP_DOUBLE_BLOCK,
-                    self.parts.block,
-                )
+                if shared is None:
+                    executing.store_correlated(
+                        &self.decoder.plan, &source, correlation, first + done, IJSP_DOUBLE_BLOCK,
+                        self.parts.block,
+                    )
+                else:
+                    shared.store(&source, correlation, first + done, self.parts.block)
                 self.run_block(done)
                 done += IJSP_DOUBLE_BLOCK
 
@@ -166,6 +176,9 @@ cdef class Stream:
             ends = &self.ends[first + lane, 0]
             for job in range(jobs):
                 ends[job] = parts.times[job * IJSP_DOUBLE_BLOCK + lane]
+            if self.due_dates is not None:
+                for job in range(jobs):
+                    self.due_dates[first + lane, job] = due[job * IJSP_DOUBLE_BLOCK + lane]
         if self.second_decoder is not None:
             plan = &self.second_decoder.plan
             executing.charge_jobs[double](plan.shop, parts.block, parts.times, parts.costs)

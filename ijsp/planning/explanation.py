@@ -266,12 +266,8 @@ def assumptions(source: Drawn | Given) -> dict[str, object]:
 
 
 def as_dates(instance: Instance, times: Floats) -> Any:
-    """The times as they are if the shop has no start. NaN becomes NaT."""
-    if instance.start is None:
-        return times
-    dates = instance.dates(np.nan_to_num(times))
-    dates[np.isnan(times)] = np.datetime64("NaT")
-    return dates
+    """The times as they are if the shop has no start."""
+    return times if instance.start is None else instance.dates(times)
 
 
 def job_number(instance: Instance, job: int | str) -> int:

@@ -1,0 +1,228 @@
+"""What if? Comparing two states of a shop."""
+
+from __future__ import annotations
+
+import math
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ijsp._model import arguments, criteria
+from ijsp._model.choices import (
+    EXECUTIONS,
+    CriterionName,
+    DistributionName,
+    ExecutionName,
+    ObjectiveName,
+)
+from ijsp._model.scenarios import drawn
+from ijsp._model.types import Floats, Immutable
+from ijsp.errors import InputError
+from ijsp.instance import Instance
+from ijsp.planning.differences import Rows, Shifts, by_row
+from ijsp.planning.explanation import as_dates, assumptions
+from ijsp.planning.sides import Judging, Side, matching_jobs
+from ijsp.planning.trials import Pair, best_of, run_trials, usual_evaluations
+from ijsp.schedule import Schedule
+from ijsp.solver.solve import SAMPLED, solve
+from ijsp.solver.warm_starts import old_plan
+
+
+class WhatIf(Immutable):
+    """What a change to a shop costs. `what_if` makes it.
+
+    Attributes
+    ----------
+    difference
+        `cost_after` less `cost_before`. It is positive if the change does harm.
+    error
+        Half the width of a 95% interval around the difference. It covers the sampling of the
+        scenarios and the noise of the search.
+    criterion, cost_before, cost_after
+        The criterion, and its mean executed value without the change and with it.
+    before, after
+        The best schedule that was found for each shop.
+    cost_if_kept
+        The mean cost after the change if the warm start is kept, or None without a warm start.
+        Jobs that the warm start lacks then come last.
+    scenarios, execution, distribution, correlation
+        The number of scenarios, and the rest as in `Simulation`.
+    """
+
+    difference: float
+    error: float
+    criterion: CriterionName
+    cost_before: float
+    cost_after: float
+    cost_if_kept: float | None
+    before: Schedule
+    after: Schedule
+    scenarios: int
+    execution: ExecutionName
+    distribution: DistributionName
+    correlation: float
+    _jobs: list[str]
+    _numbers: dict[str, Floats]  # the other columns, with times in the place of dates
+
+    def columns(self) -> dict[str, Any]:
+        """A row per job of either shop, as `pandas.DataFrame` and `polars.DataFrame` take it.
+
+        Returns
+        -------
+        dict
+            ``job`` is its name. ``completion``, ``tardiness`` and ``late_probability`` each have a
+            column that ends in ``_before`` and one that ends in ``_after``. The first two are means
+            over the scenarios, and completions are dates if the shops have a start. A shop that
+            lacks the job has NaN or NaT. ``delay`` is how much later the job is complete, with its
+            ``delay_error``. ``difference`` is the rise of its weighted tardiness, with its
+            ``error``; there, a job that a shop lacks counts as on time. If the criterion is the
+            tardiness, that column adds up to the attribute `difference`.
+        """
+        columns: dict[str, Any] = {"job": list(self._jobs)}
+        for title, values in self._numbers.items():
+            is_time = title.startswith("completion")
+            columns[title] = (
+                as_dates(self.before.instance, values.copy()) if is_time else values.copy()
+            )
+        return columns
+
+    def __repr__(self) -> str:
+        return f"WhatIf({self.criterion} {self.difference:+.6g} ± {self.error:.3g})"
+
+
+def what_if(
+    shop: Instance,
+    changed: Instance,
+    *,
+    warm_start: Schedule | ArrayLike | None = None,
+    criterion: CriterionName | None = None,
+    objective: ObjectiveName = "expected",
+    time_limit: float | None = None,
+    max_evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    scenarios: int = 1000,
+    distribution: DistributionName = "uniform",
+    correlation: float = 0.0,
+    execution: ExecutionName = "fixed",
+) -> WhatIf:
+    """Plans two states of a shop, and compares their mean costs in the same scenarios.
+
+    Both shops are searched several times with the same budget, also from each other's plans. Each
+    then takes the best of all the plans that either has found. So an unchanged shop gives exactly
+    0, and with the fixed execution more downtime never shows a gain.
+
+    Parameters
+    ----------
+    shop, changed
+        The shop without the change and with it, with the same `start` and `unit`. Jobs are matched
+        by their names, and tasks by their steps. Either shop may have jobs that the other lacks.
+    warm_start
+        The present plan of `shop`, as in `solve`. A well-searched one makes the error smaller.
+    criterion, objective
+        As in `solve`. Whatever the searches minimise, their plans are judged by the mean cost.
+    time_limit, max_evaluations
+        Budgets in seconds and in work, for all searches together. By default the work is about
+        that of one `solve`. Without a time limit, the seed alone decides the result.
+    seed, threads
+        Of the searches and of the scenarios. None uses all cores.
+    scenarios, distribution, correlation, execution
+        As in `simulate`, but `scenarios` is a count of at least 2. `shop` meets the scenarios that
+        `simulate` draws for it. In `changed`, a task lies at the same point of its distribution.
+
+    Examples
+    --------
+    >>> shop = Instance([[(0, 4)], [(0, 2)]], due_dates=[4, 6])
+    >>> what_if(shop, Instance(shop.jobs, due_dates=[4, 6], downtime={0: [(5, 8)]}))
+    WhatIf(tardiness +3 ± 0)
+    """
+    deadline = math.inf
+    if time_limit is not None and time_limit != math.inf:
+        deadline = time.perf_counter() + arguments.positive("time_limit", time_limit)
+    _check_comparable(shop, changed)
+    if max_evaluations is not None:
+        max_evaluations = arguments.whole("max_evaluations", max_evaluations, 1)
+    elif deadline == math.inf:
+        max_evaluations = usual_evaluations(shop)
+    judging = Judging(
+        drawn(arguments.whole("scenarios", scenarios, 2), seed, distribution, correlation),
+        criteria.chosen(criterion, np.vstack([shop.due_dates, changed.due_dates])),
+        arguments.choice("execution", execution, EXECUTIONS),
+        arguments.threads(threads),
+    )
+    sides = Side(shop, judging), Side(changed, judging, reference=shop)
+    plan = old_plan(shop, warm_start)[0]
+    start = None if plan is None else Pair.of(plan, sides)
+    search = partial(
+        solve,
+        objective=objective,
+        criterion=judging.criterion.name,
+        threads=judging.threads,
+        distribution=distribution if objective in SAMPLED else "uniform",
+    )
+    trials = run_trials(sides, start, search, judging.source.seed, deadline, max_evaluations)
+
+    answer = _compared(sides, trials)
+    answer._fill(
+        criterion=judging.criterion.name,
+        cost_if_kept=None if start is None else sides[1].mean_cost(start.after),
+        scenarios=judging.source.size,
+        execution=execution,
+        **assumptions(judging.source),
+    )
+    return answer
+
+
+def _check_comparable(shop: Instance, changed: Instance) -> None:
+    arguments.instance_of("shop", shop, Instance)
+    arguments.instance_of("changed", changed, Instance)
+    for name in "start", "unit":
+        ours, theirs = getattr(shop, name), getattr(changed, name)
+        if ours != theirs:
+            raise InputError(
+                f"the shop has {f'the {name} {ours}' if ours else f'no {name}'} and the changed "
+                f"shop has {theirs or 'none'}, so their times cannot be compared; give both the "
+                f"same {name}"
+            )
+    if (matching_jobs(changed, shop) < 0).all():
+        raise InputError("the two shops have no job in common; jobs are matched by their names")
+
+
+def _compared(sides: tuple[Side, Side], trials: list[list[Pair]]) -> WhatIf:
+    """The best plans of all trials, with errors from the best plans of each trial."""
+    shops = [side.shop for side in sides]
+    rows = Rows.of(*shops)
+    in_trials = [
+        Shifts.between(list(map(Side.outcome, sides, best_of(plans, sides))), shops, rows)
+        for plans in trials
+    ]
+    best = best_of([plan for plans in trials for plan in plans], sides)
+    outcomes = list(map(Side.outcome, sides, best))
+    shifts = Shifts.between(outcomes, shops, rows)
+
+    numbers = {}
+    for suffix, outcome, jobs in zip(
+        Pair._fields, outcomes, (rows.before, rows.after), strict=True
+    ):
+        numbers[f"completion_{suffix}"] = by_row(outcome.completions.mean(axis=0), jobs)
+        numbers[f"tardiness_{suffix}"] = by_row(outcome.tardiness.mean(axis=0), jobs)
+        numbers[f"late_probability_{suffix}"] = by_row((outcome.tardiness > 0).mean(axis=0), jobs)
+    numbers["delay"] = shifts.completion.mean
+    numbers["delay_error"] = shifts.completion.error([trial.completion for trial in in_trials])
+    numbers["difference"] = shifts.tardiness.mean
+    numbers["error"] = shifts.tardiness.error([trial.tardiness for trial in in_trials])
+    answer = WhatIf()
+    answer._fill(
+        difference=float(shifts.cost.mean),
+        error=float(shifts.cost.error([trial.cost for trial in in_trials])),
+        cost_before=sides[0].mean_cost(best.before),
+        cost_after=sides[1].mean_cost(best.after),
+        before=best.before,
+        after=best.after,
+        _jobs=rows.names,
+        _numbers=numbers,
+    )
+    return answer
