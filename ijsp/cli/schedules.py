@@ -26,6 +26,7 @@ from ijsp.cli.options import (
     check_one_from_input,
     titles,
 )
+from ijsp.cli.pictures import Picture
 from ijsp.errors import InfeasibleError
 from ijsp.formats import schedules
 from ijsp.instance import Instance
@@ -98,6 +99,7 @@ def simulate(
     instance: InstanceName,
     schedule: ScheduleFile,
     source: Source,
+    picture: Picture,
     schedule_column: ScheduleColumns = None,
     criterion: Criterion = None,
     scenarios: Scenarios = 1000,
@@ -120,8 +122,10 @@ def simulate(
         from ijsp.plot import canvas, charts
 
         canvas.check_target(histogram)
+    picture.check_file(instance, schedule, histogram, *source.files(instance).values())
     check_one_from_input(instance, schedule)
     plan = read_order(schedule, source.open(instance), schedule_column, source)
+    window = picture.times(plan.instance, source.day_first)
     executed = simulation.simulate(
         *(plan, scenarios, seed, threads, predicted),
         criterion=criterion,
@@ -133,6 +137,7 @@ def simulate(
         figure = canvas.new_figure()
         canvas.entitle(charts.histogram(executed, figure.add_subplot()), plan.instance.name)
         canvas.save(figure, histogram)
+    picture.save(plan, executed, window)
     if as_json:
         display.print_json(display.as_json(plan, executed.criterion, executed))
     else:

@@ -50,6 +50,7 @@ from ijsp.cli.options import (
     check_apart,
     check_one_from_input,
 )
+from ijsp.cli.pictures import Picture
 from ijsp.cli.schedules import read_order
 from ijsp.formats import schedules
 from ijsp.formats.plans import plan_workbook
@@ -96,7 +97,16 @@ SECTIONS = {
         "warm_start",
         "schedule_column",
     ],
-    "Results": ["output", "gantt", "as_json", "verbose", "scenarios", "correlation", "execution"],
+    "Results": [
+        "output",
+        "gantt",
+        "window",
+        "as_json",
+        "verbose",
+        "scenarios",
+        "correlation",
+        "execution",
+    ],
     "Reading the instance": [field.name for field in fields(Source) if field.name not in _DATES],
     "Dates, shifts and work in progress": _DATES,
     "Genetic algorithm": ["setup", *(field.name for field in fields(GeneticOptions))],
@@ -107,6 +117,7 @@ def solve(
     instance: InstanceName,
     source: Source,
     genetic: GeneticOptions,
+    picture: Picture,
     criterion: Criterion = None,
     then: Annotated[
         CriterionName | None, one_of(CRITERIA, "A second cost, without worsening the first.")
@@ -140,9 +151,6 @@ def solve(
         str | None,
         Option("--output", "-o", metavar="FILE", help="Save the schedule as .json, .csv or .xlsx."),
     ] = None,
-    gantt: Annotated[
-        str | None, Option(metavar="FILE", help="Save a chart as .png, .svg or .pdf.")
-    ] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
     setup: Annotated[str | None, Option(metavar="FILE", help="A set-up from ijsp tune.")] = None,
@@ -156,13 +164,10 @@ def solve(
             plan_workbook.check_possible()
         check_apart(output, instance, setup, *source.files(instance).values())
         files.check_writable(output)
-    if gantt is not None:
-        from ijsp.plot import canvas, gantt_chart
-
-        canvas.check_target(gantt)
-        check_apart(gantt, instance, setup, warm_start, *source.files(instance).values())
+    picture.check_file(instance, setup, warm_start, *source.files(instance).values())
     check_one_from_input(instance, warm_start, setup)
     shop = source.open(instance)
+    window = picture.times(shop, source.day_first)
     start = (
         None
         if warm_start is None
@@ -246,12 +251,7 @@ def solve(
     finally:
         if output is not None:
             schedules.write_schedule(schedule, output, simulation=executed)
-        if gantt is not None:
-            figure = canvas.new_figure(gantt_chart.gantt_size(schedule))
-            gantt_chart.gantt(
-                schedule, figure.add_subplot(), criterion=result.criterion, simulation=executed
-            )
-            canvas.save(figure, gantt)
+        picture.save(schedule, executed, window)
     if result.status == "interrupted":
         raise Exit(Code.INTERRUPTED)
 

@@ -1,36 +1,39 @@
 """The interval Gantt chart."""
 
+import math
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import LinearSegmentedColormap, to_rgb
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ijsp._model import arguments, criteria
 from ijsp._model.choices import CriterionName
-from ijsp._model.clock import spelt
 from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats, Integers
-from ijsp._native.compiled import compiled
+from ijsp._reporting import wording
+from ijsp._reporting.assumptions import Assumptions
 from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, VERMILION, Size, prepared
+from ijsp.plot.labels import JobLabels, due_texts
 from ijsp.plot.lettering import Lettering, width
+from ijsp.plot.load import draw_load
 from ijsp.plot.resources import CREW_COLOURS, CREW_ROW, crews_in_use, draw_crew, machine_rows
 from ijsp.plot.spans import closed_periods, longest_open_parts, setups
 from ijsp.plot.time_axis import TimeAxis
+from ijsp.plot.view import View, Window
 from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation, simulated
 
 _JOB_ROW = 0.6  # the height of a job's row, where a machine's is 1
 _MOST_LABELLED_ROWS = 120
 _LABEL_POINTS = 7.5
+_LETTER_WIDTH = 0.6  # as a share of the font's size
 _LABEL_LETTERS = 32
-# Beyond these, single tasks and jobs cannot be told apart.
-_MOST_TASKS, _MOST_JOBS = 3000, 150
-_COSTLIEST_JOBS = 25
-_LOAD_PERIODS, _LOAD_ROWS = 400, 300
+#: The width of a typical task in inches: for a job's number, and in a window for its name.
+_TASK_INCHES, _NAMED_TASK_INCHES = 0.36, 0.6
 _SETUP: dict[str, Any] = {"facecolor": "#555555", "linewidth": 0}
 _SAFE: dict[str, Any] = {"marker": "v", "markersize": 5, "color": INK, "linestyle": "none"}
 _CLOSED: dict[str, Any] = {
@@ -41,24 +44,24 @@ _CLOSED: dict[str, Any] = {
 }
 
 
-def _is_dense(schedule: Schedule) -> bool:
-    return schedule.instance.num_tasks > _MOST_TASKS or schedule.instance.num_jobs > _MOST_JOBS
-
-
-def gantt_size(schedule: Schedule) -> Size:
+def gantt_size(
+    schedule: Schedule, criterion: CriterionName | None = None, window: Window | None = None
+) -> Size:
     """A figure size in inches at which most tasks have room for their label."""
     instance = schedule.instance
-    machines, _ = machine_rows(schedule, has_lanes=not _is_dense(schedule))
-    rows = len(machines) + CREW_ROW * len(crews_in_use(schedule))
-    if _is_dense(schedule):
-        return 12, min(2 + 0.25 * (rows + _JOB_ROW * _COSTLIEST_JOBS), 24)
+    view = View(schedule, criteria.chosen(criterion, instance.due_dates), window)
+    rows = len(machine_rows(schedule, view)[0]) + CREW_ROW * len(crews_in_use(schedule))
+    rows += _JOB_ROW * len(view.jobs)
+    if view.is_dense:
+        return 12, min(2 + 0.25 * rows, 24)
     typical = float(np.median(instance.durations)) or 1
-    first, last = instance.release_dates.min(), schedule.makespan.upper
+    if view.has_window:
+        first, last, inches = view.left, view.right, _NAMED_TASK_INCHES
+    else:
+        first, last, inches = instance.release_dates.min(), schedule.makespan.upper, _TASK_INCHES
     axis = TimeAxis(instance, first, last, squeezes=True)
-    width = 2 + 0.36 * np.ptp(axis.drawn(np.array([first, last]))) / typical
-    return min(max(width, 11 if instance.start else 9), 30), min(
-        2 + 0.38 * (rows + _JOB_ROW * instance.num_jobs), 24
-    )
+    width = 2 + inches * np.ptp(axis.drawn(np.array([first, last]))) / typical
+    return min(max(width, 11 if instance.start else 9), 30), min(2 + 0.38 * rows, 24)
 
 
 def gantt(
@@ -67,6 +70,7 @@ def gantt(
     *,
     criterion: CriterionName | None = None,
     simulation: Simulation | None = None,
+    window: Window | None = None,
 ) -> Axes:
     """Draws a row per machine, and below them a row per crew and a row per job.
 
@@ -78,17 +82,36 @@ def gantt(
     overlapping tasks need. A crew's row shows how many of its members are at work.
 
     With over 3,000 tasks or 150 jobs, a machine's row shows how busy it is instead, and only the
-    25 jobs that cost the most have a row. The cost is that of `criterion`, as in `solve`; the
-    title gives it.
+    25 jobs that cost the most have a row.
 
     If the shop has a start, the axis shows dates, with the time made short in which the hours close
-    all machines. A mark in each job's row shows the date that holds in 95% of the scenarios of
-    `simulation`, which by default is ``simulate(schedule)``.
+    all machines. A mark in each job's row shows the date that holds in 95% of the scenarios.
+
+    Parameters
+    ----------
+    schedule
+        The plan to draw.
+    ax
+        The axes to draw on; by default those of a new figure.
+    criterion
+        The cost that the title gives, as in `solve`.
+    simulation
+        Of this schedule, for the marks. By default it is ``simulate(schedule)``. The line below
+        the axis says what it assumes.
+    window
+        The first and the last moment to show, as dates or as numbers in the shop's unit. A last
+        date without a time of day includes that day. Tasks then carry their jobs' names. Only the
+        jobs that are due or may end in the window have a row, and at most the 25 costliest.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the chart.
     """
-    chart = _Chart(arguments.instance_of("schedule", schedule, Schedule), ax, criterion)
+    chart = _Chart(arguments.instance_of("schedule", schedule, Schedule), ax, criterion, window)
     chart.frame()
-    if chart.is_dense:
-        chart.draw_load()
+    if chart.view.is_dense:
+        draw_load(chart.ax, schedule, chart.task_rows, len(chart.machines))
     else:
         chart.draw_tasks()
     chart.draw_closed()
@@ -113,67 +136,57 @@ def _colours(jobs: Integers) -> Floats:
     return np.asarray(1 - strength[:, None] * (1 - base))
 
 
-def _busy_shares(starts: Floats, ends: Floats, edges: Floats) -> Floats:
-    """How many of the tasks run in each period between the edges, on average."""
-
-    def elapsed(times: Floats) -> Floats:
-        times = np.sort(times) - edges[0]
-        count = np.searchsorted(times, edges - edges[0])
-        return np.asarray(count * (edges - edges[0]) - np.append(0, np.cumsum(times))[count])
-
-    return np.asarray(np.diff(elapsed(starts) - elapsed(ends)) / np.diff(edges))
-
-
 class _Chart:
     def __init__(
-        self, schedule: Schedule, ax: Axes | None, criterion: CriterionName | None
+        self,
+        schedule: Schedule,
+        ax: Axes | None,
+        criterion: CriterionName | None,
+        window: Window | None,
     ) -> None:
-        self.schedule, self.instance = schedule, schedule.instance
-        self.criterion = criteria.chosen(criterion, self.instance.due_dates)
-        self.ax, self.is_dense = prepared(ax, gantt_size(schedule)), _is_dense(schedule)
-        instance = self.instance
-        self.machines, self.task_rows = machine_rows(schedule, has_lanes=not self.is_dense)
+        instance = schedule.instance
+        self.schedule, self.instance = schedule, instance
+        self.criterion = criteria.chosen(criterion, instance.due_dates)
+        self.view = view = View(schedule, self.criterion, window)
+        self.ax = prepared(ax, gantt_size(schedule, criterion, window))
+        self.machines, self.task_rows = machine_rows(schedule, view)
         self.crews, self.crew_sizes = crews_in_use(schedule), instance.crews or {}
         self.crew_rows = len(self.machines) - 0.25 + CREW_ROW * (np.arange(len(self.crews)) + 0.5)
-        self.shows_setups = instance._features.setup_times is not None and not self.is_dense
-        self.jobs: Integers = np.arange(instance.num_jobs)
-        if self.is_dense:
-            shop = compiled(instance, self.criterion)
-            lateness = shop.completions(schedule._genes) - shop.ticks.due_dates[:, ::-1]
-            costs = shop.ticks.weights * np.maximum(lateness, 0).sum(axis=1)
-            self.jobs = np.sort(np.argsort(-costs, kind="stable")[:_COSTLIEST_JOBS])
+        self.shows_setups = instance._features.setup_times is not None and not view.is_dense
         # Among very many machines, the jobs keep a share of the height.
         self.job_scale = max(1, len(self.machines) / 80)
-        steps = 0.4 + _JOB_ROW * np.arange(len(self.jobs), dtype=np.float64)
-        self.job_rows = len(self.machines) + CREW_ROW * len(self.crews) + self.job_scale * steps
-        self.names = list(map(instance.job_name, self.jobs.tolist()))
-        self.has_short_names = self.is_dense or max(map(len, self.names)) <= 3
+        steps = 0.4 + _JOB_ROW * np.arange(len(view.jobs), dtype=np.float64)
+        self.jobs_top = len(self.machines) + CREW_ROW * len(self.crews)
+        self.job_rows = self.jobs_top + self.job_scale * steps
+        self.dated_rows = np.flatnonzero(dated(instance.due_dates[view.jobs]))
+        self.labels = JobLabels(instance, view)
+        names = self.labels.rows if view.is_dense else self.labels.names
         self.letter = Lettering(
-            [instance.name, *self.names, *(instance.machine_names or ()), *self.crews]
+            [instance.name, *names, *(instance.machine_names or ()), *self.crews]
         )
+        self.time = TimeAxis(instance, view.left, view.right, squeezes=not view.is_dense)
 
-        # A due date far from the schedule would squeeze it, so the axis stops short of that.
-        first = float(min(instance.release_dates.min(), schedule.starts.min()))
-        if instance._features.has_first_setups:
-            first = float(setups(schedule)[1].min(initial=first))
-        span = schedule.makespan.upper - first or 1
-        self.dated_rows = np.flatnonzero(dated(instance.due_dates[self.jobs]))
-        stated = instance.due_dates[self.jobs[self.dated_rows]]
-        self.due = np.clip(stated, first - 0.25 * span, first + 1.5 * span)
-        self.left = min(first, self.due.min(initial=np.inf) - 0.01 * span)
-        self.right = self.due.max(initial=first + span) + 0.01 * span
-        self.time = TimeAxis(instance, self.left, self.right, squeezes=not self.is_dense)
-
-    def _draw(self, shapes: list[Floats], **style: object) -> None:
-        self.ax.add_collection(PolyCollection(shapes, edgecolors=INK, **style))  # type: ignore[arg-type]
+    def _draw(self, shapes: list[Floats], **style: Any) -> None:
+        self.ax.add_collection(PolyCollection(shapes, edgecolors=INK, **style))
 
     def frame(self) -> None:
-        ax, instance, letter = self.ax, self.instance, self.letter
-        bottom = self.job_rows[-1] + 0.6 * self.job_scale
-        ax.set(xlim=(self.left, self.right), ylim=(bottom, -0.6))
+        ax, view = self.ax, self.view
+        bottom = self.job_rows[-1] + 0.6 * self.job_scale if len(view.jobs) else self.jobs_top
+        ax.set(xlim=(view.left, view.right), ylim=(bottom, -0.6))
         self.time.apply(ax)
-        most = _MOST_LABELLED_ROWS - len(self.jobs) * self.is_dense
-        every = -(-(len(self.machines) + len(self.jobs) * (not self.is_dense)) // most)
+        ax.axhline(len(self.machines) - 0.25, color=INK, linewidth=0.6)
+        ax.grid(axis="x", color="#e4e4e4")
+        self._label_rows()
+        self._add_captions()
+        self._add_legend()
+
+    def _label_rows(self) -> None:
+        ax, instance, letter, num_jobs = self.ax, self.instance, self.letter, len(self.view.jobs)
+        labels_each_job = self.view.is_dense or self.view.has_window
+        if labels_each_job:
+            every = math.ceil(len(self.machines) / (_MOST_LABELLED_ROWS - num_jobs))
+        else:
+            every = math.ceil((len(self.machines) + num_jobs) / _MOST_LABELLED_ROWS)
         rows: dict[float, str] = {}
         listed = np.column_stack(np.unique(self.machines, return_index=True, return_counts=True))
         for machine, first, count in listed.tolist():
@@ -186,69 +199,78 @@ class _Chart:
                 )
         for row, name in zip(self.crew_rows.tolist(), self.crews, strict=True):
             rows[row] = f"{name} ({self.crew_sizes[name]})"
-        for job in range(0, len(self.jobs), 1 if self.is_dense else every):
-            name = self.names[job]
-            rows[self.job_rows[job]] = f"job {name}" if self.has_short_names else f"{job}: {name}"
-        labels = [letter(label, _LABEL_LETTERS) for label in rows.values()]
+        due = dict(zip(self.job_rows.tolist(), self.labels.due_notes, strict=True))
+        for row in range(0, num_jobs, 1 if labels_each_job else every):
+            rows[self.job_rows[row]] = self.labels.rows[row]
+        labels = [letter(label, _LABEL_LETTERS) + due.get(row, "") for row, label in rows.items()]
         ax.set_yticks(list(rows), labels, size=8, fontfamily=letter.fonts)
         ax.tick_params(axis="y", length=0)
-        ax.axhline(len(self.machines) - 0.25, color=INK, linewidth=0.6)
-        ax.grid(axis="x", color="#e4e4e4")
-        ax.set_xlabel(
-            "time (in a machine's row, the earliest times are at the top and the latest below)"
+
+    def _add_captions(self) -> None:
+        ax, instance, letter = self.ax, self.instance, self.letter
+        hint = "in a machine's row, the earliest times are at the top and the latest below"
+        if self.labels.omitted:
+            hint += f"; narrow tasks leave out “{letter(self.labels.omitted, 24)}”"
+        ax.set_xlabel(f"time ({hint})", fontfamily=letter.fonts)
+        bounds = self.schedule.cost(self.criterion.name)
+        cost = (
+            wording.about_range(*bounds) if instance.start else "[{:.10g}, {:.10g}]".format(*bounds)
         )
-        cost = "[{:.10g}, {:.10g}]".format(*self.schedule.cost(self.criterion.name))
         cost += f" {instance.unit}" * bool(instance.unit and not self.criterion.counts_jobs)
         title = f"{letter(instance.name or 'Schedule', 36)}: {self.criterion.title} {cost}"
         ax.set_title(title, loc="left", pad=22, fontfamily=letter.fonts)  # above the legend
+
+    def _add_legend(self) -> None:
+        ax, instance, view = self.ax, self.instance, self.view
         worst = "tardiest" if self.criterion.date == "due" else "costliest"
-        whose = f"the {len(self.jobs)} {worst} jobs'" if self.is_dense else "job's"
+        whose = f"the {len(view.jobs)} {worst} jobs'" if view.has_costliest_jobs else "job's"
         key = [
-            *[Patch(facecolor=BLUE, label="busy (paler: part of the time)")] * self.is_dense,
+            *[Patch(facecolor=BLUE, label="busy (paler: part of the time)")] * view.is_dense,
             *[Patch(**_SETUP, label="set-up")] * self.shows_setups,
             *[Patch(**_CLOSED, label="closed")] * (instance._features.closed_periods is not None),
             *[Patch(facecolor=CREW_COLOURS[0], label="crew at work")] * bool(self.crews),
             Patch(facecolor=GREY, edgecolor=INK, label=f"{whose} completion"),
             Patch(facecolor="none", edgecolor=INK, hatch="////", alpha=0.55, label="due date"),
-        ][: None if len(self.due) else -1]
+        ][: None if len(self.dated_rows) else -1]
         marks = [Line2D([], [], **_SAFE, label=f"{SAFE_LEVEL:.0%} done by")] * bool(instance.start)
-        if instance.now is not None:
+        if instance.now is not None and (
+            not view.has_window or view.left <= instance.now <= view.right
+        ):
             marks.append(ax.axvline(instance.now, color=VERMILION, linewidth=1.5, label="now"))
         style = {"frameon": False, "borderpad": 0, "borderaxespad": 0.4, "fontsize": 9}
         ax.legend(handles=[*key, *marks], loc="lower left", bbox_to_anchor=(0, 1), ncols=8, **style)
 
     def draw_tasks(self) -> None:
-        ax, schedule, jobs = self.ax, self.schedule, self.instance.task_jobs
+        schedule, tasks = self.schedule, self.view.tasks
         times = np.stack([schedule.starts, schedule.ends], axis=-1)
         # Where the bounds lie far apart, slanted shapes would be slivers: each gets its own bar.
-        if (
-            np.median(np.diff(self.time.drawn(schedule.starts)))
-            > 1.5 * np.median(self.instance.durations)
-            > 0
-        ):
+        drift = np.median(np.diff(self.time.drawn(schedule.starts[tasks]))) if len(tasks) else 0
+        if drift > 1.5 * np.median(self.instance.durations) > 0:
             bars = [(bound, bound, self.task_rows + 0.4 * bound - 0.2) for bound in (0, 1)]
         else:
             bars = [(0, 1, self.task_rows + 0.0)]
-        tags = list(map(self.letter, self.names if self.has_short_names else self.jobs))
-        drawn = self.time.drawn
-        points_per_time = (
-            ax.bbox.width * 72 / ax.figure.dpi / np.ptp(drawn(np.array(ax.get_xlim())))
-        )
-        needed = 0.55 * _LABEL_POINTS * np.array(list(map(width, tags)))[jobs]
         for top, bottom, centres in bars:
             height = 0.8 / len(bars)
             if self.shows_setups:
                 after, spans = setups(schedule)
                 shapes = _boxes(spans[:, top], spans[:, bottom], centres[after], height)
-                ax.add_collection(PolyCollection(shapes, **_SETUP))
-            shapes = _boxes(times[:, top], times[:, bottom], centres, height)
-            self._draw(shapes, facecolors=_colours(jobs), linewidths=0.4)
-            lefts, rights = longest_open_parts(
-                schedule, self.time.midway(times[:, top], times[:, bottom])
-            ).T
-            for task in np.flatnonzero((drawn(rights) - drawn(lefts)) * points_per_time >= needed):
+                self.ax.add_collection(PolyCollection(shapes, **_SETUP))
+            shapes = _boxes(times[tasks, top], times[tasks, bottom], centres[tasks], height)
+            self._draw(shapes, facecolors=_colours(self.instance.task_jobs[tasks]), linewidths=0.4)
+            self._label_tasks(self.time.midway(times[:, top], times[:, bottom]), centres)
+
+    def _label_tasks(self, spans: Floats, centres: Floats) -> None:
+        """Each gets the longest text that fits where it is in view and its machine is open."""
+        ax, view, drawn = self.ax, self.view, self.time.drawn
+        spans = np.clip(spans[view.tasks], view.left, view.right)
+        parts = longest_open_parts(self.instance, self.schedule.machines[view.tasks], spans)
+        points = ax.bbox.width * 72 / ax.figure.dpi / np.ptp(drawn(np.array(ax.get_xlim())))
+        letters = np.diff(drawn(parts))[:, 0] * points / (_LETTER_WIDTH * _LABEL_POINTS)
+        for task, part, room in zip(view.tasks.tolist(), parts, letters, strict=True):
+            texts = map(self.letter, self.labels.of_task(self.instance.task_jobs[task]))
+            if (text := next((text for text in texts if width(text) <= room), None)) is not None:
                 ax.text(
-                    *((lefts[task] + rights[task]) / 2, centres[task], tags[jobs[task]]),
+                    *(part.mean(), centres[task], text),
                     size=_LABEL_POINTS,
                     fontfamily=self.letter.fonts,
                     ha="center",
@@ -258,7 +280,7 @@ class _Chart:
 
     def draw_closed(self) -> None:
         """Over the tasks, which pause there."""
-        closed = closed_periods(self.instance, self.left, self.right)
+        closed = closed_periods(self.instance, self.view.left, self.view.right)
         shapes = []
         for row, machine in enumerate(self.machines.tolist() if closed else ()):
             periods = closed.get(machine, np.empty((0, 2)))
@@ -266,52 +288,37 @@ class _Chart:
         if shapes:
             self.ax.add_collection(PolyCollection(shapes, zorder=2, **_CLOSED))
 
-    def draw_load(self) -> None:
-        """A strip for each machine, or for each few, with a half for each bound."""
-        starts, ends, count = self.schedule.starts, self.schedule.ends, len(self.machines)
-        edges = np.linspace(self.left, self.right, _LOAD_PERIODS + 1)
-        by_row = np.argsort(self.task_rows, kind="stable")
-        firsts = np.linspace(0, count, min(count, _LOAD_ROWS) + 1).round()
-        groups = np.split(by_row, np.searchsorted(self.task_rows[by_row], firsts[1:-1]))
-        strips = []
-        for tasks, machines in zip(groups, np.diff(firsts), strict=True):
-            halves = [_busy_shares(starts[tasks, b], ends[tasks, b], edges) for b in (0, 1)]
-            gap = np.zeros((1, _LOAD_PERIODS))
-            strips += [gap, np.repeat(halves, 4, axis=0) / machines, gap]
-        self.ax.imshow(
-            np.vstack(strips),
-            LinearSegmentedColormap.from_list("busy", ["white", BLUE]),
-            vmin=0,
-            vmax=1,
-            aspect="auto",
-            interpolation="nearest" if count <= 80 else "antialiased",
-            extent=(self.left, self.right, count - 0.5, -0.5),
-        )
-
     def draw_crews(self) -> None:
         for row, (name, tasks) in zip(self.crew_rows.tolist(), self.crews.items(), strict=True):
             draw_crew(self.ax, self.schedule, tasks, self.crew_sizes[name], row)
 
     def draw_dates(self, simulation: Simulation) -> None:
-        safe = simulation.completion_quantile(SAFE_LEVEL)[self.jobs]
+        safe = simulation.completion_quantile(SAFE_LEVEL)[self.view.jobs]
         self.ax.plot(safe, self.job_rows, **_SAFE)
+        basis = f"{SAFE_LEVEL:.0%} dates: {Assumptions.of(simulation).in_words()}"
+        self.ax.set_xlabel(f"{self.ax.get_xlabel()}\n{basis}", size=9)
 
     def draw_jobs(self) -> None:
-        instance, rows, due, colours = self.instance, self.job_rows, self.due, _colours(self.jobs)
-        ends = self.schedule.job_completions[self.jobs]
-        starts = self.schedule.starts[instance.first_tasks[self.jobs], 0]
+        instance, jobs, rows = self.instance, self.view.jobs, self.job_rows
+        ends, colours = self.schedule.job_completions[jobs], _colours(jobs)
+        starts = self.schedule.starts[instance.first_tasks[jobs], 0]
         self.ax.hlines(rows, starts, ends[:, 0], colors=list(colours), linewidth=2, zorder=0.9)
-        windows = _boxes(due, due, rows[self.dated_rows], 0.5 * self.job_scale)
-        self._draw(windows, facecolors="none", hatch="////", linewidths=1, alpha=0.55)
+        self._draw_due_dates(jobs[self.dated_rows], rows[self.dated_rows])
         self._draw(_boxes(ends, ends, rows, 0.3 * self.job_scale), facecolors=colours, linewidths=1)
-        stated = instance.due_dates[self.jobs[self.dated_rows]]
-        starts, rows = starts[self.dated_rows], rows[self.dated_rows]
-        for row in np.flatnonzero((due != stated).all(axis=1)):
-            side = "right" if due[row, 0] > starts[row] else "left"
-            bounds = (
-                map("{:.10g}".format, stated[row])
-                if instance.start is None
-                else spelt(instance.dates(stated[row]), "m")
-            )
-            note = f" due {' to '.join(dict.fromkeys(bounds))} "
-            self.ax.text(due[row, 0], rows[row], note, ha=side, va="center", size=_LABEL_POINTS)
+
+    def _draw_due_dates(self, jobs: Integers, rows: Floats) -> None:
+        """A due date beyond the axis is written out: at the axis's end, or in a window's labels."""
+        stated = self.instance.due_dates[jobs]
+        due = np.clip(stated, *self.view.due_limits)
+        if self.view.has_window:
+            is_shown = (stated[:, 1] >= self.view.left) & (stated[:, 0] <= self.view.right)
+            due, rows = due[is_shown], rows[is_shown]
+        elif len(beyond := np.flatnonzero((due != stated).all(axis=1))):
+            texts = due_texts(self.instance)
+            for at in beyond:
+                side = "right" if stated[at, 1] > due[at, 1] else "left"
+                note = f" due {texts[jobs[at]]} "
+                self.ax.text(due[at, 0], rows[at], note, size=_LABEL_POINTS, ha=side, va="center")
+        style = {"facecolors": "none", "hatch": "////", "alpha": 0.55, "clip_on": False}
+        widths = np.where(due[:, 0] == due[:, 1], 2.5, 1)  # a single date is only a line
+        self._draw(_boxes(due, due, rows, 0.5 * self.job_scale), linewidths=widths, **style)

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from ijsp._model.types import Floats, Integers
 from ijsp._native.marks import options_of
 from ijsp.plot.canvas import BLUE, INK, SKY
+from ijsp.plot.view import View
 from ijsp.schedule import Schedule
 
 #: The height of a crew's row, where a machine's is 1.
@@ -16,17 +17,19 @@ _CURVE_SHARE = 0.4
 CREW_COLOURS = SKY, BLUE
 
 
-def machine_rows(schedule: Schedule, has_lanes: bool) -> tuple[Integers, Integers]:
+def machine_rows(schedule: Schedule, view: View) -> tuple[Integers, Integers]:
     """The machine of each row, and the row of each task.
 
-    With `has_lanes`, a vendor has as many rows as it takes for no two tasks to overlap in one.
+    Unless the view is dense, a vendor has enough rows for no two tasks in view to overlap in one.
     """
     instance = schedule.instance
     machines = np.unique(instance._options.machines)
     lanes, counts = np.zeros(instance.num_tasks, np.intp), np.ones(len(machines), np.intp)
-    for row in np.flatnonzero(instance._features.is_vendor(machines) & has_lanes).tolist():
-        tasks = np.flatnonzero(schedule.machines == machines[row])
-        lanes[tasks] = _lanes(schedule.starts[tasks], schedule.ends[tasks])
+    has_lanes = instance._features.is_vendor(machines) & (not view.is_dense)
+    for row in np.flatnonzero(has_lanes).tolist():
+        tasks = view.tasks[schedule.machines[view.tasks] == machines[row]]
+        times = np.clip([schedule.starts[tasks], schedule.ends[tasks]], view.left, view.right)
+        lanes[tasks] = _lanes(*times)
         counts[row] += lanes[tasks].max(initial=0)
     machines = machines.repeat(counts)
     return machines, np.searchsorted(machines, schedule.machines) + lanes

@@ -44,12 +44,13 @@ def setups(schedule: Schedule) -> tuple[Integers, Floats]:
     return tasks[kept], np.stack([begins, np.maximum(begins, ends)], axis=-1)
 
 
-def longest_open_parts(schedule: Schedule, spans: Floats) -> Floats:
-    """Of a beginning and an end for each task: the longest part in which its machine is open."""
+def longest_open_parts(instance: Instance, machines: Integers, spans: Floats) -> Floats:
+    """Of a beginning and an end for some tasks: the longest part in which its machine is open."""
     parts = spans.copy()
-    for machine, periods in closed_periods(schedule.instance, spans.min(), spans.max()).items():
+    closed = closed_periods(instance, spans.min(), spans.max()) if len(spans) else {}
+    for machine, periods in closed.items():
         opened = np.concatenate([[-np.inf], periods.ravel(), [np.inf]]).reshape(-1, 2)
-        for task in np.flatnonzero(schedule.machines == machine).tolist():
+        for task in np.flatnonzero(machines == machine).tolist():
             cut = np.clip(opened, *spans[task])
             parts[task] = cut[np.diff(cut).argmax()]
     return parts
