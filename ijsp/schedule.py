@@ -177,9 +177,12 @@ class Schedule(Immutable):
     def columns(self) -> dict[str, Any]:
         """A row per task in order of start, as `pandas.DataFrame` and `polars.DataFrame` take it.
 
-        The columns are those of the CSV file. The times are dates if the shop has a start.
+        The columns are those of the CSV file. The times are dates if the shop has a start. The
+        unused columns of the shop's tables of orders and tasks come last, as text.
         """
+        return self._own_columns() | self._carried_columns()
 
+    def _own_columns(self) -> dict[str, Any]:
         def named(name: Callable[[int], str], count: int, numbers: Integers) -> list[str]:
             return list(np.array(list(map(name, range(count))), dtype=object)[numbers])
 

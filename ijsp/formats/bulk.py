@@ -56,8 +56,8 @@ def spelt_out(texts: list[str], spell: Callable[[str], str]) -> NDArray[np.objec
 
 
 def task_columns(schedule: Schedule, spell: Callable[[str], str]) -> dict[str, NDArray[Any]]:
-    """`Schedule.columns`, with names and dates as a format spells them."""
-    columns = schedule.columns()
+    """A schedule's own columns, with names and dates as a format spells them."""
+    columns = schedule._own_columns()
     if schedule.instance.start is not None:
         texts = spelt(np.array([columns[name] for name in BOUNDS]))
         columns |= zip(BOUNDS, texts.tolist(), strict=True)

@@ -50,6 +50,10 @@ def test_carried_columns_do_not_count_for_equality(plan):
     assert plan.instance.crisp()._task_columns == plan.instance._task_columns
 
 
+def test_the_schedules_columns_have_them(plan):
+    assert list(plan.columns().items())[-len(CARRIED) :] == list(CARRIED.items())
+
+
 def test_the_csv_file_has_them(plan, tmp_path):
     ijsp.write_schedule(plan, tmp_path / "plan.csv")
     with (tmp_path / "plan.csv").open(encoding="utf-8-sig", newline="") as file:
