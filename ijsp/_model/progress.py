@@ -225,10 +225,14 @@ def _with_work_left(data: InstanceData, now: float, actuals: dict[int, Actual]) 
         work[option] = data.clock.rounded(left if actual.is_paused else done + left)
         if waits is not None and actual.is_paused and task not in firsts:
             waits[task - 1] = 0  # that wait ended when the task began
+    links = data.features.precedences
+    if links is not None:  # nor does a paused task wait for other jobs again
+        paused = [task for task, actual in changed.items() if actual.is_paused]
+        links = links[~np.isin(links[:, 1], paused)]
     return data._replace(
         durations=work[:, :2],
         peaks=None if data.peaks is None else work[:, 2],
-        features=data.features._replace(waits=waits),
+        features=data.features._replace(waits=waits, precedences=links),
     )
 
 
