@@ -163,6 +163,7 @@ cdef class Shop:
             if running[i] >= 0:
                 time = ijsp_end_of(self.modes + running[i], time, time, &start)
             pair_store(opening.free, time)
+            pair_store(opening.own, time)  # a machine without modes has no clock
             opening.first_member, opening.crew_size = crews[i, 0], crews[i, 1]
             if opening.crew_size:
                 pair_serve(&self.members_free[opening.first_member, 0], 2, opening.crew_size, time)

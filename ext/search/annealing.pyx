@@ -10,11 +10,15 @@ shop, and most moves leave the largest lateness as it is. So the cost there is
     largest lateness + LOAD_WEIGHT * (all durations and set-ups) / machines,
 
 which makes the search save set-ups off the critical path too.
+
+With crews, some trials let a task overtake another of its crew. Most trials are then timed twice,
+by best fit and by the real rule, as crews.pxd explains.
 """
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uintptr_t
 
+cimport ijsp._native.crews as crews
 cimport ijsp._native.graph as graphs
 cimport ijsp._native.moves as moves
 cimport ijsp._native.proposals as proposals
@@ -28,9 +32,12 @@ from ijsp._native.graph cimport (
     Mode,
     as_kind,
     end_time,
+    entry_by_start,
     free_behind,
+    has_crews,
     in_wall_time,
     link,
+    longest_through,
     mode_on,
     num_predecessors,
     predecessor,
@@ -39,6 +46,8 @@ from ijsp._native.graph cimport (
     with_setup,
 )
 from ijsp._native.kernels cimport (
+    ijsp_entry,
+    ijsp_sort,
     pair_add,
     pair_exceeds,
     pair_load,
@@ -48,7 +57,7 @@ from ijsp._native.kernels cimport (
 )
 from ijsp._native.memory cimport take
 from ijsp._native.moves cimport Move
-from ijsp._native.proposals cimport Exchange, Run
+from ijsp._native.proposals cimport Exchange, Overtaking, Run
 from ijsp._native.rng cimport below, exponential, next_bits
 from ijsp._native.windows cimport (
     NO_EXIT,
@@ -57,6 +66,7 @@ from ijsp._native.windows cimport (
     is_inside,
     is_whole,
     job_arrival,
+    member_arrival,
     set_job_arrival,
 )
 
@@ -73,6 +83,11 @@ cdef double DOUBT = 0.5
 # as any other, and changes little. Only one in NEUTRAL_ODDS of those is tried.
 cdef double NEUTRAL = 0.1
 cdef int NEUTRAL_ODDS = 8
+# With crews, one trial in OVERTAKING_ODDS is an overtaking in a crew.
+cdef int OVERTAKING_ODDS = 4
+# With intervals, the best order of placing need not be that of the starts. So one trial in
+# UNSORTED_ODDS is timed in the very order that its move leaves.
+cdef int UNSORTED_ODDS = 8
 
 
 cdef size_t lay_out(
@@ -90,7 +105,9 @@ cdef size_t lay_out(
 
 cdef inline void spend(Annealing *annealing, double work) noexcept nogil:
     """The amounts of work in this file are run times, in units of timing one task once."""
-    annealing.work += 2 * work if annealing.search.graph.kind == GENERAL else work
+    if annealing.search.graph.kind == GENERAL:
+        work *= 3 if annealing.search.graph.has_crews else 2
+    annealing.work += work
 
 
 # The cost.
@@ -130,7 +147,7 @@ cdef inline double load_cost(const Annealing *annealing, ijsp_pair work) noexcep
 cdef inline double window_cost(
     const Graph *graph, const Annealing *annealing, Tally tally, bint is_min_max
 ) noexcept nogil:
-    """From the tally of all its tasks, with `front` at the window's end."""
+    """From the tally of all its tasks, with `front` and the crews at the window's end."""
     cdef const Window *window = annealing.window
     cdef const Exit *exit
     cdef const Mode *mode
@@ -146,19 +163,28 @@ cdef inline double window_cost(
             tally.total = pair_add(
                 tally.total, cautious_charge(exit, in_wall_time(graph, mode, free))
             )
+        if has_crews(graph):
+            for i in range(graph.shop.num_members):
+                exit, free = window.member_exits + i, member_arrival(window, i)
+                tally.total = pair_add(tally.total, cautious_charge(exit, free))
     return pair_sum(tally.total)
 
 
 cdef inline double time_trial(
-    Graph graph, Annealing *annealing, bint is_min_max, double limit
+    Graph graph, Annealing *annealing, bint is_min_max, bint by_best_fit, double limit
 ) noexcept nogil:
-    """The window's cost in the arranged order; infinite as soon as it is sure to exceed `limit`."""
+    """The window's cost in the arranged order; infinite as soon as it is sure to exceed `limit`.
+
+    By best fit, it also lists the timed tasks with their starts in the graph's `entries`.
+    """
     cdef Window window = annealing.window[0]
     cdef Rearrangement change = annealing.change[0]
     cdef Tally tally = annealing.tally_before[change.first]
     cdef int32_t *front = annealing.front
     cdef int32_t position, task, before
     cdef const Mode *mode
+    cdef ijsp_pair ready, free, start
+    crews.rewind(&graph, change.first)
     for position in range(annealing.first_overwritten, change.first):
         annealing.trial_end[graph.order[position]] = graph.end[graph.order[position]]
     annealing.first_overwritten = change.first
@@ -167,9 +193,15 @@ cdef inline double time_trial(
         task = change.order[position] if position < change.last else graph.order[position]
         mode, before = graph.nodes[task].mode, front[graph.nodes[task].machine]
         front[graph.nodes[task].machine] = task
-        graph.end[task] = end_time(
-            &graph, task, mode, ready_time(&graph, task, mode), free_behind(&graph, before, mode)
-        )
+        ready = crews.with_crew(&graph, mode, ready_time(&graph, task, mode))
+        free = free_behind(&graph, before, mode)
+        graph.end[task] = end_time(&graph, task, mode, ready, free)
+        if by_best_fit:
+            start = pair_max(ready, free)
+            crews.serve_by_best_fit(&graph, mode, start, graph.end[task])
+            graph.entries[position - change.first] = entry_by_start(mode, start)
+        else:
+            crews.serve(&graph, mode, graph.end[task])
         tally_task(&graph, &window, task, before, is_min_max, True, &tally)
         if not is_min_max and pair_sum(tally.total) > limit:
             spend(annealing, 1.5 * (position - change.first))
@@ -178,14 +210,38 @@ cdef inline double time_trial(
     return window_cost(&graph, annealing, tally, is_min_max)
 
 
-cdef double trial_cost(Annealing *annealing, double limit) noexcept nogil:
+cdef double trial_cost(Annealing *annealing, bint by_best_fit, double limit) noexcept nogil:
     cdef const Graph *graph = &annealing.search.graph
+    cdef bint is_min_max = graph.shop.takes_largest
     windows.find_machine_fronts(annealing.window, annealing.change.first, annealing.front)
     if graph.kind == GENERAL:
-        return time_trial(as_kind(graph, GENERAL), annealing, graph.shop.takes_largest, limit)
-    if graph.shop.takes_largest:
-        return time_trial(as_kind(graph, FEATURES), annealing, True, limit)
-    return time_trial(as_kind(graph, FEATURES), annealing, False, limit)
+        return time_trial(as_kind(graph, GENERAL), annealing, is_min_max, by_best_fit, limit)
+    if is_min_max:
+        return time_trial(as_kind(graph, FEATURES), annealing, True, False, limit)
+    return time_trial(as_kind(graph, FEATURES), annealing, False, False, limit)
+
+
+cdef void sort_trial(Annealing *annealing) noexcept nogil:
+    """After a trial by best fit, arranges all the tasks that it has timed by their starts."""
+    cdef const Graph *graph = &annealing.search.graph
+    cdef Rearrangement *change = annealing.change
+    cdef ijsp_entry *result = graph.entries + graph.num_tasks
+    cdef int32_t i
+    change.last = annealing.window.last
+    ijsp_sort(graph.entries, result, change.last - change.first)
+    for i in range(change.last - change.first):
+        change.order[change.first + i] = result[i].node
+    annealing.work += 2 * (change.last - change.first)
+
+
+cdef bint stays_within(Annealing *annealing, double limit) noexcept nogil:
+    """Whether the cost after the arranged moves is at most `limit`."""
+    cdef Search *search = annealing.search
+    if search.graph.has_crews and below(&search.random, UNSORTED_ODDS) > 0:
+        if trial_cost(annealing, True, limit) > limit:
+            return False
+        sort_trial(annealing)
+    return trial_cost(annealing, False, limit) <= limit
 
 
 # Taking a new order.
@@ -199,14 +255,17 @@ cdef inline void link_and_time(
     cdef int32_t *front = annealing.front
     cdef int32_t i, task, before
     cdef const Mode *mode
-    cdef ijsp_pair ready, free
+    cdef ijsp_pair ready, free, end
+    crews.rewind(&graph, first)
     for i in range(first, window.last):
         task = graph.order[i]
         mode, before = graph.nodes[task].mode, front[graph.nodes[task].machine]
         front[graph.nodes[task].machine] = task
         link(&graph, before, task)
         ready, free = ready_time(&graph, task, mode), free_behind(&graph, before, mode)
-        set_head(&graph, task, ready, free, end_time(&graph, task, mode, ready, free))
+        end = end_time(&graph, task, mode, crews.with_crew(&graph, mode, ready), free)
+        set_head(&graph, task, ready, free, end)
+        crews.set_crew_head(&graph, i, ready, free, False)
         tally_task(&graph, &window, task, before, is_min_max, False, &tally)
         annealing.tally_before[i + 1] = tally
     for i in range(window.num_machines):
@@ -350,7 +409,40 @@ cdef inline double estimated_rise(const Annealing *annealing, const Estimate *fo
     )
 
 
-cdef void try_move(Annealing *annealing, double temperature) noexcept nogil:
+cdef void finish_trial(Annealing *annealing, double allowed_rise) noexcept nogil:
+    """Makes the moves that have been added, unless they raise the cost by more than that."""
+    moves.arrange(annealing.change, &annealing.search.graph)
+    annealing.work += 50 + annealing.change.last - annealing.change.first
+    if stays_within(annealing, annealing.cost + allowed_rise):
+        accept(annealing)
+    else:
+        moves.undo(annealing.change, &annealing.search.graph)
+
+
+cdef inline bint gains_by_starting_earlier(const Search *search, int32_t task) noexcept nogil:
+    cdef const Graph *graph = &search.graph
+    if graph.shop.takes_largest:
+        return weighted(search, longest_through(graph, task)) >= weighted(search, search.lateness)
+    return pair_sum(graph.flow[task]) > 0
+
+
+cdef void try_overtaking(Annealing *annealing, double temperature) noexcept nogil:
+    cdef Search *search = annealing.search
+    cdef Overtaking pair
+    annealing.work += 15
+    if not proposals.propose_overtaking(annealing.window, &search.random, &pair):
+        return
+    if not gains_by_starting_earlier(search, pair.later):
+        if below(&search.random, NEUTRAL_ODDS) > 0:
+            return
+    if pair.advances_later:
+        moves.add_before(annealing.change, &search.graph, pair.later, pair.earlier)
+    if pair.delays_earlier:
+        moves.add_after(annealing.change, &search.graph, pair.earlier, pair.later)
+    finish_trial(annealing, temperature * exponential(&search.random))
+
+
+cdef void try_exchange(Annealing *annealing, double temperature) noexcept nogil:
     cdef Search *search = annealing.search
     cdef Exchange exchange
     cdef Estimate found
@@ -369,23 +461,16 @@ cdef void try_move(Annealing *annealing, double temperature) noexcept nogil:
         return
     if abs(rise) <= NEUTRAL * temperature and below(&search.random, NEUTRAL_ODDS) > 0:
         return
-
-    cdef double limit = annealing.cost + allowed_rise
     add_moves(annealing, &exchange)
-    moves.arrange(annealing.change, &search.graph)
-    annealing.work += 50 + annealing.change.last - annealing.change.first
-    if trial_cost(annealing, limit) <= limit:
-        accept(annealing)
-    else:
-        moves.undo(annealing.change, &search.graph)
+    finish_trial(annealing, allowed_rise)
 
 
 cdef void open_window(Annealing *annealing) noexcept nogil:
     cdef Graph *graph = &annealing.search.graph
     cdef Window *window = annealing.window
     cdef int32_t i, k, node
-    # In the order of their ends, a move drags only tasks that are in its way.
-    graphs.sort_by_end(graph, window.first, window.last)
+    # In the order of their times, a move drags only tasks that are in its way.
+    graphs.sort_by_time(graph, window.first, window.last)
     # A trial reads the ends of the nodes just before the window from `trial_end` too.
     for i in range(window.num_machines):
         node = window.before[window.machines[i]]
@@ -413,6 +498,12 @@ cdef void anneal(Annealing *annealing, double work, double hot, double cold) noe
 
     If the window is the whole shop, the search also keeps the best schedule.
     """
+    cdef Search *search = annealing.search
+    cdef double temperature
     open_window(annealing)
     while annealing.work < work and not is_solved(annealing):
-        try_move(annealing, hot + (cold - hot) * annealing.work / work)
+        temperature = hot + (cold - hot) * annealing.work / work
+        if search.graph.has_crews and below(&search.random, OVERTAKING_ODDS) == 0:
+            try_overtaking(annealing, temperature)
+        else:
+            try_exchange(annealing, temperature)

@@ -7,7 +7,8 @@ from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memmove, memset
 
-from ijsp._native.kernels cimport IJSP_JOB_BITS, ijsp_shop
+from ijsp._native.crews cimport share_crew
+from ijsp._native.kernels cimport IJSP_JOB_BITS, ijsp_mode, ijsp_shop
 from ijsp._native.rng cimport below, seeded, uniform
 from ijsp._native.shop cimport Shop, job_of, list_tasks, num_choices
 
@@ -25,7 +26,7 @@ def machine_ranks(Shop shop not None, const int32_t[:, ::1] rows not None):
     result = np.empty((rows.shape[0], length * (1 + has_alternatives)), dtype=np.uint8)
     cdef uint8_t[:, ::1] ranks = result
     cdef int32_t[::1] modes = np.empty(length, dtype=np.int32)
-    cdef int32_t[::1] counters = np.empty(shop.data.num_modes, dtype=np.int32)
+    cdef int32_t[::1] counters = np.empty(max(length, shop.data.num_machines), dtype=np.int32)
     while (shop.data.most_tasks - 1) >> shift > 255:
         shift += 1
     with nogil:
@@ -171,7 +172,8 @@ cdef void move_task(
 ) noexcept nogil:
     """Lets a random task overtake the one before it on its machine, or else changes its machine.
 
-    Its job's tasks between the two move along. `spare` has room for twice the tasks.
+    Its job's tasks between the two move along. Half of the time, a task with a crew overtakes the
+    one before it in its crew instead. `spare` has room for twice the tasks.
     """
     cdef Py_ssize_t i, last = below(state, shop.num_tasks), first = last
     cdef int32_t gene, count, assignment = genes[last] >> IJSP_JOB_BITS, job = job_of(genes[last])
@@ -181,8 +183,12 @@ cdef void move_task(
         count = num_choices(shop, shop.modes[tasks[last]].task)
         genes[last] = job + ((1 + (assignment + below(state, count - 1)) % count) << IJSP_JOB_BITS)
         return
+    cdef const ijsp_mode *mode = shop.modes + tasks[last]
+    cdef bint in_crew = mode.crew_size > 0 and below(state, 2)
     while first > 0:
         first -= 1
+        if in_crew and share_crew(mode, shop.modes + tasks[first]):
+            break
         if shop.machine[tasks[first]] == shop.machine[tasks[last]]:
             break
     for i in range(first, last + 1):

@@ -20,6 +20,7 @@ from ijsp._native.graph cimport (
     free_behind,
     free_time,
     handover,
+    has_crews,
     in_wall_time,
     job_tail,
     longest_through,
@@ -93,6 +94,12 @@ cdef inline void add_paths(
         result.new_paths = pair_max(result.new_paths, pair_add(end, job_tail(graph, task)))
 
 
+cdef inline ijsp_pair crew_free_at(const Graph *graph, int32_t task, Run place) noexcept nogil:
+    """A task keeps its position in the order, unless it has to go before a node at the place."""
+    cdef int32_t node = graph.nodes[place.before].machine_after
+    return graph.crews.free[node if is_before(graph, node, task) else task]
+
+
 cdef inline bint time_at(
     const Graph *graph, Run run, Run place, ijsp_pair shift, bint is_min_max, Estimate *result,
     ijsp_pair *delay,
@@ -115,6 +122,8 @@ cdef inline bint time_at(
             ready = end  # the predecessor is dragged along, and is taken to hold nothing up
         else:
             ready = ready_time(graph, task, mode)
+        if has_crews(graph):  # the crew is taken to be as free as at the task's old or new place
+            ready = pair_max(ready, crew_free_at(graph, task, place))
         end = end_time(graph, task, mode, ready, free_time(graph, earlier, end, mode))
         if is_min_max:
             add_paths(graph, task, end, place.before, result)
@@ -167,8 +176,9 @@ cdef inline ijsp_pair flow_between(const Graph *graph, Run early, Run late) noex
     That is the flow of the first of those tasks, less the flow that comes from the later place.
     """
     cdef int32_t node = graph.nodes[late.before].machine_after
-    cdef ijsp_pair to_job = pair_keep_if_positive(graph.lead[node], graph.flow[node])
-    cdef ijsp_pair to_machine = pair_subtract(graph.flow[node], to_job)
+    cdef ijsp_pair idle = pair_subtract(pair_of(0), machine_lead(graph, node))
+    cdef ijsp_pair elsewhere = pair_keep_if_positive(idle, graph.flow[node])
+    cdef ijsp_pair to_machine = pair_subtract(graph.flow[node], elsewhere)
     return pair_max(pair_subtract(graph.flow[early.after], to_machine), pair_of(0))
 
 

@@ -6,7 +6,8 @@
 #     opening -> task -> ... -> task -> closing     along a machine
 #
 # A sink has a due date, and its lateness has a price. Besides its neighbours in its job, a task may
-# have any number of further predecessors and successors, which `Arcs` lists.
+# have any number of further predecessors and successors, which `Arcs` lists. It may also wait for a
+# member of a crew; crews.pxd has that rule.
 #
 # Every time is an `ijsp_pair`: the lower and the upper bound in one register.
 #
@@ -46,7 +47,7 @@ ctypedef ijsp_mode Mode  # a task on one of its machines
 cdef enum Kind:
     PLAIN  # durations and release dates: the paper's shop
     FEATURES  # also alternative machines, set-ups and waits
-    GENERAL  # also downtime and further arcs
+    GENERAL  # also downtime, further arcs and crews
 
 
 cdef enum:
@@ -68,25 +69,52 @@ ctypedef struct Node:
     int32_t position  # in `Graph.order`
 
 
+# Only a graph with crews has these arrays. A crew's own entry in an array per member is at the
+# crew's first member.
+ctypedef struct Crews:
+    ijsp_pair *members  # per member: when it is free, at the position that a pass has reached
+    const ijsp_calendar **clock  # per crew: that of its members' times
+    # Copies of `members` before every position that is a multiple of 2 ** checkpoint_bits.
+    ijsp_pair *checkpoints
+    int32_t checkpoint_bits
+
+    # Per node, from `update_heads`. For a node without a crew, the first two are minus infinity.
+    ijsp_pair *free  # when the task's crew has a member for it
+    ijsp_pair *lead  # how much later that is than the machine is free, in wall time
+    ijsp_pair *start  # the task's earliest start
+
+    # Per task, from `update_tails`: the tasks that have the same member just before and after it.
+    # A closing stands for none.
+    int32_t *before
+    int32_t *after
+    int32_t *holders  # per member: room for the task that has the member
+
+    # For `update_prices`:
+    ijsp_pair *flow_pool  # per crew: the flow that later tasks have passed to it and not used up
+    ijsp_pair *price_pool  # the same of the prices
+    ijsp_pair *price  # per task: what it costs per tick to keep one of its crew's members longer
+
+
 ctypedef struct Graph:
     const ijsp_shop *shop
     Kind kind
-    bint has_setups
+    bint has_setups, has_crews
     const double *setups  # the shop's
     Arcs arcs
+    Crews crews
     # The tasks are the first nodes, and the sinks follow. Sink number j is the completion of job j.
     # If there are twice as many sinks as jobs, sink number num_jobs + j is the deadline of job j.
     int32_t num_tasks, num_sinks
     int32_t first_release, first_opening, first_closing, num_nodes
     Node *nodes
-    int32_t *order  # the tasks in a topological order, which is kept near that of their ends
+    int32_t *order  # the tasks in a topological order, which is kept near that of their times
     ijsp_pair *due  # per sink
 
     # Per node, from `update_heads`:
     ijsp_pair *end  # the earliest end; of a release or an opening, its time
     ijsp_pair *free  # when the machine is set up for the task; not kept in a PLAIN graph
-    # How much later the job is ready than the machine, in wall time. It is positive if the task
-    # waits for its job, and negative if it waits for its machine. A sink's lead is its lateness.
+    # How much later the job is ready than the machine, in wall time. Crews apart, it is positive if
+    # the task waits for its job, and negative if for its machine. A sink's lead is its lateness.
     ijsp_pair *lead
 
     # Per node, from `update_tails`: the longest path from the task's start to any sink, plus that
@@ -109,10 +137,11 @@ cdef void load(Graph *graph, const int32_t *sequence) noexcept nogil
 cdef void link_machines(Graph *graph) noexcept nogil
 cdef void store(const Graph *graph, int32_t *sequence) noexcept nogil
 cdef void sort_entries(Graph *graph, int32_t first, int32_t last) noexcept nogil
-cdef void sort_by_end(Graph *graph, int32_t first, int32_t last) noexcept nogil
+cdef void sort_by_time(Graph *graph, int32_t first, int32_t last) noexcept nogil
 cdef void update_heads(Graph *graph, int32_t first, int32_t last) noexcept nogil
 cdef void update_ends(Graph *graph, int32_t first, int32_t last) noexcept nogil
 cdef void update_tails(Graph *graph, int32_t first, int32_t last) noexcept nogil
+cdef void sort_and_time(Graph *graph, int32_t first, bint by_best_fit) noexcept nogil
 cdef double update_sinks(Graph *graph) noexcept nogil
 cdef void update_prices(
     Graph *graph, int32_t first, int32_t last, double blur, double memory
@@ -128,6 +157,14 @@ cdef inline Graph as_kind(const Graph *graph, Kind kind) noexcept nogil:
     cdef Graph copy = graph[0]
     copy.kind = kind
     return copy
+
+
+cdef inline bint has_crews(const Graph *graph) noexcept nogil:
+    return graph.kind == GENERAL and graph.has_crews
+
+
+cdef inline bint needs_crew(const Graph *graph, const Mode *mode) noexcept nogil:
+    return graph.kind == GENERAL and mode.crew_size > 0
 
 
 # Arcs. "Predecessors" and "successors" never include the neighbours on the machine.
@@ -293,7 +330,14 @@ cdef inline void set_head(
         graph.free[task] = free
 
 
-cdef inline ijsp_entry entry_by_end(const Graph *graph, int32_t task) noexcept nogil:
+cdef inline ijsp_entry entry_by_start(const Mode *mode, ijsp_pair start) noexcept nogil:
+    return ijsp_entry_at(mode.task, pair_from_own(mode.clock, start, False))
+
+
+cdef inline ijsp_entry entry_by_time(const Graph *graph, int32_t task) noexcept nogil:
+    """By its end. With crews it is by its start, which is the order in which they serve best."""
+    if has_crews(graph):
+        return entry_by_start(graph.nodes[task].mode, graph.crews.start[task])
     if graph.kind != GENERAL:
         return ijsp_entry_at(task, graph.end[task])
     return ijsp_entry_at(task, end_on_wall_clock(graph.nodes[task].mode, graph.end[task]))
@@ -312,6 +356,8 @@ cdef inline ijsp_pair present_free(const Graph *graph, int32_t task) noexcept no
 
 
 cdef inline ijsp_pair earliest_start(const Graph *graph, int32_t task) noexcept nogil:
+    if has_crews(graph):
+        return graph.crews.start[task]
     return pair_max(present_ready(graph, task), present_free(graph, task))
 
 
@@ -322,14 +368,21 @@ cdef inline ijsp_pair elapsed(const Graph *graph, int32_t task) noexcept nogil:
     return graph.nodes[task].duration
 
 
+cdef inline ijsp_pair job_lead(const Graph *graph, int32_t node) noexcept nogil:
+    """How much later its predecessors let a node start than its machine and its crew do."""
+    if has_crews(graph):
+        return pair_subtract(graph.lead[node], pair_max(graph.crews.lead[node], pair_of(0)))
+    return graph.lead[node]
+
+
 cdef inline ijsp_pair arc_lead(const Graph *graph, int32_t task, int32_t node) noexcept nogil:
     """How much later `task` lets its successor `node` start than anything else does."""
     if num_predecessors(graph, node) == 1:
-        return graph.lead[node]
+        return job_lead(graph, node)
     cdef const Mode *mode = graph.nodes[node].mode
     cdef ijsp_pair own = arrival_from(graph, task, mode), margin
     cdef ijsp_pair behind_latest = pair_of(0)  # own arrival - latest arrival of any predecessor
-    cdef ijsp_pair lead = graph.lead[node], least_margin = lead
+    cdef ijsp_pair lead = job_lead(graph, node), least_margin = lead
     cdef int32_t k, other
     for k in range(num_predecessors(graph, node)):
         other = predecessor(graph, node, k)
@@ -341,8 +394,22 @@ cdef inline ijsp_pair arc_lead(const Graph *graph, int32_t task, int32_t node) n
 
 
 cdef inline ijsp_pair machine_lead(const Graph *graph, int32_t node) noexcept nogil:
-    """How much later its machine lets a node start than its predecessors do."""
+    """How much later its machine lets a node start than its predecessors and its crew do."""
+    if has_crews(graph):
+        return pair_subtract(pair_of(0), pair_max(graph.lead[node], graph.crews.lead[node]))
     return pair_subtract(pair_of(0), graph.lead[node])
+
+
+cdef inline ijsp_pair crew_lead(const Graph *graph, int32_t task) noexcept nogil:
+    """How much later its crew lets a task start than its predecessors and its machine do."""
+    return pair_subtract(graph.crews.lead[task], pair_max(graph.lead[task], pair_of(0)))
+
+
+cdef inline void delay_machine(const Graph *graph, int32_t node, ijsp_pair delay) noexcept nogil:
+    """Notes in a node's leads that its machine is free so much later, in wall time."""
+    graph.lead[node] = pair_subtract(graph.lead[node], delay)
+    if has_crews(graph):
+        graph.crews.lead[node] = pair_subtract(graph.crews.lead[node], delay)
 
 
 # What follows from the tails. They need a graph without own clocks, in which times can be added.
@@ -363,6 +430,11 @@ cdef inline ijsp_pair machine_tail(
 ) noexcept nogil:
     """The longest path from the end of `mode` through `after`, if that were the next node."""
     return with_setup(graph, graph.tail[after], mode, graph.nodes[after].mode)
+
+
+cdef inline ijsp_pair crew_tail(const Graph *graph, int32_t task) noexcept nogil:
+    """The longest path from a task's end through the next task of its member."""
+    return graph.tail[graph.crews.after[task]]
 
 
 cdef inline ijsp_pair tail_from_end(const Graph *graph, int32_t task) noexcept nogil:

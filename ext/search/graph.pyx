@@ -8,6 +8,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uintptr_t
 from libc.string cimport memset
 
+cimport ijsp._native.crews as crews
 from ijsp._native.kernels cimport ijsp_sort, pair_sum
 from ijsp._native.memory cimport take
 from ijsp._native.placing_order cimport put_in_placing_order
@@ -25,6 +26,7 @@ cdef size_t lay_out(
     cdef uintptr_t cursor = start
     graph.shop, graph.kind, graph.arcs = shop, kind, arcs
     graph.has_setups, graph.setups = shop.has_setups, shop.setups
+    graph.has_crews = kind == GENERAL and shop.num_members > 0
     graph.num_tasks, graph.num_sinks = shop.num_tasks, num_sinks
     graph.first_release = shop.num_tasks + num_sinks
     graph.first_opening = graph.first_release + shop.num_jobs
@@ -42,7 +44,57 @@ cdef size_t lay_out(
     graph.price = <ijsp_pair *>take(&cursor, per_node)
     graph.boundary_modes = <Mode *>take(&cursor, (shop.num_machines + 1) * sizeof(Mode))
     graph.entries = <ijsp_entry *>take(&cursor, 2 * shop.num_tasks * sizeof(ijsp_entry))
+    return lay_out_crews(graph, cursor) if graph.has_crews else cursor
+
+
+cdef size_t lay_out_crews(Graph *graph, size_t start) noexcept nogil:
+    cdef uintptr_t cursor = start
+    cdef Crews *own = &graph.crews
+    cdef size_t members = graph.shop.num_members, per_node = graph.num_nodes * sizeof(ijsp_pair)
+    # Checkpoints are at least as far apart as there are members, and so take a pair per task.
+    own.checkpoint_bits = 3
+    while <size_t>1 << own.checkpoint_bits < members:
+        own.checkpoint_bits += 1
+    cdef size_t num_checkpoints = 1 + (graph.num_tasks >> own.checkpoint_bits)
+    own.members = <ijsp_pair *>take(&cursor, members * sizeof(ijsp_pair))
+    own.clock = <const ijsp_calendar **>take(&cursor, members * sizeof(ijsp_calendar *))
+    own.checkpoints = <ijsp_pair *>take(&cursor, num_checkpoints * members * sizeof(ijsp_pair))
+    own.free = <ijsp_pair *>take(&cursor, per_node)
+    own.lead = <ijsp_pair *>take(&cursor, per_node)
+    own.start = <ijsp_pair *>take(&cursor, per_node)
+    own.before = <int32_t *>take(&cursor, graph.num_tasks * sizeof(int32_t))
+    own.after = <int32_t *>take(&cursor, graph.num_nodes * sizeof(int32_t))
+    own.holders = <int32_t *>take(&cursor, members * sizeof(int32_t))
+    own.flow_pool = <ijsp_pair *>take(&cursor, members * sizeof(ijsp_pair))
+    own.price_pool = <ijsp_pair *>take(&cursor, members * sizeof(ijsp_pair))
+    own.price = <ijsp_pair *>take(&cursor, graph.num_tasks * sizeof(ijsp_pair))
     return cursor
+
+
+cdef void build_crews(Graph *graph) noexcept nogil:
+    """Gives each crew its clock, and the first checkpoint."""
+    cdef const ijsp_shop *shop = graph.shop
+    cdef Crews *own = &graph.crews
+    cdef const Mode *mode
+    cdef int32_t i, member
+    for i in range(graph.num_tasks, graph.num_nodes):
+        own.free[i] = own.lead[i] = pair_of(-INFINITY)
+    memset(own.clock, 0, shop.num_members * sizeof(ijsp_calendar *))
+    for i in range(shop.num_modes):
+        if shop.modes[i].crew_size:
+            own.clock[shop.modes[i].first_member] = shop.modes[i].clock
+    for i in range(shop.num_modes):
+        mode = shop.modes + i
+        if mode.crew_size and own.clock[mode.first_member] != mode.clock:
+            own.clock[mode.first_member] = NULL
+    for member in range(shop.num_members):
+        own.checkpoints[member] = pair_load(shop.members_free + 2 * member)
+    for i in range(shop.num_modes):
+        mode = shop.modes + i
+        for member in range(mode.first_member, mode.first_member + mode.crew_size):
+            own.checkpoints[member] = pair_to_own(
+                own.clock[mode.first_member], pair_load(shop.members_free + 2 * member)
+            )
 
 
 cdef void build(Graph *graph) noexcept nogil:
@@ -76,6 +128,8 @@ cdef void build(Graph *graph) noexcept nogil:
         nodes[opening].mode, nodes[opening].position = graph.boundary_modes + machine, BEFORE_ALL
         nodes[opening].machine = nodes[closing].machine = machine
         graph.end[opening] = pair_load(shop.openings[machine].own)
+    if graph.has_crews:
+        build_crews(graph)
 
 
 cdef void load(Graph *graph, const int32_t *sequence) noexcept nogil:
@@ -127,28 +181,30 @@ cdef void sort_entries(Graph *graph, int32_t first, int32_t last) noexcept nogil
         graph.nodes[result[i].node].position = first + i
 
 
-cdef void sort_by_end(Graph *graph, int32_t first, int32_t last) noexcept nogil:
+cdef void sort_by_time(Graph *graph, int32_t first, int32_t last) noexcept nogil:
     cdef int32_t position
     for position in range(first, last):
-        graph.entries[position - first] = entry_by_end(graph, graph.order[position])
+        graph.entries[position - first] = entry_by_time(graph, graph.order[position])
     sort_entries(graph, first, last)
 
 
 cdef inline void time_tasks(
-    Graph graph, Py_ssize_t first, Py_ssize_t last, bint with_leads
+    Graph graph, Py_ssize_t first, Py_ssize_t last, bint with_leads, bint by_best_fit
 ) noexcept nogil:
     cdef Py_ssize_t position
     cdef int32_t task
     cdef const Mode *mode
     cdef ijsp_pair ready, free, end
+    crews.rewind(&graph, first)
     for position in range(first, last):
         task = graph.order[position]
         mode = graph.nodes[task].mode
         ready = ready_time(&graph, task, mode)
         free = free_behind(&graph, graph.nodes[task].machine_before, mode)
-        end = end_time(&graph, task, mode, ready, free)
+        end = end_time(&graph, task, mode, crews.with_crew(&graph, mode, ready), free)
         if with_leads or graph.kind != PLAIN:
             set_head(&graph, task, ready, free, end)
+            crews.set_crew_head(&graph, position, ready, free, by_best_fit)
         else:
             graph.end[task] = end
 
@@ -156,19 +212,52 @@ cdef inline void time_tasks(
 cdef void update_heads(Graph *graph, int32_t first, int32_t last) noexcept nogil:
     """Sets `end`, `free` and `lead`."""
     if graph.kind == PLAIN:
-        time_tasks(as_kind(graph, PLAIN), first, last, True)
+        time_tasks(as_kind(graph, PLAIN), first, last, True, False)
     elif graph.kind == FEATURES:
-        time_tasks(as_kind(graph, FEATURES), first, last, True)
+        time_tasks(as_kind(graph, FEATURES), first, last, True, False)
     else:
-        time_tasks(as_kind(graph, GENERAL), first, last, True)
+        time_tasks(as_kind(graph, GENERAL), first, last, True, False)
 
 
 cdef void update_ends(Graph *graph, int32_t first, int32_t last) noexcept nogil:
     """As `update_heads`, for a search that never reads `lead`."""
     if graph.kind == PLAIN:
-        time_tasks(as_kind(graph, PLAIN), first, last, False)
+        time_tasks(as_kind(graph, PLAIN), first, last, False, False)
     else:
         update_heads(graph, first, last)
+
+
+cdef void sort_and_time(Graph *graph, int32_t first, bint by_best_fit) noexcept nogil:
+    """With crews, after a move from a position on: sorts the tasks by start, and sets all heads."""
+    time_tasks(as_kind(graph, GENERAL), first, graph.num_tasks, True, by_best_fit)
+    sort_by_time(graph, 0, graph.num_tasks)
+    update_heads(graph, 0, graph.num_tasks)
+
+
+cdef void link_members(Graph *graph) noexcept nogil:
+    """Sets each task's neighbours on its member. Midpoints decide which member is free first."""
+    cdef Crews *own = &graph.crews
+    cdef int32_t *holders
+    cdef double *ends = <double *>own.members  # the sum of both bounds, per member
+    cdef double *crew_ends
+    cdef const Mode *mode
+    cdef double end
+    cdef int32_t position, task, rank, nobody = graph.first_closing
+    for rank in range(graph.shop.num_members):
+        own.holders[rank], ends[rank] = nobody, -INFINITY
+    for position in range(graph.num_tasks):
+        task = graph.order[position]
+        mode = graph.nodes[task].mode
+        own.before[task] = own.after[task] = nobody
+        if mode.crew_size == 0:
+            continue
+        holders, crew_ends = own.holders + mode.first_member, ends + mode.first_member
+        own.before[task], own.after[holders[0]] = holders[0], task
+        end, rank = pair_sum(graph.end[task]), 0
+        while rank + 1 < mode.crew_size and crew_ends[rank + 1] < end:
+            holders[rank], crew_ends[rank] = holders[rank + 1], crew_ends[rank + 1]
+            rank += 1
+        holders[rank], crew_ends[rank] = task, end
 
 
 cdef inline void set_tails(Graph graph, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
@@ -182,6 +271,8 @@ cdef inline void set_tails(Graph graph, Py_ssize_t first, Py_ssize_t last) noexc
         if graph.kind != PLAIN and graph.has_setups:
             # The set-up lasts from this task's end until the machine is free, pauses included.
             by_machine = pair_add(by_machine, pair_subtract(graph.free[after], graph.end[task]))
+        if has_crews(&graph):
+            by_machine = pair_max(by_machine, crew_tail(&graph, task))
         graph.tail[task] = pair_add(
             pair_max(job_tail(&graph, task), by_machine), elapsed(&graph, task)
         )
@@ -189,7 +280,9 @@ cdef inline void set_tails(Graph graph, Py_ssize_t first, Py_ssize_t last) noexc
 
 cdef void update_tails(Graph *graph, int32_t first, int32_t last) noexcept nogil:
     """Needs the heads. It takes each pause for as long as it is now, so with downtime a tail only
-    estimates what a delay would cost."""
+    estimates what a delay would cost. So does a tail that keeps each task on its present member."""
+    if graph.has_crews:
+        link_members(graph)
     if graph.kind == PLAIN:
         set_tails(as_kind(graph, PLAIN), first, last)
     elif graph.kind == FEATURES:
@@ -215,12 +308,38 @@ cdef inline ijsp_pair share_of(ijsp_pair lead, ijsp_pair slope) noexcept nogil:
     return pair_min(pair_max(share, pair_of(0)), pair_of(1))
 
 
+cdef inline ijsp_pair drawn_from(ijsp_pair *pool, const Mode *mode) noexcept nogil:
+    """Takes one member's part out of the pool of the mode's crew."""
+    cdef ijsp_pair part = pair_multiply(pool[mode.first_member], pair_of(1.0 / mode.crew_size))
+    pool[mode.first_member] = pair_subtract(pool[mode.first_member], part)
+    return part
+
+
+cdef inline void pass_to_crew(const Graph *graph, int32_t task, ijsp_pair slope) noexcept nogil:
+    """The crew's share is at most what the job and the machine leave, so that no flow grows."""
+    cdef int32_t crew = graph.nodes[task].mode.first_member
+    cdef ijsp_pair others = pair_add(
+        share_of(job_lead(graph, task), slope), share_of(machine_lead(graph, task), slope)
+    )
+    cdef ijsp_pair share = pair_min(
+        share_of(crew_lead(graph, task), slope), pair_subtract(pair_of(1), others)
+    )
+    cdef ijsp_pair *flow_pool = graph.crews.flow_pool + crew
+    cdef ijsp_pair *price_pool = graph.crews.price_pool + crew
+    flow_pool[0] = pair_add(flow_pool[0], pair_multiply(share, graph.flow[task]))
+    price_pool[0] = pair_add(price_pool[0], pair_multiply(share, graph.price[task]))
+
+
 cdef inline void set_prices(
     Graph graph, Py_ssize_t first, Py_ssize_t last, double blur, double memory
 ) noexcept nogil:
     cdef ijsp_pair slope = pair_of(0.5 / blur), fresh = pair_of(1 - memory), flow, share, old
     cdef Py_ssize_t position
     cdef int32_t task, node, k
+    cdef const Mode *mode
+    if has_crews(&graph):
+        memset(graph.crews.flow_pool, 0, graph.shop.num_members * sizeof(ijsp_pair))
+        memset(graph.crews.price_pool, 0, graph.shop.num_members * sizeof(ijsp_pair))
     for position in range(last - 1, first - 1, -1):
         task = graph.order[position]
         node = graph.nodes[task].machine_after
@@ -229,8 +348,14 @@ cdef inline void set_prices(
             node = successor(&graph, task, k)
             share = share_of(arc_lead(&graph, task, node), slope)
             flow = pair_add(flow, pair_multiply(graph.flow[node], share))
+        mode = graph.nodes[task].mode
+        if needs_crew(&graph, mode):
+            flow = pair_add(flow, drawn_from(graph.crews.flow_pool, mode))
+            graph.crews.price[task] = drawn_from(graph.crews.price_pool, mode)
         graph.flow[task], old = flow, graph.price[task]
         graph.price[task] = pair_add(old, pair_multiply(fresh, pair_subtract(flow, old)))
+        if needs_crew(&graph, mode):
+            pass_to_crew(&graph, task, slope)
 
 
 cdef void update_prices(
@@ -241,6 +366,9 @@ cdef void update_prices(
     A late sink sends its price backwards as a flow. Each node passes its flow on to the arc that
     holds the node up: to a predecessor, or to the task before it on its machine. Arcs whose leads
     are within `blur` of 0 share the flow. Then price = memory * price + (1 - memory) * flow.
+
+    Which member a task waits for changes with every move. So a task that waits for its crew passes
+    its flow to a pool, and each earlier task of a crew of k draws one k-th of that pool.
     """
     if graph.kind == PLAIN:
         set_prices(as_kind(graph, PLAIN), first, last, blur, memory)

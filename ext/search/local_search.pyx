@@ -128,7 +128,7 @@ cdef class LocalSearch:
         engine.shop, engine.gap_filler, engine.arcs = &shop.data, gap_filler.plan, arcs_of(arcs)
         engine.scale, engine.num_sinks = Scale(scale.duration, scale.setup), num_sinks
         engine.most_lanes, engine.bounds = most_lanes, 1 if is_crisp else 2
-        if arcs is not None or shop.data.has_downtime:
+        if arcs is not None or shop.data.has_downtime or shop.data.has_crews:
             engine.kind = GENERAL
         else:
             engine.kind = PLAIN if is_plain else FEATURES

@@ -27,7 +27,16 @@ ctypedef struct Rearrangement:
 cdef size_t lay_out(Rearrangement *change, const Graph *graph, size_t start) noexcept nogil
 cdef void build(Rearrangement *change, const Graph *graph) noexcept nogil
 cdef void add(Rearrangement *change, Graph *graph, Move move) noexcept nogil
+cdef void add_before(
+    Rearrangement *change, Graph *graph, int32_t task, int32_t other
+) noexcept nogil
+cdef void add_after(
+    Rearrangement *change, Graph *graph, int32_t task, int32_t other
+) noexcept nogil
 cdef void arrange(Rearrangement *change, const Graph *graph) noexcept nogil
 cdef void commit(Rearrangement *change, Graph *graph) noexcept nogil
 cdef void undo(Rearrangement *change, Graph *graph) noexcept nogil
 cdef void make_keeping_orders(Rearrangement *change, Graph *graph, Move move) noexcept nogil
+cdef void overtake_keeping_orders(
+    Rearrangement *change, Graph *graph, int32_t task, int32_t other
+) noexcept nogil

@@ -126,6 +126,19 @@ cdef void add(Rearrangement *change, Graph *graph, Move move) noexcept nogil:
     give_slots(change, graph, move, False)
 
 
+cdef void add_before(
+    Rearrangement *change, Graph *graph, int32_t task, int32_t other
+) noexcept nogil:
+    """As `add`, for a task that goes just before another in the order, and keeps its machine."""
+    drag(change, graph, task, 2 * graph.nodes[other].position, False)
+
+
+cdef void add_after(
+    Rearrangement *change, Graph *graph, int32_t task, int32_t other
+) noexcept nogil:
+    drag(change, graph, task, 2 * graph.nodes[other].position + 2, False)
+
+
 cdef void arrange(Rearrangement *change, const Graph *graph) noexcept nogil:
     """Sets `first`, `last` and `order` from the slots."""
     cdef const int32_t *slot = change.slot
@@ -195,5 +208,14 @@ cdef void make_keeping_orders(Rearrangement *change, Graph *graph, Move move) no
     link(graph, move.before, move.first)
     link(graph, move.last, move.after)
     give_slots(change, graph, move, True)
+    arrange(change, graph)
+    commit(change, graph)
+
+
+cdef void overtake_keeping_orders(
+    Rearrangement *change, Graph *graph, int32_t task, int32_t other
+) noexcept nogil:
+    """Puts a task before an earlier one in the order, and so in their crew, but on no machine."""
+    drag(change, graph, task, 2 * graph.nodes[other].position, True)
     arrange(change, graph)
     commit(change, graph)

@@ -17,6 +17,13 @@ ctypedef struct Exchange:
     bint moves_whole_jobs
 
 
+# Two tasks of one crew change their order: the later one goes just before the earlier one, or the
+# earlier one just after the later one, or both, so that they trade places.
+ctypedef struct Overtaking:
+    int32_t earlier, later
+    bint advances_later, delays_earlier
+
+
 # A cut at which the family changes. A set-up is at one node's row plus the next node's column.
 ctypedef struct Changeover:
     int32_t cut
@@ -44,4 +51,7 @@ cdef void list_queue(Queues *queues, const Window *window, int32_t machine) noex
 cdef bint propose(
     const Queues *queues, const Window *window, bint keeps_machines, uint64_t *random,
     Exchange *exchange,
+) noexcept nogil
+cdef bint propose_overtaking(
+    const Window *window, uint64_t *random, Overtaking *overtaking
 ) noexcept nogil

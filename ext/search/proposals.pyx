@@ -3,12 +3,13 @@
 A batch is a longest run of tasks of one family on a machine; without set-ups, each task is one. A
 family that is split in two costs a set-up which no swap of neighbours takes back. So the runs that
 move are not only single tasks and short runs, but also parts of a batch and whole batches, and they
-often go between two batches.
+often go between two batches. In a shop with crews, a task may also overtake another of its crew.
 """
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t, uintptr_t
 
+from ijsp._native.crews cimport share_crew
 from ijsp._native.graph cimport Mode, first_mode, num_modes
 from ijsp._native.memory cimport take
 from ijsp._native.rng cimport below, next_bits
@@ -29,6 +30,7 @@ cdef enum:
     LONGEST_SHORT_RUN = 8  # in tasks
     MOST_BATCHES = 32  # in one run
     PLACES_COMPARED = 12  # by an or-opt move
+    OVERTAKING_REACH = 8  # in positions of the order, per member of any crew
 
 
 cdef enum:  # chances, in sixteenths
@@ -222,3 +224,23 @@ cdef bint propose(
     exchange.first = run_of(queues, machine, span)
     exchange.second = run_of(queues, target_machine, other)
     return True
+
+
+cdef bint propose_overtaking(
+    const Window *window, uint64_t *random, Overtaking *overtaking
+) noexcept nogil:
+    """Draws two tasks of one crew, mostly near each other; false if the draw is of no use."""
+    cdef const Graph *graph = window.graph
+    cdef int32_t length = window.last - window.first
+    cdef int32_t position = window.first + below(random, length)
+    cdef int32_t earlier = graph.order[position], later, way = below(random, 3)
+    cdef const Mode *mode = graph.nodes[earlier].mode
+    if mode.crew_size == 0:
+        return False
+    position += mostly_small(random, min(length, OVERTAKING_REACH * graph.shop.num_members))
+    for position in range(position, window.last):
+        later = graph.order[position]
+        if share_crew(mode, graph.nodes[later].mode):
+            overtaking[0] = Overtaking(earlier, later, way != 0, way != 1)
+            return graph.nodes[later].mode.job != mode.job
+    return False

@@ -29,6 +29,8 @@ cdef double STEP_WORK = 2e6, MOST_STEP_WORK = 5e7
 
 # The first priced sweep has this temperature, which then falls evenly to 0.
 cdef double SWEEP_HEAT = 0.3
+# With crews it has this share of that, since a careless move also leaves a member idle.
+cdef double CREW_SWEEP_HEAT = 0.25
 # A stage of fewer sweeps than this is colder in proportion, since it could not undo the damage.
 cdef double SETTLING_SWEEPS = 100
 
@@ -124,6 +126,8 @@ cdef void sweep_with_prices(
     cdef double stage_sweeps = stage_work / sweeps.sweep_work(search)
     cdef double heat = SWEEP_HEAT * search.scale.duration * search.goal.typical_weight
     heat *= min(stage_sweeps / SETTLING_SWEEPS, 1.0)
+    if search.graph.has_crews:
+        heat *= CREW_SWEEP_HEAT
     if search.graph.shop.counts_jobs:
         heat *= 0.08  # few jobs have a price at all
     cdef int32_t count = max(<int32_t>(stage_sweeps * (end - begin) + 0.5), 1)
@@ -199,8 +203,8 @@ cdef void anneal_windows(
             break
         # About half, at random, so that no two passes cut at the same places.
         windows.leave_behind(window, 1 + length // 4 + below(&search.random, length // 2))
-    if not is_one_window:
-        graphs.sort_by_end(graph, 0, graph.num_tasks)
+    if not is_one_window and not graph.has_crews:  # with crews, a sort would change the times
+        graphs.sort_by_time(graph, 0, graph.num_tasks)
     if not graph.shop.takes_largest:
         goals.judge_sum(search)
 

@@ -4,8 +4,9 @@ It minimises the largest lateness against the target dates of goal.pyx. Each ite
 critical path, and makes the best move of its tasks that is not tabu. A block is a run of the path's
 tasks on one machine. A task may go
 
-- to the front or the back of its block, as in Balas and Vazacopoulos's neighbourhood, or
-- to another of its machines, at the places that Mastrolilli and Gambardella showed to be the best.
+- to the front or the back of its block, as in Balas and Vazacopoulos's neighbourhood,
+- to another of its machines, at the places that Mastrolilli and Gambardella showed to be best, or
+- if it waits for its crew, before one of the tasks that hold the members meanwhile.
 
 Heads and tails estimate each move in both bounds at once, in constant time. Each bound has its own
 critical paths, and chance decides whose is followed. If that path has no move, the other is tried.
@@ -17,6 +18,7 @@ from libc.string cimport memset
 
 cimport ijsp._native.graph as graphs
 cimport ijsp._native.moves as moves
+from ijsp._native.crews cimport share_crew
 from ijsp._native.goal cimport judge_min_max, lateness_after_move, weighted
 from ijsp._native.graph cimport (
     FEATURES,
@@ -25,11 +27,14 @@ from ijsp._native.graph cimport (
     Mode,
     arrival_from,
     as_kind,
+    crew_lead,
+    crew_tail,
     earliest_start,
     elapsed,
     end_time,
     first_mode,
     free_behind,
+    has_crews,
     is_task,
     job_tail,
     longest_through,
@@ -67,6 +72,8 @@ cdef extern from "inlining.h":  # makes the compiler inline every `inline` funct
 
 # The least and the most iterations for which a reversed arc must not be restored.
 cdef int32_t LEAST_TENURE = 3, MOST_TENURE = 8
+# With crews, a critical path has more moves, and an arc stays tabu this many times as long.
+cdef int32_t CREW_TENURE_FACTOR = 3
 # A task keeps off the machine that it has left for between these shares of the critical path's
 # tasks, in iterations.
 cdef double LEAST_MODE_TENURE = 0.3, MOST_MODE_TENURE = 1
@@ -78,6 +85,8 @@ cdef enum:
     MOST_ARC_ENTRIES = 1 << 15
     MOST_PLACES = 24  # that a task tries on another machine
     SORTING_INTERVAL = 128  # in iterations. Tasks that are in order of time are timed faster.
+    CREW_SCAN = 256  # the positions before a task in which its crew's busy members are looked for
+    IN_CREW = -1  # as a move's machine: its task goes before the task `after` in their crew
 
 
 # A move to the front of a block is the mirror image of one to the back, with heads and tails
@@ -122,6 +131,8 @@ cdef inline double work_with_moves(const Graph *graph, double num_estimated) noe
     cdef double work = 70 + 0.6 * graph.num_tasks + 2 * num_estimated
     if graph.kind == PLAIN:
         return work
+    if graph.has_crews:
+        return 10 * work
     return (4 if graph.kind == GENERAL else 1.5) * work
 
 
@@ -166,6 +177,15 @@ cdef inline ijsp_pair rest_from_start(
     const Graph *graph, int32_t node, Direction direction
 ) noexcept nogil:
     return graph.tail[node] if direction == LATER else graph.end[node]
+
+
+cdef inline ijsp_pair with_crew_head(
+    const Graph *graph, ijsp_pair path, int32_t task, Direction direction
+) noexcept nogil:
+    """The longer of a path and the longest one to the task's start through its member."""
+    if not has_crews(graph):
+        return path
+    return pair_max(path, graph.crews.free[task] if direction == LATER else crew_tail(graph, task))
 
 
 cdef inline ijsp_pair plus_setup(
@@ -315,9 +335,13 @@ cdef inline void try_end_of_block(
         passed_start = plus_setup(
             graph, head_to_end(graph, before, direction), before, passed, direction
         )
+        passed_start = with_crew_head(graph, passed_start, task, direction)
         time = pair_max(job_to_end, pair_add(passed_start, work))
         time = pair_add(pair_max(plus_setup(graph, time, last, task, direction), head), duration)
         machine_rest = plus_setup(graph, after_rest, task, after, direction)
+        machine_rest = with_crew_head(
+            graph, machine_rest, last, EARLIER if direction == LATER else LATER
+        )
         new_paths = pair_add(time, pair_max(rest, machine_rest))
         new_paths = pair_max(new_paths, pair_max(job_to_job, pair_add(passed_start, start_to_job)))
         old_paths = pair_max(old_paths, longest_through(graph, task))
@@ -342,7 +366,8 @@ cdef inline void try_machine(
     The places run from the last one that does not delay the task, to the first one after which the
     machine's tail is no longer than the job's. `without_task` is the path along the old machine.
     """
-    cdef ijsp_pair ready = present_ready(graph, task), own_tail = job_tail(graph, task)
+    cdef ijsp_pair ready = with_crew_head(graph, present_ready(graph, task), task, LATER)
+    cdef ijsp_pair own_tail = with_crew_head(graph, job_tail(graph, task), task, EARLIER)
     cdef ijsp_pair old_paths = longest_through(graph, task), tail, end, new_paths
     cdef double added_work = pair_sum(
         pair_subtract(pair_load(mode.duration), graph.nodes[task].duration)
@@ -385,12 +410,78 @@ cdef inline void try_other_machines(const Graph *graph, Tabu *tabu, int32_t task
             try_machine(graph, tabu, task, modes + k, without_task)
 
 
-# The critical path.
-
 cdef inline double bound_of(ijsp_pair time, int bound) noexcept nogil:
     cdef double bounds[2]
     pair_store(bounds, time)
     return bounds[bound]
+
+
+cdef inline ijsp_pair head_without_crew(const Graph *graph, int32_t task) noexcept nogil:
+    return pair_max(present_ready(graph, task), present_free(graph, task))
+
+
+cdef inline ijsp_pair tail_without_crew(const Graph *graph, int32_t task) noexcept nogil:
+    cdef ijsp_pair by_machine = machine_tail(
+        graph, graph.nodes[task].mode, graph.nodes[task].machine_after
+    )
+    return pair_max(job_tail(graph, task), by_machine)
+
+
+cdef inline ijsp_pair paths_after_overtaking(
+    const Graph *graph, int32_t task, int32_t holder
+) noexcept nogil:
+    """The longest paths through two tasks of a crew, if `task` took the member of `holder`.
+
+    The holder then waits for the end of the task, or else for the member that the task has now.
+    Of the two members' next tasks, the one with the longer tail gets the member that is free first.
+    """
+    cdef ijsp_pair start = pair_max(head_without_crew(graph, task), graph.crews.free[holder])
+    cdef ijsp_pair end = pair_add(start, elapsed(graph, task))
+    cdef ijsp_pair rest = crew_tail(graph, task), holder_rest = crew_tail(graph, holder)
+    cdef bint is_one_member = graph.crews.before[task] == holder
+    start = end if is_one_member else pair_min(end, graph.crews.free[task])
+    start = pair_max(start, head_without_crew(graph, holder))
+    cdef ijsp_pair holder_end = pair_add(start, elapsed(graph, holder))
+    cdef ijsp_pair paths = pair_max(
+        pair_add(end, tail_without_crew(graph, task)),
+        pair_add(holder_end, tail_without_crew(graph, holder)),
+    )
+    if is_one_member:
+        return pair_max(paths, pair_add(holder_end, rest))
+    paths = pair_max(paths, pair_add(pair_min(end, holder_end), pair_max(rest, holder_rest)))
+    return pair_max(paths, pair_add(pair_max(end, holder_end), pair_min(rest, holder_rest)))
+
+
+cdef inline void try_crew(const Graph *graph, Tabu *tabu, int32_t task, int bound) noexcept nogil:
+    """Tries a task that waits for its crew before each task that holds a member until then."""
+    cdef const Mode *mode = graph.nodes[task].mode
+    cdef int32_t position, holder, num_holders = 0, own_position = graph.nodes[task].position
+    cdef double estimate, start = bound_of(graph.crews.free[task], bound)
+    cdef ijsp_pair old_paths
+    for position in range(own_position - 1, max(own_position - <int32_t>CREW_SCAN, 0) - 1, -1):
+        holder = graph.order[position]
+        if bound_of(graph.end[holder], bound) < start:
+            continue
+        if not share_crew(mode, graph.nodes[holder].mode):
+            continue
+        old_paths = pair_max(longest_through(graph, task), longest_through(graph, holder))
+        estimate = lateness_after_move(
+            tabu.search, old_paths, paths_after_overtaking(graph, task, holder)
+        )
+        if is_contender(tabu, estimate):
+            offer(
+                tabu, Move(task, task, IN_CREW, holder, holder), estimate,
+                arc_entry(graph, tabu, task, holder)[0] > tabu.iteration,
+            )
+        num_holders += 1
+        if num_holders == mode.crew_size:
+            return
+
+
+# The critical path.
+
+cdef inline bint waits_for_crew(const Graph *graph, int32_t task, int bound) noexcept nogil:
+    return has_crews(graph) and bound_of(crew_lead(graph, task), bound) > 0
 
 
 cdef inline int32_t critical_sink(const Graph *graph, Search *search, int bound) noexcept nogil:
@@ -424,6 +515,8 @@ cdef inline int32_t first_of_block(
     cdef double lead
     tabu.path_length += 1
     while is_task(graph, graph.nodes[task].machine_before):
+        if waits_for_crew(graph, task, bound):
+            break
         lead = bound_of(pair_subtract(present_ready(graph, task), present_free(graph, task)), bound)
         if lead > 0 or (lead == 0 and next_bits(&tabu.search.random) >> 63):
             break
@@ -439,7 +532,7 @@ cdef inline bint can_gain_at(
 
     False if the job of the block's end task has as short a path beyond the block as any job can.
     """
-    if graph.kind != PLAIN and graph.has_setups:
+    if (graph.kind != PLAIN and graph.has_setups) or has_crews(graph):
         return True
     cdef ijsp_pair outside = job_rest(graph, end_of_block, direction)
     return bound_of(outside, bound) > bound_of(tabu.least_outside[<int>direction], bound)
@@ -467,7 +560,11 @@ cdef inline void scan_path(Graph graph, Tabu *tabu, int bound) noexcept nogil:
         while changes_machines and task != graph.nodes[first].machine_before:
             try_other_machines(&graph, tabu, task)
             task = graph.nodes[task].machine_before
-        last = latest_predecessor(&graph, first, bound)
+        if waits_for_crew(&graph, first, bound):
+            try_crew(&graph, tabu, first, bound)
+            last = graph.crews.before[first]
+        else:
+            last = latest_predecessor(&graph, first, bound)
 
 
 cdef void scan(Tabu *tabu, int bound) noexcept nogil:
@@ -488,7 +585,7 @@ cdef void forbid_undoing(const Graph *graph, Tabu *tabu, Move move) noexcept nog
     cdef uint64_t *random = &tabu.search.random
     cdef int32_t tenure, task = move.first, passed = task
     cdef uint32_t until
-    if move.machine != graph.nodes[task].machine:
+    if move.machine != graph.nodes[task].machine and move.machine != IN_CREW:
         tenure = 1 + <int32_t>(LEAST_MODE_TENURE * tabu.path_length)
         tenure += below(
             random, 2 + <int32_t>((MOST_MODE_TENURE - LEAST_MODE_TENURE) * tabu.path_length)
@@ -496,8 +593,11 @@ cdef void forbid_undoing(const Graph *graph, Tabu *tabu, Move move) noexcept nog
         until = tabu.iteration + 1 + tenure
         tabu.lists.mode_until[graph.nodes[task].mode - graph.shop.modes] = until
         return
-    until = tabu.iteration + 1 + LEAST_TENURE + below(random, MOST_TENURE - LEAST_TENURE + 1)
-    if graph.nodes[move.before].position > graph.nodes[task].position:
+    tenure = LEAST_TENURE + below(random, MOST_TENURE - LEAST_TENURE + 1)
+    until = tabu.iteration + 1 + tenure * (CREW_TENURE_FACTOR if graph.has_crews else 1)
+    if move.machine == IN_CREW:
+        arc_entry(graph, tabu, move.after, task)[0] = until
+    elif graph.nodes[move.before].position > graph.nodes[task].position:
         while passed != move.before:
             passed = graph.nodes[passed].machine_after
             arc_entry(graph, tabu, task, passed)[0] = until
@@ -516,15 +616,25 @@ cdef void take_new_dates(Tabu *tabu) noexcept nogil:
         earliest = pair_min(earliest, graph.end[graph.first_release + job])
     tabu.least_outside[<int>LATER], tabu.least_outside[<int>EARLIER] = least_tail, earliest
     tabu.aspiration = weighted(tabu.search, tabu.search.lateness)
+    if graph.has_crews:  # the estimates are too rough to overrule a tabu
+        tabu.aspiration = -INFINITY
 
 
 cdef void make(Tabu *tabu, Rearrangement *change, Move move, double estimate) noexcept nogil:
     cdef Graph *graph = &tabu.search.graph
     forbid_undoing(graph, tabu, move)
-    moves.make_keeping_orders(change, graph, move)
-    graphs.update_ends(graph, change.first, graph.num_tasks)
-    # With downtime, the tasks after the move meet other pauses, so their tails change too.
-    graphs.update_tails(graph, 0, graph.num_tasks if graph.shop.has_downtime else change.last)
+    if move.machine == IN_CREW:
+        moves.overtake_keeping_orders(change, graph, move.first, move.after)
+    else:
+        moves.make_keeping_orders(change, graph, move)
+    if graph.has_crews:
+        # After an overtaking in a crew, best fit would often lead back to the old order.
+        graphs.sort_and_time(graph, change.first, by_best_fit=move.machine != IN_CREW)
+    else:
+        graphs.update_ends(graph, change.first, graph.num_tasks)
+    # The tasks after the move meet other pauses and other members, so their tails change too.
+    cdef bint all_change = graph.shop.has_downtime or graph.has_crews
+    graphs.update_tails(graph, 0, graph.num_tasks if all_change else change.last)
     if judge_min_max(tabu.search):
         take_new_dates(tabu)
     else:
@@ -545,8 +655,8 @@ cdef void run(
     memset(lists.mode_until, 0, graph.shop.num_modes * sizeof(uint32_t))
     take_new_dates(&tabu)
     while work > 0 and pair_exceeds(search.lateness, pair_of(0)):
-        if tabu.iteration % SORTING_INTERVAL == 0:
-            graphs.sort_by_end(graph, 0, graph.num_tasks)
+        if tabu.iteration % SORTING_INTERVAL == 0 and not graph.has_crews:
+            graphs.sort_by_time(graph, 0, graph.num_tasks)
         tabu.best_estimate, tabu.num_ties, tabu.num_tabu = INFINITY, 0, 0
         tabu.path_length = tabu.num_estimated = 0
         bound = next_bits(&search.random) >> 63

@@ -1,5 +1,6 @@
 from libc.stdint cimport int32_t
 
+from ijsp._native.crews cimport on_machine_clock
 from ijsp._native.graph cimport Graph, Mode, arrival_from, in_wall_time
 from ijsp._native.kernels cimport (
     ijsp_pair,
@@ -22,7 +23,7 @@ ctypedef struct Exit:
     ijsp_pair safe  # the later of `due` and the arrival when the window was opened
     ijsp_pair surcharge
     int32_t node  # the node outside
-    int32_t task  # the predecessor inside; on a machine's exit, unused
+    int32_t task  # the predecessor inside; unused on the exit of a machine or a member
     int32_t next  # the number of the same task's next exit, or NO_EXIT
 
 
@@ -42,6 +43,8 @@ ctypedef struct Window:
     Exit *job_exits
     int32_t *first_exit  # per task: the number of one of its job exits, or NO_EXIT
     Exit *machine_exits  # in the order of `machines`
+    # Per member of a crew, by rank: the exit to the task that the member serves next.
+    Exit *member_exits
     char *is_listed  # per machine of the shop
 
 
@@ -59,6 +62,13 @@ cdef inline ijsp_pair job_arrival(const Graph *graph, int32_t task, int32_t node
     """When a task lets its successor `node` start, in wall time."""
     cdef const Mode *mode = graph.nodes[node].mode
     return in_wall_time(graph, mode, arrival_from(graph, task, mode))
+
+
+cdef inline ijsp_pair member_arrival(const Window *window, int32_t member) noexcept nogil:
+    """When a member is free for the node of its exit, with the crews at the window's end."""
+    cdef const Graph *graph = window.graph
+    cdef const Mode *mode = graph.nodes[window.member_exits[member].node].mode
+    return in_wall_time(graph, mode, on_machine_clock(graph, mode, graph.crews.members[member]))
 
 
 cdef inline ijsp_pair cautious_charge(const Exit *exit, ijsp_pair arrival) noexcept nogil:

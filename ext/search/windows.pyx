@@ -1,9 +1,10 @@
 """A window of a schedule: a stretch of the topological order that is improved on its own.
 
-All before the window is fixed. All after it is summed up in prices: a job or a machine that goes
-on is due when it would begin to hold up its next node, and each tick beyond that costs the price of
-that node. A job that ends in the window has its true date and weight. So a move takes time in the
-size of the window and not of the shop, and the cost of a window that holds the whole shop is exact.
+All before the window is fixed. All after it is summed up in prices: a job, a machine or a member of
+a crew that goes on is due when it would begin to hold up its next node, and each tick beyond that
+costs the price of that node. A job that ends in the window has its true date and weight. So a move
+takes time in the size of the window and not of the shop, and the cost of a window that holds the
+whole shop is exact.
 """
 
 from libc.stdint cimport int32_t, uintptr_t
@@ -13,13 +14,17 @@ cimport ijsp._native.graph as graphs
 from ijsp._native.graph cimport (
     Mode,
     arc_lead,
+    delay_machine,
     first_mode,
     free_behind,
     in_wall_time,
     is_task,
     link,
+    machine_lead,
     num_modes,
     num_successors,
+    present_free,
+    present_ready,
     successor,
 )
 from ijsp._native.kernels cimport pair_add, pair_max, pair_multiply, pair_of, pair_subtract
@@ -42,6 +47,7 @@ cdef size_t lay_out(Window *window, Graph *graph, size_t start) noexcept nogil:
     window.job_exits = <Exit *>take(&cursor, job_exits * sizeof(Exit))
     window.first_exit = <int32_t *>take(&cursor, graph.num_tasks * sizeof(int32_t))
     window.machine_exits = <Exit *>take(&cursor, machines * sizeof(Exit))
+    window.member_exits = <Exit *>take(&cursor, graph.shop.num_members * sizeof(Exit))
     window.is_listed = <char *>take(&cursor, machines)
     return cursor
 
@@ -112,6 +118,34 @@ cdef void add_job_exit(
     window.num_job_exits += 1
 
 
+cdef void set_member_exits(Window *window, double typical_weight) noexcept nogil:
+    """A crew's next task takes its first member, the task after that its second, and so on.
+
+    A member without a task in the length of another window gets an exit that costs nothing.
+    """
+    cdef Graph *graph = window.graph
+    cdef int32_t *num_taken = graph.crews.holders  # per crew
+    cdef const Mode *mode
+    cdef Exit *exit
+    cdef int32_t position, task, member
+    for member in range(graph.shop.num_members):
+        window.member_exits[member], num_taken[member] = window.job_exits[<int>NO_EXIT], 0
+    for position in range(window.last, min(2 * window.last - window.first, graph.num_tasks)):
+        task = graph.order[position]
+        mode = graph.nodes[task].mode
+        if num_taken[mode.first_member] >= mode.crew_size:
+            continue
+        member = mode.first_member + num_taken[mode.first_member]
+        num_taken[mode.first_member] += 1
+        exit = window.member_exits + member
+        exit.node = task
+        exit.arrival = member_arrival(window, member)
+        exit.due = in_wall_time(
+            graph, mode, pair_max(present_ready(graph, task), present_free(graph, task))
+        )
+        set_price(graph, exit, typical_weight)
+
+
 cdef void extend_to(Window *window, int32_t last, double typical_weight) noexcept nogil:
     """Takes the tasks up to the position `last`, times them, and sets the exits."""
     cdef Graph *graph = window.graph
@@ -131,8 +165,10 @@ cdef void extend_to(Window *window, int32_t last, double typical_weight) noexcep
         exit = window.machine_exits + i
         exit.node = window.after[window.machines[i]]
         exit.arrival = machine_arrival(graph, exit)
-        exit.due = pair_add(exit.arrival, graph.lead[exit.node])
+        exit.due = pair_subtract(exit.arrival, machine_lead(graph, exit.node))
         set_price(graph, exit, typical_weight)
+    if graph.has_crews:
+        set_member_exits(window, typical_weight)
 
 
 cdef void find_machine_fronts(
@@ -186,14 +222,13 @@ cdef void update_job_exits(Window *window) noexcept nogil:
 
 cdef void update_machine_exits(Window *window) noexcept nogil:
     """The same for the machines:  lead[node] -= new arrival - old arrival."""
-    cdef ijsp_pair *lead = window.graph.lead
     cdef ijsp_pair arrival
     cdef Exit *exit
     cdef int32_t i
     for i in range(window.num_machines):
         exit = window.machine_exits + i
         arrival = machine_arrival(window.graph, exit)
-        lead[exit.node] = pair_subtract(lead[exit.node], pair_subtract(arrival, exit.arrival))
+        delay_machine(window.graph, exit.node, pair_subtract(arrival, exit.arrival))
         exit.arrival = arrival
 
 

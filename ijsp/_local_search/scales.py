@@ -48,10 +48,12 @@ def timing_work(shop: CompiledShop) -> float:
     """How many times as long it takes to time a task as in the paper's shop."""
     if shop.is_plain:
         return 1
-    return 6 if shop.has_downtime else 2
+    return (6 if shop.has_downtime else 2) + 2 * shop.has_crews
 
 
 def insertion_work(shop: CompiledShop) -> float:
     """Of decoding one sequence by insertion, which looks through each machine's gaps."""
     per_task = 2.8 + 0.008 * int(np.bincount(shop.machines).max())
+    if shop.has_crews:  # such a shop appends
+        per_task = 2
     return per_task * timing_work(shop) * shop.num_tasks

@@ -41,9 +41,9 @@ def test_exact_proves_the_optimum_of_brute_force(poor_start, seed):
 
 
 @pytest.mark.no_sanitizers
-@pytest.mark.parametrize("seed", range(7))
+@pytest.mark.parametrize("seed", [*range(10), 52, 87, 112, 140, 156])
 def test_auto_equals_brute_force(seed):
-    shop = shops.tiny_whole_shop(seed)
+    shop = tiny_shop(seed)
     schedule = solved(shop, "auto", None, *goal(seed)).schedule
     assert oracle.key(schedule, *goal(seed)) == oracle.best_key(shop, *goal(seed))
 

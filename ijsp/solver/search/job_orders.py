@@ -23,13 +23,13 @@ def first_families(shop: CompiledShop) -> Integers:
 
 
 def job_by_job(shop: CompiledShop, count: int, next_seed: Callable[[], int]) -> Genes:
-    """Sequences in which the jobs enter as fast as the busiest machine allows, family by family.
+    """Sequences in which the jobs enter as fast as the bottleneck allows, family by family.
 
     Each orders the jobs by its own blend of weight per work, due date and chance. They are worse
     than a rule's schedule. But they differ in which jobs are late, and they split no family.
     """
     ticks, firsts = shop.ticks, shop.first_tasks
-    jobs = np.arange(len(firsts) - 1, dtype=np.int32).repeat(np.diff(firsts))
+    jobs = shop.task_jobs
     durations = ticks.features.least_times(ticks.durations)[:, 1]
     if ticks.past is not None:
         durations = np.where(np.isfinite(ticks.past.actuals[:, 1]), 0, durations)
@@ -57,11 +57,16 @@ def job_by_job(shop: CompiledShop, count: int, next_seed: Callable[[], int]) -> 
 
 
 def _busiest_load(shop: CompiledShop) -> float:
-    """With each task's work shared evenly among its machines."""
+    """Of a machine or a member of a crew, with each task's work shared evenly among its modes."""
     features = shop.ticks.features
     num_modes = np.bincount(features.per_option(np.arange(shop.num_tasks)))
     shares = shop.ticks.durations[:, 1] / features.per_option(num_modes)
-    return float(np.bincount(shop.machines, shares).max())
+    load = np.bincount(shop.machines, shares).max()
+    if features.crews is not None and features.crew_sizes is not None:
+        # NO_CREW lands in the first bin.
+        of_crews = np.bincount(features.crews + 1, shares, len(features.crew_sizes) + 1)[1:]
+        load = max(load, (of_crews / features.crew_sizes).max())
+    return float(load)
 
 
 def _ranks(values: Floats) -> Floats:

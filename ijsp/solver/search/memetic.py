@@ -34,6 +34,8 @@ class _Recipe(NamedTuple):
 _USUAL = _Recipe(even_children=2, size=1.3, mutation=0.3, reach=0.35, priced=1 / 6, sweeps=14)
 #: The crossover for set-ups changes less, so there are more children, and more that are mutated.
 _WITH_SETUPS = _Recipe(even_children=2, size=2.5, mutation=0.6, reach=1, priced=0, sweeps=5)
+#: With crews, the order of whole jobs matters most, and an annealing is slow to change it.
+_WITH_CREWS = _Recipe(even_children=0.1, size=1.3, mutation=0.3, reach=0.35, priced=1, sweeps=4)
 #: A smaller share of a round than this is too little for any generation to count.
 _LEAST_SHARE = 0.1
 #: Choosing survivors takes time in the square of the size, so it stops here.
@@ -48,7 +50,9 @@ _PRICED_SWEEPS = 30
 
 
 def _recipe(search: Search) -> _Recipe:
-    return _WITH_SETUPS if search.shop.has_setups else _USUAL
+    if search.shop.has_setups:
+        return _WITH_SETUPS
+    return _WITH_CREWS if search.shop.has_crews else _USUAL
 
 
 def plan(search: Search, work: float) -> tuple[int, float]:

@@ -18,6 +18,8 @@ from ijsp.solver.search.state import Judged, Search
 
 #: The size of the population, per root of the tabu search's iterations per task, and its limit.
 _SIZE, _LARGEST_SIZE = 0.15, 60
+#: With crews, a tabu search stalls sooner, and more members gain more than longer searches.
+_SIZE_WITH_CREWS = 0.5
 #: The generations of a round, unless a child would get more work than `_MOST_CHILD_WORK`.
 _GENERATIONS, _MOST_CHILD_WORK = 20, 5e7
 #: Each job goes half of the way to the other parent, give or take up to this share of the way.
@@ -26,7 +28,8 @@ _SPREAD = 0.4
 
 def population_size(search: Search, work: float) -> int:
     iterations = work / search.objective.local_search().unit_work(Stage.TABU_SEARCH)
-    size = _SIZE * math.sqrt(iterations / search.shop.num_tasks)
+    size = _SIZE_WITH_CREWS if search.shop.has_crews else _SIZE
+    size *= math.sqrt(iterations / search.shop.num_tasks)
     return population.rounded_size(search, min(size, _LARGEST_SIZE))
 
 

@@ -1,0 +1,156 @@
+# Crews in the disjunctive graph.
+#
+# The graph's topological order is also the order of placing: a crew serves its tasks in that order,
+# by the rule in ext/simd/rule.h. A pass that times tasks thus carries along when each member is
+# free, in `Crews.members`. graph.pxd describes the fields of `Crews`.
+#
+# That rule suits an order by start. Right after a move the order is not by start, and a task that
+# is listed too early takes the member that has been free longest, only to leave that member idle.
+# So a move is first timed by *best fit*, in which a task takes the member that becomes free last
+# before the task's start. The tasks are then sorted by those starts, and timed by the real rule.
+# In a crisp shop the real rule makes no task later than best fit did.
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy
+
+from ijsp._native.graph cimport Graph, Mode, has_crews, in_wall_time, needs_crew
+from ijsp._native.kernels cimport (
+    ijsp_pair,
+    pair_add,
+    pair_from_own,
+    pair_keep_if_positive,
+    pair_max,
+    pair_min,
+    pair_of,
+    pair_serve,
+    pair_subtract,
+    pair_to_own,
+)
+
+
+cdef inline bint share_crew(const Mode *mode, const Mode *other) noexcept nogil:
+    """For a first mode that needs a crew."""
+    return mode.first_member == other.first_member and other.crew_size > 0
+
+
+# Clocks. If all of a crew's machines have one clock, the members' times are on that clock too, and
+# need no conversion. Otherwise they are wall times.
+
+cdef inline ijsp_pair on_machine_clock(
+    const Graph *graph, const Mode *mode, ijsp_pair member_free
+) noexcept nogil:
+    if graph.crews.clock[mode.first_member] == mode.clock:
+        return member_free
+    return pair_to_own(mode.clock, member_free)
+
+
+cdef inline ijsp_pair on_crew_clock(
+    const Graph *graph, const Mode *mode, ijsp_pair time, bint is_end
+) noexcept nogil:
+    if graph.crews.clock[mode.first_member] == mode.clock:
+        return time
+    return pair_from_own(mode.clock, time, is_end)
+
+
+# Timing.
+
+cdef inline ijsp_pair member_free(const Graph *graph, const Mode *mode) noexcept nogil:
+    """When the first member of the mode's crew is free."""
+    return on_machine_clock(graph, mode, graph.crews.members[mode.first_member])
+
+
+cdef inline ijsp_pair next_member_free(
+    const Graph *graph, const Mode *mode, ijsp_pair end, const Mode *receiver
+) noexcept nogil:
+    """When the crew would have a member for `receiver`, after serving `mode` until `end`."""
+    cdef ijsp_pair free = on_crew_clock(graph, mode, end, True)
+    if mode.crew_size > 1:
+        free = pair_min(free, graph.crews.members[mode.first_member + 1])
+    return on_machine_clock(graph, receiver, free)
+
+
+cdef inline ijsp_pair with_crew(
+    const Graph *graph, const Mode *mode, ijsp_pair ready
+) noexcept nogil:
+    """The later of `ready` and the time at which the mode's crew has a free member."""
+    if not needs_crew(graph, mode):
+        return ready
+    return pair_max(ready, member_free(graph, mode))
+
+
+cdef inline void serve(const Graph *graph, const Mode *mode, ijsp_pair end) noexcept nogil:
+    """The real rule: the member that has been free longest is now busy until `end`."""
+    if needs_crew(graph, mode):
+        pair_serve(
+            <double *>(graph.crews.members + mode.first_member), 2, mode.crew_size,
+            on_crew_clock(graph, mode, end, True),
+        )
+
+
+cdef inline void serve_by_best_fit(
+    const Graph *graph, const Mode *mode, ijsp_pair start, ijsp_pair end
+) noexcept nogil:
+    """The member that became free last before `start` is now busy until `end`."""
+    if not needs_crew(graph, mode):
+        return
+    cdef ijsp_pair *members = graph.crews.members + mode.first_member
+    cdef ijsp_pair own = members[0], following, rise
+    cdef int32_t rank
+    start, end = on_crew_clock(graph, mode, start, False), on_crew_clock(graph, mode, end, True)
+    for rank in range(mode.crew_size - 1):
+        following = members[rank + 1]
+        # A time rises as by the real rule, unless the next member is free by the start too.
+        rise = pair_subtract(pair_min(pair_max(own, end), following), own)
+        members[rank] = pair_add(own, pair_keep_if_positive(pair_subtract(following, start), rise))
+        own = following
+    members[mode.crew_size - 1] = pair_max(own, end)
+
+
+cdef inline ijsp_pair *checkpoint(const Graph *graph, int32_t position) noexcept nogil:
+    """The members' times before the last position that has a checkpoint, up to this position."""
+    cdef size_t number = position >> graph.crews.checkpoint_bits
+    return graph.crews.checkpoints + number * graph.shop.num_members
+
+
+cdef inline bint has_checkpoint(const Graph *graph, int32_t position) noexcept nogil:
+    return position & ((1 << graph.crews.checkpoint_bits) - 1) == 0
+
+
+cdef inline void rewind(const Graph *graph, int32_t position) noexcept nogil:
+    """Sets `members` as they are before a position. The earlier tasks must have their heads."""
+    if not has_crews(graph):
+        return
+    cdef int32_t i, task, bits = graph.crews.checkpoint_bits
+    memcpy(
+        graph.crews.members, checkpoint(graph, position), graph.shop.num_members * sizeof(ijsp_pair)
+    )
+    for i in range(position >> bits << bits, position):
+        task = graph.order[i]
+        serve(graph, graph.nodes[task].mode, graph.end[task])
+
+
+cdef inline void set_crew_head(
+    const Graph *graph, int32_t position, ijsp_pair ready, ijsp_pair free, bint by_best_fit
+) noexcept nogil:
+    """Serves the task at a position, which has its end, and keeps what later passes need.
+
+    `ready` and `free` are when the task's predecessors and its machine let it start.
+    """
+    if not has_crews(graph):
+        return
+    cdef int32_t task = graph.order[position]
+    cdef const Mode *mode = graph.nodes[task].mode
+    cdef ijsp_pair crew_free = with_crew(graph, mode, pair_of(-INFINITY))
+    graph.crews.free[task] = crew_free
+    graph.crews.lead[task] = in_wall_time(graph, mode, pair_subtract(crew_free, free))
+    graph.crews.start[task] = pair_max(pair_max(ready, free), crew_free)
+    if by_best_fit:
+        serve_by_best_fit(graph, mode, graph.crews.start[task], graph.end[task])
+        return
+    serve(graph, mode, graph.end[task])
+    if has_checkpoint(graph, position + 1):
+        memcpy(
+            checkpoint(graph, position + 1), graph.crews.members,
+            graph.shop.num_members * sizeof(ijsp_pair),
+        )
