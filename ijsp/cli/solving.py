@@ -8,7 +8,7 @@ from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Column
 from typer import Exit, Option
 
-from ijsp._model import arguments, criteria
+from ijsp._model import arguments
 from ijsp._model.choices import (
     CRITERIA,
     DECODERS,
@@ -31,7 +31,7 @@ from ijsp._model.choices import (
 from ijsp._model.scenarios import drawn
 from ijsp._storage import files
 from ijsp._storage.files import format_for
-from ijsp.cli import display, summaries
+from ijsp.cli import display, results
 from ijsp.cli.endings import Code
 from ijsp.cli.help import one_of
 from ijsp.cli.options import (
@@ -54,10 +54,10 @@ from ijsp.cli.pictures import Picture
 from ijsp.cli.schedules import read_order
 from ijsp.formats import schedules
 from ijsp.formats.plans import plan_workbook
-from ijsp.simulation import Simulation, simulate
+from ijsp.simulation import simulate
 from ijsp.solver import solve as solver
 from ijsp.solver.genetic.setup import GeneticSetup, goal_of
-from ijsp.solver.result import Progress, Result
+from ijsp.solver.result import Progress
 
 
 @dataclass
@@ -226,78 +226,14 @@ def solve(
     executed = execute(schedule, predicted=result.predicted)
     # Neither a closed pipe nor a full disk may cost the user both the files and the printout.
     try:
-        asked: dict[str, object] = {
-            "method": method,
-            "objective": objective,
-            "ranking": ranking,
-            "seed": seed,
-        }
+        asked = results.Request(method, objective, ranking, seed, criterion, then)
         if as_json:
-            _print_json(asked, then, result, executed)
+            results.print_json(asked, result, executed)
         else:
-            if summaries.is_plain(shop, verbose):
-                facts = summaries.plain_facts(schedule, result.criterion, executed, then)
-                old = result.warm_start
-                facts |= _plain_search_facts(result, old and execute(old))
-            else:
-                facts = display.schedule_facts(schedule, result.criterion, then)
-                facts |= display.fuzzy_facts(result) if objective == "fuzzy" else {}
-                facts |= display.simulation_facts(executed) | _search_facts(asked, result)
-            if method == "auto" and result.status != "optimal":
-                facts["advice"] = display.longer_search(result)
-            if note := _note(result, criterion, then):
-                facts["note"] = note
-            summaries.print_summary(schedule, executed, facts, verbose)
+            results.print_summary(asked, result, executed, execute, verbose)
     finally:
         if output is not None:
             schedules.write_schedule(schedule, output, simulation=executed)
         picture.save(schedule, executed, window)
     if result.status == "interrupted":
         raise Exit(Code.INTERRUPTED)
-
-
-def _print_json(
-    asked: dict[str, object], then: CriterionName | None, result: Result, executed: Simulation
-) -> None:
-    names = "status", "evaluations", "runtime", "lower_bound", "gap"
-    found = {name: getattr(result, name) for name in names}
-    found |= {"then": then, "then_cost": then and result.schedule.cost(then)}
-    old = result.warm_start
-    found |= {"warm_start_cost": old and old.cost(result.criterion), "moved": result.moved}
-    display.print_json(asked | found | display.as_json(result.schedule, result.criterion, executed))
-
-
-def _note(result: Result, criterion: CriterionName | None, then: CriterionName | None) -> str:
-    """What was minimised, wherever the user may have expected something else."""
-    if criterion is None and result.criterion == criteria.MAKESPAN.name:
-        return "no job has a due date, so the makespan was minimised; --due-factor makes dates"
-    is_on_time = criteria.BY_NAME[result.criterion].date == "due" and result.cost.upper == 0
-    if is_on_time and then is None:
-        return "no job is late, but the makespan was not minimised; --then makespan does that"
-    return ""
-
-
-def _plain_search_facts(result: Result, of_old_plan: Simulation | None) -> dict[str, str]:
-    facts = {}
-    if of_old_plan is not None:
-        shop = result.schedule.instance
-        title, cost = (
-            summaries.title(shop, result.criterion),
-            summaries.mean_cost(shop, of_old_plan),
-        )
-        facts["old order"] = f"would now have the {title} {cost}{display.new_tasks(result)}"
-        facts["new plan"] = f"tasks moved: {result.moved}"
-    ending = {"optimal": "; proven the best", "interrupted": ", until Ctrl-C"}
-    return facts | {"search": f"{result.runtime:.1f} s{ending.get(result.status, '')}"}
-
-
-def _search_facts(asked: dict[str, object], result: Result) -> dict[str, str]:
-    goal = "ranking" if asked["objective"] == "interval" else "objective"
-    effort = f"{result.evaluations:,} evaluations in {result.runtime:.2f} s"
-    facts = {} if result.warm_start is None else display.replanning_facts(result)
-    facts["search"] = f"method {asked['method']}, {goal} {asked[goal]}; {effort}"
-    facts["status"] = result.status
-    # Unless it was searched for, a bound of 0 says nothing.
-    if result.lower_bound is not None and (result.lower_bound or asked["method"] == "exact"):
-        facts["status"] += f"; lower bound {result.lower_bound:.10g}, gap {result.gap:.1%}"
-    return facts
