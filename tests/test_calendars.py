@@ -14,7 +14,7 @@ import pytest
 import ijsp
 from ijsp._native import calendar_tables
 from ijsp._native.compiled import compiled
-from ijsp.plot.spans import setups
+from ijsp._reporting.spans import setups
 from ijsp.solver.exact.cp_sat.constraint_model import size
 from ijsp.solver.exact.whole_shop import MAX_PAIRS, WholeShop
 

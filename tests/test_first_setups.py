@@ -11,7 +11,7 @@ import ijsp
 from ijsp._model.criteria import chosen
 from ijsp._native import bounds
 from ijsp._native.compiled import compiled
-from ijsp.plot.spans import setups
+from ijsp._reporting.spans import setups
 
 import oracle
 import shops

@@ -16,12 +16,12 @@ from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats, Integers
 from ijsp._reporting import wording
 from ijsp._reporting.assumptions import Assumptions
+from ijsp._reporting.spans import closed_periods, longest_open_parts, setups
 from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, VERMILION, Size, prepared
 from ijsp.plot.labels import JobLabels, due_texts
 from ijsp.plot.lettering import Lettering, width
 from ijsp.plot.load import draw_load
 from ijsp.plot.resources import CREW_COLOURS, CREW_ROW, crews_in_use, draw_crew, machine_rows
-from ijsp.plot.spans import closed_periods, longest_open_parts, setups
 from ijsp.plot.time_axis import TimeAxis
 from ijsp.plot.view import View, Window
 from ijsp.schedule import Schedule

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from ijsp._model.calendars import NO_PERIODS, union
 from ijsp._model.types import Floats
+from ijsp._reporting.spans import MOST_WEEKS, closed_periods
 from ijsp.instance import Instance
-from ijsp.plot.spans import MOST_WEEKS, closed_periods
 
 #: A pause is drawn no longer than this share of a typical task.
 _PAUSE = 0.4

@@ -12,9 +12,9 @@ from ijsp._model.dates import DateError
 from ijsp._model.instance_data import dated
 from ijsp._model.types import Floats, Integers
 from ijsp._native.compiled import compiled
+from ijsp._reporting.spans import setups
 from ijsp.errors import InputError
 from ijsp.instance import Instance
-from ijsp.plot.spans import setups
 from ijsp.schedule import Schedule
 
 Moment: TypeAlias = float | str | dt.date | np.datetime64
