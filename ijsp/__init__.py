@@ -49,6 +49,7 @@ __all__ = [
     "vector_path",
     "write",
     "write_schedule",
+    "write_what_if",
 ]
 
 # Loaded on first use, which keeps `import ijsp` quick.
@@ -57,6 +58,7 @@ _LAZY_NAMES = {
     "catalogue": ("SUITE", "classic_names", "generate", "load"),
     "formats.instances": ("read", "write"),
     "formats.schedules": ("read_schedule", "write_schedule"),
+    "page.what_ifs": ("write_what_if",),
     "solver.solve": ("solve",),
     "solver.genetic.setup": ("GeneticSetup",),
     "solver.result": ("Progress", "Result"),
@@ -73,6 +75,7 @@ if TYPE_CHECKING:
     from ijsp.catalogue import SUITE, classic_names, generate, load
     from ijsp.formats.instances import read, write
     from ijsp.formats.schedules import read_schedule, write_schedule
+    from ijsp.page.what_ifs import write_what_if
     from ijsp.solver.genetic.setup import GeneticSetup
     from ijsp.solver.result import Progress, Result
     from ijsp.solver.solve import solve

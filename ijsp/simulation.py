@@ -54,6 +54,7 @@ class Simulation(Immutable):
     execution: ExecutionName = "fixed"
     distribution: DistributionName | None = None
     correlation: float | None = None
+    _drawn: Drawn | None = None  # from which the same scenarios can be drawn again
     _for_tardiness: Callable[[], Simulation] | None = None
     _completions: Callable[[], Floats] | None = None
 
@@ -284,7 +285,7 @@ def executed(
     simulation._fill(execution=execution)
     if isinstance(source, Drawn):
         distribution = "triangular" if source.is_triangular else "uniform"
-        simulation._fill(distribution=distribution, correlation=source.correlation)
+        simulation._fill(distribution=distribution, correlation=source.correlation, _drawn=source)
     return simulation
 
 

@@ -30,4 +30,7 @@ jobs:
         with:
           python-version: "3.13"
       - run: pip install -e ".[test]"
+      - run: playwright install --with-deps chromium
       - run: pytest
+        env:
+          IJSP_REQUIRE_BROWSER: "1"

@@ -83,7 +83,7 @@ READ_FORMATS: tuple[ReadFormat, ...] = get_args(ReadFormat)
 
 # A table of suffixes beside each writer lists these two.
 WriteFormat: TypeAlias = Literal["json", "csv", "authors"]
-ScheduleFormat: TypeAlias = Literal["json", "csv", "xlsx"]
+ScheduleFormat: TypeAlias = Literal["json", "csv", "xlsx", "html"]
 
 DecimalMark: TypeAlias = Literal[".", ","]
 DECIMAL_MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)

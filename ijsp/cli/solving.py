@@ -30,7 +30,6 @@ from ijsp._model.choices import (
 )
 from ijsp._model.scenarios import drawn
 from ijsp._storage import files
-from ijsp._storage.files import format_for
 from ijsp.cli import display, results
 from ijsp.cli.endings import Code
 from ijsp.cli.help import one_of
@@ -53,7 +52,6 @@ from ijsp.cli.options import (
 from ijsp.cli.pictures import Picture
 from ijsp.cli.schedules import read_order
 from ijsp.formats import schedules
-from ijsp.formats.plans import plan_workbook
 from ijsp.simulation import simulate
 from ijsp.solver import solve as solver
 from ijsp.solver.genetic.setup import GeneticSetup, goal_of
@@ -149,7 +147,7 @@ def solve(
     execution: Execution = "fixed",
     output: Annotated[
         str | None,
-        Option("--output", "-o", metavar="FILE", help="Save the schedule as .json, .csv or .xlsx."),
+        Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx or .html."),
     ] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
@@ -160,8 +158,7 @@ def solve(
     drawn(scenarios, seed, distribution, correlation)
     arguments.choice("execution", execution, EXECUTIONS)
     if output is not None:
-        if format_for(output, None, schedules.SUFFIXES) == "xlsx":
-            plan_workbook.check_possible()
+        schedules.check_possible(output)
         check_apart(output, instance, setup, *source.files(instance).values())
         files.check_writable(output)
     picture.check_file(instance, setup, warm_start, *source.files(instance).values())

@@ -10,6 +10,7 @@ from ijsp._model.choices import ScheduleFormat
 from ijsp._model.clock import Clock, spelt, to_minutes_up
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
+from ijsp.errors import InputError
 from ijsp.formats import bulk
 from ijsp.formats.grids import delimited, frames, records, workbook
 from ijsp.formats.grids.columns import Columns
@@ -27,7 +28,23 @@ from ijsp.instance import Instance
 from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation, simulated
 
-SUFFIXES: dict[str, ScheduleFormat] = {".json": "json", ".csv": "csv", ".xlsx": "xlsx"}
+SUFFIXES: dict[str, ScheduleFormat] = {
+    ".json": "json",
+    ".csv": "csv",
+    ".xlsx": "xlsx",
+    ".html": "html",
+}
+
+
+def check_possible(path: PathLike) -> None:
+    """Raises now what a wrong suffix or a missing extra would raise after a long search."""
+    format = format_for(path, None, SUFFIXES)
+    if format == "xlsx":
+        plan_workbook.check_possible()
+    if format == "html":
+        from ijsp.page import document
+
+        document.check_possible()
 
 
 def write_schedule(
@@ -41,24 +58,36 @@ def write_schedule(
 
     Parameters
     ----------
+    schedule
+        The plan to save.
+    path
+        The file to write.
     format
-        json, csv or xlsx. By default the suffix tells.
+        json, csv, xlsx or html. By default the suffix tells. html is a page to look at and to
+        print, which `read_schedule` cannot read back.
     simulation
-        Of this schedule, for the jobs' risks in a workbook or in a plan with dates. By default it
-        is ``simulate(schedule)``.
+        Of this schedule, for the jobs' risks in a workbook, on a page or in a plan with dates. By
+        default it is ``simulate(schedule)``.
     """
     arguments.instance_of("schedule", schedule, Schedule)
-    format, dates = format_for(path, format, SUFFIXES), None
-    if format == "xlsx" or schedule.instance.start is not None:
-        simulation = simulated(schedule, simulation)
-        if format == "xlsx":
-            files.write_atomically(path, plan_workbook.render(schedule, simulation))
-            return
-        safe = schedule.instance.dates(simulation.completion_quantile(SAFE_LEVEL))
-        dates = spelt(to_minutes_up(safe)).tolist()
-    files.write_atomically(
-        path, (_as_csv if format == "csv" else schedule_json.render)(schedule, dates)
-    )
+    format = format_for(path, format, SUFFIXES)
+    files.write_atomically(path, _rendered(schedule, format, simulation))
+
+
+def _rendered(
+    schedule: Schedule, format: ScheduleFormat, simulation: Simulation | None
+) -> str | bytes:
+    if format == "html":
+        from ijsp.page import document  # only here, since it loads the solver
+
+        return document.of_plan(schedule, simulated(schedule, simulation))
+    if format == "xlsx":
+        return plan_workbook.render(schedule, simulated(schedule, simulation))
+    dates = None
+    if schedule.instance.start is not None:
+        safe = simulated(schedule, simulation).completion_quantile(SAFE_LEVEL)
+        dates = spelt(to_minutes_up(schedule.instance.dates(safe))).tolist()
+    return (_as_csv if format == "csv" else schedule_json.render)(schedule, dates)
 
 
 def _as_csv(schedule: Schedule, safe_dates: list[str] | None) -> str:
@@ -138,6 +167,8 @@ def _parse(source: Any, instance: Instance, vocabulary: Vocabulary, adapts: bool
         return workbook.Workbook(content).table(None, vocabulary)
     text = files.decode(content)
     del content
+    if text.lstrip()[:14].lower() == "<!doctype html":
+        raise InputError("a page cannot be read back; save the plan as .json, .csv or .xlsx too")
     if not documents.looks_like_json(text):
         table = delimited.to_grid(text, vocabulary)
         if table and _is_table(table, instance):

@@ -64,6 +64,7 @@ class WhatIf(Immutable):
     execution: ExecutionName
     distribution: DistributionName
     correlation: float
+    _judging: Judging
     _jobs: list[str]
     _numbers: dict[str, Floats]  # the other columns, with times in the place of dates
 
@@ -171,6 +172,7 @@ def what_if(
         cost_if_kept=None if start is None else sides[1].mean_cost(start.after),
         scenarios=judging.source.size,
         execution=execution,
+        _judging=judging,
         **assumptions(judging.source),
     )
     return answer

@@ -1,0 +1,79 @@
+"""The page of a what-if: what the change does, and the plans without it and with it."""
+
+import numpy as np
+
+from ijsp._model import arguments
+from ijsp._storage import files
+from ijsp._storage.files import PathLike, format_for
+from ijsp.page import content, document
+from ijsp.page.content import Content
+from ijsp.page.scale import Scale, numbers
+from ijsp.planning.comparison import WhatIf
+from ijsp.planning.sides import Side
+from ijsp.schedule import Schedule
+from ijsp.simulation import Simulation
+
+
+def write_what_if(answer: WhatIf, path: PathLike) -> None:
+    """Saves a what-if as a page, atomically. It needs the extra ``page``.
+
+    Parameters
+    ----------
+    answer
+        A result of `ijsp.planning.what_if`.
+    path
+        The file to write. Its name ends in ``.html``.
+    """
+    arguments.instance_of("answer", answer, WhatIf)
+    format_for(path, None, {".html": "html"})
+    document.check_possible()
+    files.write_atomically(path, document.render(_content(answer)))
+
+
+def _content(answer: WhatIf) -> Content:
+    shop, columns = answer.before.instance, answer._numbers
+    plans = {"the plan without the change": answer.before, "the plan with the change": answer.after}
+    page = content.of_page(
+        shop,
+        [
+            content.of_plan(plan, _simulation(answer, plan)) | {"label": label}
+            for label, plan in plans.items()
+        ],
+    )
+    scale = Scale(shop)
+    orders = {
+        "name": answer._jobs,
+        "endBefore": scale.times(columns["completion_before"]),
+        "endAfter": scale.times(columns["completion_after"]),
+        "riskBefore": numbers(columns["late_probability_before"]),
+        "riskAfter": numbers(columns["late_probability_after"]),
+        "delay": scale.lengths(columns["delay"]),
+        "delayError": scale.lengths(columns["delay_error"]),
+        "difference": scale.lengths(columns["difference"]),
+        "error": scale.lengths(columns["error"]),
+    }
+    totals = {
+        "difference": answer.difference,
+        "error": answer.error,
+        "costIfKept": answer.cost_if_kept,
+    }
+    return page | {"title": f"{page['title']}: what if", "comparison": totals | {"orders": orders}}
+
+
+def _simulation(answer: WhatIf, plan: Schedule) -> Simulation:
+    """In the what-if's own scenarios, so that the page gives each order the same risk twice.
+
+    `simulate` would draw other scenarios for a changed shop that has other tasks.
+    """
+    outcome = Side(plan.instance, answer._judging, answer.before.instance).outcome(plan)
+    late_probabilities = np.mean(outcome.tardiness > 0, axis=0)
+    simulation = Simulation(outcome.costs, plan.cost(answer.criterion).midpoint, late_probabilities)
+    simulation._fill(
+        criterion=answer.criterion,
+        execution=answer.execution,
+        distribution=answer.distribution,
+        correlation=answer.correlation,
+        _drawn=answer._judging.source,
+        _completions=outcome.completions.copy,
+    )
+    return simulation
