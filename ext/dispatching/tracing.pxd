@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from ijsp._native.dispatcher cimport Placement
 from ijsp._native.floor cimport Floor
+from ijsp._native.idling cimport IdleLog, IdlePeriod
 from ijsp._native.kernels cimport ijsp_mode, ijsp_shop
 
 
@@ -33,9 +34,12 @@ cdef class Tracer:
     cdef int32_t *tasks  # in the order in which they were appended
     cdef int32_t *last_tasks  # per machine, or -1
     cdef int32_t *holders  # per member of a crew, its last task or -1; in the order of their ends
+    cdef IdleLog *idle_logs  # per machine
+    cdef IdlePeriod *idle_periods  # the memory of all logs
     cdef void *memory
 
     cdef size_t lay_out(self, void *memory) noexcept nogil
+    cdef void prepare_idle_logs(self) noexcept nogil
     cdef void execute(self, const double *block, Py_ssize_t lanes, double *job_ends) noexcept nogil
     cdef void open_shop(self) noexcept nogil
     cdef void replay(self, const int32_t *sequence) noexcept nogil

@@ -7,7 +7,7 @@ crew were ready. Those times cut the time up to the task's end into consecutive 
     the job is ready | components | machine | set-up | crew | work | the routing's wait
 
 From the machine to the work, only the time in which the machine is open counts for a part. The rest
-is closed time.
+is closed time. Of the wait for the machine, the crew gets the part that idling.pxd describes.
 
 A task's *blocker* is the task that was the last to let it start. A job's *critical path* leads from
 its last task back along the blockers. A job is *late* here if the criterion charges it, and under a
@@ -21,14 +21,8 @@ from libc.stdlib cimport free
 
 cimport ijsp._native.dispatcher as dispatching
 from ijsp._native.dispatcher cimport Dispatcher
-from ijsp._native.kernels cimport (
-    IJSP_DOUBLE_BLOCK,
-    ijsp_arcs,
-    ijsp_opening,
-    ijsp_to_own,
-    pair_first,
-    pair_of,
-)
+from ijsp._native.idling cimport idle_since, log_idling, open_time
+from ijsp._native.kernels cimport IJSP_DOUBLE_BLOCK, ijsp_arcs, ijsp_opening, pair_first, pair_of
 from ijsp._native.memory cimport allocate, take
 from ijsp._native.shop cimport job_of
 
@@ -49,13 +43,6 @@ cdef enum:
 cdef enum:  # the columns of `resources`
     MACHINE
     CREW
-
-
-cdef inline double open_time(const ijsp_mode *mode, double begin, double end) noexcept nogil:
-    """For how long the mode's machine is open between two times."""
-    if mode.calendar == NULL or begin == end:
-        return end - begin
-    return ijsp_to_own(mode.calendar, end) - ijsp_to_own(mode.calendar, begin)
 
 
 @cython.final
@@ -93,6 +80,7 @@ cdef class Tracer:
         self.lay_out(self.memory)
         for resource in range(hold_ups.shape[0]):
             self.last_hold_up[resource] = -1
+        self.prepare_idle_logs()
 
     def __dealloc__(self):
         free(self.memory)
@@ -105,7 +93,23 @@ cdef class Tracer:
         self.tasks = <int32_t *>take(&cursor, shop.num_tasks * sizeof(int32_t))
         self.last_tasks = <int32_t *>take(&cursor, shop.num_machines * sizeof(int32_t))
         self.holders = <int32_t *>take(&cursor, shop.num_members * sizeof(int32_t))
+        self.idle_logs = <IdleLog *>take(&cursor, shop.num_machines * sizeof(IdleLog))
+        self.idle_periods = <IdlePeriod *>take(&cursor, shop.num_modes * sizeof(IdlePeriod))
         return cursor
+
+    cdef void prepare_idle_logs(self) noexcept nogil:
+        cdef const ijsp_shop *shop = &self.floor.shop
+        cdef const ijsp_mode *mode
+        cdef int32_t machine, task, other
+        for machine in range(shop.num_machines):
+            self.idle_logs[machine] = IdleLog(self.idle_periods + shop.first_slot[machine], 0, True)
+        for task in range(shop.num_tasks):
+            self.last_tasks[self.floor.planned_mode(task).machine] = task
+        for task in range(shop.num_tasks):
+            mode = self.floor.planned_mode(task)
+            other = self.last_tasks[mode.machine]
+            if self.resources[task, CREW] != self.resources[other, CREW]:
+                self.idle_logs[mode.machine].has_sole_crew = False
 
     cdef void execute(self, const double *block, Py_ssize_t lanes, double *job_ends) noexcept nogil:
         """Executes the first `lanes` scenarios of a stored block. Writes a row of ends per job."""
@@ -132,6 +136,7 @@ cdef class Tracer:
             self.holders[member] = -1
         for machine in range(shop.num_machines):
             opening, self.last_tasks[machine] = shop.openings + machine, -1
+            self.idle_logs[machine].count = 0
             if opening.running >= 0:
                 task = self.last_tasks[machine] = shop.modes[opening.running].task
                 self.traces[task].end = pair_first(dispatcher.machines[machine].free)
@@ -182,24 +187,28 @@ cdef class Tracer:
         cdef const ijsp_mode *mode = placement.mode
         cdef Trace *trace = self.traces + mode.task
         cdef double *sums = &self.task_sums[mode.task, 0]
+        cdef IdleLog *idle_log = self.idle_logs + mode.machine
         cdef double last_end = pair_first(dispatcher.machines[mode.machine].free)
         cdef double setup_end = pair_first(dispatching.end_of_setup(dispatcher, mode))
+        cdef double member_free = -INFINITY
+        if mode.crew_size:
+            member_free = pair_first(dispatching.member_free(dispatcher, mode.first_member))
 
         # Each of these times is at least the one before it.
         cdef double machine_free = max(arrival, last_end)
         cdef double machine_ready = max(machine_free, setup_end)
-        cdef double crew_ready = machine_ready
-        if mode.crew_size:
-            crew_ready = max(
-                crew_ready, pair_first(dispatching.member_free(dispatcher, mode.first_member))
-            )
+        cdef double crew_ready = max(machine_ready, member_free)
         trace.end = max(crew_ready, pair_first(placement.end))  # a finished task ends before now
         trace.handed_over = max(trace.end, pair_first(placement.end) + mode.wait[0])
 
+        cdef double in_queue = open_time(mode, arrival, machine_free)
         cdef double setup = open_time(mode, machine_free, machine_ready)
-        trace.machine_wait = open_time(mode, arrival, machine_free)
-        trace.crew_wait = open_time(mode, machine_ready, crew_ready)
-        cdef double open_parts = trace.machine_wait + setup + trace.crew_wait + mode.duration[0]
+        cdef double for_member = open_time(mode, machine_ready, crew_ready)
+        cdef double for_idle_machine = min(idle_since(idle_log, mode, arrival), in_queue)
+        cdef double open_parts = in_queue + setup + for_member + mode.duration[0]
+        log_idling(idle_log, mode, setup_end, member_free)
+        trace.machine_wait = in_queue - for_idle_machine
+        trace.crew_wait = for_member + for_idle_machine
         sums[MACHINE_WAIT] += trace.machine_wait
         sums[SETUP] += setup
         sums[CREW_WAIT] += trace.crew_wait
@@ -209,10 +218,10 @@ cdef class Tracer:
         if open_time(mode, arrival, trace.end) < trace.end - arrival:
             sums[CLOSED] += max(trace.end - arrival - open_parts, 0.0)
 
-        if trace.crew_wait > 0:
+        if for_member > 0:
             trace.blocker = self.holders[mode.first_member]
             trace.holding_resource = self.resources[mode.task, CREW]
-        elif trace.machine_wait + setup > 0:
+        elif in_queue + setup > 0:
             trace.blocker = self.last_tasks[mode.machine]
             trace.holding_resource = self.resources[mode.task, MACHINE]
 
