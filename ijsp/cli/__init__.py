@@ -10,6 +10,7 @@ from typer.core import TyperCommand
 from ijsp._version import __version__
 from ijsp.cli import (
     endings,
+    explaining,
     inspecting,
     instances,
     options,
@@ -18,6 +19,7 @@ from ijsp.cli import (
     solving,
     streams,
     studies,
+    what_if,
     words,
 )
 from ijsp.cli.help import in_sections
@@ -39,6 +41,10 @@ _CLASSES: dict[object, type[TyperCommand]] = {
     schedules.simulate: with_project_defaults(
         ["criterion", "scenarios", "distribution", "correlation", "execution", "seed", "threads"]
     ),
+    explaining.explain: with_project_defaults(
+        ["criterion", "scenarios", "distribution", "correlation", "execution", "seed", "threads"]
+    ),
+    what_if.what_if: with_project_defaults(what_if.PROJECT_KEYS, in_sections(what_if.SECTIONS)),
 }
 for command in (
     solving.solve,
@@ -46,6 +52,8 @@ for command in (
     inspecting.inspect,
     schedules.check,
     schedules.simulate,
+    explaining.explain,
+    what_if.what_if,
     instances.convert,
     instances.generate,
     studies.study,
