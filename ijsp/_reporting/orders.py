@@ -16,7 +16,7 @@ AT_RISK = round(1 - SAFE_LEVEL, 9)
 def finished_jobs(schedule: Schedule) -> NDArray[np.bool_]:
     """Whether each job's last task has ended, and any wait after that task too."""
     instance = schedule.instance
-    if (actuals := instance._features.actuals) is None:
+    if (actuals := instance._features.actuals) is None or instance.now is None:
         return np.zeros(instance.num_jobs, dtype=np.bool_)
     has_ended = np.isfinite(actuals[instance.first_tasks[1:] - 1, 1])
     return np.asarray(has_ended & (schedule.job_completions[:, 1] <= instance.now))

@@ -185,7 +185,7 @@ def _about_ten_times(effort: float) -> int:
 
 def new_tasks(result: Result) -> str:
     """The end of the line about the warm start, if the shop has gained tasks since."""
-    is_new = result.warm_start and result.warm_start._is_new
+    is_new = None if result.warm_start is None else result.warm_start._is_new
     return "" if is_new is None or not is_new.any() else f"; new tasks behind it: {is_new.sum()}"
 
 

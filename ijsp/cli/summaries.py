@@ -51,7 +51,7 @@ def plain_facts(
     instance = schedule.instance
     is_on_floor = simulation is not None and simulation.execution == "floor"
     proviso = f" if {PLANNED_SEQUENCE}" if is_on_floor else ""
-    facts = {}
+    facts: dict[str, str] = {}
     for name in dict.fromkeys([criterion, then or criterion]):
         cost = schedule.cost(name)
         is_range = cost.lower < cost.upper

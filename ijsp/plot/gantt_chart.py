@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
@@ -28,7 +29,7 @@ from ijsp.schedule import Schedule
 from ijsp.simulation import SAFE_LEVEL, Simulation, simulated
 
 _JOB_ROW = 0.6  # the height of a job's row, where a machine's is 1
-_MOST_LABELLED_ROWS = 120
+_MOST_LABELLED_ROWS, _MOST_LABELLED_MACHINES = 120, 95
 _LABEL_POINTS = 7.5
 _LETTER_WIDTH = 0.6  # as a share of the font's size
 _LABEL_LETTERS = 32
@@ -36,6 +37,8 @@ _LABEL_LETTERS = 32
 _TASK_INCHES, _NAMED_TASK_INCHES = 0.36, 0.6
 _SETUP: dict[str, Any] = {"facecolor": "#555555", "linewidth": 0}
 _SAFE: dict[str, Any] = {"marker": "v", "markersize": 5, "color": INK, "linestyle": "none"}
+_DUE: dict[str, Any] = {"facecolor": "none", "hatch": "////", "alpha": 0.55}
+_SINGLE_DUE: dict[str, Any] = {"marker": "|", "mew": 2.5, "ms": 9, "color": "grey", "ls": "none"}
 _CLOSED: dict[str, Any] = {
     "facecolor": "#d9d9d9",
     "edgecolor": "#9a9a9a",
@@ -182,17 +185,16 @@ class _Chart:
 
     def _label_rows(self) -> None:
         ax, instance, letter, num_jobs = self.ax, self.instance, self.letter, len(self.view.jobs)
-        labels_each_job = self.view.is_dense or self.view.has_window
-        if labels_each_job:
-            every = math.ceil(len(self.machines) / (_MOST_LABELLED_ROWS - num_jobs))
-        else:
-            every = math.ceil((len(self.machines) + num_jobs) / _MOST_LABELLED_ROWS)
+        machine_step = math.ceil(len(self.machines) / _MOST_LABELLED_MACHINES)
+        job_step = math.ceil((len(self.machines) + num_jobs) / _MOST_LABELLED_ROWS)
+        if self.view.is_dense or self.view.has_window:
+            job_step = 1
         rows: dict[float, str] = {}
         listed = np.column_stack(np.unique(self.machines, return_index=True, return_counts=True))
         for machine, first, count in listed.tolist():
             if count > 1:
                 ax.axhspan(first - 0.5, first + count - 0.5, color="#f1f1f1", zorder=0)
-            if count > 1 or first % every == 0:
+            if count > 1 or first % machine_step == 0:
                 name = instance.machine_name(machine)
                 rows[first + (count - 1) / 2] = (
                     name if instance.machine_names else f"machine {name}"
@@ -200,7 +202,7 @@ class _Chart:
         for row, name in zip(self.crew_rows.tolist(), self.crews, strict=True):
             rows[row] = f"{name} ({self.crew_sizes[name]})"
         due = dict(zip(self.job_rows.tolist(), self.labels.due_notes, strict=True))
-        for row in range(0, num_jobs, 1 if labels_each_job else every):
+        for row in range(0, num_jobs, job_step):
             rows[self.job_rows[row]] = self.labels.rows[row]
         labels = [letter(label, _LABEL_LETTERS) + due.get(row, "") for row, label in rows.items()]
         ax.set_yticks(list(rows), labels, size=8, fontfamily=letter.fonts)
@@ -224,14 +226,18 @@ class _Chart:
         ax, instance, view = self.ax, self.instance, self.view
         worst = "tardiest" if self.criterion.date == "due" else "costliest"
         whose = f"the {len(view.jobs)} {worst} jobs'" if view.has_costliest_jobs else "job's"
-        key = [
+        key: list[Artist] = [
             *[Patch(facecolor=BLUE, label="busy (paler: part of the time)")] * view.is_dense,
             *[Patch(**_SETUP, label="set-up")] * self.shows_setups,
             *[Patch(**_CLOSED, label="closed")] * (instance._features.closed_periods is not None),
             *[Patch(facecolor=CREW_COLOURS[0], label="crew at work")] * bool(self.crews),
             Patch(facecolor=GREY, edgecolor=INK, label=f"{whose} completion"),
-            Patch(facecolor="none", edgecolor=INK, hatch="////", alpha=0.55, label="due date"),
-        ][: None if len(self.dated_rows) else -1]
+        ]
+        due = instance.due_dates[view.jobs[self.dated_rows]]
+        if (due[:, 0] < due[:, 1]).any():
+            key.append(Patch(**_DUE, edgecolor=INK, label="due date"))
+        elif len(due):
+            key.append(Line2D([], [], **_SINGLE_DUE, label="due date"))
         marks = [Line2D([], [], **_SAFE, label=f"{SAFE_LEVEL:.0%} done by")] * bool(instance.start)
         if instance.now is not None and (
             not view.has_window or view.left <= instance.now <= view.right
@@ -319,6 +325,7 @@ class _Chart:
                 side = "right" if stated[at, 1] > due[at, 1] else "left"
                 note = f" due {texts[jobs[at]]} "
                 self.ax.text(due[at, 0], rows[at], note, size=_LABEL_POINTS, ha=side, va="center")
-        style = {"facecolors": "none", "hatch": "////", "alpha": 0.55, "clip_on": False}
         widths = np.where(due[:, 0] == due[:, 1], 2.5, 1)  # a single date is only a line
-        self._draw(_boxes(due, due, rows, 0.5 * self.job_scale), linewidths=widths, **style)
+        self._draw(
+            _boxes(due, due, rows, 0.5 * self.job_scale), linewidths=widths, clip_on=False, **_DUE
+        )
