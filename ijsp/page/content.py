@@ -3,6 +3,7 @@
 A table is a dict of columns. Its rows refer to those of other tables by their numbers.
 """
 
+import datetime as dt
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -173,8 +174,12 @@ def _resources(explanation: Explanation, begin: float) -> Content:
     count = instance.num_machines
     machines = {title: column[:count] for title, column in columns.items()}
     crews = {title: column[count:] for title, column in columns.items()}
+    if instance.machine_names is None:
+        machines["name"] = [f"Machine {machine}" for machine in range(count)]
 
-    margin = 0.1 * (schedule.makespan.upper - begin)
+    # The chart's window may reach beyond the plan.
+    week = 0 if instance.start is None else dt.timedelta(weeks=1) / instance._clock.step
+    margin = max(0.1 * (schedule.makespan.upper - begin), week)
     closed = closed_periods(instance, begin - margin, schedule.makespan.upper + margin)
     calendars = {periods.tobytes(): periods for periods in closed.values()}
     places = {key: place for place, key in enumerate(calendars)}

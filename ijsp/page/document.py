@@ -11,7 +11,7 @@ from ijsp.page import content
 from ijsp.schedule import Schedule
 from ijsp.simulation import Simulation
 
-_STYLES = "screen.css", "print.css"
+_STYLES = "base.css", "sections.css", "print.css"
 #: They become one script, in which each may use what the earlier ones define.
 _SCRIPTS = (
     "elements.js",

@@ -193,7 +193,7 @@ def test_choosing_an_order_marks_its_tasks_and_says_why_it_is_late(opened, plan)
     page.mouse.move(box["x"] + 5, box["y"] + 5)
     assert "Zenith" in page.locator("#tooltip:visible").inner_text()
     page.mouse.click(box["x"] + 5, box["y"] + 5)
-    assert page.inner_text("#reasons h2") == page.inner_text("tr.chosen td") == "Cover"
+    assert page.inner_text("#reasons h2 .name") == page.inner_text("tr.chosen td") == "Cover"
     page.select_option("#timing", "latest")
     assert periods(page, "chosen") == [("03-13T08:00", "03-13T18:00")]
 
@@ -294,7 +294,7 @@ def test_a_shop_without_dates_or_due_dates(opened):
         [[(0, 2, 4), (1, 2)], [(0, 3)]], families=["a", "b"], setup_times={0: {("a", "b"): (1, 3)}}
     )
     page = opened(ijsp.Schedule(shop, [0, 0, 1]))
-    titles = page.locator("#orders th").all_text_contents()
+    titles = page.locator("#orders th button").all_text_contents()
     assert titles == ["Order", "Likely done", "95% done by"]
     assert listed(page) == ["1", "0"]
     assert "expected makespan" in page.inner_text("#figures")
@@ -335,4 +335,4 @@ def test_a_what_if_has_the_difference_and_both_plans(opened, tmp_path):
     assert "Rush" in listed(page)
     page.click("#changed-orders >> text=Spare")
     assert page.inner_text("[aria-pressed=true]") == "The plan without the change"
-    assert page.inner_text("#reasons h2") == "Spare" and "Rush" not in listed(page)
+    assert page.inner_text("#reasons h2 .name") == "Spare" and "Rush" not in listed(page)

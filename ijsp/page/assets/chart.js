@@ -28,7 +28,7 @@ class Chart {
     this.#connectControls();
   }
 
-  /** Marks an order and its components, or none. With `moves`, the window goes to what is left of them. */
+  /** Marks an order and its components, or none. With `moves`, the window goes to their tasks. */
   mark(order, moves) {
     this.view.chosen = order;
     this.view.components = allComponents(order);
@@ -141,7 +141,8 @@ class Chart {
       to = Math.min(to, Date.parse("9999-12-31T00:00Z"));
     }
     if (to - from > (HAS_DATES ? SECOND : 0)) Object.assign(this.view, { from, to });
-    const inField = (time) => (HAS_DATES ? isoText(time).slice(0, 10) : Number(time.toPrecision(6)));
+    const inField = (time) =>
+      HAS_DATES ? isoText(time).slice(0, 10) : Number(time.toPrecision(6));
     byId("from").value = inField(this.view.from);
     byId("to").value = inField(this.view.to - (HAS_DATES ? 1 : 0));
     this.draw();
@@ -210,7 +211,7 @@ class Chart {
 
   #showTooltip(task, pointer) {
     const { order } = task;
-    const period = (timing) => task[timing].map((time) => timeText(time)).join(" to ");
+    const period = (timing) => rangeText(...task[timing].map((time) => timeText(time)));
     const facts = [["Machine", named(task.machine.name)]];
     if (task.crew) facts.push(["Crew", named(task.crew.name)]);
     if (task.isFinished) facts.push(["Finished", period("target")]);
@@ -221,11 +222,16 @@ class Chart {
     const tooltip = byId("tooltip");
     tooltip.replaceChildren(
       element("b", {}, named(order.name), ", step ", named(task.step)),
-      element("dl", {}, facts.flatMap(([title, text]) => [element("dt", {}, title), element("dd", {}, text)])),
+      element(
+        "dl",
+        {},
+        facts.flatMap(([title, text]) => [element("dt", {}, title), element("dd", {}, text)]),
+      ),
     );
     tooltip.hidden = false;
-    const beside = (place, size, room) => (place + size + 24 < room ? place + 14 : place - size - 14);
-    tooltip.style.left = `${Math.max(beside(pointer.clientX, tooltip.offsetWidth, innerWidth), 0)}px`;
-    tooltip.style.top = `${Math.max(beside(pointer.clientY, tooltip.offsetHeight, innerHeight), 0)}px`;
+    const beside = (place, size, room) =>
+      `${place + size + 24 < room ? place + 14 : Math.max(place - size - 14, 0)}px`;
+    tooltip.style.left = beside(pointer.clientX, tooltip.offsetWidth, innerWidth);
+    tooltip.style.top = beside(pointer.clientY, tooltip.offsetHeight, innerHeight);
   }
 }

@@ -77,20 +77,35 @@ function areas(name, shapes, fillcolor) {
   return { ...outlines(name, shapes), mode: "none", fill: "toself", fillcolor };
 }
 
-const box = (begin, end, top, bottom) => [[begin, top], [end, top], [end, bottom], [begin, bottom]];
+const box = (begin, end, top, bottom) => [
+  [begin, top],
+  [end, top],
+  [end, bottom],
+  [begin, bottom],
+];
 
 /** The orders' tasks in a strong colour, and a thin line from each task to its order's next one. */
 function markedTraces(view, name, orders, colour) {
   const { rows, timing, pixel } = view;
-  const shapes = orders.flatMap((order) => order.tasks).map((task) => {
-    const [[start, end], middle] = [task[timing], rows.middles.get(task)];
-    return box(start, Math.max(end, start + 3 * pixel), middle - BAR_HEIGHT / 2, middle + BAR_HEIGHT / 2);
-  });
+  const shapes = orders
+    .flatMap((order) => order.tasks)
+    .map((task) => {
+      const [[start, end], middle] = [task[timing], rows.middles.get(task)];
+      return box(
+        start,
+        Math.max(end, start + 3 * pixel),
+        middle - BAR_HEIGHT / 2,
+        middle + BAR_HEIGHT / 2,
+      );
+    });
   const routes = orders.map((order) =>
     order.tasks.flatMap((task) => task[timing].map((time) => [time, rows.middles.get(task)])),
   );
   const line = { color: colour, width: 1, dash: "dot" };
-  return [{ ...outlines(`routes of ${name}`, routes), mode: "lines", line }, areas(name, shapes, colour)];
+  return [
+    { ...outlines(`routes of ${name}`, routes), mode: "lines", line },
+    areas(name, shapes, colour),
+  ];
 }
 
 /** These lie over the tasks, which pause there. */
@@ -113,7 +128,11 @@ function crewAreas(view) {
       [time, level(count)],
     ]);
   });
-  return areas("crews", shapes.filter((shape) => shape.length), COLOURS.crew);
+  return areas(
+    "crews",
+    shapes.filter((shape) => shape.length),
+    COLOURS.crew,
+  );
 }
 
 /** The longest part of a period in which the machine is open. */
@@ -133,14 +152,19 @@ RULER.font = `${FONT.size}px ${FONT.family}`;
 /** In pixels, with a little room on both sides. */
 const widthOf = (text) => RULER.measureText(text).width + 3;
 
-/** As much of a name as fits. Numbered names differ at their ends, and others at their beginnings. */
+/** As much of a name as fits. A numbered name keeps its end, and any other its beginning. */
 function fitted(name, room) {
   const fits = (text) => widthOf(text) <= room;
   if (fits(name)) return name;
   const letters = [...name];
   const keepsEnd = /\d$/.test(name);
   const part = (count) =>
-    keepsEnd ? `…${letters.slice(-count).join("").replace(/^[-_ ]/, "")}` : `${letters.slice(0, count).join("")}…`;
+    keepsEnd
+      ? `…${letters
+          .slice(-count)
+          .join("")
+          .replace(/^[-_ ]/, "")}`
+      : `${letters.slice(0, count).join("")}…`;
   let count = FEWEST_LETTERS - 1;
   while (count + 1 < letters.length && fits(part(count + 1))) count += 1;
   return count < FEWEST_LETTERS ? "" : part(count);
@@ -212,7 +236,7 @@ function chartLegend(view, plan) {
   if (plan.calendars.length) entries.push([swatch(COLOURS.closed), "closed"]);
   if (plan.crews.length) entries.push([swatch(COLOURS.crew), "crew members taken"]);
   if (plan.now !== null) entries.push([line(COLOURS.now, "solid"), "now"]);
-  if (view.chosen) entries.push([swatch(COLOURS.chosen), named(view.chosen.name)]);
+  if (view.chosen) entries.push([swatch(COLOURS.chosen), "order ", named(view.chosen.name)]);
   if (view.components.size) entries.push([swatch(COLOURS.component), "its components"]);
   if (view.chosen && view.chosen.dueFrom !== null) {
     entries.push([line(COLOURS.due, "dashed"), "its due date"]);

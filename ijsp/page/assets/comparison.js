@@ -14,21 +14,29 @@ function showTotalChange({ difference, error, costIfKept }, before, after) {
   let sentence = `The expected ${title} stays at ${cost(before.cost.mean)}`;
   if (difference !== 0) {
     const direction = difference > 0 ? "rises" : "falls";
-    sentence = `The expected ${title} ${direction} from ${cost(before.cost.mean)} to ${cost(after.cost.mean)}`;
+    const [from, to] = [cost(before.cost.mean), cost(after.cost.mean)];
+    sentence = `The expected ${title} ${direction} from ${from} to ${to}`;
   }
-  byId("difference").append(`${sentence}: `, element("b", {}, change(difference, error, cost)), ".");
+  byId("difference").append(
+    `${sentence}: `,
+    element("b", {}, change(difference, error, cost)),
+    ".",
+  );
   if (error > 0 && Math.abs(difference) <= error) {
     byId("difference").append(" That is within the error, so the change has no clear effect.");
   }
   if (costIfKept !== null) {
-    byId("difference").append(` Keeping the present plan after the change would give ${cost(costIfKept)}.`);
+    byId("difference").append(
+      ` Keeping the present plan after the change would give ${cost(costIfKept)}.`,
+    );
   }
 }
 
 function showChangedOrders(rows, before, after, onChoice) {
   const either = (inWords, one, other) =>
     [one, other].map((value) => (value === null ? "–" : inWords(value))).join(" → ");
-  const presence = (row) => (row.endBefore === null ? "new" : row.endAfter === null ? "dropped" : "");
+  const presence = (row) =>
+    row.endBefore === null ? "new" : row.endAfter === null ? "dropped" : "";
   const delay = {
     title: "Delay",
     cell: (row) => presence(row) || change(row.delay, row.delayError, lengthText),
@@ -79,7 +87,9 @@ function showComparison(comparison, [before, after], onPlan, onChoice) {
   byId("comparison").hidden = byId("plans").hidden = false;
   showTotalChange(comparison, before, after);
   for (const plan of [before, after]) {
-    byId("plans").append(element("button", { onclick: () => onPlan(plan) }, capitalised(plan.label)));
+    byId("plans").append(
+      element("button", { onclick: () => onPlan(plan) }, capitalised(plan.label)),
+    );
   }
   return showChangedOrders(records(comparison.orders), before, after, onChoice);
 }

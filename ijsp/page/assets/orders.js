@@ -11,7 +11,7 @@ function riskCell(order) {
 
 function orderTable(plan, onChoice) {
   const risk = {
-    title: "Risk of being late",
+    title: "Risk",
     cell: riskCell,
     key: (order) => (order.isFinished || order.dueFrom === null ? null : order.risk),
     isDescending: true,
@@ -52,7 +52,7 @@ function orderTable(plan, onChoice) {
   return table;
 }
 
-/** Keeps the orders that have the typed text in one of their cells, whatever its case and accents. */
+/** Keeps the orders with the typed text in one of their cells, whatever its case and accents. */
 function connectSearch(plan, table) {
   const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
   let texts = null;

@@ -29,8 +29,16 @@ function queueTable(plan, machine, tasks, onChoice) {
   ];
   const table = plainTable(columns, tasks);
   // The head of a table is repeated on each sheet, so a loose sheet still names its machine.
-  const source = [named(PAGE.title), plan.label, plan.now !== null && `as of ${timeText(plan.now, true)}`];
-  const origin = element("small", {}, source.filter(Boolean).flatMap((part) => [" · ", part]));
+  const source = [
+    named(PAGE.title),
+    plan.label,
+    plan.now !== null && `as of ${timeText(plan.now, true)}`,
+  ];
+  const origin = element(
+    "small",
+    {},
+    source.filter(Boolean).flatMap((part) => [" · ", part]),
+  );
   const title = element("th", { colSpan: columns.length }, named(machine.name), origin);
   table.tHead.prepend(element("tr", { className: "print-only sheet-title" }, title));
   return table;

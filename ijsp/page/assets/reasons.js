@@ -9,7 +9,10 @@ const PARTS = {
   machine: { title: "Waiting for machine ", colour: "#c2410c" },
   crew: { title: "Waiting for crew ", colour: "#d99a00" },
   component: { title: "Waiting for component ", colour: "#7a55b3" },
+  others: { title: "Shorter waits", colour: "#f6ad8d" },
 };
+
+const totalOf = (parts) => parts.reduce((sum, part) => sum + part.time, 0);
 
 function verdict(order) {
   const due = order.dueFrom === null ? "It has no due date." : `Due ${dueText(order)}.`;
@@ -17,12 +20,23 @@ function verdict(order) {
   let likely = `Likely done ${estimateText(order.likelyEnd)}`;
   if (order.dueFrom === null) return `${due} ${likely}.`;
   const lateness = order.likelyEnd - (order.dueFrom + order.dueUntil) / 2;
-  if (order.state === STATES.late && lateness > 0) likely += `, which is ${lengthText(lateness)} late`;
+  if (order.state === STATES.late && lateness > 0)
+    likely += `, which is ${lengthText(lateness)} late`;
   return `${due} ${likely}. It is late in ${percent(order.risk)} of the scenarios.`;
 }
 
+/** The waits come first, since a planner can change them. Those under 1% share a row. */
+function listedParts(parts, total) {
+  const waits = parts.filter((part) => part.name);
+  const rest = parts.filter((part) => !part.name);
+  const short = waits.filter((part) => part.time < 0.01 * total);
+  if (short.length < 2) return [...waits, ...rest];
+  const others = { kind: "others", name: "", time: totalOf(short) };
+  return [...waits.filter((part) => !short.includes(part)), others, ...rest];
+}
+
 function partsOf(plan, order, onChoice) {
-  const total = order.parts.reduce((sum, part) => sum + part.time, 0);
+  const total = totalOf(order.parts);
   if (total === 0) return [];
   const subject = ({ kind, name }) => {
     const component = kind === "component" && order.components.find((each) => each.name === name);
@@ -33,17 +47,27 @@ function partsOf(plan, order, onChoice) {
     { cell: (part) => workText(part.time), className: "number" },
     { cell: (part) => percent(part.time / total), className: "number note" },
   ];
-  const waitsFirst = [...order.parts].sort((a, b) => Boolean(b.name) - Boolean(a.name));
-  const strips = waitsFirst.map(({ kind, time }) =>
+  const parts = listedParts(order.parts, total);
+  const strips = parts.map(({ kind, time }) =>
     element("span", { style: `flex: ${time / total}; background: ${PARTS[kind].colour}` }),
   );
   const since = order.since === plan.now ? "now" : timeText(order.since);
-  const title = order.isAtRisk ? `Why it ${order.risk > 0.5 ? "is" : "may be"} late` : "Where its time goes";
+  const title = order.isAtRisk
+    ? `Why it ${order.risk > 0.5 ? "is" : "may be"} late`
+    : "Where its time goes";
   return [
     element("h3", {}, title),
-    element("p", { className: "note" }, `From ${since} to its end, it takes ${workText(total)} on average.`),
+    element(
+      "p",
+      { className: "note" },
+      `From ${since} to its end, it takes ${workText(total)} on average.`,
+    ),
     element("div", { className: "shares" }, strips),
-    element("table", { id: "parts" }, waitsFirst.map((part) => tableRow(columns, part))),
+    element(
+      "table",
+      { id: "parts" },
+      parts.map((part) => tableRow(columns, part)),
+    ),
   ];
 }
 
@@ -54,14 +78,14 @@ function relatives(title, orders, onChoice) {
 }
 
 function stepsOf(order) {
+  const start = (task) => {
+    if (task.isFinished) return "finished";
+    return task.isRunning ? "running" : timeText(task.target[0]);
+  };
   const columns = [
     { title: "Step", cell: (task) => named(task.step) },
     { title: "Machine", cell: (task) => named(task.machine.name) },
-    {
-      title: "Target start",
-      cell: (task) => (task.isFinished ? "finished" : task.isRunning ? "running" : timeText(task.target[0])),
-      className: "number",
-    },
+    { title: "Target start", cell: start, className: "number" },
     { title: "End", cell: (task) => timeText(task.target[1]), className: "number" },
   ];
   return [element("h3", {}, "Its tasks"), plainTable(columns, order.tasks)];
@@ -80,7 +104,7 @@ function showReasons(plan, order, onChoice) {
     element(
       "div",
       { className: "heading" },
-      element("h2", {}, named(order.name)),
+      element("h2", {}, "Order ", named(order.name)),
       element("div", { className: "controls" }, clear),
     ),
     element("p", { className: "verdict" }, verdict(order)),

@@ -15,7 +15,8 @@ function showSummary(plan) {
     counted(plan.machines.length, "machine"),
   ];
   if (plan.crews.length) sizes.push(counted(plan.crews.length, "crew"));
-  if (plan.now !== null) sizes.unshift(`As of ${HAS_DATES ? "" : "time "}${timeText(plan.now, true)}`);
+  if (plan.now !== null)
+    sizes.unshift(`As of ${HAS_DATES ? "" : "time "}${timeText(plan.now, true)}`);
   else if (HAS_DATES) sizes.unshift(`From ${timeText(plan.begin, true)}`);
   byId("subtitle").textContent = sizes.join(" · ");
 
@@ -28,7 +29,7 @@ function showSummary(plan) {
     figures.push(
       figure(
         `${WHOLE.format(atRisk)} of ${WHOLE.format(open.length)}`,
-        `open orders have a risk above ${percent(1 - PAGE.safeLevel)}`,
+        `open orders are at risk of being late (over ${percent(1 - PAGE.safeLevel)})`,
       ),
       figure(WHOLE.format(late), "of them will probably be late", late ? STATES.late.strong : ""),
     );

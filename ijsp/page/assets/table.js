@@ -14,7 +14,11 @@ function plainTable(columns, rows) {
   const titles = columns.map(({ title, className = "" }) =>
     element("th", { className, scope: "col" }, title),
   );
-  const body = element("tbody", {}, rows.map((row) => tableRow(columns, row)));
+  const body = element(
+    "tbody",
+    {},
+    rows.map((row) => tableRow(columns, row)),
+  );
   return element("table", {}, element("thead", {}, element("tr", {}, titles)), body);
 }
 
@@ -38,10 +42,15 @@ class SortableTable {
     this.more = link("Show more", () => this.#extend(ROWS_AT_A_TIME));
     this.titles = columns.map((column) => {
       const button = element("button", { onclick: () => this.sortBy(column) }, column.title);
-      return element("th", { className: column.className ?? "", scope: "col" }, button);
+      // Chromium does not repeat a head with buttons on each sheet.
+      const onPaper = element("span", { className: "print-only" }, button.textContent);
+      return element("th", { className: column.className ?? "", scope: "col" }, button, onPaper);
     });
     const head = element("thead", {}, element("tr", {}, this.titles));
-    container.replaceChildren(element("table", { className: "sortable" }, head, this.body), this.more);
+    container.replaceChildren(
+      element("table", { className: "sortable" }, head, this.body),
+      this.more,
+    );
     this.sortBy(firstColumn);
   }
 

@@ -53,12 +53,18 @@ function estimateText(time) {
   return timeText(Math.ceil(time * scale - 1e-6) / scale);
 }
 
+/** Two times in words. A day that they share stands once. */
+function rangeText(from, until) {
+  if (from === until) return from;
+  const day = (text) => text.match(/^(.*) \d\d:\d\d$/)?.[1];
+  return `${from} to ${day(from) && day(from) === day(until) ? until.slice(-5) : until}`;
+}
+
 /** An order that is due at midnight is due on the day that ends then. */
 function dueText(order) {
   if (order.dueFrom === null) return "";
   const text = (time) => (HAS_DATES && time % DAY === 0 ? dayText(time - DAY) : timeText(time));
-  const [from, until] = [text(order.dueFrom), text(order.dueUntil)];
-  return from === until ? from : `${from} to ${until}`;
+  return rangeText(text(order.dueFrom), text(order.dueUntil));
 }
 
 /** In the largest unit that suits it, of which `largest` is the limit. */
