@@ -202,6 +202,12 @@ def test_the_chart_zooms_by_date_on_the_shops_own_clock(opened, plan):
     page = opened(plan)
     rows = ["Saw", "Bench", "Fitters", "Plater"]
     assert page.locator("#row-labels .name").all_text_contents() == rows
+    crew = trace(page, "crews")
+    steps = [
+        (time[5:13], crew["y"][0] - y)
+        for time, y in zip(crew["x"][1:3], crew["y"][1:3], strict=True)
+    ]
+    assert steps == [("03-13T08", 15), ("03-14T13", 15)]  # one of two members, in a row of 30
     assert ("03-13T16:00", "03-14T08:00") in periods(page, "closed")
     lines = page.evaluate("byId('bars').layout.shapes")
     assert [line["x0"][:16] for line in lines if line["name"] == "now"] == ["2027-03-13T08:00"]
@@ -308,13 +314,14 @@ def test_a_shop_without_dates_or_due_dates(opened):
 
 
 def test_a_long_list_comes_in_parts_and_is_searched_whole(opened):
-    shop = ijsp.Instance([[(job % 3, 0)] for job in range(250)], [0] * 250)
-    page = opened(ijsp.Schedule(shop.in_progress(1, {(0, 0): (0, 0, 1)}), range(250)))
-    assert len(listed(page)) == 200
-    page.click("text=Show more")
-    assert cells(page, ORDERS)[249][:2] == ["0", "finished late"]
-    page.fill("#search", "249")
-    assert listed(page) == ["249"]
+    shop = ijsp.Instance([[(job % 3, 0)] for job in range(70)], [0] * 70)
+    page = opened(ijsp.Schedule(shop.in_progress(1, {(0, 0): (0, 0, 1)}), range(70)))
+    assert len(listed(page)) == 50
+    page.locator(ORDERS).last.scroll_into_view_if_needed()
+    page.locator(ORDERS).nth(69).wait_for()
+    assert cells(page, ORDERS)[69][:2] == ["0", "finished late"]
+    page.fill("#search", "69")
+    assert listed(page) == ["69"]
 
 
 def test_a_what_if_has_the_difference_and_both_plans(opened, tmp_path):

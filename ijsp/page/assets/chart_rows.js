@@ -22,7 +22,7 @@ function lanesOf(tasks, timing) {
   return { lanes, count: Math.max(freeFrom.length, 1) };
 }
 
-/** Pairs of a time and the number of a crew's tasks that run from then on. */
+/** Periods that follow each other, each with the number of a crew's tasks that run in it. */
 function headcounts(crew, timing) {
   const changes = new Map();
   for (const task of crew.tasks) {
@@ -30,8 +30,12 @@ function headcounts(crew, timing) {
     changes.set(start, (changes.get(start) ?? 0) + 1);
     changes.set(end, (changes.get(end) ?? 0) - 1);
   }
+  const times = [...changes.keys()].filter((time) => changes.get(time)).sort((a, b) => a - b);
   let count = 0;
-  return [...changes].sort((a, b) => a[0] - b[0]).map(([time, by]) => [time, (count += by)]);
+  return times.slice(0, -1).map((time, index) => {
+    count += changes.get(time);
+    return { period: [time, times[index + 1]], count };
+  });
 }
 
 /** A row for each machine and each crew, and the middle of each task's bar. */

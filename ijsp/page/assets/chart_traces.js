@@ -120,19 +120,16 @@ function closedAreas(view) {
 
 /** A crew's row is full when all its members hold a task. */
 function crewAreas(view) {
-  const shapes = view.rows.crews.map(({ resource, counts, bottom }) => {
-    const most = Math.max(resource.size, highest(counts.map(([, count]) => count)));
+  const shapes = [];
+  for (const { resource, counts, bottom } of view.rows.crews) {
+    const most = Math.max(resource.size, highest(counts.map(({ count }) => count)));
     const level = (count) => bottom - ((CREW_HEIGHT - 2 * ROW_PADDING) * count) / most;
-    return counts.flatMap(([time, count], index) => [
-      [time, level(index ? counts[index - 1][1] : 0)],
-      [time, level(count)],
-    ]);
-  });
-  return areas(
-    "crews",
-    shapes.filter((shape) => shape.length),
-    COLOURS.crew,
-  );
+    const near = counts.filter(({ period }) => isNear(view, period));
+    if (near.length === 0) continue;
+    const steps = near.flatMap(({ period, count }) => period.map((time) => [time, level(count)]));
+    shapes.push([[steps[0][0], bottom], ...steps, [steps.at(-1)[0], bottom]]);
+  }
+  return areas("crews", shapes, COLOURS.crew);
 }
 
 /** The longest part of a period in which the machine is open. */

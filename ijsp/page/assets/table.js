@@ -1,8 +1,8 @@
 // Tables. A column has a `title` and a function `cell` that gives a row's content. It may have a
 // `className`, and in a sortable table it has a function `key` that gives a number, a text or null.
 
-/** So many rows are added at a time, which keeps a table of thousands of orders quick. */
-const ROWS_AT_A_TIME = 200;
+/** Scrolling adds so many rows at a time, which keeps a table of thousands of orders quick. */
+const ROWS_AT_A_TIME = 50;
 const COLLATOR = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
 
 function tableRow(columns, row) {
@@ -39,7 +39,10 @@ class SortableTable {
     this.keeps = () => true;
     this.chosen = null;
     this.body = element("tbody");
-    this.more = link("Show more", () => this.#extend(ROWS_AT_A_TIME));
+    container.onscroll = () => {
+      const below = container.scrollHeight - container.scrollTop;
+      if (below < 2 * container.clientHeight) this.#extend(ROWS_AT_A_TIME);
+    };
     this.titles = columns.map((column) => {
       const button = element("button", { onclick: () => this.sortBy(column) }, column.title);
       // Chromium does not repeat a head with buttons on each sheet.
@@ -47,10 +50,7 @@ class SortableTable {
       return element("th", { className: column.className ?? "", scope: "col" }, button, onPaper);
     });
     const head = element("thead", {}, element("tr", {}, this.titles));
-    container.replaceChildren(
-      element("table", { className: "sortable" }, head, this.body),
-      this.more,
-    );
+    container.replaceChildren(element("table", { className: "sortable" }, head, this.body));
     this.sortBy(firstColumn);
   }
 
@@ -109,6 +109,5 @@ class SortableTable {
       line.onkeydown = (event) => event.key === "Enter" && this.onChoice(row);
       this.body.append(line);
     }
-    this.more.hidden = this.body.rows.length === this.kept.length;
   }
 }
