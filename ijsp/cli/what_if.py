@@ -34,7 +34,7 @@ from ijsp.cli.options import (
 from ijsp.cli.schedules import read_order
 from ijsp.errors import InputError
 from ijsp.formats import schedules
-from ijsp.formats.plans import plan_workbook
+from ijsp.page.what_ifs import write_what_if
 from ijsp.planning import WhatIf
 from ijsp.simulation import simulate
 
@@ -79,7 +79,7 @@ def what_if(
     execution: Execution = "fixed",
     output: Annotated[
         str | None,
-        Option("--output", "-o", metavar="FILE", help="Save the changed shop's plan."),
+        Option("--output", "-o", metavar="FILE", help="Save the new plan, or all as .html."),
     ] = None,
     as_json: AsJson = False,
     verbose: Annotated[bool, Option("--verbose", "-v", help="List every job.")] = False,
@@ -91,8 +91,7 @@ def what_if(
         )
     check_one_from_input(instance, changed, warm_start)
     if output is not None:
-        if files.format_for(output, None, schedules.SUFFIXES) == "xlsx":
-            plan_workbook.check_possible()
+        schedules.check_possible(output)
         files.check_writable(output)
         tables = [
             path for shop in (instance, changed) if shop for path in source.files(shop).values()
@@ -129,7 +128,9 @@ def what_if(
             print()
             display.print_facts(_facts(answer))
     finally:
-        if output is not None:
+        if output is not None and files.format_for(output, None, schedules.SUFFIXES) == "html":
+            write_what_if(answer, output)
+        elif output is not None:
             executed = simulate(
                 *(answer.after, scenarios, seed, threads),
                 distribution=distribution,

@@ -30,10 +30,12 @@ def test_solve_writes_a_page_on_its_own_assumptions(cli, tmp_path):
     assert plan["orders"]["risk"] == [job["late_probability"] for job in json.loads(output)["jobs"]]
 
 
-def test_a_missing_extra_is_reported_before_the_search(cli, monkeypatch, tmp_path):
+@pytest.mark.parametrize("command", ["solve i-ft06", "what-if i-ft06 i-ft06"])
+def test_a_missing_extra_is_reported_before_the_search(cli, monkeypatch, tmp_path, command):
     monkeypatch.setitem(sys.modules, "plotly", None)
-    monkeypatch.setattr("ijsp.solver.solve.solve", lambda *_, **__: pytest.fail("it searched"))
-    code, _, errors = cli("solve", "i-ft06", "-o", "plan.html")
+    for search in "ijsp.solver.solve.solve", "ijsp.planning.what_if":
+        monkeypatch.setattr(search, lambda *_, **__: pytest.fail("it searched"))
+    code, _, errors = cli(*command.split(), "-o", "plan.html")
     assert code != 0 and 'pip install "ijsp[page]"' in errors
     with pytest.raises(ImportError, match=r"ijsp\[page\]"):
         ijsp.write_schedule(PLAN, "plan.html")
@@ -79,3 +81,12 @@ def test_both_parts_of_a_what_if_give_an_order_the_same_risk(tmp_path):
     assert costs == pytest.approx((answer.cost_before, answer.cost_after))
     with pytest.raises(ijsp.InputError, match="must end in .html"):
         ijsp.write_what_if(answer, tmp_path / "plan.csv")
+
+
+def test_the_command_what_if_writes_the_comparison(cli, tmp_path):
+    flags = "--max-evaluations", 500, "--scenarios", 20, "--json", "-o", "plan.html"
+    code, output, _ = cli("what-if", "i-ft06", "i-ft06", *flags)
+    assert code == 0
+    page = data_of(tmp_path / "plan.html")
+    assert page["comparison"]["difference"] == 0
+    assert page["plans"][1]["cost"]["mean"] == pytest.approx(json.loads(output)["cost_after"])
