@@ -48,8 +48,8 @@ def test_a_window_shows_its_days_with_their_tasks_and_jobs(window):
 
 def test_tasks_carry_their_name_or_its_end_within_the_window():
     ax = plot.gantt(PLAN, window=("2027-03-02 04:00", "2027-03-02 20:00"))
-    assert [text.get_text() for text in ax.texts] == ["ORDER-002", "002"]
-    assert ax.texts[0].get_position()[0] == (28 + 33) / 2
+    assert [text.get_text() for text in ax.texts] == ["ORDER-002", "002"] * 2
+    assert [text.get_position()[0] for text in ax.texts[::2]] == [30, 31]  # from 28 to 32 and 34
     assert "narrow tasks leave out “ORDER-”" in ax.get_xlabel()
 
 

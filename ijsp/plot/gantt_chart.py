@@ -4,12 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ijsp._model import arguments, criteria
 from ijsp._model.choices import CriterionName
@@ -18,11 +15,12 @@ from ijsp._model.types import Floats, Integers
 from ijsp._reporting import wording
 from ijsp._reporting.assumptions import Assumptions
 from ijsp._reporting.spans import closed_periods, longest_open_parts, setups
-from ijsp.plot.canvas import BLUE, GREY, INK, PALETTE, VERMILION, Size, prepared
+from ijsp.plot.canvas import INK, PALETTE, Size, prepared
 from ijsp.plot.labels import JobLabels, due_texts
+from ijsp.plot.legend import CLOSED, DUE, SAFE, SETUP, add_legend
 from ijsp.plot.lettering import Lettering, width
 from ijsp.plot.load import draw_load
-from ijsp.plot.resources import CREW_COLOURS, CREW_ROW, crews_in_use, draw_crew, machine_rows
+from ijsp.plot.resources import CREW_ROW, crews_in_use, draw_crew, machine_rows
 from ijsp.plot.time_axis import TimeAxis
 from ijsp.plot.view import View, Window
 from ijsp.schedule import Schedule
@@ -35,16 +33,6 @@ _LETTER_WIDTH = 0.6  # as a share of the font's size
 _LABEL_LETTERS = 32
 #: The width of a typical task in inches: for a job's number, and in a window for its name.
 _TASK_INCHES, _NAMED_TASK_INCHES = 0.36, 0.6
-_SETUP: dict[str, Any] = {"facecolor": "#555555", "linewidth": 0}
-_SAFE: dict[str, Any] = {"marker": "v", "markersize": 5, "color": INK, "linestyle": "none"}
-_DUE: dict[str, Any] = {"facecolor": "none", "hatch": "////", "alpha": 0.55}
-_SINGLE_DUE: dict[str, Any] = {"marker": "|", "mew": 2.5, "ms": 9, "color": "grey", "ls": "none"}
-_CLOSED: dict[str, Any] = {
-    "facecolor": "#d9d9d9",
-    "edgecolor": "#9a9a9a",
-    "linewidth": 0,
-    "hatch": "xxxx",
-}
 
 
 def gantt_size(
@@ -155,7 +143,6 @@ class _Chart:
         self.machines, self.task_rows = machine_rows(schedule, view)
         self.crews, self.crew_sizes = crews_in_use(schedule), instance.crews or {}
         self.crew_rows = len(self.machines) - 0.25 + CREW_ROW * (np.arange(len(self.crews)) + 0.5)
-        self.shows_setups = instance._features.setup_times is not None and not view.is_dense
         # Among very many machines, the jobs keep a share of the height.
         self.job_scale = max(1, len(self.machines) / 80)
         steps = 0.4 + _JOB_ROW * np.arange(len(view.jobs), dtype=np.float64)
@@ -181,7 +168,7 @@ class _Chart:
         ax.grid(axis="x", color="#e4e4e4")
         self._label_rows()
         self._add_captions()
-        self._add_legend()
+        add_legend(ax, self.instance, view, self.criterion, has_crews=bool(self.crews))
 
     def _label_rows(self) -> None:
         ax, instance, letter, num_jobs = self.ax, self.instance, self.letter, len(self.view.jobs)
@@ -222,45 +209,25 @@ class _Chart:
         title = f"{letter(instance.name or 'Schedule', 36)}: {self.criterion.title} {cost}"
         ax.set_title(title, loc="left", pad=22, fontfamily=letter.fonts)  # above the legend
 
-    def _add_legend(self) -> None:
-        ax, instance, view = self.ax, self.instance, self.view
-        worst = "tardiest" if self.criterion.date == "due" else "costliest"
-        whose = f"the {len(view.jobs)} {worst} jobs'" if view.has_costliest_jobs else "job's"
-        key: list[Artist] = [
-            *[Patch(facecolor=BLUE, label="busy (paler: part of the time)")] * view.is_dense,
-            *[Patch(**_SETUP, label="set-up")] * self.shows_setups,
-            *[Patch(**_CLOSED, label="closed")] * (instance._features.closed_periods is not None),
-            *[Patch(facecolor=CREW_COLOURS[0], label="crew at work")] * bool(self.crews),
-            Patch(facecolor=GREY, edgecolor=INK, label=f"{whose} completion"),
-        ]
-        due = instance.due_dates[view.jobs[self.dated_rows]]
-        if (due[:, 0] < due[:, 1]).any():
-            key.append(Patch(**_DUE, edgecolor=INK, label="due date"))
-        elif len(due):
-            key.append(Line2D([], [], **_SINGLE_DUE, label="due date"))
-        marks = [Line2D([], [], **_SAFE, label=f"{SAFE_LEVEL:.0%} done by")] * bool(instance.start)
-        if instance.now is not None and (
-            not view.has_window or view.left <= instance.now <= view.right
-        ):
-            marks.append(ax.axvline(instance.now, color=VERMILION, linewidth=1.5, label="now"))
-        style = {"frameon": False, "borderpad": 0, "borderaxespad": 0.4, "fontsize": 9}
-        ax.legend(handles=[*key, *marks], loc="lower left", bbox_to_anchor=(0, 1), ncols=8, **style)
-
     def draw_tasks(self) -> None:
         schedule, tasks = self.schedule, self.view.tasks
         times = np.stack([schedule.starts, schedule.ends], axis=-1)
         # Where the bounds lie far apart, slanted shapes would be slivers: each gets its own bar.
+        # So it does in a window, where a name must not lie across several short tasks.
         drift = np.median(np.diff(self.time.drawn(schedule.starts[tasks]))) if len(tasks) else 0
-        if drift > 1.5 * np.median(self.instance.durations) > 0:
+        is_crisp = (times[:, 0] == times[:, 1]).all()
+        if drift > 1.5 * np.median(self.instance.durations) > 0 or (
+            self.view.has_window and not is_crisp
+        ):
             bars = [(bound, bound, self.task_rows + 0.4 * bound - 0.2) for bound in (0, 1)]
         else:
             bars = [(0, 1, self.task_rows + 0.0)]
         for top, bottom, centres in bars:
             height = 0.8 / len(bars)
-            if self.shows_setups:
+            if self.instance._features.setup_times is not None:
                 after, spans = setups(schedule)
                 shapes = _boxes(spans[:, top], spans[:, bottom], centres[after], height)
-                self.ax.add_collection(PolyCollection(shapes, **_SETUP))
+                self.ax.add_collection(PolyCollection(shapes, **SETUP))
             shapes = _boxes(times[tasks, top], times[tasks, bottom], centres[tasks], height)
             self._draw(shapes, facecolors=_colours(self.instance.task_jobs[tasks]), linewidths=0.4)
             self._label_tasks(self.time.midway(times[:, top], times[:, bottom]), centres)
@@ -292,7 +259,7 @@ class _Chart:
             periods = closed.get(machine, np.empty((0, 2)))
             shapes += _boxes(periods, periods, np.full(len(periods), row + 0.0), 0.9)
         if shapes:
-            self.ax.add_collection(PolyCollection(shapes, zorder=2, **_CLOSED))
+            self.ax.add_collection(PolyCollection(shapes, zorder=2, **CLOSED))
 
     def draw_crews(self) -> None:
         for row, (name, tasks) in zip(self.crew_rows.tolist(), self.crews.items(), strict=True):
@@ -300,7 +267,7 @@ class _Chart:
 
     def draw_dates(self, simulation: Simulation) -> None:
         safe = simulation.completion_quantile(SAFE_LEVEL)[self.view.jobs]
-        self.ax.plot(safe, self.job_rows, **_SAFE)
+        self.ax.plot(safe, self.job_rows, **SAFE)
         basis = f"{SAFE_LEVEL:.0%} dates: {Assumptions.of(simulation).in_words()}"
         self.ax.set_xlabel(f"{self.ax.get_xlabel()}\n{basis}", size=9)
 
@@ -327,5 +294,5 @@ class _Chart:
                 self.ax.text(due[at, 0], rows[at], note, size=_LABEL_POINTS, ha=side, va="center")
         widths = np.where(due[:, 0] == due[:, 1], 2.5, 1)  # a single date is only a line
         self._draw(
-            _boxes(due, due, rows, 0.5 * self.job_scale), linewidths=widths, clip_on=False, **_DUE
+            _boxes(due, due, rows, 0.5 * self.job_scale), linewidths=widths, clip_on=False, **DUE
         )
