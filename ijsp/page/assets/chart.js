@@ -35,7 +35,9 @@ class Chart {
     if (!order || !moves) return this.draw();
     const tasks = [order, ...this.view.components].flatMap((each) => each.tasks);
     const shown = tasks.filter((task) => order.isFinished || !task.isFinished);
-    const times = shown.flatMap((task) => task[this.view.timing]);
+    const since = order.isFinished ? -Infinity : (this.plan.now ?? -Infinity);
+    const times = shown.flatMap((task) => task[this.view.timing].map((t) => Math.max(t, since)));
+    if (times.length === 0) return this.draw(); // only a wait is left
     const length = highest(times) - lowest(times);
     const isNearby = (time) => time > lowest(times) - length && time < highest(times) + length;
     if (order.dueFrom !== null && isNearby(order.dueFrom)) times.push(order.dueFrom);
@@ -211,7 +213,10 @@ class Chart {
 
   #showTooltip(task, pointer) {
     const { order } = task;
-    const period = (timing) => rangeText(...task[timing].map((time) => timeText(time)));
+    const period = (timing) => {
+      const [start, end] = task[timing];
+      return start === end ? endText(end) : rangeText(timeText(start), endText(end));
+    };
     const facts = [["Machine", named(task.machine.name)]];
     if (task.crew) facts.push(["Crew", named(task.crew.name)]);
     if (task.isFinished) facts.push(["Finished", period("target")]);

@@ -21,7 +21,7 @@ function queueTable(plan, machine, tasks, onChoice) {
     { title: "Order", cell: (task) => link(named(task.order.name), () => onChoice(task.order)) },
     { title: "Step", cell: (task) => named(task.step) },
     { title: "Target start", cell: startText, className: "number" },
-    { title: "Target end", cell: (task) => timeText(task.target[1]), className: "number" },
+    { title: "Target end", cell: (task) => endText(task.target[1]), className: "number" },
     ...(plan.hasDueDates ? [due] : []),
     ...(tasks.some((task) => task.crew) ? [crew] : []),
     ...taskColumns(plan),

@@ -16,7 +16,7 @@ const totalOf = (parts) => parts.reduce((sum, part) => sum + part.time, 0);
 
 function verdict(order) {
   const due = order.dueFrom === null ? "It has no due date." : `Due ${dueText(order)}.`;
-  if (order.isFinished) return `${due} Finished ${timeText(order.likelyEnd)}.`;
+  if (order.isFinished) return `${due} Finished ${endText(order.likelyEnd)}.`;
   let likely = `Likely done ${estimateText(order.likelyEnd)}`;
   if (order.dueFrom === null) return `${due} ${likely}.`;
   const lateness = order.likelyEnd - (order.dueFrom + order.dueUntil) / 2;
@@ -86,7 +86,7 @@ function stepsOf(order) {
     { title: "Step", cell: (task) => named(task.step) },
     { title: "Machine", cell: (task) => named(task.machine.name) },
     { title: "Target start", cell: start, className: "number" },
-    { title: "End", cell: (task) => timeText(task.target[1]), className: "number" },
+    { title: "End", cell: (task) => endText(task.target[1]), className: "number" },
   ];
   return [element("h3", {}, "Its tasks"), plainTable(columns, order.tasks)];
 }

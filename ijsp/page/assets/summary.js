@@ -37,7 +37,7 @@ function showSummary(plan) {
   const { title, unit, mean } = plan.cost;
   figures.push(
     figure(rounded(mean) + unit, `expected ${title}`),
-    figure(timeText(plan.targetEnd), "target end of the last task"),
+    figure(endText(plan.targetEnd), "target end of the last task"),
   );
   byId("figures").append(...figures);
   byId("assumptions").append(element("b", {}, "What this rests on. "), plan.assumptions.join(" "));

@@ -46,9 +46,15 @@ function timeText(time, showsYear = false) {
   return `${dayText(minute, showsYear)} ${isoText(minute).slice(11, 16)}`;
 }
 
-/** A simulated time. It is rounded up, so that a date which is to hold still does. */
+/** Midnight belongs to the day that it ends. */
+function endText(time) {
+  const isMidnight = HAS_DATES && Math.round(time / MINUTE) % (DAY / MINUTE) === 0;
+  return isMidnight ? `${dayText(time - HOUR)} 24:00` : timeText(time);
+}
+
+/** A simulated end. It is rounded up, so that a date which is to hold still does. */
 function estimateText(time) {
-  if (HAS_DATES) return timeText(Math.ceil(time / MINUTE) * MINUTE);
+  if (HAS_DATES) return endText(Math.ceil(time / MINUTE) * MINUTE);
   const scale = 10 ** Math.max(1, 2 - Math.floor(Math.log10(time || 1)));
   return timeText(Math.ceil(time * scale - 1e-6) / scale);
 }
