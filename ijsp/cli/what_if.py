@@ -79,7 +79,12 @@ def what_if(
     execution: Execution = "fixed",
     output: Annotated[
         str | None,
-        Option("--output", "-o", metavar="FILE", help="Save the new plan, or all as .html."),
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save as .html, or the new plan as .json, .csv or .xlsx.",
+        ),
     ] = None,
     as_json: AsJson = False,
     verbose: Annotated[bool, Option("--verbose", "-v", help="List every job.")] = False,
@@ -128,16 +133,16 @@ def what_if(
             print()
             display.print_facts(_facts(answer))
     finally:
-        if output is not None and files.format_for(output, None, schedules.SUFFIXES) == "html":
-            write_what_if(answer, output)
-        elif output is not None:
-            executed = simulate(
-                *(answer.after, scenarios, seed, threads),
-                distribution=distribution,
-                correlation=correlation,
-                execution=execution,
-            )
-            schedules.write_schedule(answer.after, output, simulation=executed)
+        if output is not None:
+            _save(answer, output, seed)
+
+
+def _save(answer: WhatIf, output: str, seed: int) -> None:
+    if files.format_for(output, None, schedules.SUFFIXES) == "html":
+        write_what_if(answer, output)
+        return
+    executed = simulate(answer.after, seed=seed, **answers.assumptions_of(answer)._asdict())
+    schedules.write_schedule(answer.after, output, simulation=executed)
 
 
 def _as_json(answer: WhatIf) -> dict[str, Any]:
