@@ -62,7 +62,11 @@ def moments(shop: Instance, times: Floats) -> list[str]:
     """Dates if the shop has a start, and else rounded numbers. NaN gives an empty text."""
     if shop.start is not None:
         return wording.ends(shop, times)
-    return ["" if math.isnan(time) else display.rounded(time) for time in times.tolist()]
+    return ["" if math.isnan(time) else _plain_time(time) for time in times.tolist()]
+
+
+def _plain_time(time: float) -> str:
+    return display.rounded(time).removesuffix(".0")
 
 
 def due_dates(shop: Instance) -> list[str]:
@@ -70,7 +74,7 @@ def due_dates(shop: Instance) -> list[str]:
         return wording.due_dates(shop)
     bounds = shop.due_dates.tolist()
     return [
-        "" if math.isinf(pair[0]) else " to ".join(dict.fromkeys(map(display.rounded, pair)))
+        "" if math.isinf(pair[0]) else " to ".join(dict.fromkeys(map(_plain_time, pair)))
         for pair in bounds
     ]
 

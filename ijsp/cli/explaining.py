@@ -135,7 +135,9 @@ def _print_job(found: Explanation, job: int) -> None:
             "time": [answers.amount(shop, part.time) for part in parts],
             "share": [wording.chance(part.time / total) for part in parts],
         }
-        heading = f"Where its {answers.amount(shop, total)} from {since} go, on average"
+        heading = (
+            f"Its time from {since} until it is done, {answers.amount(shop, total)} on average"
+        )
         answers.print_columns(heading, columns)
     print()
 
@@ -162,7 +164,8 @@ def _print_jobs(found: Explanation, verbose: bool) -> None:
     shop, table = found.schedule.instance, found.columns()
     headline, jobs, notable = _worst_first(found)
     print(headline)
-    listed = jobs if verbose else notable[: answers.MOST_ROWS]
+    lists_all = verbose or len(jobs) <= answers.MOST_ROWS
+    listed = jobs if lists_all else notable[: answers.MOST_ROWS]
     if len(listed) == 0:
         return
 
@@ -170,9 +173,10 @@ def _print_jobs(found: Explanation, verbose: bool) -> None:
         return [answers.amount(shop, value) if value else "" for value in values[listed].tolist()]
 
     noun, due = answers.noun(shop), answers.due_dates(shop)
+    longest = found._parts.longest_waits(shop)
     columns = {
         noun: [shop.job_name(job) for job in listed],
-        "waits most for": [table["waits_most_for"][job] for job in listed],
+        "waits most for": [_subject(longest[job]) for job in listed],
         "risk": [wording.chance(found.late_probabilities[job]) * bool(due[job]) for job in listed],
         "late by": amounts(found.tardiness),
         "total": amounts(table["total"]),
@@ -183,6 +187,13 @@ def _print_jobs(found: Explanation, verbose: bool) -> None:
     answers.print_columns(heading, columns, text_columns=2)
     more = f"--verbose lists all {len(jobs):,} {noun}s, and " * (len(listed) < len(jobs))
     print(f"\n{more}--job NAME shows the parts of one {noun} in full.")
+
+
+def _subject(wait: Part | None) -> str:
+    """What is waited for. A mere number does not say whether it is a machine or a component."""
+    if wait is None:
+        return ""
+    return f"{wait.kind} {wait.name}" if wait.name.isdigit() else wait.name
 
 
 def _whom(found: Explanation) -> str:
@@ -206,7 +217,7 @@ def _print_resources(found: Explanation, verbose: bool) -> None:
 
     kinds = [table["kind"][row] for row in listed]
     columns = {
-        "name": [table["name"][row] for row in listed],
+        "name" if shop.crews else "machine": [table["name"][row] for row in listed],
         "kind": kinds if len(set(table["kind"])) > 1 else [""] * len(kinds),
         "load": ["" if np.isnan(load) else f"{load:.0%}" for load in table["load"][listed]],
         f"all {noun}s wait": amounts("waiting"),

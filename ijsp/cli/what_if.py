@@ -101,7 +101,7 @@ def what_if(
         tables = [
             path for shop in (instance, changed) if shop for path in source.files(shop).values()
         ]
-        check_apart(output, instance, changed, *tables)
+        check_apart(output, instance, changed, warm_start, *tables)
     shop = source.open(instance)
     other = shop if changed is None else source.open(changed)
     other = changes.applied_to(other, source.day_first) if changes else other

@@ -29,7 +29,8 @@ _PART_TITLES = "work", "setups", "waits", "closed", "machines", "crews", "compon
 class Explanation(Immutable):
     """Where the jobs' time goes in one schedule. `explain` makes it.
 
-    Times are in the shop's unit, and are means over the scenarios unless something else is said.
+    A job's *critical path* leads back from its last task, through whatever was the last to let each
+    task start. Times are in the shop's unit, and are means over the scenarios unless stated.
     The three tables are dicts of columns, as `pandas.DataFrame` and `polars.DataFrame` take them.
 
     Attributes

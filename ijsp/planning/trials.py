@@ -76,7 +76,8 @@ def run_trials(
             starts = found_after.before, found_before.after
 
         began = time.perf_counter()
-        for_searching = (deadline - began) / (num_rounds - round_number) - overhead
+        time_left = deadline - began - overhead  # the final comparison takes about that too
+        for_searching = time_left / (num_rounds - round_number) - overhead
         seconds, searched = max(for_searching / len(sides), _LEAST_SECONDS), 0.0
         for side, plan in zip(sides, starts, strict=True):
             result = search(

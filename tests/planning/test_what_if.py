@@ -87,6 +87,14 @@ def test_more_downtime_never_shows_a_gain(seed):
         assert answer.columns()["difference"].sum() == pytest.approx(answer.difference)
 
 
+@pytest.mark.parametrize("seed", [2, 3, 6, 7])
+def test_larger_crews_never_show_a_loss(seed):
+    shop = shops.whole_shop(seed, jobs=7)
+    features = shop._data.features
+    changed = shop._replace(features=features._replace(crew_sizes=features.crew_sizes + 1))
+    assert what_if(shop, changed, seed=seed, **QUICK).difference <= 0
+
+
 @pytest.mark.parametrize("seed", [0, 3, 6])
 def test_a_tiny_crisp_shop_gives_the_difference_of_the_optima(seed):
     shop = shops.tiny_whole_shop(seed, crisp=True)
