@@ -225,9 +225,13 @@ def _print_resources(found: Explanation, verbose: bool) -> None:
         f"holds up {_whom(found)}": list(map(wording.chance, table["holds_up"][listed])),
     }
     what = "machines and crews" if shop.crews else "machines"
-    answers.print_columns(f"The {what}; the last column is a share of the scenarios", columns, 2)
+    answers.print_columns(f"The {what}", columns, text_columns=2)
+    print(
+        f"\nThe last column is the share of the scenarios in which that {noun}'s critical path "
+        "waits for it, however briefly."
+    )
     if len(listed) < len(rows):
-        print(f"\n--verbose lists all {len(table['name']):,} {what}.")
+        print(f"--verbose lists all {len(table['name']):,} {what}.")
 
 
 def _print_tasks(found: Explanation) -> None:

@@ -7,7 +7,7 @@ import pytest
 
 import ijsp
 
-QUICK = "--max-evaluations", 8000, "--objective", "interval", "--scenarios", 20, "--threads", 1
+QUICK = "--max-evaluations", 160_000, "--objective", "interval", "--scenarios", 20, "--threads", 1
 
 
 def dated_shop(**changes):

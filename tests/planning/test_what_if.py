@@ -40,7 +40,7 @@ def test_an_outage_by_hand():
         ijsp.Instance(*arguments, job_names=["A", "B"], downtime=downtime)
         for downtime in (None, {0: [(5, 8)]})
     )
-    answer = what_if(shop, changed, warm_start=[1, 0], **QUICK)
+    answer = what_if(shop, changed, warm_start=[1, 0], threads=1)
     assert (answer.cost_before, answer.cost_after, answer.cost_if_kept) == (0, 4.5, 5)
     assert (answer.difference, answer.error, repr(answer)) == (4.5, 0, "WhatIf(tardiness +4.5 ± 0)")
     table = pickle.loads(pickle.dumps(answer)).columns()
