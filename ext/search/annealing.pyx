@@ -199,7 +199,7 @@ cdef inline double time_trial(
         if by_best_fit:
             start = pair_max(ready, free)
             crews.serve_by_best_fit(&graph, mode, start, graph.end[task])
-            graph.entries[position - change.first] = entry_by_start(mode, start)
+            graph.entries[position - change.first] = entry_by_start(&graph, mode, start)
         else:
             crews.serve(&graph, mode, graph.end[task])
         tally_task(&graph, &window, task, before, is_min_max, True, &tally)

@@ -11,22 +11,77 @@
 # In a crisp shop the real rule makes no task later than best fit did.
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t
-from libc.string cimport memcpy
+from libc.stdint cimport int32_t, uintptr_t
+from libc.string cimport memcpy, memset
 
-from ijsp._native.graph cimport Graph, Mode, has_crews, in_wall_time, needs_crew
+from ijsp._native.graph cimport Crews, Graph, Mode, has_crews, in_wall_time, needs_crew
 from ijsp._native.kernels cimport (
+    ijsp_calendar,
     ijsp_pair,
+    ijsp_shop,
     pair_add,
     pair_from_own,
     pair_keep_if_positive,
+    pair_load,
     pair_max,
     pair_min,
     pair_of,
     pair_serve,
     pair_subtract,
+    pair_sum,
     pair_to_own,
 )
+from ijsp._native.memory cimport take
+
+
+cdef inline size_t lay_out(Graph *graph, size_t start) noexcept nogil:
+    cdef uintptr_t cursor = start
+    cdef Crews *own = &graph.crews
+    cdef size_t members = graph.shop.num_members, per_node = graph.num_nodes * sizeof(ijsp_pair)
+    # Checkpoints are at least as far apart as there are members, and so take a pair per task.
+    own.checkpoint_bits = 3
+    while <size_t>1 << own.checkpoint_bits < members:
+        own.checkpoint_bits += 1
+    cdef size_t num_checkpoints = 1 + (graph.num_tasks >> own.checkpoint_bits)
+    own.members = <ijsp_pair *>take(&cursor, members * sizeof(ijsp_pair))
+    own.clock = <const ijsp_calendar **>take(&cursor, members * sizeof(ijsp_calendar *))
+    own.checkpoints = <ijsp_pair *>take(&cursor, num_checkpoints * members * sizeof(ijsp_pair))
+    own.free = <ijsp_pair *>take(&cursor, per_node)
+    own.lead = <ijsp_pair *>take(&cursor, per_node)
+    own.start = <ijsp_pair *>take(&cursor, per_node)
+    own.before = <int32_t *>take(&cursor, graph.num_tasks * sizeof(int32_t))
+    own.after = <int32_t *>take(&cursor, graph.num_nodes * sizeof(int32_t))
+    own.holders = <int32_t *>take(&cursor, members * sizeof(int32_t))
+    own.flow_pool = <ijsp_pair *>take(&cursor, members * sizeof(ijsp_pair))
+    own.price_pool = <ijsp_pair *>take(&cursor, members * sizeof(ijsp_pair))
+    own.price = <ijsp_pair *>take(&cursor, graph.num_tasks * sizeof(ijsp_pair))
+    return cursor
+
+
+cdef inline void build(Graph *graph) noexcept nogil:
+    """Gives each crew its clock, and the first checkpoint."""
+    cdef const ijsp_shop *shop = graph.shop
+    cdef Crews *own = &graph.crews
+    cdef const Mode *mode
+    cdef int32_t i, member
+    for i in range(graph.num_tasks, graph.num_nodes):
+        own.free[i] = own.lead[i] = pair_of(-INFINITY)
+    memset(own.clock, 0, shop.num_members * sizeof(ijsp_calendar *))
+    for i in range(shop.num_modes):
+        if shop.modes[i].crew_size:
+            own.clock[shop.modes[i].first_member] = shop.modes[i].clock
+    for i in range(shop.num_modes):
+        mode = shop.modes + i
+        if mode.crew_size and own.clock[mode.first_member] != mode.clock:
+            own.clock[mode.first_member] = NULL
+    for member in range(shop.num_members):
+        own.checkpoints[member] = pair_load(shop.members_free + 2 * member)
+    for i in range(shop.num_modes):
+        mode = shop.modes + i
+        for member in range(mode.first_member, mode.first_member + mode.crew_size):
+            own.checkpoints[member] = pair_to_own(
+                own.clock[mode.first_member], pair_load(shop.members_free + 2 * member)
+            )
 
 
 cdef inline bint share_crew(const Mode *mode, const Mode *other) noexcept nogil:
@@ -154,3 +209,29 @@ cdef inline void set_crew_head(
             checkpoint(graph, position + 1), graph.crews.members,
             graph.shop.num_members * sizeof(ijsp_pair),
         )
+
+
+cdef inline void link_members(Graph *graph) noexcept nogil:
+    """Sets each task's neighbours on its member. Midpoints decide which member is free first."""
+    cdef Crews *own = &graph.crews
+    cdef int32_t *holders
+    cdef double *ends = <double *>own.members  # the sum of both bounds, per member
+    cdef double *crew_ends
+    cdef const Mode *mode
+    cdef double end
+    cdef int32_t position, task, rank, nobody = graph.first_closing
+    for rank in range(graph.shop.num_members):
+        own.holders[rank], ends[rank] = nobody, -INFINITY
+    for position in range(graph.num_tasks):
+        task = graph.order[position]
+        mode = graph.nodes[task].mode
+        own.before[task] = own.after[task] = nobody
+        if mode.crew_size == 0:
+            continue
+        holders, crew_ends = own.holders + mode.first_member, ends + mode.first_member
+        own.before[task], own.after[holders[0]] = holders[0], task
+        end, rank = pair_sum(graph.end[task]), 0
+        while rank + 1 < mode.crew_size and crew_ends[rank + 1] < end:
+            holders[rank], crew_ends[rank] = holders[rank + 1], crew_ends[rank + 1]
+            rank += 1
+        holders[rank], crew_ends[rank] = task, end

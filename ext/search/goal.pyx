@@ -34,11 +34,17 @@ cdef double DEADLINE_PRICE = 10
 # Where late jobs are counted, a search first aims at this share fewer than the incumbent has. The
 # share falls to 0 as the search progresses.
 cdef double AMBITION = 0.3
+# Where tasks are sorted by start for their crews, the upper bound counts this many times more than
+# in the cost. Members are scarcer in that bound, so a wrong order loses more there.
+cdef double UPPER_START_WEIGHT = 3
 
 
 cdef void begin(Search *search, const int32_t *sequence) noexcept nogil:
     """Loads and times a valid sequence, sets the sinks, and takes the schedule as the best."""
     cdef Graph *graph = &search.graph
+    graph.crews.start_weights = pair_multiply(
+        pair_load(search.goal.bound_weights), pair_from(1, UPPER_START_WEIGHT)
+    )
     graphs.load(graph, sequence)
     graphs.update_heads(graph, 0, graph.num_tasks)
     search.best_key[0] = INFINITY

@@ -77,6 +77,7 @@ ctypedef struct Crews:
     # Copies of `members` before every position that is a multiple of 2 ** checkpoint_bits.
     ijsp_pair *checkpoints
     int32_t checkpoint_bits
+    ijsp_pair start_weights  # tasks are sorted by the sum of start_weights * the bounds of a start
 
     # Per node, from `update_heads`. For a node without a crew, the first two are minus infinity.
     ijsp_pair *free  # when the task's crew has a member for it
@@ -330,14 +331,17 @@ cdef inline void set_head(
         graph.free[task] = free
 
 
-cdef inline ijsp_entry entry_by_start(const Mode *mode, ijsp_pair start) noexcept nogil:
-    return ijsp_entry_at(mode.task, pair_from_own(mode.clock, start, False))
+cdef inline ijsp_entry entry_by_start(
+    const Graph *graph, const Mode *mode, ijsp_pair start
+) noexcept nogil:
+    start = pair_from_own(mode.clock, start, False)
+    return ijsp_entry_at(mode.task, pair_multiply(graph.crews.start_weights, start))
 
 
 cdef inline ijsp_entry entry_by_time(const Graph *graph, int32_t task) noexcept nogil:
     """By its end. With crews it is by its start, which is the order in which they serve best."""
     if has_crews(graph):
-        return entry_by_start(graph.nodes[task].mode, graph.crews.start[task])
+        return entry_by_start(graph, graph.nodes[task].mode, graph.crews.start[task])
     if graph.kind != GENERAL:
         return ijsp_entry_at(task, graph.end[task])
     return ijsp_entry_at(task, end_on_wall_clock(graph.nodes[task].mode, graph.end[task]))

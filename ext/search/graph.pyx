@@ -44,57 +44,7 @@ cdef size_t lay_out(
     graph.price = <ijsp_pair *>take(&cursor, per_node)
     graph.boundary_modes = <Mode *>take(&cursor, (shop.num_machines + 1) * sizeof(Mode))
     graph.entries = <ijsp_entry *>take(&cursor, 2 * shop.num_tasks * sizeof(ijsp_entry))
-    return lay_out_crews(graph, cursor) if graph.has_crews else cursor
-
-
-cdef size_t lay_out_crews(Graph *graph, size_t start) noexcept nogil:
-    cdef uintptr_t cursor = start
-    cdef Crews *own = &graph.crews
-    cdef size_t members = graph.shop.num_members, per_node = graph.num_nodes * sizeof(ijsp_pair)
-    # Checkpoints are at least as far apart as there are members, and so take a pair per task.
-    own.checkpoint_bits = 3
-    while <size_t>1 << own.checkpoint_bits < members:
-        own.checkpoint_bits += 1
-    cdef size_t num_checkpoints = 1 + (graph.num_tasks >> own.checkpoint_bits)
-    own.members = <ijsp_pair *>take(&cursor, members * sizeof(ijsp_pair))
-    own.clock = <const ijsp_calendar **>take(&cursor, members * sizeof(ijsp_calendar *))
-    own.checkpoints = <ijsp_pair *>take(&cursor, num_checkpoints * members * sizeof(ijsp_pair))
-    own.free = <ijsp_pair *>take(&cursor, per_node)
-    own.lead = <ijsp_pair *>take(&cursor, per_node)
-    own.start = <ijsp_pair *>take(&cursor, per_node)
-    own.before = <int32_t *>take(&cursor, graph.num_tasks * sizeof(int32_t))
-    own.after = <int32_t *>take(&cursor, graph.num_nodes * sizeof(int32_t))
-    own.holders = <int32_t *>take(&cursor, members * sizeof(int32_t))
-    own.flow_pool = <ijsp_pair *>take(&cursor, members * sizeof(ijsp_pair))
-    own.price_pool = <ijsp_pair *>take(&cursor, members * sizeof(ijsp_pair))
-    own.price = <ijsp_pair *>take(&cursor, graph.num_tasks * sizeof(ijsp_pair))
-    return cursor
-
-
-cdef void build_crews(Graph *graph) noexcept nogil:
-    """Gives each crew its clock, and the first checkpoint."""
-    cdef const ijsp_shop *shop = graph.shop
-    cdef Crews *own = &graph.crews
-    cdef const Mode *mode
-    cdef int32_t i, member
-    for i in range(graph.num_tasks, graph.num_nodes):
-        own.free[i] = own.lead[i] = pair_of(-INFINITY)
-    memset(own.clock, 0, shop.num_members * sizeof(ijsp_calendar *))
-    for i in range(shop.num_modes):
-        if shop.modes[i].crew_size:
-            own.clock[shop.modes[i].first_member] = shop.modes[i].clock
-    for i in range(shop.num_modes):
-        mode = shop.modes + i
-        if mode.crew_size and own.clock[mode.first_member] != mode.clock:
-            own.clock[mode.first_member] = NULL
-    for member in range(shop.num_members):
-        own.checkpoints[member] = pair_load(shop.members_free + 2 * member)
-    for i in range(shop.num_modes):
-        mode = shop.modes + i
-        for member in range(mode.first_member, mode.first_member + mode.crew_size):
-            own.checkpoints[member] = pair_to_own(
-                own.clock[mode.first_member], pair_load(shop.members_free + 2 * member)
-            )
+    return crews.lay_out(graph, cursor) if graph.has_crews else cursor
 
 
 cdef void build(Graph *graph) noexcept nogil:
@@ -129,7 +79,7 @@ cdef void build(Graph *graph) noexcept nogil:
         nodes[opening].machine = nodes[closing].machine = machine
         graph.end[opening] = pair_load(shop.openings[machine].own)
     if graph.has_crews:
-        build_crews(graph)
+        crews.build(graph)
 
 
 cdef void load(Graph *graph, const int32_t *sequence) noexcept nogil:
@@ -234,32 +184,6 @@ cdef void sort_and_time(Graph *graph, int32_t first, bint by_best_fit) noexcept 
     update_heads(graph, 0, graph.num_tasks)
 
 
-cdef void link_members(Graph *graph) noexcept nogil:
-    """Sets each task's neighbours on its member. Midpoints decide which member is free first."""
-    cdef Crews *own = &graph.crews
-    cdef int32_t *holders
-    cdef double *ends = <double *>own.members  # the sum of both bounds, per member
-    cdef double *crew_ends
-    cdef const Mode *mode
-    cdef double end
-    cdef int32_t position, task, rank, nobody = graph.first_closing
-    for rank in range(graph.shop.num_members):
-        own.holders[rank], ends[rank] = nobody, -INFINITY
-    for position in range(graph.num_tasks):
-        task = graph.order[position]
-        mode = graph.nodes[task].mode
-        own.before[task] = own.after[task] = nobody
-        if mode.crew_size == 0:
-            continue
-        holders, crew_ends = own.holders + mode.first_member, ends + mode.first_member
-        own.before[task], own.after[holders[0]] = holders[0], task
-        end, rank = pair_sum(graph.end[task]), 0
-        while rank + 1 < mode.crew_size and crew_ends[rank + 1] < end:
-            holders[rank], crew_ends[rank] = holders[rank + 1], crew_ends[rank + 1]
-            rank += 1
-        holders[rank], crew_ends[rank] = task, end
-
-
 cdef inline void set_tails(Graph graph, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
     cdef Py_ssize_t position
     cdef int32_t task, after
@@ -282,7 +206,7 @@ cdef void update_tails(Graph *graph, int32_t first, int32_t last) noexcept nogil
     """Needs the heads. It takes each pause for as long as it is now, so with downtime a tail only
     estimates what a delay would cost. So does a tail that keeps each task on its present member."""
     if graph.has_crews:
-        link_members(graph)
+        crews.link_members(graph)
     if graph.kind == PLAIN:
         set_tails(as_kind(graph, PLAIN), first, last)
     elif graph.kind == FEATURES:

@@ -64,6 +64,43 @@ def test_the_graph_times_a_schedule_as_the_oracle_does(seed):
         assert chain.kernels.ticks.cost_unit.value(cost)[0] == true_cost(shop, best)
 
 
+@pytest.mark.parametrize(("criterion", "stage"), [*STAGES[:2], *STAGES[3:]])
+def test_no_step_loses_with_precedences_crews_and_vendors(criterion, stage):
+    gains = []
+    for seed in range(32):
+        shop = shops.whole_shop(seed, 7, 3)
+        shop = shops.under_way(shop, seed) if seed % 3 == 0 else shop
+        chain = Stepper(shop, pinned_start(shop, seed), criterion)
+        before, best = true_cost(shop, chain.current, criterion), chain.step(stage, 20, seed)
+        gains.append(before - true_cost(shop, best, criterion))
+        if criterion == "tardiness":
+            cost = chain.search.costs(chain.goal._replace(bound_weights=(1, 1)), best[None])
+            assert chain.kernels.ticks.cost_unit.value(cost)[0] == true_cost(shop, best)
+    assert min(gains) >= 0
+    assert np.mean(np.array(gains) > 0) > 0.5
+
+
+@pytest.mark.parametrize(("criterion", "stage"), [*STAGES[:2], *STAGES[3:5]])
+def test_each_stage_reorders_a_crew_whose_tasks_share_no_machine(criterion, stage):
+    """Two members do 3 + 3 beside 2 + 2 + 2 by the time 6. From this start they need 7."""
+    jobs = [[(machine, time)] for machine, time in enumerate([3, 3, 2, 2, 2])]
+    shop = ijsp.Instance(jobs, [6] * 5, crews={"c": 2}, task_crews=["c"] * 5)
+    chain = Stepper(shop, range(5), criterion)
+    assert ijsp.Schedule(shop, chain.current).makespan.upper == 7
+    bests = [chain.step(stage, 200, seed) for seed in range(10)]
+    assert min(ijsp.Schedule(shop, best).makespan.upper for best in bests) == 6
+
+
+@pytest.mark.parametrize("stage", [Stage.PRICED_SWEEPS, Stage.ANNEALING])
+def test_each_stage_improves_a_large_plant_that_is_short_of_people(stage):
+    shop = ijsp.generate(150, 10, load=0.8, weighted=True, assemblies=0.1, crews=0.6).crisp()
+    chain = Stepper(shop, ijsp.dispatching.run(shop, "atc", "non_delay").sequence)
+    before = chain.kernels.costs(chain.current[None]).sum()
+    for turn in range(3):
+        chain.step(stage, 100, turn, turn / 3, (turn + 1) / 3)
+    assert chain.kernels.costs(chain.current[None]).sum() < 0.9 * before
+
+
 def test_windows_improve_a_plant_with_every_feature():
     features = {"alternatives": 3, "families": 4, "wait": 20, "downtime": 0.1}
     shop = ijsp.generate(150, 8, load=0.8, weighted=True, **features)
