@@ -176,7 +176,7 @@ def _verdict(answer: WhatIf) -> str:
         return f"The change {effect}, give or take {error}."
     return (
         f"The change makes no clear difference. It {effect}, give or take {error}.\n"
-        "A longer search, or a better plan as the --warm-start, narrows that."
+        "A longer --time-limit narrows that."
     )
 
 

@@ -25,7 +25,7 @@ from ijsp.instance import Instance
 from ijsp.planning.differences import Rows, Shifts, by_row
 from ijsp.planning.explanation import as_dates, assumptions
 from ijsp.planning.sides import Judging, Side, matching_jobs
-from ijsp.planning.trials import Pair, best_of, run_trials, usual_evaluations
+from ijsp.planning.trials import Pair, Trial, best_of, run_trials, usual_evaluations
 from ijsp.schedule import Schedule
 from ijsp.solver.solve import SAMPLED, solve
 from ijsp.solver.warm_starts import old_plan
@@ -122,7 +122,7 @@ def what_if(
         The shop without the change and with it, with the same `start` and `unit`. Jobs are matched
         by their names, and tasks by their steps. Either shop may have jobs that the other lacks.
     warm_start
-        The present plan of `shop`, as in `solve`. A well-searched one makes the error smaller.
+        The present plan of `shop`, as in `solve`.
     criterion, objective
         As in `solve`. Whatever the searches minimise, their plans are judged by the mean cost.
     time_limit, max_evaluations
@@ -193,17 +193,22 @@ def _check_comparable(shop: Instance, changed: Instance) -> None:
         raise InputError("the two shops have no job in common; jobs are matched by their names")
 
 
-def _compared(sides: tuple[Side, Side], trials: list[list[Pair]]) -> WhatIf:
-    """The best plans of all trials, with errors from the best plans of each trial."""
+def _compared(sides: tuple[Side, Side], trials: list[Trial]) -> WhatIf:
+    """The best plans of all trials, with the larger error of two kinds of estimate per trial."""
     shops = [side.shop for side in sides]
     rows = Rows.of(*shops)
-    in_trials = [
-        Shifts.between(list(map(Side.outcome, sides, best_of(plans, sides))), shops, rows)
-        for plans in trials
-    ]
-    best = best_of([plan for plans in trials for plan in plans], sides)
+
+    def estimate(plans: list[Pair]) -> Shifts:
+        return Shifts.between(list(map(Side.outcome, sides, best_of(plans, sides))), shops, rows)
+
+    estimates = (
+        [estimate(trial.plans) for trial in trials],
+        [estimate(trial.plans_from_changed_shop) for trial in trials],
+    )
+    best = best_of([plan for trial in trials for plan in trial.plans], sides)
     outcomes = list(map(Side.outcome, sides, best))
     shifts = Shifts.between(outcomes, shops, rows)
+    cost_error, delay_errors, tardiness_errors = map(np.maximum, *map(shifts.errors, estimates))
 
     numbers = {}
     for suffix, outcome, jobs in zip(
@@ -213,13 +218,13 @@ def _compared(sides: tuple[Side, Side], trials: list[list[Pair]]) -> WhatIf:
         numbers[f"tardiness_{suffix}"] = by_row(outcome.tardiness.mean(axis=0), jobs)
         numbers[f"late_probability_{suffix}"] = by_row((outcome.tardiness > 0).mean(axis=0), jobs)
     numbers["delay"] = shifts.completion.mean
-    numbers["delay_error"] = shifts.completion.error([trial.completion for trial in in_trials])
+    numbers["delay_error"] = delay_errors
     numbers["difference"] = shifts.tardiness.mean
-    numbers["error"] = shifts.tardiness.error([trial.tardiness for trial in in_trials])
+    numbers["error"] = tardiness_errors
     answer = WhatIf()
     answer._fill(
         difference=float(shifts.cost.mean),
-        error=float(shifts.cost.error([trial.cost for trial in in_trials])),
+        error=float(cost_error),
         cost_before=sides[0].mean_cost(best.before),
         cost_after=sides[1].mean_cost(best.after),
         before=best.before,

@@ -83,3 +83,7 @@ class Shifts(NamedTuple):
             tardiness.append(by_row(outcome.tardiness * shop.weights, jobs, missing=0))
         costs = [outcome.costs for outcome in outcomes]
         return cls(*(Shift.between(*values) for values in (costs, completions, tardiness)))
+
+    def errors(self, trials: Sequence["Shifts"]) -> list[Floats]:
+        """`Shift.error` of each field."""
+        return list(map(Shift.error, self, zip(*trials, strict=True)))

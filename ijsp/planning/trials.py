@@ -39,6 +39,29 @@ class Pair(NamedTuple):
         return cls(*(side.adopted(plan) for side in sides))
 
 
+class Trial(NamedTuple):
+    """The plans of one trial, each named for the shop in which it was found."""
+
+    start: Pair | None
+    before: Pair
+    after: Pair
+    before_from_after: Pair
+    after_from_before: Pair
+
+    @property
+    def plans(self) -> list[Pair]:
+        return [plan for plan in self if plan is not None]
+
+    @property
+    def plans_from_changed_shop(self) -> list[Pair]:
+        """The changed shop's own plan, and what the first shop's search has made of that.
+
+        A warm start has often been searched for longer than a trial, and may be of no use after the
+        change. All trials then overstate the difference alike, but these two plans do not.
+        """
+        return [self.after, self.before_from_after]
+
+
 def usual_evaluations(shop: Instance) -> int:
     """The budget of a what-if that is given none. It is about that of one `solve`."""
     work = min(_WORK_PER_PAIR * max(shop.num_tasks, _LEAST_TASKS) ** 2, _MOST_WORK)
@@ -52,8 +75,8 @@ def run_trials(
     seed: int,
     deadline: float,
     max_evaluations: int | None,
-) -> list[list[Pair]]:
-    """The plans that each trial has found, after the start.
+) -> list[Trial]:
+    """Searches both shops `_ROUNDS_PER_TRIAL` times in each trial.
 
     Parameters
     ----------
@@ -65,20 +88,14 @@ def run_trials(
     num_rounds = NUM_TRIALS * _ROUNDS_PER_TRIAL
     evaluations = max_evaluations and max(max_evaluations // (num_rounds * len(sides)), 1)
     overhead = 0.0  # the seconds of the last round that went into other things than searching
-    trials: list[list[Pair]] = []
-    for round_number in range(num_rounds):
-        starts: Sequence[Schedule | None]
-        if round_number % _ROUNDS_PER_TRIAL == 0:
-            trials.append([] if start is None else [start])
-            starts = start or (None, None)
-        else:
-            found_before, found_after = trials[-1][-2:]
-            starts = found_after.before, found_before.after
 
+    def search_both(round_number: int, starts: Sequence[Schedule | None]) -> list[Pair]:
+        nonlocal overhead
         began = time.perf_counter()
         time_left = deadline - began - overhead  # the final comparison takes about that too
         for_searching = time_left / (num_rounds - round_number) - overhead
         seconds, searched = max(for_searching / len(sides), _LEAST_SECONDS), 0.0
+        found = []
         for side, plan in zip(sides, starts, strict=True):
             result = search(
                 side.shop,
@@ -89,10 +106,17 @@ def run_trials(
             )
             if result.status == "interrupted":
                 raise KeyboardInterrupt
-            trials[-1].append(Pair.of(result.schedule, sides))
+            found.append(Pair.of(result.schedule, sides))
             searched += min(result.runtime, seconds)
-        best_of(trials[-1], sides)  # judging takes time too, and the sides remember the costs
+        best_of(found, sides)  # judging takes time too, and the sides remember the costs
         overhead = time.perf_counter() - began - searched
+        return found
+
+    trials = []
+    for first_round in range(0, num_rounds, _ROUNDS_PER_TRIAL):
+        before, after = search_both(first_round, start or (None, None))
+        crossed = search_both(first_round + 1, (after.before, before.after))
+        trials.append(Trial(start, before, after, *crossed))
     return trials
 
 

@@ -169,6 +169,21 @@ def test_the_error_covers_the_sampling_and_the_search():
     assert Shift(np.array(12), np.array(0)).error(trials) == pytest.approx(1 + 3.182)
 
 
+def test_the_error_covers_a_warm_start_that_no_search_can_match(monkeypatch):
+    """The plan is optimal at 0, and costs 10 after the outage. Each search then finds the other
+    order, which costs 2 in both shops, and no search finds its way back."""
+
+    def stuck(shop, warm_start, **options):
+        found = ijsp.Schedule(shop, [1, 1, 0]) if shop.downtime else warm_start
+        return ijsp.Result(found, 0, "converged", 1, 0)
+
+    monkeypatch.setattr(comparison, "solve", stuck)
+    jobs = [[(0, 2)], [(0, 2), (1, 1)]]
+    shop, changed = (ijsp.Instance(jobs, [2, 5], downtime=d) for d in (None, {1: [(4, 14)]}))
+    answer = what_if(shop, changed, warm_start=[0, 1, 1], **QUICK)
+    assert (answer.difference, answer.error, answer.cost_if_kept) == (2, 2, 10)
+
+
 def test_the_seed_alone_decides_without_a_time_limit():
     shop = shops.whole_shop(7, jobs=8)
     one, two = (what_if(shop, with_outage(shop, 0), **QUICK | {"threads": n}) for n in (1, 2))
