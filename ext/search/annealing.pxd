@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t
 from ijsp._native.goal cimport Search
 from ijsp._native.kernels cimport ijsp_pair
 from ijsp._native.moves cimport Rearrangement
+from ijsp._native.old_plan cimport Rises
 from ijsp._native.proposals cimport Queues
 from ijsp._native.windows cimport Window
 
@@ -23,7 +24,9 @@ ctypedef struct Annealing:
     int32_t first_overwritten  # before this position, `trial_end` equals the graph's `end`
     int32_t *front  # per machine: its last node before the position that is being timed
     char *has_changed  # per machine: whether its queue has to be listed again
-    double cost  # of the window
+    Rises rises
+    int32_t num_stayed  # of the window's tasks, if the goal has an old plan
+    double cost  # of the window, without the price of moved tasks
     double least_lateness  # for a min-max criterion: since the target dates were set
     double work  # spent on the window
 

@@ -13,6 +13,9 @@ which makes the search save set-ups off the critical path too.
 
 With crews, some trials let a task overtake another of its crew. Most trials are then timed twice,
 by best fit and by the real rule, as crews.pxd explains.
+
+If the goal has an old plan, each task that has moved adds a price to the cost, and some trials put
+such a task back (old_plan.pxd).
 """
 
 from libc.math cimport INFINITY
@@ -21,6 +24,7 @@ from libc.stdint cimport int32_t, uintptr_t
 cimport ijsp._native.crews as crews
 cimport ijsp._native.graph as graphs
 cimport ijsp._native.moves as moves
+cimport ijsp._native.old_plan as old_plan
 cimport ijsp._native.proposals as proposals
 cimport ijsp._native.windows as windows
 from ijsp._native.estimates cimport Estimate, estimate
@@ -88,6 +92,8 @@ cdef int OVERTAKING_ODDS = 4
 # With intervals, the best order of placing need not be that of the starts. So one trial in
 # UNSORTED_ODDS is timed in the very order that its move leaves.
 cdef int UNSORTED_ODDS = 8
+# With an old plan, one exchange in RETURN_ODDS puts a task back.
+cdef int RETURN_ODDS = 8
 
 
 cdef size_t lay_out(
@@ -100,6 +106,8 @@ cdef size_t lay_out(
     annealing.trial_end = <ijsp_pair *>take(&cursor, graph.num_nodes * sizeof(ijsp_pair))
     annealing.front = <int32_t *>take(&cursor, graph.shop.num_machines * sizeof(int32_t))
     annealing.has_changed = <char *>take(&cursor, graph.shop.num_machines)
+    annealing.rises.length = <int32_t *>take(&cursor, graph.shop.num_machines * sizeof(int32_t))
+    annealing.rises.ends = <int32_t *>take(&cursor, graph.shop.num_modes * sizeof(int32_t))
     return cursor
 
 
@@ -168,6 +176,15 @@ cdef inline double window_cost(
                 exit, free = window.member_exits + i, member_arrival(window, i)
                 tally.total = pair_add(tally.total, cautious_charge(exit, free))
     return pair_sum(tally.total)
+
+
+cdef inline int32_t count_stayed(Annealing *annealing, const Rearrangement *change) noexcept nogil:
+    """The window's tasks that have their places of the old plan, or 0 if there is no such plan."""
+    cdef const int32_t *old_ranks = annealing.search.goal.old_ranks
+    if old_ranks == NULL:
+        return 0
+    annealing.work += annealing.window.last - annealing.window.first
+    return old_plan.count_stayed(annealing.window, old_ranks, change, annealing.rises)
 
 
 cdef inline double time_trial(
@@ -409,12 +426,35 @@ cdef inline double estimated_rise(const Annealing *annealing, const Estimate *fo
     )
 
 
-cdef void finish_trial(Annealing *annealing, double allowed_rise) noexcept nogil:
-    """Makes the moves that have been added, unless they raise the cost by more than that."""
+cdef inline double estimated_price(
+    const Annealing *annealing, const Exchange *exchange
+) noexcept nogil:
+    """Of the tasks that an exchange takes from their old places, less those that it puts back."""
+    cdef const Graph *graph = &annealing.search.graph
+    cdef const int32_t *old_ranks = annealing.search.goal.old_ranks
+    if old_ranks == NULL:
+        return 0
+    return annealing.search.goal.move_price * (
+        old_plan.moves_of_run(graph, old_ranks, exchange.first, exchange.second)
+        + old_plan.moves_of_run(graph, old_ranks, exchange.second, exchange.first)
+    )
+
+
+cdef void finish_trial(Annealing *annealing, double allowed_rise, double least_rise) noexcept nogil:
+    """Makes the moves that have been added, unless they raise the cost by more than is allowed.
+
+    Apart from the price of moved tasks, the cost is taken to rise by at least `least_rise`.
+    """
     moves.arrange(annealing.change, &annealing.search.graph)
     annealing.work += 50 + annealing.change.last - annealing.change.first
-    if stays_within(annealing, annealing.cost + allowed_rise):
+    cdef int32_t num_stayed = count_stayed(annealing, annealing.change)
+    cdef double price = annealing.search.goal.move_price * (annealing.num_stayed - num_stayed)
+    cdef bint is_too_dear = annealing.search.goal.old_ranks != NULL and (
+        least_rise + price > allowed_rise
+    )
+    if not is_too_dear and stays_within(annealing, annealing.cost + allowed_rise - price):
         accept(annealing)
+        annealing.num_stayed = num_stayed
     else:
         moves.undo(annealing.change, &annealing.search.graph)
 
@@ -439,7 +479,18 @@ cdef void try_overtaking(Annealing *annealing, double temperature) noexcept nogi
         moves.add_before(annealing.change, &search.graph, pair.later, pair.earlier)
     if pair.delays_earlier:
         moves.add_after(annealing.change, &search.graph, pair.earlier, pair.later)
-    finish_trial(annealing, temperature * exponential(&search.random))
+    finish_trial(annealing, temperature * exponential(&search.random), -INFINITY)
+
+
+cdef inline bint propose_exchange(Annealing *annealing, Exchange *exchange) noexcept nogil:
+    cdef Search *search = annealing.search
+    if search.goal.old_ranks != NULL and below(&search.random, RETURN_ODDS) == 0:
+        return old_plan.propose_return(
+            &annealing.queues, annealing.window, search.goal.old_ranks, &search.random, exchange
+        )
+    return proposals.propose(
+        &annealing.queues, annealing.window, search.goal.keeps_machines, &search.random, exchange
+    )
 
 
 cdef void try_exchange(Annealing *annealing, double temperature) noexcept nogil:
@@ -447,22 +498,21 @@ cdef void try_exchange(Annealing *annealing, double temperature) noexcept nogil:
     cdef Exchange exchange
     cdef Estimate found
     annealing.work += 15
-    if not proposals.propose(
-        &annealing.queues, annealing.window, search.goal.keeps_machines, &search.random, &exchange
-    ):
+    if not propose_exchange(annealing, &exchange):
         return
     cdef bint is_possible = estimate(search, &exchange, &found)
     spend(annealing, 10 + 2 * found.num_tasks)
     if not is_possible:
         return
-    cdef double rise = estimated_rise(annealing, &found)
+    cdef double unpriced_rise = estimated_rise(annealing, &found)
+    cdef double rise = unpriced_rise + estimated_price(annealing, &exchange)
     cdef double allowed_rise = temperature * exponential(&search.random)
     if rise > allowed_rise + DOUBT * temperature:
         return
     if abs(rise) <= NEUTRAL * temperature and below(&search.random, NEUTRAL_ODDS) > 0:
         return
     add_moves(annealing, &exchange)
-    finish_trial(annealing, allowed_rise)
+    finish_trial(annealing, allowed_rise, unpriced_rise - DOUBT * temperature)
 
 
 cdef void open_window(Annealing *annealing) noexcept nogil:
@@ -485,9 +535,12 @@ cdef void open_window(Annealing *annealing) noexcept nogil:
     annealing.tally_before[window.first] = Tally(pair_of(0), pair_of(0))
     refresh_whole_window(annealing)
     list_changed_queues(annealing)
+    annealing.num_stayed = count_stayed(annealing, NULL)
 
 
 cdef inline bint is_solved(const Annealing *annealing) noexcept nogil:
+    if annealing.search.goal.old_ranks != NULL:  # tasks may still go back
+        return False
     if annealing.search.graph.shop.takes_largest:
         return not pair_exceeds(annealing.search.lateness, pair_of(0))
     return annealing.cost == 0

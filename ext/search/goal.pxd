@@ -29,6 +29,8 @@ ctypedef struct Goal:
     double progress
     double typical_weight
     const double *deadlines  # or NULL
+    const int32_t *old_ranks  # or NULL
+    double move_price
     bint keeps_machines  # whether tasks with alternatives must stay where they are
 
 

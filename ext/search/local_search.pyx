@@ -79,14 +79,17 @@ cdef void improve(
 
 
 cdef Goal goal_of(goal):
-    """The caller must keep the Python goal alive, since it owns the deadlines."""
+    """The caller must keep the Python goal alive, since it owns the arrays."""
     cdef Goal result
     cdef const double[:, ::1] deadlines = goal.deadlines
+    cdef const int32_t[::1] old_ranks = goal.old_ranks
     result.bound_weights = goal.bound_weights
     result.ranking = [*goal.ranking.first, *goal.ranking.second]
     result.lower_bound, result.incumbent = goal.lower_bound, goal.incumbent
     result.progress, result.typical_weight = goal.progress, goal.typical_weight
     result.deadlines = pairs_or_null(deadlines)
+    result.old_ranks = NULL if old_ranks is None else &old_ranks[0]
+    result.move_price = goal.move_price
     result.keeps_machines = False
     return result
 

@@ -20,7 +20,11 @@ from ijsp._native.settings import PerStage
 MOST_LANES = 128
 
 
-def local_search(shop: CompiledShop, has_deadlines: bool = False) -> LocalSearch:
+def local_search(
+    shop: CompiledShop, has_deadlines: bool = False, prices_moves: bool = False
+) -> LocalSearch:
+    """Only the annealing with moves of runs can put a price on moves from an old plan."""
+    is_plain = shop.is_plain and not prices_moves
     ticks, num_jobs = shop.ticks, len(shop.ticks.weights)
     is_min_max = ticks.criterion.takes_largest
     has_deadline_sinks = has_deadlines and not is_min_max
@@ -38,9 +42,9 @@ def local_search(shop: CompiledShop, has_deadlines: bool = False) -> LocalSearch
         scale_of(shop),
         arcs,
         num_sinks,
-        is_plain=shop.is_plain,
+        is_plain=is_plain,
         is_crisp=not (np.diff(ticks.durations).any() or np.diff(ticks.due_dates).any()),
-        most_lanes=MOST_LANES if shop.is_plain and not is_min_max else 0,
+        most_lanes=MOST_LANES if is_plain and not is_min_max else 0,
     )
 
 

@@ -44,6 +44,11 @@ def typical_weight(shop: CompiledShop, sequence: Genes) -> float:
     return typical(ticks.weights[matters] if matters.any() else ticks.weights)
 
 
+def typical_delay_cost(shop: CompiledShop, weight: float) -> float:
+    """What the annealing charges for delaying a job of that weight by a typical duration."""
+    return scale_of(shop).duration * (1 if shop.ticks.criterion.takes_largest else weight)
+
+
 def timing_work(shop: CompiledShop) -> float:
     """How many times as long it takes to time a task as in the paper's shop."""
     if shop.is_plain:

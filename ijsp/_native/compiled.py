@@ -123,7 +123,7 @@ class CompiledShop:
 
 
 # By identity, since hashing an instance reads all of it.
-_of_instance: dict[int, dict[str, CompiledShop]] = {}
+_of_instance: dict[int, dict[Criterion, CompiledShop]] = {}
 
 
 def compiled(instance: CheckedInstance, criterion: Criterion = TARDINESS) -> CompiledShop:
@@ -142,10 +142,10 @@ def compiled(instance: CheckedInstance, criterion: Criterion = TARDINESS) -> Com
             machines, ticks = vendors.set_apart(instance.first_tasks, machines, ticks)
         if instance._features.now is not None:
             machines, ticks = past.set_apart(instance.first_tasks, machines, ticks)
-        shops = {TARDINESS.name: CompiledShop(instance.first_tasks, machines, ticks)}
+        shops = {TARDINESS: CompiledShop(instance.first_tasks, machines, ticks)}
         weakref.finalize(instance, _of_instance.pop, id(instance), None)
         shops = _of_instance.setdefault(id(instance), shops)
-    if criterion.name not in shops:
-        shop = shops[TARDINESS.name]
-        shops.setdefault(criterion.name, shop.with_ticks(shop.ticks.measuring(criterion)))
-    return shops[criterion.name]
+    if criterion not in shops:
+        shop = shops[TARDINESS]
+        shops.setdefault(criterion, shop.with_ticks(shop.ticks.measuring(criterion)))
+    return shops[criterion]

@@ -26,6 +26,14 @@ def by_task(genes: Genes) -> Genes:
     return np.take_along_axis(genes, np.argsort(jobs_of(genes), kind="stable"), axis=-1)
 
 
+def tasks_of(genes: Genes) -> Integers:
+    """The task that each gene stands for, in one sequence or in each of several."""
+    positions = np.argsort(jobs_of(genes), kind="stable")
+    tasks = np.empty_like(positions)
+    np.put_along_axis(tasks, positions, np.arange(genes.shape[-1]), axis=-1)
+    return tasks
+
+
 def options_of(instance: CheckedInstance, genes: Genes) -> Integers:
     """The option of each task, from marked genes."""
     if (firsts := instance._features.first_options) is None:

@@ -4,7 +4,7 @@ from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
 from ijsp._model.ranking import BY_NAME, Ranking
-from ijsp._model.types import Floats
+from ijsp._model.types import Floats, Genes
 
 #: A number for the lower bound, and one for the upper.
 Pair: TypeAlias = tuple[float, float]
@@ -27,6 +27,10 @@ class Goal(NamedTuple):
     deadlines: Floats | None = None
     #: From 0 to 1. Early on, a search for fewer late jobs aims further below the incumbent.
     progress: float = 0
+    #: Per option, its place in an old plan, as ext/search/old_plan.pxd describes. Or None.
+    old_ranks: Genes | None = None
+    #: What the annealing by moves of runs charges for each task that has moved from that plan.
+    move_price: float = 0
 
 
 class Scale(NamedTuple):

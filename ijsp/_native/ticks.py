@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp._model.completions import Completion
 from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.decimals import LARGEST_WHOLE, common_scale, snapped
 from ijsp._model.features import Features
@@ -74,6 +75,8 @@ class Ticks(NamedTuple):
         weights, (numerator, denominator) = self.weights, self.cost_unit
         if not criterion.is_weighted:
             weights, (numerator, denominator) = np.ones_like(weights), self.time_unit
+        if isinstance(criterion, Completion):
+            weights = weights * (np.arange(len(weights)) == criterion.job)
         if criterion.counts_jobs:
             # A job must not turn late by the rounding of its times.
             dates["due"] = self.due_dates + self.rounding

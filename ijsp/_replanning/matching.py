@@ -19,15 +19,42 @@ class Planned(NamedTuple):
     job: str
     step: str  # its label, or else its number in the job
     machine: str
+    #: Its earliest start on today's clock, if that is known.
+    start: float = np.nan
 
 
-def of_schedule(schedule: Schedule) -> list[Planned]:
+class Origin(NamedTuple):
+    """What a plan that was carried over knows of the earlier one. Each array is per task."""
+
+    earliest_starts: Floats
+    #: Whether the task's planned machine can no longer do it.
+    has_lost_machine: NDArray[np.bool_]
+
+
+def origin(schedule: Schedule) -> Origin:
+    """Where the earlier plan's starts are not known, the schedule's own stand for them."""
+    own = Origin(schedule.starts[:, 0], np.zeros(len(schedule.sequence), bool))
+    starts, has_lost_machine = vars(schedule).get("_origin", own)
+    return Origin(np.where(np.isnan(starts), own.earliest_starts, starts), has_lost_machine)
+
+
+def starts_today(schedule: Schedule, today: Instance) -> Floats:
+    """Each task's earliest start, on the clock of a shop that may have another start or unit."""
+    starts, earlier = origin(schedule).earliest_starts, schedule.instance
+    if earlier.start is None or today.start is None:
+        return starts
+    step = today._clock.step
+    return (earlier.start - today.start) / step + starts * (earlier._clock.step / step)
+
+
+def of_schedule(schedule: Schedule, today: Instance | None = None) -> list[Planned]:
     """The tasks in the schedule's order of placing."""
     instance, tasks = schedule.instance, schedule._tasks()
     jobs = map(instance.job_name, schedule.sequence.tolist())
     steps = map(_step_labels(instance).__getitem__, tasks.tolist())
     machines = map(instance.machine_name, schedule.machines[tasks].tolist())
-    return list(map(Planned, jobs, steps, machines))
+    starts = starts_today(schedule, today or instance)[tasks].tolist()
+    return list(map(Planned, jobs, steps, machines, starts))
 
 
 def _step_labels(instance: Instance) -> Sequence[str]:
@@ -80,13 +107,14 @@ def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:
 
     labels = _step_labels(instance)
     turns, machines = np.full(instance.num_tasks, np.inf), np.full(instance.num_tasks, -1)
+    starts = np.full(instance.num_tasks, np.nan)
     for job in range(instance.num_jobs):
         tasks, listed = range(firsts[job], firsts[job + 1]), old.get(instance.job_name(job), [])
         of_job = slice(tasks.start, tasks.stop)
         places = _matches(labels[of_job], choices[of_job], [planned for _, planned in listed])
         for task, place in zip(tasks, places, strict=True):
             if place >= 0:
-                turns[task] = listed[place][0]
+                turns[task], starts[task] = listed[place][0], listed[place][1].start
                 machines[task] = choices[task].get(listed[place][1].machine, -1)
     if (is_new := np.isinf(turns)).all():
         raise InfeasibleError("the earlier plan has none of this shop's jobs")
@@ -100,7 +128,7 @@ def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:
     )
     is_free = (machines < 0)[np.argsort(np.argsort(sequence, kind="stable"))]
     schedule = Schedule._of_genes(instance, np.where(is_free, sequence, genes))
-    schedule._fill(_is_new=is_new)
+    schedule._fill(_is_new=is_new, _origin=Origin(starts, (machines < 0) & ~is_new))
     return schedule
 
 

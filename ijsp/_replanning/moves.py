@@ -9,35 +9,49 @@ from numpy.typing import NDArray
 
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp._native import marks
+from ijsp._replanning.freezing import has_begun
 from ijsp.feasibility import successions
 from ijsp.schedule import Schedule
 
 #: Putting back times no more tasks than this in all, which takes a fraction of a second.
 _MOST_TASKS = 1_000_000
+#: As in ext/search/old_plan.pxd.
+_OTHER_MACHINE, _NOT_PLANNED = -1, -2
 
 
 class Moves:
     """Of the tasks that an old plan has and that have not begun."""
 
     def __init__(self, old: Schedule) -> None:
-        self._old, self._turns = old, np.argsort(old._tasks())
-        self._counts = np.ones(len(self._turns), bool) if old._is_new is None else ~old._is_new
-        if (actuals := old.instance._features.actuals) is not None:
-            self._counts &= np.isnan(actuals[:, 0])
+        self.old, self._turns = old, np.argsort(old._tasks())
+        #: Whether each task is one that can count as moved.
+        self._counts = ~has_begun(old.instance)
+        if old._is_new is not None:
+            self._counts &= ~old._is_new
+        #: Per task in the old plan: its gene, and whether its machine has a queue.
+        self._old_genes = marks.by_task(old._genes)
+        self._is_queued = ~old.instance._features.is_vendor(old.machines)
 
     def of(self, new: Schedule) -> NDArray[np.bool_]:
         """The tasks on another machine, and the fewest others without which no order differs.
 
         Only the orders on machines count: a vendor has none, and a crew's is not seen in a queue.
         """
-        tasks, stays = new._tasks(), self._counts & (new.machines == self._old.machines)
-        is_queued = ~new.instance._features.is_vendor(new.machines)
-        tasks = tasks[(stays & is_queued)[tasks]]
+        tasks, stays = new._tasks(), self._counts & (new.machines == self.old.machines)
+        tasks = tasks[(stays & self._is_queued)[tasks]]
         tasks = tasks[np.argsort(new.machines[tasks], kind="stable")]
         turns = new.machines[tasks].astype(np.int64) * len(self._turns) + self._turns[tasks]
-        is_moved: NDArray[np.bool_] = self._counts & (is_queued | ~stays)
+        is_moved: NDArray[np.bool_] = self._counts & (self._is_queued | ~stays)
         is_moved[tasks[_longest_rise(turns.tolist())]] = False
         return is_moved
+
+    def old_ranks(self) -> Genes:
+        """For `Goal.old_ranks`."""
+        instance = self.old.instance
+        ranks = np.where(self._counts, _OTHER_MACHINE, _NOT_PLANNED).astype(np.int32)
+        ranks = instance._features.per_option(ranks)
+        ranks[marks.options_of(instance, self.old._genes)[self._counts]] = self._turns[self._counts]
+        return ranks
 
     def undone(
         self, new: Schedule, is_as_good: Callable[[Genes], bool], is_late: Callable[[], bool]
@@ -61,11 +75,10 @@ class Moves:
 
         The decoder itself holds back the tasks of other jobs that must follow it.
         """
-        old, instance = self._old, new.instance
+        old, instance = self.old, new.instance
         turns = np.argsort(new._tasks())
         places: Floats = turns.astype(np.float64)
-        stayed = self._counts & ~is_moved & (old.machines == old.machines[task])
-        stayed &= ~instance._features.is_vendor(old.machines[task])
+        stayed = self._counts & ~is_moved & (old.machines == old.machines[task]) & self._is_queued
         is_earlier = self._turns < self._turns[task]
         first, last = places[stayed & is_earlier], places[stayed & ~is_earlier]
         place = np.clip(places[task], first.max(initial=-1) + 0.5, last.min(initial=np.inf) - 0.5)
@@ -76,14 +89,14 @@ class Moves:
             places[ancestor := ancestors.pop()] = place
             ancestors += [each for each in self._predecessors[ancestor] if places[each] > place]
         genes = marks.by_task(new._genes)
-        genes[task] = marks.by_task(old._genes)[task]
+        genes[task] = self._old_genes[task]
         return genes[np.lexsort((turns, places))]
 
     @cached_property
     def _predecessors(self) -> list[list[int]]:
         """Of each task, in its own job and in others."""
         predecessors: list[list[int]] = [[] for _ in self._turns]
-        for earlier, later in successions(self._old.instance).tolist():
+        for earlier, later in successions(self.old.instance).tolist():
             predecessors[later].append(earlier)
         return predecessors
 

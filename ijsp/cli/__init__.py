@@ -15,6 +15,7 @@ from ijsp.cli import (
     instances,
     options,
     projects,
+    promising,
     schedules,
     solving,
     streams,
@@ -44,6 +45,9 @@ _CLASSES: dict[object, type[TyperCommand]] = {
     explaining.explain: with_project_defaults(
         ["criterion", "scenarios", "distribution", "correlation", "execution", "seed", "threads"]
     ),
+    promising.promise: with_project_defaults(
+        promising.PROJECT_KEYS, in_sections(promising.SECTIONS)
+    ),
     what_if.what_if: with_project_defaults(what_if.PROJECT_KEYS, in_sections(what_if.SECTIONS)),
 }
 for command in (
@@ -53,6 +57,7 @@ for command in (
     schedules.check,
     schedules.simulate,
     explaining.explain,
+    promising.promise,
     what_if.what_if,
     instances.convert,
     instances.generate,

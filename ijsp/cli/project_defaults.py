@@ -52,6 +52,11 @@ def _in_force(stated: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str, 
             notify(f"the project's warm start {value} does not exist yet, so there is none")
         else:
             kept[key] = value
+    if "warm_start" not in kept | dict(flags):
+        for key in sorted(kept.keys() & {"freeze", "steady"}):
+            notify(
+                f"{key} = {kept.pop(key)} of the project is set aside, since there is no warm start"
+            )
     if "objective" in stated and "objective" not in kept | dict(flags):
         kept.pop("tail", None)  # it belongs to the objective that was set aside
     return kept

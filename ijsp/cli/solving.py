@@ -51,6 +51,7 @@ from ijsp.cli.options import (
 )
 from ijsp.cli.pictures import Picture
 from ijsp.cli.schedules import read_order
+from ijsp.cli.steering import First, Freeze, Steady, number_or_span
 from ijsp.formats import schedules
 from ijsp.simulation import simulate
 from ijsp.solver import solve as solver
@@ -95,6 +96,7 @@ SECTIONS = {
         "warm_start",
         "schedule_column",
     ],
+    "Holding the plan still": ["freeze", "first", "steady"],
     "Results": [
         "output",
         "gantt",
@@ -141,6 +143,9 @@ def solve(
         str | None, Option(metavar="FILE", help="A plan to start from, also an earlier one.")
     ] = None,
     schedule_column: ScheduleColumns = None,
+    freeze: Freeze = None,
+    first: First = None,
+    steady: Steady = None,
     scenarios: Scenarios = 1000,
     distribution: Distribution = "uniform",
     correlation: Correlation = 0.0,
@@ -203,6 +208,9 @@ def solve(
             then=then,
             max_evaluations=max_evaluations,
             warm_start=start,
+            freeze=number_or_span(freeze),
+            first=first,
+            steady=steady,
             callback=None if bar.disable else show,
             setup=parameters,
             tail=tail,

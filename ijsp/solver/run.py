@@ -15,6 +15,7 @@ from ijsp._model.ranking import Ranking
 from ijsp._model.types import Genes, frozen
 from ijsp._native import bounds, marks
 from ijsp._native.compiled import CompiledShop, compiled
+from ijsp._replanning.remainder import Remainder
 from ijsp.instance import Instance
 from ijsp.interval import Interval
 from ijsp.solver.result import Progress
@@ -31,7 +32,8 @@ class Best(NamedTuple):
     sequence: Genes  # with its marks, to be decoded by appending
     costs: tuple[Interval, ...]  # for each criterion
     tardiness: Interval
-    value: float  # of the first criterion
+    cost: Interval  # of the main criterion
+    value: float  # of the main criterion
     leading: float  # what the run's lower bound is a bound on
 
 
@@ -45,6 +47,7 @@ def _cost(shop: CompiledShop, sequence: Genes) -> Interval:
 class Run:
     """One call of `solve`. Solvers offer it their schedules, so Ctrl-C loses nothing."""
 
+    #: The shop that is searched. It is a `Remainder` if tasks are frozen.
     instance: Instance
     ranking: Ranking
     seed: int
@@ -55,6 +58,14 @@ class Run:
     warm_start: Genes | None = None
     callback: Callback | None = None
     clock: Callable[[], float] = field(default_factory=CLOCK.get)
+    #: The result's criterion. The completions of the jobs that go first are minimised before it.
+    main: Criterion = TARDINESS
+    #: Sequences for a method to try beside `start`.
+    hints: list[Genes] = field(default_factory=list)
+    #: The share of the usual work that a search without limits does for the present criterion.
+    effort: float = 1
+    #: Whether plans that are near the old one will be judged, however poor they are.
+    is_steadied: bool = False
 
     #: The last is being minimised, and those before it must not get worse. `take_up` adds one.
     criteria: list[Criterion] = field(default_factory=list)
@@ -64,7 +75,7 @@ class Run:
     evaluations: int = 0
     history: list[Progress] = field(default_factory=list)
     status: Status | None = None  # set once the run is to end
-    lower_bound: float | None = None  # of the first criterion
+    lower_bound: float | None = None  # of the main criterion
 
     def take_up(self, criterion: Criterion) -> None:
         """Begins to minimise a criterion, from the best schedule so far."""
@@ -82,6 +93,24 @@ class Run:
     def start(self) -> Genes | None:
         """The sequence that a method begins with."""
         return self.warm_start if self.best is None else self.best.sequence
+
+    @property
+    def whole(self) -> Instance:
+        """The shop with its frozen tasks."""
+        return self.instance.whole if isinstance(self.instance, Remainder) else self.instance
+
+    def in_whole(self, rows: Genes) -> Genes:
+        """Sequences of the searched shop, as sequences of the `whole` one."""
+        return self.instance.in_whole(rows) if isinstance(self.instance, Remainder) else rows
+
+    @property
+    def has_reached_main(self) -> bool:
+        """Whether the jobs that go first are done with."""
+        return self.main in self.criteria
+
+    def least_main_value(self) -> float:
+        """The bound that takes no search, on what the ranking compares first."""
+        return self.ranking.leading(*self.least_costs[self.criteria.index(self.main)])
 
     def is_at_lower_bound(self) -> bool:
         """Whether the best schedule meets the lower bound of the criterion being minimised."""
@@ -112,24 +141,30 @@ class Run:
             return False
         own = frozen(np.array(sequence))
         costs = self._costs(own)
-        is_tardiness = self.criteria[0] == TARDINESS
-        tardiness = costs[0] if is_tardiness else _cost(compiled(self.instance), own)
-        leading = self.ranking.leading(*costs[0]) if value is None else value
-        value = costs[0].midpoint if value is None else value
-        self.best = Best(key, own, costs, tardiness, value, leading)
+        known = dict(zip(self.criteria, costs, strict=True))
+        tardiness, cost = (
+            known[each] if each in known else _cost(compiled(self.instance, each), own)
+            for each in (TARDINESS, self.main)
+        )
+        leading = self.ranking.leading(*cost) if value is None else value
+        value = cost.midpoint if value is None else value
+        self.best = Best(key, own, costs, tardiness, cost, value, leading)
         return True
 
     def report(self) -> None:
         """Ends an iteration: records it and tells the callback."""
         if self.best is None:
             return
-        _, sequence, costs, tardiness, value, leading = self.best
+        _, sequence, _, tardiness, cost, value, leading = self.best
+        sequence = frozen(self.in_whole(sequence[None])[0])
         effort = len(self.history), self.evaluations, self.elapsed()
         machines = None
-        if (options := self.instance._alternatives) is not None:
-            machines = frozen(options.machines[marks.options_of(self.instance, sequence)])
+        if (options := self.whole._alternatives) is not None:
+            machines = frozen(options.machines[marks.options_of(self.whole, sequence)])
             sequence = frozen(marks.jobs_of(sequence))
-        bound = None if self.lower_bound is None else min(self.lower_bound, leading)
+        bound = None
+        if self.lower_bound is not None and self.has_reached_main:
+            bound = min(self.lower_bound, leading)
         progress = Progress(
             *effort,
             tardiness,
@@ -137,13 +172,20 @@ class Run:
             sequence,
             machines=machines,
             lower_bound=bound,
-            _cost=costs[0],
+            _cost=cost,
         )
         self.history.append(progress)
         # Only a truth value stops, not the count that a callback such as `file.write` returns.
         answer = self.callback(progress) if self.callback is not None else None
         if isinstance(answer, bool | np.bool_) and answer:
             self.status = self.status or "stopped"
+
+    def withdraw_proof(self) -> None:
+        """The schedule to be returned costs more than the best one, to which a proof may belong."""
+        if self.status == "optimal":
+            self.status = "converged"
+        if self.lower_bound is not None and self.best is not None:
+            self.lower_bound = min(self.lower_bound, self.best.leading)
 
     def is_over(self) -> bool:
         if self.status is None and self.evaluations >= self.max_evaluations:

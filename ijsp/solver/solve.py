@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 
 import numpy as np
@@ -20,7 +21,6 @@ from ijsp._model.choices import (
     MethodName,
     ObjectiveName,
     RankingName,
-    Status,
 )
 from ijsp._model.ranking import BY_NAME
 from ijsp._model.scenarios import MAX_SCENARIOS, Drawn, Given, ScenariosLike, checked
@@ -37,18 +37,20 @@ from ijsp.solver.genetic.setup import GeneticSetup
 from ijsp.solver.result import Result
 from ijsp.solver.run import CLOCK, Callback, Run
 from ijsp.solver.search import algorithm as search
-from ijsp.solver.search import fuzzy
+from ijsp.solver.search import fuzzy, steadying
 from ijsp.solver.search.objectives import IntervalObjective, Objective, SampledObjective
 from ijsp.solver.search.sample import Risk
-from ijsp.solver.warm_starts import old_plan, steady
+from ijsp.solver.steering import Steering, doubt_remainder, frozen_apart
+from ijsp.solver.turns import in_turn
+from ijsp.solver.warm_starts import old_plan, put_back
 
 SAMPLED = "expected", "cvar"
 #: The objectives that rank the intervals of one instance. Only the default search has the others.
 _RANKED = "interval", "crisp"
-#: With a second criterion, the first gets at most this share of a limit.
-_FIRST_SHARE = 0.75
+#: Our own prover has room for no more criteria than this.
+_MOST_GOALS = 2
 #: After a warm start, this share of a time limit is kept for putting tasks back.
-_STEADYING_SHARE = 0.03
+_PUTTING_BACK_SHARE = 0.03
 
 
 def solve(
@@ -64,6 +66,9 @@ def solve(
     then: CriterionName | None = None,
     max_evaluations: int | None = None,
     warm_start: Schedule | ArrayLike | None = None,
+    freeze: float | timedelta | str | None = None,
+    first: Iterable[str | int] | str | int | None = None,
+    steady: float | None = None,
     callback: Callback | None = None,
     setup: GeneticSetup | None = None,
     tail: float | None = None,
@@ -105,6 +110,18 @@ def solve(
         A schedule or a sequence to start from. A schedule may be of an earlier state of the shop:
         its tasks are found by their names, and new jobs follow them. ``"auto"`` and ``"exact"``
         keep it unless they find a better one, and put back moved tasks where that costs nothing.
+    freeze
+        A length of time in the shop's unit, or in a shop with dates also a span such as
+        ``timedelta(hours=4)`` or ``"4:00"``. The warm start's tasks whose earliest start is less
+        than that after `Instance.now`, or after 0, keep their machines and their order. They
+        precede all other tasks on their machines and in their crews.
+    first
+        Jobs, by name or number, whose completions are minimised in this order before the
+        criterion is. Only frozen tasks go before them. They get a tenth of a limit.
+    steady
+        A tolerance, such as 0.03 for 3%. The result moves as few of the warm start's tasks as can
+        be found, at a cost at most that share above the best plan found. The same share holds for
+        `then`, and none for `first`. This search gets the last 30% of a limit.
     callback
         Called with a `Progress` after each iteration. Returning True stops the search.
     setup
@@ -131,15 +148,22 @@ def solve(
     if objective == "crisp":
         ranking = "mp"
     old, start = old_plan(instance, warm_start)
+    steering = Steering.of(instance, old is not None, freeze, first, steady)
+    searched, searched_old = instance.crisp() if objective == "crisp" else instance, old
+    if old is not None and start is not None and steering.frozen_span is not None:
+        searched, searched_old, start = frozen_apart(searched, old, start, steering.frozen_span)
     run = Run(
-        instance.crisp() if objective == "crisp" else instance,
+        searched,
         BY_NAME[ranking],
         arguments.seed(seed),
         arguments.threads(threads),
         started,
         warm_start=start,
         callback=callback,
+        main=goals[0],
+        is_steadied=steering.tolerance is not None,
     )
+    goals = [*steering.completions, *goals]
     if time_limit is not None and time_limit != math.inf:
         run.time_limit = arguments.positive("time_limit", time_limit)
     if max_evaluations is not None:
@@ -148,29 +172,45 @@ def solve(
         run.max_evaluations = arguments.whole("max_evaluations", max_evaluations, 1)
 
     risk, unseen = _risk(run, objective, tail, scenarios, distribution)
+    make_objective, is_proven = _searched(objective, risk)
     # Where release 1.0 took a warm start too, the GA keeps its seeded answers.
-    is_pinned = (
-        method == "ga" and not instance._features.present and not (old and np.any(old._is_new))
-    )
-    seconds, steadies = run.time_limit, old is not None and objective in _RANKED and not is_pinned
-    run.time_limit *= 1 - _STEADYING_SHARE * steadies
+    is_pinned = method == "ga" and not instance._features.present and not steering.is_asked
+    is_pinned &= not (old and np.any(old._is_new))
+    puts_back = old is not None and objective in _RANKED and not is_pinned
+    seconds, evaluations = run.time_limit, run.max_evaluations
+    if steering.tolerance is None:
+        run.time_limit *= 1 - _PUTTING_BACK_SHARE * puts_back
+    else:
+        run.time_limit *= 1 - steadying.SHARE
+        run.max_evaluations *= 1 - steadying.SHARE
     try:
         if method == "ga":
-            _in_turn(run, goals, partial(evolve, setup=setup or GeneticSetup.paper(ranking)))
+            in_turn(run, goals, partial(evolve, setup=setup or GeneticSetup.paper(ranking)))
         elif method == "exact":
-            _in_turn(run, goals, partial(exact.chosen(run, goals), warm_up=search.warm_up))
+            in_turn(run, goals, partial(_exact_prover(run, goals), warm_up=search.warm_up))
         else:
-            make_objective, is_proven = _searched(objective, risk)
-            prover = proof.stints if objective in _RANKED else None
+            prover = proof.stints if objective in _RANKED and len(goals) <= _MOST_GOALS else None
             improve = partial(search.improve, make_objective=make_objective, prover=prover)
-            _in_turn(run, goals, improve, is_proven)
-        if steadies and old is not None:
-            steady(run, old, lambda: run.elapsed() >= seconds)
+            in_turn(run, goals, improve, is_proven)
+        run.time_limit, run.max_evaluations = seconds, evaluations
+        if searched_old is not None and steering.tolerance is not None:
+            steadying.steady(run, make_objective, searched_old, steering.tolerance)
+        elif searched_old is not None and puts_back:
+            put_back(run, searched_old, lambda: run.time_left() <= 0)
     except KeyboardInterrupt:
         run.status = "interrupted"
-    result = _conclude(instance, run, goals[0].name, objective, tail, unseen)
+    doubt_remainder(run)
+    result = _conclude(instance, run, run.main.name, objective, tail, unseen)
     moved = None if old is None else int(Moves(old).of(result.schedule).sum())
     return replace(result, warm_start=old, moved=moved)
+
+
+def _exact_prover(run: Run, goals: list[criteria.Criterion]) -> Callable[..., None]:
+    if len(goals) <= _MOST_GOALS:
+        return exact.chosen(run, goals)
+    from ijsp.solver.exact.cp_sat import proof as cp_sat
+
+    return cp_sat.prove
 
 
 def _risk(
@@ -181,7 +221,7 @@ def _risk(
     distribution: DistributionName,
 ) -> tuple[Risk | None, Drawn | Given | None]:
     """What a sampled objective averages, and the scenarios that its prediction comes from."""
-    source = checked(run.instance, 1 if scenarios is None else scenarios, run.seed, distribution)
+    source = checked(run.whole, 1 if scenarios is None else scenarios, run.seed, distribution)
     if objective not in SAMPLED:
         if scenarios is not None or distribution != "uniform":
             what = "distribution" if scenarios is None else "scenarios"
@@ -203,10 +243,10 @@ def _risk(
                 "search does not see; give more scenarios to predict from"
             )
         return risk, held_back
-    if source.size * run.instance.num_tasks > MAX_SCENARIOS:
+    if source.size * run.whole.num_tasks > MAX_SCENARIOS:
         raise InputError(f"scenarios × tasks is above the limit of {MAX_SCENARIOS:,} values")
     risk = Risk(tail or 1.0, source.is_triangular, None if scenarios is None else source.size)
-    count = max(64, min(100_000, 10_000_000 // run.instance.num_tasks))
+    count = max(64, min(100_000, 10_000_000 // run.whole.num_tasks))
     return risk, Drawn(count, seeds.derive("prediction", run.seed), source.is_triangular)
 
 
@@ -221,33 +261,6 @@ def _searched(
     if risk.given is not None:  # the instance's bounds say nothing of those scenarios
         return partial(SampledObjective, risk=risk), lambda _: False
     return partial(SampledObjective, risk=risk), Run.is_certain_and_at_lower_bound
-
-
-def _in_turn(
-    run: Run,
-    goals: list[criteria.Criterion],
-    minimise: Callable[[Run], None],
-    is_proven: Callable[[Run], bool] = Run.is_at_lower_bound,
-) -> None:
-    """Minimises one criterion after the other, and sets the status of the whole."""
-    seconds, evaluations = run.time_limit, run.max_evaluations
-    unproven: Status | None = None
-    for goal in goals:
-        share = 1 if goal == goals[-1] else _FIRST_SHARE
-        run.time_limit, run.max_evaluations = share * seconds, share * evaluations
-        if unproven is not None and run.time_left() <= 0:
-            break
-        run.take_up(goal)
-        minimise(run)
-        if run.status == "stopped" and goal != goals[-1]:
-            return
-        if is_proven(run):
-            run.status = "optimal"
-        if run.status != "optimal":
-            unproven = run.status or "converged"
-        elif goal == goals[0] and run.lower_bound is not None:
-            run.lower_bound = math.inf  # as high as the cost itself
-    run.status = unproven or "optimal"
 
 
 def _check_combination(
@@ -285,9 +298,9 @@ def _conclude(
     unseen: Drawn | Given | None,
 ) -> Result:
     # There may be none after Ctrl-C.
-    sequence = instance.task_jobs if run.start is None else run.start
+    sequence = instance.task_jobs if run.start is None else run.in_whole(run.start[None])[0]
     schedule = Schedule._of_genes(instance, sequence)
-    judged = Schedule._of_genes(run.instance, schedule._genes) if objective == "crisp" else schedule
+    judged = Schedule._of_genes(run.whole, schedule._genes) if objective == "crisp" else schedule
     minimised = judged.cost(criterion)
     predicted, value = minimised.midpoint, run.ranking.leading(*minimised)
     if objective == "fuzzy":
@@ -296,7 +309,7 @@ def _conclude(
         fresh = executed(schedule, unseen, run.threads, criterion, predicted)
         predicted = fresh.mean if tail is None else fresh.cvar(tail)
 
-    bound, gap = run.lower_bound, None
+    bound, gap = run.lower_bound if run.has_reached_main else None, None
     if bound is not None:
         bound = min(bound, value)
         gap = (value - bound) / value if value else 0.0

@@ -23,10 +23,13 @@ def old_plan(
     if isinstance(start, Schedule) and start.instance is instance:
         return start, start._genes
     if isinstance(start, Schedule) and not _has_same_numbers(instance, start.instance):
-        old = matching.carried_over(instance, matching.of_schedule(start))
+        old = matching.carried_over(instance, matching.of_schedule(start, instance))
         return old, old._genes
     genes = start.sequence if isinstance(start, Schedule) else start
     old = Schedule(instance, genes := checked_sequence(instance, genes, "warm_start"))
+    if isinstance(start, Schedule):
+        has_lost_machine = np.zeros(instance.num_tasks, bool)
+        old._fill(_origin=matching.Origin(matching.starts_today(start, instance), has_lost_machine))
     says_all = instance._alternatives is None and instance._features.precedences is None
     return old, genes if says_all else old._genes
 
@@ -41,7 +44,7 @@ def _has_same_numbers(instance: Instance, other: Instance) -> bool:
     return is_alike and ours == theirs and instance._alternatives is None
 
 
-def steady(run: Run, old: Schedule, is_late: Callable[[], bool]) -> None:
+def put_back(run: Run, old: Schedule, is_late: Callable[[], bool]) -> None:
     """Brings the best schedule as near to the old plan as it gets without costing more."""
     if run.best is None or run.status == "stopped":
         return

@@ -32,6 +32,10 @@ def _is_one_or_two_numbers(value: Any) -> bool:
     return all(map(NUMBER.accepts, value if is_pair else [value]))
 
 
+def _is_one_or_more_names(value: Any) -> bool:
+    return all(map(TEXT.accepts, value if isinstance(value, list) else [value]))
+
+
 TEXT = _of_types("text in quotes", str)
 NUMBER = _of_types("a number", int, float)
 TABLE = _of_types("a table of keys", dict)
@@ -80,7 +84,9 @@ SOLVE = {
     "ranking": one_of(choices.RANKINGS),
     "distribution": one_of(choices.DISTRIBUTIONS),
     "execution": one_of(choices.EXECUTIONS),
-    **dict.fromkeys(["tail", "correlation", "time_limit"], NUMBER),
+    **dict.fromkeys(["tail", "correlation", "time_limit", "steady"], NUMBER),
+    "freeze": _of_types('a number, or a time span such as "4:30"', int, float, str, dt.time),
+    "first": Kind("a job's name in quotes, or a list of names", _is_one_or_more_names),
     **dict.fromkeys(["seed", "max_evaluations", "threads", "scenarios"], _WHOLE),
     **dict.fromkeys(["warm_start", "output", "gantt"], FILE),
     **GENETIC,

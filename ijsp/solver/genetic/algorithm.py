@@ -12,7 +12,8 @@ def evolve(run: Run, setup: GeneticSetup) -> None:
     steps, seed = Steps(run, setup), seeds.stream("ga", run.seed)
     population = shuffled(run.instance.task_jobs, setup.population_size, next(seed))
     if run.start is not None:
-        population[0] = run.start
+        starts = [run.start, *run.hints][: setup.population_size]
+        population[: len(starts)] = starts
     keys, _ = steps.evaluate(population)
     run.report()
 

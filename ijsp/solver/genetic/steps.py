@@ -133,10 +133,12 @@ class Steps:
             run.evaluations += sum(done)
             keys = ranking.ranking_keys(costs[-1], run.ranking)
             if self._kept:
-                first = ranking.ranking_keys(costs[0], run.ranking)
-                both = np.hstack([first, keys])
+                earlier = np.hstack(
+                    [ranking.ranking_keys(each, run.ranking) for each in costs[:-1]]
+                )
+                both = np.hstack([earlier, keys])
                 row = int(np.lexsort(both.T[::-1])[0])
-                self._mark_spoiling(keys, first)
+                self._mark_spoiling(keys, earlier)
             else:
                 both, row = keys, ranking.best_row(keys)
             improved = bool(done) and self._offer(rows[row], tuple(both[row].tolist()))
@@ -144,11 +146,14 @@ class Steps:
             rows &= marks.JOB_MASK
         return keys, improved
 
-    def _mark_spoiling(self, keys: Floats, first: Floats) -> None:
-        """Puts the rows last whose `first` key is worse than the one to keep, in its order."""
-        (a, b), (kept_a, kept_b) = first.T, self._kept
-        spoils = (a > kept_a) | ((a == kept_a) & (b > kept_b))
-        keys[spoils, 0], keys[spoils, 1] = _SPOILING, a[spoils]
+    def _mark_spoiling(self, keys: Floats, earlier: Floats) -> None:
+        """Puts the rows last whose key of the earlier criteria is worse than the one to keep.
+
+        Among those rows, the sum of the earlier criteria's leading numbers decides.
+        """
+        excess = earlier - self._kept
+        spoils = excess[np.arange(len(excess)), (excess != 0).argmax(axis=1)] > 0
+        keys[spoils, 0], keys[spoils, 1] = _SPOILING, earlier[spoils, ::2].sum(axis=1)
 
     def _offer(self, genes: Genes, key: Key) -> bool:
         if self._run.best is not None and key >= self._run.best.key:

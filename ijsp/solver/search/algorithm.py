@@ -27,7 +27,7 @@ _TUNING_SHARE, _MIN_MAX_TUNING_SHARE = 0.08, 0.01
 def improve(run: Run, make_objective: Callable[[Run], Objective], prover: Prover | None) -> None:
     """Searches until the run's budget is spent, or until the prover has proven the optimum."""
     objective = make_objective(run)
-    if run.lower_bound is None:
+    if run.lower_bound is None and run.has_reached_main:
         run.lower_bound = objective.lower_bound()
     budget = Budget(run, run.time_limit - objective.closing_seconds, uses_all_time=True)
     _search(run, objective, budget, prover)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ijsp._model import arguments
 from ijsp._native.parallel import USUAL_RATE
+from ijsp.instance import Instance
 from ijsp.solver.run import Run
 
 #: The share of the time after which the measured rate counts for more than `USUAL_RATE`.
@@ -31,6 +32,13 @@ _LEAST_ROUND_EVALUATIONS, _LEAST_ROUND_WORK = 2000, 5e6
 _MOST_OVERHEAD = 0.01
 
 
+def usual_work(instance: Instance) -> float:
+    """Of a search without a limit."""
+    size = instance.num_tasks
+    pairs = size * (size + _EXTRA_TASKS * bool(instance._features.present))
+    return min(_WORK_PER_PAIR * pairs, _MOST_WORK)
+
+
 class Budget:
     """A number of seconds, of evaluations, or of units of work."""
 
@@ -48,8 +56,7 @@ class Budget:
         size = run.instance.num_tasks
         self._most_work = max(run.max_evaluations - run.evaluations, 1) * size
         if not self.is_timed and self._most_work == math.inf:
-            pairs = size * (size + _EXTRA_TASKS * bool(run.instance._features.present))
-            self._most_work = min(_WORK_PER_PAIR * pairs, _MOST_WORK)
+            self._most_work = run.effort * usual_work(run.instance)
 
     def spend(self, work: int, overhead: int) -> None:
         size, before = self._run.instance.num_tasks, self.spent

@@ -61,7 +61,7 @@ class _FuzzyCost:
 
     def expected_value(self, total: float) -> float:
         """Converts a sum a + 2b + c to the expected value, in the instance's unit of cost."""
-        return total * self._unit[0] / (4 * self._unit[1])
+        return float(total * self._unit[0] / (4 * self._unit[1]))
 
 
 def is_at_lower_bound(run: Run) -> bool:
@@ -85,6 +85,7 @@ class FuzzyObjective(Objective):
     def __init__(self, run: Run) -> None:
         super().__init__(run, run.instance)
         self._costs = [_FuzzyCost(run.instance, criterion) for criterion in run.criteria]
+        self._main = _FuzzyCost(run.instance, run.main)
         self.descent_share = DESCENT_SHARE
         self.judging_work = 2 * decoding_work(self._originals)
         self._turn = 0
@@ -102,13 +103,18 @@ class FuzzyObjective(Objective):
         return keys
 
     def offer(self, sequence: Genes, key: Key) -> None:
-        self._run.offer(key, sequence, self._costs[0].expected_value(key[0]))
+        self._run.offer(
+            key, sequence, self._main.expected_value(self._main.sums(sequence[None])[0])
+        )
+
+    def values(self, sequence: Genes) -> Floats:
+        return self.judge(np.array([sequence]))[0, ::2, None]
 
     def is_solved(self) -> bool:
         return is_at_lower_bound(self._run)
 
     def lower_bound(self) -> float:
-        return self._costs[0].expected_value(self._costs[0].least_sum())
+        return self._main.expected_value(self._main.least_sum())
 
     def end_step(self) -> None:
         if len(self._guide_shops) > 1:

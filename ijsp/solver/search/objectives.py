@@ -9,33 +9,32 @@ from ijsp._local_search.deadlines import Repair, deadlines
 from ijsp._local_search.engine import local_search
 from ijsp._local_search.scales import timing_work, typical_weight
 from ijsp._local_search.timeline import Timeline, in_open_time
+from ijsp._model.completions import Completion
+from ijsp._model.criteria import Criterion
 from ijsp._model.types import Floats, Genes, Integers
-from ijsp._native import bounds
+from ijsp._native import bounds, seeds
 from ijsp._native.compiled import CompiledShop, compiled
 from ijsp._native.local_search import LocalSearch
 from ijsp._native.ranking import ranking_keys
 from ijsp._native.settings import Goal, Pair
+from ijsp._replanning.remainder import Remainder
 from ijsp.instance import Instance
 from ijsp.solver.run import Key, Run
-from ijsp.solver.search.sample import Risk, Sample, StoredSample, points
+from ijsp.solver.search.sample import Risk, Sample, StoredSample
+from ijsp.solver.search.typical import typical_shop
 
 #: A lexicographic ranking is no sum of the bounds. Local searches take turns with these weights of
 #: the bound that it compares first and of the other one. A little of the other smooths the way.
 _LEXICOGRAPHIC_WEIGHTS = (0.98, 0.02), (0.9, 0.1)
 #: The same once the first bound cannot fall any more, and the second has to be pushed.
 _SETTLED_WEIGHTS = (1.5, 0.5), (4.0, 0.7)
-#: Where the durations of two typical scenarios lie in their intervals: above the middle, since
-#: waiting adds up delays and not gains. The second pair is added in full for the narrowest tail.
-_TYPICAL_DURATIONS = (0.5, 0.62), (0.05, 0.1)
-#: The same for due dates: the points of two-point Gauss quadrature, and earlier ones for a tail.
-_TYPICAL_DUE_DATES = (0.21, 0.79), (-0.13, -0.25)
-#: Ticks are divided until the longest task has this many, so that those points differ.
-_LEAST_TICKS = 64
 #: Where the local search follows other costs than those that count, descent.py gets this share of
 #: each round.
 DESCENT_SHARE = 0.15
 #: What `solve` needs after the search: seconds per task, and more seconds for a prediction.
 _CLOSING_SECONDS_PER_TASK, _PREDICTION_SECONDS = 3e-7, 0.012
+#: Scenarios × tasks in the sample that values a steady plan, and the range of its scenarios.
+_VALUING_VALUES, _VALUING_SIZES = 1_000_000, (64, 4096)
 EVEN = ((0.5, 0.5),)
 
 
@@ -59,11 +58,17 @@ class Objective(ABC):
     bound_weights: tuple[Pair, ...]
     #: With an earlier criterion, it brings jobs back within their deadlines after an annealing.
     repair: Repair | None = None
+    #: Whether the local search is to put a price on moves from an old plan.
+    prices_moves = False
+    #: The work of `values`, where it is more than a few decodings.
+    valuing_work = 0.0
+    #: The share of a tolerance that `values` may use up. The rest is left for their error.
+    usable_tolerance = 1.0
 
     def __init__(self, run: Run, instance: Instance) -> None:
         self._run = run
         self._originals = [compiled(instance, criterion) for criterion in run.criteria]
-        cuts = not any(criterion.takes_largest for criterion in run.criteria)
+        cuts = not run.is_steadied and not any(each.takes_largest for each in run.criteria)
         opened = list(map(in_open_time, self._originals))
         self._timeline = Timeline(opened[0], cuts)
         self._shops = list(map(self._timeline.shop, opened))
@@ -88,6 +93,10 @@ class Objective(ABC):
     @abstractmethod
     def offer(self, sequence: Genes, key: Key) -> None:
         """Hands the run a schedule with its key."""
+
+    @abstractmethod
+    def values(self, sequence: Genes) -> Floats:
+        """What a tolerance applies to: a row per criterion, in proportion to the true costs."""
 
     @abstractmethod
     def is_solved(self) -> bool: ...
@@ -115,7 +124,7 @@ class Objective(ABC):
         self.guide, self.bound_weights = self._guides(best)
         self._best, self._goal = best, None
         if len(self._shops) > 1:
-            self._deadlines = deadlines(self._shops[0], best)
+            self._deadlines = np.min([deadlines(shop, best) for shop in self._shops[:-1]], axis=0)
             if not self.guide.ticks.criterion.takes_largest:
                 self.repair = Repair(self.guide, self._deadlines)
 
@@ -142,7 +151,9 @@ class Objective(ABC):
     def local_search(self) -> LocalSearch:
         """That of the guide."""
         if self.guide not in self._local_searches:
-            self._local_searches[self.guide] = local_search(self.guide, len(self._shops) > 1)
+            self._local_searches[self.guide] = local_search(
+                self.guide, len(self._shops) > 1, self.prices_moves
+            )
         return self._local_searches[self.guide]
 
 
@@ -160,11 +171,16 @@ class IntervalObjective(Objective):
     def offer(self, sequence: Genes, key: Key) -> None:
         self._run.offer(self._run.key(sequence), sequence)
 
+    def values(self, sequence: Genes) -> Floats:
+        keys = np.reshape(self._run.key(sequence), (-1, 2))
+        # A lexicographic ranking compares both bounds. Any other goes by the midpoint.
+        return keys[:, :1] if all(self._run.ranking.first) else keys
+
     def is_solved(self) -> bool:
         return self._run.is_at_lower_bound()
 
     def lower_bound(self) -> float:
-        return self._run.ranking.leading(*self._run.least_costs[0])
+        return self._run.least_main_value()
 
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
         run, ranking = self._run, self._run.ranking
@@ -180,55 +196,79 @@ class SampledObjective(Objective):
     """The mean of the worst `tail` of the executed costs; a tail of 1 is the plain mean.
 
     A stored sample judges. Two typical scenarios, in the place of the bounds, guide the search.
+    The sample is of the whole shop, since the times of frozen tasks vary too. The completion of a
+    job that goes first is judged by its interval, which holds in every scenario.
     """
 
+    usable_tolerance = 0.85
+
     def __init__(self, run: Run, risk: Risk) -> None:
-        super().__init__(run, risk.instance(run.instance))
-        self._tail, self.descent_share = risk.tail, DESCENT_SHARE
+        self._whole = risk.instance(run.whole)
+        searched = run.instance
+        super().__init__(
+            run, searched.like(self._whole) if isinstance(searched, Remainder) else self._whole
+        )
+        self._risk, self.descent_share = risk, DESCENT_SHARE
         self._is_stepwise = False  # a mean over many scenarios is smooth
         self.closing_seconds += _PREDICTION_SECONDS
         # The instance's intervals say nothing of given scenarios. Those can only cost nothing.
         self._is_given, self._is_free = risk.given is not None, False
-        self._samples = [
-            Sample(shop, self._timeline, risk, run.seed)
-            if shop.is_plain
-            else StoredSample(shop, risk, run.seed)
-            for shop in self._originals
-        ]
-        self.judging_work = sum(run.instance.num_tasks + sample.work for sample in self._samples)
+        self._samples = {
+            criterion: self._sample(compiled(self._whole, criterion), risk, run.seed)
+            for criterion in run.criteria
+            if not isinstance(criterion, Completion)
+        }
+        sampling_work = sum(sample.work for sample in self._samples.values())
+        self.judging_work = run.instance.num_tasks * len(run.criteria) + sampling_work
+        least, most = _VALUING_SIZES
+        self._valuing_size = min(max(_VALUING_VALUES // run.whole.num_tasks, least), most)
+        self.valuing_work = (
+            sampling_work * self._valuing_size / risk.usual_size(run.whole.num_tasks)
+        )
+
+    def _sample(self, shop: CompiledShop, risk: Risk, seed: int) -> Sample | StoredSample:
+        if not shop.is_plain:
+            return StoredSample(shop, risk, seed)
+        timeline = self._timeline if shop in self._originals else Timeline(shop, cuts=False)
+        return Sample(shop, timeline, risk, seed)
 
     @cached_property
     def _typical(self) -> CompiledShop:
-        def typical(intervals: Floats, shares: tuple[Pair, Pair]) -> Floats:
-            return points(intervals, np.add(shares[0], np.multiply(shares[1], 1 - self._tail)))
+        # The sample's intervals are those of the whole shop.
+        sample = self._samples[self._run.main] if self._run.whole is self._run.instance else None
+        return typical_shop(self._originals[-1], self._timeline, self._risk.tail, sample)
 
-        original, sample = self._originals[-1], self._samples[-1]
-        ticks = original.ticks
-        finer = -(-_LEAST_TICKS // max(int(ticks.durations.max()), 1))
-        durations = np.maximum(typical(sample.durations, _TYPICAL_DURATIONS), 0)
-        due = typical(sample.due_dates, _TYPICAL_DUE_DATES)
-        opened = in_open_time(original.with_ticks(ticks._replace(due_dates=due)))
-        ticks = self._timeline.shop(opened).ticks
-        return original.with_ticks(
-            ticks._replace(
-                durations=np.rint(finer * durations).astype(np.int64),
-                release_dates=finer * ticks.release_dates,
-                due_dates=finer * ticks.due_dates,
-                features=ticks.features.with_times(
-                    lambda times: np.rint(finer * typical(times, _TYPICAL_DURATIONS)),
-                    lambda periods: finer * periods,
-                ),
-            )
-        )
+    @cached_property
+    def _valuing_samples(self) -> dict[Criterion, Sample | StoredSample]:
+        """Scenarios that the search has not been fitted to, unless they are the user's own."""
+        if self._is_given or self._risk.size is not None:
+            return self._samples
+        risk = self._risk._replace(size=self._valuing_size)
+        seed = seeds.derive("valuing", self._run.seed)
+        return {c: self._sample(compiled(self._whole, c), risk, seed) for c in self._samples}
+
+    def values(self, sequence: Genes) -> Floats:
+        rows = np.array([sequence])
+        values = np.array([shop.costs(rows).sum(axis=1) for shop in self._originals])
+        for criterion, sample in self._valuing_samples.items():
+            measured = sample.measure(self._run.in_whole(rows))[0]
+            values[self._run.criteria.index(criterion)] = sample.value(measured)
+        return values
 
     def judge(self, rows: Genes) -> Floats:
-        columns = []
-        for sample, shop in zip(self._samples, self._judges, strict=True):
-            columns += [sample.measure(rows), shop.costs(rows).sum(axis=1)]
+        columns, whole_rows = [], self._run.in_whole(rows)
+        for original, judge in zip(self._originals, self._judges, strict=True):
+            if (sample := self._samples.get(original.ticks.criterion)) is None:
+                columns += [original.costs(rows).sum(axis=1), np.zeros(len(rows))]
+            else:
+                columns += [sample.measure(whole_rows), judge.costs(rows).sum(axis=1)]
         return np.column_stack(columns)
 
     def offer(self, sequence: Genes, key: Key) -> None:
-        self._run.offer(key, sequence, self._samples[0].value(key[0]))
+        run, value = self._run, None
+        if run.has_reached_main:
+            value = self._samples[run.main].value(key[2 * run.criteria.index(run.main)])
+        run.offer(key, sequence, value)
         shop = self._originals[-1]
         self._is_free = self._is_given and shop.is_plain and not shop.costs(sequence[None]).any()
 
@@ -238,5 +278,7 @@ class SampledObjective(Objective):
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:
         # Deadlines are for the bounds. And once the typical scenarios cost nothing, only the
         # extreme ones can lead further.
-        is_typical = len(self._shops) == 1 and self._typical.costs(best[None]).any()
+        is_typical = (
+            self._run.criteria == [self._run.main] and self._typical.costs(best[None]).any()
+        )
         return self._typical if is_typical else self.shop, EVEN

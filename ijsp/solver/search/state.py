@@ -52,7 +52,7 @@ class Search:
         self._reported = self._turn = 0
         self.round = Period(budget, 0, 1)
         if run.start is not None:
-            self.step(np.array([run.start]), None, 0)
+            self.step(np.array([run.start, *run.hints]), None, 0)
 
     def seed(self) -> int:
         """A seed that is far from all others, since kernels count on from it for each row."""
