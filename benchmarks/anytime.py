@@ -1,6 +1,6 @@
 """Quality against time for the default search, the paper's GA and CP-SAT, each on two threads.
 
-python benchmarks/anytime.py    draws docs/quality-against-time.png
+python benchmarks/anytime.py    draws docs/benchmarks/quality-against-time.png
 
 The search has a run for each limit, and one long run whose history shows what Ctrl-C would keep.
 """
@@ -25,7 +25,7 @@ import harness
 
 NAMES = "i-ta21", "plant-100"
 LIMITS = 0.1, 0.3, 1, 3, 10, 60
-PICTURE = Path(__file__).parents[1] / "docs" / "quality-against-time.png"
+PICTURE = Path(__file__).parents[1] / "docs" / "benchmarks" / "quality-against-time.png"
 
 Curve = list[tuple[float, float]]
 

@@ -5,7 +5,7 @@ python benchmarks/exact.py long
 python benchmarks/exact.py makespan FILE
 
 `long` takes half an hour, and runs only if it is named. FILE is the authors' interval version of
-ft10, which docs/makespan.md locates; without it, that row is left out.
+ft10, which docs/benchmarks/makespan.md locates; without it, that row is left out.
 """
 
 import json

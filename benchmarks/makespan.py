@@ -2,8 +2,8 @@
 
 python benchmarks/makespan.py DATA [quick] [short] [long] [crisp] [industrial] [replay]
 
-docs/makespan.md says what the folder DATA holds. A schedule that beats the authors' best and the
-record so far is saved in makespan-records.csv.
+docs/benchmarks/makespan.md says what the folder DATA holds. A schedule that beats the authors' best
+and the record so far is saved in makespan-records.csv.
 """
 
 import csv

@@ -3,7 +3,8 @@
 python benchmarks/real_shops.py DATA [brandimarte] [others] [tardiness] [plants]
     [simpler_plants] [optima] [decoder]
 
-docs/real-shops.md says what the folder DATA holds. The plants and `optima` need PyJobShop.
+docs/benchmarks/real-shops.md says what the folder DATA holds.
+The plants and `optima` need PyJobShop.
 """
 
 import csv

@@ -2,8 +2,9 @@
 
 python benchmarks/triangles.py DATA [fuzzy] [proofs] [stochastic] [replay]
 
-docs/triangles.md says what the folder DATA holds. All budgets are counted in work, so the figures
-do not depend on the machine. A better fuzzy schedule than the one in fuzzy-records.csv replaces it.
+docs/benchmarks/uncertainty.md says what the folder DATA holds. All budgets are counted in work, so
+the figures do not depend on the machine. A better fuzzy schedule than the one in fuzzy-records.csv
+replaces it.
 """
 
 import csv
