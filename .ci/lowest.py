@@ -1,4 +1,7 @@
-"""Prints each requirement of pyproject.toml at its lowest declared version, for pip install -r."""
+"""Prints each requirement of pyproject.toml at its lowest declared version, for pip install -r.
+
+Only requirements with ">=" count, which leaves out the site's tools.
+"""
 
 import tomllib
 from pathlib import Path
