@@ -5,6 +5,7 @@ python benchmarks/page.py
 
 import shutil
 import sys
+import time
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,8 @@ import ijsp
 import harness
 
 ROUNDS = 3
+#: A new browser keeps the cores busy for a while, which is no part of opening a page.
+START_UP_SECONDS = 2
 #: Returns once the browser has painted what the page has made.
 PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
@@ -40,7 +43,7 @@ def plan() -> ijsp.Schedule:
 
 
 def click(page: Page, selector: str) -> None:
-    page.dispatch_event(selector, "click")
+    page.evaluate("selector => document.querySelector(selector).click()", selector)
     page.evaluate(PAINTED)
 
 
@@ -50,8 +53,8 @@ def opening() -> None:
 
     def load(page: Page) -> None:
         page.goto(path.as_uri())
-        page.wait_for_selector("#bars .point", state="attached")
         page.evaluate(PAINTED)
+        assert page.evaluate("document.querySelector('#bars .point') !== null")
 
     steps = {
         "opening": load,
@@ -63,6 +66,7 @@ def opening() -> None:
         for _ in range(ROUNDS):  # a new browser has nothing in its caches
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             page = browser.new_page(viewport={"width": 1920, "height": 1080})
+            time.sleep(START_UP_SECONDS)
             rounds.append([harness.seconds(partial(step, page)) for step in steps.values()])
             browser.close()
 

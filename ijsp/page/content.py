@@ -30,6 +30,7 @@ def of_page(instance: Instance, plans: list[Content]) -> Content:
     return {
         "title": instance.name or "Plan",
         "year": None if instance.start is None else instance.start.year,
+        "unit": instance.unit,
         "safeLevel": SAFE_LEVEL,
         "plans": plans,
     }

@@ -223,9 +223,9 @@ def test_the_chart_zooms_by_date_on_the_shops_own_clock(opened, plan):
     def hour_at(box):
         return 24 * (box["x"] + box["width"] / 2 - chart["x"]) / chart["width"]
 
-    bars = page.locator("#bars .bars .point path").last.bounding_box()
+    bar = page.locator("#bars .bars .point path").last.bounding_box()
     assert hour_at(found["Cart"]) == pytest.approx(11.5, abs=0.1)
-    assert hour_at(bars) == pytest.approx(-12, abs=0.1)  # Cover, at noon on the day before
+    assert hour_at(bar) == pytest.approx(-12, abs=0.1)  # Cover, at noon on the day before
     tick = page.locator("#axis .xtick text", has_text="12:00").bounding_box()
     assert hour_at(tick) == pytest.approx(12.4, abs=0.4)  # it stands to the right of its time
 
@@ -320,6 +320,7 @@ def test_a_long_list_comes_in_parts_and_is_searched_whole(opened):
     page.locator(ORDERS).last.scroll_into_view_if_needed()
     page.locator(ORDERS).nth(69).wait_for()
     assert cells(page, ORDERS)[69][:2] == ["0", "finished late"]
+    assert all("Likely done" in sheet for sheet in printed(page)[:2])
     page.fill("#search", "69")
     assert listed(page) == ["69"]
 

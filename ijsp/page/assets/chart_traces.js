@@ -25,7 +25,7 @@ const escaped = (text) => text.replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt
 
 /** Whether a period is in the window, or so near that dragging the chart can bring it in. */
 function isNear(view, [start, end]) {
-  const margin = view.to - view.from;
+  const margin = 0.5 * (view.to - view.from);
   return end >= view.from - margin && start <= view.to + margin;
 }
 

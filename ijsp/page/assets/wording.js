@@ -11,6 +11,8 @@ const SECOND = 1000;
 const MINUTE = 60 * SECOND;
 const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
+/** Dates are rounded to this. */
+const RESOLUTION = PAGE.unit === "s" ? SECOND : MINUTE;
 const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
@@ -42,21 +44,22 @@ function dayText(time, showsYear = false) {
 
 function timeText(time, showsYear = false) {
   if (!HAS_DATES) return EXACT.format(time);
-  const minute = Math.round(time / MINUTE) * MINUTE;
-  return `${dayText(minute, showsYear)} ${isoText(minute).slice(11, 16)}`;
+  const shown = Math.round(time / RESOLUTION) * RESOLUTION;
+  const clock = isoText(shown).slice(11, RESOLUTION === SECOND ? 19 : 16);
+  return `${dayText(shown, showsYear)} ${clock}`;
 }
 
 /** Midnight belongs to the day that it ends. */
 function endText(time) {
-  const isMidnight = HAS_DATES && Math.round(time / MINUTE) % (DAY / MINUTE) === 0;
+  const isMidnight = HAS_DATES && Math.round(time / RESOLUTION) % (DAY / RESOLUTION) === 0;
   return isMidnight ? `${dayText(time - HOUR)} 24:00` : timeText(time);
 }
 
 /** A simulated end. It is rounded up, so that a date which is to hold still does. */
 function estimateText(time) {
-  if (HAS_DATES) return endText(Math.ceil(time / MINUTE) * MINUTE);
+  if (HAS_DATES) return endText(Math.ceil(time / RESOLUTION) * RESOLUTION);
   const scale = 10 ** Math.max(1, 2 - Math.floor(Math.log10(time || 1)));
-  return timeText(Math.ceil(time * scale - 1e-6) / scale);
+  return timeText(Math.max(Math.ceil(time * scale - 1e-6), 0) / scale);
 }
 
 /** Two times in words. A day that they share stands once. */
