@@ -24,6 +24,11 @@ cdef inline size_t placing_size(const ijsp_shop *shop) noexcept nogil:
     return 4 * <size_t>shop.num_tasks * sizeof(int32_t) if shop.arcs.count else 0
 
 
+cdef inline int32_t task_of(int32_t entry) noexcept nogil:
+    """An entry is like a gene, with a task in the place of the job."""
+    return job_of(entry)
+
+
 cdef inline void push(Placing *placing, int32_t position) noexcept nogil:
     cdef int32_t at = placing.heap_size
     placing.heap_size += 1
@@ -40,7 +45,7 @@ cdef inline int32_t pop(Placing *placing) noexcept nogil:
     cdef int32_t last = heap[placing.heap_size]
     while 2 * at + 1 < placing.heap_size:
         child = 2 * at + 1
-        child += heap[child + 1] < heap[child]
+        child += heap[child + 1] < heap[child]  # just past the heap, `last` is still in place
         if heap[child] >= last:
             break
         heap[at], at = heap[child], child
@@ -69,10 +74,7 @@ cdef inline bint heeds_precedences(const ijsp_shop *shop, const int32_t *positio
 cdef inline void put_in_placing_order(
     const ijsp_shop *shop, int32_t *entries, int32_t *scratch
 ) noexcept nogil:
-    """Reorders the entries, which list each job's tasks in turn.
-
-    An entry has a task in the bits in which a gene has a job. The bits above stay with the task.
-    """
+    """Reorders the entries, in which each job's tasks appear in their own order."""
     if shop.arcs.count == 0:
         return
     cdef size_t count = shop.num_tasks
@@ -82,7 +84,7 @@ cdef inline void put_in_placing_order(
     cdef const int32_t *first_predecessor = shop.arcs.first_predecessor
     cdef int32_t reached, task, arc, num_placed = 0
     for reached in range(shop.num_tasks):
-        placing.position[job_of(entries[reached])] = reached
+        placing.position[task_of(entries[reached])] = reached
     if heeds_precedences(shop, placing.position):
         return
     memcpy(placing.listed, entries, count * sizeof(int32_t))
@@ -92,11 +94,11 @@ cdef inline void put_in_placing_order(
             + (task != shop.first_task[shop.job[task]])
         )
     for reached in range(shop.num_tasks):
-        if placing.unplaced_predecessors[job_of(placing.listed[reached])] == 0:
+        if placing.unplaced_predecessors[task_of(placing.listed[reached])] == 0:
             push(&placing, reached)
         while placing.heap_size > 0:
             entries[num_placed] = placing.listed[pop(&placing)]
-            task = job_of(entries[num_placed])
+            task = task_of(entries[num_placed])
             num_placed += 1
             if task + 1 < shop.first_task[shop.job[task] + 1]:
                 note_placed_predecessor(&placing, task + 1, reached)

@@ -1,4 +1,5 @@
-# The move of a priced sweep in which a task overtakes another of its crew.
+# The move of a priced sweep in which a task overtakes another of its crew. sweeps.pyx
+# describes such a sweep.
 
 from libc.stdint cimport int32_t
 
@@ -25,13 +26,14 @@ from ijsp._native.sweep_state cimport (
 )
 
 
-cdef inline bint overtakes_in_crew(
+cdef inline bint try_overtaking_in_crew(
     const Graph *graph, Sweep *sweep, int32_t first, int32_t second
 ) noexcept nogil:
-    """Tries `second`, a task of another machine, before `first` in their crew. If so, times it.
+    """Tries `second`, a task of another machine, before `first` in their crew.
 
-    The task that goes first takes the first free member. The other one takes the next member, or
-    the same one if that is free again sooner.
+    If the move is accepted, it times `second` and returns True. In either order, the task that is
+    served ahead takes the member that is free first. The other task takes the next member, or the
+    same member if that is free again sooner.
     """
     cdef int32_t before = graph.nodes[second].machine_before
     if not can_be_timed(graph, sweep, second):
@@ -58,8 +60,10 @@ cdef inline bint overtakes_in_crew(
     if not (pair_exceeds(new_end, end) and pair_exceeds(second_end, new_second_end)):
         return False  # the two do not compete, and the sort by start would undo the move
 
-    # A task keeps a member from when the member is free until the task's end. So the first task
-    # keeps one longer by delay - later_by, and the second task by second_delay + sooner_by.
+    # A task keeps a member from when the member is free until the task's end. After the move, the
+    # member of `first` is free `later_by` later, and that of `second` `sooner_by` sooner. So
+    # `first` keeps one longer by delay - later_by, and `second` by second_delay + sooner_by, where
+    # second_delay is negative.
     cdef ijsp_pair delay = pair_subtract(new_end, end)
     cdef ijsp_pair second_delay = pair_subtract(new_second_end, second_end)
     cdef ijsp_pair later_by = pair_subtract(new_member, crews.member_free(graph, mode))
@@ -82,13 +86,17 @@ cdef inline bint overtakes_in_crew(
 cdef inline bint may_overtake_on_machine(
     const Graph *graph, const Sweep *sweep, int32_t second
 ) noexcept nogil:
-    """A task that waits longer for its crew than for its machine would also pass unpriced tasks."""
+    """Not if the task waits longer for its crew than for its machine.
+
+    It would then also pass other tasks of its crew, whose delay the swap does not charge.
+    """
     if has_crews(graph) and pair_sum(graph.crews.lead[second]) > 0:
         return False
     return can_be_timed(graph, sweep, second)
 
 
 cdef inline int32_t next_untimed_in_crew(const Sweep *sweep, int32_t task) noexcept nogil:
+    """A closing if there is none, since a closing never counts as timed."""
     task = sweep.next_in_crew[task]
     while sweep.is_timed[task]:
         task = sweep.next_in_crew[task]
@@ -96,7 +104,8 @@ cdef inline int32_t next_untimed_in_crew(const Sweep *sweep, int32_t task) noexc
 
 
 cdef inline void begin_with_crews(const Graph *graph, Sweep *sweep) noexcept nogil:
-    cdef int32_t *following = graph.crews.holders  # per crew
+    """Lists each crew's tasks in order, and sets the members' times to the schedule's beginning."""
+    cdef int32_t *following = graph.crews.holders  # borrowed as room for a task per crew
     cdef int32_t position, task, crew
     for crew in range(graph.shop.num_members):
         following[crew], sweep.member_price[crew] = graph.first_closing, pair_of(0)

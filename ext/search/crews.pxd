@@ -2,12 +2,13 @@
 #
 # The graph's topological order is also the order of placing: a crew serves its tasks in that order,
 # by the rule in ext/simd/rule.h. A pass that times tasks thus carries along when each member is
-# free, in `Crews.members`. graph.pxd describes the fields of `Crews`.
+# free, in `Crews.members`. A crew's times are kept in rising order, in each bound on its own, so a
+# "member" is a rank in that order and no person. graph.pxd describes the fields of `Crews`.
 #
 # That rule suits an order by start. Right after a move the order is not by start, and a task that
 # is listed too early takes the member that has been free longest, only to leave that member idle.
-# So a move is first timed by *best fit*, in which a task takes the member that becomes free last
-# before the task's start. The tasks are then sorted by those starts, and timed by the real rule.
+# So a move is first timed by *best fit*, in which a task takes the member that becomes free last, at
+# or before the task's start. The tasks are then sorted by those starts, and timed by the real rule.
 # In a crisp shop the real rule makes no task later than best fit did.
 
 from libc.math cimport INFINITY
@@ -38,7 +39,8 @@ cdef inline size_t lay_out(Graph *graph, size_t start) noexcept nogil:
     cdef uintptr_t cursor = start
     cdef Crews *own = &graph.crews
     cdef size_t members = graph.shop.num_members, per_node = graph.num_nodes * sizeof(ijsp_pair)
-    # Checkpoints are at least as far apart as there are members, and so take a pair per task.
+    # Checkpoints are at least as many positions apart as there are members, so together they need
+    # about one pair per task.
     own.checkpoint_bits = 3
     while <size_t>1 << own.checkpoint_bits < members:
         own.checkpoint_bits += 1
@@ -59,7 +61,7 @@ cdef inline size_t lay_out(Graph *graph, size_t start) noexcept nogil:
 
 
 cdef inline void build(Graph *graph) noexcept nogil:
-    """Gives each crew its clock, and the first checkpoint."""
+    """Gives each crew its clock (see "Clocks" below), and sets the first checkpoint."""
     cdef const ijsp_shop *shop = graph.shop
     cdef Crews *own = &graph.crews
     cdef const Mode *mode
@@ -85,19 +87,20 @@ cdef inline void build(Graph *graph) noexcept nogil:
 
 
 cdef inline bint share_crew(const Mode *mode, const Mode *other) noexcept nogil:
-    """For a first mode that needs a crew."""
+    """`mode` must need a crew."""
     return mode.first_member == other.first_member and other.crew_size > 0
 
 
-# Clocks. If all of a crew's machines have one clock, the members' times are on that clock too, and
-# need no conversion. Otherwise they are wall times.
+# Clocks. A machine's own clock counts only its open time, and NULL stands for the wall clock. If
+# all of a crew's machines have one clock, the members' times are on that clock too, and need no
+# conversion. Otherwise they are wall times.
 
 cdef inline ijsp_pair on_machine_clock(
-    const Graph *graph, const Mode *mode, ijsp_pair member_free
+    const Graph *graph, const Mode *mode, ijsp_pair time
 ) noexcept nogil:
     if graph.crews.clock[mode.first_member] == mode.clock:
-        return member_free
-    return pair_to_own(mode.clock, member_free)
+        return time
+    return pair_to_own(mode.clock, time)
 
 
 cdef inline ijsp_pair on_crew_clock(
@@ -111,7 +114,7 @@ cdef inline ijsp_pair on_crew_clock(
 # Timing.
 
 cdef inline ijsp_pair member_free(const Graph *graph, const Mode *mode) noexcept nogil:
-    """When the first member of the mode's crew is free."""
+    """The earliest time at which any member of the mode's crew is free."""
     return on_machine_clock(graph, mode, graph.crews.members[mode.first_member])
 
 
@@ -146,24 +149,25 @@ cdef inline void serve(const Graph *graph, const Mode *mode, ijsp_pair end) noex
 cdef inline void serve_by_best_fit(
     const Graph *graph, const Mode *mode, ijsp_pair start, ijsp_pair end
 ) noexcept nogil:
-    """The member that became free last before `start` is now busy until `end`."""
+    """Removes the crew's last time that is at most `start`, and inserts `end` in its order."""
     if not needs_crew(graph, mode):
         return
     cdef ijsp_pair *members = graph.crews.members + mode.first_member
-    cdef ijsp_pair own = members[0], following, rise
+    cdef ijsp_pair current = members[0], following, rise
     cdef int32_t rank
     start, end = on_crew_clock(graph, mode, start, False), on_crew_clock(graph, mode, end, True)
     for rank in range(mode.crew_size - 1):
         following = members[rank + 1]
         # A time rises as by the real rule, unless the next member is free by the start too.
-        rise = pair_subtract(pair_min(pair_max(own, end), following), own)
-        members[rank] = pair_add(own, pair_keep_if_positive(pair_subtract(following, start), rise))
-        own = following
-    members[mode.crew_size - 1] = pair_max(own, end)
+        rise = pair_subtract(pair_min(pair_max(current, end), following), current)
+        rise = pair_keep_if_positive(pair_subtract(following, start), rise)
+        members[rank] = pair_add(current, rise)
+        current = following
+    members[mode.crew_size - 1] = pair_max(current, end)
 
 
 cdef inline ijsp_pair *checkpoint(const Graph *graph, int32_t position) noexcept nogil:
-    """The members' times before the last position that has a checkpoint, up to this position."""
+    """The members' times at the latest checkpoint at or before a position."""
     cdef size_t number = position >> graph.crews.checkpoint_bits
     return graph.crews.checkpoints + number * graph.shop.num_members
 
@@ -190,7 +194,8 @@ cdef inline void set_crew_head(
 ) noexcept nogil:
     """Serves the task at a position, which has its end, and keeps what later passes need.
 
-    `ready` and `free` are when the task's predecessors and its machine let it start.
+    `ready` and `free` are when the task's predecessors and its machine let it start. Only the
+    real rule renews the checkpoints, so a pass by best fit leaves them stale.
     """
     if not has_crews(graph):
         return
@@ -212,7 +217,10 @@ cdef inline void set_crew_head(
 
 
 cdef inline void link_members(Graph *graph) noexcept nogil:
-    """Sets each task's neighbours on its member. Midpoints decide which member is free first."""
+    """Sets each task's neighbours on its member. Midpoints decide which member is free first.
+
+    It serves the tails, so all machines are on the wall clock. It overwrites `members`.
+    """
     cdef Crews *own = &graph.crews
     cdef int32_t *holders
     cdef double *ends = <double *>own.members  # the sum of both bounds, per member
@@ -229,7 +237,7 @@ cdef inline void link_members(Graph *graph) noexcept nogil:
         if mode.crew_size == 0:
             continue
         holders, crew_ends = own.holders + mode.first_member, ends + mode.first_member
-        own.before[task], own.after[holders[0]] = holders[0], task
+        own.before[task], own.after[holders[0]] = holders[0], task  # `nobody` has an entry too
         end, rank = pair_sum(graph.end[task]), 0
         while rank + 1 < mode.crew_size and crew_ends[rank + 1] < end:
             holders[rank], crew_ends[rank] = holders[rank + 1], crew_ends[rank + 1]

@@ -18,7 +18,7 @@ from ijsp._native.crew_sweeps cimport (
     begin_with_crews,
     may_overtake_on_machine,
     next_untimed_in_crew,
-    overtakes_in_crew,
+    try_overtaking_in_crew,
 )
 from ijsp._native.goal cimport Search, judge_sum
 from ijsp._native.graph cimport (
@@ -189,7 +189,7 @@ cdef inline void time_with_swaps(const Graph *graph, Sweep *sweep, int32_t first
             before, second, free, end = second, third, new_free, new_end
         if not needs_crew(graph, mode):
             break
-        if not overtakes_in_crew(graph, sweep, first, next_untimed_in_crew(sweep, first)):
+        if not try_overtaking_in_crew(graph, sweep, first, next_untimed_in_crew(sweep, first)):
             break
         ready = crews.with_crew(graph, mode, ready)
         end = end_time(graph, first, mode, ready, free)

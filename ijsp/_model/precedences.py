@@ -16,7 +16,7 @@ Times: TypeAlias = NDArray[Any]
 
 
 class _Graph(NamedTuple):
-    """Of the tasks that have a precedence. An arc also leads to the next such task of each job."""
+    """The tasks that precedences name, with those arcs and one to each job's next such task."""
 
     tasks: list[int]
     predecessors: dict[int, list[int]]
@@ -36,18 +36,20 @@ class _Graph(NamedTuple):
         for task, predecessors in self.predecessors.items():
             for predecessor in predecessors:
                 successors[predecessor].append(task)
-        unvisited = {task: len(predecessors) for task, predecessors in self.predecessors.items()}
-        order = [task for task in self.tasks if unvisited[task] == 0]
+        predecessors_left = {
+            task: len(predecessors) for task, predecessors in self.predecessors.items()
+        }
+        order = [task for task in self.tasks if predecessors_left[task] == 0]
         for task in order:  # the list grows meanwhile
             for successor in successors[task]:
-                unvisited[successor] -= 1
-                if unvisited[successor] == 0:
+                predecessors_left[successor] -= 1
+                if predecessors_left[successor] == 0:
                     order.append(successor)
         return order
 
 
 def find_cycle(precedences: Integers, task_jobs: Integers) -> list[int]:
-    """The tasks of one cycle, each before the next, from the lowest on. Empty if there is none."""
+    """The tasks of one cycle in order, starting with the lowest number. Empty without a cycle."""
     graph = _Graph.of(precedences, task_jobs)
     stuck = set(graph.tasks).difference(graph.topological_order())
     if not stuck:
@@ -64,7 +66,10 @@ def find_cycle(precedences: Integers, task_jobs: Integers) -> list[int]:
 
 
 def normalised(precedences: Integers | None, task_jobs: Integers) -> Genes | None:
-    """Sorted, each once, and without those that a job's own order implies. None if none is left."""
+    """Sorted, each once, and without those that a job's own order implies. None if none is left.
+
+    The precedences must have no cycle, so that every one within a job leads forwards.
+    """
     if precedences is None:
         return None
     jobs = task_jobs[precedences]
@@ -80,7 +85,9 @@ def among_kept(
     """The precedences once some tasks are dropped, with the tasks that stay numbered anew.
 
     A dropped earlier task hands its precedence to the last kept task before it in its job, and a
-    dropped later task to the first kept task after it. Without such a task, the precedence ends.
+    dropped later task to the first kept task after it. Without such a task, the precedence ends:
+    if a subassembly is cancelled, the product no longer waits for that subassembly's components.
+    The result is not yet `normalised`.
     """
     if precedences is None:
         return None
@@ -94,8 +101,8 @@ def among_kept(
 def heads(precedences: Genes | None, task_jobs: Integers, starts: Times, times: Times) -> Times:
     """The earliest start of each task, if no task waited for a machine or a crew.
 
-    `starts` has those by each job's own tasks alone, and `times` how long it takes from each task's
-    start until its successors can begin.
+    `starts` has the earliest starts if other jobs are ignored. `times` has how long it takes from
+    each task's start until its successors may begin.
     """
     if precedences is None:
         return starts
@@ -113,9 +120,9 @@ def heads(precedences: Genes | None, task_jobs: Integers, starts: Times, times: 
 
 
 def tails(precedences: Genes | None, task_jobs: Integers, rests: Times, times: Times) -> Times:
-    """The mirror image of `heads`: the longest path from the end of each task's time.
+    """The mirror image of `heads`: the longest path from when a task's successors may begin.
 
-    `rests` has those paths by each job's own tasks alone.
+    `rests` has those paths if other jobs are ignored.
     """
     if precedences is None:
         return rests
