@@ -1,7 +1,24 @@
 """Job shop scheduling with interval durations and due dates.
 
-The names in `__all__` are public, and so are those in the `__all__` of the modules `operators`,
-`encodings`, `capi`, `dispatching`, `planning`, `plot` and `study`. Everything else is private.
+The names in ``__all__`` are public, and so are those in the ``__all__`` of the modules `operators`,
+`encodings`, `capi`, `dispatching`, `dispatching.gym`, `planning`, `plot` and `study`. Everything
+else is private.
+
+Attributes
+----------
+CRITERIA
+    The names of the costs: the total weighted ``"tardiness"``, the ``"makespan"``, the largest
+    weighted tardiness ``"max_tardiness"``, the total weight of the ``"late_jobs"``, and the total
+    weighted ``"flow_time"``. See docs/criteria.md.
+RANKINGS
+    The names of the orders of intervals. ``"mp"`` compares the midpoints, ``"lex1"`` the lower and
+    then the upper bounds, ``"lex2"`` the upper and then the lower bounds, and ``"yx"`` the
+    midpoints and then the widths.
+SUITE
+    The names of the 13 instances of the benchmark suite, for `load`. The first seven have the sizes
+    of the paper's instances.
+__version__
+    The number of the installed release, as a text.
 """
 
 from importlib import import_module
@@ -102,5 +119,5 @@ def get_include() -> str:
 
 
 def vector_path() -> str:
-    """The kernels in use: "avx512", "avx2", "neon" or "scalar"."""
+    """The kernels in use: ``"avx512"``, ``"avx2"``, ``"neon"`` or ``"scalar"``."""
     return simd.current()

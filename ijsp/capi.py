@@ -1,10 +1,26 @@
 """The C interface as ctypes functions, which Numba's ``@njit`` code can call without the GIL.
 
-The functions are those of ijsp.h without the ``ijsp_`` prefix. Pass `instance_of` as the
-instance, and ``array.ctypes`` for each pointer. They cannot check an array's type or size.
+The functions and the constants are those of ijsp.h, without the prefixes ``ijsp_`` and ``IJSP_``.
+Pass the result of `instance_of` as the instance, and ``array.ctypes`` for each pointer. The
+functions cannot check an array's type or size, so the arrays must be C-ordered, of the type that
+ijsp.h declares, and long enough.
+
+Examples
+--------
+>>> import numpy as np
+>>> from ijsp import capi
+>>> evaluator = ijsp.Evaluator(ijsp.Instance([[(0, 4, 6)], [(0, 1, 2)]], due_dates=[8, 2]))
+>>> instance, workspace = capi.instance_of(evaluator), capi.new_workspace(evaluator)
+>>> sequence, costs = np.array([0, 1], dtype=np.int32), np.empty(2)
+>>> status = capi.evaluate(
+...     instance, workspace.ctypes, workspace.size, sequence.ctypes, len(sequence), costs.ctypes
+... )
+>>> status == capi.OK, costs.tolist()
+(True, [3.0, 6.0])
 """
 
 import ctypes
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,7 +29,7 @@ from numpy.typing import NDArray
 from ijsp._model import arguments
 from ijsp._model.scenarios import MAX_SCENARIOS
 from ijsp._native import capi as native
-from ijsp._native import marks
+from ijsp._native import header, marks
 from ijsp.evaluator import Evaluator
 
 __all__ = [
@@ -97,14 +113,34 @@ slack = _function("slack", _STATUS, *_LEADING, _POINTER)
 neighbours = _function("neighbours", _STATUS, *_LEADING, _POINTER, _POINTER, _POINTER)
 swapped = _function("swapped", _STATUS, *_LEADING, _POINTER, _POINTER)
 
+with suppress(FileNotFoundError):  # a bundled application may come without the header
+    for _described in header.functions():
+        if _described.name in native.ADDRESSES:
+            globals()[_described.name].__doc__ = _described.docstring()
+
 
 def instance_of(evaluator: Evaluator) -> int:
-    """The address of the evaluator's opaque instance. It is valid while the evaluator lives."""
+    """The address of an evaluator's opaque instance, which is every C function's first argument.
+
+    Parameters
+    ----------
+    evaluator
+        The evaluator. The address is valid only while the evaluator lives.
+    """
     return native.address_of(arguments.instance_of("evaluator", evaluator, Evaluator))
 
 
 def new_workspace(evaluator: Evaluator, *, scenarios: int | None = None) -> NDArray[np.uint8]:
-    """A workspace for one thread. `simulate_batch` and `execute_batch` need their `scenarios`."""
+    """A workspace for one thread, as an array of bytes.
+
+    Parameters
+    ----------
+    evaluator
+        The evaluator whose instance the workspace is for.
+    scenarios
+        The most scenarios that ``simulate_batch`` and ``execute_batch`` will get. The other
+        functions need none.
+    """
     instance = instance_of(evaluator)
     if scenarios is None:
         return np.empty(workspace_size(instance), dtype=np.uint8)

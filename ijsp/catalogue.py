@@ -79,15 +79,20 @@ def load(
     Parameters
     ----------
     name
-        A classic instance such as ``"la16"``, which has crisp durations, or ``"i-la16"``,
-        whose durations are intervals of up to ±15% by the suite's fixed pattern.
+        A classic instance such as ``"la16"``, which has crisp durations, or ``"i-la16"``, whose
+        durations are intervals of up to ±15% by the suite's fixed pattern.
     due_factor
-        Due dates as multiples of each job's total duration: one number, or (early, late).
-        The default is the suite's own for its 13 instances, and otherwise (1.4, 1.7).
+        Due dates as multiples of each job's total duration: one number, or (early, late). The
+        default is the suite's own for its 13 instances, and otherwise (1.4, 1.7).
     spread
-        Widens crisp durations both ways by this share.
+        Widens crisp durations both ways by this share; 0.1 gives ±10%.
     weighted
         Whether the first fifth of the jobs weigh 4, the last fifth 1, and the others 2.
+
+    Examples
+    --------
+    >>> ijsp.load("i-ft10")
+    Instance('i-ft10', 10 jobs, 10 machines, 100 tasks)
     """
     name = arguments.instance_of("name", name, str).lower()
     check_bundled(name)
@@ -118,21 +123,34 @@ def generate(
     assemblies: float = 0,
     crews: float | None = None,
 ) -> Instance:
-    """A random instance in which each job visits each machine once, in a random order.
+    """A random instance, by default one in which each job visits each machine once.
 
-    Durations are uniform whole numbers from 1 to 99. They become intervals by the suite's
-    pattern, which is the same for every seed, or by `spread` or `widths` if one is given. The other
-    arguments are those of `ijsp.load`.
+    The routes are random, and the durations are uniform whole numbers from 1 to 99. The durations
+    become intervals by the suite's pattern, which is the same for every seed, or by `spread` or
+    `widths` if one of the two is given. See docs/method.md#random-instances.
 
     Parameters
     ----------
+    num_jobs
+        The number of jobs.
+    num_machines
+        The number of machines.
+    seed
+        The seed of all random numbers. The same arguments always give the same instance.
+    due_factor
+        Due dates as multiples of each job's total duration: one number, or (early, late). The
+        default is (1.4, 1.7).
+    spread
+        Widens each duration both ways by this share; 0.1 gives ±10%, and 0 a crisp shop.
     widths
         Draws for each task a share from 0 to `spread`, which is then 0.15 by default. With w that
         share of the duration p, rounded, ``"random"`` gives [p − w, p + w] and ``"one_sided"``
         gives [p, p + w]. All else is as in the crisp shop of the same seed.
+    weighted
+        Whether the first fifth of the jobs weigh 4, the last fifth 1, and the others 2.
     load
-        Makes a plant instead, whose orders arrive at random and keep the bottleneck, a machine or
-        a crew, busy for this share of the time. An order visits 3 to 10 machines for 10 to 90 each,
+        Makes a plant instead, whose orders arrive at random and keep the bottleneck, a machine or a
+        crew, busy for this share of the time. An order visits 3 to 10 machines for 10 to 90 each,
         and is due after a random multiple of its work from the range `due_factor`, give or take an
         eighth of it. Set-ups, downtime and slower alternatives come on top of that load.
     stages
@@ -140,21 +158,27 @@ def generate(
         order. The machines are divided evenly among the stages, and those of one stage are
         identical. So `num_machines` stages give a flow shop, and 1 gives parallel machines.
     alternatives
-        A task gets from 1 to this many machines, and takes up to half as long again on the others.
+        A task gets from 1 to this many machines, and takes up to half as long again on the further
+        machines as on its first.
     families
-        Divides the jobs among so many. A change of family takes a set-up.
+        The number of families among which the jobs are divided. A change of family takes a set-up.
     setup_range
         The shortest and the longest set-up, as whole numbers; (5, 30) by default.
     wait
-        Between two tasks, a job waits for 0 up to this long.
+        The longest wait between two tasks of a job. The shortest is 0.
     downtime
-        Each machine closes once in every 480 units of time, for this share of them.
+        The share of the time for which each machine is closed, in one period of every 480 units.
     assemblies
         The share of the jobs, up to a third, that are assemblies. Each follows 2 to 4 components,
         which count among the `num_jobs` and are released with it. Its due date allows for them.
     crews
-        Members per machine, up to 1. The machines form teams of about five, and a task holds a
-        member of its machine's team.
+        The crews' members per machine, up to 1. The machines form teams of about five, and a task
+        holds a member of its machine's team.
+
+    Examples
+    --------
+    >>> ijsp.generate(30, 10, seed=1)
+    Instance('random-30x10-1', 30 jobs, 10 machines, 300 tasks)
     """
     num_jobs = arguments.whole("num_jobs", num_jobs, 1)
     num_machines = arguments.whole("num_machines", num_machines, 1)

@@ -25,7 +25,21 @@ __all__ = ["from_machine_orders", "from_permutations", "from_random_keys"]
 
 
 def from_random_keys(instance: Instance, keys: ArrayLike) -> Genes:
-    """Lists the tasks' jobs by ascending key. There is a key per task; ties go by task number."""
+    """Lists the tasks' jobs by ascending key. Ties go by the tasks' numbers.
+
+    Parameters
+    ----------
+    instance
+        The shop.
+    keys
+        A number for each task, with shape (tasks,) or (count, tasks).
+
+    Examples
+    --------
+    >>> shop = ijsp.Instance([[(0, 3), (1, 2)], [(1, 4), (0, 1)]])
+    >>> ijsp.encodings.from_random_keys(shop, [0.2, 0.9, 0.1, 0.5]).tolist()
+    [1, 0, 1, 0]
+    """
     size = arguments.instance_of("instance", instance, Instance).num_tasks
     array = rectangular(keys, "keys")
     if array.dtype.kind not in "iuf" or array.ndim not in (1, 2) or array.shape[-1] != size:
@@ -39,7 +53,15 @@ def from_random_keys(instance: Instance, keys: ArrayLike) -> Genes:
 
 
 def from_permutations(instance: Instance, permutations: ArrayLike) -> Genes:
-    """Replaces each number of a permutation of 0..tasks − 1 by the job of that task."""
+    """Replaces each task's number in a permutation by that task's job.
+
+    Parameters
+    ----------
+    instance
+        The shop.
+    permutations
+        Permutations of the numbers from 0 to tasks − 1, with shape (tasks,) or (count, tasks).
+    """
     size = arguments.instance_of("instance", instance, Instance).num_tasks
     ndim = 1 if rectangular(permutations, "permutations").ndim == 1 else 2
     tasks = whole_numbers(permutations, "permutations", ndim, size)
@@ -60,21 +82,31 @@ def from_machine_orders(
 
     Parameters
     ----------
+    instance
+        The shop.
     orders
-        Per machine, the jobs in the order in which it takes them, as in
-        `Schedule.machine_orders`; or a list or array of such. A job that visits a machine
-        twice is listed twice. A vendor lists its jobs too, but their order does not count.
+        Per machine, the jobs in the order in which the machine takes them, as in
+        `Schedule.machine_orders`. A batch is a list or an array of such orders. A job that visits a
+        machine twice is listed twice. A vendor lists its jobs too, but their order does not count.
     repair
         Orders can deadlock, with each other or with precedences, which raises `InfeasibleError`.
-        With `repair`, of the tasks whose predecessors are done, the one with the fewest ahead of
-        it jumps its queue instead.
+        With `repair`, a task jumps its queue instead: of the tasks whose predecessors are done, the
+        one with the fewest tasks ahead of it.
     machines
-        The machine of each task, if tasks have alternatives. Decode the sequence with them too.
+        The machine of each task, with shape (tasks,), if tasks have alternatives. Decode the
+        sequence with the same machines.
 
     Notes
     -----
-    Machine orders do not say in which order a crew serves. Here it serves its tasks in the order
-    in which they would start if no crew were ever short of members.
+    Machine orders do not say in which order a crew serves. Here a crew serves its tasks in the
+    order in which they would start if no crew were ever short of members.
+
+    Examples
+    --------
+    >>> shop = ijsp.Instance([[(0, 3), (1, 2)], [(1, 4), (0, 1)]])
+    >>> sequence = ijsp.encodings.from_machine_orders(shop, [[1, 0], [1, 0]])
+    >>> ijsp.Schedule(shop, sequence).machine_orders
+    ((1, 0), (1, 0))
     """
     arguments.instance_of("instance", instance, Instance)
     sequences = _merged(instance, orders, bool(repair), machines)

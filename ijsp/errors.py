@@ -14,7 +14,7 @@ class InfeasibleError(InputError):
 
 
 class RunError(RuntimeError):
-    """Work that could not be finished, such as after the loss of a worker. It can be retried."""
+    """Work that a full disk, a killed worker or a lost cluster cut short. It can be retried."""
 
 
 class DiskFullError(InputError, RunError):
@@ -26,7 +26,7 @@ class MissingExtraError(ImportError):
 
 
 class Notice(UserWarning):
-    """The input was accepted, but in a way that its owner should know of."""
+    """A warning that the input was accepted, but in a way that its owner should know of."""
 
 
 def notify(message: str) -> None:

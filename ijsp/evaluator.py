@@ -40,22 +40,42 @@ _MAX_EVALUATIONS = 10**9
 
 
 class Evaluator(Immutable):
-    """Decodes the sequences of one instance.
+    """Decodes the sequences of one instance, and gives their costs.
 
-    A sequence lists job numbers from 0, each as often as the job has tasks. An evaluator
-    can be used from many threads at once, and can be pickled.
-
-    A task with alternatives takes the machine on which it ends first, unless a method is given
-    `machines`: the machine of each task, and for a batch one such row or one for each sequence.
+    A sequence lists job numbers from 0, each as often as the job has tasks. The k-th mention of a
+    job stands for its k-th task. Every sequence is checked, and a wrong one raises `InputError`. An
+    evaluator can be used from many threads at once, and can be pickled. docs/embedding.md shows it
+    inside other optimisers.
 
     Parameters
     ----------
+    instance
+        The shop.
     decoder
-        ``"insertion"`` puts each task in the first gap of its machine in which both bounds
-        fit, as the paper does. ``"append"`` puts it after the machine's last task.
+        ``"insertion"`` puts each task in the first gap of its machine in which both bounds fit, as
+        the paper does. ``"append"`` puts each task after its machine's last task. In a shop with
+        crews, both decoders append.
     criterion
-        The cost, as in `solve`. By default it is the
-        tardiness if any job has a due date, and else the makespan.
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan.
+
+    Attributes
+    ----------
+    instance
+        The shop.
+    decoder
+        The decoder's name.
+    criterion
+        The criterion's name, also if it was chosen by default.
+
+    Examples
+    --------
+    >>> shop = ijsp.Instance([[(0, 3, 5), (1, 2)], [(1, 4, 6), (0, 1)]], due_dates=[(6, 8), 7])
+    >>> evaluator = ijsp.Evaluator(shop)
+    >>> evaluator.evaluate([0, 1, 0, 1])
+    Interval(0, 2)
+    >>> evaluator.evaluate_batch([[0, 1, 0, 1], [0, 0, 1, 1]]).tolist()
+    [[0.0, 2.0], [3.0, 8.0]]
     """
 
     instance: Instance
@@ -87,7 +107,16 @@ class Evaluator(Immutable):
         return self._decoder if is_same else compiled(self.instance).decoder(self.decoder)
 
     def evaluate(self, sequence: ArrayLike, *, machines: ArrayLike | None = None) -> Interval:
-        """The cost of a sequence under the criterion."""
+        """The interval of a sequence's cost under the criterion.
+
+        Parameters
+        ----------
+        sequence
+            The job numbers, with shape (tasks,). Each job is listed as often as it has tasks.
+        machines
+            The machine of each task, with shape (tasks,). By default a task with alternatives takes
+            the machine on which it ends first.
+        """
         bounds = self._directly(sequence) if machines is None else None
         if bounds is None:
             genes = self._genes(sequence, machines, "sequence", 1)
@@ -97,9 +126,23 @@ class Evaluator(Immutable):
     def evaluate_batch(
         self, sequences: ArrayLike, threads: int | None = 1, *, machines: ArrayLike | None = None
     ) -> Floats:
-        """The cost of each row of a (count, tasks) array, as a (count, 2) array.
+        """The costs of many sequences.
 
-        C-ordered int32 and int64 arrays are read in place. ``threads=None`` uses all cores.
+        Parameters
+        ----------
+        sequences
+            A sequence in each row, with shape (count, tasks). C-ordered int32 and int64 arrays are
+            read in place.
+        threads
+            The number of threads, or None for all cores. The result does not depend on the number.
+        machines
+            The machine of each task, with shape (tasks,) for all rows or (count, tasks). By default
+            a task with alternatives takes the machine on which it ends first.
+
+        Returns
+        -------
+        numpy.ndarray
+            The lower and the upper cost of each row, with shape (count, 2).
         """
         rows = self._genes(sequences, machines)
         costs = np.empty((len(rows), 2))
@@ -134,15 +177,31 @@ class Evaluator(Immutable):
         machines: ArrayLike | None = None,
         return_machines: bool = False,
     ) -> tuple[Genes, Floats] | tuple[Genes, Floats, Genes]:
-        """Each row's own sequence, as `decode` gives it, and the (count, 2) costs.
+        """Each row's own sequence, as `decode` gives it, and its cost.
 
         This is the write-back of a genetic algorithm. Appending an own sequence on the same
         machines gives the row's schedule again.
 
         Parameters
         ----------
+        sequences
+            A sequence in each row, with shape (count, tasks).
+        threads
+            The number of threads, or None for all cores. The result does not depend on the number.
+        machines
+            The machine of each task, with shape (tasks,) for all rows or (count, tasks). By default
+            a task with alternatives takes the machine on which it ends first.
         return_machines
-            Whether to return a third array, with the machine of each task for each row.
+            Whether to return the machines too.
+
+        Returns
+        -------
+        own : numpy.ndarray
+            The own sequences, with shape (count, tasks).
+        costs : numpy.ndarray
+            The lower and the upper cost of each row, with shape (count, 2).
+        machines : numpy.ndarray
+            Only with `return_machines`: the machine of each task, with shape (count, tasks).
         """
         rows = self._genes(sequences, machines)
         own, costs = np.empty(rows.shape, np.int32), np.empty((len(rows), 2))
@@ -157,7 +216,23 @@ class Evaluator(Immutable):
     def completions_batch(
         self, sequences: ArrayLike, threads: int | None = 1, *, machines: ArrayLike | None = None
     ) -> Floats:
-        """When each job ends, for each row: a (count, jobs, 2) array of lower and upper bounds."""
+        """When each job is complete in each row's schedule, for objectives of your own.
+
+        Parameters
+        ----------
+        sequences
+            A sequence in each row, with shape (count, tasks).
+        threads
+            The number of threads, or None for all cores. The result does not depend on the number.
+        machines
+            The machine of each task, with shape (tasks,) for all rows or (count, tasks). By default
+            a task with alternatives takes the machine on which it ends first.
+
+        Returns
+        -------
+        numpy.ndarray
+            The earliest and the latest completion in the shop's unit, with shape (count, jobs, 2).
+        """
         rows = self._genes(sequences, machines)
         ends = np.empty((len(rows), self.instance.num_jobs, 2))
         self._by_blocks(rows, lambda at: self._decoder.completion_rows(rows[at], ends[at]), threads)
@@ -174,9 +249,34 @@ class Evaluator(Immutable):
         correlation: float = 0.0,
         machines: ArrayLike | None = None,
     ) -> Floats:
-        """The executed costs of each row's schedule, as a (count, scenarios) array.
+        """The costs of each row's schedule when it is executed in fixed orders.
 
-        All rows meet the same scenarios: those of `simulate` with the same arguments.
+        All rows meet the same scenarios, which `simulate` draws too if it has the same arguments.
+
+        Parameters
+        ----------
+        sequences
+            A sequence in each row, with shape (count, tasks).
+        scenarios
+            How many scenarios to draw, or your own durations and due dates, in the shapes that
+            `sample_scenarios` returns.
+        seed
+            The seed of the scenarios.
+        threads
+            The number of threads, or None for all cores. The result does not depend on the number.
+        distribution
+            How each duration is drawn from its interval: ``"uniform"``, or ``"triangular"`` with
+            the peak at `Instance.likely_durations`. Due dates are always uniform.
+        correlation
+            How much the tasks' durations rise and fall together, from 0 to 1, as in `simulate`.
+        machines
+            The machine of each task, with shape (tasks,) for all rows or (count, tasks). By default
+            a task with alternatives takes the machine on which it ends first.
+
+        Returns
+        -------
+        numpy.ndarray
+            The executed costs, with shape (count, scenarios).
         """
         rows = self._narrow(sequences, machines)
         chosen = checked(self.instance, scenarios, seed, distribution, correlation)
@@ -206,16 +306,34 @@ class Evaluator(Immutable):
         *,
         machines: ArrayLike | None = None,
     ) -> tuple[Genes, Floats]:
-        """A local search from each row. Returns new sequences, and their (count, 2) costs.
+        """Runs a local search from each row.
 
-        No row gets worse under `ranking`. A row's result depends on its genes and on the
-        arguments, but not on its place, the other rows or the threads. Given `machines`, the tasks
-        stay on them, and the costs are for those machines.
+        No row gets worse under `ranking`. A row's result depends on its genes and on the arguments,
+        but not on its place, the other rows or the threads.
 
         Parameters
         ----------
+        sequences
+            A sequence in each row, with shape (count, tasks). The array is left unchanged.
         evaluations
-            The work for each row, counted as in `solve`: one is that of timing every task once.
+            The work for each row. One evaluation is the work of timing every task once.
+        ranking
+            The order of the costs' intervals, one of `RANKINGS`.
+        seed
+            The seed of the search's random numbers.
+        threads
+            The number of threads, or None for all cores. The result does not depend on the number.
+        machines
+            The machine of each task, with shape (tasks,) for all rows or (count, tasks). By default
+            a task with alternatives takes the machine on which it ends first. Given machines are
+            kept, and the costs are for those machines.
+
+        Returns
+        -------
+        sequences : numpy.ndarray
+            The improved sequences, with shape (count, tasks).
+        costs : numpy.ndarray
+            Their lower and upper costs, with shape (count, 2).
         """
         rows = self._narrow(sequences, machines).copy()
         evaluations = arguments.whole("evaluations", evaluations, 1, _MAX_EVALUATIONS)
@@ -237,18 +355,37 @@ class Evaluator(Immutable):
     def neighbours(
         self, sequence: ArrayLike, *, machines: ArrayLike | None = None
     ) -> tuple[Genes, Floats]:
-        """The swaps on a schedule's critical paths, and the exact cost after each.
+        """The swaps on a schedule's critical paths, and the exact cost after each swap.
 
-        The schedule is `Schedule(instance, sequence, machines=machines)`, which appends, whatever
+        The schedule is ``Schedule(instance, sequence, machines=machines)``, which appends, whatever
         this evaluator's decoder is. A swap is of two tasks that are adjacent on a machine and on a
-        critical path of either bound, unless it would make a cycle. All tasks keep their machines.
+        critical path of either bound. Swaps that would make a cycle are left out. All tasks keep
+        their machines.
+
+        Parameters
+        ----------
+        sequence
+            The job numbers, with shape (tasks,). Each job is listed as often as it has tasks.
+        machines
+            The machine of each task, with shape (tasks,). By default a task with alternatives takes
+            the machine on which it ends first.
 
         Returns
         -------
-        swaps
-            A (count, 2) array of tasks, which are numbered job by job. The earlier task is first.
-        costs
-            A (count, 2) array of lower and upper bounds.
+        swaps : numpy.ndarray
+            The earlier and the later task of each swap, with shape (count, 2).
+        costs : numpy.ndarray
+            The lower and the upper cost after each swap, with shape (count, 2).
+
+        Examples
+        --------
+        >>> shop = ijsp.Instance([[(0, 4, 6)], [(0, 1, 2)]], due_dates=[8, 2])
+        >>> evaluator = ijsp.Evaluator(shop, "append")
+        >>> swaps, costs = evaluator.neighbours([0, 1])
+        >>> swaps.tolist(), costs.tolist()
+        ([[0, 1]], [[0.0, 0.0]])
+        >>> evaluator.swapped([0, 1], swaps[0]).tolist()
+        [1, 0]
         """
         genes = self._narrow(sequence, machines, "sequence", 1)
         return self._neighbourhood.neighbours(genes) or self._refuse(genes, "sequence")
@@ -256,11 +393,31 @@ class Evaluator(Immutable):
     def swapped(
         self, sequence: ArrayLike, swap: ArrayLike, *, machines: ArrayLike | None = None
     ) -> Genes:
-        """The sequence of a neighbour: appending it on the same machines gives that schedule.
+        """The sequence of a neighbour. Appending it on the same machines gives that schedule.
 
-        `swap` is a row of `neighbours`, or any other two tasks that are adjacent on a machine.
-        The earlier one is placed just after the later one, with the tasks between the two that
-        depend on it. That also settles the order in which a crew serves them.
+        The earlier task is placed just after the later task, together with the tasks between the
+        two that depend on the earlier task. Crews serve in the new order too.
+
+        Parameters
+        ----------
+        sequence
+            The job numbers, with shape (tasks,). Each job is listed as often as it has tasks.
+        swap
+            The numbers of two tasks that are adjacent on a machine, such as a row of the swaps from
+            `neighbours`.
+        machines
+            The machine of each task, with shape (tasks,). By default a task with alternatives takes
+            the machine on which it ends first.
+
+        Returns
+        -------
+        numpy.ndarray
+            The new sequence, with shape (tasks,).
+
+        Raises
+        ------
+        InfeasibleError
+            If the swap would make a cycle.
         """
         genes = self._narrow(sequence, machines, "sequence", 1)
         one, other = task_pair(swap, "swap", self.instance.num_tasks)
@@ -342,7 +499,16 @@ class Evaluator(Immutable):
                 self._refuse(rows[row], f"sequences, row {row}")
 
     def decode(self, sequence: ArrayLike, *, machines: ArrayLike | None = None) -> Schedule:
-        """The schedule of a sequence, with the times of all tasks."""
+        """The schedule of a sequence, with the times of all tasks.
+
+        Parameters
+        ----------
+        sequence
+            The job numbers, with shape (tasks,). Each job is listed as often as it has tasks.
+        machines
+            The machine of each task, with shape (tasks,). By default a task with alternatives takes
+            the machine on which it ends first.
+        """
         genes = Schedule._checked(self.instance, sequence, machines)
         return Schedule._of_genes(self.instance, genes, self._scheduler)
 

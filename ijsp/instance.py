@@ -34,31 +34,58 @@ from ijsp.errors import InputError
 
 
 class Instance(Immutable):
-    """Jobs, each a list of tasks to be done in order, and when they are due.
+    """A shop: its jobs, each a list of tasks to be done in order, and when the jobs are due.
+
+    Jobs, tasks and machines count from 0. Tasks are numbered job by job. All times are in one unit,
+    which is yours to choose; a shop with dates names it as `unit`. An instance is immutable, and
+    its arrays are read-only. docs/real-shops.md has the rules for everything beyond the paper's
+    shop, and docs/dates.md the forms of dates and hours.
 
     Parameters
     ----------
     jobs
         Per job, its tasks as ``(machine, duration)``, ``(machine, lower, upper)`` or
         ``(machine, lower, likely, upper)``. A dict such as ``{0: (3, 5), 1: 4}`` lists a task's
-        alternative machines with its duration on each.
-        Machines count from 0. Jobs may differ in length and may revisit a machine.
+        alternative machines with its duration on each. Jobs may differ in length and may revisit a
+        machine.
     due_dates
-        Per job, ``(lower, upper)``, a number, or None if it is never late. It may be negative.
-        By default no job has one.
-    weights, release_dates
-        A number per job; 1 and 0 by default.
-    name, job_names, machine_names
-        Labels for output.
+        Per job, ``(lower, upper)``, a number, or None if the job is never late. A due date may be
+        negative. By default no job has one.
+    weights
+        Per job, the factor of its cost; 1 by default.
+    release_dates
+        Per job, the time before which it cannot start; 0 by default.
+    name
+        The shop's label in outputs.
+    job_names
+        A label for each job.
+    machine_names
+        A label for each machine.
     families
         Per job, the name of its tasks' family, or a list with a name or None for each task.
     setup_times
-        Per machine, the time between two families: ``{0: {("red", "blue"): (1, 2)}}``. The key
-        ``(None, "red")`` gives the set-up before the machine's first task, if that task is red.
+        Per machine, the time between an earlier and a later family, as a number or an interval:
+        ``{0: {("red", "blue"): (1, 2)}}``. The key ``(None, "red")`` gives the set-up before the
+        machine's first task, if that task is red.
     waits
         Per job, a list of how long it waits after each task: numbers or ``(lower, upper)``.
     downtime
         Per machine, the periods in which it is closed: ``{2: [(4, 6)]}``.
+    start
+        The date of time 0, such as ``"2027-01-04 08:00"``. Due dates, release dates and downtime
+        may then be dates. A due date without a time of day is that day's end.
+    unit
+        The unit of all plain numbers: ``"s"``, ``"min"``, ``"h"``, ``"d"`` or ``"week"``. With a
+        unit, durations may be time spans. Only `read` takes ``"workday"``.
+    hours
+        The weekly hours outside which machines are closed, such as ``"Mon-Fri 08:00-17:00"``. A
+        dict gives hours by machine, with ``"*"`` for all other machines. Hours need a `start`.
+    holidays
+        The dates on which all machines are closed.
+    overtime
+        Periods in which machines are open in spite of their hours and the holidays: a list of texts
+        such as ``"2027-03-06 08:00-12:00"`` or of pairs of dates, or a dict of such lists by
+        machine.
     precedences
         Pairs of tasks, each as ``(job, task of the job)``. With ``[((0, 1), (2, 0))]``, task 1 of
         job 0 and its wait end before task 0 of job 2 starts. Jobs may be names.
@@ -69,31 +96,46 @@ class Instance(Immutable):
         for each task. A dict such as ``{0: "fitters"}`` gives a task's crew by its machine.
     vendors
         The machines that do any number of tasks at a time.
-    start, unit
-        The date of time 0, and ``"min"``, ``"h"`` or ``"d"``. Due dates, release dates and downtime
-        may then be dates, and all durations time spans. A due date without a time of day is that
-        day's end.
-    hours, holidays
-        Machines are closed outside weekly hours such as ``"Mon-Fri 08:00-17:00"``, and on these
-        dates. A dict gives hours by machine, with ``"*"`` for all others.
-    overtime
-        Periods in which machines are open in spite of those: a list of texts such as
-        ``"2027-03-06 08:00-12:00"`` or of pairs of dates, or a dict of such lists by machine.
 
     Attributes
     ----------
-    machines, durations
-        Per task, with shapes (tasks,) and (tasks, 2). Tasks are numbered job by job:
-        job j has those from ``first_tasks[j]`` up to ``first_tasks[j + 1]``. Of a task's
-        alternatives these hold the first, and `jobs` has them all.
-    due_dates, weights, release_dates
-        Per job, with shapes (jobs, 2), (jobs,) and (jobs,). Both bounds are infinite for a job
-        without a due date.
+    first_tasks
+        The number of each job's first task, and last the number of all tasks, with shape (jobs +
+        1,). Job j has the tasks from ``first_tasks[j]`` up to ``first_tasks[j + 1]``.
+    machines
+        The machine of each task, with shape (tasks,). For a task with alternatives this is the
+        first one, and `jobs` has them all.
+    durations
+        The lower and the upper duration of each task on that machine, with shape (tasks, 2).
+    due_dates
+        The lower and the upper due date of each job, with shape (jobs, 2). Both are infinite for a
+        job without a due date.
+    weights
+        The weight of each job, with shape (jobs,).
+    release_dates
+        The release date of each job, with shape (jobs,).
+    name
+        The shop's label, which may be empty.
+    job_names
+        The jobs' labels, or None if none were given.
+    machine_names
+        The machines' labels, or None if none were given.
 
     Examples
     --------
-    >>> Instance([[(0, 3, 5), (1, 2)], [(1, 4, 6), (0, 1)]], due_dates=[(6, 8), 7])
+    >>> shop = ijsp.Instance([[(0, 3, 5), (1, 2)], [(1, 4, 6), (0, 1)]], due_dates=[(6, 8), 7])
+    >>> shop
     Instance(2 jobs, 2 machines, 4 tasks)
+    >>> shop.durations.tolist()
+    [[3.0, 5.0], [2.0, 2.0], [4.0, 6.0], [1.0, 1.0]]
+
+    Ten hours of work in a shop that is open for eight hours a day end on the second day:
+
+    >>> dated = ijsp.Instance(
+    ...     [[(0, 10)]], start="2027-01-04 08:00", unit="h", hours="Mon-Fri 08:00-16:00"
+    ... )
+    >>> print(dated.dates(ijsp.Schedule(dated, [0]).makespan.upper))
+    2027-01-05T10:00:00.000
     """
 
     first_tasks: Genes
@@ -236,19 +278,22 @@ class Instance(Immutable):
 
     @property
     def num_jobs(self) -> int:
+        """The number of jobs."""
         return len(self.due_dates)
 
     @cached_property
     def num_machines(self) -> int:
+        """The number of machines, idle ones included."""
         return len(self.machine_names or ()) or int(self._options.machines.max()) + 1
 
     @property
     def num_tasks(self) -> int:
+        """The number of tasks in all jobs, which is the length of a sequence."""
         return len(self.machines)
 
     @cached_property
     def task_jobs(self) -> Genes:
-        """The job of each task. This array is a sequence, and so is any shuffle of it."""
+        """The job of each task, with shape (tasks,). This array and its shuffles are sequences."""
         return frozen(np.arange(self.num_jobs, dtype=np.int32).repeat(np.diff(self.first_tasks)))
 
     @property
@@ -265,12 +310,13 @@ class Instance(Immutable):
 
     @property
     def families(self) -> tuple[tuple[str | None, ...], ...] | None:
-        """As the argument takes them, like the next seven; None if the shop has none."""
+        """Per job, the family of each task; None if the shop has no families."""
         names = feature_objects.task_families(self._features)
         return None if names is None else feature_objects.by_job(names, self.first_tasks)
 
     @property
     def setup_times(self) -> dict[int, dict[tuple[str | None, str], Pair]] | None:
+        """Per machine, the (lower, upper) set-up by pair of families; None without set-ups."""
         times: dict[int, dict[tuple[str | None, str], Pair]] = {}
         for machine, first, second, time in feature_objects.setups(self._features):
             times.setdefault(machine, {})[first, second] = time
@@ -278,50 +324,77 @@ class Instance(Immutable):
 
     @property
     def waits(self) -> tuple[tuple[Pair, ...], ...] | None:
+        """Per job, the (lower, upper) wait after each task; None if the shop has no waits."""
         if (waits := self._features.waits) is None:
             return None
         return feature_objects.by_job(feature_objects.pairs(waits), self.first_tasks)
 
     @property
     def downtime(self) -> dict[int, list[Pair]] | None:
-        """Apart from the shifts and the holidays."""
+        """Per machine, the (start, end) of each closed period; None if the shop has no downtime.
+
+        The periods that the weekly hours and the holidays close are not listed.
+        """
         periods = self._data.features.periods_by_machine()
         return {machine: feature_objects.pairs(periods[machine]) for machine in periods} or None
 
     @property
     def precedences(self) -> tuple[tuple[TaskKey, TaskKey], ...] | None:
+        """The (earlier, later) pairs of tasks in different jobs; None if the shop has none.
+
+        Each task is given as (job, task of the job).
+        """
         return tuple(whole_shop_objects.precedence_keys(self._features, self.first_tasks)) or None
 
     @property
     def crews(self) -> dict[str, int] | None:
+        """The number of members in each crew, by its name; None if the shop has no crews."""
         names, sizes = self._features.crew_names, self._features.crew_sizes
         return None if sizes is None else dict(zip(names, sizes.tolist(), strict=True))
 
     @property
     def task_crews(self) -> tuple[tuple[TaskCrew, ...], ...] | None:
+        """Per job, the crew of each task; None if the shop has no crews.
+
+        A task has a crew's name, None, or a dict by machine if its crew depends on its machine.
+        """
         crews = whole_shop_objects.task_crews(self._features, self._options.machines)
         return None if crews is None else feature_objects.by_job(crews, self.first_tasks)
 
     @property
     def vendors(self) -> tuple[int, ...] | None:
+        """The machines that do any number of tasks at a time; None if the shop has none."""
         vendors = self._features.vendors
         return None if vendors is None else tuple(vendors.tolist())
 
     @property
     def start(self) -> datetime.datetime | None:
+        """The date of time 0; None if the shop has plain times."""
         return self._clock.start
 
     @property
     def unit(self) -> str | None:
+        """The unit of all times, such as ``"h"``; None if the shop has no `start`."""
         return self._clock.unit
 
     @property
     def now(self) -> float | None:
-        """The time that `in_progress` was given."""
+        """The time that `in_progress` was given, in the shop's unit; None if it was not called."""
         return None if self._features.now is None else float(self._features.now[0, 0])
 
     def dates(self, times: ArrayLike) -> Dates:
-        """The dates of any array of times, to the millisecond."""
+        """The dates of some times, to the millisecond. The shop must have a `start`.
+
+        Parameters
+        ----------
+        times
+            Times since the start in the shop's unit, in an array of any shape.
+
+        Returns
+        -------
+        numpy.ndarray
+            An array of ``datetime64`` with the same shape.
+        """
         if self.start is None:
             raise InputError(f"the shop has plain times, and {NEEDS_START}")
         return self._clock.dates(arguments.floats("times", times))
@@ -336,15 +409,17 @@ class Instance(Immutable):
     ) -> Instance:
         """The same jobs and tasks at the time `now`, before which nothing else can start.
 
-        A running task stays on its machine, ahead of all other work there. In each bound it has
-        its duration left, less the open time since its start. Finished jobs count in every cost.
+        A running task stays on its machine, ahead of all other work there. In each bound it has its
+        duration left, less the open time since its start. Finished jobs count in every cost.
 
         Parameters
         ----------
+        now
+            The present, as a time in the shop's unit or as a date.
         actuals
-            For each task that has begun, ``(job, task of the job): (machine, start, end)``. The
-            end is None while it runs. Jobs and machines may be names, and times may be dates.
-            These add to any actuals that the instance has. A finished task's start may be None.
+            For each task that has begun, ``(job, task of the job): (machine, start, end)``. The end
+            is None while the task runs. Jobs and machines may be names, and times may be dates. The
+            entries add to any actuals that the instance has. A finished task's start may be None.
         remaining
             For running or paused tasks, ``(job, task of the job): time`` that they still need.
         paused
@@ -352,6 +427,13 @@ class Instance(Immutable):
             Such a task waits its turn there, with the work that is left as its new duration. Its
             end in `actuals` is the time of the pause; None stands for when the machine began
             another task, or else for `now`.
+
+        Examples
+        --------
+        >>> shop = ijsp.Instance([[(0, 3, 5), (1, 2)]])
+        >>> later = shop.in_progress(4, {(0, 0): (0, 0, 4)})  # the first task took 4
+        >>> ijsp.Schedule(later, [0, 0]).makespan
+        Interval(6, 6)
         """
         data = self._data
         time = progress.time_now(data.clock, now)
@@ -362,22 +444,37 @@ class Instance(Immutable):
 
     @cached_property
     def likely_durations(self) -> Floats:
-        """Each task's likeliest duration: the midpoint, unless the task has three values."""
+        """Each task's likeliest duration, with shape (tasks,).
+
+        It is the midpoint, unless the task was given three values.
+        """
         if self._peaks is None:
             return frozen(rules.usual_peaks(self.durations))
         firsts = self._features.first_options
         return self._peaks if firsts is None else frozen(self._peaks[firsts[:-1]])
 
     def job_name(self, job: int) -> str:
-        """The job's name, or else its number."""
+        """The job's name, or else its number as a text.
+
+        Parameters
+        ----------
+        job
+            The job's number.
+        """
         return self.job_names[job] if self.job_names else str(job)
 
     def machine_name(self, machine: int) -> str:
-        """The machine's name, or else its number."""
+        """The machine's name, or else its number as a text.
+
+        Parameters
+        ----------
+        machine
+            The machine's number.
+        """
         return self.machine_names[machine] if self.machine_names else str(machine)
 
     def crisp(self) -> Instance:
-        """The instance of midpoints."""
+        """The instance with every duration, wait, set-up and due date at its midpoint."""
         return self._replace(
             durations=rules.midpoints(self._options.durations),
             features=self._data.features.with_times(rules.midpoints),
@@ -410,10 +507,16 @@ class Instance(Immutable):
         return self._fuzzy_part(1, 1)
 
     def widened(self, durations: float = 0, due_dates: float = 0) -> Instance:
-        """The instance with wider intervals around the same midpoints; 0.2 adds 20%.
+        """The instance with wider intervals around the same midpoints.
 
         A duration's half-width is capped at its midpoint, so that no bound turns negative.
-        Waits and set-up times are widened like durations.
+
+        Parameters
+        ----------
+        durations
+            The share that is added to the width of each duration, wait and set-up; 0.2 adds 20%.
+        due_dates
+            The share that is added to the width of each due date.
         """
         durations = arguments.real("durations", durations, 0)
         due_dates = arguments.real("due_dates", due_dates, 0)
@@ -426,11 +529,23 @@ class Instance(Immutable):
         )
 
     def with_due_factor(self, early: float, late: float | None = None) -> Instance:
-        """The instance with due dates at `early` to `late` times each job's total duration.
+        """The instance with due dates at multiples of each job's total duration.
 
         The total is that of the midpoints, with the waits and with each task on its fastest
         machine. The product is rounded down at the last decimal place that any duration has, and
         counts from the job's release date.
+
+        Parameters
+        ----------
+        early
+            The factor for the lower due date.
+        late
+            The factor for the upper due date; by default the same as `early`.
+
+        Examples
+        --------
+        >>> ijsp.Instance([[(0, 4), (1, 6)]]).with_due_factor(1.5, 2).due_dates.tolist()
+        [[15.0, 20.0]]
         """
         factors = early, early if late is None else late
         times = self._features.least_times(self._options.durations)
@@ -438,10 +553,20 @@ class Instance(Immutable):
         return self._replace(due_dates=due)
 
     def with_spread(self, spread: rules.Spread) -> Instance:
-        """The instance with each crisp duration widened both ways; 0.1 gives ±10%.
+        """The instance with each crisp duration widened to an interval.
 
-        With ``(0.15, 0.3)`` a task may take 15% less or 30% more, and its crisp duration stays the
-        likeliest. Waits and set-up times stay as they are.
+        Waits and set-up times stay as they are.
+
+        Parameters
+        ----------
+        spread
+            The share by which a task may take less or more; 0.1 gives ±10%. With ``(0.15, 0.3)`` a
+            task may take 15% less or 30% more, and its crisp duration stays the likeliest.
+
+        Examples
+        --------
+        >>> ijsp.Instance([[(0, 10)]]).with_spread((0.1, 0.3)).durations.tolist()
+        [[9.0, 13.0]]
         """
         below, above = rules.spread_shares(spread)
         crisp = self._options.durations

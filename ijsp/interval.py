@@ -19,8 +19,23 @@ if TYPE_CHECKING:
 class Interval(tuple[float, float]):
     """The closed interval from `lower` to `upper`. It unpacks as a pair.
 
-    ``+`` and ``-`` are interval arithmetic. There is no ``<``, because intervals have no
-    natural order: compare their `key` under a ranking.
+    ``+`` and ``-`` are interval arithmetic, ``*`` scales by a number, and ``in`` tests whether a
+    number lies inside. There is no ``<``, because intervals have no natural order: compare their
+    `key` under a ranking.
+
+    Parameters
+    ----------
+    lower
+        The lower bound.
+    upper
+        The upper bound, which must not be below `lower`.
+
+    Examples
+    --------
+    >>> ijsp.Interval(3, 5) - ijsp.Interval(1, 2)
+    Interval(1, 4)
+    >>> min(ijsp.Interval(1, 9), ijsp.Interval(4, 7), key=lambda cost: cost.key("lex2"))
+    Interval(4, 7)
     """
 
     __slots__ = ()
@@ -36,24 +51,34 @@ class Interval(tuple[float, float]):
 
     @property
     def lower(self) -> float:
+        """The lower bound."""
         return self[0]
 
     @property
     def upper(self) -> float:
+        """The upper bound."""
         return self[1]
 
     @property
     def midpoint(self) -> float:
+        """The mean of the two bounds."""
         return (self[0] + self[1]) / 2
 
     @property
     def width(self) -> float:
+        """The upper bound minus the lower bound."""
         return self[1] - self[0]
 
     def key(self, ranking: RankingName = "mp") -> tuple[Fraction, Fraction]:
-        """A sort key: the better interval under `ranking` has the smaller one.
+        """A sort key: the better interval under `ranking` has the smaller key.
 
-        Bounds count as the decimals that they print as, so [0.1, 0.2] ties with [0, 0.3].
+        Bounds count as the decimals that they print as, so under ``"mp"`` [0.1, 0.2] ties with [0,
+        0.3].
+
+        Parameters
+        ----------
+        ranking
+            One of `RANKINGS`.
         """
         from fractions import Fraction  # would slow `import ijsp`
 
@@ -61,7 +86,13 @@ class Interval(tuple[float, float]):
         return order.key(Fraction(repr(self[0])), Fraction(repr(self[1])))
 
     def maximum(self, other: Interval | float) -> Interval:
-        """The maximum of each bound."""
+        """The interval from the larger lower bound to the larger upper bound.
+
+        Parameters
+        ----------
+        other
+            An interval or a number.
+        """
         lower, upper = _bounds(other)
         return Interval(max(self[0], lower), max(self[1], upper))
 

@@ -1,10 +1,16 @@
 """Genetic operators for sequences, on whole batches.
 
-Stock permutation operators break sequences, whose genes repeat; these keep them valid. Each
-takes arrays of shape (count, tasks), leaves them unchanged, and returns new int32 arrays.
+Stock permutation operators break sequences, whose genes repeat; these operators keep sequences
+valid. Each one leaves its arguments unchanged, and returns new int32 arrays with shape
+(count, tasks).
 
-`probability` is the chance that a pair is crossed or a row is mutated; the others are copied.
-`seed` is a whole number, a NumPy generator to draw one from, or None for a fresh one.
+Examples
+--------
+>>> from ijsp import operators
+>>> parents = operators.random_sequences(ijsp.load("i-ft06"), 20, seed=0)
+>>> daughters, sons = operators.job_order_crossover(parents[:10], parents[10:], seed=1)
+>>> operators.swap_mutation(daughters, probability=0.1, seed=2).shape
+(10, 36)
 """
 
 from __future__ import annotations
@@ -36,7 +42,17 @@ _Seed: TypeAlias = "int | np.random.Generator | None"
 
 
 def random_sequences(instance: Instance, count: int, *, seed: _Seed = None) -> Genes:
-    """`count` uniformly random sequences of the instance."""
+    """Uniformly random sequences, with shape (count, tasks).
+
+    Parameters
+    ----------
+    instance
+        The shop.
+    count
+        The number of sequences.
+    seed
+        A whole number, a NumPy generator to draw one from, or None for a fresh seed.
+    """
     arguments.instance_of("instance", instance, Instance)
     count = arguments.whole("count", count, 0, 2**31 - 1)
     return native.shuffled(instance.task_jobs, count, _seed(seed))
@@ -45,9 +61,26 @@ def random_sequences(instance: Instance, count: int, *, seed: _Seed = None) -> G
 def job_order_crossover(
     first: ArrayLike, second: ArrayLike, *, probability: float = 1.0, seed: _Seed = None
 ) -> tuple[Genes, Genes]:
-    """JOX: half of the jobs keep their places from one parent; the rest come in the other's order.
+    """JOX: about half of the jobs keep their places from one parent.
 
-    Each job is kept with probability ½. Returns two children for each pair of rows.
+    Each job is kept with probability ½. The genes of the other jobs fill the remaining places, in
+    the order of the other parent.
+
+    Parameters
+    ----------
+    first
+        The first parent of each pair, with shape (count, tasks).
+    second
+        The second parent of each pair, with the same shape.
+    probability
+        The chance that a pair is crossed. The other pairs are copied.
+    seed
+        A whole number, a NumPy generator to draw one from, or None for a fresh seed.
+
+    Returns
+    -------
+    tuple of numpy.ndarray
+        The first and the second child of each pair, as two arrays of the parents' shape.
     """
     return _cross(native.JOX, first, second, probability, seed)
 
@@ -57,8 +90,24 @@ def generalised_order_crossover(
 ) -> tuple[Genes, Genes]:
     """GOX: a third to a half of one parent is implanted into the other.
 
-    Genes are matched by (job, occurrence). The implant goes where its first gene stood in
-    the receiver, which loses the matching genes. Returns two children for each pair of rows.
+    Genes are matched by (job, occurrence). The implant goes where its first gene stood in the
+    receiver, which loses the matching genes.
+
+    Parameters
+    ----------
+    first
+        The first parent of each pair, with shape (count, tasks).
+    second
+        The second parent of each pair, with the same shape.
+    probability
+        The chance that a pair is crossed. The other pairs are copied.
+    seed
+        A whole number, a NumPy generator to draw one from, or None for a fresh seed.
+
+    Returns
+    -------
+    tuple of numpy.ndarray
+        The first and the second child of each pair, as two arrays of the parents' shape.
     """
     return _cross(native.GOX, first, second, probability, seed)
 
@@ -68,27 +117,73 @@ def precedence_preserving_crossover(
 ) -> tuple[Genes, Genes]:
     """PPX: each next task is the first unused one of a randomly chosen parent.
 
-    Returns two children for each pair of rows; the second makes the opposite choices.
+    The second child makes the opposite choices.
+
+    Parameters
+    ----------
+    first
+        The first parent of each pair, with shape (count, tasks).
+    second
+        The second parent of each pair, with the same shape.
+    probability
+        The chance that a pair is crossed. The other pairs are copied.
+    seed
+        A whole number, a NumPy generator to draw one from, or None for a fresh seed.
+
+    Returns
+    -------
+    tuple of numpy.ndarray
+        The first and the second child of each pair, as two arrays of the parents' shape.
     """
     return _cross(native.PPX, first, second, probability, seed)
 
 
 def swap_mutation(sequences: ArrayLike, *, probability: float = 1.0, seed: _Seed = None) -> Genes:
-    """Exchanges the genes at two random positions."""
+    """Exchanges the genes at two random positions.
+
+    Parameters
+    ----------
+    sequences
+        A sequence in each row, with shape (count, tasks).
+    probability
+        The chance that a row is mutated. The other rows are copied.
+    seed
+        A whole number, a NumPy generator to draw one from, or None for a fresh seed.
+    """
     return _mutate(native.SWAP, sequences, probability, seed)
 
 
 def inversion_mutation(
     sequences: ArrayLike, *, probability: float = 1.0, seed: _Seed = None
 ) -> Genes:
-    """Reverses the genes between two random positions."""
+    """Reverses the genes between two random positions.
+
+    Parameters
+    ----------
+    sequences
+        A sequence in each row, with shape (count, tasks).
+    probability
+        The chance that a row is mutated. The other rows are copied.
+    seed
+        A whole number, a NumPy generator to draw one from, or None for a fresh seed.
+    """
     return _mutate(native.INVERSION, sequences, probability, seed)
 
 
 def insertion_mutation(
     sequences: ArrayLike, *, probability: float = 1.0, seed: _Seed = None
 ) -> Genes:
-    """Moves one gene to another random position."""
+    """Moves one gene to another random position.
+
+    Parameters
+    ----------
+    sequences
+        A sequence in each row, with shape (count, tasks).
+    probability
+        The chance that a row is mutated. The other rows are copied.
+    seed
+        A whole number, a NumPy generator to draw one from, or None for a fresh seed.
+    """
     return _mutate(native.INSERTION, sequences, probability, seed)
 
 

@@ -28,28 +28,48 @@ BOUNDS = "earliest_start", "latest_start", "earliest_end", "latest_end"
 class Schedule(Immutable):
     """The schedule in which each machine takes its tasks in the order of `sequence`.
 
-    That is append decoding. `Evaluator.decode` can also fill gaps. Each crew serves its tasks in
-    the same order. A task that is listed before a predecessor in another job is placed as soon as
-    that predecessor is.
+    This is append decoding; `Evaluator.decode` can also fill gaps. Each crew serves its tasks in
+    the order of the sequence too. A task that is listed before a predecessor in another job is
+    placed as soon as that predecessor is. All times are in the shop's unit.
 
     Schedules of one instance are equal if they have the same machines, and the same order on each
     machine and in each crew. A vendor has no order.
 
     Parameters
     ----------
+    instance
+        The shop.
+    sequence
+        The job numbers, with shape (tasks,). Each job is listed as often as it has tasks.
     machines
-        The machine of each task. Without it, a task with alternatives takes the machine on which
-        it ends first.
+        The machine of each task, with shape (tasks,). By default a task with alternatives takes the
+        machine on which it ends first.
 
     Attributes
     ----------
+    instance
+        The shop.
     sequence
-        The jobs of the tasks in order of start, or in a shop with crews in the order of placing.
-        Append decoding on the same machines gives the same times again.
-    starts, ends
-        The earliest and latest time of each task, with shape (tasks, 2).
+        The schedule's own sequence, with shape (tasks,). It lists the tasks' jobs in the order of
+        the starts, or in a shop with crews in the order of placing. Append decoding on the same
+        machines gives the same times again.
+    starts
+        The earliest and the latest start of each task, with shape (tasks, 2).
+    ends
+        The earliest and the latest end of each task, with shape (tasks, 2).
     tardiness
         The interval that holds the total weighted tardiness of every scenario.
+
+    Examples
+    --------
+    >>> shop = ijsp.Instance([[(0, 3, 5), (1, 2)], [(1, 4, 6), (0, 1)]], due_dates=[(6, 8), 7])
+    >>> schedule = ijsp.Schedule(shop, [0, 1, 0, 1])
+    >>> schedule
+    Schedule(tardiness=[0, 2], makespan=[6, 8])
+    >>> schedule.job_completions.tolist()
+    [[6.0, 8.0], [5.0, 7.0]]
+    >>> schedule.machine_orders
+    ((0, 1), (1, 0))
     """
 
     instance: Instance
@@ -100,12 +120,19 @@ class Schedule(Immutable):
 
     @cached_property
     def machines(self) -> Genes:
-        """The machine of each task."""
+        """The machine of each task, with shape (tasks,)."""
         instance = self.instance
         return frozen(instance._options.machines[marks.options_of(instance, self._genes)])
 
     def cost(self, criterion: CriterionName | None = None) -> Interval:
-        """The interval that holds a criterion's value in every scenario; see `solve`."""
+        """The interval that holds a criterion's value in every scenario.
+
+        Parameters
+        ----------
+        criterion
+            The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date,
+            and else the makespan.
+        """
         shop = compiled(self.instance, criteria.chosen(criterion, self.instance.due_dates))
         bounds = shop.appender.evaluate(self._genes)
         assert bounds is not None
@@ -115,6 +142,12 @@ class Schedule(Immutable):
         """The costs (a, b, c) with all durations at their lower, likeliest and upper values.
 
         a and c are the bounds of `cost`. b takes due dates, waits and set-ups at their midpoints.
+
+        Parameters
+        ----------
+        criterion
+            The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date,
+            and else the makespan.
         """
         lower, upper = self.cost(criterion)
         likeliest = Schedule._of_genes(self.instance._likeliest, self._genes).cost(criterion).lower
@@ -122,12 +155,23 @@ class Schedule(Immutable):
         return lower, min(max(likeliest, lower), upper), upper
 
     def slack(self, criterion: CriterionName | None = None) -> Floats:
-        """How much longer each task may take before the cost rises, with shape (tasks, 2).
+        """How much longer each task may take before the cost rises.
 
-        The columns are for the lower and the upper bound, of the duration and of the cost. The
-        orders on the machines and in the crews stay as they are, and so do all other durations.
+        The orders on the machines and in the crews stay as they are, and so do all other durations.
         A task with a slack of 0 is critical. The slack is infinite if no delay of the task can
         raise the cost.
+
+        Parameters
+        ----------
+        criterion
+            The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date,
+            and else the makespan.
+
+        Returns
+        -------
+        numpy.ndarray
+            The slack in the machine's open time, with shape (tasks, 2). The first column is for the
+            lower duration and the lower cost, and the second for the upper ones.
         """
         shop = compiled(self.instance, criteria.chosen(criterion, self.instance.due_dates))
         slack = shop.neighbourhood.slack(self._genes)
@@ -136,11 +180,12 @@ class Schedule(Immutable):
 
     @property
     def makespan(self) -> Interval:
+        """The interval that holds the last job's completion in every scenario."""
         return Interval(*self.job_completions.max(axis=0))
 
     @property
     def job_completions(self) -> Floats:
-        """When each job ends, its last wait included, with shape (jobs, 2)."""
+        """The earliest and latest end of each job and its last wait, with shape (jobs, 2)."""
         if self.instance._features.waits is None:
             return self.ends[self.instance.first_tasks[1:] - 1]
         shop = compiled(self.instance)
@@ -148,7 +193,7 @@ class Schedule(Immutable):
 
     @property
     def job_tardiness(self) -> Floats:
-        """Each job's tardiness before weighting, with shape (jobs, 2)."""
+        """The least and the most tardiness of each job, before weighting, with shape (jobs, 2)."""
         ticks = compiled(self.instance).ticks
         lateness = np.rint(ticks.time_unit.ticks(self.job_completions)) - ticks.due_dates[:, ::-1]
         return ticks.time_unit.value(np.maximum(lateness, 0))
@@ -175,10 +220,12 @@ class Schedule(Immutable):
         return tasks
 
     def columns(self) -> dict[str, Any]:
-        """A row per task in order of start, as `pandas.DataFrame` and `polars.DataFrame` take it.
+        """A row per task, as ``pandas.DataFrame`` and ``polars.DataFrame`` take it.
 
-        The columns are those of the CSV file. The times are dates if the shop has a start. The
-        unused columns of the shop's tables of orders and tasks come last, as text.
+        The rows are in the order of `sequence`. The columns are ``job``, ``step``, ``machine``,
+        ``earliest_start``, ``latest_start``, ``earliest_end``, ``latest_end`` and ``position``, and
+        ``step_label`` if the shop's table labels its steps. The times are dates if the shop has a
+        start. The unused columns of the shop's tables of orders and tasks come last, as text.
         """
         return self._own_columns() | self._carried_columns()
 
@@ -212,7 +259,7 @@ class Schedule(Immutable):
         }
 
     def check(self) -> None:
-        """Verifies the times without the decoders; raises `InfeasibleError` on a fault."""
+        """Verifies the times without the decoders, and raises `InfeasibleError` on a fault."""
         check_in_order(self.instance, self.starts, self.ends, self._tasks(), self.machines)
 
     @cached_property

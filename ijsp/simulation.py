@@ -34,17 +34,19 @@ class Simulation(Immutable):
     Attributes
     ----------
     criterion
-        What `costs` holds, and so what ε, the mean and the quantiles are of.
+        The criterion of `costs`, and so of ε, the mean and the quantiles.
     costs
-        The executed cost of each scenario.
+        The executed cost of each scenario, with shape (scenarios,).
     predicted
         The a-priori cost that `epsilon` compares with.
     late_probabilities
-        Per job, the share of scenarios in which it ends after its due date.
+        The share of the scenarios in which each job ends after its due date, with shape (jobs,).
     execution
         How the schedule was executed: ``"fixed"`` or ``"floor"``, as in `simulate`.
-    distribution, correlation
-        How the durations were drawn, as in `simulate`. Both are None for your own scenarios.
+    distribution
+        The distribution of the durations, as in `simulate`; None for your own scenarios.
+    correlation
+        The correlation of the durations, as in `simulate`; None for your own scenarios.
     """
 
     criterion: CriterionName = criteria.TARDINESS.name
@@ -63,7 +65,7 @@ class Simulation(Immutable):
 
     @cached_property
     def tardiness(self) -> Floats:
-        """The executed total weighted tardiness of each scenario, whatever the criterion."""
+        """The executed total weighted tardiness, under any criterion, with shape (scenarios,)."""
         return self.costs if self._for_tardiness is None else self._for_tardiness().costs
 
     def __setstate__(self, state: dict[str, object]) -> None:
@@ -76,7 +78,7 @@ class Simulation(Immutable):
     def epsilon(self) -> float:
         """The paper's mean ε: the mean of max(0, executed − predicted) / predicted.
 
-        Where `predicted` is 0, it is 0 if no scenario has a cost, and infinite otherwise.
+        Where `predicted` is 0, ε is 0 if no scenario has a cost, and infinite otherwise.
         """
         return self._relative_mean(lambda errors: np.maximum(errors, 0))
 
@@ -106,15 +108,31 @@ class Simulation(Immutable):
     @overload
     def quantile(self, level: ArrayLike) -> Floats: ...
     def quantile(self, level: Any) -> float | Floats:
-        """The executed cost at a level from 0 to 1, or at each of several."""
+        """A quantile of the executed cost, interpolated between the scenarios.
+
+        Parameters
+        ----------
+        level
+            A share from 0 to 1, or an array of shares, which gives an array of the same shape.
+        """
         levels = [arguments.real("level", each, 0, 1) for each in np.ravel(level)]
         values = np.quantile(self.costs, levels).reshape(np.shape(level))
         return values if values.ndim else float(values)
 
     def completion_quantile(self, level: float) -> Floats:
-        """For each job, the time by which it is complete in this share of the scenarios.
+        """The time by which each job is complete in a share of the scenarios.
 
-        Only the first 20 million / jobs scenarios count for this.
+        Only the first 20 million / jobs scenarios count.
+
+        Parameters
+        ----------
+        level
+            The share, from 0 to 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Times in the shop's unit, with shape (jobs,). `Instance.dates` turns them into dates.
         """
         level = arguments.real("level", level, 0, 1)
         if self._completions is None:
@@ -125,7 +143,13 @@ class Simulation(Immutable):
         )
 
     def cvar(self, tail: float = DEFAULT_TAIL) -> float:
-        """The mean of the worst `tail` share of the scenarios."""
+        """The mean cost of the worst scenarios, which is the conditional value at risk.
+
+        Parameters
+        ----------
+        tail
+            The share of the scenarios that count, above 0 and up to 1.
+        """
         size = arguments.positive("tail", tail, 1) * len(self.costs)
         edge = len(self.costs) - math.ceil(size)
         worst = np.partition(self.costs, edge)[edge:]
@@ -160,19 +184,24 @@ def simulate(
 
     Parameters
     ----------
+    schedule
+        The schedule to execute.
     scenarios
-        How many to draw, or your own: the durations (scenarios, tasks) and the due dates
-        (scenarios, jobs), as `sample_scenarios` returns them. They may lie outside the intervals.
+        How many scenarios to draw, or your own durations and due dates, in the shapes that
+        `sample_scenarios` returns. Your values may lie outside the intervals.
+    seed
+        The seed of the scenarios.
     threads
-        None uses all cores. The result does not depend on it.
+        The number of threads, or None for all cores. The result does not depend on the number.
     predicted
-        The cost that ε compares with; by default the midpoint of the schedule's
-        interval. Pass ``result.predicted`` for a schedule of another objective.
+        The cost that ε compares with; by default the midpoint of the schedule's interval. Pass
+        ``result.predicted`` for a schedule of another objective.
     criterion
-        As in `solve`: by default the tardiness if any job has a due date, else the makespan.
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan.
     distribution
-        Of each duration in its interval: ``"uniform"``, or ``"triangular"`` with the peak at
-        `Instance.likely_durations`. Due dates are always uniform.
+        How each duration is drawn from its interval: ``"uniform"``, or ``"triangular"`` with the
+        peak at `Instance.likely_durations`. Due dates are always uniform.
     correlation
         From 0 to 1: how much the tasks' durations rise and fall together. They keep their
         distributions, and share a Gaussian copula with this correlation. Waits, set-ups and due
@@ -180,8 +209,17 @@ def simulate(
     execution
         With ``"fixed"``, each machine and each crew keeps the schedule's order, and waits for a
         task that is late. With ``"floor"``, a free machine takes, of the tasks that wait for it and
-        can start, the one that the schedule starts first. The cost on the floor may lie outside
-        the schedule's interval.
+        can start, the one that the schedule starts first. The cost on the floor may lie outside the
+        schedule's interval.
+
+    Examples
+    --------
+    >>> shop = ijsp.Instance([[(0, 2, 6)]], due_dates=[5])  # late in a quarter of the cases
+    >>> runs = ijsp.simulate(ijsp.Schedule(shop, [0]), scenarios=100_000)
+    >>> runs.late_probabilities.round(2).tolist()
+    [0.25]
+    >>> runs.completion_quantile(0.95).round(1).tolist()
+    [5.8]
     """
     instance = arguments.instance_of("schedule", schedule, Schedule).instance
     source = checked(instance, scenarios, seed, distribution, correlation)
@@ -297,12 +335,43 @@ def sample_scenarios(
     distribution: DistributionName = "uniform",
     correlation: float = 0.0,
 ) -> tuple[Floats, Floats]:
-    """The durations (scenarios, tasks) and due dates (scenarios, jobs) that `simulate` draws.
+    """The durations and the due dates that `simulate` draws with the same arguments.
 
-    A task with alternatives has a column for each. If any wait is an interval, a column per task
-    follows with its wait. If any set-up time is one, a last column per task says where the set-up
-    before it lies in its interval: 0 is the lower bound, and 1 the upper.
-    A running task's value is its whole duration, and a finished one's is 0 and does not count.
+    Parameters
+    ----------
+    instance
+        The shop.
+    scenarios
+        How many scenarios to draw.
+    seed
+        The seed of the scenarios.
+    distribution
+        How each duration is drawn from its interval: ``"uniform"``, or ``"triangular"`` with the
+        peak at `Instance.likely_durations`. Due dates are always uniform.
+    correlation
+        How much the tasks' durations rise and fall together, from 0 to 1, as in `simulate`.
+
+    Returns
+    -------
+    durations : numpy.ndarray
+        A row for each scenario, in the shop's unit. In the paper's shop the shape is
+        (scenarios, tasks); the notes describe the further columns of other shops.
+    due_dates : numpy.ndarray
+        The due dates, with shape (scenarios, jobs). A job without a due date has infinity.
+
+    Notes
+    -----
+    A task with alternatives has a column for each alternative. If any wait is an interval, a column
+    per task follows with the task's wait. If any set-up time is an interval, a last column per task
+    says where the set-up before the task lies in its interval: 0 is the lower bound, and 1 the
+    upper. A running task's value is its whole duration. A finished task's value is 0, and does not
+    count.
+
+    Examples
+    --------
+    >>> durations, due_dates = ijsp.sample_scenarios(ijsp.load("i-ft06"), 50)
+    >>> durations.shape, due_dates.shape
+    ((50, 36), (50, 6))
     """
     arguments.instance_of("instance", instance, Instance)
     size, seed, is_triangular, correlation = drawn(scenarios, seed, distribution, correlation)

@@ -33,15 +33,24 @@ class Environment:
     Parameters
     ----------
     instance
-        One shop, or several with equally many jobs and tasks. Episode i runs on shop number
-        i modulo the number of shops.
+        One shop, or several with equally many jobs and tasks. Episode i runs on shop number i
+        modulo the number of shops.
     count
         The number of episodes. By default there is one for each shop.
     eligible
-        Which jobs may go next, as in `run`.
+        Which jobs may go next: ``"all"``, ``"active"`` or ``"non_delay"``, as in `run`.
     criterion
-        The cost, as in `solve`. By default it is the tardiness if any job has a due date, and else
-        the makespan.
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan.
+
+    Examples
+    --------
+    >>> environment = ijsp.dispatching.Environment(ijsp.load("i-ft06"), count=8)
+    >>> features, mask = environment.reset()
+    >>> while not environment.is_done:
+    ...     features, mask, rewards = environment.step(mask.argmax(axis=1))
+    >>> environment.sequences.shape
+    (8, 36)
     """
 
     def __init__(
@@ -68,18 +77,22 @@ class Environment:
 
     @property
     def instances(self) -> tuple[Instance, ...]:
+        """The shops on which the episodes run."""
         return self._instances
 
     @property
     def count(self) -> int:
+        """The number of episodes."""
         return self._count
 
     @property
     def eligible(self) -> EligibleName:
+        """The name of the rule for which jobs may go next."""
         return self._eligible
 
     @property
     def criterion(self) -> CriterionName:
+        """The criterion of the rewards, also if it was chosen by default."""
         return self._criterion
 
     def reset(self) -> tuple[Floats, NDArray[np.bool_]]:
@@ -87,19 +100,32 @@ class Environment:
 
         Returns
         -------
-        features
-            With shape (count, jobs, features); see `Feature`. A finished job's row is all zeros.
-        mask
-            With shape (count, jobs): whether each job is eligible.
+        features : numpy.ndarray
+            A value for each `Feature` of each job, with shape (count, jobs, features). A finished
+            job's row is all zeros.
+        mask : numpy.ndarray
+            Whether each job is eligible, with shape (count, jobs).
         """
         features, mask = np.empty(self._shape), np.empty(self._shape[:2], np.bool_)
         self._episodes.reset(features, mask)
         return features, mask
 
     def step(self, jobs: ArrayLike) -> tuple[Floats, NDArray[np.bool_], Floats]:
-        """Appends in each episode the next task of the given job, which must be eligible.
+        """Appends one task in each episode, and returns new arrays.
 
-        Returns new arrays: the features and the mask as `reset` does, and a reward per episode.
+        Parameters
+        ----------
+        jobs
+            For each episode, the eligible job whose next task is appended, with shape (count,).
+
+        Returns
+        -------
+        features : numpy.ndarray
+            The features as in `reset`, with shape (count, jobs, features).
+        mask : numpy.ndarray
+            Whether each job is eligible, with shape (count, jobs).
+        rewards : numpy.ndarray
+            The reward of each episode, with shape (count,).
         """
         chosen = self._job_numbers(jobs)
         features, mask = np.empty(self._shape), np.empty(self._shape[:2], np.bool_)

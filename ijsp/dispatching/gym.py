@@ -26,16 +26,21 @@ _LARGEST = float(np.finfo(np.float32).max)
 
 
 class DispatchingEnv(gymnasium.Env[_Observation, np.int64]):
-    """One episode of `Environment` at a time. The arguments are those of that class.
+    """One episode of `Environment` at a time. This needs the extra ``gym``.
 
-    An observation has a row of features per job, as float32, and an action is a job. Of several
-    shops, each reset draws one.
+    An observation is a float32 array with shape (jobs, features), and an action is a job. Gymnasium
+    allows every action at all times. So a job that is not eligible stands for the next job that is,
+    counting on from job 0 after the last; an agent then gains nothing by stalling.
 
-    Gymnasium allows every action at all times. So a job that is not eligible stands for the next
-    one that is, counting on from job 0 after the last; an agent then gains nothing by stalling.
-
-    The info has ``"action_mask"``; after a step ``"job"``, the one that was appended; and after the
-    last step ``"schedule"``.
+    Parameters
+    ----------
+    instance
+        One shop, or several with equally many jobs and tasks, of which each reset draws one.
+    eligible
+        Which jobs may go next: ``"all"``, ``"active"`` or ``"non_delay"``, as in `run`.
+    criterion
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan.
     """
 
     def __init__(
@@ -60,11 +65,41 @@ class DispatchingEnv(gymnasium.Env[_Observation, np.int64]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[_Observation, dict[str, Any]]:
+        """Begins an episode, and returns its first observation and an info with ``"action_mask"``.
+
+        Parameters
+        ----------
+        seed
+            The seed for drawing the shops of this episode and of the later ones.
+        options
+            Gymnasium passes this argument, and it is ignored.
+        """
         super().reset(seed=seed)
         self._environment = self._environments[self.np_random.integers(len(self._environments))]
         return self._observed(*self._environment.reset())
 
     def step(self, action: np.int64) -> tuple[_Observation, float, bool, bool, dict[str, Any]]:
+        """Appends the next task of a job.
+
+        Parameters
+        ----------
+        action
+            The job's number.
+
+        Returns
+        -------
+        observation : numpy.ndarray
+            The features, with shape (jobs, features).
+        reward : float
+            An episode's rewards add up to minus the midpoint of its schedule's cost.
+        terminated : bool
+            Whether all tasks are appended.
+        truncated : bool
+            Always False.
+        info : dict
+            The ``"action_mask"``, the ``"job"`` that was appended, and after the last step the
+            ``"schedule"``.
+        """
         environment, num_jobs = self._environment, len(self._mask)
         job = arguments.whole("action", np.asarray(action)[()], 0, num_jobs - 1)
         if not self._mask[job]:
@@ -77,7 +112,7 @@ class DispatchingEnv(gymnasium.Env[_Observation, np.int64]):
         return observation, float(rewards[0]), environment.is_done, False, info
 
     def action_masks(self) -> NDArray[np.bool_]:
-        """Whether each job is eligible, under the name that sb3-contrib's MaskablePPO calls."""
+        """Whether each job is eligible, with shape (jobs,). sb3-contrib's MaskablePPO calls it."""
         return self._mask.copy()
 
     def _observed(

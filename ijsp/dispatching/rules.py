@@ -28,14 +28,26 @@ def run(
 
     Parameters
     ----------
+    instance
+        The shop.
     rule
         One of `RULES`, or a function. The function gets an array with a row for each eligible job,
         in the order of the jobs, and a column for each `Feature`. It returns a priority for each
         row. It is not called where only one job is eligible.
     eligible
-        Which jobs may go next. ``"all"``: every unfinished one. ``"active"``: those in Giffler and
-        Thompson's conflict set. ``"non_delay"``: those that can start first. A job is never
-        eligible while its next task has a predecessor in another job that is not yet appended.
+        Which jobs may go next. ``"all"`` allows every unfinished job, ``"active"`` the jobs in
+        Giffler and Thompson's conflict set, and ``"non_delay"`` the jobs that can start first. A
+        job is never eligible while its next task has a predecessor in another job that is not yet
+        appended.
+
+    Examples
+    --------
+    >>> from ijsp.dispatching import Feature, run
+    >>> shop = ijsp.Instance([[(0, 4, 6)], [(0, 1, 2)]], due_dates=[8, 2])
+    >>> run(shop, "edd").sequence.tolist()
+    [1, 0]
+    >>> run(shop, lambda features: features[:, Feature.DURATION_UPPER]).sequence.tolist()
+    [0, 1]
     """
     arguments.instance_of("instance", instance, Instance)
     eligible_number = ELIGIBLE.index(arguments.choice("eligible", eligible, ELIGIBLE))

@@ -25,21 +25,36 @@ from ijsp.instance import Instance
 def check_times(
     instance: Instance, starts: ArrayLike, ends: ArrayLike, *, machines: ArrayLike | None = None
 ) -> None:
-    """Raises `InfeasibleError` for the first constraint that the times break.
+    """Verifies the times of all tasks, from any source, against the shop's constraints.
 
     Parameters
     ----------
-    starts, ends
-        A (lower, upper) pair per task, with the tasks numbered job by job.
+    instance
+        The shop.
+    starts
+        The earliest and the latest start of each task in the shop's unit, with shape (tasks, 2).
+        Tasks are numbered job by job.
+    ends
+        The earliest and the latest end of each task, with the same shape.
     machines
-        The machine of each task. It is needed only if tasks have alternatives.
+        The machine of each task, with shape (tasks,). It is needed only if tasks have alternatives.
+
+    Raises
+    ------
+    InfeasibleError
+        For the first constraint that the times break.
 
     Notes
     -----
-    The constraints are durations, release dates, the order within each job and the precedences
-    with their waits, one task or set-up at a time on each machine but a vendor, and a free member
-    for each task of a crew. Machines and crews take their tasks in one order for both bounds. Work
+    The constraints are durations, release dates, the order within each job and the precedences with
+    their waits, one task or set-up at a time on each machine but a vendor, and a free member for
+    each task of a crew. Machines and crews take their tasks in one order for both bounds. Work
     counts only while its machine is open. Idle time is allowed.
+
+    Examples
+    --------
+    >>> shop = ijsp.Instance([[(0, 3, 5)], [(0, 2)]])
+    >>> ijsp.check_times(shop, starts=[(0, 0), (3, 5)], ends=[(3, 5), (5, 7)])
     """
     arguments.instance_of("instance", instance, Instance)
     start, end = _pairs(instance, starts, "starts"), _pairs(instance, ends, "ends")

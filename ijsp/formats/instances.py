@@ -78,16 +78,18 @@ def read(
     overtime: Any = None,
     now: Any = None,
 ) -> Instance:
-    """The instance in a file. What its owner should know is warned of with `Notice`.
+    """The instance in a file or a data frame.
+
+    docs/formats.md describes the formats and the columns of each table. A further table is a file
+    or a data frame, and a workbook may have the further tables as sheets instead.
 
     Parameters
     ----------
     path
-        A file, ``"-"`` for standard input, or a data frame of pandas or Polars. A project
-        file, whose name ends in .toml, also gives each argument below that is left out.
+        A file, ``"-"`` for standard input, or a data frame of pandas or Polars. A project file,
+        whose name ends in .toml, also gives each argument below that is left out.
     format
-        json, csv, tsv, xlsx, authors, jsplib, taillard, routes, flow, twt, fjsplib, sections,
-        cicirello or assembly. By default the content tells.
+        The file's layout. By default the content tells.
     name
         The instance in a collection such as OR-Library's, or the sheet in a workbook.
     due_factor
@@ -100,22 +102,53 @@ def read(
         ``"."`` or ``","``, for a table whose numbers do not show which it uses.
     columns
         The title of a field's column, as in ``{"job": "Pedido", "setups.duration": "Tiempo:min"}``.
-        The table is tasks unless it stands before the field, and a unit may follow the title.
-        None says that there is no such column.
-    jobs, machines, setups, downtime
-        Files or data frames with further tables: job and due; machine and count; machine, from,
-        to and duration; machine, start and end. A workbook may have them as sheets instead.
-    crews, actuals
-        Two more: crew and count; job, step and what has happened to that task.
+        The table is tasks unless it stands before the field, and a unit may follow the title. None
+        says that there is no such column.
+    jobs
+        A further table of orders, with the columns job and due.
+    machines
+        A further table of work centres, with the columns machine and count.
+    setups
+        A further table of set-ups, with the columns machine, from, to and duration.
+    downtime
+        A further table of closed periods, with the columns machine, start and end.
+    crews
+        A further table of crews, with the columns crew and count.
+    actuals
+        A further table of work in progress, with the job, the step, and what has happened to that
+        task.
     priorities
         The weight for each priority, as in ``{1: 4, 2: 2, "low": 1}``. The priorities are the cells
         of the column weight, or else of a column with a title such as Priority.
-    start, unit, hours, holidays, overtime
-        As for `Instance`. A title such as "duration (min)" gives the unit too.
+    start
+        The date of time 0, as in `Instance`.
+    unit
+        The unit of all plain numbers: ``"s"``, ``"min"``, ``"h"``, ``"d"``, ``"week"`` or
+        ``"workday"``. A title such as "duration (min)" gives the unit too.
     day_first
         Whether 1/4/2027 is in April, for a table in which no date shows it.
+    hours
+        The weekly working hours, as in `Instance`.
+    holidays
+        The dates on which all machines are closed.
+    overtime
+        Periods in which machines are open in spite of their hours, as in `Instance`.
     now
-        The time at which the columns actual_start and actual_end hold; see `Instance.in_progress`.
+        The time or date at which the columns actual_start and actual_end hold; see
+        `Instance.in_progress`.
+
+    Warns
+    -----
+    Notice
+        For input that was accepted, but in a way that its owner should know of.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> rows = ["job,machine,lower,upper,due", "Axle,Saw,1,2,6", "Axle,Lathe,3,5,6"]
+    >>> _ = Path("shop.csv").write_text("\\n".join(rows))
+    >>> ijsp.read("shop.csv").machine_names
+    ('Saw', 'Lathe')
     """
     options = Options(
         None if format is None else arguments.choice("format", format, READ_FORMATS),
@@ -287,8 +320,19 @@ def write(instance: Instance, path: PathLike, format: WriteFormat | None = None)
 
     Parameters
     ----------
+    instance
+        The shop to save.
+    path
+        The file to write.
     format
-        json, csv or authors. By default the suffix tells: .json, .csv or .txt.
+        The file's layout. By default the suffix tells: .json, .csv, or .txt for ``"authors"``.
+
+    Examples
+    --------
+    >>> shop = ijsp.load("i-ft06")
+    >>> ijsp.write(shop, "shop.json")
+    >>> ijsp.read("shop.json") == shop
+    True
     """
     arguments.instance_of("instance", instance, Instance)
     format = format_for(path, format, _SUFFIXES)

@@ -63,11 +63,20 @@ def write_schedule(
     path
         The file to write.
     format
-        json, csv, xlsx or html. By default the suffix tells. html is a page to look at and to
-        print, which `read_schedule` cannot read back.
+        The file's layout. By default the suffix tells. ``"xlsx"`` needs the extra ``excel``.
+        ``"html"`` needs the extra ``page``, and is a page to look at and to print, which
+        `read_schedule` cannot read back.
     simulation
-        Of this schedule, for the jobs' risks in a workbook, on a page or in a plan with dates. By
-        default it is ``simulate(schedule)``.
+        A simulation of this schedule, for the jobs' risks in a workbook, on a page or in a plan
+        with dates. By default it is ``simulate(schedule)``.
+
+    Examples
+    --------
+    >>> shop = ijsp.load("i-ft06")
+    >>> schedule = ijsp.dispatching.run(shop)
+    >>> ijsp.write_schedule(schedule, "plan.csv")
+    >>> ijsp.read_schedule("plan.csv", shop) == schedule
+    True
     """
     arguments.instance_of("schedule", schedule, Schedule)
     format = format_for(path, format, SUFFIXES)
@@ -114,20 +123,27 @@ def read_schedule(
 ) -> Schedule:
     """The schedule in a file or a data frame: ours, a timetable, a sequence, or machine orders.
 
-    A schedule that breaks a constraint raises `InfeasibleError`.
-
     Parameters
     ----------
+    path
+        A file, ``"-"`` for standard input, or a data frame of pandas or Polars.
+    instance
+        The shop that the schedule is for.
     verify
-        Whether times and a tardiness in the file must hold for the instance. Without it only
+        Whether the times and a tardiness in the file must hold for the instance. With False only
         the order is taken, as for running a plan on changed durations.
     columns
         A timetable's titles for our columns, as in ``{"start": "Inicio"}``.
     adapt
-        Takes only the order too, and lets the shop have gained or lost tasks, as for the
-        `warm_start` of `solve`.
+        Whether the shop may have gained or lost tasks, as for the `warm_start` of `solve`. Only the
+        order is taken then.
     day_first
-        As in `read`.
+        Whether 1/4/2027 is in April, for a table in which no date shows it.
+
+    Raises
+    ------
+    InfeasibleError
+        If the schedule breaks a constraint.
     """
     arguments.instance_of("instance", instance, Instance)
     reading = examine(path, instance, columns, day_first, adapt)

@@ -6,7 +6,21 @@
  * ijsp_import and ijsp_instance_of need the GIL. The other functions do not,
  * allocate nothing, and can run in many threads, each with its own workspace.
  * They return IJSP_OK or an error code, and touch no memory but their
- * arguments. After an error their outputs are unspecified.
+ * arguments. After an error their outputs are unspecified. Tasks are numbered
+ * job by job, and times and costs are in the unit of the instance.
+ *
+ * These arguments mean the same in every function that does not say otherwise:
+ *
+ * @param instance The result of ijsp_instance_of.
+ * @param workspace Scratch memory for one thread. It needs no alignment, and keeps
+ *     nothing between calls.
+ * @param size The bytes of the workspace, at least ijsp_workspace_size(instance).
+ * @param sequence `length` genes. A gene is a job's number, and each job is listed as
+ *     often as it has tasks.
+ * @param sequences `count` sequences of `length` genes, one after the other.
+ * @param count The number of rows in `sequences`.
+ * @param length The number of tasks.
+ * @param wrong_row Gets the number of the first wrong row, or -1. It may be NULL.
  */
 #ifndef IJSP_H
 #define IJSP_H
@@ -16,27 +30,27 @@
 
 /* Later versions only add to the end of ijsp_api, so an extension runs with
  * every ijsp whose interface version is at least the one it was built with. */
-#define IJSP_API_VERSION 3
+#define IJSP_API_VERSION 3 /* The version of the C interface. */
 #define IJSP_API_CAPSULE "ijsp.capi._C_API"
 
-#define IJSP_OK 0
-#define IJSP_ERROR_SEQUENCE 1     /* a wrong job, count or length */
-#define IJSP_ERROR_WORKSPACE 2    /* the workspace is NULL or too small */
-#define IJSP_ERROR_ARGUMENT 3     /* a NULL pointer or a count out of range */
-#define IJSP_ERROR_NOT_IMPORTED 4 /* ijsp_import was not called in this file */
-#define IJSP_ERROR_SCENARIO 5     /* NaN, a negative duration, or a value beyond 1e30 */
-#define IJSP_ERROR_MACHINE 6      /* a machine that its task cannot use */
-#define IJSP_ERROR_SWAP 7         /* two tasks that are not adjacent on a machine, or a cycle */
+#define IJSP_OK 0                 /* The call has succeeded. */
+#define IJSP_ERROR_SEQUENCE 1     /* A sequence has a wrong job, count or length. */
+#define IJSP_ERROR_WORKSPACE 2    /* The workspace is NULL or too small. */
+#define IJSP_ERROR_ARGUMENT 3     /* Another pointer is NULL, or a number is out of range. */
+#define IJSP_ERROR_NOT_IMPORTED 4 /* ijsp_import was not called in this source file. */
+#define IJSP_ERROR_SCENARIO 5     /* A value is NaN, a negative duration, or beyond 1e30. */
+#define IJSP_ERROR_MACHINE 6      /* A task is given a machine that it cannot use. */
+#define IJSP_ERROR_SWAP 7         /* The tasks are not adjacent, or their swap makes a cycle. */
 
-#define IJSP_RANKING_MP 0
-#define IJSP_RANKING_LEX1 1
-#define IJSP_RANKING_LEX2 2
-#define IJSP_RANKING_YX 3
+#define IJSP_RANKING_MP 0   /* The ranking by the midpoint. */
+#define IJSP_RANKING_LEX1 1 /* The ranking by the lower and then the upper bound. */
+#define IJSP_RANKING_LEX2 2 /* The ranking by the upper and then the lower bound. */
+#define IJSP_RANKING_YX 3   /* The ranking by the midpoint and then the width. */
 
-#define IJSP_UNIFORM 0
-#define IJSP_TRIANGULAR 1
+#define IJSP_UNIFORM 0    /* Durations are uniform in their intervals. */
+#define IJSP_TRIANGULAR 1 /* Durations are triangular, and peak at their likeliest values. */
 
-#define IJSP_JOB_MASK 0x1fffff
+#define IJSP_JOB_MASK 0x1fffff /* The bits of a marked gene that hold its job. */
 
 /* An instance with its decoder and criterion. It lives as long as its Evaluator. */
 typedef struct ijsp_instance ijsp_instance;
@@ -82,7 +96,9 @@ typedef struct {
 
 static const ijsp_api *ijsp_table = NULL;
 
-/* Returns 0, or -1 with a Python exception set. */
+/* Connects this source file with the installed ijsp. It needs the GIL.
+ *
+ * It returns 0, or -1 with a Python exception set. */
 static inline int ijsp_import(void)
 {
     const ijsp_api *table;
@@ -103,31 +119,36 @@ static inline int ijsp_import(void)
     return 0;
 }
 
-/* The instance of an ijsp.Evaluator, or NULL with a Python exception set. */
+/* The instance of an Evaluator, or NULL with a Python exception set. It needs the GIL.
+ *
+ * @param evaluator An ijsp.Evaluator, which must outlive every use of the instance. */
 static inline const ijsp_instance *ijsp_instance_of(PyObject *evaluator)
 {
     if (ijsp_table == NULL && ijsp_import() < 0) return NULL;
     return ijsp_table->instance_of(evaluator);
 }
 
-/* These three return -1 for a NULL instance, and before ijsp_import. */
+/* The number of jobs. It is -1 for a NULL instance, and before ijsp_import. */
 static inline int64_t ijsp_num_jobs(const ijsp_instance *instance)
 {
     return ijsp_table ? ijsp_table->num_jobs(instance) : -1;
 }
 
+/* The number of tasks. It is -1 for a NULL instance, and before ijsp_import. */
 static inline int64_t ijsp_num_tasks(const ijsp_instance *instance)
 {
     return ijsp_table ? ijsp_table->num_tasks(instance) : -1;
 }
 
-/* In bytes. A workspace needs no alignment and keeps nothing between calls. */
+/* The bytes of a workspace. It is -1 for a NULL instance, and before ijsp_import. */
 static inline int64_t ijsp_workspace_size(const ijsp_instance *instance)
 {
     return ijsp_table ? ijsp_table->workspace_size(instance) : -1;
 }
 
-/* Writes the lower and the upper bound of the cost. */
+/* The cost of one sequence.
+ *
+ * @param costs Gets the lower and the upper cost: 2 doubles. */
 static inline int32_t ijsp_evaluate(const ijsp_instance *instance, void *workspace, int64_t size,
                                     const int32_t *sequence, int64_t length, double *costs)
 {
@@ -135,8 +156,9 @@ static inline int32_t ijsp_evaluate(const ijsp_instance *instance, void *workspa
     return ijsp_table->evaluate(instance, workspace, size, sequence, length, costs);
 }
 
-/* Evaluates `count` rows of `length` genes into `count` pairs. Unless it is
- * NULL, `wrong_row` gets the first wrong row, or -1. */
+/* The costs of many sequences.
+ *
+ * @param costs Gets the lower and the upper cost of each row: 2 * `count` doubles. */
 static inline int32_t ijsp_evaluate_batch(const ijsp_instance *instance, void *workspace,
                                           int64_t size, const int32_t *sequences, int64_t count,
                                           int64_t length, double *costs, int64_t *wrong_row)
@@ -146,8 +168,11 @@ static inline int32_t ijsp_evaluate_batch(const ijsp_instance *instance, void *w
                                       wrong_row);
 }
 
-/* Writes a (lower, upper) pair per task to `starts` and to `ends`. Tasks are
- * numbered job by job. */
+/* The times of all tasks in the schedule of one sequence.
+ *
+ * @param starts Gets the earliest and the latest start of each task: 2 * `length`
+ *     doubles.
+ * @param ends Gets the earliest and the latest end of each task: 2 * `length` doubles. */
 static inline int32_t ijsp_decode(const ijsp_instance *instance, void *workspace, int64_t size,
                                   const int32_t *sequence, int64_t length, double *starts,
                                   double *ends)
@@ -156,9 +181,12 @@ static inline int32_t ijsp_decode(const ijsp_instance *instance, void *workspace
     return ijsp_table->decode(instance, workspace, size, sequence, length, starts, ends);
 }
 
-/* Decodes the sequence and executes its schedule in the scenarios first to
- * first + count - 1, the same ones as ijsp.simulate with that seed. Writes
- * `count` values. */
+/* Decodes one sequence, and executes its schedule in a range of uniform scenarios.
+ *
+ * @param seed The seed, with which ijsp.simulate draws the same scenarios.
+ * @param first The number of the first scenario, from 0.
+ * @param count The number of scenarios.
+ * @param costs Gets the executed cost of each scenario: `count` doubles. */
 static inline int32_t ijsp_simulate(const ijsp_instance *instance, void *workspace, int64_t size,
                                     const int32_t *sequence, int64_t length, uint64_t seed,
                                     int64_t first, int64_t count, double *costs)
@@ -168,8 +196,10 @@ static inline int32_t ijsp_simulate(const ijsp_instance *instance, void *workspa
                                 costs);
 }
 
-/* Writes a (lower, upper) pair per job for each row. Rows and `wrong_row` are
- * as in ijsp_evaluate_batch, here and below. */
+/* When each job is complete in the schedules of many sequences.
+ *
+ * @param completions Gets the earliest and the latest completion of each job, row by
+ *     row: 2 * `count` * jobs doubles. */
 static inline int32_t ijsp_completions_batch(const ijsp_instance *instance, void *workspace,
                                              int64_t size, const int32_t *sequences, int64_t count,
                                              int64_t length, double *completions,
@@ -180,8 +210,15 @@ static inline int32_t ijsp_completions_batch(const ijsp_instance *instance, void
                                          completions, wrong_row);
 }
 
-/* Improves each row in place, as Evaluator.improve_batch does, and writes a
- * pair for each. `ranking` is one of IJSP_RANKING_*. */
+/* Runs a local search from each row, as Evaluator.improve_batch does.
+ *
+ * @param sequences `count` rows of `length` genes, which are improved in place.
+ * @param evaluations The work for each row, from 1 to 10^9. One evaluation is the work
+ *     of timing every task once.
+ * @param ranking IJSP_RANKING_MP, IJSP_RANKING_LEX1, IJSP_RANKING_LEX2 or
+ *     IJSP_RANKING_YX.
+ * @param seed The seed of the search's random numbers.
+ * @param costs Gets the lower and the upper cost of each row: 2 * `count` doubles. */
 static inline int32_t ijsp_improve_batch(const ijsp_instance *instance, void *workspace,
                                          int64_t size, int32_t *sequences, int64_t count,
                                          int64_t length, int64_t evaluations, int32_t ranking,
@@ -192,16 +229,26 @@ static inline int32_t ijsp_improve_batch(const ijsp_instance *instance, void *wo
                                      evaluations, ranking, seed, costs, wrong_row);
 }
 
-/* The size of a workspace that also serves the next two functions, with up to
- * so many scenarios. It is -1 unless they are from 1 to 10^9. */
+/* The bytes of a workspace that also serves ijsp_simulate_batch and ijsp_execute_batch.
+ *
+ * It is -1 for an argument that is NULL or out of range, and before ijsp_import.
+ *
+ * @param scenarios The most scenarios that a call will have, from 1 to 10^9. */
 static inline int64_t ijsp_scenario_workspace_size(const ijsp_instance *instance, int64_t scenarios)
 {
     if (ijsp_table == NULL) return -1;
     return ijsp_table->scenario_workspace_size(instance, scenarios);
 }
 
-/* Draws the scenarios of ijsp.simulate once, and writes `scenarios` values for
- * each row. `distribution` is IJSP_UNIFORM or IJSP_TRIANGULAR. */
+/* Draws scenarios once, and executes the schedule of each row in all of them.
+ *
+ * @param size The bytes of the workspace, at least
+ *     ijsp_scenario_workspace_size(instance, scenarios).
+ * @param scenarios The number of scenarios.
+ * @param seed The seed, with which ijsp.simulate draws the same scenarios.
+ * @param distribution IJSP_UNIFORM or IJSP_TRIANGULAR.
+ * @param costs Gets the executed cost of each row in each scenario, row by row: `count`
+ *     * `scenarios` doubles. */
 static inline int32_t ijsp_simulate_batch(const ijsp_instance *instance, void *workspace,
                                           int64_t size, const int32_t *sequences, int64_t count,
                                           int64_t length, int64_t scenarios, uint64_t seed,
@@ -212,8 +259,16 @@ static inline int32_t ijsp_simulate_batch(const ijsp_instance *instance, void *w
                                       scenarios, seed, distribution, costs, wrong_row);
 }
 
-/* The same in your own scenarios. Each has ijsp_num_values durations and a due
- * date per job, which may be +infinity. */
+/* Executes the schedule of each row in your own scenarios.
+ *
+ * @param size The bytes of the workspace, at least
+ *     ijsp_scenario_workspace_size(instance, scenarios).
+ * @param scenarios The number of scenarios.
+ * @param durations ijsp_num_values(instance) doubles for each scenario, laid out as by
+ *     ijsp.sample_scenarios.
+ * @param due_dates A double for each job in each scenario. A due date may be +infinity.
+ * @param costs Gets the executed cost of each row in each scenario, row by row: `count`
+ *     * `scenarios` doubles. */
 static inline int32_t ijsp_execute_batch(const ijsp_instance *instance, void *workspace,
                                          int64_t size, const int32_t *sequences, int64_t count,
                                          int64_t length, int64_t scenarios, const double *durations,
@@ -224,14 +279,18 @@ static inline int32_t ijsp_execute_batch(const ijsp_instance *instance, void *wo
                                      durations, due_dates, costs, wrong_row);
 }
 
-/* The durations of a scenario, as ijsp.sample_scenarios lays them out. Without
- * alternatives, waits and set-ups, there is one per task. -1 as for ijsp_num_jobs. */
+/* The number of durations in one scenario, as ijsp.sample_scenarios lays them out.
+ *
+ * Without alternatives, waits and set-ups, there is one per task. The number is -1 for a
+ * NULL instance, and before ijsp_import. */
 static inline int64_t ijsp_num_values(const ijsp_instance *instance)
 {
     return ijsp_table ? ijsp_table->num_values(instance) : -1;
 }
 
-/* Writes the machine that the decoder takes for each task. */
+/* The machines that the decoder takes for one sequence.
+ *
+ * @param machines Gets the machine of each task: `length` numbers. */
 static inline int32_t ijsp_choose_machines(const ijsp_instance *instance, void *workspace,
                                            int64_t size, const int32_t *sequence, int64_t length,
                                            int32_t *machines)
@@ -240,9 +299,14 @@ static inline int32_t ijsp_choose_machines(const ijsp_instance *instance, void *
     return ijsp_table->choose_machines(instance, workspace, size, sequence, length, machines);
 }
 
-/* Marks the genes in place with the given machine of each task. All functions
- * take such a sequence, and keep its tasks on those machines. A marked gene's job
- * is gene & IJSP_JOB_MASK; the marks hold while each job's genes keep their order. */
+/* Marks the genes of a sequence with the given machines.
+ *
+ * All functions take a marked sequence, and keep its tasks on those machines. A marked
+ * gene's job is `gene & IJSP_JOB_MASK`. The marks hold while each job's genes keep their
+ * order.
+ *
+ * @param sequence `length` genes, which are marked in place.
+ * @param machines The machine of each task: `length` numbers. */
 static inline int32_t ijsp_fix_machines(const ijsp_instance *instance, void *workspace,
                                         int64_t size, int32_t *sequence, int64_t length,
                                         const int32_t *machines)
@@ -251,9 +315,14 @@ static inline int32_t ijsp_fix_machines(const ijsp_instance *instance, void *wor
     return ijsp_table->fix_machines(instance, workspace, size, sequence, length, machines);
 }
 
-/* As ijsp_evaluate_batch, and writes to `own` each schedule's own sequence, whose
- * append decoding gives that schedule. The genes of tasks with alternatives are
- * marked with their machines. `own` may be `sequences` itself. */
+/* The own sequences and the costs of many sequences.
+ *
+ * Appending an own sequence gives its schedule again. The genes of tasks with
+ * alternatives are marked with their machines, as by ijsp_fix_machines.
+ *
+ * @param own Gets each schedule's own sequence: `count` rows of `length` genes. It may
+ *     be `sequences` itself.
+ * @param costs Gets the lower and the upper cost of each row: 2 * `count` doubles. */
 static inline int32_t ijsp_decode_batch(const ijsp_instance *instance, void *workspace,
                                         int64_t size, const int32_t *sequences, int64_t count,
                                         int64_t length, int32_t *own, double *costs,
@@ -264,12 +333,13 @@ static inline int32_t ijsp_decode_batch(const ijsp_instance *instance, void *wor
                                     wrong_row);
 }
 
-/* The next three functions take the schedule that appending gives for the
- * sequence, whatever the instance's decoder is.
+/* How much longer each task may take before the cost rises.
  *
- * Writes a pair per task: how much longer the task may take before that bound of
- * the cost rises. It may be +infinity. The delay travels along jobs, machines,
- * precedences and crews. */
+ * The schedule is the one that appending gives for the sequence, whatever the instance's
+ * decoder is. A delay travels along jobs, machines, precedences and crews.
+ *
+ * @param slack Gets each task's slack in the lower and in the upper bound: 2 * `length`
+ *     doubles. A slack may be +infinity. */
 static inline int32_t ijsp_slack(const ijsp_instance *instance, void *workspace, int64_t size,
                                  const int32_t *sequence, int64_t length, double *slack)
 {
@@ -277,9 +347,16 @@ static inline int32_t ijsp_slack(const ijsp_instance *instance, void *workspace,
     return ijsp_table->slack(instance, workspace, size, sequence, length, slack);
 }
 
-/* Writes the number of neighbours to `count`, and for each of them a pair of tasks
- * to `swaps` and a pair of bounds to `costs`, as Evaluator.neighbours does. Both
- * arrays need room for `length` pairs. */
+/* The swaps on the critical paths, and the cost after each, as in Evaluator.neighbours.
+ *
+ * The schedule is the one that appending gives for the sequence, whatever the instance's
+ * decoder is.
+ *
+ * @param swaps Gets the earlier and the later task of each swap. It needs room for 2 *
+ *     `length` numbers.
+ * @param costs Gets the lower and the upper cost after each swap. It needs room for 2 *
+ *     `length` doubles.
+ * @param count Gets the number of swaps. */
 static inline int32_t ijsp_neighbours(const ijsp_instance *instance, void *workspace, int64_t size,
                                       const int32_t *sequence, int64_t length, int32_t *swaps,
                                       double *costs, int64_t *count)
@@ -288,11 +365,17 @@ static inline int32_t ijsp_neighbours(const ijsp_instance *instance, void *works
     return ijsp_table->neighbours(instance, workspace, size, sequence, length, swaps, costs, count);
 }
 
-/* Writes to `result` the sequence in which the two tasks at `swap` have changed
- * places on their machine; a vendor's tasks are never adjacent. In the order of
- * placing, which crews follow, the earlier task goes just after the later one,
- * with the tasks between the two that depend on it. The sequence is marked as in
- * ijsp_decode_batch, and `result` may be `sequence` itself. */
+/* The sequence in which two tasks have changed places on their machine.
+ *
+ * The schedule is the one that appending gives for the sequence, whatever the instance's
+ * decoder is. In the order of placing, which crews follow, the earlier task goes just
+ * after the later task, together with the tasks between the two that depend on the
+ * earlier task.
+ *
+ * @param swap The numbers of two tasks that are adjacent on a machine. A vendor's tasks
+ *     are never adjacent.
+ * @param result Gets the new sequence, marked as by ijsp_decode_batch: `length` genes.
+ *     It may be `sequence` itself. */
 static inline int32_t ijsp_swapped(const ijsp_instance *instance, void *workspace, int64_t size,
                                    const int32_t *sequence, int64_t length, const int32_t *swap,
                                    int32_t *result)

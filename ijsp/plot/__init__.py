@@ -1,4 +1,7 @@
-"""Pictures, drawn on matplotlib axes. Each function makes new axes if it is given none."""
+"""Pictures, drawn on matplotlib axes. They need the extra ``plot``.
+
+Each function returns the axes that it drew on, and makes new axes if it is given none.
+"""
 
 from ijsp.errors import require_extra
 

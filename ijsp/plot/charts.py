@@ -44,7 +44,15 @@ class _Result(Protocol):
 
 
 def histogram(simulation: Simulation, ax: Axes | None = None) -> Axes:
-    """Draws the executed cost, with the prediction and the mean marked."""
+    """Draws the executed cost, with the prediction and the mean marked.
+
+    Parameters
+    ----------
+    simulation
+        A result of `simulate`.
+    ax
+        The axes to draw on; by default those of a new figure.
+    """
     values = arguments.instance_of("simulation", simulation, Simulation).costs
     ax = prepared(ax)
     low, high = float(values.min()), float(values.max())
@@ -69,7 +77,15 @@ def histogram(simulation: Simulation, ax: Axes | None = None) -> Axes:
 
 
 def box_plot(samples: Mapping[str, ArrayLike], ax: Axes | None = None) -> Axes:
-    """Draws a box for each named sample. Infinite values are counted in its label."""
+    """Draws a box for each named sample. Values that are not finite are counted in its label.
+
+    Parameters
+    ----------
+    samples
+        An array of numbers for each label.
+    ax
+        The axes to draw on; by default those of a new figure.
+    """
     if not arguments.instance_of("samples", samples, Mapping):
         raise InputError("samples is empty")
     ax = prepared(ax)
@@ -104,8 +120,12 @@ def convergence(
     Parameters
     ----------
     result
-        One result of `solve`, which is drawn with its interval. Or results by label, for a curve
+        One result of `solve`, which is drawn with its interval, or results by label, for a curve
         each. A label with a list of results gets their mean, in a band between their quartiles.
+    ax
+        The axes to draw on; by default those of a new figure.
+    against
+        What the horizontal axis shows: the evaluations, or the wall-clock seconds.
     """
     arguments.choice("against", against, ("evaluations", "seconds"))
 

@@ -65,15 +65,15 @@ def gantt(
 ) -> Axes:
     """Draws a row per machine, and below them a row per crew and a row per job.
 
-    A task's top edge runs from its earliest start to its earliest end, and its bottom edge from
-    its latest start to its latest end; where these lie far apart, they are two bars.
-    A job's row sets its completion against its due date.
-    Tasks carry their job's label, so colour is never the only clue. Set-ups are dark, and the
-    periods in which a machine is closed lie over its row in grey. A vendor has as many rows as its
-    overlapping tasks need. A crew's row shows how many of its members are at work.
+    A task's top edge runs from its earliest start to its earliest end, and its bottom edge from its
+    latest start to its latest end; where these lie far apart, they are two bars. A job's row sets
+    its completion against its due date. Tasks carry their job's label, so colour is never the only
+    clue. Set-ups are dark, and the periods in which a machine is closed lie over its row in grey. A
+    vendor has as many rows as its overlapping tasks need. A crew's row shows how many of its
+    members are at work.
 
-    With over 3,000 tasks or 150 jobs, a machine's row shows how busy it is instead, and only the
-    25 jobs that cost the most have a row.
+    With over 3,000 tasks or 150 jobs, a machine's row shows how busy it is instead, and only the 25
+    jobs that cost the most have a row.
 
     If the shop has a start, the axis shows dates, with the time made short in which the hours close
     all machines. A mark in each job's row shows the date that holds in 95% of the scenarios.
@@ -85,10 +85,10 @@ def gantt(
     ax
         The axes to draw on; by default those of a new figure.
     criterion
-        The cost that the title gives, as in `solve`.
+        The cost that the title gives, one of `CRITERIA`. The default is as in `solve`.
     simulation
-        Of this schedule, for the marks. By default it is ``simulate(schedule)``. The line below
-        the axis says what it assumes.
+        A simulation of this schedule, for the marks. By default it is ``simulate(schedule)``. The
+        line below the axis says what the simulation assumes.
     window
         The first and the last moment to show, as dates or as numbers in the shop's unit. A last
         date without a time of day includes that day. Tasks then carry their jobs' names. Only the
@@ -98,6 +98,11 @@ def gantt(
     -------
     matplotlib.axes.Axes
         The axes that hold the chart.
+
+    Examples
+    --------
+    >>> schedule = ijsp.dispatching.run(ijsp.load("i-ft06"))
+    >>> ijsp.plot.gantt(schedule).figure.savefig("chart.png")
     """
     chart = _Chart(arguments.instance_of("schedule", schedule, Schedule), ax, criterion, window)
     chart.frame()

@@ -15,16 +15,22 @@ class Progress:
     Attributes
     ----------
     iteration
-        From 0: the GA's generation, or a count of the other methods' reports.
-    cost, tardiness
-        The best schedule's intervals, of the criterion and of the tardiness. For
-        ``objective="crisp"``, they are on the instance of midpoints.
+        The GA's generation, or a count of the other methods' reports, from 0.
+    evaluations
+        The work so far, counted as in `Result`.
+    runtime
+        The wall-clock seconds so far.
+    tardiness
+        The best schedule's interval of the tardiness. For ``objective="crisp"``, it is on the
+        instance of midpoints.
     value
-        The cost's midpoint; for ``"fuzzy"``, its expected value; for ``"expected"`` and
-        ``"cvar"``, that measure on the search's scenarios.
-    sequence, machines
-        ``Schedule(instance, sequence, machines=machines)`` is the schedule. The machines are None
-        unless tasks have alternatives.
+        The midpoint of `cost`. For the objective ``"fuzzy"`` it is the expected value, and for
+        ``"expected"`` and ``"cvar"`` that measure on the search's scenarios.
+    sequence
+        The best schedule's sequence, with shape (tasks,).
+        ``Schedule(instance, sequence, machines=machines)`` is the schedule.
+    machines
+        The machine of each task, with shape (tasks,); None unless tasks have alternatives.
     lower_bound
         What `Result.lower_bound` would be if the solver stopped now.
     """
@@ -41,6 +47,7 @@ class Progress:
 
     @property
     def cost(self) -> Interval:
+        """The best schedule's interval of the criterion, on the same instance as `tardiness`."""
         return self.tardiness if self._cost is None else self._cost
 
     def __setstate__(self, state: dict[str, object]) -> None:
@@ -54,30 +61,40 @@ class Result:
 
     Attributes
     ----------
-    criterion, cost
-        What was minimised first, and the schedule's interval of it.
+    schedule
+        The best schedule that was found.
+    criterion
+        The criterion that was minimised.
     predicted
-        The a-priori cost. By objective: the interval's midpoint, the cost on the
-        instance of midpoints, the fuzzy cost's expected value, or the mean or tail mean over
+        The a-priori cost, which depends on the objective. It is the interval's midpoint, the cost
+        on the instance of midpoints, the fuzzy cost's expected value, or the mean or tail mean over
         scenarios that the search never saw.
     status
-        ``"optimal"`` if that is proven, for `then` too. Otherwise why the solver ended:
-        ``"converged"``, ``"time_limit"``, ``"evaluation_limit"``, ``"stopped"`` (by the callback)
-        or ``"interrupted"`` (by Ctrl-C).
+        Why the solver ended. ``"optimal"``: the schedule is proven best, for `then` too.
+        ``"converged"``: the method ended by itself without a proof, and a longer search may still
+        gain. ``"time_limit"`` or ``"evaluation_limit"``: that budget is spent. ``"stopped"``: the
+        callback returned True. ``"interrupted"``: Ctrl-C was pressed. `solve` does not raise then,
+        so a loop over many calls should test for this status.
     evaluations
         How many schedules were evaluated. ``"auto"`` judges most moves without a whole schedule,
         and counts its work instead: one evaluation is the work of timing every task once.
     runtime
-        Wall-clock seconds.
-    lower_bound, gap
-        No schedule's cost is below the bound in what the ranking compares first: the midpoint for
-        mp and yx, the lower bound for lex1, the upper for lex2. The gap is (that value − bound) /
-        that value. ``"exact"`` spends most of its work on the bound, and ``"auto"`` a little.
-        For ``"fuzzy"`` they are of the expected value. They are None for the GA, and for
-        ``"expected"`` and ``"cvar"``.
-    warm_start, moved
-        The warm start as a schedule of this instance, and how many of its tasks that have not
-        begun are now on another machine or out of their old order. None without a warm start.
+        The wall-clock seconds of the search.
+    history
+        The `Progress` of the search, from its first iteration to its last.
+    lower_bound
+        No schedule's cost is below this bound in what the ranking compares first: the midpoint for
+        mp and yx, the lower bound for lex1, and the upper bound for lex2. For the objective
+        ``"fuzzy"`` it bounds the expected value. ``"exact"`` spends most of its work on the bound,
+        and ``"auto"`` a little. It is None for the GA, and for ``"expected"`` and ``"cvar"``.
+    gap
+        (value − `lower_bound`) / value, where the value is the schedule's in what the bound is of.
+        It is None without a bound.
+    warm_start
+        The warm start as a schedule of this instance; None without a warm start.
+    moved
+        How many of the warm start's tasks that have not begun are now on another machine or out of
+        their old order; None without a warm start.
     """
 
     schedule: Schedule
@@ -94,6 +111,7 @@ class Result:
 
     @property
     def cost(self) -> Interval:
+        """The schedule's interval of the criterion."""
         return self.schedule.cost(self.criterion)
 
     def _repr_html_(self) -> str:

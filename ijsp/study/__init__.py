@@ -1,4 +1,11 @@
-"""The experiments of the paper's Section 5, on any instances, and comparisons of any algorithms."""
+"""The experiments of the paper's Section 5, on any instances, and comparisons of any algorithms.
+
+Attributes
+----------
+VARIANTS
+    The names of the paper's five variants of the GA: ``"crisp"``, which works on the instance of
+    midpoints, and one for each of the `RANKINGS`.
+"""
 
 from ijsp._model.choices import VARIANTS
 from ijsp.study.comparison.budget import Budget

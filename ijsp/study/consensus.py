@@ -11,7 +11,18 @@ _Name = TypeVar("_Name", bound=str)
 
 
 def rank_variants(values: Mapping[_Name, float]) -> list[list[_Name]]:
-    """The names from the smallest value to the largest, in groups that tie."""
+    """The names from the smallest value to the largest, in groups that tie.
+
+    Parameters
+    ----------
+    values
+        A number for each name, such as each variant's mean ε.
+
+    Examples
+    --------
+    >>> ijsp.study.rank_variants({"mp": 3.7, "lex2": 2.9, "yx": 3.7})
+    [['lex2'], ['mp', 'yx']]
+    """
     for name, value in values.items():
         if as_float(value) is None or value != value:
             raise InputError(f"the value of {name} must be a number, not {shown(value)}")
@@ -20,7 +31,18 @@ def rank_variants(values: Mapping[_Name, float]) -> list[list[_Name]]:
 
 
 def borda_count(rankings: Iterable[Sequence[Sequence[str]]]) -> dict[str, int]:
-    """Each name's points, the most first: in every ranking, one for each name behind it."""
+    """Each name's points, the most first. A ranking gives a name a point for each name behind it.
+
+    Parameters
+    ----------
+    rankings
+        Rankings as `rank_variants` returns them: lists of groups of names, the best group first.
+
+    Examples
+    --------
+    >>> ijsp.study.borda_count([[["lex2"], ["mp", "yx"]], [["mp"], ["lex2"], ["yx"]]])
+    {'lex2': 3, 'mp': 2, 'yx': 0}
+    """
     points: dict[str, int] = {}
     for ranking in rankings:
         behind = sum(map(len, ranking))

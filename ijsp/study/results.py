@@ -24,10 +24,17 @@ if TYPE_CHECKING:
 
 
 class Study(Immutable):
-    """The study in a folder, as far as it has run.
+    """The study in a folder, as far as it has run. Opening a study runs nothing.
+
+    Parameters
+    ----------
+    folder
+        The `output` of `run` or of ``ijsp study``.
 
     Attributes
     ----------
+    folder
+        The study's folder.
     rows
         The finished runs, by instance, variant and run.
     """
@@ -50,7 +57,7 @@ class Study(Immutable):
 
     @property
     def criterion(self) -> CriterionName:
-        """What the rows' costs are of."""
+        """The criterion of the rows' costs."""
         return self._design.criterion
 
     def _summary(self) -> Summary:
@@ -59,11 +66,16 @@ class Study(Immutable):
         return Summary(self.rows, self._design.criterion)
 
     def tables(self) -> dict[str, Table]:
-        """table2, table3, table4, borda and executed; optima and sensitivity if there are any."""
+        """The report's tables by name. All runs must be finished.
+
+        The names are ``table2``, ``table3``, ``table4``, ``borda`` and ``executed``, and also
+        ``optima`` and ``sensitivity`` if the study has proven optima or widened instances. See
+        docs/study.md#the-folder.
+        """
         return self._summary().tables(self._bounds)
 
     def write_report(self) -> Path:
-        """Writes the tables, the pictures and report.md, whose path it returns."""
+        """Writes the tables, the pictures and report.md, and returns the path of report.md."""
         design, summary = self._design, self._summary()
         method = (
             f"{design.runs} runs of each variant on each instance, with the seed {design.seed}. "

@@ -53,22 +53,42 @@ def run(
     Parameters
     ----------
     instances
-        Instances, files, or the names of bundled ones; by default the seven of the paper's sizes.
+        Instances, files, or the names of bundled instances. None stands for the seven bundled
+        instances that have the sizes of the paper's.
+    output
+        The folder for the runs and the report.
     criterion
-        The cost, as in `solve`. All the instances have the same one.
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan. All the instances have the same criterion.
+    runs
+        The number of runs of each variant on each instance.
+    seed
+        The seed from which the seeds of all runs and scenarios are derived.
+    scenarios
+        The number of scenarios in which each schedule is executed.
     sensitivity
-        Adds eight versions of each instance with wider intervals.
+        Whether to add eight versions of each instance with wider intervals.
     bounds
-        Seconds per instance for the exact method, whose lower bounds then show in Table 2.
-        Where it proves the optimum, a further table says how far the GA ends from that.
+        Seconds per instance for the exact method, whose lower bounds then show in Table 2. Where
+        the method proves the optimum, a further table says how far the GA ends from the optimum.
     setups
-        Each takes the place of the paper's set-up for its `variant`.
-    workers, dask
-        Local processes (None for all cores), or the address of a Dask scheduler.
+        Set-ups that each take the place of the paper's set-up for their `variant`.
+    workers
+        The number of processes on this machine, or None for one on each core.
+    dask
+        The address of a Dask scheduler, such as ``"tcp://host:8786"``, whose workers then do the
+        runs. This needs the extra ``cluster``.
     report
         Whether to end with `Study.write_report`.
     progress
-        Called with the numbers of finished and of all runs, a bound counting as one.
+        A function that is called with the number of finished runs and the number of all runs. The
+        search for a bound counts as one run.
+
+    Examples
+    --------
+    >>> done = ijsp.study.run(["i-ft06"], runs=2, output="study", report=False)
+    >>> len(done.rows), done.rows[0].key
+    (10, ('i-ft06', 'crisp', 0))
     """
     named, all_setups = named_instances(instances), _all_setups(setups)
     criterion = common_criterion(criterion, named.values())

@@ -20,7 +20,49 @@ WIDENINGS = [(durations, due) for durations in (0, 20, 40) for due in (0, 10, 20
 
 @dataclass(frozen=True)
 class Row:
-    """One line of runs.csv; docs/study.md describes the columns."""
+    """One run of a study, which is one line of its runs.csv.
+
+    Attributes
+    ----------
+    instance
+        The instance's name. A widened instance is named like ``i-ft10+20%+10%``.
+    variant
+        The variant of the GA, one of `VARIANTS`.
+    run
+        The run's number, from 0.
+    lower
+        The lower bound of the schedule's cost.
+    upper
+        The upper bound of the schedule's cost.
+    predicted
+        The a-priori cost, as in `Result`.
+    epsilon
+        The mean ε, as in `Simulation.epsilon`.
+    seconds
+        The CPU seconds of the GA.
+    executed_mean
+        The mean executed cost over the scenarios.
+    executed_median
+        The median of the executed cost.
+    executed_p95
+        The 95% quantile of the executed cost.
+    evaluations
+        How many schedules the GA evaluated.
+    base
+        The name of the instance before any widening.
+    duration_widening
+        The percentage that was added to the widths of the durations.
+    due_widening
+        The percentage that was added to the widths of the due dates.
+    seed
+        The seed with which `solve` repeats the run.
+    scenario_seed
+        The seed with which `simulate` repeats the scenarios.
+    sequence
+        The schedule's own sequence.
+    machines
+        The machine of each task; empty unless tasks have alternatives.
+    """
 
     instance: str
     variant: VariantName
@@ -44,6 +86,7 @@ class Row:
 
     @property
     def key(self) -> tuple[str, str, int]:
+        """The instance, the variant and the run, which together identify the row."""
         return self.instance, self.variant, self.run
 
 

@@ -28,8 +28,18 @@ class Table:
 
     Attributes
     ----------
-    bold, daggers
-        The (row, column) of each marked cell.
+    title
+        What the table shows.
+    header
+        The title of each column.
+    rows
+        The cells, row by row. An empty cell is None.
+    note
+        A remark that goes with the table, which may be empty.
+    bold
+        The (row, column) of each cell that is set in bold.
+    daggers
+        The (row, column) of each cell that is marked with a †.
     """
 
     title: str
@@ -40,6 +50,7 @@ class Table:
     daggers: frozenset[tuple[int, int]] = field(default=frozenset(), repr=False)
 
     def to_csv(self) -> str:
+        """The header and the rows as CSV text, with all digits."""
         return delimited.render(self.header, self.rows)
 
     def _titles(self) -> list[str]:
@@ -58,6 +69,7 @@ class Table:
         return [any(isinstance(row[c], str) for row in self.rows) for c in range(len(self.header))]
 
     def to_markdown(self) -> str:
+        """A Markdown table with rounded numbers, followed by the note."""
         header = list(map(markdown_text, self._titles()))
         rows = [
             [f"{'**' * bold}{markdown_text(text)}{'**' * bold}" for text, bold in row]

@@ -57,12 +57,40 @@ def tune(
     dask: str | None = None,
     progress: OnProgress | None = None,
 ) -> tuple[GeneticSetup, Table]:
-    """Tunes a variant, from the paper's set-up. Returns the best set-up and a table of all tried.
+    """Tunes the parameters of a variant of the GA, starting from the paper's set-up.
 
     Each factor in turn tries all of its levels, on the same seeds, and keeps the best. A set-up's
     score is its mean interval, with each instance scaled so that the paper's set-up has an upper
     bound of 1 there. Scores are compared under the variant's ranking; a tie changes nothing.
-    The other arguments are those of `run`.
+
+    Parameters
+    ----------
+    instances
+        Instances, files, or the names of bundled instances. None stands for the seven bundled
+        instances that have the sizes of the paper's.
+    variant
+        The variant to tune, one of `VARIANTS`.
+    criterion
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan.
+    runs
+        The number of runs of each set-up on each instance.
+    seed
+        The seed from which the runs' seeds are derived.
+    workers
+        The number of processes on this machine, or None for one on each core.
+    dask
+        The address of a Dask scheduler, such as ``"tcp://host:8786"``, whose workers then do the
+        runs. This needs the extra ``cluster``.
+    progress
+        A function that is called with the number of finished runs and the number of all runs.
+
+    Returns
+    -------
+    best : GeneticSetup
+        The best set-up.
+    trials : Table
+        The score of each level of each factor, and which level was kept.
     """
     named, best = named_instances(instances), GeneticSetup.paper(variant)
     runs, seed = arguments.whole("runs", runs, 1, 10**6), arguments.seed(seed)

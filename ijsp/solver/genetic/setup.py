@@ -44,21 +44,45 @@ def goal_of(variant: VariantName) -> tuple[ObjectiveName, RankingName]:
 class GeneticSetup:
     """A set-up of the GA. The defaults are the paper's for the ranking mp.
 
+    Each parameter is an attribute too. Each of the four steps may be a callable in the place of a
+    name; docs/genetic-algorithm.md describes the operators and the callables.
+
     Parameters
     ----------
     variant
-        Which of the five variants the set-up is meant for. A study puts it in that one's
-        place, and the command line takes its ranking; `solve` goes by its own arguments.
+        Which of the five variants the set-up is meant for. A study puts the set-up in that
+        variant's place, and the command line takes the variant's ranking. `solve` goes by its own
+        arguments.
+    population_size
+        The number of individuals.
     patience
-        The GA ends after this many generations in a row without a better best.
-    selection, crossover, mutation, replacement
-        The name of an operator, or a callable; docs/genetic-algorithm.md has both.
+        The GA ends after this many generations in a row without a better best individual.
+    selection
+        How the parents are chosen.
     tournament_size
-        Entrants in each draw of ``selection="tournament"``.
+        The number of entrants in each draw of ``selection="tournament"``.
+    crossover
+        How two parents give two children.
+    crossover_probability
+        The chance that a pair is crossed.
+    mutation
+        How a child is changed.
+    mutation_probability
+        The chance that a child is mutated.
+    replacement
+        How the next generation is chosen from the parents and the children.
     elite
-        Who survives ``replacement="generational"``: a count, or a share below 1.
+        How many of the best individuals survive ``replacement="generational"``: a count, or a share
+        below 1.
     write_back
         Whether an evaluated sequence is replaced by its schedule's own.
+    decoder
+        ``"insertion"`` or ``"append"``, as in `Evaluator`.
+
+    Examples
+    --------
+    >>> ijsp.GeneticSetup.paper("lex2").replace(population_size=100)
+    GeneticSetup(variant='lex2', population_size=100, mutation='swap')
     """
 
     variant: VariantName = "mp"
@@ -97,23 +121,48 @@ class GeneticSetup:
 
     @classmethod
     def paper(cls, variant: VariantName = "mp") -> GeneticSetup:
-        """The paper's set-up for crisp, mp, lex1, lex2 or yx."""
+        """The paper's set-up for a variant.
+
+        Parameters
+        ----------
+        variant
+            ``"crisp"``, or one of `RANKINGS`. The paper gives no set-up for ``"crisp"``, which
+            takes the parameters of ``"mp"``.
+        """
         return cls(variant=variant, **_PAPER[arguments.choice("variant", variant, VARIANTS)])
 
     def replace(self, **changes: Any) -> GeneticSetup:
-        """A copy with the given parameters changed."""
+        """A copy with some parameters changed.
+
+        Parameters
+        ----------
+        **changes
+            The new values, by the parameters' names.
+        """
         for name in changes:
             arguments.choice("a parameter of the GA", name, vars(self))
         return dataclasses.replace(self, **changes)
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> GeneticSetup:
-        """The set-up in a file that `write` or ``ijsp tune`` made."""
+        """The set-up in a file.
+
+        Parameters
+        ----------
+        path
+            A file that `write` or ``ijsp tune`` made.
+        """
         with files.blaming(path):
             return cls().replace(**documents.parse(files.read_text(path), "setup"))
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Saves the set-up as versioned JSON."""
+        """Saves the set-up as versioned JSON. A set-up with a callable cannot be saved.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        """
         files.write_atomically(path, documents.render("setup", self._stored()))
 
     def _stored(self) -> dict[str, Any]:

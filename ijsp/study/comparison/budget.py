@@ -45,17 +45,32 @@ class _Improvement(NamedTuple):
 class Budget:
     """What an algorithm gets besides the shop: a seed, a clock, and a place for its schedules.
 
-    `compare` makes one for each run. Make one yourself to try an algorithm; its clock starts then.
+    `compare` makes a budget for each run. Make one yourself to try an algorithm; its clock starts
+    at once. The parameters other than `instance` are attributes too.
 
-    Attributes
+    Parameters
     ----------
+    instance
+        The shop whose sequences are offered.
     seconds
-        The CPU time that the run may take, on all its threads together.
+        The CPU seconds that the run may take, on all its threads together.
     seed
-        The seed for the run's random numbers. In a comparison it is below 2**31, so that every
+        The seed for the run's random numbers. In a comparison it is below ``2**31``, so that every
         generator takes it.
-    criterion, ranking
-        What is to be minimised, as in `solve`.
+    criterion
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan.
+    ranking
+        The order of the costs' intervals, one of `RANKINGS`.
+
+    Examples
+    --------
+    >>> shop = ijsp.Instance([[(0, 4, 6)], [(0, 1, 2)]], due_dates=[8, 2])
+    >>> budget = ijsp.study.Budget(shop, seconds=10)
+    >>> budget.offer([1, 0]), budget.offer([0, 1])
+    (Interval(0, 0), Interval(3, 6))
+    >>> budget.best.sequence.tolist()
+    [1, 0]
     """
 
     def __init__(
@@ -103,8 +118,16 @@ class Budget:
     ) -> Interval:
         """Decodes a sequence, keeps its schedule if that is the best so far, and returns its cost.
 
-        The decoder is insertion. In a shop with features, the better of insertion and appending
+        The decoder is insertion. Beyond the paper's shop, the better of insertion and appending
         counts. An offer that comes after the run has overrun counts only if it is the first.
+
+        Parameters
+        ----------
+        sequence
+            A sequence with shape (tasks,), or a schedule, which brings its own machines.
+        machines
+            The machine of each task, with shape (tasks,). By default a task with alternatives takes
+            the machine on which it ends first.
         """
         if isinstance(sequence, Schedule):
             if machines is not None:

@@ -27,10 +27,17 @@ if TYPE_CHECKING:
 
 
 class Comparison(Immutable):
-    """The comparison in a folder, as far as it has run.
+    """The comparison in a folder, as far as it has run. Opening a comparison runs nothing.
+
+    Parameters
+    ----------
+    folder
+        The `output` of `compare` or of ``ijsp compare``.
 
     Attributes
     ----------
+    folder
+        The comparison's folder.
     rows
         The finished runs, by instance, algorithm and run.
     """
@@ -54,7 +61,7 @@ class Comparison(Immutable):
 
     @property
     def criterion(self) -> CriterionName:
-        """What the rows' costs are of."""
+        """The criterion of the rows' costs."""
         return self._design.criterion
 
     @cached_property
@@ -67,9 +74,11 @@ class Comparison(Immutable):
         return Scores(design, self.rows, self._bounds, self._given)
 
     def tables(self) -> dict[str, Table]:
-        """costs, references, tests, ranks, friedman, overall_tests and convergence.
+        """The report's tables by name. All runs must be finished.
 
-        Tests need two algorithms, and those across the instances need two of these.
+        The names are ``costs``, ``references``, ``tests``, ``ranks``, ``friedman``,
+        ``overall_tests`` and ``convergence``. Tests need two algorithms, and the tests across the
+        instances also need two instances. See docs/compare.md#the-report.
         """
         return summaries.tables(self._scores)
 
@@ -78,7 +87,7 @@ class Comparison(Immutable):
         return verdict(self._scores)
 
     def write_report(self) -> Path:
-        """Writes the tables, the pictures and report.md, whose path it returns."""
+        """Writes the tables, the pictures and report.md, and returns the path of report.md."""
         design = self._design
         method = (
             f"{design.runs} runs of each algorithm on each instance, of {design.seconds:g} CPU "

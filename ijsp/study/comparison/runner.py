@@ -45,24 +45,51 @@ def compare(
     Parameters
     ----------
     instances
-        Instances, files, or the names of bundled ones; None is the seven of the paper's sizes.
+        Instances, files, or the names of bundled instances. None stands for the seven bundled
+        instances that have the sizes of the paper's.
     algorithms
-        By label: a function of the shop and a `Budget`, to which it offers its sequences; or
-        ``"ga"``, ``"auto"``, ``"module:function"`` or ``"file.py:function"``.
+        The algorithms by label. Each is a function of the shop and a `Budget`, to which the
+        function offers its sequences, or one of the texts ``"ga"``, ``"auto"``,
+        ``"module:function"`` and ``"file.py:function"``.
     seconds
-        The CPU time of one run. A run that takes clearly more is marked.
-    criterion, ranking
-        What is minimised, as in `solve`. The tables are of what the ranking compares first.
+        The CPU seconds of one run. A run that takes clearly more is marked.
+    output
+        The folder for the runs and the report.
+    criterion
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan.
+    ranking
+        The order of the costs' intervals, one of `RANKINGS`. The tables are of what the ranking
+        compares first.
+    runs
+        The number of runs of each algorithm on each instance.
+    seed
+        The seed from which the runs' seeds are derived.
     reference
         The values to measure gaps from, by the instances' names, or a CSV file of them.
     bounds
         Seconds per instance for the exact method. A proven optimum replaces the reference value.
-    workers, dask
-        Local processes (None for all cores), or the address of a Dask scheduler.
+    workers
+        The number of processes on this machine, or None for one on each core.
+    dask
+        The address of a Dask scheduler, such as ``"tcp://host:8786"``, whose workers then do the
+        runs. This needs the extra ``cluster``.
     report
         Whether to end with `Comparison.write_report`.
     progress
-        Called with the numbers of finished and of all runs, a bound counting as one.
+        A function that is called with the number of finished runs and the number of all runs. The
+        search for a bound counts as one run.
+
+    Examples
+    --------
+    >>> def in_job_order(shop, budget):
+    ...     budget.offer(shop.task_jobs)
+    >>> algorithms = {"mine": in_job_order, "ga": "ga"}
+    >>> done = ijsp.study.compare(
+    ...     ["i-ft06"], algorithms, seconds=0.01, runs=2, output="trial", report=False
+    ... )
+    >>> [row.algorithm for row in done.rows]
+    ['mine', 'mine', 'ga', 'ga']
     """
     named, chosen = named_instances(instances), labelled(algorithms)
     if workers != 1 or dask is not None:

@@ -16,7 +16,35 @@ from ijsp.study.runs import check_version
 
 @dataclass(frozen=True)
 class ComparisonRow:
-    """One line of a comparison's runs.csv; docs/compare.md describes the columns."""
+    """One run of a comparison, which is one line of its runs.csv.
+
+    Attributes
+    ----------
+    instance
+        The instance's name.
+    algorithm
+        The algorithm's label.
+    run
+        The run's number, from 0.
+    lower
+        The lower bound of the best schedule's cost.
+    upper
+        The upper bound of the best schedule's cost.
+    seconds
+        The CPU seconds that the run took.
+    overran
+        Whether the run took more than 1.05 × its budget + 20 ms.
+    seed
+        The seed that the run's `Budget` had.
+    curve_seconds
+        The CPU seconds at which each better schedule was offered.
+    curve_values
+        The value of each such schedule, in what the ranking compares first.
+    sequence
+        The best schedule's own sequence.
+    machines
+        The machine of each task; empty unless tasks have alternatives.
+    """
 
     instance: str
     algorithm: str
@@ -33,6 +61,7 @@ class ComparisonRow:
 
     @property
     def key(self) -> RunKey:
+        """The instance, the algorithm and the run, which together identify the row."""
         return self.instance, self.algorithm, self.run
 
 
