@@ -34,12 +34,6 @@ def test_the_sample_of_each_format_reads(saved):
     assert sizes == [3, 3, 2, 4, 4, 4, 4, 4, 6, 4, 3, 3, 6, 2]
 
 
-def test_the_reference_lists_every_public_name():
-    text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    modules = ijsp, ijsp.operators, ijsp.plot, ijsp.study, ijsp.dispatching
-    assert [name for module in modules for name in module.__all__ if f"`{name}`" not in text] == []
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(

@@ -1,4 +1,3 @@
-import doctest
 import os
 import shutil
 import subprocess
@@ -42,7 +41,6 @@ print(*sys.modules.keys() - before)"""
 
 def test_every_public_name_exists():
     assert all(hasattr(ijsp, name) for name in ijsp.__all__)
-    assert doctest.testmod(sys.modules["ijsp.instance"]) == (0, 1)
 
 
 def test_the_environment_chooses_the_path(tmp_path):

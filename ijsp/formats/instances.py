@@ -145,7 +145,7 @@ def read(
     Examples
     --------
     >>> from pathlib import Path
-    >>> rows = ["job,machine,lower,upper,due", "Axle,Saw,1,2,6", "Axle,Lathe,3,5,6"]
+    >>> rows = ["job,machine,duration,due", "Axle,Saw,1.5,6", "Axle,Lathe,4,6"]
     >>> _ = Path("shop.csv").write_text("\\n".join(rows))
     >>> ijsp.read("shop.csv").machine_names
     ('Saw', 'Lathe')
