@@ -7,9 +7,9 @@
 #
 # That rule suits an order by start. Right after a move the order is not by start, and a task that
 # is listed too early takes the member that has been free longest, only to leave that member idle.
-# So a move is first timed by *best fit*, in which a task takes the member that becomes free last, at
-# or before the task's start. The tasks are then sorted by those starts, and timed by the real rule.
-# In a crisp shop the real rule makes no task later than best fit did.
+# So a move is first timed by *best fit*, in which a task takes the member that becomes free last,
+# at or before the task's start. The tasks are then sorted by those starts, and timed by the real
+# rule. In a crisp shop the real rule makes no task later than best fit did.
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uintptr_t
@@ -237,7 +237,10 @@ cdef inline void link_members(Graph *graph) noexcept nogil:
         if mode.crew_size == 0:
             continue
         holders, crew_ends = own.holders + mode.first_member, ends + mode.first_member
-        own.before[task], own.after[holders[0]] = holders[0], task  # `nobody` has an entry too
+        own.before[task] = holders[0]
+        # If a second member is free in time, a delay of the first one's task does not reach here.
+        if mode.crew_size == 1 or crew_ends[1] >= pair_sum(own.start[task]):
+            own.after[holders[0]] = task  # `nobody` has an entry too
         end, rank = pair_sum(graph.end[task]), 0
         while rank + 1 < mode.crew_size and crew_ends[rank + 1] < end:
             holders[rank], crew_ends[rank] = holders[rank + 1], crew_ends[rank + 1]
