@@ -39,7 +39,7 @@ _ROUNDS = 5
 #: round tries the earliest of all, which ends the search at once in a shop that has room.
 _FIRST_SHARES, _SHARES = (0.0, 0.3), (1 / 3, 2 / 3)
 #: The price of a moved task, in typical costs of a delay.
-_MOVE_PRICE = 0.2
+_MOVE_PRICE = 0.4
 #: The others' cost must be within the tolerance by this many standard errors.
 _STANDARD_ERRORS = 2
 
@@ -114,22 +114,23 @@ class PromiseSearch:
     def search(self, budget: Budget) -> None:
         instance, job = self._run.instance, self._question.job
         earliest = failed = self._end(rushing.next_in_front(instance, self.best, [], job))
+        too_dear: Genes | None = None
         with ThreadPoolExecutor(budget.workers) as pool:
             for turn, period in enumerate(Period(budget, 0, 1).split((1,) * _ROUNDS)):
                 worked = self._end(self.best)
                 if worked.sum() <= failed.sum():  # the best plan may have room for more by now
-                    failed = earliest
+                    failed, too_dear = earliest, None
                 if turn and (budget.is_late() or worked.sum() <= failed.sum()):
                     return
                 shares = _SHARES if turn else _FIRST_SHARES
                 deadlines = [np.ceil(failed + share * (worked - failed)) for share in shares]
-                plans = self._planned(deadlines, period, pool)
+                plans = self._planned(deadlines, too_dear, period, pool)
                 outcomes = list(pool.map(self._outcome, plans))
                 is_tolerated = list(map(self._offer, plans, outcomes))
                 for number, deadline in enumerate(deadlines):
                     if any(is_tolerated[number :: len(deadlines)]):
                         break
-                    failed = deadline
+                    failed, too_dear = deadline, plans[len(deadlines) + number]
 
     def _end(self, genes: Genes) -> Floats:
         """The job's pair of completions in the guide."""
@@ -143,8 +144,17 @@ class PromiseSearch:
             self.best, self._best_trial = genes, trial
         return True
 
-    def _planned(self, deadlines: list[Floats], period: Period, pool: ThreadPoolExecutor) -> Genes:
-        """A plan for each deadline with the order woven in, and then each of those annealed."""
+    def _planned(
+        self,
+        deadlines: list[Floats],
+        too_dear: Genes | None,
+        period: Period,
+        pool: ThreadPoolExecutor,
+    ) -> Genes:
+        """A plan for each deadline with the order woven in, and then an annealed one for each.
+
+        The first annealing goes on from a plan that met an earlier deadline but was `too_dear`.
+        """
         instance, job, budget = self._run.instance, self._question.job, period.budget
         rushed = rushing.next_in_front(instance, self.best, [], job)
         woven = np.array(
@@ -154,6 +164,8 @@ class PromiseSearch:
             ]
         )
         current, goals = woven.copy(), list(map(self._goal, deadlines))
+        if too_dear is not None:
+            current[0] = too_dear
         task_prices, spare = np.zeros((*current.shape, 2)), np.empty_like(current)
         begin = 0.0
         while begin < 1 and not budget.is_late():

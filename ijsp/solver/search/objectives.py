@@ -200,7 +200,7 @@ class SampledObjective(Objective):
     job that goes first is judged by its interval, which holds in every scenario.
     """
 
-    usable_tolerance = 0.85
+    usable_tolerance = 0.75
 
     def __init__(self, run: Run, risk: Risk) -> None:
         self._whole = risk.instance(run.whole)

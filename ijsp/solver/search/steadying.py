@@ -4,6 +4,8 @@ Two annealings run side by side, in which each moved task has a price. One begin
 plan, and gives back the changes that do not pay. The other begins from the old plan, with the new
 tasks where the best plan has them, and makes only the changes that do. Each raises its price while
 its cost is within the tolerance, and lowers it otherwise.
+
+Heat can spoil a plan beyond repair, so two cold annealings of the steadiest plan so far follow.
 """
 
 from collections.abc import Callable
@@ -28,12 +30,17 @@ from ijsp.solver.search.state import Search
 SHARE = 0.3
 #: Of that time, this share is kept for putting back single tasks at the end.
 _PUTTING_BACK_SHARE = 0.1
+#: The cold annealings' share of the work, and the share of the usual cooling that they skip.
+_COLD_SHARE, _COLD_BEGINNING = 0.25, 0.7
 #: The first price of a move in each annealing, and the range of all, in typical costs of a delay.
-_FIRST_PRICES, _PRICE_RANGE = (1.0, 0.2), (0.05, 50.0)
+_FIRST_PRICES, _PRICE_RANGE = (1.5, 0.3), (0.05, 50.0)
 #: In a share p of an annealing, a price changes by a factor of about 1 + p times this.
 _PRICE_RATE = 6
 #: A hot annealing costs about this share more than it will once it is cold.
-_HEAT_MARGIN = 0.04
+_HEAT_MARGIN = 0.06
+#: Where a cost is further than this share from its limit, the price changes so many times as fast.
+#: The price has to be right while the annealing is still hot.
+_FAR, _HASTE = 0.02, 3
 #: Each annealing has at least this many steps, so that its price can settle.
 _LEAST_STEPS = 40
 
@@ -60,7 +67,7 @@ def steady(
     with ThreadPoolExecutor(budget.workers) as pool:
         steadying = _Steadying(Search(run, objective, budget, pool), Moves(old), tolerance)
         try:
-            steadying.anneal(Period(budget, 0, 1))
+            steadying.search(Period(budget, 0, 1))
             steadying.put_back(lambda: run.elapsed() >= end or run.status is not None)
         finally:  # also after Ctrl-C
             run.status = run.status or status
@@ -118,26 +125,41 @@ class _Steadying:
         is_best = (steadiest.values <= self._best.values).all()
         return steadiest.moved == 0 and bool(is_best or not has_new_tasks)
 
-    def anneal(self, period: Period) -> None:
+    def search(self, period: Period) -> None:
+        hot, cold = period.split((1 - _COLD_SHARE, _COLD_SHARE))
+        near_old_plan = self._near_old_plan()
+        self._keep(self._candidate(near_old_plan))
+        self._anneal([self._search.best, near_old_plan], hot, 0)
+        self._anneal([self._steadiest().genes] * 2, cold, _COLD_BEGINNING)
+
+    def _anneal(self, starts: list[Genes], period: Period, beginning: float) -> None:
+        """An annealing from each start, without the share `beginning` of the usual cooling."""
         search, move_prices = self._search, np.array(_FIRST_PRICES)
-        self._current = np.array([search.best, self._near_old_plan()])
+        self._current = np.array(starts)
         self._task_prices = np.zeros((*self._current.shape, 2))
-        self._keep(self._candidate(self._current[1]))
-        begin = 0.0
-        while begin < 1 and not self._is_settled():
+        done, length = 0.0, 1 - beginning
+        while done < 1 and not self._is_settled():
             if search.run.status is not None or search.budget.is_late():
                 return
-            work = max(period.work() / len(self._current), 1)
+            work = max(period.work() / len(starts), 1)
             step_work = search.objective.local_search().step_work(Stage.ANNEALING, work)
-            end = min(begin + min(step_work / work, 1 / _LEAST_STEPS), 1)
-            for chain, row in enumerate(
-                self._take(Step(Stage.ANNEALING, work, begin, end), move_prices)
-            ):
+            share = min(step_work / work, 1 / _LEAST_STEPS, 1 - done)
+            begin, end = beginning + length * done, beginning + length * (done + share)
+            rows = self._take(Step(Stage.ANNEALING, work / length, begin, end), move_prices)
+            margin = _HEAT_MARGIN * max(1 - 1.2 * end, 0) * (beginning == 0)
+            for chain, row in enumerate(rows):
                 self._keep(candidate := self._candidate(row))
-                factor = 1 + _PRICE_RATE * (end - begin)
-                can_pay = self._is_allowed(candidate.values, _HEAT_MARGIN * max(1 - 1.3 * end, 0))
-                move_prices[chain] *= factor if can_pay else 1 / factor
-            move_prices, begin = np.clip(move_prices, *_PRICE_RANGE), period.progress()
+                move_prices[chain] *= self._price_factor(candidate.values, margin, share)
+            move_prices, done = np.clip(move_prices, *_PRICE_RANGE), period.progress()
+
+    def _price_factor(self, values: Floats, margin: float, share: float) -> float:
+        """After a step with that share of an annealing, whose plan has these values."""
+        change = _PRICE_RATE * share
+        if self._is_allowed(values, margin):
+            is_far = self._is_allowed(values, margin - _FAR)
+            return 1 + change * (_HASTE if is_far else 1)
+        is_far = not self._is_allowed(values, margin + _FAR)
+        return 1 / (1 + change * (_HASTE if is_far else 1))
 
     def _take(self, step: Step, move_prices: Floats) -> Genes:
         """One step of each annealing. Returns their schedules, with any deadlines repaired."""
