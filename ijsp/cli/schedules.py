@@ -23,6 +23,7 @@ from ijsp.cli.options import (
     Source,
     Threads,
     Verbose,
+    check_apart,
     check_one_from_input,
     titles,
 )
@@ -114,10 +115,18 @@ def simulate(
     histogram: Annotated[
         str | None, Option(metavar="FILE", help="Save the histogram as .png, .svg or .pdf.")
     ] = None,
+    output: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="FILE", help="Save as .json, .csv, .xlsx or .html."),
+    ] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
     """Execute a schedule's order in sampled scenarios, and show its robustness."""
+    if output is not None:
+        schedules.check_possible(output)
+        check_apart(output, instance, schedule, *source.files(instance).values())
+        files.check_writable(output)
     if histogram is not None:
         from ijsp.plot import canvas, charts
 
@@ -137,6 +146,8 @@ def simulate(
         figure = canvas.new_figure()
         canvas.entitle(charts.histogram(executed, figure.add_subplot()), plan.instance.name)
         canvas.save(figure, histogram)
+    if output is not None:
+        schedules.write_schedule(plan, output, simulation=executed)
     picture.save(plan, executed, window)
     if as_json:
         display.print_json(display.as_json(plan, executed.criterion, executed))
