@@ -146,7 +146,10 @@ def test_tune_makes_a_set_up_for_solve_and_study(cli):
 
 def test_notices_go_to_standard_error_and_names_are_not_markup(cli, saved):
     code, out, err = cli("solve", saved("job,machine,duration,due,note\n[/bold] :smile:,M,1,2,x\n"))
-    assert (code, err) == (0, "notice: columns that are not used: note\n")
+    assert (code, err) == (
+        0,
+        "notice: columns that are not used but carried to the outputs: note\n",
+    )
     assert "[/bold] :smile:" in out
 
 

@@ -19,7 +19,7 @@ from ijsp._model.clock import Clock
 from ijsp._storage import documents, files
 from ijsp._storage.files import PathLike, format_for
 from ijsp.errors import InputError, Notice
-from ijsp.formats import instance_json
+from ijsp.formats import instance_json, unused_columns
 from ijsp.formats.assembly import Additions, assembled, beside
 from ijsp.formats.grids import delimited, frames, records, workbook
 from ijsp.formats.grids.grid import Grid, Header
@@ -163,16 +163,17 @@ def read(
     sources |= {"crews": crews, "actuals": actuals}
     naming = Naming.of(columns)
     tables = sheets.tables_in(sources, naming, encoding)
-    with frames.blaming(path):
-        parsed, tables = _open(path, options, naming, encoding, tables)
-    if not parsed.data.name and not frames.is_frame(path):
-        parsed = parsed._replace(data=parsed.data._replace(name=files.stem(path)))
-    return assembled(
-        path,
-        parsed,
-        options,
-        Additions(tables, naming, hours, holidays, now, factors, spread, overtime),
-    )
+    with unused_columns.in_one_notice():
+        with frames.blaming(path):
+            parsed, tables = _open(path, options, naming, encoding, tables)
+        if not parsed.data.name and not frames.is_frame(path):
+            parsed = parsed._replace(data=parsed.data._replace(name=files.stem(path)))
+        return assembled(
+            path,
+            parsed,
+            options,
+            Additions(tables, naming, hours, holidays, now, factors, spread, overtime),
+        )
 
 
 def _open(

@@ -83,8 +83,8 @@ def test_steps_order_the_tasks_and_numbers_stay_labels(saved):
 @pytest.mark.parametrize(
     ("text", "notice"),
     [
-        ("job,machine,duration,due,Customer,weigth\nA,M,1,2,x,3", "not used: Customer, weigth"),
-        ("job,machine,duration,due,weight (kg)\nA,M,1,2,80", "not used: weight"),
+        ("job,machine,duration,due,Customer,weigth\nA,M,1,2,x,3", "outputs: Customer, weigth"),
+        ("job,machine,duration,due,weight (kg)\nA,M,1,2,80", "outputs: weight"),
         ("job,machine,duration,due,weight\nA,M,1,2,\nB,M,1,2,3", "weight is empty for job 'A'"),
         ("job,machine,duration,due\nA,M,1,2\nB,M,1,2\nA,N,1,2", "row order"),
     ],

@@ -64,7 +64,10 @@ def test_usual_titles_in_any_spelling_and_order(saved, titles, spell, order, sep
 
 def test_our_titles_win_and_the_users_win_over_ours(saved):
     path = saved(table([*OURS, "Order", "Run time"], [[*row, "X", 9] for row in ROWS]))
-    assert read(path) == (SHOP, ["columns that are not used: Order, Run time"])
+    assert read(path) == (
+        SHOP,
+        ["columns that are not used but carried to the outputs: Order, Run time"],
+    )
     shop, _ = read(path, columns={"duration": "run_time", "step": None, "release": None})
     assert (shop.jobs[0], shop.release_dates.max()) == (((0, 9, 9), (1, 9, 9)), 0)
 

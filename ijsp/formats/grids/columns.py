@@ -15,7 +15,7 @@ from ijsp._model.dates import DateError
 from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
 from ijsp.errors import InputError, notify
-from ijsp.formats import inventory
+from ijsp.formats import inventory, unused_columns
 from ijsp.formats.grids import cells, grid, times, titles, totals
 from ijsp.formats.grids.cells import Labels
 from ijsp.formats.grids.grid import Column, Grid, Unreadable
@@ -200,7 +200,7 @@ class Columns:
         return ", ".join(listed[:30]) + ", ..." * (len(listed) > 30)
 
     def report(self, explained: Iterable[int] = ()) -> None:
-        """One notice of the guesses, and one of the unused columns that have had none."""
+        """Gives a notice of the guesses, and reports the unused columns that have had none."""
         if guessed := [name for name in self._guessed if name in self]:
             listed = ", ".join(f"{shown(self.title(name))} as {name}" for name in guessed)
             notify(
@@ -209,12 +209,18 @@ class Columns:
             )
         rest = sorted(set(self.unused()) - set(explained))
         if rest and not self.vocabulary.is_signed(self.table.header):
-            notify(f"columns that are not used: {', '.join(map(self._heading, rest))}")
+            unused_columns.report(list(map(self._as_unused, rest)))
         inventory.current().tables[self.vocabulary.table] = inventory.UsedTable(
             len(self._lines),
             [self._use_of(name) for name in self.vocabulary.names if name in self],
             list(map(self._heading, sorted({*self.unused(), *self._dismissed}))),
         )
+
+    def _as_unused(self, index: int) -> unused_columns.UnusedColumn:
+        table = self.vocabulary.table
+        has_texts = bool(self.header[index]) and not self.is_empty(index)
+        is_carried = table in ("tasks", "jobs") and has_texts
+        return unused_columns.UnusedColumn(self._heading(index), table, is_carried)
 
     def _heading(self, index: int) -> str:
         return self.header[index] or f"column {index + 1}, which has no title"
