@@ -57,7 +57,8 @@ def explain(
     schedule: ScheduleFile,
     source: Source,
     job: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Show all the parts of this job alone.")
+        list[str] | None,
+        Option(metavar="NAME", help="Show only this job, with all the parts of its time."),
     ] = None,
     schedule_column: ScheduleColumns = None,
     criterion: Criterion = None,

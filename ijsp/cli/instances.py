@@ -34,7 +34,8 @@ Target = Annotated[
     one_of(instances.WRITERS, "The format.  [default: by .json, .csv or .txt; else json]"),
 ]
 Output = Annotated[
-    str | None, Option("--output", "-o", metavar="FILE", help="[default: standard output]")
+    str | None,
+    Option("--output", "-o", metavar="FILE", help="The file to write.  [default: standard output]"),
 ]
 _EXTRAS = {
     "plot": "matplotlib",
@@ -90,7 +91,9 @@ def generate(
         int | None, Option(help="Make a flow line, with the machines divided among its stages.")
     ] = None,
     alternatives: Annotated[int, Option(help="The most machines that a task can use.")] = 1,
-    families: Annotated[int, Option(help="Families of jobs, with set-ups between them.")] = 0,
+    families: Annotated[
+        int, Option(help="The number of families of jobs, with set-ups between the families.")
+    ] = 0,
     setup_range: Annotated[
         tuple[int, int] | None,
         Option(metavar="SHORTEST LONGEST", help="The range of the set-ups.  [default: 5 30]"),
@@ -102,7 +105,7 @@ def generate(
     ] = 0,
     crews: Annotated[
         float | None,
-        Option(help="Members per machine, such as 0.7, in teams of about five machines."),
+        Option(help="Crew members per machine, such as 0.7, in teams of about five machines."),
     ] = None,
     output: Output = None,
     to: Target = None,

@@ -50,12 +50,17 @@ InstanceName = Annotated[
 ]
 Criterion = Annotated[
     CriterionName | None,
-    one_of(CRITERIA, "The cost.  [default: tardiness, or makespan without due dates]"),
+    one_of(
+        CRITERIA,
+        "The cost to minimise or to report.  [default: tardiness, or makespan without due dates]",
+    ),
 ]
 Seed = Annotated[int, Option(help="The seed of all random numbers.")]
-Scenarios = Annotated[int, Option(help="Scenarios to execute each schedule in.")]
+Scenarios = Annotated[
+    int, Option(help="The number of scenarios in which each schedule is executed.")
+]
 Distribution = Annotated[
-    DistributionName, one_of(DISTRIBUTIONS, "Of the durations in the scenarios.")
+    DistributionName, one_of(DISTRIBUTIONS, "How each duration is drawn from its interval.")
 ]
 Correlation = Annotated[
     float, Option(help="From 0 to 1: how much the simulated durations rise and fall together.")
@@ -64,20 +69,32 @@ Execution = Annotated[
     ExecutionName,
     one_of(EXECUTIONS, "Whether a simulated machine waits for a late task, or takes another."),
 ]
-Threads = Annotated[int | None, Option(help="Threads.  [default: all cores]")]
+Threads = Annotated[int | None, Option(help="The number of threads.  [default: all cores]")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Verbose = Annotated[
     bool,
-    Option("--verbose", "-v", help="For a shop with dates: every order, and the exact figures."),
+    Option(
+        "--verbose", "-v", help="For a shop with dates, show every order and the exact figures."
+    ),
 ]
 DueFactor = Annotated[
     tuple[float, float] | None,
     Option(metavar="EARLY [LATE]", help="Make due dates: multiples of each job's total duration."),
 ]
 Spread = Annotated[float | None, Option(help="Widen crisp durations both ways; 0.1 is 10%.")]
-Weighted = Annotated[bool, Option("--weighted", help="Give the jobs the weights 4, 2 and 1.")]
+Weighted = Annotated[
+    bool,
+    Option(
+        "--weighted",
+        help="Weigh the first fifth of the jobs 4, the last fifth 1, and the others 2.",
+    ),
+]
 ScheduleColumns = Annotated[
-    list[str] | None, Option(metavar="FIELD=TITLE", help="A timetable's title for a column.")
+    list[str] | None,
+    Option(
+        metavar="FIELD=TITLE",
+        help="The title of a field's column in a timetable, such as start=Inicio.",
+    ),
 ]
 
 
@@ -147,7 +164,8 @@ class Source:
         str | None, Option(metavar="DATE", help='The date of time 0, such as "2027-01-04 08:00".')
     ] = None
     unit: Annotated[
-        UnitName | None, one_of(UNIT_NAMES, "Of the times.  [default: from a title]")
+        UnitName | None,
+        one_of(UNIT_NAMES, "The unit of all plain numbers.  [default: from a title]"),
     ] = None
     day_first: Annotated[
         bool | None,
@@ -166,7 +184,10 @@ class Source:
     ] = None
     now: Annotated[
         str | None,
-        Option(metavar="TIME", help="When the columns actual_start and actual_end hold."),
+        Option(
+            metavar="TIME",
+            help="The present, at which the columns actual_start and actual_end hold.",
+        ),
     ] = None
 
     @property

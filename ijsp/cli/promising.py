@@ -54,7 +54,9 @@ def promise(
         str, Argument(metavar="JOB", help="The order in question. It needs no due date.")
     ],
     source: Source,
-    confidence: Annotated[float, Option(help="How sure the date is to hold.")] = 0.95,
+    confidence: Annotated[
+        float, Option(help="The share of the scenarios in which the date holds.")
+    ] = 0.95,
     tolerance: Annotated[
         float, Option(metavar="SHARE", help="By how much the other jobs' mean cost may rise.")
     ] = 0.03,
@@ -64,11 +66,14 @@ def promise(
     schedule_column: ScheduleColumns = None,
     freeze: Freeze = None,
     criterion: Criterion = None,
-    time_limit: Annotated[float | None, Option(help="Seconds.")] = None,
-    max_evaluations: Annotated[int | None, Option(help="A budget that repeats exactly.")] = None,
+    time_limit: Annotated[float | None, Option(help="The search's budget in seconds.")] = None,
+    max_evaluations: Annotated[
+        int | None, Option(help="A budget in work, whose result repeats exactly.")
+    ] = None,
     threads: Threads = None,
     scenarios: Annotated[
-        int | None, Option(help="That the date comes from.  [default: by the shop's size]")
+        int | None,
+        Option(help="The number of scenarios behind the date.  [default: by the shop's size]"),
     ] = None,
     seed: Seed = 0,
     distribution: Distribution = "uniform",

@@ -110,7 +110,7 @@ def simulate(
     seed: Seed = 0,
     threads: Threads = None,
     predicted: Annotated[
-        float | None, Option(help="What epsilon compares with.  [default: the midpoint]")
+        float | None, Option(help="The cost that epsilon compares with.  [default: the midpoint]")
     ] = None,
     histogram: Annotated[
         str | None, Option(metavar="FILE", help="Save the histogram as .png, .svg or .pdf.")

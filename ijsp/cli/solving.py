@@ -63,24 +63,41 @@ from ijsp.solver.result import Progress
 class GeneticOptions:
     """Changes to the GA's set-up. The fields are those of `GeneticSetup`."""
 
-    population_size: Annotated[int | None, Option(help="Individuals.")] = None
-    patience: Annotated[int | None, Option(help="Generations without a better best.")] = None
-    selection: Annotated[SelectionName | None, one_of(STEPS["selection"], "Who mates.")] = None
-    tournament_size: Annotated[int | None, Option(help="Entrants of a selection.")] = None
-    crossover: Annotated[CrossoverName | None, one_of(STEPS["crossover"], "How parents mix.")] = (
-        None
-    )
-    crossover_probability: Annotated[float | None, Option(help="Per pair.")] = None
-    mutation: Annotated[MutationName | None, one_of(STEPS["mutation"], "How a child changes.")] = (
-        None
-    )
-    mutation_probability: Annotated[float | None, Option(help="Per child.")] = None
-    replacement: Annotated[
-        ReplacementName | None, one_of(STEPS["replacement"], "Who survives.")
+    population_size: Annotated[int | None, Option(help="The number of individuals.")] = None
+    patience: Annotated[
+        int | None, Option(help="End after so many generations without a gain.")
     ] = None
-    elite: Annotated[float | None, Option(help="A count, or a share below 1.")] = None
-    write_back: Annotated[bool | None, Option(help="Keep each schedule's own sequence.")] = None
-    decoder: Annotated[DecoderName | None, one_of(DECODERS, "Whether tasks fill gaps.")] = None
+    selection: Annotated[
+        SelectionName | None, one_of(STEPS["selection"], "How the parents are chosen.")
+    ] = None
+    tournament_size: Annotated[
+        int | None, Option(help="The entrants in each draw of the selection by tournament.")
+    ] = None
+    crossover: Annotated[
+        CrossoverName | None, one_of(STEPS["crossover"], "How two parents give two children.")
+    ] = None
+    crossover_probability: Annotated[
+        float | None, Option(help="The chance that a pair is crossed.")
+    ] = None
+    mutation: Annotated[
+        MutationName | None, one_of(STEPS["mutation"], "How a child is changed.")
+    ] = None
+    mutation_probability: Annotated[
+        float | None, Option(help="The chance that a child is mutated.")
+    ] = None
+    replacement: Annotated[
+        ReplacementName | None, one_of(STEPS["replacement"], "How the next generation is chosen.")
+    ] = None
+    elite: Annotated[
+        float | None,
+        Option(help="The survivors under generational: a count, or a share below 1."),
+    ] = None
+    write_back: Annotated[
+        bool | None, Option(help="Replace each evaluated sequence by its schedule's own.")
+    ] = None
+    decoder: Annotated[
+        DecoderName | None, one_of(DECODERS, "Whether a task may fill a gap on its machine.")
+    ] = None
 
 
 _DATES = ["start", "unit", "day_first", "hours", "holidays", "overtime", "now"]
@@ -120,10 +137,15 @@ def solve(
     picture: Picture,
     criterion: Criterion = None,
     then: Annotated[
-        CriterionName | None, one_of(CRITERIA, "A second cost, without worsening the first.")
+        CriterionName | None,
+        one_of(CRITERIA, "A second cost, which is minimised without worsening the first."),
     ] = None,
     method: Annotated[
-        MethodName | None, one_of(METHODS, "The solver.  [default: auto, or ga with a GA option]")
+        MethodName | None,
+        one_of(
+            METHODS,
+            "The default search, the paper's GA, or a proof.  [default: auto, or ga with a GA option]",
+        ),
     ] = None,
     objective: Annotated[
         ObjectiveName | None,
@@ -133,14 +155,21 @@ def solve(
         RankingName | None, one_of(RANKINGS, "The order of intervals.  [default: mp]")
     ] = None,
     tail: Annotated[
-        float | None, Option(help="The share that cvar averages.  [default: 0.1]")
+        float | None,
+        Option(help="The share of the worst scenarios that cvar averages.  [default: 0.1]"),
     ] = None,
     seed: Seed = 0,
-    time_limit: Annotated[float | None, Option(help="Seconds.")] = None,
-    max_evaluations: Annotated[int | None, Option(help="A budget that repeats exactly.")] = None,
+    time_limit: Annotated[float | None, Option(help="The search's budget in seconds.")] = None,
+    max_evaluations: Annotated[
+        int | None, Option(help="A budget in work, whose result repeats exactly.")
+    ] = None,
     threads: Threads = None,
     warm_start: Annotated[
-        str | None, Option(metavar="FILE", help="A plan to start from, also an earlier one.")
+        str | None,
+        Option(
+            metavar="FILE",
+            help="A plan to start from, which may be of an earlier state of the shop.",
+        ),
     ] = None,
     schedule_column: ScheduleColumns = None,
     freeze: Freeze = None,

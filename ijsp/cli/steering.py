@@ -7,11 +7,16 @@ from typer import Option
 
 Freeze = Annotated[
     str | None,
-    Option(metavar="SPAN", help="Keep the warm start's tasks that start so soon, as in 4 or 4:30."),
+    Option(
+        metavar="SPAN",
+        help="Keep the warm start's tasks that start within this span, such as 4 or 4:30.",
+    ),
 ]
 First = Annotated[
     list[str] | None,
-    Option(metavar="JOB", help="Finish this job as early as possible. Repeat it for the next."),
+    Option(
+        metavar="JOB", help="Finish this job as early as possible. Repeat the flag for more jobs."
+    ),
 ]
 Steady = Annotated[
     float | None,

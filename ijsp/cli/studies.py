@@ -22,15 +22,21 @@ if TYPE_CHECKING:
 
 Instances = Annotated[
     list[str] | None,
-    Argument(metavar="[INSTANCE]...", help="Files or names.  [default: the paper's seven sizes]"),
+    Argument(
+        metavar="[INSTANCE]...",
+        help="Files or bundled names.  [default: seven bundled shops of the paper's sizes]",
+    ),
 ]
 Folder = Annotated[str, Option("--output", "-o", metavar="DIR", help="The folder of the results.")]
 Bounds = Annotated[
-    float | None, Option(metavar="SECONDS", help="Time per instance for a bound or a proof.")
+    float | None,
+    Option(metavar="SECONDS", help="The time per instance for a lower bound or a proof."),
 ]
-Runs = Annotated[int, Option(help="Runs of each set-up on each instance.")]
-Workers = Annotated[int, Option(help="Processes on this machine.")]
-Dask = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to use instead.")]
+Runs = Annotated[int, Option(help="The number of runs of each set-up on each instance.")]
+Workers = Annotated[int, Option(help="The number of processes on this machine.")]
+Dask = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler, whose workers then do the runs.")
+]
 
 
 @contextmanager
@@ -79,7 +85,10 @@ def study(
     runs: Runs = 30,
     seed: Seed = 0,
     scenarios: Scenarios = 1000,
-    sensitivity: Annotated[bool, Option("--sensitivity", help="Add widened instances.")] = False,
+    sensitivity: Annotated[
+        bool,
+        Option("--sensitivity", help="Add eight versions of each instance with wider intervals."),
+    ] = False,
     bounds: Bounds = None,
     setup: Annotated[
         list[str] | None, Option(metavar="FILE", help="A set-up from ijsp tune; one per variant.")
@@ -137,17 +146,22 @@ def compare(
             "--algorithm",
             "-a",
             metavar="[LABEL=]NAME",
-            help="ga, auto, MODULE:FUNCTION or FILE.py:FUNCTION; once for each.",
+            help="ga, auto, MODULE:FUNCTION or FILE.py:FUNCTION. Repeat the flag for each.",
         ),
     ],
-    seconds: Annotated[float, Option(help="The CPU time of one run.")],
+    seconds: Annotated[float, Option(help="The CPU seconds of one run.")],
     instances: Instances = None,
     criterion: Criterion = None,
-    ranking: Annotated[RankingName, one_of(RANKINGS, "The order of intervals.")] = "mp",
-    runs: Annotated[int, Option(help="Runs of each algorithm on each instance.")] = 30,
+    ranking: Annotated[
+        RankingName, one_of(RANKINGS, "How two intervals of costs are compared.")
+    ] = "mp",
+    runs: Annotated[
+        int, Option(help="The number of runs of each algorithm on each instance.")
+    ] = 30,
     seed: Seed = 0,
     reference: Annotated[
-        str | None, Option(metavar="FILE", help="A CSV file of instance,value for the gaps.")
+        str | None,
+        Option(metavar="FILE", help="A CSV file of instance,value from which gaps are measured."),
     ] = None,
     bounds: Bounds = None,
     workers: Workers = 1,
@@ -184,9 +198,11 @@ def compare(
 
 def tune(
     source: Source,
-    output: Annotated[str, Option("--output", "-o", metavar="FILE", help="The set-up to write.")],
+    output: Annotated[
+        str, Option("--output", "-o", metavar="FILE", help="The file for the best set-up.")
+    ],
     instances: Instances = None,
-    variant: Annotated[VariantName, one_of(VARIANTS, "The set-up to start from.")] = "mp",
+    variant: Annotated[VariantName, one_of(VARIANTS, "The variant of the GA to tune.")] = "mp",
     criterion: Criterion = None,
     runs: Runs = 10,
     seed: Seed = 0,

@@ -69,8 +69,12 @@ def what_if(
     objective: Annotated[
         ObjectiveName, one_of(OBJECTIVES, "What the searches minimise.")
     ] = "expected",
-    time_limit: Annotated[float | None, Option(help="Seconds, for both shops together.")] = None,
-    max_evaluations: Annotated[int | None, Option(help="A budget that repeats exactly.")] = None,
+    time_limit: Annotated[
+        float | None, Option(help="The budget in seconds, for both shops together.")
+    ] = None,
+    max_evaluations: Annotated[
+        int | None, Option(help="A budget in work, whose result repeats exactly.")
+    ] = None,
     threads: Threads = None,
     scenarios: Scenarios = 1000,
     seed: Seed = 0,
