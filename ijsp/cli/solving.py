@@ -144,7 +144,7 @@ def solve(
         MethodName | None,
         one_of(
             METHODS,
-            "The default search, the paper's GA, or a proof.  [default: auto, or ga with a GA option]",
+            "Our search, the paper's GA, or a proof.  [default: auto, or ga with a GA option]",
         ),
     ] = None,
     objective: Annotated[
@@ -152,7 +152,8 @@ def solve(
         one_of(OBJECTIVES, "Which value of the cost counts.  [default: interval]"),
     ] = None,
     ranking: Annotated[
-        RankingName | None, one_of(RANKINGS, "The order of intervals.  [default: mp]")
+        RankingName | None,
+        one_of(RANKINGS, "How two intervals of costs are compared.  [default: mp]"),
     ] = None,
     tail: Annotated[
         float | None,
