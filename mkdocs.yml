@@ -18,6 +18,10 @@ not_in_nav: /source/
 
 hooks:
   - docs/site/links.py
+  - docs/site/generated.py
+
+extra_css:
+  - site/style.css
 
 theme:
   name: material
@@ -28,12 +32,14 @@ theme:
   features:
     - content.code.copy
     - navigation.footer
+    - navigation.sections
     - navigation.tabs
     - search.highlight
     - toc.follow
 
 markdown_extensions:
   - admonition
+  - def_list
   - tables
   - pymdownx.highlight
   - pymdownx.superfences
@@ -45,10 +51,34 @@ markdown_extensions:
 
 plugins:
   - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            extensions: [dataclasses, docs/site/docstrings.py]
+            docstring_style: numpy
+            docstring_section_style: list
+            filters: ["!^_"]
+            group_by_category: false
+            line_length: 80
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_attribute_values: false
+            show_bases: false
+            show_labels: false
+            show_overloads: false
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false
+            show_symbol_type_heading: true
+            signature_crossrefs: true
 
 nav:
   - Getting started:
       - Overview: index.md
+      - tutorial-researcher.md
   - For researchers:
       - method.md
       - criteria.md
@@ -70,14 +100,39 @@ nav:
       - outputs.md
       - page.md
       - explain.md
+      - steering.md
       - what-if.md
   - Reference:
-      - reference.md
-      - formats.md
+      - Overview: reference.md
+      - Python:
+          - reference/instances.md
+          - reference/schedules.md
+          - reference/solving.md
+          - reference/simulation.md
+          - reference/files.md
+          - reference/planning.md
+          - reference/plot.md
+          - reference/operators.md
+          - reference/dispatching.md
+          - reference/study.md
+          - reference/package.md
+      - Command line:
+          - reference/commands.md
+          - reference/json.md
+      - C, files and words:
+          - reference/c.md
+          - formats.md
+          - glossary.md
   - Benchmarks:
-      - performance.md
-      - search-results.md
-      - makespan.md
-      - findings.md
+      - Overview: benchmarks/index.md
+      - benchmarks/speed.md
+      - benchmarks/search.md
+      - benchmarks/proofs.md
+      - benchmarks/makespan.md
+      - benchmarks/real-shops.md
+      - benchmarks/uncertainty.md
+      - benchmarks/planning.md
+      - benchmarks/findings.md
   - Contributing:
       - development.md
+      - adding-a-feature.md

@@ -85,7 +85,8 @@ def load(
         Due dates as multiples of each job's total duration: one number, or (early, late). The
         default is the suite's own for its 13 instances, and otherwise (1.4, 1.7).
     spread
-        Widens crisp durations both ways by this share; 0.1 gives ±10%.
+        Widens the crisp durations of a classic instance both ways by this share; 0.1 gives ±10%. A
+        name with ``i-`` takes no spread.
     weighted
         Whether the first fifth of the jobs weigh 4, the last fifth 1, and the others 2.
 

@@ -6,15 +6,18 @@ from inspect import currentframe
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the place."""
+    """A ``ValueError`` for bad input. The message names the cause and the place."""
 
 
 class InfeasibleError(InputError):
-    """A well-formed schedule that breaks a constraint of its instance."""
+    """An `InputError` for a well-formed schedule that breaks a constraint of its instance."""
 
 
 class RunError(RuntimeError):
-    """Work that a full disk, a killed worker or a lost cluster cut short. It can be retried."""
+    """A ``RuntimeError`` for work that was cut short, and that can be retried.
+
+    The cause may be a full disk, a killed worker or a lost cluster.
+    """
 
 
 class DiskFullError(InputError, RunError):
@@ -22,11 +25,11 @@ class DiskFullError(InputError, RunError):
 
 
 class MissingExtraError(ImportError):
-    """An optional dependency is not installed. The message has the install command."""
+    """An ``ImportError`` for a missing extra. The message has the command that installs it."""
 
 
 class Notice(UserWarning):
-    """A warning that the input was accepted, but in a way that its owner should know of."""
+    """A ``UserWarning`` that input was accepted, but in a way that its owner should know of."""
 
 
 def notify(message: str) -> None:

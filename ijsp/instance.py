@@ -72,8 +72,9 @@ class Instance(Immutable):
     downtime
         Per machine, the periods in which it is closed: ``{2: [(4, 6)]}``.
     start
-        The date of time 0, such as ``"2027-01-04 08:00"``. Due dates, release dates and downtime
-        may then be dates. A due date without a time of day is that day's end.
+        The date of time 0, such as ``"2027-01-04 08:00"``. A start needs a `unit`. Due dates,
+        release dates and downtime may then be dates. A due date without a time of day is that day's
+        end.
     unit
         The unit of all plain numbers: ``"s"``, ``"min"``, ``"h"``, ``"d"`` or ``"week"``. With a
         unit, durations may be time spans. Only `read` takes ``"workday"``.

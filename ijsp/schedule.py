@@ -141,7 +141,8 @@ class Schedule(Immutable):
     def fuzzy_cost(self, criterion: CriterionName | None = None) -> tuple[float, float, float]:
         """The costs (a, b, c) with all durations at their lower, likeliest and upper values.
 
-        a and c are the bounds of `cost`. b takes due dates, waits and set-ups at their midpoints.
+        The values a and c are the bounds of `cost`. The value b takes due dates, waits and set-ups
+        at their midpoints.
 
         Parameters
         ----------
