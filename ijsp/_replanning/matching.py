@@ -1,12 +1,12 @@
 """Finding an earlier plan's tasks in today's shop, by their names."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp._model.types import Floats
+from ijsp._model.types import Floats, Integers
 from ijsp.errors import InfeasibleError
 from ijsp.feasibility import successions
 from ijsp.instance import Instance
@@ -36,6 +36,11 @@ def origin(schedule: Schedule) -> Origin:
     own = Origin(schedule.starts[:, 0], np.zeros(len(schedule.sequence), bool))
     starts, has_lost_machine = vars(schedule).get("_origin", own)
     return Origin(np.where(np.isnan(starts), own.earliest_starts, starts), has_lost_machine)
+
+
+def remember_starts(schedule: Schedule, earliest_starts: Floats) -> None:
+    """For a schedule that has all of an earlier plan's tasks, on that plan's machines."""
+    schedule._fill(_origin=Origin(earliest_starts, np.zeros(len(earliest_starts), bool)))
 
 
 def starts_today(schedule: Schedule, today: Instance) -> Floats:
@@ -72,7 +77,7 @@ def _step_key(label: str) -> object:
 
 
 def _matches(
-    labels: Sequence[str], machines: list[dict[str, int]], old: list[Planned]
+    labels: Sequence[str], machines: Sequence[Container[str]], old: list[Planned]
 ) -> list[int]:
     """For each of a job's tasks, its place among the old ones or -1.
 
@@ -87,6 +92,29 @@ def _matches(
         return sum(place >= 0 and old[place].machine in own for place, own in pairs)
 
     return max(by_label, from_the_end, key=agreement)
+
+
+def matching_jobs(shop: Instance, reference: Instance) -> Integers:
+    """For each job, the number of the reference's job of that name, or -1."""
+    numbers = {reference.job_name(job): job for job in range(reference.num_jobs)}
+    return np.array([numbers.get(shop.job_name(job), -1) for job in range(shop.num_jobs)])
+
+
+def matching_tasks(shop: Instance, reference: Instance) -> Integers:
+    """For each task, the reference's task of that job and step, or -1."""
+    jobs, tasks = matching_jobs(shop, reference), np.full(shop.num_tasks, -1)
+    labels, their_labels = _step_labels(shop), _step_labels(reference)
+    for job in np.flatnonzero(jobs >= 0).tolist():
+        ours = range(*shop.first_tasks[job : job + 2])
+        theirs = range(*reference.first_tasks[jobs[job] : jobs[job] + 2])
+        old = [
+            Planned("", their_labels[task], reference.machine_name(reference.machines[task]))
+            for task in theirs
+        ]
+        machines = [{shop.machine_name(shop.machines[task])} for task in ours]
+        places = _matches(labels[ours.start : ours.stop], machines, old)
+        tasks[ours] = [theirs[place] if place >= 0 else -1 for place in places]
+    return tasks
 
 
 def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:

@@ -18,7 +18,7 @@ from ijsp.formats.grids.grid import Grid, Header, choosing_by
 from ijsp.formats.grids.titles import VERSION_COLUMN, Vocabulary
 from ijsp.formats.plans import (
     foreign_schedules,
-    placed_plans,
+    plan_rows,
     plan_workbook,
     schedule_json,
     timetables,
@@ -102,7 +102,7 @@ def _rendered(
 def _as_csv(schedule: Schedule, safe_dates: list[str] | None) -> str:
     columns = bulk.task_columns(schedule, delimited.cell)
     if safe_dates is not None:
-        columns[timetables.SAFE_DATE] = np.array(safe_dates)[schedule.sequence]
+        columns[plan_rows.SAFE_DATE] = np.array(safe_dates)[schedule.sequence]
     columns[VERSION_COLUMN] = np.full(
         len(schedule.sequence), bulk.schedule_version(schedule.instance)
     )
@@ -136,7 +136,7 @@ def read_schedule(
         A timetable's titles for our columns, as in ``{"start": "Inicio"}``.
     adapt
         Whether the shop may have gained or lost tasks, as for the `warm_start` of `solve`. Only the
-        order is taken then.
+        order is taken then, and the tasks' earliest starts for the `freeze` of `solve`.
     day_first
         Whether 1/4/2027 is in April, for a table in which no date shows it.
 
@@ -161,17 +161,17 @@ def examine(
     adapts: bool = False,
 ) -> Reading:
     """A file's schedule, before the times that it states are verified."""
-    vocabulary = timetables.VOCABULARY.choosing(columns)
+    vocabulary = plan_rows.VOCABULARY.choosing(columns)
     clock = instance._clock.agreeing(Clock.of(None, None, day_first))
     with frames.blaming(source), choosing_by("save the plan's table in a file of its own"):
         found = _parse(source, instance, vocabulary, adapts)
         if not isinstance(found, Grid):
             return found
-        rows = timetables.rows_of(Columns(found, vocabulary, clock))
+        rows = plan_rows.rows_of(Columns(found, vocabulary, clock))
         return (
-            Reading(placed_plans.adapted(instance, rows))
+            Reading(timetables.adapted(instance, rows))
             if adapts
-            else placed_plans.from_rows(instance, rows)
+            else timetables.from_rows(instance, rows)
         )
 
 

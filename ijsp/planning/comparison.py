@@ -20,11 +20,12 @@ from ijsp._model.choices import (
 )
 from ijsp._model.scenarios import drawn
 from ijsp._model.types import Floats, Immutable
+from ijsp._replanning.matching import matching_jobs
 from ijsp.errors import InputError
 from ijsp.instance import Instance
 from ijsp.planning.differences import Rows, Shifts, by_row
 from ijsp.planning.explanation import as_dates, assumptions
-from ijsp.planning.sides import Judging, Side, matching_jobs
+from ijsp.planning.sides import Judging, Side
 from ijsp.planning.trials import Pair, Trial, best_of, run_trials, usual_evaluations
 from ijsp.schedule import Schedule
 from ijsp.solver.solve import SAMPLED, solve

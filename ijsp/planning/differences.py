@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp._model.types import Floats, Integers
+from ijsp._replanning.matching import matching_jobs
 from ijsp.instance import Instance
-from ijsp.planning.sides import Outcome, matching_jobs
+from ijsp.planning.sides import Outcome
 from ijsp.planning.trials import ROUNDING, STUDENT_T
 
 #: The normal quantile of a two-sided 95% interval.

@@ -9,7 +9,7 @@ import numpy as np
 from ijsp._model.choices import ExecutionName
 from ijsp._model.criteria import Criterion
 from ijsp._model.scenarios import Drawn
-from ijsp._model.types import Floats, Genes, Integers
+from ijsp._model.types import Floats, Genes
 from ijsp._native import sampling
 from ijsp._native.compiled import compiled
 from ijsp._native.executions import FloorPlan
@@ -88,38 +88,13 @@ class Side:
         return Outcome(costs, in_units(ends), in_units(np.maximum(ends - due, 0)))
 
 
-def matching_jobs(shop: Instance, reference: Instance) -> Integers:
-    """For each job, the number of the reference's job of that name, or -1."""
-    numbers = {reference.job_name(job): job for job in range(reference.num_jobs)}
-    return np.array([numbers.get(shop.job_name(job), -1) for job in range(shop.num_jobs)])
-
-
-def _matching_tasks(shop: Instance, reference: Instance, jobs: Integers) -> Integers:
-    """For each task, the reference's task of that job and step, or -1."""
-    labels, their_labels = matching._step_labels(shop), matching._step_labels(reference)
-    tasks = np.full(shop.num_tasks, -1)
-    for job in np.flatnonzero(jobs >= 0).tolist():
-        ours = range(*shop.first_tasks[job : job + 2])
-        theirs = range(*reference.first_tasks[jobs[job] : jobs[job] + 2])
-        old = [
-            matching.Planned(
-                "", their_labels[task], reference.machine_name(reference.machines[task])
-            )
-            for task in theirs
-        ]
-        machines = [{shop.machine_name(shop.machines[task]): 0} for task in ours]
-        places = matching._matches(labels[ours.start : ours.stop], machines, old)
-        tasks[ours] = [theirs[place] if place >= 0 else -1 for place in places]
-    return tasks
-
-
 def _keys(shop: Instance, reference: Instance) -> Genes:
     """The keys of a `SharedDraws`. What the reference lacks gets keys that it does not use.
 
     A shop's own keys count through its durations, due dates, waits and set-ups, in that order.
     """
-    jobs = matching_jobs(shop, reference)
-    tasks = _matching_tasks(shop, reference, jobs)
+    jobs = matching.matching_jobs(shop, reference)
+    tasks = matching.matching_tasks(shop, reference)
     groups = [tasks, jobs, tasks, tasks]
     sizes = [reference.num_tasks, reference.num_jobs, reference.num_tasks, reference.num_tasks]
     matched = np.concatenate(groups)

@@ -28,8 +28,7 @@ def old_plan(
     genes = start.sequence if isinstance(start, Schedule) else start
     old = Schedule(instance, genes := checked_sequence(instance, genes, "warm_start"))
     if isinstance(start, Schedule):
-        has_lost_machine = np.zeros(instance.num_tasks, bool)
-        old._fill(_origin=matching.Origin(matching.starts_today(start, instance), has_lost_machine))
+        matching.remember_starts(old, matching.starts_today(start, instance))
     says_all = instance._alternatives is None and instance._features.precedences is None
     return old, genes if says_all else old._genes
 

@@ -20,8 +20,9 @@ from ijsp._storage.documents import number
 from ijsp.errors import InfeasibleError, InputError
 from ijsp.formats import bulk
 from ijsp.formats.grids.cells import Labels
-from ijsp.formats.plans import foreign_schedules, placed_plans, timetables
-from ijsp.formats.plans.timetables import Reading, Rows
+from ijsp.formats.plans import foreign_schedules, row_tasks, timetables
+from ijsp.formats.plans.plan_rows import SAFE_DATE, Rows
+from ijsp.formats.plans.timetables import Reading
 from ijsp.instance import Instance
 from ijsp.interval import Interval
 from ijsp.schedule import Schedule
@@ -55,9 +56,7 @@ def render(schedule: Schedule, safe_dates: list[str] | None) -> str:
     }
     if safe_dates is not None:
         jobs = enumerate(safe_dates)
-        content["jobs"] = [
-            {"job": instance.job_name(job), timetables.SAFE_DATE: date} for job, date in jobs
-        ]
+        content["jobs"] = [{"job": instance.job_name(job), SAFE_DATE: date} for job, date in jobs]
     content["tasks"] = documents.Lines(bulk.filled(line, *columns.values()))
     return documents.render("schedule", content, bulk.schedule_version(instance))
 
@@ -96,8 +95,8 @@ def parse(instance: Instance, document: Any, adapts: bool) -> Reading:
     if "tasks" in content:
         rows = _rows(content.pop("tasks"), instance._clock)
         if adapts:
-            return Reading(placed_plans.adapted(instance, rows))
-        reading = placed_plans.from_rows(instance, rows)
+            return Reading(timetables.adapted(instance, rows))
+        reading = timetables.from_rows(instance, rows)
         _compare(reading.schedule, content, rows.jobs)
     else:
         reading = Reading(foreign_schedules.from_members(instance, content))
@@ -118,7 +117,7 @@ def parse(instance: Instance, document: Any, adapts: bool) -> Reading:
 def _compare(schedule: Schedule, content: dict[str, Any], jobs: Labels) -> None:
     """Compares the tasks with the two lists, whose numbers are those of the shop as it was read."""
     instance, sequence = schedule.instance, content["sequence"]
-    today = timetables.job_numbers(instance, jobs)
+    today = row_tasks.job_numbers(instance, jobs)
     stored = np.arange(instance.num_jobs)  # the number that each job had then
     if isinstance(sequence, list) and len(sequence) == len(today):
         turns = arguments.as_floats(sequence)
