@@ -1,4 +1,4 @@
-"""A planner's questions about a plan."""
+"""A planner's questions: why a job is late, what can be promised, and what a change costs."""
 
 from ijsp.planning.comparison import WhatIf, what_if
 from ijsp.planning.explanation import Explanation, explain

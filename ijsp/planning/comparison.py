@@ -42,15 +42,27 @@ class WhatIf(Immutable):
     error
         Half the width of a 95% interval around the difference. It covers the sampling of the
         scenarios and the noise of the search.
-    criterion, cost_before, cost_after
-        The criterion, and its mean executed value without the change and with it.
-    before, after
-        The best schedule that was found for each shop.
     cost_if_kept
-        The mean cost after the change if the warm start is kept, or None without a warm start.
-        Jobs that the warm start lacks then come last.
-    scenarios, execution, distribution, correlation
-        The number of scenarios, and the rest as in `Simulation`.
+        The mean cost after the change if the warm start is kept, or None without a warm start. Jobs
+        that the warm start lacks then come last.
+    criterion
+        The criterion of the costs.
+    cost_before
+        The mean executed cost without the change.
+    cost_after
+        The mean executed cost with the change.
+    before
+        The best schedule that was found without the change.
+    after
+        The best schedule that was found with the change.
+    scenarios
+        The number of scenarios.
+    execution
+        How the schedules were executed: ``"fixed"`` or ``"floor"``, as in `simulate`.
+    distribution
+        The distribution of the durations, as in `simulate`.
+    correlation
+        The correlation of the durations, as in `simulate`.
     """
 
     difference: float
@@ -75,11 +87,11 @@ class WhatIf(Immutable):
         Returns
         -------
         dict
-            ``job`` is its name. ``completion``, ``tardiness`` and ``late_probability`` each have a
-            column that ends in ``_before`` and one that ends in ``_after``. The first two are means
-            over the scenarios, and completions are dates if the shops have a start. A shop that
-            lacks the job has NaN or NaT. ``delay`` is how much later the job is complete, with its
-            ``delay_error``. ``difference`` is the rise of its weighted tardiness, with its
+            ``job`` is the job's name. ``completion``, ``tardiness`` and ``late_probability`` each
+            have a column that ends in ``_before`` and one that ends in ``_after``. The first two
+            are means over the scenarios, and completions are dates if the shops have a start. A
+            shop that lacks the job has NaN or NaT. ``delay`` is how much later the job is complete,
+            with its ``delay_error``. ``difference`` is the rise of its weighted tardiness, with its
             ``error``; there, a job that a shop lacks counts as on time. If the criterion is the
             tardiness, that column adds up to the attribute `difference`.
         """
@@ -119,26 +131,46 @@ def what_if(
 
     Parameters
     ----------
-    shop, changed
-        The shop without the change and with it, with the same `start` and `unit`. Jobs are matched
-        by their names, and tasks by their steps. Either shop may have jobs that the other lacks.
+    shop
+        The shop without the change.
+    changed
+        The shop with the change, with the same start and unit. Jobs are matched by their names, and
+        tasks by their steps. Either shop may have jobs that the other lacks.
     warm_start
         The present plan of `shop`, as in `solve`.
-    criterion, objective
-        As in `solve`. Whatever the searches minimise, their plans are judged by the mean cost.
-    time_limit, max_evaluations
-        Budgets in seconds and in work, for all searches together. By default the work is about
-        that of one `solve`. Without a time limit, the seed alone decides the result.
-    seed, threads
-        Of the searches and of the scenarios. None uses all cores.
-    scenarios, distribution, correlation, execution
-        As in `simulate`, but `scenarios` is a count of at least 2. `shop` meets the scenarios that
-        `simulate` draws for it. In `changed`, a task lies at the same point of its distribution.
+    criterion
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan.
+    objective
+        What the searches minimise, as in `solve`. Whatever the objective, the plans are judged by
+        their mean cost.
+    time_limit
+        A budget in wall-clock seconds, for all searches together. Without a time limit, the seed
+        alone decides the result.
+    max_evaluations
+        A budget in work, for all searches together. By default the work is about that of one
+        `solve`.
+    seed
+        The seed of the searches and of the scenarios.
+    threads
+        The number of threads, or None for all cores.
+    scenarios
+        The number of scenarios, at least 2. `shop` meets the scenarios that `simulate` draws for
+        it. In `changed`, each task lies at the same point of its distribution.
+    distribution
+        How each duration is drawn from its interval: ``"uniform"``, or ``"triangular"`` with the
+        peak at `Instance.likely_durations`. Due dates are always uniform.
+    correlation
+        How much the tasks' durations rise and fall together, from 0 to 1, as in `simulate`.
+    execution
+        Whether machines keep their orders, ``"fixed"``, or take other waiting work, ``"floor"``, as
+        in `simulate`.
 
     Examples
     --------
-    >>> shop = Instance([[(0, 4)], [(0, 2)]], due_dates=[4, 6])
-    >>> what_if(shop, Instance(shop.jobs, due_dates=[4, 6], downtime={0: [(5, 8)]}))
+    >>> shop = ijsp.Instance([[(0, 4)], [(0, 2)]], due_dates=[4, 6])
+    >>> changed = ijsp.Instance(shop.jobs, due_dates=[4, 6], downtime={0: [(5, 8)]})
+    >>> ijsp.planning.what_if(shop, changed)
     WhatIf(tardiness +3 ± 0)
     """
     deadline = math.inf

@@ -30,26 +30,36 @@ class Explanation(Immutable):
     """Where the jobs' time goes in one schedule. `explain` makes it.
 
     A job's *critical path* leads back from its last task, through whatever was the last to let each
-    task start. Times are in the shop's unit, and are means over the scenarios unless stated.
-    The three tables are dicts of columns, as `pandas.DataFrame` and `polars.DataFrame` take them.
+    task start. Times are in the shop's unit, and are means over the scenarios unless stated. The
+    three tables are dicts of columns, as `pandas.DataFrame` and `polars.DataFrame` take them.
 
     Attributes
     ----------
     schedule
         The schedule that is explained.
-    criterion, cost
-        The criterion, and its mean executed value.
-    scenarios, execution, distribution, correlation
-        The number of scenarios, and the rest as in `Simulation`.
+    criterion
+        The criterion of `cost`.
+    cost
+        The mean executed cost.
     since
-        Per job, the time from which its parts count: its release date, or `Instance.now` if that is
-        later or the job has begun.
-    completions, tardiness
-        Per job, when it is complete, and by how much it is late before weighting.
+        The time from which each job's parts count, with shape (jobs,). It is the job's release
+        date, or `Instance.now` if that is later or the job has begun.
+    completions
+        When each job is complete, with shape (jobs,).
+    tardiness
+        By how much each job is late before weighting, with shape (jobs,).
     done_by
-        Per job, the time by which it is complete in 95% of the scenarios.
+        The time by which each job is complete in 95% of the scenarios, with shape (jobs,).
     late_probabilities
-        Per job, the share of the scenarios in which it ends after its due date.
+        The share of the scenarios in which each job ends after its due date, with shape (jobs,).
+    scenarios
+        The number of scenarios.
+    execution
+        How the schedule was executed: ``"fixed"`` or ``"floor"``, as in `simulate`.
+    distribution
+        The distribution of the durations, as in `simulate`; None for your own scenarios.
+    correlation
+        The correlation of the durations, as in `simulate`; None for your own scenarios.
     """
 
     schedule: Schedule
@@ -72,12 +82,12 @@ class Explanation(Immutable):
     _available: Floats  # likewise
 
     def parts(self, job: int | str) -> list[Part]:
-        """The parts of one job's time, the longest first. They add up to its ``total``.
+        """The parts of one job's time, the longest first. They add up to the job's ``total``.
 
         Parameters
         ----------
         job
-            Its name or its number.
+            The job's name or number.
         """
         instance = self.schedule.instance
         return self._parts.of_job(instance, job_number(instance, job))
@@ -88,10 +98,10 @@ class Explanation(Immutable):
         Returns
         -------
         dict
-            ``job`` is its name. ``since``, ``due``, ``completion`` and ``done_by`` are dates if the
-            shop has a start; ``due`` is the midpoint, and NaN or NaT for a job without one. Then
-            come ``late_probability``, ``tardiness`` and ``total``, the time from ``since`` to the
-            completion, which is 0 for a job that is complete already. ``total`` is the sum of
+            ``job`` is the job's name. ``since``, ``due``, ``completion`` and ``done_by`` are dates
+            if the shop has a start; ``due`` is the midpoint, and NaN or NaT for a job without one.
+            Then come ``late_probability``, ``tardiness`` and ``total``, the time from ``since`` to
+            the completion, which is 0 for a job that is complete already. ``total`` is the sum of
             ``work``, ``setups``, ``waits``, ``closed``, ``machines``, ``crews`` and ``components``.
             ``waits_most_for`` names the machine, crew or component of the longest wait, if any.
         """
@@ -120,12 +130,13 @@ class Explanation(Immutable):
         Returns
         -------
         dict
-            ``name``, and the ``kind``: ``"machine"``, ``"vendor"`` or ``"crew"``. ``busy`` is the
-            time that it works, with a machine's set-ups. ``load`` is the share that this takes of
-            its open time from now to the end of the plan, and NaN for a vendor. ``waiting`` is how
-            long all jobs together wait for it, and ``late_waiting`` counts only the jobs that end
-            after their due dates. ``holds_up`` is the share of the scenarios in which a task on the
-            critical path of a late job waits for it.
+            ``name`` is the resource's name, and ``kind`` is ``"machine"``, ``"vendor"`` or
+            ``"crew"``. ``busy`` is the time that the resource works, with a machine's set-ups.
+            ``load`` is ``busy`` as a share of the resource's open time from now to the end of the
+            plan, and NaN for a vendor. ``waiting`` is how long all jobs together wait for the
+            resource, and ``late_waiting`` counts only the jobs that end after their due dates.
+            ``holds_up`` is the share of the scenarios in which a task on the critical path of a
+            late job waits for the resource.
         """
         instance, tasks, has_crew = self.schedule.instance, self._tasks, self._crews != NO_CREW
         machines, crew_names = np.arange(instance.num_machines), instance._features.crew_names
@@ -204,16 +215,29 @@ def explain(
     ----------
     schedule
         The plan to explain.
-    scenarios, seed, threads, distribution, correlation, execution
-        As in `simulate`, which meets the same scenarios with the same arguments.
+    scenarios
+        How many scenarios to draw, or your own, as in `simulate`.
+    seed
+        The seed of the scenarios. With the same arguments, `simulate` meets the same scenarios.
+    threads
+        The number of threads, or None for all cores. The result does not depend on the number.
     criterion
-        As in `simulate`. Critical paths are those of the jobs that it charges: the late jobs for
-        the tardiness, the last job for the makespan, and all jobs for the flow time.
+        The cost, one of `CRITERIA`. By default it is the tardiness if any job has a due date, and
+        else the makespan. The critical paths are those of the jobs that the criterion charges: the
+        late jobs for the tardiness, the last job for the makespan, and all jobs for the flow time.
+    distribution
+        How each duration is drawn from its interval: ``"uniform"``, or ``"triangular"`` with the
+        peak at `Instance.likely_durations`. Due dates are always uniform.
+    correlation
+        How much the tasks' durations rise and fall together, from 0 to 1, as in `simulate`.
+    execution
+        Whether machines keep their orders, ``"fixed"``, or take other waiting work, ``"floor"``, as
+        in `simulate`.
 
     Examples
     --------
-    >>> shop = Instance([[(0, 4)], [(0, 1, 3)]], due_dates=[4, 3], machine_names=["Saw"])
-    >>> explain(Schedule(shop, [0, 1])).parts(1)[0]
+    >>> shop = ijsp.Instance([[(0, 4)], [(0, 1, 3)]], due_dates=[4, 3], machine_names=["Saw"])
+    >>> ijsp.planning.explain(ijsp.Schedule(shop, [0, 1])).parts(1)[0]
     Part(kind='machine', name='Saw', time=4.0)
     """
     instance = arguments.instance_of("schedule", schedule, Schedule).instance

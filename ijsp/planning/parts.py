@@ -23,7 +23,7 @@ class Part(NamedTuple):
     name
         The machine, the crew or the other job that is waited for. It is empty for the other kinds.
     time
-        In the shop's unit.
+        The length of the part, in the shop's unit.
     """
 
     kind: Kind

@@ -50,26 +50,34 @@ _STANDARD_ERRORS = 3
 
 
 class Promise(Immutable):
-    """When an order can be complete, and what that costs the others. `promise` makes it.
+    """When a job can be complete, and what that costs the other jobs. `promise` makes it.
 
     Attributes
     ----------
-    job, confidence
-        The job's name, and the confidence that was asked for.
-    time, date
-        By then the job is complete with that confidence. `time` is in the shop's unit. `date` is
-        the same as a `numpy.datetime64`, or None if the shop has no start.
     schedule
         The plan that keeps the promise. It is a schedule of the shop that was given.
     moved
         How many tasks of the warm start that plan has moved, or None without a warm start.
-    delayed
-        The other jobs that end later on average, each with its mean delay in the shop's unit. The
-        longest delay comes first.
-    criterion, cost_before, cost_after
-        The criterion, and the other jobs' mean cost without the promise and with it.
-    scenarios, execution, distribution, correlation
-        What the date rests on: the number of scenarios, and the rest as in `Simulation`.
+    job
+        The job's name.
+    confidence
+        The confidence that was asked for.
+    time
+        The time by which the job is complete with that confidence, in the shop's unit.
+    criterion
+        The criterion of the two costs.
+    cost_before
+        The other jobs' mean cost without the promise.
+    cost_after
+        The other jobs' mean cost with the promise.
+    scenarios
+        The number of scenarios.
+    execution
+        How the schedules were executed: ``"fixed"`` or ``"floor"``, as in `simulate`.
+    distribution
+        The distribution of the durations, as in `simulate`.
+    correlation
+        The correlation of the durations, as in `simulate`.
     """
 
     job: str
@@ -89,11 +97,16 @@ class Promise(Immutable):
 
     @property
     def date(self) -> np.datetime64 | None:
+        """The promised `time` as a date, or None if the shop has no start."""
         shop = self.schedule.instance
         return None if shop.start is None else shop.dates([self.time])[0]
 
     @property
     def delayed(self) -> dict[str, float]:
+        """The other jobs that end later on average, each with its mean delay in the shop's unit.
+
+        The longest delay comes first.
+        """
         names = map(self.schedule.instance.job_name, self._delayed_jobs.tolist())
         return dict(zip(names, self._numbers["delay"].tolist(), strict=True))
 
@@ -103,7 +116,7 @@ class Promise(Immutable):
         Returns
         -------
         dict
-            ``job`` is its name, and ``delay`` is as in `delayed`. ``completion`` and
+            ``job`` is the job's name, and ``delay`` is as in `delayed`. ``completion`` and
             ``late_probability`` each have a column that ends in ``_before`` and one that ends in
             ``_after``. Completions are means, and dates if the shop has a start.
         """
@@ -143,31 +156,48 @@ def promise(
 
     Parameters
     ----------
-    shop, job
-        The shop with the order in question, and that job's name or number.
+    shop
+        The shop, which includes the job in question.
+    job
+        The job's name or number.
     warm_start
-        The present plan, as in `solve`. Usually it lacks the job. The other jobs' cost is compared
-        with their cost in this plan. Jobs that it lacks are planned first, in part of the budget.
+        The present plan, as in `solve`. Usually the plan lacks the job. The other jobs' cost is
+        compared with their cost in this plan. Any other jobs that the plan lacks are planned first,
+        in part of the budget.
     confidence
         The share of the scenarios in which the date holds, above 0 and below 1.
     tolerance
         The share by which the other jobs' expected cost may rise, such as 0.03 for 3%.
-    freeze, criterion
-        As in `solve`. The default criterion is that of the other jobs.
-    time_limit, max_evaluations
-        Budgets in seconds and in work. By default the work is about a tenth of that of a `solve`.
-        Without a time limit, the seed alone decides the result.
-    seed, threads
-        Of the search and of the scenarios. None uses all cores, of which the search takes two.
+    freeze
+        The span in which the warm start's tasks stay as they are, as in `solve`.
+    criterion
+        The other jobs' cost, one of `CRITERIA`. By default it is the tardiness if any other job has
+        a due date, and else the makespan.
+    time_limit
+        A budget in wall-clock seconds. Without a time limit, the seed alone decides the result.
+    max_evaluations
+        A budget in work. By default the work is about a tenth of that of a `solve`.
+    seed
+        The seed of the search and of the scenarios.
+    threads
+        The number of threads, or None for all cores. The search takes at most two.
     scenarios
-        How many the date comes from. By default the count suits the shop and the confidence.
-    distribution, correlation, execution
-        As in `simulate`.
+        The number of scenarios that the date comes from. By default the number suits the shop and
+        the confidence.
+    distribution
+        How each duration is drawn from its interval: ``"uniform"``, or ``"triangular"`` with the
+        peak at `Instance.likely_durations`. Due dates are always uniform.
+    correlation
+        How much the tasks' durations rise and fall together, from 0 to 1, as in `simulate`.
+    execution
+        Whether machines keep their orders, ``"fixed"``, or take other waiting work, ``"floor"``, as
+        in `simulate`.
 
     Examples
     --------
-    >>> shop = Instance([[(0, 4)], [(0, 3)], [(0, 2)]], [4, 20, 0], job_names=["a", "b", "Rush"])
-    >>> answer = promise(shop, "Rush", warm_start=[0, 1, 2])
+    >>> jobs, names = [[(0, 4)], [(0, 3)], [(0, 2)]], ["a", "b", "Rush"]
+    >>> shop = ijsp.Instance(jobs, due_dates=[4, 20, None], job_names=names)
+    >>> answer = ijsp.planning.promise(shop, "Rush", warm_start=[0, 1, 2])
     >>> answer.time, answer.delayed
     (6.0, {'b': 2.0})
     """

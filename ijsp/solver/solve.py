@@ -78,34 +78,40 @@ def solve(
     """Searches for the schedule of least cost.
 
     Ctrl-C ends the search, and the best schedule so far is returned with the status
-    ``"interrupted"``. Without a time limit, the seed alone decides the result of
-    ``"auto"`` and ``"ga"``, whatever the threads and the vector path.
+    ``"interrupted"``. Without a time limit, the seed alone decides the result of ``"auto"`` and
+    ``"ga"``, whatever the threads and the vector path.
 
     Parameters
     ----------
+    instance
+        The shop.
     method
-        ``"auto"`` is the strongest search, ``"ga"`` the paper's genetic algorithm, and
-        ``"exact"`` goes on until it has proven the optimum, with a rising lower bound.
+        ``"auto"`` is the strongest search, ``"ga"`` the paper's genetic algorithm, and ``"exact"``
+        goes on until it has proven the optimum, with a rising lower bound.
     objective
-        What to minimise: the cost's ``"interval"`` under `ranking`, the ``"crisp"``
-        cost of the instance of midpoints, the ``"fuzzy"`` expected value (a + 2b + c) / 4 of
+        What to minimise: the cost's ``"interval"`` under `ranking`, the ``"crisp"`` cost of the
+        instance of midpoints, the ``"fuzzy"`` expected value (a + 2b + c) / 4 of
         `Schedule.fuzzy_cost`, the ``"expected"`` executed cost, or ``"cvar"``, the mean of its
         worst `tail`. The last three need ``method="auto"``.
     ranking
-        ``"mp"``, ``"lex1"``, ``"lex2"`` or ``"yx"``.
+        How two intervals are compared, one of `RANKINGS`.
+    seed
+        The seed of all random numbers.
+    time_limit
+        A budget in wall-clock seconds. ``"auto"`` plans for its budget and uses it up, unless it
+        proves the optimum. The other methods may end sooner.
+    threads
+        The number of threads, or None for all cores.
     criterion
         The cost: the total weighted ``"tardiness"``, the ``"makespan"``, the largest weighted
         tardiness ``"max_tardiness"``, the weight of the ``"late_jobs"``, or the total weighted
         ``"flow_time"``. By default the tardiness if any job has a due date, else the makespan.
     then
-        A second criterion, which is minimised afterwards without worsening the first. It gets
-        the last quarter of a limit, and all that the first has left.
-    time_limit, max_evaluations
-        Budgets in seconds and in work. ``"auto"`` plans for its budget and uses it up, unless it
-        proves the optimum; the other methods may end sooner. Evaluations are checked between
-        iterations.
-    threads
-        None uses all cores.
+        A second criterion, which is minimised afterwards without worsening the first. The second
+        criterion gets the last quarter of a budget, and all that the first has left.
+    max_evaluations
+        A budget in work, counted as in `Result.evaluations`. It is checked between iterations.
+        ``"exact"`` takes no such budget.
     warm_start
         A schedule or a sequence to start from. A schedule may be of an earlier state of the shop:
         its tasks are found by their names, and new jobs follow them. ``"auto"`` and ``"exact"``
@@ -116,8 +122,8 @@ def solve(
         than that after `Instance.now`, or after 0, keep their machines and their order. They
         precede all other tasks on their machines and in their crews.
     first
-        Jobs, by name or number, whose completions are minimised in this order before the
-        criterion is. Only frozen tasks go before them. They get a tenth of a limit.
+        Jobs, by name or number, whose completions are minimised in this order before the criterion
+        is. Only frozen tasks go before them. They get a tenth of a limit.
     steady
         A tolerance, such as 0.03 for 3%. The result moves as few of the warm start's tasks as can
         be found, at a cost at most that share above the best plan found. The same share holds for
@@ -128,10 +134,21 @@ def solve(
         The GA's parameters; by default the paper's for the ranking.
     tail
         The share of scenarios that ``"cvar"`` averages; 0.1 by default.
-    scenarios, distribution
-        What ``"expected"`` and ``"cvar"`` average over, as in `simulate`. By default the count
-        suits the shop's size. Of your own scenarios, the search sees a random part of at most
-        three quarters, and `Result.predicted` comes from the others.
+    scenarios
+        What ``"expected"`` and ``"cvar"`` average over: a count, or your own scenarios as in
+        `simulate`. By default the count suits the shop's size. Of your own scenarios, the search
+        sees a random part of at most three quarters, and `Result.predicted` comes from the others.
+    distribution
+        The distribution of the durations in the drawn scenarios, as in `simulate`.
+
+    Examples
+    --------
+    >>> shop = ijsp.Instance([[(0, 3, 5), (1, 2)], [(1, 4, 6), (0, 1)]], due_dates=[(6, 8), 7])
+    >>> result = ijsp.solve(shop, method="exact")
+    >>> result.cost, result.status
+    (Interval(0, 2), 'optimal')
+    >>> result.schedule.machine_orders
+    ((0, 1), (1, 0))
     """
     started = CLOCK.get()()
     arguments.instance_of("instance", instance, Instance)
