@@ -148,6 +148,9 @@ cdef extern from "kernels.h" nogil:
         int64_t *starts
         void *scratch
 
+    enum:
+        IJSP_MOST_LIMITS
+
     ctypedef enum ijsp_outcome:
         IJSP_PAUSED, IJSP_EXHAUSTED, IJSP_SCHEDULE, IJSP_TOO_DEEP
 

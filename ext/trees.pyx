@@ -6,6 +6,7 @@ from libc.string cimport memcpy, memmove, memset
 
 from ijsp._native.kernels cimport (
     IJSP_EXHAUSTED,
+    IJSP_MOST_LIMITS,
     IJSP_SCHEDULE,
     IJSP_TOO_DEEP,
     ijsp_outcome,
@@ -17,6 +18,8 @@ from ijsp._native.memory cimport allocate, take
 from ijsp._native.simd cimport active_prover
 
 import numpy as np
+
+MOST_LIMITS = IJSP_MOST_LIMITS
 
 
 cdef const int32_t *numbers(const int32_t[::1] array) except NULL:
@@ -40,6 +43,8 @@ cdef class Tree:
 
     def __init__(self, tables, size_t most_bytes):
         """`tables` is a ProofTables. The stack gets `most_bytes`, or less if that is enough."""
+        if not 1 <= len(tables.counts_jobs) <= IJSP_MOST_LIMITS:
+            raise ValueError(f"a tree takes 1 to {MOST_LIMITS} limits")
         self.tables = tables
         self.shop.num_tasks = len(tables.machine)
         self.shop.num_machines = len(tables.first_task) - 1

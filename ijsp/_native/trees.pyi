@@ -4,6 +4,8 @@ from typing import Literal
 from ijsp._model.types import Integers
 from ijsp._native.proof_tables import ProofTables
 
+MOST_LIMITS: int
+
 class Tree:
     def __init__(self, tables: ProofTables, most_bytes: int) -> None: ...
     @property

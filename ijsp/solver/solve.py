@@ -47,8 +47,6 @@ from ijsp.solver.warm_starts import old_plan, put_back
 SAMPLED = "expected", "cvar"
 #: The objectives that rank the intervals of one instance. Only the default search has the others.
 _RANKED = "interval", "crisp"
-#: Our own prover has room for no more criteria than this.
-_MOST_GOALS = 2
 #: After a warm start, this share of a time limit is kept for putting tasks back.
 _PUTTING_BACK_SHARE = 0.03
 
@@ -204,9 +202,9 @@ def solve(
         if method == "ga":
             in_turn(run, goals, partial(evolve, setup=setup or GeneticSetup.paper(ranking)))
         elif method == "exact":
-            in_turn(run, goals, partial(_exact_prover(run, goals), warm_up=search.warm_up))
+            in_turn(run, goals, partial(exact.chosen(run, goals), warm_up=search.warm_up))
         else:
-            prover = proof.stints if objective in _RANKED and len(goals) <= _MOST_GOALS else None
+            prover = proof.stints if objective in _RANKED else None
             improve = partial(search.improve, make_objective=make_objective, prover=prover)
             in_turn(run, goals, improve, is_proven)
         run.time_limit, run.max_evaluations = seconds, evaluations
@@ -220,14 +218,6 @@ def solve(
     result = _conclude(instance, run, run.main.name, objective, tail, unseen)
     moved = None if old is None else int(Moves(old).of(result.schedule).sum())
     return replace(result, warm_start=old, moved=moved)
-
-
-def _exact_prover(run: Run, goals: list[criteria.Criterion]) -> Callable[..., None]:
-    if len(goals) <= _MOST_GOALS:
-        return exact.chosen(run, goals)
-    from ijsp.solver.exact.cp_sat import proof as cp_sat
-
-    return cp_sat.prove
 
 
 def _risk(

@@ -182,3 +182,15 @@ def test_slot_prices_never_exceed_the_optimum(criterion, scale):
             prices.climb(10**9)
         shares.append(prices.bound / optimum if optimum else 1 + prices.bound)
     assert 0.85 < np.mean(shares) <= max(shares) <= 1
+
+
+def test_more_sums_than_a_tree_has_room_for_are_refused():
+    shop, _ = crowded(1)
+    three = [criteria.BY_NAME[name] for name in ("tardiness", "makespan", "flow_time")]
+    assert questions.is_covered(shop, three[:2])
+    assert not questions.is_covered(shop, three)
+    limits = [Sum(place, shares) for place in range(3) for shares in ((1, 1), (0, 1))]
+    integers = WholeShop.of(shop, three)
+    assert Tree(questions.tables(integers, limits[2:]), 2**20).open_nodes == 0
+    with pytest.raises(ValueError, match="1 to 4 limits"):
+        Tree(questions.tables(integers, limits[1:]), 2**20)

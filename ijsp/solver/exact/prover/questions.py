@@ -11,12 +11,15 @@ from ijsp._model.types import Genes, Integers
 from ijsp._native.compiled import compiled
 from ijsp._native.proof_tables import ProofTables, Rule
 from ijsp._native.ticks import NEVER
+from ijsp._native.trees import MOST_LIMITS
 from ijsp.instance import Instance
 from ijsp.solver.exact.whole_shop import WholeCost, WholeShop
 
 #: When the search chooses a branch, a delay counts for this share of what it would cost a late job.
 _DELAY_SHARE = 0.1
 _ALL_RULES = ~Rule(0)
+#: A ranking compares up to two sums of each criterion, and each sum takes one of the limits.
+_MOST_CRITERIA = MOST_LIMITS // 2
 
 
 def is_covered(instance: Instance, criteria: Sequence[Criterion]) -> bool:
@@ -24,7 +27,7 @@ def is_covered(instance: Instance, criteria: Sequence[Criterion]) -> bool:
 
     The largest of the jobs' charges is the lateness of one target if all jobs weigh the same.
     """
-    if instance._features.present:
+    if instance._features.present or len(criteria) > _MOST_CRITERIA:
         return False
     for criterion in criteria:
         ticks = compiled(instance, criterion).ticks
