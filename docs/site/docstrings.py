@@ -1,7 +1,7 @@
 """A Griffe extension that prepares the docstrings for the reference.
 
 The docstrings are written for ``help()``. On the site, a public name in backticks and a path such
-as docs/method.md become links, and the package's private type aliases are spelt out.
+as docs/method.md become links, and private type aliases and defaults are spelt out.
 """
 
 import ast
@@ -95,12 +95,14 @@ def _spell_out_aliases(item: Any) -> None:
         item.returns = spelt_out(item.returns)
         for parameter in item.parameters:
             parameter.annotation = spelt_out(parameter.annotation)
+            if isinstance(parameter.default, griffe.ExprName):
+                parameter.default = spelt_out(parameter.default)
     elif item.is_attribute:
         item.annotation = spelt_out(item.annotation)
 
 
 def _without_aliases(annotation: str | griffe.Expr, modules: griffe.ModulesCollection) -> str:
-    """The text of an annotation, with the value of each of our type aliases in its place."""
+    """The text of an expression, with the values of our aliases and constants in their place."""
     if isinstance(annotation, str):
         return annotation.strip("'")
     text = ""
@@ -109,7 +111,7 @@ def _without_aliases(annotation: str | griffe.Expr, modules: griffe.ModulesColle
             text += part
             continue
         named = modules[part.canonical_path] if part.canonical_path.startswith("ijsp.") else None
-        if named is not None and named.is_attribute and str(named.annotation) == "TypeAlias":
+        if named is not None and named.is_attribute and "TypeVar" not in str(named.value):
             without_module = re.sub(r"[\w.]+\.$", "", text)
             text = without_module + _without_aliases(named.value, modules)
         else:
