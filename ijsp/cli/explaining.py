@@ -7,6 +7,7 @@ from typer import Option
 
 from ijsp import planning
 from ijsp._model import criteria
+from ijsp._model.completions import job_number
 from ijsp._model.types import Integers
 from ijsp._reporting import wording
 from ijsp._reporting.orders import AT_RISK, finished_jobs
@@ -27,7 +28,6 @@ from ijsp.cli.options import (
 )
 from ijsp.cli.schedules import ScheduleFile, read_order
 from ijsp.planning import Explanation, Part
-from ijsp.planning.explanation import job_number
 from ijsp.simulation import SAFE_LEVEL
 
 _MOST_TASKS = 5
@@ -74,7 +74,7 @@ def explain(
     """Show why jobs are late: where their time goes, and what holds them up."""
     check_one_from_input(instance, schedule)
     shop = source.open(instance)
-    chosen = [job_number(shop, name) for name in job or ()]
+    chosen = [job_number(shop, name, "--job") for name in job or ()]
     found = planning.explain(
         *(read_order(schedule, shop, schedule_column, source), scenarios, seed, threads),
         criterion=criterion,

@@ -34,7 +34,6 @@ from ijsp.formats.layouts import (
     task_graph,
 )
 from ijsp.formats.parsed import Options, Parsed
-from ijsp.formats.projects import sheets
 from ijsp.formats.projects.overriding import taking_project_files
 from ijsp.formats.tables import further_tables, own_table, table
 from ijsp.formats.tables.further_tables import Table
@@ -162,7 +161,7 @@ def read(
     sources = {"jobs": jobs, "machines": machines, "setups": setups, "downtime": downtime}
     sources |= {"crews": crews, "actuals": actuals}
     naming = Naming.of(columns)
-    tables = sheets.tables_in(sources, naming, encoding)
+    tables = further_tables.in_files(sources, naming, encoding)
     with unused_columns.in_one_notice():
         with frames.blaming(path):
             parsed, tables = _open(path, options, naming, encoding, tables)
@@ -192,7 +191,6 @@ def _open(
         book = workbook.Workbook(content)
         sheet = further_tables.sheet_of_tasks(book, options.name, naming)
         found = book.table(sheet, vocabulary)
-        sheets.pass_over_taken(book, source, tables)
         if found.likeness.header > Header.WORDS:
             tables = further_tables.in_sheets(source, book, sheet, naming, tables) | tables
         return from_grid(found, tables)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ijsp._model import arguments, criteria
 from ijsp._model.choices import EXECUTIONS, CriterionName, DistributionName, ExecutionName
+from ijsp._model.completions import job_number
 from ijsp._model.features import NO_CREW
 from ijsp._model.scenarios import Drawn, Given, ScenariosLike, checked
 from ijsp._model.types import Floats, Genes, Immutable
@@ -15,7 +16,6 @@ from ijsp._native import marks
 from ijsp._native.compiled import compiled
 from ijsp._native.executions import FloorPlan
 from ijsp._native.traces import TaskSums, trace
-from ijsp.errors import InputError
 from ijsp.instance import Instance
 from ijsp.planning.loads import available_times
 from ijsp.planning.parts import Part, Parts
@@ -90,7 +90,7 @@ class Explanation(Immutable):
             The job's name or number.
         """
         instance = self.schedule.instance
-        return self._parts.of_job(instance, job_number(instance, job))
+        return self._parts.of_job(instance, job_number(instance, job, "job"))
 
     def columns(self) -> dict[str, Any]:
         """A row per job, in the shop's order.
@@ -293,13 +293,3 @@ def assumptions(source: Drawn | Given) -> dict[str, object]:
 def as_dates(instance: Instance, times: Floats) -> Any:
     """The times as they are if the shop has no start."""
     return times if instance.start is None else instance.dates(times)
-
-
-def job_number(instance: Instance, job: int | str) -> int:
-    """Of a job's name, or of its number."""
-    if not isinstance(job, str):
-        return arguments.whole("job", job, 0, instance.num_jobs - 1)
-    try:
-        return (instance.job_names or list(map(str, range(instance.num_jobs)))).index(job)
-    except ValueError:
-        raise InputError(f"the shop has no job {arguments.shown(job)}") from None

@@ -265,7 +265,7 @@ def test_bad_arguments_are_refused():
         (lambda: explain(plan, execution="loose"), "execution must be one of"),
         (lambda: explain(plan, ([[-1]], [[1]])), "scenario 0, task 0: the duration -1"),
         (lambda: explain(plan).parts("Pump"), "no job 'Pump'"),
-        (lambda: explain(plan).parts(1), "job must be"),
+        (lambda: explain(plan).parts(1), "there is no job 1"),
     ]:
         with pytest.raises(ijsp.InputError, match=message):
             call()

@@ -14,8 +14,8 @@ from ijsp._storage.files import PathLike
 from ijsp.errors import InputError
 from ijsp.formats.grids.titles import ROLES, kind_of
 from ijsp.formats.projects import keys
-from ijsp.formats.projects.sheets import Sheet
 from ijsp.formats.tables import table
+from ijsp.formats.tables.further_tables import Sheet
 from ijsp.formats.tables.naming import FURTHER_TABLES
 
 SUFFIX = ".toml"

@@ -32,16 +32,24 @@ _OTHER_PERIODS = re.compile("avail|shift|open|hours|calend|plan|schedul")
 _KEYS = {"job", "machine"}
 
 
+class Sheet(NamedTuple):
+    """A table's source, where a project file names the sheet as well as the workbook."""
+
+    path: PathLike
+    name: str
+
+    @contextmanager
+    def blaming(self) -> Iterator[None]:
+        with files.blaming(self.path), files.naming(f"sheet {shown(self.name)}"):
+            yield
+
+
 class Table(NamedTuple):
     grid: Grid
     #: Puts the file or the sheet in front of an error.
     blaming: Callable[[], AbstractContextManager[None]]
-
-
-@contextmanager
-def _in_sheet(path: PathLike, name: str) -> Iterator[None]:
-    with files.blaming(path), files.naming(f"sheet {shown(name)}"):
-        yield
+    #: The sheet that was named as its source, if any.
+    sheet: Sheet | None = None
 
 
 def _kinds_by_name(sheet: str) -> list[str]:
@@ -110,11 +118,13 @@ def sheet_of_tasks(book: Workbook, name: str | None, naming: Naming) -> str:
 
 
 def in_sheets(
-    path: PathLike, book: Workbook, of_tasks: str, naming: Naming, in_files: Collection[str]
+    path: PathLike, book: Workbook, of_tasks: str, naming: Naming, in_files: Mapping[str, Table]
 ) -> dict[str, Table]:
     """The tables in the other visible sheets, but for the kinds that are `in_files`."""
+    named = [given.sheet for given in in_files.values() if given.sheet is not None]
+    taken = {sheet.name for sheet in named if files.is_same_file(sheet.path, path)}
     sheets: dict[str, str] = {}
-    for sheet in _filled_sheets(book, "tasks"):
+    for sheet in _filled_sheets(book, "tasks", taken):
         if sheet == of_tasks:
             continue
         kind = None if sheet in book.hidden else _kind(book, sheet, naming)
@@ -129,14 +139,14 @@ def in_sheets(
             notify(f"the sheet {shown(sheet)} is read as the table of {kind}")
     inventory.current().sheets |= {"tasks": of_tasks, **sheets}
     return {
-        kind: Table(book.table(sheet, naming.vocabulary(kind)), partial(_in_sheet, path, sheet))
+        kind: Table(book.table(sheet, naming.vocabulary(kind)), Sheet(path, sheet).blaming)
         for kind, sheet in sheets.items()
     }
 
 
-def _filled_sheets(book: Workbook, kind: str) -> list[str]:
+def _filled_sheets(book: Workbook, kind: str, taken: Collection[str] = ()) -> list[str]:
     """Also notes them in the inventory, under the kind of table that the workbook is given for."""
-    sheets = [sheet for sheet in book.names if not book.is_empty(sheet)]
+    sheets = [sheet for sheet in book.names if sheet not in taken and not book.is_empty(sheet)]
     inventory.current().workbooks[kind] = sheets
     return sheets
 
@@ -161,10 +171,18 @@ def _why_unused(book: Workbook, sheet: str) -> str:
 
 
 def in_files(sources: Mapping[str, Any], naming: Naming, encoding: str | None) -> dict[str, Table]:
-    """Each source is a path, a data frame or None."""
+    """Each source is a path, a `Sheet`, a data frame or None."""
     tables = {}
+    books: dict[PathLike, Workbook] = {}
     for kind, source in sources.items():
-        if source is not None:
+        if isinstance(source, Sheet):
+            with files.blaming(source.path):
+                if source.path not in books:
+                    books[source.path] = _book_with(source)
+                found = books[source.path].table(source.name, naming.vocabulary(kind))
+            tables[kind] = Table(found, source.blaming, source)
+            inventory.current().sheets[kind] = source.name
+        elif source is not None:
             blaming = partial(frames.blaming, source, f"the data frame of {kind}")
             with blaming():
                 if frames.is_frame(source):
@@ -173,6 +191,13 @@ def in_files(sources: Mapping[str, Any], naming: Naming, encoding: str | None) -
                     found = _grid(files.read_bytes(source), kind, naming, encoding)
             tables[kind] = Table(found, blaming)
     return tables
+
+
+def _book_with(sheet: Sheet) -> Workbook:
+    content = files.read_bytes(sheet.path)
+    if not workbook.is_workbook(content):
+        raise InputError(f"this is no workbook, so it has no sheet {shown(sheet.name)}")
+    return Workbook(content)
 
 
 def _grid(content: bytes, kind: str, naming: Naming, encoding: str | None) -> Grid:
