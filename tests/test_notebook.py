@@ -101,6 +101,32 @@ def test_a_large_shop_shows_when_each_machine_is_busy():
     np.testing.assert_allclose(times, [[0, 300], [800, 1000]], atol=3)
 
 
+@pytest.mark.parametrize("count", [3, 12])
+def test_no_task_at_a_vendor_hides_another(count):
+    shop = ijsp.Instance([[(0, 9), (1, 1)]] * count, release_dates=range(count), vendors=[0])
+    page = shown(ijsp.Schedule(shop, shop.task_jobs))
+    vendor, machine = page.iter("g")
+    next_row = float(machine.get("transform").split()[1].rstrip(")"))
+    boxes = [
+        [float(r.get(key)) for key in ("x", "y", "width", "height")] for r in vendor.iter("rect")
+    ]
+    assert len(boxes) == count
+    for index, (x, y, width, height) in enumerate(boxes):
+        assert y + height <= next_row
+        for other_x, other_y, other_width, _ in boxes[:index]:
+            are_side_by_side = x + width <= other_x or other_x + other_width <= x
+            assert are_side_by_side or abs(y - other_y) >= height
+
+
+def test_a_vendor_in_a_large_shop_is_busy_while_it_has_any_task():
+    releases = [0] * 300 + [150] * 100 + [800] * 100
+    shop = ijsp.Instance([[(0, 200)]] * 500, release_dates=releases, vendors=[0])
+    page = shown(ijsp.Schedule(shop, shop.task_jobs))
+    pixels = re.findall(r"M(\d+) \d+H(\d+)", page.find("svg").find("g").find("path").get("d"))
+    times = np.polyval(ticks(page), np.array(pixels, float))
+    np.testing.assert_allclose(times, [[0, 350], [800, 1000]], atol=3)
+
+
 @pytest.mark.parametrize("duration", [0, 1e-30, 1e26])
 def test_extreme_times(duration):
     shop = ijsp.Instance([[(0, duration)]], release_dates=[1e3 * duration])

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ijsp._model.lanes import free_lanes
 from ijsp._model.types import Floats, Integers, distinct
 from ijsp._notebook import markup
 from ijsp._notebook.markup import counted, label, period
@@ -12,6 +13,8 @@ from ijsp._notebook.subjects import Plan, Shop
 #: With more tasks, a machine's row shows only when the machine is busy.
 _MOST_TASKS = 400
 _MOST_MACHINES = 25
+#: A vendor has a row for each lane of its tasks, or so many rows that thinner lanes share.
+_MOST_VENDOR_ROWS = 5
 # In pixels. A letter's width is a generous guess, since the font is the notebook's.
 _WIDTH, _ROW, _BAR, _LETTER, _MARGIN = 720, 18, 14, 7, 56
 #: The busy periods of a large shop are rounded to so many pixels.
@@ -53,19 +56,23 @@ def chart(plan: Plan) -> str:
     axis = _Axis(times, max(_LETTER * (letters + 1), _MARGIN))
     is_dense = shop.num_tasks > _MOST_TASKS
 
-    shapes = _ticks(shop, axis, _ROW * len(machines))
-    for row, machine in enumerate(machines):
+    groups, rows = [], 0
+    for machine in machines:
         tasks = np.flatnonzero(plan.machines == machine)
-        spans = axis.pixels(times[tasks])
+        spans, lanes = axis.pixels(times[tasks]), np.zeros(len(tasks), np.intp)
+        if not is_dense and shop._features.is_vendor(np.array([machine]))[0]:
+            lanes[:] = free_lanes(*np.hsplit(times[tasks], 2))
         name = label(shop.machine_name(machine))
-        shapes += [
-            f'<g transform="translate(0 {_ROW * row})">',
+        groups += [
+            f'<g transform="translate(0 {_ROW * rows})">',
             f'<text x="{axis.left - _LETTER}" y="11" text-anchor="end">{name}</text>',
-            *([_busy_periods(spans, axis)] if is_dense else _bars(plan, tasks, spans)),
+            *([_busy_periods(spans, axis)] if is_dense else _bars(plan, tasks, spans, lanes)),
             "</g>",
         ]
+        rows += min(int(lanes.max()) + 1, _MOST_VENDOR_ROWS)
 
-    width, height = axis.left + _WIDTH + _MARGIN, _ROW * (len(machines) + 1)
+    shapes = [*_ticks(shop, axis, _ROW * rows), *groups]
+    width, height = axis.left + _WIDTH + _MARGIN, _ROW * (rows + 1)
     picture = (
         f'<svg role="img" aria-label="Gantt chart" viewBox="0 0 {width} {height}" width="{width}" '
         'style="max-width:100%" font-size="11" text-anchor="middle" fill="currentColor">'
@@ -92,29 +99,32 @@ def _ticks(shop: Shop, axis: _Axis, height: int) -> list[str]:
     ]
 
 
-def _bars(plan: Plan, tasks: Integers, spans: Floats) -> list[str]:
+def _bars(plan: Plan, tasks: Integers, spans: Floats, lanes: Integers) -> list[str]:
     """Each has its intervals as a tooltip, and its job's name if that fits."""
     shop, shapes = plan.instance, []
-    for task, (left, right) in zip(tasks.tolist(), spans.tolist(), strict=True):
+    scale = min(_MOST_VENDOR_ROWS / (int(lanes.max()) + 1), 1)
+    for task, (left, right), top in zip(tasks, spans, lanes * _ROW * scale, strict=True):
         job = int(shop.task_jobs[task])
         name, width = shop.job_name(job), max(right - left - 0.5, 0.5)  # neighbours stay apart
         start, end = period(shop, plan.starts[task]), period(shop, plan.ends[task])
         shapes.append(
-            f'<rect x="{left:.1f}" width="{width:.1f}" height="{_BAR}" '
+            f'<rect x="{left:.1f}" y="{top:.4g}" width="{width:.1f}" height="{_BAR * scale:.3g}" '
             f'fill="hsl({job * _GOLDEN_ANGLE % 360:.0f},60%,75%)">'
             f"<title>{label(name)}: starts {start}, ends {end}</title></rect>"
         )
-        if _LETTER * len(markup.shortened(name)) <= width:
+        if scale == 1 and _LETTER * len(markup.shortened(name)) <= width:
             shapes.append(
-                f'<text x="{(left + right) / 2:.1f}" y="11" fill="#222" pointer-events="none">'
-                f"{label(name)}</text>"
+                f'<text x="{(left + right) / 2:.1f}" y="{top + 11:g}" fill="#222" '
+                f'pointer-events="none">{label(name)}</text>'
             )
     return shapes
 
 
 def _busy_periods(spans: Floats, axis: _Axis) -> str:
     """One path over the grains in which the machine has a task for at least half of the time."""
-    starts, ends = np.sort(spans, axis=0).T  # a machine's tasks do not overlap
+    starts, ends = np.sort(spans, axis=0).T
+    # A vendor's tasks overlap. Each period then counts from the end of the one before it.
+    starts[1:] = np.maximum(starts[1:], ends[:-1])
     work = np.append(0, np.cumsum(ends - starts))
     edges = axis.left + np.arange(0, _WIDTH + 1, _GRAIN)
     work_until = np.interp(edges, np.column_stack([starts, ends]).ravel(), work.repeat(2)[1:-1])

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ijsp._model.lanes import free_lanes
 from ijsp._model.types import Floats, Integers
 from ijsp._native.marks import options_of
 from ijsp.plot.canvas import BLUE, INK, SKY
@@ -29,19 +30,10 @@ def machine_rows(schedule: Schedule, view: View) -> tuple[Integers, Integers]:
     for row in np.flatnonzero(has_lanes).tolist():
         tasks = view.tasks[schedule.machines[view.tasks] == machines[row]]
         times = np.clip([schedule.starts[tasks], schedule.ends[tasks]], view.left, view.right)
-        lanes[tasks] = _lanes(*times)
+        lanes[tasks] = free_lanes(*times)
         counts[row] += lanes[tasks].max(initial=0)
     machines = machines.repeat(counts)
     return machines, np.searchsorted(machines, schedule.machines) + lanes
-
-
-def _lanes(starts: Floats, ends: Floats) -> Integers:
-    """In order of start, each task takes the first lane that is free in both bounds."""
-    lanes, free = np.zeros(len(starts), np.intp), np.full(starts.shape, -np.inf)
-    for task in np.lexsort((ends.sum(axis=1), starts.sum(axis=1))):
-        lanes[task] = (free <= starts[task]).all(axis=1).argmax()
-        free[lanes[task]] = ends[task]
-    return lanes
 
 
 def crews_in_use(schedule: Schedule) -> dict[str, Integers]:
