@@ -71,7 +71,7 @@ def load(
     name: str,
     *,
     due_factor: rules.DueFactor | None = None,
-    spread: float | None = None,
+    spread: rules.Spread | None = None,
     weighted: bool = False,
 ) -> Instance:
     """A bundled instance.
@@ -86,7 +86,8 @@ def load(
         default is the suite's own for its 13 instances, and otherwise (1.4, 1.7).
     spread
         Widens the crisp durations of a classic instance both ways by this share; 0.1 gives ±10%. A
-        name with ``i-`` takes no spread.
+        pair gives the shares below and above, as in `Instance.with_spread`. A name with ``i-``
+        takes no spread.
     weighted
         Whether the first fifth of the jobs weigh 4, the last fifth 1, and the others 2.
 
@@ -111,7 +112,7 @@ def generate(
     *,
     seed: int = 0,
     due_factor: rules.DueFactor = DEFAULT_DUE_FACTOR,
-    spread: float | None = None,
+    spread: rules.Spread | None = None,
     widths: WidthsName | None = None,
     weighted: bool = False,
     load: float | None = None,
@@ -143,6 +144,7 @@ def generate(
         default is (1.4, 1.7).
     spread
         Widens each duration both ways by this share; 0.1 gives ±10%, and 0 a crisp shop.
+        Without `widths`, a pair gives the shares below and above, as in `Instance.with_spread`.
     widths
         Draws for each task a share from 0 to `spread`, which is then 0.15 by default. With w that
         share of the duration p, rounded, ``"random"`` gives [p − w, p + w] and ``"one_sided"``
@@ -242,7 +244,10 @@ def _with_due_dates(data: InstanceData, due_factor: rules.DueFactor) -> Instance
 
 
 def _widened(
-    shop: Instance, spread: float | None, widths: WidthsName | None, draw: Callable[[int], Floats]
+    shop: Instance,
+    spread: rules.Spread | None,
+    widths: WidthsName | None,
+    draw: Callable[[int], Floats],
 ) -> Instance:
     """Applies these arguments of `generate`. `draw` gives so many random numbers from 0 to 1."""
     if widths is None:

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -153,3 +155,11 @@ def test_widths_on_the_command_line_keep_the_machines_of_a_stage_identical(cli):
     line = ijsp.read("line.json")
     assert line == ijsp.generate(9, 4, stages=2, widths="one_sided", spread=0.5)
     assert {len(set(task.values())) for job in line.jobs for task in job} == {1}
+
+
+def test_a_spread_may_be_a_pair_unless_widths_are_drawn():
+    for make in partial(ijsp.load, "ft06"), partial(ijsp.generate, 4, 3):
+        crisp = make(spread=0).durations
+        assert (make(spread=(0, 1)).durations == crisp * [1, 2]).all()
+    with pytest.raises(ijsp.InputError, match="spread"):
+        ijsp.generate(4, 3, spread=(0.1, 0.3), widths="random")
