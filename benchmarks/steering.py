@@ -27,8 +27,8 @@ ERP_ORDERS = [
     "P-1003,60,Customer A,2027-03-01,2027-03-08,1,",
     "P-1001,30,Customer A,2027-03-01,2027-03-04,1,",
 ]
-#: Of the first plan and of each new one. A promise has its default budget.
-EVALUATIONS = 4_000_000
+#: Of the first plan, which is to be well searched, and of each new one. A promise has its default.
+FIRST_EVALUATIONS, EVALUATIONS = 8_000_000, 1_000_000
 TOLERANCE, MOST_MOVED, MOST_SECONDS, FRESH_SCENARIOS = 0.03, 0.15, 5, 20_000
 
 
@@ -55,7 +55,7 @@ def plant(order: int | None = None) -> ijsp.Instance:
 
 def steering(title: str, make: Callable[..., ijsp.Instance], objective: ObjectiveName) -> None:
     solve = partial(ijsp.solve, objective=objective, max_evaluations=EVALUATIONS)
-    plan = solve(make()).schedule
+    plan = solve(make(), max_evaluations=FIRST_EVALUATIONS).schedule
     row = table(
         f"{title}, objective {objective}, {plan.instance.num_tasks} tasks",
         *("order", "moved, best plan", "moved, steady", "cost above the best"),

@@ -78,3 +78,14 @@ def test_the_records_replay(root):
         lower, upper = oracle.tardiness(shop, sequence, insertion=False)
         assert (lower, upper) == (float(record["lower"]), float(record["upper"]))
         assert (lower + upper) / 2 <= float(record["listed"])
+
+
+def test_a_warm_start_is_mended_before_any_round(monkeypatch):
+    """The new job comes last in the warm start, and costs nothing only at the very front."""
+    monkeypatch.setattr("ijsp.solver.search.budget.Budget.rounds", lambda budget: [])
+    monkeypatch.setattr("ijsp.solver.search.algorithm.RuleTuner", lambda search: None)
+    jobs = [[(0, 2), (1, 2)] for _ in range(31)]
+    shop = ijsp.Instance(jobs, [100] * 30 + [4])
+    start = ijsp.Schedule(shop, shop.task_jobs)
+    assert start.tardiness.upper == 60
+    assert ijsp.solve(shop, warm_start=start, max_evaluations=200_000).cost.upper == 0

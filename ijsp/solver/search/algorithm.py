@@ -10,7 +10,7 @@ import numpy as np
 from ijsp._local_search.engine import stage_shares
 from ijsp._model.types import Genes
 from ijsp.solver.run import Run
-from ijsp.solver.search import memetic, relinking
+from ijsp.solver.search import memetic, mending, relinking
 from ijsp.solver.search.budget import Budget, Period
 from ijsp.solver.search.chains import Chains
 from ijsp.solver.search.descent import descend
@@ -52,6 +52,8 @@ def _search(run: Run, objective: Objective, budget: Budget, prover: Prover | Non
         closing(ProofShare(run, budget, prover)) as proof,
     ):
         search = Search(run, objective, budget, pool)
+        if run.warm_start is not None and len(run.criteria) == 1:
+            mending.mend(search, Period(budget, 0, mending.SHARE))
         rule, chains = RuleTuner(search), Chains(search)
         one_round = _min_max_round if search.shop.ticks.criterion.takes_largest else _sum_round
         for period in budget.rounds():
