@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ijsp._model.arguments import shown
 from ijsp.errors import InputError, require_extra
@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 MAX_UNPACKED_BYTES = 2**30
 MAX_CELLS = 30_000_000
 _CELL = re.compile(rb"""[<:]c\s[^<>]{0,200}?\br=["']([A-Za-z]+)([0-9]{1,12})["'][^<>]*(?<!/)>""")
+
+
+class _HeaderRow(NamedTuple):
+    line: int  # from 1
+    likeness: grid.Likeness
 
 
 def is_workbook(content: bytes) -> bool:
@@ -80,6 +85,8 @@ class Workbook:
             if sheet.visible != SheetVisibleEnum.Visible
         }
         self._rows: dict[str, list[list[Any]]] = {}
+        #: For each sheet, what each vocabulary found in it. A vocabulary cannot be hashed.
+        self._headers: dict[str, list[tuple[Vocabulary, _HeaderRow]]] = {}
 
     def _load(self, name: str) -> "CalamineSheet":
         """A sheet's values, without the list of merged cells, which `sheet_marks` reads."""
@@ -97,7 +104,23 @@ class Workbook:
         if name not in self._rows:
             with _unpacking():
                 self._rows[name] = self._load(name).to_python(skip_empty_area=False)
-        return _find_header(self._rows[name], vocabulary)
+        rows, (line, likeness) = self._rows[name], self._header(name, vocabulary)
+        if not likeness.header:
+            return None
+
+        def batches() -> Iterator[grid.Batch]:
+            yield range(line + 1, len(rows) + 1), list(rows[line:])
+
+        return Grid(list(map(str, rows[line - 1])), line, likeness, batches(), "row")
+
+    def _header(self, name: str, vocabulary: Vocabulary) -> _HeaderRow:
+        known = self._headers.setdefault(name, [])
+        for earlier, header in known:
+            if earlier == vocabulary:
+                return header
+        header = _find_header(self._rows[name], vocabulary)
+        known.append((vocabulary, header))
+        return header
 
     def choose(
         self, sheet: str | None, vocabulary: Vocabulary, passed_over: Collection[str] = ()
@@ -120,18 +143,19 @@ class Workbook:
     def table(self, sheet: str | None, vocabulary: Vocabulary) -> Grid:
         found = self.peek(name := self.choose(sheet, vocabulary), vocabulary)
         assert found is not None
+        del self._headers[name]  # the next steps change cells
         with _unpacking():
             cell_formats.apply(self._content, name, self._rows[name])
             return found._replace(merges=sheet_marks.apply(self._content, name, self._rows[name]))
 
 
-def _find_header(rows: list[list[Any]], vocabulary: Vocabulary) -> Grid | None:
-    scores = [grid.likeness(row, row, vocabulary) for row in rows[: grid.HEADER_LINES]]
-    if not scores or not max(scores).header:
-        return None
-    line = scores.index(max(scores)) + 1
-
-    def batches() -> Iterator[grid.Batch]:
-        yield range(line + 1, len(rows) + 1), list(rows[line:])
-
-    return Grid(list(map(str, rows[line - 1])), line, max(scores), batches(), "row")
+def _find_header(rows: list[list[Any]], vocabulary: Vocabulary) -> _HeaderRow:
+    """The first of the rows that look the most like a header."""
+    best = _HeaderRow(0, grid.Likeness(grid.Header.NO))
+    for line, row in enumerate(rows[: grid.HEADER_LINES], 1):
+        likeness = grid.likeness(row, row, vocabulary)
+        if likeness > best.likeness:
+            best = _HeaderRow(line, likeness)
+        if likeness.header == grid.Header.KNOWN:  # no row can look more like it
+            break
+    return best
