@@ -1,7 +1,6 @@
-"""Which column of a table is which."""
+"""A table's values by column, and the guesses at columns that only their values can settle."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -19,39 +18,28 @@ from ijsp.formats import inventory, unused_columns
 from ijsp.formats.grids import cells, grid, times, titles, totals
 from ijsp.formats.grids.cells import Labels
 from ijsp.formats.grids.grid import Column, Grid, Unreadable
-from ijsp.formats.grids.titles import EXTRA_TIMES, ROLES, VERSION_COLUMN, Match, Vocabulary, kind_of
+from ijsp.formats.grids.title_row import TitleRow
+from ijsp.formats.grids.titles import EXTRA_TIMES, ROLES, VERSION_COLUMN, Vocabulary, kind_of
 
 _OF_A_JOB = "due", "release", "weight"
 _WITH_GAPS = *EXTRA_TIMES, "quantity", "quantity_done", "actual_start", "actual_end"
 _NAMES = "machine", "job", "part", "actual_machine", "status", "family", "from", "to"
 
 
-class Columns:
+class Columns(TitleRow):
     """A table's rows, under the names of a vocabulary.
 
     Attributes
     ----------
-    found
-        The column of each name that the table has.
     clock
         The given one, with the unit that the titles state if it had none.
-    misfits
-        For columns whose title is a guess but whose values do not fit: the name and the reason.
     """
 
     def __init__(
         self, table: Grid, vocabulary: Vocabulary, clock: Clock, may_be_empty: bool = False
     ) -> None:
-        self.table, self.vocabulary = table, vocabulary
-        self.header = [title.strip() for title in table.header]
-        self.where = (
-            f"{table.line_word} {table.header_line}" if table.header_line > 0 else "the header"
-        )
-        self.found = self._known()
-        self.misfits: dict[int, tuple[str, str]] = {}
-        self._guesses = vocabulary.guesses(table.header)
+        super().__init__(table, vocabulary)
         self._guessed: list[str] = []
-        self._dismissed: set[int] = set()
         self._labels: dict[int, Labels] = {}
         self._columns, self._lines = grid.body(table)
         if not may_be_empty:
@@ -67,19 +55,13 @@ class Columns:
         self._drop_totals()
         self._drop_remarks()
         self._guess_numbers(clock)
-        self._check_minutes()
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.found
+        self._check_minutes(self.clock.unit)
 
     def __len__(self) -> int:
         return len(self._lines)
 
     def line(self, row: int) -> str:
         return f"{self.table.line_word} {self._lines[row]}"
-
-    def title(self, name: str) -> str:
-        return self.header[self.found[name].column]
 
     def place(self, name: str) -> Callable[[int], str]:
         return lambda row: f"{self.line(row)}, column {self.title(name)}"
@@ -128,36 +110,6 @@ class Columns:
     def cells_at(self, index: int) -> list[object]:
         return self._columns[index].cells()
 
-    def bounds(self, kind: str) -> tuple[str, ...]:
-        """The columns of a value's lower and upper bound, or none."""
-        names = kind, f"{kind}_min", f"{kind}_max"
-        present, is_extra = [name for name in names[1:] if name in self], kind in EXTRA_TIMES
-        if len(present) < 2 and kind not in self and not is_extra:
-            for index, (name, reason) in self.misfits.items():
-                if name in names:
-                    title = shown(self.header[index])
-                    raise InputError(f"the column {title} cannot serve as {name}: {reason}")
-        if is_extra and present == [names[1]] and kind not in self:
-            notify(f"{shown(self.title(names[1]))} is read as the {kind}, in the durations' unit")
-            return names[1], names[1]
-        if len(present) == 1:
-            raise InputError(
-                f"{self.where}: {names[1]} and {names[2]} go together; if the column is the only "
-                f"value, use {self.vocabulary.advice(kind, self.title(present[0]))}"
-            )
-        if present and kind in self and kind != "duration":
-            notify(f"the column {kind} is not used, since there are {names[1]} and {names[2]}")
-            self.dismiss(kind)
-        return tuple(present) or ((kind, kind) if kind in self else ())
-
-    def dismiss(self, name: str) -> None:
-        """Gives up a field's column, for a reason that the user has been told."""
-        self._dismissed.add(self.found.pop(name).column)
-
-    def release(self, name: str) -> None:
-        """Makes a field's column an unused one, if the table has it."""
-        self.found.pop(name, None)
-
     def unused(self) -> list[int]:
         """The columns that have no name of ours, but for those without title and content."""
         used = {match.column for match in self.found.values()} | self._dismissed
@@ -169,35 +121,6 @@ class Columns:
 
     def is_empty(self, index: int) -> bool:
         return all(map(grid.is_blank, self._columns[index].cells()))
-
-    def require(self, *names: str) -> None:
-        """Refuses a table that lacks one of these columns, or both of its bounds."""
-        present = {*map(kind_of, self.found), *self.vocabulary.omitted}
-        if present >= set(names):
-            return
-        present |= {kind_of(name) for name in self._guesses if name not in names}
-        if "per_piece" in present:
-            present.add("duration")
-        missing = [
-            n for n in dict.fromkeys((*names, *self.vocabulary.required)) if n not in present
-        ]
-        remedy = f"name one with {self.vocabulary.advice(missing[0])} (in Python, columns=)"
-        if missing[0] in self.vocabulary.stand_ins:
-            remedy += f", or say that there is none with {self.vocabulary.advice(missing[0], '')}"
-        reasons = "".join(
-            f" ({shown(self.header[index])} does not fit: {reason})"
-            for index, (name, reason) in self.misfits.items()
-            if kind_of(name) in missing
-        )
-        raise InputError(
-            f"{self.where}: there is no column for {' or '.join(missing)} among "
-            f"{self.listed(range(len(self.header)))}{reasons}; {remedy}. A table needs one row "
-            f"per {self.vocabulary.row}, as in {self.vocabulary.example}"
-        )
-
-    def listed(self, indices: Iterable[int]) -> str:
-        listed = [shown(self.header[index]) for index in indices if self.header[index]]
-        return ", ".join(listed[:30]) + ", ..." * (len(listed) > 30)
 
     def report(self, explained: Iterable[int] = ()) -> None:
         """Gives a notice of the guesses, and reports the unused columns that have had none."""
@@ -259,32 +182,6 @@ class Columns:
             both = " and ".join(map(self.line, sorted(rows[at : at + 2])))
             raise InputError(f"{both} of one job {'differ' if of_a_job else 'are equal'}")
 
-    def _known(self) -> dict[str, Match]:
-        known = self.vocabulary.known(self.table.header)
-        for name, matches in known.items():
-            if not matches:
-                raise InputError(
-                    f"{self.where}: no column has the title {shown(self.vocabulary.chosen[name])}; "
-                    f"the titles are {self.listed(range(len(self.header)))}"
-                )
-            if len(matches) > 1:
-                raise InputError(
-                    f"{self.where}: two columns stand for {name}, "
-                    f"{self.listed(match.column for match in matches)}; rename the other one"
-                    + self._choice_among(name, matches)
-                )
-        for index, count in Counter(found[0].column for found in known.values()).most_common(1):
-            if count > 1:
-                raise InputError(f"{shown(self.header[index])} is named for two columns")
-        return {name: matches[0] for name, matches in known.items()}
-
-    def _choice_among(self, name: str, matches: list[Match]) -> str:
-        """A further remedy for two columns, if their titles can be told apart."""
-        first = self.header[matches[0].column]
-        if self.header.count(first) > 1 or name == VERSION_COLUMN:
-            return ""
-        return f", or choose one, as in {self.vocabulary.advice(name, first)}"
-
     def _check_rows(self) -> None:
         if not len(self._lines):
             raise InputError(f"there are no rows below the header on {self.where}")
@@ -311,9 +208,6 @@ class Columns:
         for index, filled in values.items():
             self._columns[index] = Column(filled)
 
-    def _candidates(self) -> dict[str, list[Match]]:
-        return self._guesses | {name: [match] for name, match in self.found.items()}
-
     def _guess_numbers(self, clock: Clock) -> None:
         """Also sets the clock, which depends on the guesses as they do on it."""
         matches = [(name, match) for name, own in self._candidates().items() for match in own]
@@ -329,19 +223,6 @@ class Columns:
             self.header, self.found, self.where, clock.unit, self.vocabulary.chosen
         )
         self.clock = clock._replace(unit=unit)
-
-    def _check_minutes(self) -> None:
-        """In duration_min, min may mean minutes once the column is named as the only duration."""
-        for name, match in self.found.items():
-            title, unit = self.title(name), self.clock.unit
-            is_open = kind_of(name) in ROLES and match.unit is None and unit not in (None, "min")
-            has_maximum = titles.squeezed(name) + "max" in map(titles.squeezed, self.header)
-            if is_open and titles.is_lower_bound_title(name, title) and not has_maximum:
-                flags = (self.vocabulary.advice(name, f"{title}:{each}") for each in ("min", unit))
-                raise InputError(
-                    f"{self.where}: {shown(title)} may be in minutes or in the shop's unit; say "
-                    f"which with {' or '.join(flags)}"
-                )
 
     def guess(self, name: str, check: Callable[[int], None], stems: str | None = None) -> None:
         """Takes the first column that may stand for `name`, is free, and passes the check.
