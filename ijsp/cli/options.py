@@ -70,6 +70,9 @@ Execution = Annotated[
     one_of(EXECUTIONS, "Whether a simulated machine waits for a late task, or takes another."),
 ]
 Threads = Annotated[int | None, Option(help="The number of threads.  [default: all cores]")]
+MaxEvaluations = Annotated[
+    int | None, Option(help="A budget in work, whose result repeats exactly.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Verbose = Annotated[
     bool,

@@ -12,7 +12,6 @@ from ijsp import planning
 from ijsp._model.clock import spelt, to_minutes_up
 from ijsp._reporting import wording
 from ijsp._reporting.assumptions import Assumptions
-from ijsp._storage import files
 from ijsp.cli import answers, display, summaries
 from ijsp.cli.options import (
     AsJson,
@@ -21,14 +20,14 @@ from ijsp.cli.options import (
     Distribution,
     Execution,
     InstanceName,
+    MaxEvaluations,
     ScheduleColumns,
     Seed,
     Source,
     Threads,
-    check_apart,
     check_one_from_input,
 )
-from ijsp.cli.schedules import read_order
+from ijsp.cli.schedules import check_output, read_order
 from ijsp.cli.steering import Freeze, number_or_span
 from ijsp.formats import schedules
 from ijsp.planning import Promise
@@ -67,9 +66,7 @@ def promise(
     freeze: Freeze = None,
     criterion: Criterion = None,
     time_limit: Annotated[float | None, Option(help="The search's budget in seconds.")] = None,
-    max_evaluations: Annotated[
-        int | None, Option(help="A budget in work, whose result repeats exactly.")
-    ] = None,
+    max_evaluations: MaxEvaluations = None,
     threads: Threads = None,
     scenarios: Annotated[
         int | None,
@@ -88,10 +85,7 @@ def promise(
 ) -> None:
     """Find the date that can be promised for a job, and the jobs that it delays."""
     check_one_from_input(instance, warm_start)
-    if output is not None:
-        schedules.check_possible(output)
-        check_apart(output, instance, *source.files(instance).values())
-        files.check_writable(output)
+    check_output(output, instance, *source.files(instance).values())
     shop, plan = source.open(instance), None
     if warm_start is not None:
         plan = read_order(warm_start, shop, schedule_column, source, adapt=True)

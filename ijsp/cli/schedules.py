@@ -49,6 +49,14 @@ def read_order(
     )
 
 
+def check_output(output: str | None, *inputs: str | None) -> None:
+    """Refuses before the work a plan's file that could not be written, or that is an input."""
+    if output is not None:
+        schedules.check_possible(output)
+        check_apart(output, *inputs)
+        files.check_writable(output)
+
+
 def check(
     instance: InstanceName,
     schedule: ScheduleFile,
@@ -123,10 +131,7 @@ def simulate(
     verbose: Verbose = False,
 ) -> None:
     """Execute a schedule's order in sampled scenarios, and show its robustness."""
-    if output is not None:
-        schedules.check_possible(output)
-        check_apart(output, instance, schedule, *source.files(instance).values())
-        files.check_writable(output)
+    check_output(output, instance, schedule, *source.files(instance).values())
     if histogram is not None:
         from ijsp.plot import canvas, charts
 

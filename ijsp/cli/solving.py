@@ -29,7 +29,6 @@ from ijsp._model.choices import (
     VariantName,
 )
 from ijsp._model.scenarios import drawn
-from ijsp._storage import files
 from ijsp.cli import display, results
 from ijsp.cli.endings import Code
 from ijsp.cli.help import one_of
@@ -40,17 +39,17 @@ from ijsp.cli.options import (
     Distribution,
     Execution,
     InstanceName,
+    MaxEvaluations,
     Scenarios,
     ScheduleColumns,
     Seed,
     Source,
     Threads,
     Verbose,
-    check_apart,
     check_one_from_input,
 )
 from ijsp.cli.pictures import Picture
-from ijsp.cli.schedules import read_order
+from ijsp.cli.schedules import check_output, read_order
 from ijsp.cli.steering import First, Freeze, Steady, number_or_span
 from ijsp.formats import schedules
 from ijsp.simulation import simulate
@@ -161,9 +160,7 @@ def solve(
     ] = None,
     seed: Seed = 0,
     time_limit: Annotated[float | None, Option(help="The search's budget in seconds.")] = None,
-    max_evaluations: Annotated[
-        int | None, Option(help="A budget in work, whose result repeats exactly.")
-    ] = None,
+    max_evaluations: MaxEvaluations = None,
     threads: Threads = None,
     warm_start: Annotated[
         str | None,
@@ -192,10 +189,7 @@ def solve(
     # The simulation follows the search, which a wrong flag must not waste.
     drawn(scenarios, seed, distribution, correlation)
     arguments.choice("execution", execution, EXECUTIONS)
-    if output is not None:
-        schedules.check_possible(output)
-        check_apart(output, instance, setup, *source.files(instance).values())
-        files.check_writable(output)
+    check_output(output, instance, setup, *source.files(instance).values())
     picture.check_file(instance, setup, warm_start, *source.files(instance).values())
     check_one_from_input(instance, warm_start, setup)
     shop = source.open(instance)

@@ -23,15 +23,15 @@ from ijsp.cli.options import (
     Distribution,
     Execution,
     InstanceName,
+    MaxEvaluations,
     Scenarios,
     ScheduleColumns,
     Seed,
     Source,
     Threads,
-    check_apart,
     check_one_from_input,
 )
-from ijsp.cli.schedules import read_order
+from ijsp.cli.schedules import check_output, read_order
 from ijsp.errors import InputError
 from ijsp.formats import schedules
 from ijsp.page.what_ifs import write_what_if
@@ -72,9 +72,7 @@ def what_if(
     time_limit: Annotated[
         float | None, Option(help="The budget in seconds, for both shops together.")
     ] = None,
-    max_evaluations: Annotated[
-        int | None, Option(help="A budget in work, whose result repeats exactly.")
-    ] = None,
+    max_evaluations: MaxEvaluations = None,
     threads: Threads = None,
     scenarios: Scenarios = 1000,
     seed: Seed = 0,
@@ -99,13 +97,8 @@ def what_if(
             "state the change: give a second shop, or --down, --add-overtime or --crew-size"
         )
     check_one_from_input(instance, changed, warm_start)
-    if output is not None:
-        schedules.check_possible(output)
-        files.check_writable(output)
-        tables = [
-            path for shop in (instance, changed) if shop for path in source.files(shop).values()
-        ]
-        check_apart(output, instance, changed, warm_start, *tables)
+    tables = [path for shop in (instance, changed) if shop for path in source.files(shop).values()]
+    check_output(output, instance, changed, warm_start, *tables)
     shop = source.open(instance)
     other = shop if changed is None else source.open(changed)
     other = changes.applied_to(other, source.day_first) if changes else other

@@ -76,16 +76,21 @@ def check_claim(line: Line, num_jobs: int, num_machines: int) -> None:
         )
 
 
-def take_rows(lines: Iterator[Line], num_jobs: int, what: str) -> Iterator[Line]:
-    """The next line for each job."""
-    for job in range(num_jobs):
+def take(lines: Iterator[Line], count: int, items: str, holds: str = "holds") -> Iterator[Line]:
+    """The next line for each of the items that the file declares."""
+    for taken in range(count):
         line = next(lines, None)
         if line is None:
             raise InputError(
-                f"the file declares {num_jobs} jobs but holds {what} for only {job}; "
+                f"the file declares {count} {items} but {holds} only {taken}; "
                 "the file may have been cut short"
             )
         yield line
+
+
+def take_rows(lines: Iterator[Line], num_jobs: int, what: str) -> Iterator[Line]:
+    """The next line for each job."""
+    return take(lines, num_jobs, "jobs", f"holds {what} for")
 
 
 def check_length(line: Line, expected: int, what: str, hint: str = "") -> None:

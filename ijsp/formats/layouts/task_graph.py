@@ -1,7 +1,6 @@
 """The layout of Birgin et al.'s assembly shops: a graph of tasks, and the machines of each task."""
 
 from collections import Counter
-from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -45,9 +44,9 @@ def parse(text: str) -> Parsed:
     num_machines = text_of.count(header, header.tokens[2], "machines")
     check_size(num_tasks)
 
-    arcs = sorted({_arc(line, num_tasks) for line in _take(lines, num_arcs, "arcs")})
+    arcs = sorted({_arc(line, num_tasks) for line in text_of.take(lines, num_arcs, "arcs")})
     durations, machines, task_lines = Intervals("durations"), [], []
-    for line in _take(lines, num_tasks, "tasks"):
+    for line in text_of.take(lines, num_tasks, "tasks"):
         _check_task(line)
         machines.append(text_of.numbers(line, line.tokens[1::2]))
         durations.add(line, line.tokens[2::2])
@@ -85,17 +84,6 @@ def parse(text: str) -> Parsed:
         return f"line {task_lines[task]}, task {task}"
 
     return Parsed(data, place)
-
-
-def _take(lines: Iterator[Line], count: int, what: str) -> Iterator[Line]:
-    for taken in range(count):
-        line = next(lines, None)
-        if line is None:
-            raise InputError(
-                f"the file declares {count} {what} but holds only {taken}; the file may have been "
-                "cut short"
-            )
-        yield line
 
 
 def _arc(line: Line, num_tasks: int) -> tuple[int, int]:
