@@ -47,10 +47,10 @@ def adapted(instance: Instance, rows: Rows) -> Schedule:
             matching.remember_starts(schedule, rows.times[row_of, 0])
             return schedule
     positions = np.arange(len(rows.times)) if rows.positions is None else rows.positions
+    starts, ends = np.hsplit(rows.times, 2)
+    order = _by_times(starts, ends, positions)
     if rows.are_ours and _times_hide_order(instance):
         order = np.argsort(positions, kind="stable")
-    else:
-        order = _by_times(*np.hsplit(rows.times, 2), positions)
     plan = row_tasks.as_planned(instance, rows)
     return matching.carried_over(instance, map(plan.__getitem__, order.tolist()))
 
