@@ -1,4 +1,4 @@
-"""Renews the output and the pictures that the tutorials, the planner's week and the README show.
+"""Renews the output and the pictures of the pages that transcripts.py lists.
 
 python tests/renew_docs.py [PAGE...]
 
@@ -37,7 +37,7 @@ def screenshot(html):
 def save_small(picture, path):
     """With a palette, the file takes a third of the room."""
     picture.thumbnail((WIDEST_PICTURE, picture.height), Image.Resampling.LANCZOS)
-    picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+    picture.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
 
 
 def renew(page, folder):

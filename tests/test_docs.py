@@ -46,6 +46,15 @@ def test_a_page_shows_what_its_commands_print(page, tmp_path):
     )
 
 
+@pytest.mark.parametrize("name", ["tutorial-planner.md", "planning.md"])
+def test_the_reader_enters_a_due_date_that_the_promise_covers(name):
+    """Renewing the output can move the promise, and leaves the reader's edit as it is."""
+    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    job, promised = re.search(r"Order (\S+) can be promised for (\S+)", text).groups()
+    entered_row = re.search(rf"^\+{job},.*", text, re.M)[0]
+    assert entered_row.split(",")[5] >= promised
+
+
 @needs_bash
 def test_following_a_page_renews_only_its_output(tmp_path):
     page = """\

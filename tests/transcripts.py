@@ -28,7 +28,13 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "docs" / "tutorial-researcher.md"]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "docs" / "tutorial-researcher.md",
+    ROOT / "docs" / "tutorial-planner.md",
+    ROOT / "docs" / "planning.md",
+    ROOT / "docs" / "replanning.md",
+]
 
 BLOCK = re.compile(
     r"^(?:<!-- (?P<note>[^\n]*) -->\n)?```(?P<language>\w*)[^\n]*\n(?P<body>.*?)^```$", re.S | re.M
