@@ -79,6 +79,7 @@ nav:
   - Getting started:
       - Overview: index.md
       - tutorial-researcher.md
+      - tutorial-planner.md
   - For researchers:
       - method.md
       - criteria.md
@@ -100,6 +101,7 @@ nav:
       - outputs.md
       - page.md
       - explain.md
+      - replanning.md
       - steering.md
       - what-if.md
   - Reference:
