@@ -256,28 +256,28 @@ static void check_rule(const ijsp_path *path, ijsp_shop shop, const int32_t *tas
 static void check_annealer(const ijsp_path *path, const ijsp_shop *shop, const int32_t *tasks,
                            int32_t bits)
 {
-    size_t count = (size_t)shop->num_tasks, places = (size_t)(shop->num_jobs + shop->num_machines);
+    size_t count = (size_t)shop->num_tasks, tracks = (size_t)(shop->num_jobs + shop->num_machines);
     ijsp_lane_shop lanes = {.num_jobs = shop->num_jobs,
                             .num_machines = shop->num_machines,
                             .num_tasks = shop->num_tasks,
-                            .num_lanes = 2 * places < IJSP_MOST_LANES ? 2 * (int32_t)places
+                            .num_lanes = 2 * tracks < IJSP_MOST_LANES ? 2 * (int32_t)tracks
                                                                       : IJSP_MOST_LANES,
                             .bits = bits,
                             .margin = 3,
                             .first_task = (int32_t *)shop->first_task,
                             .machine = (int32_t *)shop->machine,
                             .duration = aligned(8 * count),
-                            .ready = aligned(8 * places),
-                            .place = aligned(4 * IJSP_MOST_LANES),
+                            .ready = aligned(8 * tracks),
+                            .track = aligned(4 * IJSP_MOST_LANES),
                             .due = aligned(4 * IJSP_MOST_LANES),
                             .weight = aligned(4 * IJSP_MOST_LANES)};
     ijsp_cooling cooling = {5, 2000, 100};
-    void *scratch = aligned(ijsp_annealing_scratch(count, places, IJSP_MOST_LANES));
+    void *scratch = aligned(ijsp_annealing_scratch(count, tracks, IJSP_MOST_LANES));
     int32_t *found = aligned(4 * count), *wanted = aligned(4 * count);
     for (size_t i = 0; i < 2 * count; i++)
         lanes.duration[i] = (int32_t)(shop->duration[i] % (bits == 16 ? 100 : 100000));
     for (int32_t lane = 0; lane < lanes.num_lanes; lane++) {
-        lanes.place[lane] = lane / 2;
+        lanes.track[lane] = lane / 2;
         lanes.due[lane] = 7 * lane % 50;
         lanes.weight[lane] = 37 * lane % 200;
     }
@@ -371,7 +371,7 @@ int main(int argc, char **argv)
                               .most_tasks = (int32_t)sizes[3],
                               .has_empty_tasks = (int32_t)sizes[4],
                               .counts_jobs = (int32_t)sizes[7],
-                              .takes_largest = (int32_t)sizes[8]};
+                              .is_min_max = (int32_t)sizes[8]};
             shop.first_task = next(), shop.first_slot = next(), shop.job = next(),
             shop.machine = next();
             shop.duration = next(), shop.release = next(), shop.due = next(), shop.weight = next();

@@ -76,9 +76,9 @@ cdef int choose_decoders(Plan *plan, Shop shop) except -1:
     if plan.path == NULL:
         return 0
     # The path's decoders have lanes of 16, 32 and 64 bits. Even a random schedule seldom ends after
-    # 4 times `shop.floor`, a lower bound of the makespan. One that does overflow 16 bits is
-    # noticed, and decoded again by the scalar kernel.
-    if shop.horizon < UINT16_MAX or shop.floor < UINT16_MAX // 4:
+    # 4 times `shop.least_makespan`. One that does overflow 16 bits is noticed, and decoded again by
+    # the scalar kernel.
+    if shop.horizon < UINT16_MAX or shop.least_makespan < UINT16_MAX // 4:
         plan.lanes = plan.path.decoder[0]
     else:
         plan.lanes = plan.path.decoder[1 if shop.horizon < INT32_MAX else 2]
@@ -290,7 +290,7 @@ cdef Py_ssize_t rewrite_batch(
 cdef Assignment assign_machines(
     const Plan *plan, Workspace *work, int32_t *sequence, const int32_t *machines
 ) noexcept nogil:
-    """Marks the genes in place with the machine of each task, as the instance numbers it."""
+    """Assigns each gene its task's machine in place, as the instance numbers it."""
     cdef const ijsp_shop *shop = plan.shop
     cdef int32_t position, task, mode, end_of_modes
     if not list_tasks(shop, sequence, work.next_task, work.modes):
@@ -473,7 +473,7 @@ cdef class Decoder:
         return wrong
 
     def assign_rows(self, int32_t[:, ::1] rows not None, const int32_t[:, ::1] machines not None):
-        """Marks the rows in place, with one row of machines or one for each. Returns whether all
+        """Assigns the rows in place, with one row of machines or one for each. Returns whether all
         rows and machines are right; if not, it stops at the first fault."""
         cdef Py_ssize_t row = 0, step = machines.shape[0] > 1
         cdef Workspace work

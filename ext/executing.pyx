@@ -196,7 +196,7 @@ cdef void charge_jobs(
                 costs[lane] = ijsp_charge(shop, costs[lane], weight, lateness)
 
 
-cdef inline size_t place(const ijsp_shop *shop, size_t scenario, size_t item) noexcept nogil:
+cdef inline size_t offset(const ijsp_shop *shop, size_t scenario, size_t item) noexcept nogil:
     cdef size_t lane = scenario % IJSP_DOUBLE_BLOCK
     return (scenario - lane) * (shop.num_values + shop.num_jobs) + item * IJSP_DOUBLE_BLOCK + lane
 
@@ -206,7 +206,7 @@ cdef inline Py_ssize_t groups(int64_t count, Py_ssize_t size) noexcept nogil:
 
 
 cdef size_t store_size(const ijsp_shop *shop, int64_t count) noexcept nogil:
-    return place(shop, groups(count, IJSP_DOUBLE_BLOCK) * IJSP_DOUBLE_BLOCK, 0) * sizeof(double)
+    return offset(shop, groups(count, IJSP_DOUBLE_BLOCK) * IJSP_DOUBLE_BLOCK, 0) * sizeof(double)
 
 
 cdef void store_drawn(
@@ -224,7 +224,7 @@ cdef void store_drawn(
         for i in range(size):
             draws[i] = sampling.describe(shop, source, part * DRAWS + i)
         for block in range(groups(count, IJSP_DOUBLE_BLOCK)):
-            rows = store + place(shop, block * IJSP_DOUBLE_BLOCK, part * DRAWS)
+            rows = store + offset(shop, block * IJSP_DOUBLE_BLOCK, part * DRAWS)
             scenario = first + block * IJSP_DOUBLE_BLOCK
             if plan.path != NULL:
                 plan.path.draw(draws, size, source.stream, scenario, rows)
@@ -249,7 +249,7 @@ cdef void store_correlated(
             done = block * IJSP_DOUBLE_BLOCK
             correlate_durations(
                 plan.shop, source, correlation, first + done, IJSP_DOUBLE_BLOCK,
-                store + place(plan.shop, done, 0), 1, IJSP_DOUBLE_BLOCK,
+                store + offset(plan.shop, done, 0), 1, IJSP_DOUBLE_BLOCK,
             )
 
 
@@ -307,7 +307,7 @@ cdef bint store_due_dates(
 ) noexcept nogil:
     """Of one block; false if a date is out of range. An infinite one stands for none."""
     cdef size_t i, jobs = plan.shop.num_jobs
-    cdef double *rows = block + place(plan.shop, 0, plan.shop.num_values)
+    cdef double *rows = block + offset(plan.shop, 0, plan.shop.num_values)
     if not store_times(plan, due, jobs, jobs, lanes, rows):
         for i in range(lanes * jobs):
             if due[i] != INFINITY and not fabs(due[i]) <= LARGEST:
@@ -325,7 +325,7 @@ cdef bint store_given(
     for number in range(<size_t>groups(count, IJSP_DOUBLE_BLOCK)):
         first = number * IJSP_DOUBLE_BLOCK
         lanes = min(count - first, <size_t>IJSP_DOUBLE_BLOCK)
-        block = store + place(shop, first, 0)
+        block = store + offset(shop, first, 0)
         if lanes < IJSP_DOUBLE_BLOCK:
             memset(block, 0, store_size(shop, 1))
         if not store_durations(plan, durations + first * shop.num_values, lanes, block):
@@ -383,7 +383,7 @@ cdef Py_ssize_t execute_rows(
                 return first + row
         for number in range(groups(scenarios, IJSP_DOUBLE_BLOCK)):
             done = number * IJSP_DOUBLE_BLOCK
-            block = store + place(shop, done, 0)
+            block = store + offset(shop, done, 0)
             lanes = min(scenarios - done, <Py_ssize_t>IJSP_DOUBLE_BLOCK)
             for row in range(size):
                 execute[double](

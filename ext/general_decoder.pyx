@@ -52,7 +52,7 @@ from ijsp._native.kernels cimport (
     pair_turn,
 )
 from ijsp._native.placing_order cimport placing_size, put_in_placing_order
-from ijsp._native.shop cimport job_of, number_marked_genes
+from ijsp._native.shop cimport job_of, number_assigned_genes
 
 
 cdef extern from "inlining.h":  # makes the compiler inline every `inline` function
@@ -470,8 +470,8 @@ cdef bint read_genes(
 ) noexcept nogil:
     """Each entry of `order` is a task, with its gene's machine assignment in the bits above."""
     if gene_size == sizeof(int32_t):
-        return number_marked_genes(shop, <const int32_t *>sequence, next_task, order)
-    return number_marked_genes(shop, <const int64_t *>sequence, next_task, order)
+        return number_assigned_genes(shop, <const int32_t *>sequence, next_task, order)
+    return number_assigned_genes(shop, <const int64_t *>sequence, next_task, order)
 
 
 cdef void decode(

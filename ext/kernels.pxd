@@ -62,7 +62,7 @@ cdef extern from "kernels.h" nogil:
         const int64_t *release
         const double *due
         const double *weight
-        int32_t has_fixed_dates, counts_jobs, takes_largest
+        int32_t has_fixed_dates, counts_jobs, is_min_max
         int32_t num_modes, num_values, first_wait, first_share
         const int32_t *number
         const ijsp_mode *modes
@@ -104,7 +104,7 @@ cdef extern from "kernels.h" nogil:
         int32_t *machine
         int32_t *duration
         int32_t *ready
-        int32_t *place
+        int32_t *track
         int32_t *due
         int32_t *weight
 
@@ -186,7 +186,7 @@ cdef extern from "kernels.h" nogil:
 
     size_t ijsp_aligned(size_t size)
     size_t ijsp_simulation_scratch(const ijsp_shop *shop)
-    size_t ijsp_annealing_scratch(size_t tasks, size_t places, size_t lanes)
+    size_t ijsp_annealing_scratch(size_t tasks, size_t tracks, size_t lanes)
     double ijsp_temperature(const ijsp_cooling *cooling, int32_t sweep)
     const ijsp_path *ijsp_available_path(int index)
 

@@ -62,7 +62,7 @@ cdef void job_order(
 cdef void generalised_order(
     Mating *mating, uint64_t *state, const int32_t *receiver, const int32_t *donor, int32_t *child
 ) noexcept nogil:
-    cdef Py_ssize_t length = mating.length, i, kept = 0, place = 0
+    cdef Py_ssize_t length = mating.length, i, kept = 0, position = 0
     cdef Py_ssize_t shortest = max(1, length // 3)
     cdef Py_ssize_t size = shortest + below(state, max(1, length // 2) - shortest + 1)
     cdef Py_ssize_t start = below(state, length - size + 1)
@@ -80,12 +80,12 @@ cdef void generalised_order(
         job = receiver[i]
         before[job] -= 1
         if (job ^ leader) | (before[job] + 1) == 0:  # one test, which holds only once
-            place = kept
+            position = kept
         rest[kept] = job
         kept += (before[job] >= 0) | (before[job] < -inside[job])
-    memcpy(child, rest, place * sizeof(int32_t))
-    memcpy(child + place, donor + start, size * sizeof(int32_t))
-    memcpy(child + place + size, rest + place, (kept - place) * sizeof(int32_t))
+    memcpy(child, rest, position * sizeof(int32_t))
+    memcpy(child + position, donor + start, size * sizeof(int32_t))
+    memcpy(child + position + size, rest + position, (kept - position) * sizeof(int32_t))
 
 
 cdef void precedence_preserving(

@@ -24,7 +24,7 @@ cdef inline bint is_available(
 
 
 cdef Py_ssize_t nearest_to_its_turn(
-    const ijsp_shop *shop, const int32_t *next_task, const int32_t *head, const int32_t *place
+    const ijsp_shop *shop, const int32_t *next_task, const int32_t *head, const int32_t *position
 ) noexcept nogil:
     """Of the available tasks, the one with the fewest ahead of it."""
     cdef Py_ssize_t job, task, best = -1
@@ -32,7 +32,7 @@ cdef Py_ssize_t nearest_to_its_turn(
         task = next_task[job]
         if task < shop.first_task[job + 1] and is_available(shop, next_task, task) and (
             best < 0
-            or place[task] - head[shop.machine[task]] < place[best] - head[shop.machine[best]]
+            or position[task] - head[shop.machine[task]] < position[best] - head[shop.machine[best]]
         ):
             best = task
     return best
@@ -44,8 +44,8 @@ cdef Py_ssize_t merge(
     """Takes tasks that are available and next on their machine; returns how many."""
     cdef int32_t *next_task = spare
     cdef int32_t *head = next_task + shop.num_jobs
-    cdef int32_t *place = head + shop.num_machines
-    cdef int32_t *waiting = place + shop.num_tasks  # machines to look at, as a stack
+    cdef int32_t *position = head + shop.num_machines
+    cdef int32_t *waiting = position + shop.num_tasks  # machines to look at, as a stack
     cdef Py_ssize_t i, job, task, machine, done = 0, top = shop.num_machines
     for job in range(shop.num_jobs):
         next_task[job] = shop.first_task[job]
@@ -53,13 +53,13 @@ cdef Py_ssize_t merge(
         head[machine] = shop.first_slot[machine]
         waiting[machine] = <int32_t>machine
     for i in range(shop.num_tasks):
-        place[orders[i]] = <int32_t>i
+        position[orders[i]] = <int32_t>i
 
     while done < shop.num_tasks:
         if top == 0:
             if not repair:
                 break
-            task = nearest_to_its_turn(shop, next_task, head, place)
+            task = nearest_to_its_turn(shop, next_task, head, position)
         else:
             top -= 1
             machine = waiting[top]

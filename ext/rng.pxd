@@ -30,7 +30,7 @@ cdef inline double exponential(uint64_t *state) noexcept nogil:
 cdef inline void shuffle(uint64_t *state, int32_t *items, Py_ssize_t count) noexcept nogil:
     if count < 2:
         return
-    # Each place is drawn a turn ahead, so that its swap need not wait for the mixing.
+    # Each position is drawn a turn ahead, so that its swap need not wait for the mixing.
     cdef Py_ssize_t i, other, following = below(state, count)
     for i in range(count - 1, 1, -1):
         other, following = following, below(state, i)

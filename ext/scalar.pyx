@@ -164,14 +164,14 @@ cdef inline bint precedes(Entry a, Entry b) noexcept nogil:
 
 
 cdef inline void insertion_sort(Entry *entries, Py_ssize_t count) noexcept nogil:
-    cdef Py_ssize_t i, place
+    cdef Py_ssize_t i, position
     cdef Entry entry
     for i in range(1, count):
-        entry, place = entries[i], i
-        while place > 0 and precedes(entry, entries[place - 1]):
-            entries[place] = entries[place - 1]
-            place -= 1
-        entries[place] = entry
+        entry, position = entries[i], i
+        while position > 0 and precedes(entry, entries[position - 1]):
+            entries[position] = entries[position - 1]
+            position -= 1
+        entries[position] = entry
 
 
 cdef void merge_sort(Entry *entries, Entry *spare, Py_ssize_t count) noexcept nogil:

@@ -26,7 +26,7 @@ cdef class Shop:
     cdef Unit time_unit
     cdef Unit cost_unit
     cdef int64_t horizon  # no schedule ends later
-    cdef int64_t floor  # no schedule's upper bound ends earlier
+    cdef int64_t least_makespan  # no schedule's upper bound ends earlier
     # The owners of what `data` points to.
     cdef int32_t[::1] first_task, first_slot, machine, number, task_job
     cdef int64_t[:, ::1] duration
@@ -109,7 +109,7 @@ cdef inline bint number_genes(
     return faults == 0
 
 
-cdef inline bint number_marked_genes(
+cdef inline bint number_assigned_genes(
     const ijsp_shop *shop, const gene_t *sequence, int32_t *next_task, int32_t *numbers
 ) noexcept nogil:
     """The same for a shop with features: writes each gene's task, with its assignment above."""
@@ -136,7 +136,7 @@ cdef inline bint list_tasks(
     cdef Py_ssize_t i
     if shop.modes == NULL:
         return number_genes(shop, sequence, 0, next_task, tasks)
-    if not number_marked_genes(shop, sequence, next_task, tasks):
+    if not number_assigned_genes(shop, sequence, next_task, tasks):
         return False
     for i in range(shop.num_tasks):
         tasks[i] = mode_of(shop, job_of(tasks[i]), tasks[i])

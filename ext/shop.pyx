@@ -39,7 +39,7 @@ cdef class Shop:
 
         upper = duration[:, 1]
         self.horizon = horizon
-        self.floor = max(
+        self.least_makespan = max(
             int(np.bincount(machine, upper).max()),
             (np.add.reduceat(upper, first_task[:len(release)]) + release).max(),
         )
@@ -69,7 +69,7 @@ cdef class Shop:
             self.data.peak = &self.peak[0]
         self.data.has_fixed_dates = ticks.criterion.date != "due"
         self.data.counts_jobs = ticks.criterion.counts_jobs
-        self.data.takes_largest = ticks.criterion.takes_largest
+        self.data.is_min_max = ticks.criterion.is_min_max
         if tables is not None:
             self.tables = tables
             self.add_calendars(tables.calendars)
@@ -91,7 +91,7 @@ cdef class Shop:
         cdef const double[:, ::1] periods
         cdef ijsp_calendar *calendar
         cdef ijsp_weeks *weeks
-        cdef Py_ssize_t i, place, week, exceptions
+        cdef Py_ssize_t i, position, week, exceptions
         indices = [each for listing in tables.listings for each in (listing.real, listing.own)]
         self.calendars = <ijsp_calendar *>allocate(len(indices) * sizeof(ijsp_calendar))
         for i in range(len(indices)):
@@ -101,24 +101,24 @@ cdef class Shop:
             calendar.scale, calendar.last = [scale] * 2, [index.shape[0] - 2] * 2
             calendar.shortcuts, calendar.weeks = &shortcuts[0], NULL
         self.weeks = <ijsp_weeks *>allocate(len(tables.weeks) * sizeof(ijsp_weeks))
-        for i, place in enumerate(tables.weeks):
+        for i, position in enumerate(tables.weeks):
             weeks = self.weeks + i
-            listed_until, length, week, exceptions = tables.weeks[place]
+            listed_until, length, week, exceptions = tables.weeks[position]
             weeks.listed_until = listed_until
             weeks.length = length
             weeks.week = self.calendars + week
             weeks.exceptions = NULL if exceptions < 0 else self.calendars + exceptions
-            self.calendars[place].weeks = weeks
+            self.calendars[position].weeks = weeks
         self.data.has_downtime = len(indices) > 0
         return 0
 
     cdef int add_modes(self, tables) except -1:
-        cdef const int32_t[::1] first_mode = tables.first_options
+        cdef const int32_t[::1] first_mode = tables.first_modes
         cdef const int32_t[::1] rows = tables.rows, columns = tables.columns
-        cdef const int32_t[::1] calendar_of = tables.calendars.of_option, clock_of = tables.clock_of
+        cdef const int32_t[::1] calendar_of = tables.calendars.of_mode, clock_of = tables.clock_of
         cdef const double[:, ::1] waits = tables.waits, setups = tables.setups
         cdef const double[::1] stretches = tables.stretches
-        cdef const int32_t[:, ::1] crews = tables.crews.of_option
+        cdef const int32_t[:, ::1] crews = tables.crews.of_mode
         cdef ijsp_mode *mode
         cdef int32_t i, task, bound
         self.modes = <ijsp_mode *>allocate(self.data.num_modes * sizeof(ijsp_mode))

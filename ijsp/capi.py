@@ -28,8 +28,8 @@ from numpy.typing import NDArray
 
 from ijsp._model import arguments
 from ijsp._model.scenarios import MAX_SCENARIOS
+from ijsp._native import assignments, header
 from ijsp._native import capi as native
-from ijsp._native import header, marks
 from ijsp.evaluator import Evaluator
 
 __all__ = [
@@ -74,7 +74,7 @@ __all__ = [
 API_VERSION = native.VERSION
 OK, ERROR_SEQUENCE, ERROR_WORKSPACE, ERROR_ARGUMENT = range(4)
 ERROR_SCENARIO, ERROR_MACHINE, ERROR_SWAP = 5, 6, 7
-JOB_MASK = marks.JOB_MASK
+JOB_MASK = assignments.JOB_MASK
 RANKING_MP, RANKING_LEX1, RANKING_LEX2, RANKING_YX = range(4)
 UNIFORM, TRIANGULAR = range(2)
 # ijsp_import() in compiled extensions looks for the table under this name.

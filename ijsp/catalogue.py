@@ -254,6 +254,6 @@ def _widened(
         return shop if spread is None else shop.with_spread(spread)
     widest = _DEFAULT_SPREAD if spread is None else arguments.real("spread", spread, 0, 1)
     # A task has one share on all its machines, so that the machines of a stage stay identical.
-    shares = shop._features.per_option(widest * draw(shop.num_tasks))
-    crisp = shop._options.durations[:, 0]
+    shares = shop._features.per_mode(widest * draw(shop.num_tasks))
+    crisp = shop._modes.durations[:, 0]
     return shop._replace(durations=rules.random_widths(crisp, shares, widths == "one_sided"))

@@ -13,7 +13,7 @@ from ijsp._model import arguments
 from ijsp._model.clock import Clock
 from ijsp._model.features import Features
 from ijsp._model.types import Genes, Integers
-from ijsp._native import marks
+from ijsp._native import assignments
 from ijsp._native.compiled import compiled
 from ijsp._native.orders import to_sequences
 from ijsp._native.sequences import check_range, rectangular, whole_numbers
@@ -114,9 +114,13 @@ def from_machine_orders(
         return sequences
     unlimited = instance._replace(features=instance._data.features._replace(crews=None))
     rows = sequences.reshape(-1, instance.num_tasks)
-    rows = rows if machines is None else marks.marked(unlimited, rows, machines, "machine orders")
+    rows = (
+        rows
+        if machines is None
+        else assignments.assigned(unlimited, rows, machines, "machine orders")
+    )
     compiled(unlimited).appender.cost_rows(rows, np.empty((len(rows), 2)), True)
-    return marks.jobs_of(rows).reshape(sequences.shape)
+    return assignments.jobs_of(rows).reshape(sequences.shape)
 
 
 def _merged(instance: Instance, orders: Any, repair: bool, machines: ArrayLike | None) -> Genes:
@@ -169,7 +173,7 @@ def _routed(instance: Instance, machines: ArrayLike | None) -> Instance:
     chosen = whole_numbers(
         instance.machines if machines is None else machines, "machines", 1, kind="machine"
     )
-    marks.options_on(instance, chosen)
+    assignments.modes_on(instance, chosen)
     names = tuple(map(instance.machine_name, range(instance.num_machines)))
     precedences = compiled(instance).ticks.features.precedences  # less those that lie in the past
     return instance._replace(

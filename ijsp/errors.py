@@ -6,7 +6,7 @@ from inspect import currentframe
 
 
 class InputError(ValueError):
-    """A ``ValueError`` for bad input. The message names the cause and the place."""
+    """A ``ValueError`` for bad input. The message names the cause and the location."""
 
 
 class InfeasibleError(InputError):

@@ -20,7 +20,7 @@ from ijsp._model.choices import (
 )
 from ijsp._model.scenarios import MAX_SCENARIOS, ScenariosLike, checked
 from ijsp._model.types import Floats, Genes, Immutable, Integers
-from ijsp._native import marks, stores
+from ijsp._native import assignments, stores
 from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
 from ijsp._native.neighbourhood import Neighbourhood, Outcome
@@ -97,8 +97,8 @@ class Evaluator(Immutable):
         chosen = criteria.chosen(criterion, instance.due_dates)
         self._fill(instance=instance, decoder=decoder, criterion=chosen.name)
         self._fill(_decoder=compiled(instance, chosen).decoder(decoder))
-        has_marks = instance._alternatives is not None
-        self._fill(_directly=(lambda _: None) if has_marks else self._decoder.evaluate)
+        has_assignments = instance._alternatives is not None
+        self._fill(_directly=(lambda _: None) if has_assignments else self._decoder.evaluate)
 
     @cached_property
     def _scheduler(self) -> Decoder:
@@ -209,9 +209,9 @@ class Evaluator(Immutable):
             rows, lambda at: self._decoder.evaluate_rows(rows[at], costs[at], own[at]), threads
         )
         if not return_machines:
-            return self._unmarked(own), costs
-        options = np.broadcast_to(marks.options_of(self.instance, own), own.shape)
-        return self._unmarked(own), costs, self.instance._options.machines[options]
+            return self._without_assignments(own), costs
+        modes = np.broadcast_to(assignments.modes_of(self.instance, own), own.shape)
+        return self._without_assignments(own), costs, self.instance._modes.machines[modes]
 
     def completions_batch(
         self, sequences: ArrayLike, threads: int | None = 1, *, machines: ArrayLike | None = None
@@ -309,7 +309,7 @@ class Evaluator(Immutable):
         """Runs a local search from each row.
 
         No row gets worse under `ranking`. A row's result depends on its genes and on the arguments,
-        but not on its place, the other rows or the threads.
+        but not on its index, the other rows or the threads.
 
         Parameters
         ----------
@@ -350,7 +350,7 @@ class Evaluator(Immutable):
             threads,
             effort,
         )
-        return self._unmarked(rows), costs
+        return self._without_assignments(rows), costs
 
     def neighbours(
         self, sequence: ArrayLike, *, machines: ArrayLike | None = None
@@ -427,7 +427,7 @@ class Evaluator(Immutable):
             self._refuse(genes, "sequence")
         if outcome != Outcome.DONE:
             self._refuse_swap(genes, one, other, outcome)
-        neighbour: Genes = self._unmarked(result)
+        neighbour: Genes = self._without_assignments(result)
         return neighbour
 
     def _refuse_swap(self, genes: Genes, one: int, other: int, outcome: Outcome) -> NoReturn:
@@ -467,8 +467,8 @@ class Evaluator(Immutable):
     ) -> Integers:
         genes = whole_numbers(given, what, ndim, self.instance.num_tasks)
         if machines is not None:
-            return marks.marked(self.instance, genes, machines, what)
-        if self.instance._alternatives is not None:  # a large number could pass for a mark
+            return assignments.assigned(self.instance, genes, machines, what)
+        if self.instance._alternatives is not None:  # a large number could pass for an assignment
             check_range(genes, what, self.instance.num_jobs)
         return genes
 
@@ -480,11 +480,11 @@ class Evaluator(Immutable):
             check_range(genes, what, self.instance.num_jobs)
         return genes.astype(np.int32, copy=False)
 
-    def _unmarked(self, genes: Any) -> Any:
-        return genes if self.instance._alternatives is None else marks.jobs_of(genes)
+    def _without_assignments(self, genes: Any) -> Any:
+        return genes if self.instance._alternatives is None else assignments.jobs_of(genes)
 
     def _refuse(self, genes: Integers, what: str) -> NoReturn:
-        refuse(self.instance, self._unmarked(genes), what)
+        refuse(self.instance, self._without_assignments(genes), what)
 
     def _by_blocks(
         self, rows: Integers, kernel: Callable[[slice], int], threads: int | None, effort: float = 1

@@ -148,14 +148,14 @@ class Instance(Immutable):
     name: str
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
-    _peaks: Floats | None = None  # per option
+    _peaks: Floats | None = None  # per mode
     _features: Features = Features()
     _stated: Features | None = None  # without the shifts and holidays, if there are any
     _clock: Clock = Clock()
     _step_names: tuple[str, ...] | None = None  # per task, as its table had them
     _job_columns: raw.CarriedColumns = ()
     _task_columns: raw.CarriedColumns = ()
-    _alternatives: raw.Options | None = None
+    _alternatives: raw.Modes | None = None
 
     def __init__(
         self,
@@ -201,7 +201,7 @@ class Instance(Immutable):
             machine_names=gathering.gather_names(machine_names, "machine_names"),
             features=feature_objects.of_tasks(data, families, waits),
         )
-        raw.check(data, raw.numbered_place)
+        raw.check(data, raw.numbered_location)
         clock = shifts.with_hours(
             clock, hours, lambda key: feature_objects.machine_number(data, key, "hours")
         )
@@ -215,8 +215,10 @@ class Instance(Immutable):
         self._adopt(data)
 
     @classmethod
-    def _from_data(cls, data: raw.InstanceData, place: raw.Place = raw.numbered_place) -> Instance:
-        raw.check(data, place)
+    def _from_data(
+        cls, data: raw.InstanceData, location: raw.Location = raw.numbered_location
+    ) -> Instance:
+        raw.check(data, location)
         instance = cls.__new__(cls)
         instance._adopt(data)
         return instance
@@ -231,15 +233,15 @@ class Instance(Immutable):
         features = shifts.with_calendars(data._replace(features=stated))
         reach.check(data._replace(features=stated), features)
         # Adding 0.0 makes a copy, and turns -0.0 into 0.0.
-        options = raw.Options(
+        modes = raw.Modes(
             data.machines.astype(np.int32), np.ascontiguousarray(data.durations + 0.0)
         )
-        firsts = features.first_options
+        firsts = features.first_modes
         self._fill(
             first_tasks=np.concatenate([[0], np.cumsum(data.job_lengths)]).astype(np.int32),
-            machines=options.machines if firsts is None else options.machines[firsts[:-1]],
-            durations=options.durations if firsts is None else options.durations[firsts[:-1]],
-            _alternatives=None if firsts is None else options,
+            machines=modes.machines if firsts is None else modes.machines[firsts[:-1]],
+            durations=modes.durations if firsts is None else modes.durations[firsts[:-1]],
+            _alternatives=None if firsts is None else modes,
             _features=features,
             _stated=None if features is stated else stated,
             _clock=clock if clock.start else Clock(),  # a unit alone only serves to read times
@@ -260,7 +262,7 @@ class Instance(Immutable):
         same = "due_dates", "weights", "release_dates", "name", "job_names", "machine_names"
         return raw.InstanceData(
             np.diff(self.first_tasks),
-            **self._options._asdict(),
+            **self._modes._asdict(),
             **{name: getattr(self, name) for name in same},
             peaks=self._peaks,
             features=self._stated or self._features,
@@ -274,8 +276,8 @@ class Instance(Immutable):
         return self._from_data(self._data._replace(**changes))
 
     @property
-    def _options(self) -> raw.Options:
-        return self._alternatives or raw.Options(self.machines, self.durations)
+    def _modes(self) -> raw.Modes:
+        return self._alternatives or raw.Modes(self.machines, self.durations)
 
     @property
     def num_jobs(self) -> int:
@@ -285,7 +287,7 @@ class Instance(Immutable):
     @cached_property
     def num_machines(self) -> int:
         """The number of machines, idle ones included."""
-        return len(self.machine_names or ()) or int(self._options.machines.max()) + 1
+        return len(self.machine_names or ()) or int(self._modes.machines.max()) + 1
 
     @property
     def num_tasks(self) -> int:
@@ -300,9 +302,9 @@ class Instance(Immutable):
     @property
     def jobs(self) -> tuple[tuple[Any, ...], ...]:
         """Per job, its tasks as (machine, lower, upper), or as a dict of their alternatives."""
-        machines, durations = self._options
+        machines, durations = self._modes
         tasks: list[Any] = list(zip(machines.tolist(), *durations.T.tolist(), strict=True))
-        if (firsts := self._features.first_options) is not None:
+        if (firsts := self._features.first_modes) is not None:
             tasks = [
                 {task[0]: task[1:] for task in tasks[a:b]} if b > a + 1 else tasks[a]
                 for a, b in pairwise(firsts.tolist())
@@ -359,7 +361,7 @@ class Instance(Immutable):
 
         A task has a crew's name, None, or a dict by machine if its crew depends on its machine.
         """
-        crews = whole_shop_objects.task_crews(self._features, self._options.machines)
+        crews = whole_shop_objects.task_crews(self._features, self._modes.machines)
         return None if crews is None else feature_objects.by_job(crews, self.first_tasks)
 
     @property
@@ -451,7 +453,7 @@ class Instance(Immutable):
         """
         if self._peaks is None:
             return frozen(rules.usual_peaks(self.durations))
-        firsts = self._features.first_options
+        firsts = self._features.first_modes
         return self._peaks if firsts is None else frozen(self._peaks[firsts[:-1]])
 
     def job_name(self, job: int) -> str:
@@ -477,7 +479,7 @@ class Instance(Immutable):
     def crisp(self) -> Instance:
         """The instance with every duration, wait, set-up and due date at its midpoint."""
         return self._replace(
-            durations=rules.midpoints(self._options.durations),
+            durations=rules.midpoints(self._modes.durations),
             features=self._data.features.with_times(rules.midpoints),
             peaks=None,
             due_dates=rules.of_finite(rules.midpoints, self.due_dates),
@@ -496,7 +498,7 @@ class Instance(Immutable):
             return rules.triangles(intervals)[:, [2 - second, 2 - first]]
 
         return self._replace(
-            durations=part(self._options.durations, self._peaks),
+            durations=part(self._modes.durations, self._peaks),
             features=self._data.features.with_times(part),
             peaks=None,
             due_dates=rules.of_finite(of_due_dates, self.due_dates),
@@ -521,7 +523,7 @@ class Instance(Immutable):
         """
         durations = arguments.real("durations", durations, 0)
         due_dates = arguments.real("due_dates", due_dates, 0)
-        wider = rules.widened(self._options.durations, durations, True)
+        wider = rules.widened(self._modes.durations, durations, True)
         return self._replace(
             durations=wider,
             features=self._data.features.with_times(lambda t: rules.widened(t, durations, True)),
@@ -549,7 +551,7 @@ class Instance(Immutable):
         [[15.0, 20.0]]
         """
         factors = early, early if late is None else late
-        times = self._features.least_times(self._options.durations)
+        times = self._features.least_times(self._modes.durations)
         due = rules.due_dates(self.first_tasks[:-1], times, self.release_dates, factors)
         return self._replace(due_dates=due)
 
@@ -570,14 +572,14 @@ class Instance(Immutable):
         [[9.0, 13.0]]
         """
         below, above = rules.spread_shares(spread)
-        crisp = self._options.durations
+        crisp = self._modes.durations
         durations = rules.spread(crisp, below, above)
         peaks = None if below == above else np.clip(crisp[:, 0], *durations.T)
         return self._replace(durations=durations, peaks=peaks)
 
     @cached_property
     def _content(self) -> tuple[object, ...]:
-        numbers = *self._options, self.due_dates, self.weights, self.release_dates
+        numbers = *self._modes, self.due_dates, self.weights, self.release_dates
         names = self.job_names, self.machine_names
         peaks = None if self._peaks is None else self._peaks.tobytes()
         arrays = (array.tobytes() for array in (self.first_tasks, *numbers))

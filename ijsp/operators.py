@@ -61,10 +61,10 @@ def random_sequences(instance: Instance, count: int, *, seed: _Seed = None) -> G
 def job_order_crossover(
     first: ArrayLike, second: ArrayLike, *, probability: float = 1.0, seed: _Seed = None
 ) -> tuple[Genes, Genes]:
-    """JOX: about half of the jobs keep their places from one parent.
+    """JOX: about half of the jobs keep their positions from one parent.
 
-    Each job is kept with probability ½. The genes of the other jobs fill the remaining places, in
-    the order of the other parent.
+    Each job is kept with probability ½. The genes of the other jobs fill the remaining positions,
+    in the order of the other parent.
 
     Parameters
     ----------

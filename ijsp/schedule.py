@@ -14,7 +14,7 @@ from ijsp._model import arguments, carried_titles, criteria, progress
 from ijsp._model.choices import CriterionName
 from ijsp._model.features import NO_CREW
 from ijsp._model.types import Floats, Genes, Immutable, Integers, frozen
-from ijsp._native import marks
+from ijsp._native import assignments
 from ijsp._native.compiled import compiled
 from ijsp._native.decoding import Decoder
 from ijsp._native.sequences import checked_sequence
@@ -77,7 +77,7 @@ class Schedule(Immutable):
     starts: Floats
     ends: Floats
     tardiness: Interval
-    _marked: Genes | None = None
+    _assigned: Genes | None = None
     _is_new: NDArray[np.bool_] | None = None  # per task, if it is an earlier plan's order
 
     def __init__(
@@ -89,13 +89,17 @@ class Schedule(Immutable):
     @staticmethod
     def _checked(instance: Instance, sequence: ArrayLike, machines: ArrayLike | None) -> Genes:
         genes = checked_sequence(instance, sequence)
-        return genes if machines is None else marks.marked(instance, genes, machines, "sequence")
+        return (
+            genes
+            if machines is None
+            else assignments.assigned(instance, genes, machines, "sequence")
+        )
 
     @classmethod
     def _of_genes(
         cls, instance: Instance, genes: Genes, decoder: Decoder | None = None
     ) -> Schedule:
-        """From a valid sequence, which may have marks."""
+        """From a valid sequence, which may have machine assignments."""
         return cls.__new__(cls)._decode(instance, genes, decoder)
 
     def _decode(self, instance: Instance, genes: Genes, decoder: Decoder | None = None) -> Schedule:
@@ -103,11 +107,11 @@ class Schedule(Immutable):
         if (actuals := instance._features.actuals) is not None:
             starts = np.where(np.isnan(actuals[:, :1]), starts, actuals[:, :1])
             ends = np.where(np.isfinite(actuals[:, 1:]), actuals[:, 1:], ends)
-        has_marks = instance._alternatives is not None
+        has_assignments = instance._alternatives is not None
         self._fill(
             instance=instance,
-            sequence=marks.jobs_of(own) if has_marks else own,
-            _marked=own if has_marks else None,
+            sequence=assignments.jobs_of(own) if has_assignments else own,
+            _assigned=own if has_assignments else None,
             starts=starts,
             ends=ends,
             tardiness=unchecked_interval(tardiness),
@@ -116,13 +120,13 @@ class Schedule(Immutable):
 
     @property
     def _genes(self) -> Genes:
-        return self.sequence if self._marked is None else self._marked
+        return self.sequence if self._assigned is None else self._assigned
 
     @cached_property
     def machines(self) -> Genes:
         """The machine of each task, with shape (tasks,)."""
         instance = self.instance
-        return frozen(instance._options.machines[marks.options_of(instance, self._genes)])
+        return frozen(instance._modes.machines[assignments.modes_of(instance, self._genes)])
 
     def cost(self, criterion: CriterionName | None = None) -> Interval:
         """The interval that holds a criterion's value in every scenario.
@@ -272,10 +276,15 @@ class Schedule(Immutable):
         queued = tasks[~features.is_vendor(machines[tasks])]
         choices = [machines, queued[np.argsort(machines[queued], kind="stable")]]
         if features.crews is not None:
-            crews = features.crews[marks.options_of(self.instance, self._genes)]
+            crews = features.crews[assignments.modes_of(self.instance, self._genes)]
             served = tasks[crews[tasks] != NO_CREW]
             choices.append(served[np.argsort(crews[served], kind="stable")])
         return tuple(array.tobytes() for array in choices)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        if "_marked" in state:  # the name in pickles of the releases 1.2 and 1.3
+            state["_assigned"] = state.pop("_marked")
+        super().__setstate__(state)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):

@@ -4,11 +4,11 @@
 static ijsp_calendar calendars[6];
 static ijsp_weeks weeks;
 
-void set_index(int place, const ijsp_period *periods, const int32_t *index, double scale,
+void set_index(int position, const ijsp_period *periods, const int32_t *index, double scale,
                int buckets, const int32_t *shortcuts)
 {
-    calendars[place] = (ijsp_calendar){periods,   index, {scale, scale}, {buckets - 2, buckets - 2},
-                                       shortcuts, NULL};
+    calendars[position] = (ijsp_calendar){
+        periods, index, {scale, scale}, {buckets - 2, buckets - 2}, shortcuts, NULL};
 }
 
 void set_weeks(const double *times, int week, int exceptions)

@@ -30,7 +30,7 @@ class Shop:
     """An instance in exact numbers, with the rule for when a task starts and ends."""
 
     def __init__(self, instance):
-        self.options = [
+        self.modes = [
             [
                 {m: pair(d) for m, d in (t if isinstance(t, dict) else {t[0]: t[1:]}).items()}
                 for t in tasks
@@ -42,11 +42,11 @@ class Shop:
         self.waits = instance.waits and [list(map(pair, waits)) for waits in instance.waits]
         self.closed = {m: list(map(pair, own)) for m, own in (instance.downtime or {}).items()}
         if (features := instance._features).weeks:  # test_calendars.py checks these periods
-            horizon = features.horizon(instance._options.durations, instance.release_dates)
+            horizon = features.horizon(instance._modes.durations, instance.release_dates)
             for machine, calendar in features.calendars().items():
                 self.closed[machine] = list(map(pair, calendar.periods(-168, horizon)))
         self.now, self.actuals = exact(instance.now or 0), []
-        tasks = [(job, step) for job, own in enumerate(self.options) for step in range(len(own))]
+        tasks = [(job, step) for job, own in enumerate(self.modes) for step in range(len(own))]
         self.tasks, self.vendors = tasks, instance.vendors or ()
         self.predecessors = {(job, step): [(job, step - 1)] * (step > 0) for job, step in tasks}
         self.crew_sizes, self.task_crews = instance.crews or {}, instance.task_crews
@@ -67,7 +67,7 @@ class Shop:
         begun, lasts = {}, {}
         for task, (machine, start, end) in self.actuals:
             spent = self.open_time(machine, start, self.now)
-            left = [max(0, bound - spent) for bound in self.options[task[0]][task[1]][machine]]
+            left = [max(0, bound - spent) for bound in self.modes[task[0]][task[1]][machine]]
             ends = tuple(
                 self.work(machine, self.now, each)[1] if end is None else end for each in left
             )
@@ -86,7 +86,7 @@ class Shop:
 
     def placing_order(self, sequence):
         """The next task is always the first listed one whose predecessors are all placed."""
-        listed, seen, placed = [], [0] * len(self.options), {}
+        listed, seen, placed = [], [0] * len(self.modes), {}
         for job in map(int, sequence):
             listed.append((job, seen[job]))
             seen[job] += 1
@@ -136,7 +136,7 @@ class Shop:
         setup = self.setup(machine, before.task if before else None, task)
         last_end, duration = (
             before.end if before else (0, 0),
-            self.options[task[0]][task[1]][machine],
+            self.modes[task[0]][task[1]][machine],
         )
         lower, upper = (
             self.turn(machine, ready[b], last_end[b], setup[b], duration[b]) for b in (0, 1)
@@ -192,7 +192,7 @@ def place(instance, sequence, insertion=True, machines=None):
             continue
         (job, step), offers = task, []
         given = None if machines is None else [machines[instance.first_tasks[job] + step]]
-        for machine in given or shop.options[job][step]:
+        for machine in given or shop.modes[job][step]:
             slots, earliest = booked.get(machine, []), [ready(task, machine, b) for b in (0, 1)]
             for gap in range(0 if insertion else len(slots), len(slots) + 1):
                 before = slots[gap - 1] if gap else lasts.get(machine)
@@ -255,7 +255,7 @@ def value(instance, criterion, completions, due_dates):
 
 def job_ends(instance, sequence, insertion=True, machines=None):
     shop, placed = shop_of(instance), place(instance, sequence, insertion, machines)
-    lasts = [(job, len(tasks) - 1) for job, tasks in enumerate(shop.options)]
+    lasts = [(job, len(tasks) - 1) for job, tasks in enumerate(shop.modes)]
     return [[placed[task].end[b] + shop.wait(task)[b] for b in (0, 1)] for task in lasts]
 
 
@@ -300,7 +300,7 @@ def all_plans(instance):
             for task, predecessors in shop.predecessors.items():
                 if task in machines or any(each not in machines for each in predecessors):
                     continue
-                for machine in shop.options[task[0]][task[1]]:
+                for machine in shop.modes[task[0]][task[1]]:
                     ahead = frozenset((q, lasts.get(q)) for q in shop.queues(task, machine))
                     longer.setdefault(turns | {(task, machine, ahead)}, machines | {task: machine})
         plans = longer
@@ -331,7 +331,7 @@ def scenario_cost(schedule, criterion, values, due_dates):
     """Of any shop in one scenario, whose values are laid out as `sample_scenarios` says."""
     instance, shop = schedule.instance, shop_of(schedule.instance)
     tasks, values = shop.tasks, iter(map(exact, values))
-    durations = {(t, m): next(values) for t in tasks for m in shop.options[t[0]][t[1]]}
+    durations = {(t, m): next(values) for t in tasks for m in shop.modes[t[0]][t[1]]}
     waits_vary = any(len(set(shop.wait(task))) > 1 for task in tasks)
     waits = {task: next(values) if waits_vary else shop.wait(task)[0] for task in tasks}
     shares = {task: next(values, 0) for task in tasks}
@@ -358,7 +358,7 @@ def scenario_cost(schedule, criterion, values, due_dates):
         _, end = shop.turn(machine, ready, ends.get(before, 0), setup, durations[task, machine])
         ends[task], lasts[machine] = end, task
         crews.hold(task, machine, end)
-    last_tasks = [(job, len(own) - 1) for job, own in enumerate(shop.options)]
+    last_tasks = [(job, len(own) - 1) for job, own in enumerate(shop.modes)]
     return float(value(instance, criterion, [ends[t] + waits[t] for t in last_tasks], due_dates))
 
 

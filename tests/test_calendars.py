@@ -140,9 +140,9 @@ def test_the_conversions_are_monotone_for_any_time(clocks, listed_weeks, hours):
     tables = compiled(shop).ticks.features, shop.machines, 1e9
     listings, weeks, _ = calendar_tables.calendar_tables(*tables)
     indices = [index for listing in listings for index in (listing.real, listing.own)]
-    for place, (periods, buckets, scale, shortcuts) in enumerate(indices):
+    for position, (periods, buckets, scale, shortcuts) in enumerate(indices):
         arrays = periods.ctypes, buckets.ctypes
-        clocks.set_index(place, *arrays, ctypes.c_double(scale), len(buckets), shortcuts.ctypes)
+        clocks.set_index(position, *arrays, ctypes.c_double(scale), len(buckets), shortcuts.ctypes)
     if weeks:
         clocks.set_weeks(np.array(weeks[0][:2]).ctypes, *weeks[0][2:])
 

@@ -225,7 +225,7 @@ def test_the_error_codes_of_version_3():
         assert call(function, rows[1], 4, *rest) == capi.ERROR_SEQUENCE
         assert call(function, rows[0], 3, *rest) == capi.ERROR_SEQUENCE
         for missing in range(len(rest)):
-            given = [None if place == missing else each for place, each in enumerate(rest)]
+            given = [None if position == missing else each for position, each in enumerate(rest)]
             assert call(function, rows[0], 4, *given) == capi.ERROR_ARGUMENT
     # The first makes a cycle: job 0 would follow job 1 on machine 0, and precede it on machine 1.
     for swap in np.array([[0, 3], [0, 2], [-1, 0], [3, 4]], np.int32):

@@ -146,7 +146,7 @@ def test_random_widths_are_uniform_shares_that_follow_the_seed(widths, below, sp
 def test_widths_change_nothing_but_the_durations(options):
     shop = ijsp.generate(9, 4, widths="random", **options)
     crisp = ijsp.generate(9, 4, spread=0, **options)
-    assert shop != crisp == shop._replace(durations=shop.crisp()._options.durations)
+    assert shop != crisp == shop._replace(durations=shop.crisp()._modes.durations)
 
 
 def test_widths_on_the_command_line_keep_the_machines_of_a_stage_identical(cli):

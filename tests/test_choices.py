@@ -57,4 +57,4 @@ def test_every_public_choice_is_a_literal():
                 annotation = eval(annotation, vars(inspect.getmodule(function)))
             checked[name, parameter] = is_literal(annotation)
     assert ("ijsp.solve", "objective") in checked
-    assert [place for place, holds in checked.items() if not holds] == []
+    assert [location for location, holds in checked.items() if not holds] == []

@@ -80,8 +80,8 @@ def test_foreign_bounds_pass_if_and_only_if_some_order_of_serving_fits_them():
         ends = starts + shop.durations
         fits = any(
             all(
-                ((ends[list(order[:place])] > starts[task]).sum(axis=0) < size).all()
-                for place, task in enumerate(order)
+                ((ends[list(order[:position])] > starts[task]).sum(axis=0) < size).all()
+                for position, task in enumerate(order)
             )
             for order in permutations(range(size + 2))
         )

@@ -18,7 +18,7 @@ class SlowFloor:
     def __init__(self, plan, values):
         self.shop = shop = oracle.shop_of(plan.instance)
         values = iter(map(oracle.exact, values))
-        durations = {(t, m): next(values) for t in shop.tasks for m in shop.options[t[0]][t[1]]}
+        durations = {(t, m): next(values) for t in shop.tasks for m in shop.modes[t[0]][t[1]]}
         waits_vary = any(len(set(shop.wait(task))) > 1 for task in shop.tasks)
         self.waits = {t: next(values) if waits_vary else shop.wait(t)[0] for t in shop.tasks}
         self.shares = {task: next(values, 0) for task in shop.tasks}
@@ -86,7 +86,7 @@ class SlowFloor:
                 self.record(
                     task, self.shop.work(self.machines[task], time, self.durations[task])[1]
                 )
-        lasts = [(job, len(tasks) - 1) for job, tasks in enumerate(self.shop.options)]
+        lasts = [(job, len(tasks) - 1) for job, tasks in enumerate(self.shop.modes)]
         return [self.ends[task] + self.waits[task] for task in lasts]
 
 

@@ -56,9 +56,9 @@ def test_neighbouring_machines_share_a_crew(machines, ratio, sizes):
 @pytest.mark.parametrize("ratio", [0.5, 0.7, 1])
 def test_the_load_is_that_of_the_bottleneck(ratio, options):
     shop = ijsp.generate(1500, 10, load=0.8, spread=0, crews=ratio, **options)
-    machines, durations = shop._options
+    machines, durations = shop._modes
     # The machines of a stage share its work evenly.
-    counts = shop._features.per_option(
+    counts = shop._features.per_mode(
         shop._features.per_task(np.add, np.ones(len(machines), dtype=int))
     )
     of_machines = np.bincount(machines, durations[:, 0] / counts)

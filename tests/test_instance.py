@@ -72,7 +72,7 @@ def test_instances_are_immutable_even_after_pickling(clone):
         ({"machine_names": []}, "0 entries for 1 machines"),
     ],
 )
-def test_errors_name_the_place(changes, message):
+def test_errors_name_the_location(changes, message):
     with pytest.raises(ijsp.InputError, match=message):
         ijsp.Instance(**({"jobs": [[(0, 1)], [(0, 1)]], "due_dates": [1, 1]} | changes))
 

@@ -62,9 +62,9 @@ def cost_if_longer(schedule, criterion, number, extra):
     machine, spent = schedule.machines[number], 0
     if task in (actuals := dict(model.actuals)):
         spent = model.open_time(machine, actuals[task][1], model.now)
-    options = model.options[job][step]
-    longer = tuple(max(bound, spent) + extra for bound in options[machine])
-    with mock.patch.dict(options, {machine: longer}):
+    modes = model.modes[job][step]
+    longer = tuple(max(bound, spent) + extra for bound in modes[machine])
+    with mock.patch.dict(modes, {machine: longer}):
         return cost_of(schedule, criterion)
 
 
@@ -90,8 +90,8 @@ def open_orders(schedule):
     for number in schedule._tasks().tolist():
         machine = schedule.machines[number]
         is_alone = tasks[number] in dict(model.actuals) or machine in model.vendors
-        place = tasks[number] if is_alone else machine
-        orders.setdefault(str(place), []).append(tasks[number])
+        queue = tasks[number] if is_alone else machine
+        orders.setdefault(str(queue), []).append(tasks[number])
     return list(orders.values())
 
 
@@ -113,10 +113,10 @@ def all_swaps(schedule):
     """Each pair of adjacent tasks, with the sequence after their swap, or None for a cycle."""
     shop, orders = schedule.instance, open_orders(schedule)
     for order in orders:
-        for place, (first, second) in enumerate(pairwise(order.copy())):
-            order[place : place + 2] = second, first
+        for position, (first, second) in enumerate(pairwise(order.copy())):
+            order[position : position + 2] = second, first
             sequence = oracle.sequence_of(shop, orders)
-            order[place : place + 2] = first, second
+            order[position : position + 2] = first, second
             if len(sequence) < shop.num_tasks:
                 yield first, second, None
             elif shop.task_crews:  # the machines' orders alone are no schedule

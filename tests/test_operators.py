@@ -25,7 +25,7 @@ def parents(jobs=5, count=30):
 
 def tasks(sequence):
     """Each gene as (job, occurrence)."""
-    return [(job, list(sequence[:place]).count(job)) for place, job in enumerate(sequence)]
+    return [(job, list(sequence[:position]).count(job)) for position, job in enumerate(sequence)]
 
 
 @pytest.mark.parametrize("jobs", [1, 3, 4, 6, 7, 13, 33, 255, 257, 512, 513])
@@ -41,7 +41,7 @@ def test_children_are_sequences_and_the_same_on_every_path(crossover, jobs):
     assert len(results) == 1
 
 
-def test_jox_keeps_a_set_of_jobs_in_place(path):
+def test_jox_keeps_a_set_of_jobs_in_position(path):
     def by_definition(parent, other, kept):
         rest = (job for job in other if job not in kept)
         return [job if job in kept else next(rest) for job in parent]
@@ -70,10 +70,10 @@ def test_gox_implants_a_substring():
         for size in range(len(donor) // 3, len(donor) // 2 + 1):
             for start in range(len(donor) - size + 1):
                 implant = donor[start : start + size]
-                place = receiver.index(implant[0])
+                position = receiver.index(implant[0])
                 parts = (
                     [t for t in part if t not in implant]
-                    for part in (receiver[:place], receiver[place:])
+                    for part in (receiver[:position], receiver[position:])
                 )
                 yield [job for job, _ in next(parts) + implant + next(parts)]
 

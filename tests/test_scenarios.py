@@ -148,7 +148,7 @@ def changed(array, value):
         (GOOD[:1], "a count, or two arrays"),
     ],
 )
-def test_wrong_scenarios_are_refused_with_their_place(scenarios, message):
+def test_wrong_scenarios_are_refused_with_their_location(scenarios, message):
     shop = shops.two_jobs()
     calls = (
         lambda: ijsp.simulate(ijsp.Schedule(shop, shop.task_jobs), scenarios),

@@ -1,6 +1,7 @@
 """Every version of every stored format must open for ever. Never regenerate these samples."""
 
 import dataclasses
+import pickle
 import shutil
 
 import pytest
@@ -155,3 +156,18 @@ def test_overtime_in_version_3(root, tmp_path):
     shop = ijsp.Instance([[(0, 3), (1, 2)]], **clock, overtime=overtime)
     ijsp.write(shop, tmp_path / "shop.json")
     assert (ijsp.read(sample), (tmp_path / "shop.json").read_text()) == (shop, sample.read_text())
+
+
+def test_a_pickled_schedule_of_1_3_keeps_its_machines(root):
+    pytest.importorskip("numpy._core", reason="NumPy 1.26.0 cannot load the arrays of NumPy 2")
+    schedule = pickle.loads((root / "tests" / "samples" / "schedule-1.3.pickle").read_bytes())
+    shop = ijsp.Instance(
+        [[{0: (3, 5), 1: (4, 6)}, (2, 1, 2)], [(0, 2)]], due_dates=[5, 9], waits=[[(1, 2), 0], [0]]
+    )
+    assert schedule.instance == shop
+    # The first task is on its slower machine, which the decoder would not choose by itself.
+    assert schedule.machines.tolist() == [1, 2, 0]
+    assert schedule.cost("makespan") == ijsp.Interval(4 + 1 + 1, 6 + 2 + 2)
+    assert pickle.loads(pickle.dumps(schedule)) == ijsp.Schedule(
+        shop, [0, 1, 0], machines=[1, 2, 0]
+    )

@@ -86,7 +86,9 @@ def test_a_large_shop_lists_only_the_worst_orders(cli, saved, late, listed, rest
     lines = [f"J{job},M{job},{job + 1},{40 - late}" for job in range(40)]
     shop = saved("\n".join(["job,machine,duration,due", *lines]), "shop.csv"), *CLOCK
     output = cli("solve", *shop)[1]
-    assert [row[0] for row in rows(output)[1:]] == [f"J{39 - place}" for place in range(listed)]
+    assert [row[0] for row in rows(output)[1:]] == [
+        f"J{39 - position}" for position in range(listed)
+    ]
     assert f"Not listed: {rest}" in output
     assert len(rows(cli("solve", *shop, "-v")[1])) == 41
 

@@ -56,7 +56,7 @@ cdef size_t lay_out(Episode *episode, const Facts *facts, size_t start) noexcept
 cdef inline void charge(Episode *episode, int32_t job, ijsp_pair completion) noexcept nogil:
     """Updates the cost so far with the earliest completion that a job can still have."""
     cdef ijsp_pair new = pair_with_job(episode.facts.shop, pair_of(0), job, completion)
-    if episode.facts.shop.takes_largest:
+    if episode.facts.shop.is_min_max:
         episode.cost = pair_max(episode.cost, new)
     else:
         episode.cost = pair_add(episode.cost, pair_subtract(new, episode.charges[job]))

@@ -2,7 +2,7 @@
 
 Every task stays on its planned machine. Whenever tasks can start, the one that the plan starts
 first goes first. So a machine never idles for a late task while other work waits, and the machine
-orders differ from scenario to scenario. A task's *rank* is its place among the plan's starts.
+orders differ from scenario to scenario. A task's *rank* is its position among the plan's starts.
 """
 
 cimport cython

@@ -98,7 +98,7 @@ cdef inline double priority_of(
 cdef int32_t best_by_named_rule(
     Rule rule, const Facts *facts, const Frontier *frontier, Features *rows
 ) noexcept nogil:
-    """The place among the candidates of the first one with the highest priority."""
+    """The position among the candidates of the first one with the highest priority."""
     cdef int32_t i, best = 0, count = frontier.num_candidates
     cdef double priority, highest = -INFINITY, mean_duration = 0
     for i in range(count):

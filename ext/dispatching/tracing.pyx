@@ -243,7 +243,7 @@ cdef class Tracer:
         """
         cdef const ijsp_shop *shop = &self.floor.shop
         cdef int32_t job, task, last, worst = -1
-        cdef double end, due, lateness, largest_charge = -INFINITY
+        cdef double end, due, lateness, worst_charge = -INFINITY
         for job in range(shop.num_jobs):
             end = pair_first(self.floor.clock.dispatcher.jobs[job].ready)
             due, last = due_dates[job * IJSP_DOUBLE_BLOCK], shop.first_task[job + 1] - 1
@@ -256,10 +256,10 @@ cdef class Tracer:
             lateness = end - (shop.due[2 * job] if shop.has_fixed_dates else due)
             if lateness <= 0:
                 continue
-            if not shop.takes_largest:
+            if not shop.is_min_max:
                 self.traces[last].pressure = shop.weight[job]
-            elif shop.weight[job] * lateness > largest_charge:
-                worst, largest_charge = job, shop.weight[job] * lateness
+            elif shop.weight[job] * lateness > worst_charge:
+                worst, worst_charge = job, shop.weight[job] * lateness
         if worst >= 0:
             self.traces[shop.first_task[worst + 1] - 1].pressure = shop.weight[worst]
 

@@ -179,7 +179,7 @@ cdef inline double window_cost(
 
 
 cdef inline int32_t count_stayed(Annealing *annealing, const Rearrangement *change) noexcept nogil:
-    """The window's tasks that have their places of the old plan, or 0 if there is no such plan."""
+    """The window's tasks that have their positions of the old plan, or 0 without such a plan."""
     cdef const int32_t *old_ranks = annealing.search.goal.old_ranks
     if old_ranks == NULL:
         return 0
@@ -229,7 +229,7 @@ cdef inline double time_trial(
 
 cdef double trial_cost(Annealing *annealing, bint by_best_fit, double limit) noexcept nogil:
     cdef const Graph *graph = &annealing.search.graph
-    cdef bint is_min_max = graph.shop.takes_largest
+    cdef bint is_min_max = graph.shop.is_min_max
     windows.find_machine_fronts(annealing.window, annealing.change.first, annealing.front)
     if graph.kind == GENERAL:
         return time_trial(as_kind(graph, GENERAL), annealing, is_min_max, by_best_fit, limit)
@@ -296,15 +296,15 @@ cdef void refresh(Annealing *annealing, int32_t first) noexcept nogil:
     cdef Graph *graph = &search.graph
     cdef Window *window = annealing.window
     if graph.kind == GENERAL:
-        link_and_time(as_kind(graph, GENERAL), annealing, first, graph.shop.takes_largest)
-    elif graph.shop.takes_largest:
+        link_and_time(as_kind(graph, GENERAL), annealing, first, graph.shop.is_min_max)
+    elif graph.shop.is_min_max:
         link_and_time(as_kind(graph, FEATURES), annealing, first, True)
     else:
         link_and_time(as_kind(graph, FEATURES), annealing, first, False)
     annealing.first_overwritten = min(annealing.first_overwritten, first)
     spend(annealing, 2 * (window.last - first) + window.last - window.first)
 
-    if not graph.shop.takes_largest:
+    if not graph.shop.is_min_max:
         windows.update_machine_exits(window)
         # The estimates need the flows of this very schedule, so the blur is one tick. The prices
         # are for later windows, and a memory of 1 keeps them as they are.
@@ -351,14 +351,15 @@ cdef void accept(Annealing *annealing) noexcept nogil:
 
 # From an exchange to moves.
 
-cdef inline void move_run(Annealing *annealing, Run run, Run place) noexcept nogil:
+cdef inline void move_run(Annealing *annealing, Run run, Run destination) noexcept nogil:
     """Moves a run, unless it is empty, to where the other run of an exchange is."""
     cdef Graph *graph = &annealing.search.graph
     cdef int32_t first = graph.nodes[run.before].machine_after
     cdef int32_t last = graph.nodes[run.after].machine_before
     if first != run.after:
         moves.add(
-            annealing.change, graph, Move(first, last, place.machine, place.before, place.after)
+            annealing.change, graph,
+            Move(first, last, destination.machine, destination.before, destination.after)
         )
 
 
@@ -400,24 +401,24 @@ cdef void join_job(Annealing *annealing, int32_t job, int32_t leader, bint follo
 cdef void add_moves(Annealing *annealing, const Exchange *exchange) noexcept nogil:
     cdef const Graph *graph = &annealing.search.graph
     cdef const int32_t *job = graph.shop.job
-    cdef Run run = exchange.first, place = exchange.second
+    cdef Run run = exchange.first, destination = exchange.second
     cdef bint follows = next_bits(&annealing.search.random) & 1
-    cdef int32_t neighbour = place.before if follows else place.after
+    cdef int32_t neighbour = destination.before if follows else destination.after
     cdef int32_t task = graph.nodes[run.before].machine_after
     if exchange.moves_whole_jobs and is_inside(annealing.window, neighbour):
         while task != run.after:
             if job[task] != job[neighbour]:
                 join_job(annealing, job[task], job[neighbour], follows)
             task = graph.nodes[task].machine_after
-    move_run(annealing, run, place)
-    move_run(annealing, place, run)
+    move_run(annealing, run, destination)
+    move_run(annealing, destination, run)
 
 
 # The trials.
 
 cdef inline double estimated_rise(const Annealing *annealing, const Estimate *found) noexcept nogil:
     cdef const Search *search = annealing.search
-    if not search.graph.shop.takes_largest:
+    if not search.graph.shop.is_min_max:
         return pair_sum(found.charges)
     return (
         lateness_after_move(search, found.old_paths, found.new_paths)
@@ -429,7 +430,7 @@ cdef inline double estimated_rise(const Annealing *annealing, const Estimate *fo
 cdef inline double estimated_price(
     const Annealing *annealing, const Exchange *exchange
 ) noexcept nogil:
-    """Of the tasks that an exchange takes from their old places, less those that it puts back."""
+    """The tasks that an exchange takes from their old positions, less those that it puts back."""
     cdef const Graph *graph = &annealing.search.graph
     cdef const int32_t *old_ranks = annealing.search.goal.old_ranks
     if old_ranks == NULL:
@@ -461,7 +462,7 @@ cdef void finish_trial(Annealing *annealing, double allowed_rise, double least_r
 
 cdef inline bint gains_by_starting_earlier(const Search *search, int32_t task) noexcept nogil:
     cdef const Graph *graph = &search.graph
-    if graph.shop.takes_largest:
+    if graph.shop.is_min_max:
         return weighted(search, longest_through(graph, task)) >= weighted(search, search.lateness)
     return pair_sum(graph.flow[task]) > 0
 
@@ -541,7 +542,7 @@ cdef void open_window(Annealing *annealing) noexcept nogil:
 cdef inline bint is_solved(const Annealing *annealing) noexcept nogil:
     if annealing.search.goal.old_ranks != NULL:  # tasks may still go back
         return False
-    if annealing.search.graph.shop.takes_largest:
+    if annealing.search.graph.shop.is_min_max:
         return not pair_exceeds(annealing.search.lateness, pair_of(0))
     return annealing.cost == 0
 

@@ -115,7 +115,7 @@ cdef void shift_job(
     # `split` gets the genes that stay from its front, and those that move from its back.
     cdef int32_t *split = spare
     cdef int32_t *staying_before = spare + length + 1  # per moved gene: how many stay before it
-    cdef Py_ssize_t i, place, num_staying = 0, num_moved = 0, copied = 0
+    cdef Py_ssize_t i, position, num_staying = 0, num_moved = 0, copied = 0
     cdef Py_ssize_t first = below(state, length)
     cdef int32_t job = job_of(genes[first]), all_bits = 0
     cdef double share = 2 * uniform(state) - 1
@@ -133,10 +133,10 @@ cdef void shift_job(
         num_staying += not moves
         num_moved += moves
     for i in range(num_moved):
-        place = min(max(staying_before[i] + distance, 0), num_staying)
-        memcpy(genes + copied + i, split + copied, (place - copied) * sizeof(int32_t))
-        genes[place + i] = split[length - i]
-        copied = place
+        position = min(max(staying_before[i] + distance, 0), num_staying)
+        memcpy(genes + copied + i, split + copied, (position - copied) * sizeof(int32_t))
+        genes[position + i] = split[length - i]
+        copied = position
     memcpy(genes + copied + num_moved, split + copied, (num_staying - copied) * sizeof(int32_t))
     if job_of(all_bits) == all_bits:
         return

@@ -1,7 +1,7 @@
 """What an exchange of two runs would cost, from the tasks of those runs alone.
 
-Each run is timed at its new place. That delays or advances the successors of its tasks, and the
-node behind the place. For a sum, each of those changes is charged at the node's flow. For a
+Each run is timed at its destination. That delays or advances the successors of its tasks, and the
+node behind the destination. For a sum, each of those changes is charged at the node's flow. For a
 min-max criterion, the node's tail gives the length of a path. On one machine without idle time, the
 estimate is never above the true cost. Elsewhere it errs mostly on the same side.
 """
@@ -89,55 +89,58 @@ cdef inline void add_paths(
     const Graph *graph, int32_t task, ijsp_pair end, int32_t new_before, Estimate *result
 ) noexcept nogil:
     result.old_paths = pair_max(result.old_paths, longest_through(graph, task))
-    # The tail of a successor that is dragged along says nothing about its new place.
+    # The tail of a successor that is dragged along says nothing about its destination.
     if is_before(graph, new_before, graph.nodes[task].job_after):
         result.new_paths = pair_max(result.new_paths, pair_add(end, job_tail(graph, task)))
 
 
-cdef inline ijsp_pair crew_free_at(const Graph *graph, int32_t task, Run place) noexcept nogil:
-    """A task keeps its position in the order, unless it has to go before a node at the place."""
-    cdef int32_t node = graph.nodes[place.before].machine_after
+cdef inline ijsp_pair crew_free_at(
+    const Graph *graph, int32_t task, Run destination
+) noexcept nogil:
+    """A task keeps its position in the order, unless it must precede a node at its destination."""
+    cdef int32_t node = graph.nodes[destination.before].machine_after
     return graph.crews.free[node if is_before(graph, node, task) else task]
 
 
 cdef inline bint time_at(
-    const Graph *graph, Run run, Run place, ijsp_pair shift, bint is_min_max, Estimate *result,
-    ijsp_pair *delay,
+    const Graph *graph, Run run, Run destination, ijsp_pair shift, bint is_min_max,
+    Estimate *result, ijsp_pair *delay,
 ) noexcept nogil:
     """Times a run in the place of another, where the node before ends `shift` later than now.
 
-    Writes how much later the machine is then free for the node after the place. Returns false if a
-    task cannot run on that machine.
+    Writes how much later the machine is then free for the node after the destination. Returns false
+    if a task cannot run on that machine.
     """
     cdef int32_t task = graph.nodes[run.before].machine_after
-    cdef const Mode *earlier = graph.nodes[place.before].mode
+    cdef const Mode *earlier = graph.nodes[destination.before].mode
     cdef const Mode *old_earlier = graph.nodes[run.before].mode
     cdef const Mode *mode
-    cdef ijsp_pair ready, end = pair_add(graph.end[place.before], shift), added_work = pair_of(0)
+    cdef ijsp_pair ready, end = pair_add(graph.end[destination.before], shift)
+    cdef ijsp_pair added_work = pair_of(0)
     while task != run.after:
-        mode = mode_on(graph, task, place.machine)
+        mode = mode_on(graph, task, destination.machine)
         if mode == NULL:
             return False
-        if is_before(graph, place.after, graph.nodes[task].job_before):
+        if is_before(graph, destination.after, graph.nodes[task].job_before):
             ready = end  # the predecessor is dragged along, and is taken to hold nothing up
         else:
             ready = ready_time(graph, task, mode)
-        if has_crews(graph):  # the crew is taken to be as free as at the task's old or new place
-            ready = pair_max(ready, crew_free_at(graph, task, place))
+        if has_crews(graph):  # the crew is taken to be as free as at the task's old or new position
+            ready = pair_max(ready, crew_free_at(graph, task, destination))
         end = end_time(graph, task, mode, ready, free_time(graph, earlier, end, mode))
         if is_min_max:
-            add_paths(graph, task, end, place.before, result)
+            add_paths(graph, task, end, destination.before, result)
             added_work = pair_add(added_work, pair_subtract(
                 work_behind(graph, earlier, mode),
                 work_behind(graph, old_earlier, graph.nodes[task].mode),
             ))
         else:
-            charge_successors(graph, task, mode, end, place.before, result)
+            charge_successors(graph, task, mode, end, destination.before, result)
         result.num_tasks += 1
         earlier, old_earlier, task = mode, graph.nodes[task].mode, graph.nodes[task].machine_after
 
-    cdef int32_t old_last = graph.nodes[place.after].machine_before
-    mode = graph.nodes[place.after].mode
+    cdef int32_t old_last = graph.nodes[destination.after].machine_before
+    mode = graph.nodes[destination.after].mode
     delay[0] = pair_subtract(
         free_time(graph, earlier, end, mode), free_behind(graph, old_last, mode)
     )
@@ -171,9 +174,9 @@ cdef inline void charge_machine(
 
 
 cdef inline ijsp_pair flow_between(const Graph *graph, Run early, Run late) noexcept nogil:
-    """The cost per tick of shifting the tasks between two places of one machine, and no others.
+    """The cost per tick of shifting the tasks between two runs of one machine, and no others.
 
-    That is the flow of the first of those tasks, less the flow that comes from the later place.
+    That is the flow of the first of those tasks, less the flow that comes from the later run.
     """
     cdef int32_t node = graph.nodes[late.before].machine_after
     cdef ijsp_pair idle = pair_subtract(pair_of(0), machine_lead(graph, node))
@@ -191,7 +194,7 @@ cdef inline bint estimate_exchange(
     if early.machine != late.machine:
         charge_machine(&graph, early.after, delay, is_min_max, result)
     else:
-        # The tasks between the two places are taken to shift as one.
+        # The tasks between the two runs are taken to shift as one.
         shift = machine_hold_up(&graph, early.after, delay)
         if not is_min_max:
             charge = pair_multiply(flow_between(&graph, early, late), shift)
@@ -215,9 +218,9 @@ cdef bint estimate(const Search *search, const Exchange *exchange, Estimate *res
         early, late = late, early
     if graph.kind == GENERAL:
         is_possible = estimate_exchange(
-            as_kind(graph, GENERAL), early, late, graph.shop.takes_largest, &found
+            as_kind(graph, GENERAL), early, late, graph.shop.is_min_max, &found
         )
-    elif graph.shop.takes_largest:
+    elif graph.shop.is_min_max:
         is_possible = estimate_exchange(as_kind(graph, FEATURES), early, late, True, &found)
     else:
         is_possible = estimate_exchange(as_kind(graph, FEATURES), early, late, False, &found)

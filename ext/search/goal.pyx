@@ -48,7 +48,7 @@ cdef void begin(Search *search, const int32_t *sequence) noexcept nogil:
     graphs.load(graph, sequence)
     graphs.update_heads(graph, 0, graph.num_tasks)
     search.best_key[0] = INFINITY
-    if graph.shop.takes_largest:
+    if graph.shop.is_min_max:
         set_target_dates(search, search.goal.incumbent)
         judge_min_max(search)
     else:

@@ -12,7 +12,7 @@ ctypedef struct Permutation:
     int32_t *jobs
     int32_t first_stale_head  # the heads from this position on are out of date
     int32_t first_fresh_tail  # the tails before this position are out of date
-    int32_t *front  # per machine: its last node before the place that is being tried
+    int32_t *front  # per machine: its last node before the destination that is being tried
     int32_t *waiting  # jobs that are about to be inserted
     int32_t *accepted  # the sequence that the iterated greedy algorithm goes on from
     double work

@@ -1,7 +1,7 @@
 """Moving whole jobs in a flow line, under a min-max criterion.
 
-The one step is to insert a job at its best place in a permutation schedule. Heads and tails give
-the cost of all places in one pass (Taillard's acceleration). Two methods are built on that step:
+The one step is to insert a job at its best position in a permutation schedule. Heads and tails
+give the cost of all positions in one pass (Taillard's acceleration). Two methods use that step:
 
 - NEH (Nawaz, Enscore and Ham) inserts the jobs one by one, the longest first.
 - The iterated greedy algorithm (Ruiz and Stützle) takes a few random jobs out and inserts them
@@ -58,7 +58,7 @@ cdef int32_t REMOVED_JOBS = 4
 cdef double HEAT = 0.04
 
 
-ctypedef struct Place:  # in the permutation
+ctypedef struct Insertion:  # of a job into the permutation
     int32_t rank  # the number of jobs before it
     int32_t position  # the number of their tasks
     double lateness  # the largest, with the job there
@@ -170,13 +170,15 @@ cdef inline void reset_front(const Graph *graph, int32_t *front) noexcept nogil:
         front[machine] = graph.first_opening + machine
 
 
-cdef inline Place best_place(Graph graph, Permutation *permutation, int32_t job) noexcept nogil:
+cdef inline Insertion best_insertion(
+    Graph graph, Permutation *permutation, int32_t job
+) noexcept nogil:
     """Needs fresh heads and tails. Chance breaks ties."""
     cdef const Search *search = permutation.search
     cdef int32_t first = graph.shop.first_task[job], last = graph.shop.first_task[job + 1] - 1
     cdef int32_t rank, task, after, other_last, position = 0, ties = 0
     cdef ijsp_pair without_job = pair_of(0), longest, path
-    cdef Place place, best = Place(0, 0, INFINITY)
+    cdef Insertion insertion, best = Insertion(0, 0, INFINITY)
     cdef const Mode *mode
     # No path gets shorter by the insertion, unless set-ups break the triangle inequality.
     for rank in range(permutation.num_jobs):
@@ -192,11 +194,11 @@ cdef inline Place best_place(Graph graph, Permutation *permutation, int32_t job)
             path = pair_add(graph.end[task], machine_tail(&graph, mode, after))
             longest = pair_max(longest, path)
         longest = pair_max(longest, pair_add(graph.end[last], job_tail(&graph, last)))
-        place = Place(rank, position, weighted(search, longest))
-        if place.lateness <= best.lateness:
-            ties = ties + 1 if place.lateness == best.lateness else 1
+        insertion = Insertion(rank, position, weighted(search, longest))
+        if insertion.lateness <= best.lateness:
+            ties = ties + 1 if insertion.lateness == best.lateness else 1
             if below(&permutation.search.random, ties) == 0:
-                best = place
+                best = insertion
         if rank < permutation.num_jobs:
             pass_job(&graph, permutation.front, permutation.jobs[rank])
             position += length_of(&graph, permutation.jobs[rank])
@@ -204,40 +206,40 @@ cdef inline Place best_place(Graph graph, Permutation *permutation, int32_t job)
 
 
 cdef double insert(Permutation *permutation, int32_t job) noexcept nogil:
-    """Inserts a job at its best place, and returns the largest lateness that the tails predict."""
+    """Inserts a job at its best position. Returns the largest lateness that the tails predict."""
     cdef Graph *graph = &permutation.search.graph
     cdef int32_t i, task, machine, length = length_of(graph, job)
-    cdef Place place
+    cdef Insertion insertion
     update_heads(permutation)
     update_tails(permutation)
     if graph.kind == PLAIN:
-        place = best_place(as_kind(graph, PLAIN), permutation, job)
+        insertion = best_insertion(as_kind(graph, PLAIN), permutation, job)
     else:
-        place = best_place(as_kind(graph, GENERAL), permutation, job)
+        insertion = best_insertion(as_kind(graph, GENERAL), permutation, job)
     permutation.work += insertion_work(graph, permutation.num_tasks)
 
     memmove(
-        permutation.jobs + place.rank + 1, permutation.jobs + place.rank,
-        (permutation.num_jobs - place.rank) * sizeof(int32_t),
+        permutation.jobs + insertion.rank + 1, permutation.jobs + insertion.rank,
+        (permutation.num_jobs - insertion.rank) * sizeof(int32_t),
     )
     memmove(
-        graph.order + place.position + length, graph.order + place.position,
-        (permutation.num_tasks - place.position) * sizeof(int32_t),
+        graph.order + insertion.position + length, graph.order + insertion.position,
+        (permutation.num_tasks - insertion.position) * sizeof(int32_t),
     )
-    permutation.jobs[place.rank] = job
+    permutation.jobs[insertion.rank] = job
     permutation.num_jobs += 1
     permutation.num_tasks += length
     reset_front(graph, permutation.front)
-    for i in range(place.position):
+    for i in range(insertion.position):
         permutation.front[graph.nodes[graph.order[i]].machine] = graph.order[i]
     for i in range(length):
-        task = graph.order[place.position + i] = graph.shop.first_task[job] + i
+        task = graph.order[insertion.position + i] = graph.shop.first_task[job] + i
         machine = time_at_front(graph, permutation, task).machine
         link_behind(graph, permutation.front[machine], task)
         permutation.front[machine] = task
-    permutation.first_stale_head = place.position
-    permutation.first_fresh_tail = place.position + length
-    return place.lateness
+    permutation.first_stale_head = insertion.position
+    permutation.first_fresh_tail = insertion.position + length
+    return insertion.lateness
 
 
 cdef double judge(Permutation *permutation) noexcept nogil:

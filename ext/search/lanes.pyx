@@ -68,7 +68,7 @@ cdef size_t lay_out(
     lanes.shop.machine = <int32_t *>take(&cursor, tasks * sizeof(int32_t))
     lanes.shop.duration = <int32_t *>take(&cursor, 2 * tasks * sizeof(int32_t))
     lanes.shop.ready = <int32_t *>take(&cursor, 2 * members * sizeof(int32_t))
-    lanes.shop.place = <int32_t *>take(&cursor, most_lanes * sizeof(int32_t))
+    lanes.shop.track = <int32_t *>take(&cursor, most_lanes * sizeof(int32_t))
     lanes.shop.due = <int32_t *>take(&cursor, most_lanes * sizeof(int32_t))
     lanes.shop.weight = <int32_t *>take(&cursor, most_lanes * sizeof(int32_t))
     lanes.scratch = take(&cursor, ijsp_annealing_scratch(tasks, members, most_lanes))
@@ -205,7 +205,7 @@ cdef inline void add_lanes(
         pair_store(prices + lane, pair_add(exit.price, pair_flip(exit.price)))
     else:
         pair_store(prices + lane, exit.price)
-    shop.place[lane] = shop.place[lane + lanes.bounds - 1] = member
+    shop.track[lane] = shop.track[lane + lanes.bounds - 1] = member
     shop.num_lanes += lanes.bounds
 
 

@@ -74,29 +74,29 @@ cdef inline bint seems_moved(
 
 
 cdef inline int32_t moves_of_run(
-    const Graph *graph, const int32_t *old_ranks, Run run, Run place
+    const Graph *graph, const int32_t *old_ranks, Run run, Run destination
 ) noexcept nogil:
-    """A hopeful estimate of how many more tasks have moved once a run is in that place."""
+    """A hopeful estimate of how many more tasks have moved once a run is at that destination."""
     cdef int32_t i, leaving = 0, returning = 0, task = graph.nodes[run.before].machine_after
     cdef Py_ssize_t modes
     while task != run.after:
         if seems_moved(graph, old_ranks, task):
             modes = first_mode(graph, task) - graph.shop.modes
             for i in range(num_modes(graph, task)):
-                if graph.shop.modes[modes + i].machine == place.machine:
+                if graph.shop.modes[modes + i].machine == destination.machine:
                     returning += old_ranks[modes + i] >= 0
         else:
             leaving += rank_of(graph, old_ranks, task) >= 0
         task = graph.nodes[task].machine_after
     # On its own machine, a run may pass no more than one task.
-    return (min(leaving, 1) if place.machine == run.machine else leaving) - returning
+    return (min(leaving, 1) if destination.machine == run.machine else leaving) - returning
 
 
 cdef inline bint propose_return(
     const Queues *queues, const Window *window, const int32_t *old_ranks, uint64_t *random,
     Exchange *exchange,
 ) noexcept nogil:
-    """Draws a moved task, and a place between its old neighbours; false if that is of no use."""
+    """Draws a moved task, and a destination between its old neighbours; false if that is no use."""
     cdef const Graph *graph = window.graph
     cdef int32_t task = graph.order[window.first + below(random, window.last - window.first)]
     if not seems_moved(graph, old_ranks, task):

@@ -5,7 +5,7 @@ from ijsp._native.windows cimport Window
 
 
 # The tasks of a machine between the nodes `before` and `after`. If those two nodes are neighbours,
-# the run is empty, and only stands for a place.
+# the run is empty, and only stands for a destination.
 ctypedef struct Run:
     int32_t machine, before, after
 
@@ -13,7 +13,7 @@ ctypedef struct Run:
 # Two runs trade places. With an empty second run, the first simply moves there.
 ctypedef struct Exchange:
     Run first, second
-    # Whether the first run's jobs join a job at the new place on all machines that they share.
+    # Whether the first run's jobs join a job at the destination on all machines that they share.
     bint moves_whole_jobs
 
 
@@ -30,7 +30,7 @@ ctypedef struct Changeover:
     int32_t row, column  # of the node before the cut, and of the node after it
 
 
-# One machine's order within a window. Cut k is the place between nodes[k] and nodes[k + 1].
+# One machine's order within a window. Cut k is the point between nodes[k] and nodes[k + 1].
 ctypedef struct Queue:
     int32_t *nodes  # the node before the window, the tasks, and the node after the window
     int32_t num_tasks

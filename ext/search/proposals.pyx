@@ -29,14 +29,14 @@ cdef enum Shape:  # of a run; each is drawn equally often
 cdef enum:
     LONGEST_SHORT_RUN = 8  # in tasks
     MOST_BATCHES = 32  # in one run
-    PLACES_COMPARED = 12  # by an or-opt move
+    DESTINATIONS_COMPARED = 12  # by an or-opt move
     OVERTAKING_REACH = 8  # in positions of the order, per member of any crew
 
 
 cdef enum:  # chances, in sixteenths
     OR_OPT = 8  # of an or-opt move, if each batch is a single task; less with longer batches
     STAY = 4  # that a run keeps its machine; else it draws one of its first task's machines
-    ANYWHERE = 8  # that its new place is drawn evenly, and not near the old one
+    ANYWHERE = 8  # that its destination is drawn evenly, and not near the run
     TRADE = 4  # that it trades places with a run of the same shape
     BETWEEN_BATCHES = 8  # that it goes between two batches, which whole batches always do
     WHOLE_JOBS = 2  # that its whole jobs move
@@ -141,35 +141,39 @@ cdef inline bint propose_or_opt(
 ) noexcept nogil:
     """Moves whole batches along their machine, from the task's batch on.
 
-    With many families, nearly all random moves add long set-ups. So the new place is the best of a
-    few for the set-up before the run, and the run ends where the two other new set-ups are least.
+    With many families, nearly all random moves add long set-ups. So the destination is the best of
+    a few for the set-up before the run, and the run ends where the other two new set-ups are least.
     """
     cdef int32_t machine = graph.nodes[task].machine, first = queues.batch[task]
     cdef const Queue *queue = queues.of_machine + machine
     cdef const Changeover *changeovers = queue.changeovers
-    cdef int32_t reach = queue.num_batches if next_bits(random) & 1 else <int32_t>PLACES_COMPARED
+    cdef int32_t reach = (
+        queue.num_batches if next_bits(random) & 1 else <int32_t>DESTINATIONS_COMPARED
+    )
     cdef int32_t lowest = max(first - reach, 0), highest = min(first + reach, queue.num_batches)
-    cdef int32_t _, i, place = -1, stop = first + 1
+    cdef int32_t _, i, destination = -1, stop = first + 1
     cdef double added, least = INFINITY
-    for _ in range(min(highest - lowest, <int32_t>PLACES_COMPARED)):
+    for _ in range(min(highest - lowest, <int32_t>DESTINATIONS_COMPARED)):
         i = lowest + below(random, highest + 1 - lowest)
         added = setup_between(graph, changeovers[i], changeovers[first])
         added -= setup_between(graph, changeovers[i], changeovers[i])
         if added < least and i != first and i != first + 1:
-            place, least = i, added
-    if place < 0:
+            destination, least = i, added
+    if destination < 0:
         return False
 
-    highest = place - 1 if place > first else queue.num_batches
+    highest = destination - 1 if destination > first else queue.num_batches
     least = INFINITY
     for i in range(first + 1, min(highest, first + 1 + below(random, MOST_BATCHES)) + 1):
-        added = setup_between(graph, changeovers[i], changeovers[place])
+        added = setup_between(graph, changeovers[i], changeovers[destination])
         added += setup_between(graph, changeovers[first], changeovers[i])
         added -= setup_between(graph, changeovers[i], changeovers[i])
         if added < least:
             stop, least = i, added
     exchange.first = run_of(queues, machine, Span(changeovers[first].cut, changeovers[stop].cut))
-    exchange.second = run_of(queues, machine, Span(changeovers[place].cut, changeovers[place].cut))
+    exchange.second = run_of(
+        queues, machine, Span(changeovers[destination].cut, changeovers[destination].cut)
+    )
     return True
 
 

@@ -68,7 +68,7 @@ cdef double completion_float(
     cdef double until_due = max(-lateness, 0.0)
     if weight == 0 or (shop.counts_jobs and lateness > 0):
         return INFINITY
-    if shop.takes_largest:
+    if shop.is_min_max:
         return until_due + (cost - ijsp_charge(shop, 0, weight, lateness)) / weight
     return until_due
 

@@ -68,7 +68,7 @@ cdef size_t lay_out(Worker *worker, const Engine *engine, void *memory) noexcept
         return lanes.lay_out(&worker.lanes, search, engine.bounds, engine.most_lanes, cursor)
     cursor = moves.lay_out(&worker.change, graph, cursor)
     cursor = annealing.lay_out(&worker.annealing, search, &worker.window, &worker.change, cursor)
-    if shop.takes_largest:
+    if shop.is_min_max:
         cursor = tabu.lay_out(&worker.tabu_lists, graph, cursor)
         cursor = job_insertion.lay_out(&worker.permutation, search, cursor)
     return cursor
@@ -144,7 +144,7 @@ cdef double annealing_temperature(
     cdef const Search *search = &worker.search
     cdef const ijsp_shop *shop = search.graph.shop
     cdef double hot = DURATION_HEAT * search.scale.duration + SETUP_HEAT * search.scale.setup
-    if shop.takes_largest:
+    if shop.is_min_max:
         hot *= MIN_MAX_HEAT
     elif shop.counts_jobs:
         hot *= COUNT_HEAT * search.goal.typical_weight
@@ -164,7 +164,7 @@ cdef int32_t window_size(const Worker *worker, double stage_work) noexcept nogil
     """For moves of runs. A larger window sees further, and slows each move in proportion."""
     cdef int32_t num_tasks = worker.search.graph.num_tasks
     cdef double size = max(stage_work / num_tasks / 1000, LEAST_WINDOW)
-    if worker.engine.shop.takes_largest or 2 * size >= num_tasks:
+    if worker.engine.shop.is_min_max or 2 * size >= num_tasks:
         return num_tasks
     return <int32_t>size
 
@@ -201,11 +201,11 @@ cdef void anneal_windows(
             )
         if window.last == graph.num_tasks:
             break
-        # About half, at random, so that no two passes cut at the same places.
+        # About half, at random, so that no two passes cut at the same positions.
         windows.leave_behind(window, 1 + length // 4 + below(&search.random, length // 2))
     if not is_one_window and not graph.has_crews:  # with crews, a sort would change the times
         graphs.sort_by_time(graph, 0, graph.num_tasks)
-    if not graph.shop.takes_largest:
+    if not graph.shop.is_min_max:
         goals.judge_sum(search)
 
 

@@ -90,7 +90,7 @@ cdef inline ijsp_pair charge_machine(
 cdef inline ijsp_pair charge_end(
     const Graph *graph, const Sweep *sweep, int32_t task, ijsp_pair delay
 ) noexcept nogil:
-    """For a task that keeps its place on its machine, and ends so much later."""
+    """For a task that keeps its position on its machine, and ends so much later."""
     return pair_add(
         charge_successors(graph, sweep, task, delay),
         charge_machine(graph, sweep, graph.nodes[task].machine_after, delay),

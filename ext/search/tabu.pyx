@@ -5,7 +5,7 @@ critical path, and makes the best move of its tasks that is not tabu. A block is
 tasks on one machine. A task may go
 
 - to the front or the back of its block, as in Balas and Vazacopoulos's neighbourhood,
-- to another of its machines, at the places that Mastrolilli and Gambardella showed to be best, or
+- to another of its machines, at the best destinations by Mastrolilli and Gambardella's rule, or
 - if it waits for its crew, before one of the tasks that hold the members meanwhile.
 
 Heads and tails estimate each move in both bounds at once, in constant time. Each bound has its own
@@ -94,7 +94,7 @@ cdef double WORK_WEIGHT = 0.1
 
 cdef enum:
     MOST_ARC_ENTRIES = 1 << 15
-    MOST_PLACES = 24  # that a task tries on another machine
+    MOST_DESTINATIONS = 24  # that a task tries on another machine
     SORTING_INTERVAL = 128  # in iterations. Tasks that are in order of time are timed faster.
     CREW_SCAN = 256  # the positions before a task in which its crew's busy members are looked for
     IN_CREW = -1  # as a move's machine: its task goes before the task `after` in their crew
@@ -281,8 +281,9 @@ cdef inline void try_machine(
 ) noexcept nogil:
     """Tries the task in a mode on another machine.
 
-    The places run from the last one that does not delay the task, to the first one after which the
-    machine's tail is no longer than the job's. `without_task` is the path along the old machine.
+    The destinations run from the last one that does not delay the task, to the first one after
+    which the machine's tail is no longer than the job's. `without_task` is the path along the old
+    machine.
     """
     cdef ijsp_pair ready = with_crew_head(graph, present_ready(graph, task), task, LATER)
     cdef ijsp_pair own_tail = with_crew_head(graph, job_tail(graph, task), task, EARLIER)
@@ -294,11 +295,11 @@ cdef inline void try_machine(
     cdef int32_t _, after, before = tabu.lists.cursor[mode.machine]
     cdef double estimate
     # The scan goes back in time, and so does each machine's cursor. If an earlier task of the scan
-    # was ready sooner than this one, the places begin earlier than they need to.
+    # was ready sooner than this one, the destinations begin earlier than they need to.
     while is_task(graph, before) and pair_exceeds(graph.end[before], ready):
         before = graph.nodes[before].machine_before
     tabu.lists.cursor[mode.machine] = before
-    for _ in range(MOST_PLACES):
+    for _ in range(MOST_DESTINATIONS):
         if not can_follow(graph, task, before):
             return
         after = graph.nodes[before].machine_after

@@ -11,7 +11,7 @@
     {                                                                                              \
         type charge = shop->counts_jobs ? keep_if_positive(lateness, weight)                       \
                                         : multiply(weight, larger(lateness, zero));                \
-        return shop->takes_largest ? larger(total, charge) : add(total, charge);                   \
+        return shop->is_min_max ? larger(total, charge) : add(total, charge);                      \
     }
 
 #define IJSP_ADD(a, b) ((a) + (b))

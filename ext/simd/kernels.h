@@ -25,7 +25,7 @@
 /* The most lanes of an ijsp_lane_shop. */
 #define IJSP_MOST_LANES 256
 
-/* A gene's job is in its lowest bits. ijsp/_native/marks.py describes the others. */
+/* A gene's job is in its lowest bits. ijsp/_native/assignments.py describes the others. */
 #define IJSP_JOB_BITS 21
 
 typedef struct {
@@ -111,7 +111,7 @@ typedef struct {
     const double *weight;      /* per job */
     int32_t has_fixed_dates;   /* whether that date is not the due date, and so is never drawn */
     int32_t counts_jobs;       /* this and the next are for criterion.h */
-    int32_t takes_largest;
+    int32_t is_min_max;
     int32_t num_modes;
     const int32_t *number; /* per mode: its machine as the instance numbers it */
     /* A scenario has so many values before its due dates. The modes' durations come first. */
@@ -168,14 +168,14 @@ typedef struct {
 } ijsp_draw;
 
 /* A task, or in a shop with features a mode. steps.h describes the rows.
- * executing.h reads the fields by their places, so their order and size must stay. */
+ * executing.h reads the fields by position, so their order and size must stay. */
 typedef struct {
     int32_t task;
     int32_t job_end, machine_end, end; /* the two rows that it waits for, and that of its end */
 } ijsp_step;
 
 /* A shop, or a window of one, as swaps.h takes it: in small integers, with a cost per lane for the
- * time by which a place is free later than it is due. The places are the jobs and then the
+ * time by which a track is free later than it is due. The tracks are the jobs and then the
  * machines. A lane is for the lower bound if its number is even, and else for the upper. */
 typedef struct {
     int32_t num_jobs, num_machines, num_tasks, num_lanes;
@@ -184,8 +184,8 @@ typedef struct {
     int32_t *first_task; /* per job, and num_tasks at the end */
     int32_t *machine;    /* per task */
     int32_t *duration;   /* a pair per task */
-    int32_t *ready;      /* a pair per place */
-    int32_t *place;      /* per lane */
+    int32_t *ready;      /* a pair per track */
+    int32_t *track;      /* per lane */
     int32_t *due;        /* per lane; from 0 to 2^15 or 2^30 */
     int32_t *weight;     /* per lane; each below 2^15, and their sum below 2^16 */
 } ijsp_lane_shop;
@@ -249,9 +249,9 @@ static inline size_t ijsp_simulation_scratch(const ijsp_shop *shop)
     return (5 * (size_t)shop->num_jobs + 4 * (size_t)shop->num_machines) * IJSP_ALIGNMENT;
 }
 
-static inline size_t ijsp_annealing_scratch(size_t tasks, size_t places, size_t lanes)
+static inline size_t ijsp_annealing_scratch(size_t tasks, size_t tracks, size_t lanes)
 {
-    return (tasks + places + 2) * (ijsp_aligned(4 * lanes) + 32) + 12 * places;
+    return (tasks + tracks + 2) * (ijsp_aligned(4 * lanes) + 32) + 12 * tracks;
 }
 
 static inline double ijsp_temperature(const ijsp_cooling *cooling, int32_t sweep)

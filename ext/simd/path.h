@@ -6,9 +6,9 @@
  *   pair_atNN(from)       the pair at `from`, in every pair of lanes
  *   putNN(to, a)          stores the first pair
  *   addNN(a, b)           saturates at 16 bits and wraps otherwise
- *   shiftNN(before, a)    a's pairs one place up, behind the last of `before`
+ *   shiftNN(before, a)    a's pairs one position up, behind the last of `before`
  *   shift_downNN(a, after)
- *                         a's pairs one place down, before the first of `after`
+ *                         a's pairs one position down, before the first of `after`
  *   replaceNN(a, old, b)  a's lanes, but b's where they equal old's
  *   keepNN(kept, a, end, limit)
  *                         replaces the pairs of `kept` by those of a where both
@@ -30,7 +30,7 @@
  *
  *   members(set, items)   a bit per word: whether the bit set holds that item
  *   compress(a, mask)     the masked words, moved to the front
- *   expand(into, mask, a) `into` with a's first words in its masked places
+ *   expand(into, mask, a) `into` with a's first words in its masked positions
  */
 #define BITS 32
 #include "sorting.h"

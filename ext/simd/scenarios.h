@@ -99,7 +99,7 @@ INLINE void advance(dvec values[2], double step, vec bits)
     values[1] = dadd(values[1], dmultiply(dsplat(step), dsubtract(odd_words(bits, high), offset)));
 }
 
-/* The values of `draw`, which is next in the pipeline; `entering` takes the last place. */
+/* The values of `draw`, which is next in the pipeline; `entering` takes the last position. */
 INLINE void sample(pipeline *ahead, const group_keys *keys, const ijsp_draw *draw,
                    const ijsp_draw *entering, int is_triangular, dvec values[4])
 {

@@ -40,15 +40,15 @@ static inline void ijsp_list_steps(const ijsp_shop *shop, const int32_t *tasks, 
 {
     const int32_t *jobs = shop->job, *machines = shop->machine, *firsts = shop->first_task;
     const int32_t num_tasks = shop->num_tasks, num_jobs = shop->num_jobs;
-    const int32_t places = num_jobs + shop->num_machines;
-    int32_t *row_of = scratch, *taken_after = scratch + places;
+    const int32_t tracks = num_jobs + shop->num_machines;
+    int32_t *row_of = scratch, *taken_after = scratch + tracks;
     if (shop->modes) {
         for (int32_t i = 0; i < num_tasks; i++) steps[i].task = tasks[i];
         return;
     }
-    for (int32_t place = 0; place < places; place++) {
-        row_of[place] = place;
-        taken_after[place] = place < num_jobs ? places + place : place;
+    for (int32_t track = 0; track < tracks; track++) {
+        row_of[track] = track;
+        taken_after[track] = track < num_jobs ? tracks + track : track;
     }
     for (int32_t i = 0; i < num_tasks; i++) {
         int32_t task = tasks[i], job = jobs[task], machine = num_jobs + machines[task];

@@ -15,10 +15,10 @@
     UNROLL                                                                                         \
     for (size_t k = 0; k < vectors; k++)
 
-/* Each task has a node. Each place has one after its last task, with its due date as a tail. */
+/* Each task has a node. Each track has one after its last task, with its due date as a tail. */
 typedef struct {
     TIME duration[2];
-    uint16_t job, machine; /* as places of the frontier */
+    uint16_t job, machine; /* as tracks of the frontier */
     uint32_t next;         /* on the machine */
 } W(node);
 
@@ -41,11 +41,11 @@ typedef struct {
     int64_t cost;       /* relative to that */
 } W(chain);
 
-INLINE size_t W(last_node)(const ijsp_lane_shop *shop, size_t place)
+INLINE size_t W(last_node)(const ijsp_lane_shop *shop, size_t track)
 {
-    return (size_t)(place < (size_t)shop->num_jobs ? shop->first_task[place + 1]
+    return (size_t)(track < (size_t)shop->num_jobs ? shop->first_task[track + 1]
                                                    : shop->num_tasks) +
-           place;
+           track;
 }
 
 INLINE void W(set_tail)(vec *tails, const W(node) *nodes, size_t node, size_t vectors)
@@ -56,13 +56,13 @@ INLINE void W(set_tail)(vec *tails, const W(node) *nodes, size_t node, size_t ve
         store(row + k, W(add)(duration, W(max)(load(row + vectors + k), load(next + k))));
 }
 
-/* Raises `lateness` to that of the paths from these places of the frontier. */
+/* Raises `lateness` to that of the paths from these tracks of the frontier. */
 INLINE void W(follow)(const W(frontier) *frontier, size_t count, const vec *tails, size_t vectors,
                       vec *lateness)
 {
-    for (const W(frontier) *place = frontier; place < frontier + count; place++) {
-        vec free = W(pair_at)(place->free);
-        const vec *tail = tails + place->next * vectors;
+    for (const W(frontier) *track = frontier; track < frontier + count; track++) {
+        vec free = W(pair_at)(track->free);
+        const vec *tail = tails + track->next * vectors;
         EACH_VECTOR (k) lateness[k] = W(max)(lateness[k], W(add)(free, load(tail + k)));
     }
 }
@@ -96,7 +96,7 @@ INLINE void W(finish)(const W(node) *nodes, W(frontier) *frontier, ijsp_entry *l
 INLINE void W(sweep)(W(chain) *chain, size_t vectors, double temperature)
 {
     const ijsp_lane_shop *shop = chain->shop;
-    size_t num_jobs = (size_t)shop->num_jobs, places = num_jobs + (size_t)shop->num_machines;
+    size_t num_jobs = (size_t)shop->num_jobs, tracks = num_jobs + (size_t)shop->num_machines;
     size_t num_tasks = (size_t)shop->num_tasks;
     W(node) *nodes = chain->nodes;
     W(frontier) *frontier = chain->frontier;
@@ -107,7 +107,7 @@ INLINE void W(sweep)(W(chain) *chain, size_t vectors, double temperature)
     const TIME margins[2] = {(TIME)shop->margin, (TIME)shop->margin};
     const vec on_time = W(pair_at)(zero), margin = W(pair_at)(margins);
 
-    for (size_t i = 0; i < places; i++) {
+    for (size_t i = 0; i < tracks; i++) {
         frontier[i].free[0] = (TIME)shop->ready[2 * i];
         frontier[i].free[1] = (TIME)shop->ready[2 * i + 1];
         frontier[i].next =
@@ -120,7 +120,7 @@ INLINE void W(sweep)(W(chain) *chain, size_t vectors, double temperature)
         W(set_tail)(tails, nodes, node, vectors);
     }
     EACH_VECTOR (k) lateness[k] = on_time;
-    W(follow)(frontier, places, tails, vectors, lateness);
+    W(follow)(frontier, tracks, tails, vectors, lateness);
     if (chain->first_cost < 0) {
         TIME lanes[IJSP_MOST_LANES];
         EACH_VECTOR (k) store(lanes + k * LANES, lateness[k]);
@@ -168,7 +168,7 @@ INLINE void W(sweep)(W(chain) *chain, size_t vectors, double temperature)
             if (change > allowance) break;
             if (!is_zero(fallen)) {
                 job->next = other->next = machine->next = chain->nowhere;
-                W(follow)(frontier, places, tails, vectors, trial);
+                W(follow)(frontier, tracks, tails, vectors, trial);
                 job->next = first;
                 other->next = second;
                 change = W(change)(trial, lateness, chain->weights, vectors);
@@ -226,7 +226,7 @@ INLINE W(chain) W(new_chain)(const ijsp_lane_shop *shop, void *scratch)
             chain.nodes[task + job] = node;
         }
     for (size_t lane = 0; lane < num_lanes; lane++) {
-        vec *row = chain.tails + W(last_node)(shop, (size_t)shop->place[lane]) * chain.vectors;
+        vec *row = chain.tails + W(last_node)(shop, (size_t)shop->track[lane]) * chain.vectors;
         TIME tail = (TIME)(ON_TIME - shop->due[lane]), weight = (TIME)shop->weight[lane];
         memcpy((TIME *)row + lane, &tail, sizeof tail);
         memcpy((TIME *)chain.weights + lane, &weight, sizeof weight);

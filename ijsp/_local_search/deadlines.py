@@ -18,7 +18,7 @@ def deadlines(shop: CompiledShop, sequence: Genes) -> Floats:
     dates, weights = ticks.due_dates[:, ::-1], ticks.weights[:, None]
     if ticks.criterion.counts_jobs:
         dates = np.where(ends > dates, NEVER, dates)
-    if ticks.criterion.takes_largest:
+    if ticks.criterion.is_min_max:
         dates = dates + shop.costs(np.array([sequence])) / np.where(weights > 0, weights, 1)
     return np.ascontiguousarray(np.where(weights > 0, np.maximum(np.floor(dates), ends), NEVER))
 

@@ -26,7 +26,7 @@ def local_search(
     """Only the annealing with moves of runs can put a price on moves from an old plan."""
     is_plain = shop.is_plain and not prices_moves
     ticks, num_jobs = shop.ticks, len(shop.ticks.weights)
-    is_min_max = ticks.criterion.takes_largest
+    is_min_max = ticks.criterion.is_min_max
     has_deadline_sinks = has_deadlines and not is_min_max
     precedences = ticks.features.precedences
     pairs: Integers = np.empty((0, 2), np.int64) if precedences is None else precedences
@@ -55,7 +55,7 @@ def is_flow_line(shop: CompiledShop) -> bool:
     ticks, firsts, machines = shop.ticks, shop.first_tasks, shop.real_machines
     steps = np.arange(shop.num_tasks) - firsts[:-1].repeat(np.diff(firsts))
     stage_of_machine = np.zeros(machines.max() + 1, np.int64)
-    np.maximum.at(stage_of_machine, machines, ticks.features.per_option(steps))
+    np.maximum.at(stage_of_machine, machines, ticks.features.per_mode(steps))
     earliest = ticks.features.per_task(np.minimum, stage_of_machine[machines])
     latest = ticks.features.per_task(np.maximum, stage_of_machine[machines])
     goes_on = steps[1:] > 0
@@ -64,7 +64,7 @@ def is_flow_line(shop: CompiledShop) -> bool:
 
 def stage_shares(shop: CompiledShop) -> PerStage:
     """How a search of this shop divides its work, unless it has learnt better."""
-    if not shop.ticks.criterion.takes_largest:
+    if not shop.ticks.criterion.is_min_max:
         return PerStage(priced_sweeps=0.8, annealing=0.2)
     weights = PerStage(job_insertion=2 if is_flow_line(shop) else 0, tabu_search=1)
     # The tabu search moves no runs, and only estimates pauses. The annealing does both exactly.

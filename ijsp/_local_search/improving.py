@@ -20,7 +20,7 @@ _BOUND_WEIGHTS: dict[tuple[int, int], Pair] = {
 
 def improver(shop: CompiledShop, decoder: Decoder) -> Improver:
     """For a decoder of this shop."""
-    guide = Timeline(shop, cuts=not shop.ticks.criterion.takes_largest).shop(shop)
+    guide = Timeline(shop, cuts=not shop.ticks.criterion.is_min_max).shop(shop)
     goal = Goal(lower_bound=bounds.lower_bound(shop), typical_weight=typical(guide.ticks.weights))
     goals = [
         goal._replace(ranking=ranking, bound_weights=_BOUND_WEIGHTS[ranking.first])

@@ -46,7 +46,7 @@ def typical_weight(shop: CompiledShop, sequence: Genes) -> float:
 
 def typical_delay_cost(shop: CompiledShop, weight: float) -> float:
     """What the annealing charges for delaying a job of that weight by a typical duration."""
-    return scale_of(shop).duration * (1 if shop.ticks.criterion.takes_largest else weight)
+    return scale_of(shop).duration * (1 if shop.ticks.criterion.is_min_max else weight)
 
 
 def timing_work(shop: CompiledShop) -> float:

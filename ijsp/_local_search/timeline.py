@@ -84,6 +84,6 @@ class Timeline:
         if ticks.criterion.counts_jobs:
             is_lost = unhindered(original)[:, ::-1] > ticks.due_dates
             due = np.where(is_lost, self._end, due)
-        elif not ticks.criterion.takes_largest:
+        elif not ticks.criterion.is_min_max:
             due = np.maximum(due, releases[:, None])
         return original.with_ticks(ticks._replace(release_dates=releases, due_dates=due))

@@ -21,17 +21,17 @@ class Criterion(NamedTuple):
     #: Whether a job past its date is charged once, and not per unit of time.
     counts_jobs: bool = False
     #: Whether it is a min-max criterion: the largest of the jobs' charges, and not their sum.
-    takes_largest: bool = False
+    is_min_max: bool = False
 
 
 TARDINESS = Criterion("tardiness", "tardiness", "due")
-MAKESPAN = Criterion("makespan", "makespan", "zero", is_weighted=False, takes_largest=True)
+MAKESPAN = Criterion("makespan", "makespan", "zero", is_weighted=False, is_min_max=True)
 BY_NAME = {
     criterion.name: criterion
     for criterion in (
         TARDINESS,
         MAKESPAN,
-        Criterion("max_tardiness", "maximum tardiness", "due", takes_largest=True),
+        Criterion("max_tardiness", "maximum tardiness", "due", is_min_max=True),
         Criterion("late_jobs", "late jobs", "due", counts_jobs=True),
         Criterion("flow_time", "flow time", "release"),
     )

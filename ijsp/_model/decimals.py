@@ -10,14 +10,14 @@ LARGEST_WHOLE = 2.0**60
 _LARGEST_DECIMAL = 2.0**51
 # What a few operations such as 3 * 0.1 leave on a decimal.
 _NOISE = 4 * np.finfo(np.float64).eps
-_DECIMAL_SCALES = tuple(10**places for places in range(10))
+_DECIMAL_SCALES = tuple(10**digits for digits in range(10))
 # Milliseconds in a week: it serves times that were converted to minutes, hours or days.
 _CLOCK_SCALE = 604_800_000
 
 
-def snapped(values: Floats, places: int = 9) -> Floats:
-    """Removes rounding noise from values that are all but decimals of so many places."""
-    rounded = np.round(values, places)
+def snapped(values: Floats, decimals: int = 9) -> Floats:
+    """Removes rounding noise from values that are all but exact to so many `decimals`."""
+    rounded = np.round(values, decimals)
     with np.errstate(invalid="ignore"):  # an infinite value stays, for its reader to refuse
         return np.where(np.abs(rounded - values) <= _NOISE * np.abs(values), rounded, values)
 

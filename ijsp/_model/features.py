@@ -13,7 +13,7 @@ from ijsp._model.types import Floats, Genes, Integers, distinct, frozen
 MAX_ALTERNATIVES = 1023
 #: The earlier family of a machine's first set-up. It differs from -1, a task without a family.
 FIRST_SETUP = -2
-#: The crew of an option that needs none.
+#: The crew of a mode that needs none.
 NO_CREW = -1
 MAX_CREW_SIZE = 1_000_000
 
@@ -21,11 +21,11 @@ MAX_CREW_SIZE = 1_000_000
 class Features(NamedTuple):
     """Each array is None if the shop lacks the feature.
 
-    An option is a task on one of its machines. Options are numbered task by task, so in a shop
+    A mode is a task on one of its machines. Modes are numbered task by task, so in a shop
     without alternatives they are the tasks.
     """
 
-    first_options: Genes | None = None  # per task, and the number of options at the end
+    first_modes: Genes | None = None  # per task, and the number of modes at the end
     family_names: tuple[str, ...] = ()
     families: Genes | None = None  # per task; -1 if it has none
     #: Rows of a machine, the earlier family or `FIRST_SETUP`, and the later family.
@@ -44,14 +44,14 @@ class Features(NamedTuple):
     precedences: Genes | None = None
     crew_names: tuple[str, ...] = ()
     crew_sizes: Genes | None = None  # for each of those
-    crews: Genes | None = None  # per option, or `NO_CREW`
+    crews: Genes | None = None  # per mode, or `NO_CREW`
     vendors: Genes | None = None  # the machines that do any number of tasks at a time
 
     @property
     def present(self) -> list[str]:
         """The features that have a say in a schedule, as they stand in a sentence."""
         arrays = {
-            "alternative machines": self.first_options,
+            "alternative machines": self.first_modes,
             "set-up times": self.setup_times,
             "waits": self.waits,
             "downtime": self.closed_periods,
@@ -106,13 +106,13 @@ class Features(NamedTuple):
         return self._replace(**new, weeks=tuple(week.with_times(periods) for week in self.weeks))
 
     def per_task(self, reduce: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
-        """Makes one value of those of each task's options."""
-        firsts = self.first_options
+        """Makes one value of those of each task's modes."""
+        firsts = self.first_modes
         return values if firsts is None else np.asarray(reduce.reduceat(values, firsts[:-1]))
 
-    def per_option(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Repeats each task's value for its options."""
-        firsts = self.first_options
+    def per_mode(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Repeats each task's value for its modes."""
+        firsts = self.first_modes
         return values if firsts is None else values.repeat(np.diff(firsts), axis=0)
 
     def is_vendor(self, machines: Integers) -> NDArray[np.bool_]:
@@ -162,7 +162,7 @@ class Features(NamedTuple):
             return (min(weeks, work / common if common > 0 else np.inf) + 1) * length
 
         # An exception that the schedule can reach delays it like one more task of that length.
-        num_tasks = len(durations) if self.first_options is None else len(self.first_options) - 1
+        num_tasks = len(durations) if self.first_modes is None else len(self.first_modes) - 1
         ahead = union(np.maximum(exceptions, begin))
         reached, closed_time = 0, np.append(0, np.cumsum(np.diff(ahead)))
         while True:
@@ -244,7 +244,7 @@ class Features(NamedTuple):
         This is for the features as stated, to which the `weeks` have not been added yet. The
         precedences stay as they are, since their form depends on the jobs.
         """
-        firsts, waits = self.first_options, self.waits
+        firsts, waits = self.first_modes, self.waits
         is_flexible = firsts is not None and firsts[-1] >= len(firsts)
         parts = (
             np.array(firsts, np.int32) if is_flexible else None,

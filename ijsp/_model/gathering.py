@@ -15,7 +15,7 @@ from ijsp._model.instance_data import (
     check_name,
     check_size,
     no_due_dates,
-    numbered_place,
+    numbered_location,
 )
 from ijsp._model.types import Floats
 from ijsp.errors import InputError
@@ -75,28 +75,28 @@ def _alternatives(task: Any) -> list[Any]:
     return list(task) if is_nested else [task]
 
 
-def _option(option: Any, place: str) -> tuple[float, float, float, float]:
+def _mode(mode: Any, location: str) -> tuple[float, float, float, float]:
     """Its machine, its lower bound, its peak or NaN, and its upper bound."""
-    found = numbers(option, (2, 3, 4))
-    if found is None and isinstance(option, tuple | list) and len(option) == 2:
-        bounds = numbers(option[1], (2, 3))
-        found = bounds and numbers((option[0], *bounds), (3, 4))
+    found = numbers(mode, (2, 3, 4))
+    if found is None and isinstance(mode, tuple | list) and len(mode) == 2:
+        bounds = numbers(mode[1], (2, 3))
+        found = bounds and numbers((mode[0], *bounds), (3, 4))
     if not found or (len(found) == 4 and np.isnan(found[2])):
         raise InputError(
-            f"{place}: a task is (machine, duration), (machine, lower, upper) or (machine, lower, "
-            f"likely, upper) in numbers, not {shown(option)}"
+            f"{location}: a task is (machine, duration), (machine, lower, upper) or (machine, "
+            f"lower, likely, upper) in numbers, not {shown(mode)}"
         )
     return found[0], found[1], found[2] if len(found) == 4 else np.nan, found[-1]
 
 
 def _mixed_tasks(routes: list[list[Any]]) -> tuple[Floats, list[int]]:
-    """A row for each option, and how many each task has."""
+    """A row for each mode, and how many each task has."""
     rows, counts = [], []
     for job, tasks in enumerate(routes):
         for step, task in enumerate(tasks):
-            options, place = _alternatives(task), numbered_place(job, step)
-            rows += [_option(option, place) for option in options]
-            counts.append(len(options))
+            modes, location = _alternatives(task), numbered_location(job, step)
+            rows += [_mode(mode, location) for mode in modes]
+            counts.append(len(modes))
     return np.array(rows, dtype=np.float64).reshape(-1, 4), counts
 
 

@@ -22,7 +22,7 @@ LARGEST, SMALLEST = 1e30, 1e-30
 _MOST_IN_CYCLE = 40
 
 #: Names where a job's value (step None) or a task stands in the input.
-Place: TypeAlias = Callable[[int, int | None], str]
+Location: TypeAlias = Callable[[int, int | None], str]
 #: Columns of a table that mean nothing to us, such as the customer: each title with its texts.
 CarriedColumns: TypeAlias = tuple[tuple[str, tuple[str, ...]], ...]
 
@@ -31,7 +31,7 @@ class InstanceData(NamedTuple):
     """Arrays of the right shapes, whose values are yet to be checked."""
 
     job_lengths: Integers
-    machines: Floats | Integers  # these two and the peaks are per option; see `Features`
+    machines: Floats | Integers  # these two and the peaks are per mode; see `Features`
     durations: Floats
     due_dates: Floats  # both bounds are infinite for a job that has none
     weights: Floats | None = None
@@ -55,11 +55,15 @@ class InstanceData(NamedTuple):
         return np.arange(len(self.job_lengths)).repeat(self.job_lengths)
 
 
-class Options(NamedTuple):
+class Modes(NamedTuple):
     """Each task on each of its machines."""
 
     machines: Genes
     durations: Floats
+
+
+#: The name by which pickles of the releases 1.2 and 1.3 refer to `Modes`.
+Options = Modes
 
 
 class CheckedInstance(Protocol):
@@ -77,7 +81,7 @@ class CheckedInstance(Protocol):
     @property
     def _data(self) -> InstanceData: ...
     @property
-    def _options(self) -> Options: ...
+    def _modes(self) -> Modes: ...
     @property
     def num_jobs(self) -> int: ...
     @property
@@ -86,7 +90,7 @@ class CheckedInstance(Protocol):
     def machine_name(self, machine: int) -> str: ...
 
 
-def numbered_place(job: int, step: int | None) -> str:
+def numbered_location(job: int, step: int | None) -> str:
     return f"job {job}" if step is None else f"job {job}, task {step}"
 
 
@@ -99,17 +103,19 @@ def named_task(data: InstanceData, task: int) -> str:
 
 
 def task_finder(data: InstanceData) -> Callable[[Any, str], int]:
-    """A function that gives the number of a (job, task of the job), or names its place."""
+    """A function that gives the number of a (job, task of the job), or names its location."""
     names = {name: job for job, name in enumerate(data.job_names or ())}
     firsts, lengths = np.cumsum(data.job_lengths) - data.job_lengths, data.job_lengths
 
-    def task_of(key: Any, place: str) -> int:
+    def task_of(key: Any, location: str) -> int:
         if not isinstance(key, tuple) or len(key) != 2:
-            raise InputError(f"{place}: a key is (job, task of the job)")
+            raise InputError(f"{location}: a key is (job, task of the job)")
         job = as_float(names.get(key[0], key[0]) if isinstance(key[0], str) else key[0])
         step = as_float(key[1])
         if not _is_index(job, len(lengths)) or not _is_index(step, lengths[int(job or 0)]):
-            raise InputError(f"{place}: there is no such task; jobs and their tasks count from 0")
+            raise InputError(
+                f"{location}: there is no such task; jobs and their tasks count from 0"
+            )
         return int(firsts[int(job or 0)] + (step or 0))
 
     return task_of
@@ -146,7 +152,7 @@ def check_name(name: object, what: str) -> str:
 
 
 def check_values(
-    values: Floats, what: str, place: Callable[[int], str], may_be_negative: bool = False
+    values: Floats, what: str, location: Callable[[int], str], may_be_negative: bool = False
 ) -> None:
     """Refuses the first row that is no valid number, or no valid pair of bounds."""
     table = values[:, None] if values.ndim == 1 else values
@@ -163,7 +169,7 @@ def check_values(
             row = int(faulty.any(axis=1).argmax())
             bounds = list(dict.fromkeys(map(plain, table[row])))
             text = bounds[0] if len(bounds) == 1 else f"[{', '.join(bounds)}]"
-            raise InputError(f"{place(row)}: the {what} {text} {cause}")
+            raise InputError(f"{location(row)}: the {what} {text} {cause}")
 
 
 def _check_names(names: tuple[str, ...] | None, what: str, least: int, most: int) -> None:
@@ -182,60 +188,62 @@ def outside(peaks: Floats, durations: Floats) -> NDArray[np.bool_]:
     return np.asarray((peaks < durations[:, 0]) | (peaks > durations[:, 1]))
 
 
-def _check_alternatives(data: InstanceData, counts: Integers, place: Callable[[int], str]) -> None:
+def _check_alternatives(
+    data: InstanceData, counts: Integers, location: Callable[[int], str]
+) -> None:
     for task in np.flatnonzero(counts == 0)[:1].tolist():
-        raise InputError(f"{place(task)}: the list of alternatives is empty; name a machine")
+        raise InputError(f"{location(task)}: the list of alternatives is empty; name a machine")
     for task in np.flatnonzero(counts > MAX_ALTERNATIVES)[:1].tolist():
-        raise InputError(f"{place(task)} has more than the limit of {MAX_ALTERNATIVES} machines")
+        raise InputError(f"{location(task)} has more than the limit of {MAX_ALTERNATIVES} machines")
     pairs = np.sort(np.arange(len(counts)).repeat(counts) * MAX_MACHINES + data.machines)
     for pair in pairs[1:][np.diff(pairs) == 0][:1].tolist():
         task, machine = divmod(int(pair), MAX_MACHINES)
         names = data.machine_names or ()
         name = shown(names[machine]) if machine < len(names) else machine
-        raise InputError(f"{place(task)}: machine {name} is listed twice for one task")
+        raise InputError(f"{location(task)}: machine {name} is listed twice for one task")
 
 
-def check(data: InstanceData, place: Place) -> None:
+def check(data: InstanceData, location: Location) -> None:
     """Raises `InputError` for the first fault in the data."""
     lengths, machines = data.job_lengths, data.machines
     if len(lengths) == 0:
         raise InputError("an instance needs at least one job")
     if lengths.min() == 0:
-        raise InputError(f"{place(int(lengths.argmin()), None)} has no tasks")
+        raise InputError(f"{location(int(lengths.argmin()), None)} has no tasks")
     check_size(len(machines))
-    firsts = data.features.first_options
+    firsts = data.features.first_modes
 
     def of_job(job: int) -> str:
-        return place(job, None)
+        return location(job, None)
 
     def of_task(task: int) -> str:
         ends = np.cumsum(lengths)
         job = int(np.searchsorted(ends, task, side="right"))
-        return place(job, int(task - ends[job] + lengths[job]))
+        return location(job, int(task - ends[job] + lengths[job]))
 
-    def of_option(option: int) -> str:
+    def of_mode(mode: int) -> str:
         if firsts is None:
-            return of_task(option)
-        task = int(np.searchsorted(firsts, option, side="right")) - 1
+            return of_task(mode)
+        task = int(np.searchsorted(firsts, mode, side="right")) - 1
         is_alone = firsts[task + 1] - firsts[task] == 1
-        return of_task(task) + f", alternative {option - firsts[task]}" * (not is_alone)
+        return of_task(task) + f", alternative {mode - firsts[task]}" * (not is_alone)
 
     valid = (machines >= 0) & (machines < MAX_MACHINES) & (machines == np.floor(machines))
     if not valid.all():
         task = int(valid.argmin())
         raise InputError(
-            f"{of_option(task)}: the machine must be a whole number from 0 to "
+            f"{of_mode(task)}: the machine must be a whole number from 0 to "
             f"{MAX_MACHINES - 1}, not {shown(machines[task])}"
         )
     if firsts is not None:
         _check_alternatives(data, np.diff(firsts), of_task)
-    check_values(data.durations, "duration", of_option)
+    check_values(data.durations, "duration", of_mode)
     if data.features.waits is not None:
         check_values(data.features.waits, "wait", of_task)
     if data.peaks is not None:
         for task in np.flatnonzero(outside(data.peaks, data.durations))[:1].tolist():
             raise InputError(
-                f"{of_option(task)}: the likeliest duration {plain(data.peaks[task])} is not "
+                f"{of_mode(task)}: the likeliest duration {plain(data.peaks[task])} is not "
                 f"within [{', '.join(map(plain, data.durations[task]))}]"
             )
     due_dates = np.where(dated(data.due_dates)[:, None], data.due_dates, 0)

@@ -22,25 +22,25 @@ class Loads(NamedTuple):
 
 
 class _Work(NamedTuple):
-    """The options of the unfinished tasks. A running task counts with the time that it has left."""
+    """The modes of the unfinished tasks. A running task counts with the time that it has left."""
 
-    options: Integers
+    modes: Integers
     tasks: Integers
     durations: Floats
-    #: How many options the task has.
+    #: How many modes the task has.
     choices: Integers
 
     @classmethod
     def of(cls, data: InstanceData) -> "_Work":
         features, durations = data.features, data.durations.copy()
         choices = features.per_task(np.add, np.ones(len(durations), np.int64))
-        first_options = np.cumsum(choices) - choices
+        first_modes = np.cumsum(choices) - choices
         for task, left in time_left(data).items():
-            durations[first_options[task]] = np.maximum(left, 0)
-        options, tasks = np.arange(len(durations)), features.per_option(np.arange(len(choices)))
+            durations[first_modes[task]] = np.maximum(left, 0)
+        modes, tasks = np.arange(len(durations)), features.per_mode(np.arange(len(choices)))
         if features.actuals is not None:
-            options = options[~np.isfinite(features.actuals[tasks, 1])]
-        return cls(options, tasks[options], durations[options], choices[tasks[options]])
+            modes = modes[~np.isfinite(features.actuals[tasks, 1])]
+        return cls(modes, tasks[modes], durations[modes], choices[tasks[modes]])
 
 
 def of_machines(data: InstanceData) -> Loads:
@@ -52,17 +52,17 @@ def of_crews(data: InstanceData) -> Loads:
     crews, count = data.features.crews, len(data.features.crew_names)
     owners = np.full(len(data.machines), NO_CREW) if crews is None else crews.astype(np.int64)
     work = _Work.of(data)
-    has_crew = owners[work.options] != NO_CREW
+    has_crew = owners[work.modes] != NO_CREW
     return _loads(_Work(*(column[has_crew] for column in work)), owners, count)
 
 
 def _loads(work: _Work, owners: Integers, count: int) -> Loads:
-    """`owners` has the machine or the crew of every option."""
-    owners = owners[work.options]
-    pairs, pair_of_option, options_of_pair = np.unique(
+    """`owners` has the machine or the crew of every mode."""
+    owners = owners[work.modes]
+    pairs, pair_of_mode, modes_of_pair = np.unique(
         work.tasks * count + owners, return_inverse=True, return_counts=True
     )
-    is_needed = options_of_pair[pair_of_option] == work.choices
+    is_needed = modes_of_pair[pair_of_mode] == work.choices
 
     def summed(weights: Floats) -> Floats:
         sums = [np.bincount(owners, weights * bound, count) for bound in work.durations.T]
@@ -79,7 +79,7 @@ def least_open_times(data: InstanceData) -> Floats:
     """
     work, machines = _Work.of(data), data.machines.astype(np.int64)
     longest = np.zeros(data.num_machines)
-    np.maximum.at(longest, machines[work.options], work.durations[:, 1])
+    np.maximum.at(longest, machines[work.modes], work.durations[:, 1])
     is_vendor = data.features.is_vendor(np.arange(data.num_machines))
     return np.where(is_vendor, longest, _loads(work, machines, data.num_machines).total[:, 1])
 

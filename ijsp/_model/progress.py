@@ -35,7 +35,7 @@ class Actual(NamedTuple):
     machine: int
     start: float
     end: float  # infinite while it runs, and if the time of its pause is not known
-    place: str
+    location: str
     remaining: float | None = None  # of a task that is running or paused, if it is known
     is_paused: bool = False
     #: In the place of `remaining`, what the quantity done says of the work that is left.
@@ -72,28 +72,30 @@ def of_objects(
     """By task: the data's own actuals, and the arguments of `Instance.in_progress`."""
     found, task_of = of_data(data), task_finder(data)
     for key, value in _by_task(actuals, "actuals").items():
-        task = task_of(key, place := f"actuals[{shown(key)}]")
+        task = task_of(key, location := f"actuals[{shown(key)}]")
         if not isinstance(value, tuple | list) or len(value) != 3:
-            raise InputError(f"{place} must be (machine, start, end or None), not {shown(value)}")
-        start, end = (data.clock.converted(time, "beginning", place) for time in value[1:])
+            raise InputError(
+                f"{location} must be (machine, start, end or None), not {shown(value)}"
+            )
+        start, end = (data.clock.converted(time, "beginning", location) for time in value[1:])
         for time in start, end:
             data.clock.time_of(time, "beginning")  # refuses a date if there is no start
         found[task] = Actual(
-            feature_objects.machine_number(data, value[0], place),
-            real(f"{place}: the start", end if start is None else start),
-            np.inf if end is None else real(f"{place}: the end", end),
-            place,
+            feature_objects.machine_number(data, value[0], location),
+            real(f"{location}: the start", end if start is None else start),
+            np.inf if end is None else real(f"{location}: the end", end),
+            location,
         )
     paused = list(paused) if isinstance(paused, set | frozenset) else paused
     for key in () if paused is None else listed(paused, "paused"):
-        if (task := task_of(key, place := f"paused: {shown(key)}")) not in found:
-            raise InputError(f"{place}: the task has no actuals; give its machine and its start")
+        if (task := task_of(key, location := f"paused: {shown(key)}")) not in found:
+            raise InputError(f"{location}: the task has no actuals; give its machine and its start")
         found[task] = found[task]._replace(is_paused=True)
     for key, time in () if remaining is None else _by_task(remaining, "remaining").items():
-        task = task_of(key, place := f"remaining[{shown(key)}]")
+        task = task_of(key, location := f"remaining[{shown(key)}]")
         if task not in found or not (found[task].is_running or found[task].is_paused):
-            raise InputError(f"{place}: the task is neither running nor paused")
-        left = real(place, data.clock.converted(time, "span", place), 0, LARGEST)
+            raise InputError(f"{location}: the task is neither running nor paused")
+        left = real(location, data.clock.converted(time, "span", location), 0, LARGEST)
         found[task] = found[task]._replace(remaining=left)
     return found
 
@@ -120,15 +122,15 @@ def applied(data: InstanceData, now: float, actuals: dict[int, Actual]) -> Insta
     times, chosen = np.full((count, 2), np.nan), np.full(count, -1)
     for task, actual in actuals.items():
         times[task], chosen[task] = (actual.start, actual.end), actual.machine
-    places = [actual.place for actual in actuals.values()]
+    locations = [actual.location for actual in actuals.values()]
     stated = np.nan_to_num(times[list(actuals)], posinf=0).reshape(-1, 1)
-    check_values(stated, "actual time", lambda at: places[at // 2], may_be_negative=True)
-    kept = (features.per_option(chosen) < 0) | (features.per_option(chosen) == data.machines)
+    check_values(stated, "actual time", lambda at: locations[at // 2], may_be_negative=True)
+    kept = (features.per_mode(chosen) < 0) | (features.per_mode(chosen) == data.machines)
     counts = features.per_task(np.add, kept.astype(np.int64))
     for task in np.flatnonzero(counts == 0)[:1].tolist():
         name = data.machine_names[chosen[task]] if data.machine_names else chosen[task]
         raise InputError(
-            f"{actuals[task].place}: {named_task(data, task)} cannot use machine {name}"
+            f"{actuals[task].location}: {named_task(data, task)} cannot use machine {name}"
         )
     _check_times(data, now, actuals)
     times[[task for task, actual in actuals.items() if actual.is_paused]] = np.nan
@@ -138,7 +140,7 @@ def applied(data: InstanceData, now: float, actuals: dict[int, Actual]) -> Insta
         peaks=None if data.peaks is None else data.peaks[kept],
         machine_names=_enough_names(data, int(data.machines[kept].max())),
         features=features._replace(
-            first_options=np.append(0, np.cumsum(counts)).astype(np.int32),
+            first_modes=np.append(0, np.cumsum(counts)).astype(np.int32),
             now=np.full((1, 2), now),
             actuals=times,
             crews=None if features.crews is None else features.crews[kept],
@@ -158,9 +160,9 @@ def _first_tasks(data: InstanceData) -> set[int]:
     return set((np.cumsum(data.job_lengths) - data.job_lengths).tolist())
 
 
-def _option_of(data: InstanceData, task: int) -> int:
-    """The only option of a task that has begun."""
-    firsts = data.features.first_options
+def _mode_of(data: InstanceData, task: int) -> int:
+    """The only mode of a task that has begun."""
+    firsts = data.features.first_modes
     return task if firsts is None else int(firsts[task])
 
 
@@ -211,18 +213,20 @@ def _with_work_left(data: InstanceData, now: float, actuals: dict[int, Actual]) 
     work = np.column_stack([data.durations, peaks])
     waits = None if data.features.waits is None else data.features.waits.copy()
     for task, actual in changed.items():
-        option = _option_of(data, task)
+        mode = _mode_of(data, task)
         until = _pause_time(data, task, actuals, now) if actual.is_paused else now
         done = open_time(actual.machine, actual.start, until)
-        left = np.maximum(work[option] - done, 0)
+        left = np.maximum(work[mode] - done, 0)
         if actual.remaining is not None:
-            check_values(np.array([actual.remaining]), "remaining time", [actual.place].__getitem__)
+            check_values(
+                np.array([actual.remaining]), "remaining time", [actual.location].__getitem__
+            )
             left = np.full(3, actual.remaining)
         elif actual.left is not None:
-            by_quantity = work[option] * actual.left.shares
+            by_quantity = work[mode] * actual.left.shares
             left = np.maximum(left, by_quantity) if actual.left.is_least else by_quantity
         # A running task's duration counts from its start.
-        work[option] = data.clock.rounded(left if actual.is_paused else done + left)
+        work[mode] = data.clock.rounded(left if actual.is_paused else done + left)
         if waits is not None and actual.is_paused and task not in firsts:
             waits[task - 1] = 0  # that wait ended when the task began
     links = data.features.precedences
@@ -246,9 +250,9 @@ def time_left(data: InstanceData) -> dict[int, Floats]:
         return {}
     open_time, left = _open_time_counter(data), {}
     for task in np.flatnonzero(np.isinf(times[:, 1])).tolist():
-        option = _option_of(data, task)
-        done = open_time(int(data.machines[option]), times[task, 0], now[0, 0])
-        left[task] = data.clock.rounded(data.durations[option] - done)
+        mode = _mode_of(data, task)
+        done = open_time(int(data.machines[mode]), times[task, 0], now[0, 0])
+        left[task] = data.clock.rounded(data.durations[mode] - done)
     return left
 
 
@@ -269,8 +273,8 @@ def without(data: InstanceData, is_dropped: NDArray[np.bool_]) -> InstanceData:
         raise InputError("all tasks are cancelled or done, so there is nothing to plan")
     firsts = np.cumsum(data.job_lengths) - data.job_lengths
     lengths = np.add.reduceat(is_kept.astype(np.int64), firsts)
-    jobs, options = lengths > 0, features.per_option(is_kept)
-    counts = features.per_task(np.add, np.ones(len(options), np.int64))[is_kept]
+    jobs, modes = lengths > 0, features.per_mode(is_kept)
+    counts = features.per_task(np.add, np.ones(len(modes), np.int64))[is_kept]
     # The jobs and the steps that stay keep the numbers by which their table knows them.
     job_names, step_names = data.job_names, data.step_names
     if job_names is None and not jobs.all():
@@ -285,23 +289,23 @@ def without(data: InstanceData, is_dropped: NDArray[np.bool_]) -> InstanceData:
 
     return data._replace(
         job_lengths=lengths[jobs],
-        machines=data.machines[options],
-        durations=data.durations[options],
-        peaks=part(data.peaks, options),
+        machines=data.machines[modes],
+        durations=data.durations[modes],
+        peaks=part(data.peaks, modes),
         due_dates=data.due_dates[jobs],
         weights=part(data.weights, jobs),
         release_dates=part(data.release_dates, jobs),
         job_names=part(job_names, jobs),
-        machine_names=_enough_names(data, int(data.machines[options].max())),
+        machine_names=_enough_names(data, int(data.machines[modes].max())),
         step_names=part(step_names, is_kept),
         job_columns=tuple((title, part(texts, jobs)) for title, texts in data.job_columns),
         task_columns=tuple((title, part(texts, is_kept)) for title, texts in data.task_columns),
         features=features._replace(
-            first_options=np.append(0, np.cumsum(counts)).astype(np.int32),
+            first_modes=np.append(0, np.cumsum(counts)).astype(np.int32),
             families=part(features.families, is_kept),
             waits=part(features.waits, is_kept),
             precedences=precedences.among_kept(features.precedences, data.task_jobs, is_kept),
-            crews=part(features.crews, options),
+            crews=part(features.crews, modes),
         ).without_unused_families(),
     )
 
@@ -320,19 +324,22 @@ def _check_times(data: InstanceData, now: float, actuals: dict[int, Actual]) -> 
         for earlier, later in data.features.precedences.tolist():
             in_other_jobs.setdefault(later, []).append(earlier)
     for task, actual in sorted(actuals.items()):
-        start, end, place = actual.start, actual.end, actual.place
+        start, end, location = actual.start, actual.end, actual.location
         if end < start:
             raise InputError(
-                f"{place}: the task ends at {when(end)}, before it starts at {when(start)}"
+                f"{location}: the task ends at {when(end)}, before it starts at {when(start)}"
             )
         if (latest := start if end == np.inf else end) > now:
-            raise InputError(f"{place}: the actual time {when(latest)} is after now, {when(now)}")
+            raise InputError(
+                f"{location}: the actual time {when(latest)} is after now, {when(now)}"
+            )
         in_job = [] if task in firsts else [task - 1]
         for earlier in (*in_job, *in_other_jobs.get(task, ())):
             if (before := actuals.get(earlier)) is None:
                 raise InputError(
-                    f"{place}: the task has begun, but {named_task(data, earlier)} before it has "
-                    "no actual times; if that one is finished, give it an end or the status done"
+                    f"{location}: the task has begun, but {named_task(data, earlier)} before it "
+                    "has no actual times; if that one is finished, give it an end or the status "
+                    "done"
                 )
             if before.is_running or before.is_paused:
                 state = "paused" if before.is_paused else "still running"
@@ -342,14 +349,15 @@ def _check_times(data: InstanceData, now: float, actuals: dict[int, Actual]) -> 
                     else f"{named_task(data, earlier)} before it"
                 )
                 raise InputError(
-                    f"{place}: the task starts at {when(start)}, but {which} "
-                    f"({before.place}) is {state}; give that one an end or the status done"
+                    f"{location}: the task starts at {when(start)}, but {which} "
+                    f"({before.location}) is {state}; give that one an end or the status done"
                 )
         holds_machine = actual.is_running and actual.machine not in vendors
         if holds_machine and (other := running.setdefault(actual.machine, actual)) != actual:
             raise InputError(
-                f"{place}: the task starts at {when(start)}, but another on its machine "
-                f"({other.place}) is still running; give one an end, or the status done or paused"
+                f"{location}: the task starts at {when(start)}, but another on its machine "
+                f"({other.location}) is still running; give one an end, or the status done or "
+                "paused"
             )
 
 
@@ -359,7 +367,7 @@ def question(data: InstanceData, actuals: dict[int, Actual]) -> None:
         notify(f"bookings overlap in the past, and are kept as they are: {some(overlaps)}")
     _question_crews(data)
     overdue = [
-        f"{named_task(data, task)} ({actuals[task].place})"
+        f"{named_task(data, task)} ({actuals[task].location})"
         for task, left in time_left(data).items()
         if left[1] < 0 and task in actuals
     ]
@@ -369,8 +377,8 @@ def question(data: InstanceData, actuals: dict[int, Actual]) -> None:
             "the time still needed in a column remaining (in Python, remaining=)"
         )
     paused = [
-        f"{named_task(data, task)} ({actual.place}) has "
-        + " to ".join(dict.fromkeys(f"{t:.6g}" for t in data.durations[_option_of(data, task)]))
+        f"{named_task(data, task)} ({actual.location}) has "
+        + " to ".join(dict.fromkeys(f"{t:.6g}" for t in data.durations[_mode_of(data, task)]))
         + (f" {data.clock.unit} left" if data.clock.unit else " left")
         for task, actual in actuals.items()
         if actual.is_paused and actual.end == np.inf and actual.remaining is None
@@ -387,7 +395,7 @@ def _question_crews(data: InstanceData) -> None:
     features = data.features
     if features.crews is None or features.crew_sizes is None or features.actuals is None:
         return
-    held = features.crews[features.per_option(np.isinf(features.actuals[:, 1]))]
+    held = features.crews[features.per_mode(np.isinf(features.actuals[:, 1]))]
     counts = np.bincount(held[held != NO_CREW], minlength=len(features.crew_names))
     overdrawn = [
         f"{shown(name)} has {size} for {count} tasks"
@@ -412,7 +420,7 @@ def _overlaps(data: InstanceData, actuals: dict[int, Actual]) -> list[str]:
     for task, actual in sorted(actuals.items()):
         before = None if task in firsts else actuals.get(task - 1)
         if before is not None and before.end > actual.start:
-            overlaps.append(f"{before.place} and {actual.place} in one job")
+            overlaps.append(f"{before.location} and {actual.location} in one job")
     last_to_end: dict[int, Actual] = {}
     vendors = _vendors(data)
     for actual in sorted(actuals.values(), key=lambda actual: actual.start):
@@ -420,7 +428,7 @@ def _overlaps(data: InstanceData, actuals: dict[int, Actual]) -> list[str]:
             continue
         before = last_to_end.get(actual.machine)
         if before is not None and before.end > actual.start:
-            overlaps.append(f"{before.place} and {actual.place} on one machine")
+            overlaps.append(f"{before.location} and {actual.location} on one machine")
         if before is None or actual.end > before.end:
             last_to_end[actual.machine] = actual
     return overlaps

@@ -164,15 +164,15 @@ def _without_crews(
 
     check_size(tasks * most)
     counts = whole(1, most, tasks)
-    is_option = np.arange(most) < counts[:, None]
+    is_mode = np.arange(most) < counts[:, None]
     # Steps of at least 1, which add up to less than one round of the machines.
     steps = np.sort(whole(0, num_machines - most, tasks * (most - 1)).reshape(tasks, -1), axis=1)
     steps = np.column_stack([np.zeros(tasks, np.int64), steps + np.arange(1, most)])
     slowness = 1 + (_SLOWEST - 1) * draw(tasks * most).reshape(tasks, most) * (steps > 0)
     return data._replace(
-        machines=((data.machines[:, None] + steps) % num_machines)[is_option],
-        durations=np.rint(data.durations[:, None] * slowness[:, :, None])[is_option],
-        features=features._replace(first_options=np.append(0, np.cumsum(counts)).astype(np.int32)),
+        machines=((data.machines[:, None] + steps) % num_machines)[is_mode],
+        durations=np.rint(data.durations[:, None] * slowness[:, :, None])[is_mode],
+        features=features._replace(first_modes=np.append(0, np.cumsum(counts)).astype(np.int32)),
     )
 
 
@@ -183,10 +183,10 @@ def _on_parallel_machines(data: InstanceData, stage_of_machine: Integers) -> Ins
     stages = data.machines.astype(np.int64)
     counts = stage_sizes[stages]
     check_size(int(counts.sum()))
-    first_options = np.append(0, np.cumsum(counts))
-    within_stage = np.arange(first_options[-1]) - first_options[:-1].repeat(counts)
+    first_modes = np.append(0, np.cumsum(counts))
+    within_stage = np.arange(first_modes[-1]) - first_modes[:-1].repeat(counts)
     return data._replace(
         machines=first_machines[stages].repeat(counts) + within_stage,
         durations=data.durations.repeat(counts, axis=0),
-        features=data.features._replace(first_options=first_options.astype(np.int32)),
+        features=data.features._replace(first_modes=first_modes.astype(np.int32)),
     )

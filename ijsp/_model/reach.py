@@ -59,7 +59,7 @@ def _check_closures(
     actuals = np.full((num_tasks, 2), np.nan) if features.actuals is None else features.actuals
     now = 0 if features.now is None else features.now[0, 0]
     is_planned, work = np.isnan(actuals[:, 0]), data.durations[:, 1]
-    starts = features.per_option(_earliest_starts(data, np.maximum(releases, now), actuals, now))
+    starts = features.per_mode(_earliest_starts(data, np.maximum(releases, now), actuals, now))
     has_no_choice = features.per_task(np.add, np.ones(len(work))) == 1
 
     def refusal(machine: int, what: str) -> ClosedForEverError:
@@ -79,17 +79,17 @@ def _check_closures(
 
     is_possible = np.ones(len(work), bool)
     for machine in closings:
-        options = data.machines == machine
-        is_possible[options] = fits(machine, starts[options], work[options])
+        modes = data.machines == machine
+        is_possible[modes] = fits(machine, starts[modes], work[modes])
     is_stranded = ~features.per_task(np.logical_or, is_possible) & ~np.isfinite(actuals[:, 1])
     if is_stranded.any():
         task = int(is_stranded.argmax())
-        option = task if features.first_options is None else features.first_options[task]
-        raise refusal(int(data.machines[option]), named_task(data, task))
+        mode = task if features.first_modes is None else features.first_modes[task]
+        raise refusal(int(data.machines[mode]), named_task(data, task))
     for machine in closings:
         if features.is_vendor(np.array(machine)):
             continue
-        own = (data.machines == machine) & features.per_option(is_planned & has_no_choice)
+        own = (data.machines == machine) & features.per_mode(is_planned & has_no_choice)
         if not fits(machine, np.array(now), work[own].sum()):
             raise refusal(machine, f"its {own.sum()} tasks")
 

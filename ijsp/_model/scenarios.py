@@ -44,8 +44,8 @@ class Given(NamedTuple):
 
 
 def width(instance: CheckedInstance) -> int:
-    """Of the durations: the options, and then per task its wait and its set-up if those vary."""
-    return len(instance._options.machines) + instance.num_tasks * sum(instance._features.uncertain)
+    """Of the durations: the modes, and then per task its wait and its set-up if those vary."""
+    return len(instance._modes.machines) + instance.num_tasks * sum(instance._features.uncertain)
 
 
 def drawn(scenarios: object, seed: object, distribution: object, correlation: object) -> Drawn:

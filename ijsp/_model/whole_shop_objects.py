@@ -9,7 +9,7 @@ from ijsp._model import feature_objects
 from ijsp._model.arguments import as_float, shown
 from ijsp._model.features import MAX_CREW_SIZE, NO_CREW, Features
 from ijsp._model.gathering import listed, per_job
-from ijsp._model.instance_data import InstanceData, check_name, numbered_place, task_finder
+from ijsp._model.instance_data import InstanceData, check_name, numbered_location, task_finder
 from ijsp._model.types import Genes
 from ijsp.errors import InputError
 
@@ -32,7 +32,7 @@ def of_objects(
             crew_names=tuple(sizes), crew_sizes=np.array(list(sizes.values()), np.int32)
         )
     if task_crews is not None:
-        features = features._replace(crews=_option_crews(data, features.crew_names, task_crews))
+        features = features._replace(crews=_mode_crews(data, features.crew_names, task_crews))
     if vendors is not None:
         keys = listed(list(vendors) if isinstance(vendors, set | frozenset) else vendors, "vendors")
         machines = [feature_objects.machine_number(data, key, "vendors") for key in keys]
@@ -43,13 +43,13 @@ def of_objects(
 def _precedences(data: InstanceData, precedences: Any) -> Genes:
     task_of, rows = task_finder(data), []
     for index, pair in enumerate(listed(precedences, "precedences")):
-        place = f"precedences[{index}]"
+        location = f"precedences[{index}]"
         if not _is_pair(pair) or not all(map(_is_pair, pair)):
             raise InputError(
-                f"{place} must be ((job, task of the job), (job, task of the job)), with the "
+                f"{location} must be ((job, task of the job), (job, task of the job)), with the "
                 f"earlier task first, not {shown(pair)}"
             )
-        rows.append([task_of(tuple(key), f"{place}, {shown(key)}") for key in pair])
+        rows.append([task_of(tuple(key), f"{location}, {shown(key)}") for key in pair])
     return np.array(rows, np.int32).reshape(-1, 2)
 
 
@@ -57,12 +57,12 @@ def _is_pair(value: Any) -> bool:
     return isinstance(value, tuple | list) and len(value) == 2
 
 
-def crew_size(value: Any, place: str) -> int:
+def crew_size(value: Any, location: str) -> int:
     size = as_float(value)
     if size is None or not 1 <= size <= MAX_CREW_SIZE or not size.is_integer():
         raise InputError(
-            f"{place}: the size of a crew must be a whole number from 1 to {MAX_CREW_SIZE:,}, not "
-            f"{shown(value)}"
+            f"{location}: the size of a crew must be a whole number from 1 to {MAX_CREW_SIZE:,}, "
+            f"not {shown(value)}"
         )
     return int(size)
 
@@ -76,21 +76,21 @@ def _crew_sizes(crews: Any) -> dict[str, int]:
     return {str(name): crew_size(size, f"crews[{shown(name)}]") for name, size in crews.items()}
 
 
-def crew_number(numbers: Mapping[str, int], name: Any, place: str) -> int:
+def crew_number(numbers: Mapping[str, int], name: Any, location: str) -> int:
     """`numbers` has the number of each crew. None stands for no crew."""
     if name is None:
         return NO_CREW
     if not isinstance(name, str) or name not in numbers:
         known = ", ".join(map(shown, list(numbers)[:12]))
         hint = f"the crews are {known}" if known else "give each crew's size in crews"
-        raise InputError(f"{place}: there is no crew {shown(name)}; {hint}")
+        raise InputError(f"{location}: there is no crew {shown(name)}; {hint}")
     return numbers[name]
 
 
-def _option_crews(data: InstanceData, names: tuple[str, ...], task_crews: Any) -> Genes:
+def _mode_crews(data: InstanceData, names: tuple[str, ...], task_crews: Any) -> Genes:
     numbers = {name: number for number, name in enumerate(names)}
-    firsts = data.features.first_options
-    first_options = range(len(data.machines) + 1) if firsts is None else firsts.tolist()
+    firsts = data.features.first_modes
+    first_modes = range(len(data.machines) + 1) if firsts is None else firsts.tolist()
     crews, task = np.full(len(data.machines), NO_CREW, np.int32), 0
     for job, entry in enumerate(per_job(task_crews, "task_crews", len(data.job_lengths))):
         length = int(data.job_lengths[job])
@@ -99,29 +99,29 @@ def _option_crews(data: InstanceData, names: tuple[str, ...], task_crews: Any) -
         if len(entries) != length:
             raise InputError(f"job {job}: task_crews has {len(entries)} entries for {length} tasks")
         for step, value in enumerate(entries):
-            place = numbered_place(job, step)
-            options = slice(first_options[task], first_options[task + 1])
+            location = numbered_location(job, step)
+            modes = slice(first_modes[task], first_modes[task + 1])
             if isinstance(value, Mapping):
-                crews[options] = _crews_by_machine(data, options, numbers, value, place)
+                crews[modes] = _crews_by_machine(data, modes, numbers, value, location)
             else:
-                crews[options] = crew_number(numbers, value, place)
+                crews[modes] = crew_number(numbers, value, location)
             task += 1
     return crews
 
 
 def _crews_by_machine(
     data: InstanceData,
-    options: slice,
+    modes: slice,
     numbers: Mapping[str, int],
     names: Mapping[Any, Any],
-    place: str,
+    location: str,
 ) -> list[int]:
-    crews = dict.fromkeys(map(int, data.machines[options]), NO_CREW)
+    crews = dict.fromkeys(map(int, data.machines[modes]), NO_CREW)
     for key, name in names.items():
-        machine = feature_objects.machine_number(data, key, place)
+        machine = feature_objects.machine_number(data, key, location)
         if machine not in crews:
-            raise InputError(f"{place}: the task cannot use machine {shown(key)}")
-        crews[machine] = crew_number(numbers, name, place)
+            raise InputError(f"{location}: the task cannot use machine {shown(key)}")
+        crews[machine] = crew_number(numbers, name, location)
     return list(crews.values())
 
 
@@ -138,17 +138,17 @@ def precedence_keys(features: Features, first_tasks: Genes) -> list[tuple[TaskKe
 
 
 def task_crews(features: Features, machines: Genes) -> list[TaskCrew] | None:
-    """The crew of each task. `machines` has the machine of each option."""
+    """The crew of each task. `machines` has the machine of each mode."""
     if features.crews is None:
         return None
     names = *features.crew_names, None  # the last is at the index NO_CREW
-    of_options = [names[crew] for crew in features.crews.tolist()]
-    firsts = features.first_options
+    of_modes = [names[crew] for crew in features.crews.tolist()]
+    firsts = features.first_modes
     if firsts is None:
-        return list(of_options)
+        return list(of_modes)
     crews: list[TaskCrew] = []
     for first, last in zip(firsts[:-1].tolist(), firsts[1:].tolist(), strict=True):
-        own = of_options[first:last]
+        own = of_modes[first:last]
         if len(set(own)) == 1:
             crews.append(own[0])
         else:

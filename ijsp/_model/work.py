@@ -19,7 +19,7 @@ class Work(NamedTuple):
     The data's durations are the sums, in which a workday has 24 hours until `on_machines`.
     """
 
-    #: Of those `PARTS` that are stated, per option: the two bounds and the likeliest value.
+    #: Of those `PARTS` that are stated, per mode: the two bounds and the likeliest value.
     parts: Mapping[str, Floats]
     in_workdays: frozenset[str] = frozenset()
     has_peaks: bool = False  # whether likeliest durations are stated
@@ -32,14 +32,14 @@ class Work(NamedTuple):
         parts = {"duration": np.column_stack([data.durations, peaks])}
         return cls(parts, has_peaks=data.peaks is not None)
 
-    def of_options(self, options: Integers) -> "Work":
-        return self._replace(parts={name: times[options] for name, times in self.parts.items()})
+    def of_modes(self, modes: Integers) -> "Work":
+        return self._replace(parts={name: times[modes] for name, times in self.parts.items()})
 
     def of_tasks(self, tasks: Integers) -> "Work":
         return self if self.quantities is None else self._replace(quantities=self.quantities[tasks])
 
     def _terms(self, quantities: Floats | float, workdays: Floats | float) -> dict[str, Floats]:
-        """What each part adds to the time, given each option's workday as a share of 24 hours."""
+        """What each part adds to the time, given each mode's workday as a share of 24 hours."""
         terms = dict(self.parts)
         if "per_piece" in terms:
             terms["per_piece"] = snapped(terms["per_piece"] * quantities)
@@ -48,7 +48,7 @@ class Work(NamedTuple):
     def _total(self, data: InstanceData, workdays: Floats | float = 1) -> Floats:
         quantities: Floats | float = 0
         if self.quantities is not None:
-            quantities = data.features.per_option(np.nan_to_num(self.quantities))[:, None]
+            quantities = data.features.per_mode(np.nan_to_num(self.quantities))[:, None]
         total, *others = self._terms(quantities, workdays).values()
         for term in others:
             total = rules.added(total, term)
@@ -82,11 +82,11 @@ class Work(NamedTuple):
         peaks = np.clip(times[:, 2], *times[:, :2].T)
         return data._replace(durations=times[:, :2], peaks=None if data.peaks is None else peaks)
 
-    def shares(self, data: InstanceData, option: int, quantity: float) -> dict[str, Floats]:
-        """The share of each of the `PARTS` in one option's bounds and in its likeliest time."""
-        machine = int(data.machines[option])
+    def shares(self, data: InstanceData, mode: int, quantity: float) -> dict[str, Floats]:
+        """The share of each of the `PARTS` in one mode's bounds and in its likeliest time."""
+        machine = int(data.machines[mode])
         workday = shifts.workday_shares(data)[machine] if self.in_workdays else 1
-        terms = self.of_options(np.array([option]))._terms(quantity, workday)
+        terms = self.of_modes(np.array([mode]))._terms(quantity, workday)
         times = np.array([terms[name][0] if name in terms else np.zeros(3) for name in PARTS])
         total = times.sum(axis=0)
         return dict(zip(PARTS, times / np.where(total > 0, total, 1), strict=True))

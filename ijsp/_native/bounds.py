@@ -42,7 +42,7 @@ def lower_bound(shop: CompiledShop) -> tuple[float, float]:
     """A cost for each bound, in units of cost. No schedule is below it in either."""
     if shop not in _known:
         lower, upper = lower_bounds.cost_of(shop.shop, unhindered(shop))
-        if shop.ticks.criterion.takes_largest:
+        if shop.ticks.criterion.is_min_max:
             lower, upper = max(lower, _of_machines(shop, 0)), max(upper, _of_machines(shop, 1))
         _known[shop] = lower, upper
     return _known[shop]
@@ -87,12 +87,12 @@ def _of_machines(shop: CompiledShop, bound: int) -> float:
         waits = times - work
         tails = waits + precedences.tails(features.precedences, jobs, tails - waits, times)
     together = weights.min() * (_end_by_crews(shop, bound, heads, tails) - dates.max())
-    if features.first_options is not None:
+    if features.first_modes is not None:
         # A task with alternatives counts for no one machine, but for all of them together.
         end = heads.min() - work.sum() // -(int(shop.machines.max()) + 1) + tails.min()
         together = max(together, weights.min() * (end - dates.max()))
-        work = work * (np.diff(features.first_options) == 1)
-        heads, work, tails, jobs = map(features.per_option, (heads, work, tails, jobs))
+        work = work * (np.diff(features.first_modes) == 1)
+        heads, work, tails, jobs = map(features.per_mode, (heads, work, tails, jobs))
     order = np.lexsort((heads, shop.machines))
     heads, work, tails, jobs = (values[order] for values in (heads, work, tails, jobs))
 

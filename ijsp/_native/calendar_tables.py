@@ -49,16 +49,16 @@ class Weeks(NamedTuple):
 
     listed_until: tuple[float, float]
     length: tuple[float, float]
-    week: int  # these two are places, as in `CalendarTables`
+    week: int  # these two are positions, as in `CalendarTables`
     exceptions: int  # -1 if there are none
 
 
 class CalendarTables(NamedTuple):
-    """In the kernels' array of calendars, listing i has the places 2i (real) and 2i + 1 (own)."""
+    """In the kernels' array of calendars, listing i is at 2i (real) and at 2i + 1 (own)."""
 
     listings: list[Listing]
-    weeks: dict[int, Weeks]  # by place, for the listings that hold only the first weeks
-    of_option: Genes  # a place, or -1 if the option's machine never closes
+    weeks: dict[int, Weeks]  # by position, for the listings that hold only the first weeks
+    of_mode: Genes  # a position, or -1 if the mode's machine never closes
 
 
 def calendar_tables(features: Features, machines: Genes, horizon: float) -> CalendarTables:
@@ -71,39 +71,39 @@ def calendar_tables(features: Features, machines: Genes, horizon: float) -> Cale
     periods_per_week = sum(len(each.week.closed) for each in sharing if each.week is not None)
     most_weeks = min(_MOST_LISTED_WEEKS, _MOST_LISTED_PERIODS // max(periods_per_week, 1))
 
-    places: dict[Listing, int] = {}
+    positions: dict[Listing, int] = {}
 
-    def place_of(calendar: Calendar, until: float) -> int:
+    def position_of(calendar: Calendar, until: float) -> int:
         """Of the calendar's periods up to a time, or -1 if it has none."""
         if calendar.week is None and len(calendar.exceptions) == 0:
             return -1
-        return places.setdefault(_listing(calendar, until), 2 * len(places))
+        return positions.setdefault(_listing(calendar, until), 2 * len(positions))
 
-    def place_of_exceptions(calendar: Calendar, until: float) -> int:
+    def position_of_exceptions(calendar: Calendar, until: float) -> int:
         """Of the list that leads from the regular week's clock to the machine's own."""
         if calendar.week is not None and len(calendar.week.overtime):
-            return places.setdefault(_after_overtime(calendar, until), 2 * len(places))
-        return place_of(Calendar(None, calendar.exceptions_in_weekly_time), np.inf)
+            return positions.setdefault(_after_overtime(calendar, until), 2 * len(positions))
+        return position_of(Calendar(None, calendar.exceptions_in_weekly_time), np.inf)
 
     weeks: dict[int, Weeks] = {}
     of_machine = np.full(len(is_used), -1, np.int32)
     for calendar, owners in sharing.items():
         calendar, week = calendar.from_time_zero(), calendar.week
         if week is None:
-            of_machine[owners] = place_of(calendar, np.inf)
+            of_machine[owners] = position_of(calendar, np.inf)
             continue
         until = week.length * (min(horizon // week.length, most_weeks) + 1)
         if len(week.overtime):
             last_change = max(week.overtime[-1, 1], calendar.exceptions[:, 0].max(initial=0))
             until = max(until, week.length * (last_change // week.length + 2))
-        place = of_machine[owners] = place_of(calendar, until)
-        weeks[place] = Weeks(
+        position = of_machine[owners] = position_of(calendar, until)
+        weeks[position] = Weeks(
             listed_until=(until, float(calendar.open_time(np.array(until)))),
             length=(week.length, week.open_length),
-            week=place_of(Calendar(week.regular, NO_PERIODS), week.length),
-            exceptions=place_of_exceptions(calendar, until),
+            week=position_of(Calendar(week.regular, NO_PERIODS), week.length),
+            exceptions=position_of_exceptions(calendar, until),
         )
-    return CalendarTables(list(places), weeks, of_machine[machines])
+    return CalendarTables(list(positions), weeks, of_machine[machines])
 
 
 def _after_overtime(calendar: Calendar, until: float) -> Listing:

@@ -51,7 +51,7 @@ class CompiledShop:
 
     @property
     def real_machines(self) -> Genes:
-        """Each option's machine in the instance."""
+        """Each mode's machine in the instance."""
         return self.numbered if self.ticks.real_machines is None else self.ticks.real_machines
 
     @cached_property
@@ -69,7 +69,7 @@ class CompiledShop:
 
     @property
     def has_alternatives(self) -> bool:
-        return self.ticks.features.first_options is not None
+        return self.ticks.features.first_modes is not None
 
     @property
     def has_setups(self) -> bool:
@@ -129,7 +129,7 @@ _of_instance: dict[int, dict[Criterion, CompiledShop]] = {}
 def compiled(instance: CheckedInstance, criterion: Criterion = TARDINESS) -> CompiledShop:
     """The instance as the kernels need it. It is made once, and lives as long as the instance."""
     if (shops := _of_instance.get(id(instance))) is None:
-        machines, durations = instance._options
+        machines, durations = instance._modes
         of_jobs = instance.release_dates, instance.due_dates, instance.weights
         ticks = to_ticks(durations, *of_jobs, instance._features)
         if instance._peaks is not None:

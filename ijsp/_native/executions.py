@@ -9,7 +9,7 @@ from ijsp._model.criteria import Criterion
 from ijsp._model.instance_data import CheckedInstance
 from ijsp._model.scenarios import Drawn, Given
 from ijsp._model.types import Floats, Genes, Integers
-from ijsp._native import marks, sampling, stores
+from ijsp._native import assignments, sampling, stores
 from ijsp._native.compiled import compiled
 from ijsp._native.floor import Floor
 from ijsp._native.parallel import EXECUTIONS_PER_DECODING, TASKS_PER_CALL, map_blocks
@@ -26,10 +26,10 @@ class FloorPlan(NamedTuple):
     def of(cls, instance: CheckedInstance, genes: Genes, starts: Floats) -> "FloorPlan":
         """The tasks go by the midpoints of their starts, and at a tie by the sequence."""
         ticks = compiled(instance).ticks
-        positions = np.argsort(marks.jobs_of(genes), kind="stable")
+        positions = np.argsort(assignments.jobs_of(genes), kind="stable")
         tasks = np.lexsort((positions, np.rint(ticks.time_unit.ticks(starts)).sum(axis=1)))
         return cls(
-            marks.options_of(instance, genes)[tasks].astype(np.int32),
+            assignments.modes_of(instance, genes)[tasks].astype(np.int32),
             np.argsort(ticks.release_dates, kind="stable").astype(np.int32),
         )
 

@@ -14,28 +14,28 @@ from ijsp._native.ticks import Past, Ticks
 
 
 def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes, Ticks]:
-    """The machine of each option, and the ticks without actuals."""
+    """The machine of each mode, and the ticks without actuals."""
     features = ticks.features
     assert features.now is not None and features.actuals is not None
     now, actuals = features.now[0, 0], features.actuals
     (starts, ends), count = actuals.T, len(actuals)
-    options = features.per_task(np.minimum, np.arange(len(machines)))
+    modes = features.per_task(np.minimum, np.arange(len(machines)))
     jobs = np.arange(len(first_tasks) - 1).repeat(np.diff(first_tasks))
     finished, running = np.flatnonzero(np.isfinite(ends)), np.flatnonzero(np.isinf(ends))
-    closed, real = features.calendars(), machines[options]
+    closed, real = features.calendars(), machines[modes]
     first_new = features.first_unused_machine(machines)
     moved = machines.copy()
-    moved[options[running]] = first_new + np.arange(len(running))
-    moved[options[finished]] = first_new + len(running) + jobs[finished]
+    moved[modes[running]] = first_new + np.arange(len(running))
+    moved[modes[finished]] = first_new + len(running) + jobs[finished]
 
     offsets = np.zeros(len(machines) + count * ticks.uncertain[0])
-    offsets[options[finished]] = -np.inf
+    offsets[modes[finished]] = -np.inf
     for task in running.tolist():
         times = np.array([starts[task], now])
         if real[task] in closed:
             times = closed[real[task]].open_time(times)
-            closed[int(moved[options[task]])] = closed[real[task]]
-        offsets[options[task]] = times[0] - times[1]
+            closed[int(moved[modes[task]])] = closed[real[task]]
+        offsets[modes[task]] = times[0] - times[1]
     shifts = np.where(np.isfinite(ends), ends, 0)
     begun = np.flatnonzero(~np.isnan(starts))
     # The next task has ended that wait.
@@ -48,7 +48,7 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
     for task in begun.tolist():
         lasts[real[task]] = task
     busy = np.full(len(lasts), -1, np.int32)
-    busy[real[running]] = options[running]
+    busy[real[running]] = modes[running]
     features = _without_past_links(features.with_calendars(closed), actuals)
     releases = np.maximum(ticks.release_dates, now)
     releases[jobs[running]], releases[jobs[finished]] = now, 0
@@ -64,7 +64,7 @@ def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes,
 
 def _without_past_links(features: Features, actuals: Floats) -> Features:
     if features.crews is not None:
-        is_finished = features.per_option(np.isfinite(actuals[:, 1]))
+        is_finished = features.per_mode(np.isfinite(actuals[:, 1]))
         features = features._replace(crews=np.where(is_finished, np.int32(NO_CREW), features.crews))
     if features.precedences is not None:
         ahead = features.precedences[np.isnan(actuals[features.precedences[:, 1], 0])]

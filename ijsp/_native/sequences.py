@@ -15,7 +15,7 @@ _KERNEL_TYPES = np.dtype(np.int32), np.dtype(np.int64)
 _LARGEST_GENE = 2**31 - 1
 
 
-def _place(what: str, index: tuple[int, ...]) -> str:
+def _location(what: str, index: tuple[int, ...]) -> str:
     row = f", row {index[0]}" if len(index) == 2 else ""
     return f"{what}{row}, position {index[-1]}"
 
@@ -58,7 +58,7 @@ def whole_numbers(
     valid = (np.abs(numbers) <= _LARGEST_GENE) & (numbers == np.floor(numbers))
     if not valid.all():
         index = tuple(int(i) for i in np.unravel_index(valid.argmin(), array.shape))
-        raise InputError(f"{_place(what, index)}: {shown(array[index])} is not a {kind} number")
+        raise InputError(f"{_location(what, index)}: {shown(array[index])} is not a {kind} number")
     return numbers.astype(np.int32, order="C")
 
 
@@ -70,7 +70,7 @@ def check_range(genes: Integers, what: str, count: int, kind: str = "job") -> No
     if len(faults := np.argwhere((genes < 0) | (genes >= count))):
         index = tuple(faults[0].tolist())
         raise InputError(
-            f"{_place(what, index)}: there is no {kind} {genes[index]}; "
+            f"{_location(what, index)}: there is no {kind} {genes[index]}; "
             f"{kind}s count from 0 to {count - 1}"
         )
 

@@ -27,7 +27,7 @@ class Goal(NamedTuple):
     deadlines: Floats | None = None
     #: From 0 to 1. Early on, a search for fewer late jobs aims further below the incumbent.
     progress: float = 0
-    #: Per option, its place in an old plan, as ext/search/old_plan.pxd describes. Or None.
+    #: Per mode, its position in an old plan, as ext/search/old_plan.pxd describes. Or None.
     old_ranks: Genes | None = None
     #: What the annealing by moves of runs charges for each task that has moved from that plan.
     move_price: float = 0

@@ -22,20 +22,20 @@ class CrewTables(NamedTuple):
 
     are_needed: bool
     num_members: int
-    of_option: Genes
+    of_mode: Genes
     of_opening: Genes  # per machine in use
 
 
 class Tables(NamedTuple):
-    first_options: Genes
+    first_modes: Genes
     waits: Floats
     setups: Floats
-    rows: Genes  # per option
+    rows: Genes  # per mode
     columns: Genes
     first_rows: Genes  # per machine in use
     calendars: CalendarTables
-    clock_of: Genes  # as `calendars.of_option`, but -1 if a task of the machine may take no time
-    stretches: Floats  # per option
+    clock_of: Genes  # as `calendars.of_mode`, but -1 if a task of the machine may take no time
+    stretches: Floats  # per mode
     opens: Floats  # per machine in use
     running: Genes
     arcs: Arcs | None
@@ -43,7 +43,7 @@ class Tables(NamedTuple):
 
 
 def machines_in_use(ticks: Ticks, machines: Genes) -> Genes:
-    """Kernels spend memory on every machine, so they get only those that some option has.
+    """Kernels spend memory on every machine, so they get only those that some mode has.
 
     A running task holds its crew's member through the opening of its real machine. So that machine
     is in use even if it has no other task.
@@ -55,7 +55,7 @@ def machines_in_use(ticks: Ticks, machines: Genes) -> Genes:
 
 
 def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
-    """For each option's machine as the instance numbers it."""
+    """For each mode's machine as the instance numbers it."""
     features, used = ticks.features, machines_in_use(ticks, machines)
     opens, lasts, running = np.zeros(len(used)), *np.full((2, len(used)), -1, np.int32)
     if ticks.past is not None and features.now is not None:
@@ -65,7 +65,7 @@ def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
             ticks.past.lasts[known],
             ticks.past.running[known],
         )
-    firsts, waits = features.first_options, features.waits
+    firsts, waits = features.first_modes, features.waits
     horizon = float(features.horizon(ticks.durations, ticks.release_dates))
     calendars = calendar_tables(features, machines, horizon)
     has_empty_tasks = np.isin(machines, machines[ticks.durations[:, 0] == 0])
@@ -77,7 +77,7 @@ def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
         np.zeros((num_tasks, 2)) if waits is None else np.array(waits, np.float64, order="C"),
         *_setup_cells(features, machines, used, lasts),
         calendars,
-        np.where(has_empty_tasks, np.int32(-1), calendars.of_option),
+        np.where(has_empty_tasks, np.int32(-1), calendars.of_mode),
         stretches(features, machines),
         opens,
         running,
@@ -86,21 +86,21 @@ def tables(ticks: Ticks, machines: Genes, num_tasks: int) -> Tables:
     )
 
 
-def _crew_tables(features: Features, num_options: int, running: Genes) -> CrewTables:
-    """`running` has, for each machine in use, the option that runs on it or -1."""
-    of_option = np.zeros((num_options, 2), np.int32)
+def _crew_tables(features: Features, num_modes: int, running: Genes) -> CrewTables:
+    """`running` has, for each machine in use, the mode that runs on it or -1."""
+    of_mode = np.zeros((num_modes, 2), np.int32)
     of_opening = np.zeros((len(running), 2), np.int32)
     if features.crews is None or features.crew_sizes is None:
-        return CrewTables(False, 0, of_option, of_opening)
+        return CrewTables(False, 0, of_mode, of_opening)
     has_crew = features.crews != NO_CREW
     crews = features.crews[has_crew]
     # A member beyond one for each task would never be taken.
     sizes = np.minimum(features.crew_sizes, np.bincount(crews, minlength=len(features.crew_sizes)))
-    of_option[has_crew] = np.column_stack([np.cumsum(sizes) - sizes, sizes])[crews]
+    of_mode[has_crew] = np.column_stack([np.cumsum(sizes) - sizes, sizes])[crews]
     is_busy = running >= 0
-    of_opening[is_busy] = of_option[running[is_busy]]
-    of_option[running[is_busy]] = 0
-    return CrewTables(True, int(sizes.sum()), of_option, of_opening)
+    of_opening[is_busy] = of_mode[running[is_busy]]
+    of_mode[running[is_busy]] = 0
+    return CrewTables(True, int(sizes.sum()), of_mode, of_opening)
 
 
 def stretches(features: Features, machines: Genes) -> Floats:
@@ -120,7 +120,7 @@ def stretches(features: Features, machines: Genes) -> Floats:
 def _setup_cells(
     features: Features, machines: Genes, used: Genes, lasts: Genes
 ) -> tuple[Floats, Genes, Genes, Genes]:
-    """The set-up times, each option's row and column in them, and each machine's opening row.
+    """The set-up times, each mode's row and column in them, and each machine's opening row.
 
     A machine has a row for each earlier family that it lists, and a column for each later one.
     Its opening row is that of the last task that it has begun, or else that of its first set-ups.
@@ -130,7 +130,7 @@ def _setup_cells(
         return np.zeros((1, 2)), nothing, nothing, np.zeros(len(used), np.int32)
     # One code for a machine and a family, whose numbers begin at -2.
     count = np.int64(len(features.family_names) + 2)
-    own = machines * count + features.per_option(features.families) + 2
+    own = machines * count + features.per_mode(features.families) + 2
     codes = keys[:, :1] * count + keys[:, 1:] + 2
     earlier, later = distinct(codes[:, 0]), distinct(codes[:, 1])
     # Row 0 and each row's column 0 stay empty, for families that have no set-up there.

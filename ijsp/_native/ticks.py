@@ -29,14 +29,14 @@ class Unit(NamedTuple):
         return np.asarray(ticks * float(self.numerator) / float(self.denominator))
 
     def ticks(self, values: Floats) -> Floats:
-        return snapped(values * float(self.denominator) / float(self.numerator), places=0)
+        return snapped(values * float(self.denominator) / float(self.numerator), decimals=0)
 
 
 class Past(NamedTuple):
     """What past.py leaves of the work in progress. Machines past these arrays open at 0."""
 
     lasts: Integers  # per machine, the task that has begun and ends last, or -1
-    running: Genes  # per machine, the option that it waits for, or -1
+    running: Genes  # per machine, the mode that it waits for, or -1
     offsets: Floats  # to add to each of a scenario's times; -infinity if it no longer counts
     actuals: Floats
     release_dates: NDArray[np.int64]  # the real ones
@@ -49,7 +49,7 @@ class Ticks(NamedTuple):
     they take no part in decoding, but they are whole wherever a common tick exists.
     """
 
-    durations: NDArray[np.int64]  # per option
+    durations: NDArray[np.int64]  # per mode
     release_dates: NDArray[np.int64]
     due_dates: Floats
     weights: Floats
@@ -65,7 +65,7 @@ class Ticks(NamedTuple):
     #: `Features.uncertain` of the instance, which no rounding changes.
     uncertain: tuple[bool, bool] = False, False
     past: Past | None = None
-    #: Each option's machine in the instance, if vendors.py or past.py has given it another.
+    #: Each mode's machine in the instance, if vendors.py or past.py has given it another.
     real_machines: Genes | None = None
 
     def measuring(self, criterion: Criterion) -> "Ticks":

@@ -11,17 +11,17 @@ from ijsp._native.ticks import Ticks
 
 
 def set_apart(first_tasks: Genes, machines: Genes, ticks: Ticks) -> tuple[Genes, Ticks]:
-    """The machine of each option, and the ticks with the new machines' calendars."""
+    """The machine of each mode, and the ticks with the new machines' calendars."""
     features = ticks.features
     num_jobs, calendars = len(first_tasks) - 1, features.calendars()
-    jobs = features.per_option(np.arange(num_jobs).repeat(np.diff(first_tasks)))
-    options = np.flatnonzero(features.is_vendor(machines))
+    jobs = features.per_mode(np.arange(num_jobs).repeat(np.diff(first_tasks)))
+    modes = np.flatnonzero(features.is_vendor(machines))
     visits, numbers = np.unique(
-        machines[options].astype(np.int64) * num_jobs + jobs[options], return_inverse=True
+        machines[modes].astype(np.int64) * num_jobs + jobs[modes], return_inverse=True
     )
     first_new = features.first_unused_machine(machines)
     moved = machines.copy()
-    moved[options] = first_new + numbers
+    moved[modes] = first_new + numbers
     for new, vendor in enumerate((visits // num_jobs).tolist(), first_new):
         if vendor in calendars:
             calendars[new] = calendars[vendor]

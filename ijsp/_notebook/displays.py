@@ -79,17 +79,17 @@ def _route(shop: Shop, job: int) -> str:
 
 def _task(shop: Shop, task: int) -> str:
     """Each of its machines, with an interval or a triangle (lower, likeliest, upper)."""
-    firsts = shop._features.first_options
-    options = range(task, task + 1) if firsts is None else range(*firsts[task : task + 2])
+    firsts = shop._features.first_modes
+    modes = range(task, task + 1) if firsts is None else range(*firsts[task : task + 2])
     texts = []
-    for option in options[:_MOST_ALTERNATIVES]:
-        lower, upper = shop._options.durations[option]
+    for mode in modes[:_MOST_ALTERNATIVES]:
+        lower, upper = shop._modes.durations[mode]
         duration = interval((lower, upper))
         if shop._peaks is not None and lower < upper:
-            duration = f"({number(lower)}, {number(shop._peaks[option])}, {number(upper)})"
-        machine = label(shop.machine_name(shop._options.machines[option]))
+            duration = f"({number(lower)}, {number(shop._peaks[mode])}, {number(upper)})"
+        machine = label(shop.machine_name(shop._modes.machines[mode]))
         texts.append(f"<b>{machine}</b>: {duration}".replace(" ", "\xa0"))
-    if hidden := len(options) - len(texts):
+    if hidden := len(modes) - len(texts):
         texts.append(f"{hidden:,} more")
     return " or ".join(texts)
 

@@ -7,7 +7,7 @@ from ijsp._model import arguments
 from ijsp._model.dates import DateError
 from ijsp._model.instance_data import named_task
 from ijsp._model.types import Genes
-from ijsp._native import marks
+from ijsp._native import assignments
 from ijsp._replanning import matching
 from ijsp.errors import InputError, notify
 from ijsp.feasibility import successions
@@ -63,4 +63,4 @@ def frozen_tasks(old: Schedule, span: float) -> NDArray[np.bool_]:
 
 def in_front(genes: Genes, tasks: NDArray[np.bool_]) -> Genes:
     """The sequence with these tasks first. They must include the earlier ones of their jobs."""
-    return genes[np.argsort(~tasks[marks.tasks_of(genes)], kind="stable")]
+    return genes[np.argsort(~tasks[assignments.tasks_of(genes)], kind="stable")]

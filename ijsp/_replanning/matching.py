@@ -79,17 +79,17 @@ def _step_key(label: str) -> object:
 def _matches(
     labels: Sequence[str], machines: Sequence[Container[str]], old: list[Planned]
 ) -> list[int]:
-    """For each of a job's tasks, its place among the old ones or -1.
+    """For each of a job's tasks, its position among the old ones or -1.
 
     The labels decide, unless the machines show that the job's first rows were only deleted.
     """
-    places = {_step_key(task.step): place for place, task in enumerate(old)}
-    by_label = [places.get(_step_key(label), -1) for label in labels]
-    from_the_end = [max(place, -1) for place in range(len(old) - len(labels), len(old))]
+    positions = {_step_key(task.step): position for position, task in enumerate(old)}
+    by_label = [positions.get(_step_key(label), -1) for label in labels]
+    from_the_end = [max(position, -1) for position in range(len(old) - len(labels), len(old))]
 
     def agreement(found: list[int]) -> int:
         pairs = zip(found, machines, strict=True)
-        return sum(place >= 0 and old[place].machine in own for place, own in pairs)
+        return sum(position >= 0 and old[position].machine in own for position, own in pairs)
 
     return max(by_label, from_the_end, key=agreement)
 
@@ -112,8 +112,8 @@ def matching_tasks(shop: Instance, reference: Instance) -> Integers:
             for task in theirs
         ]
         machines = [{shop.machine_name(shop.machines[task])} for task in ours]
-        places = _matches(labels[ours.start : ours.stop], machines, old)
-        tasks[ours] = [theirs[place] if place >= 0 else -1 for place in places]
+        positions = _matches(labels[ours.start : ours.stop], machines, old)
+        tasks[ours] = [theirs[position] if position >= 0 else -1 for position in positions]
     return tasks
 
 
@@ -126,10 +126,10 @@ def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:
     old: dict[str, list[tuple[int, Planned]]] = {}
     for turn, planned in enumerate(plan):
         old.setdefault(planned.job, []).append((turn, planned))
-    own, firsts = instance._options.machines.tolist(), instance.first_tasks.tolist()
+    own, firsts = instance._modes.machines.tolist(), instance.first_tasks.tolist()
     choices: list[dict[str, int]] = [{} for _ in range(instance.num_tasks)]
     for task, machine in zip(
-        instance._features.per_option(np.arange(len(choices))), own, strict=True
+        instance._features.per_mode(np.arange(len(choices))), own, strict=True
     ):
         choices[task][instance.machine_name(machine)] = machine
 
@@ -139,11 +139,11 @@ def carried_over(instance: Instance, plan: Iterable[Planned]) -> Schedule:
     for job in range(instance.num_jobs):
         tasks, listed = range(firsts[job], firsts[job + 1]), old.get(instance.job_name(job), [])
         of_job = slice(tasks.start, tasks.stop)
-        places = _matches(labels[of_job], choices[of_job], [planned for _, planned in listed])
-        for task, place in zip(tasks, places, strict=True):
-            if place >= 0:
-                turns[task], starts[task] = listed[place][0], listed[place][1].start
-                machines[task] = choices[task].get(listed[place][1].machine, -1)
+        positions = _matches(labels[of_job], choices[of_job], [planned for _, planned in listed])
+        for task, position in zip(tasks, positions, strict=True):
+            if position >= 0:
+                turns[task], starts[task] = listed[position][0], listed[position][1].start
+                machines[task] = choices[task].get(listed[position][1].machine, -1)
     if (is_new := np.isinf(turns)).all():
         raise InfeasibleError("the earlier plan has none of this shop's jobs")
     _give_turns(instance, turns, is_new)

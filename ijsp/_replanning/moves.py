@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp._model.types import Floats, Genes, Integers
-from ijsp._native import marks
+from ijsp._native import assignments
 from ijsp._replanning.freezing import has_begun
 from ijsp.feasibility import successions
 from ijsp.schedule import Schedule
@@ -29,7 +29,7 @@ class Moves:
         if old._is_new is not None:
             self._counts &= ~old._is_new
         #: Per task in the old plan: its gene, and whether its machine has a queue.
-        self._old_genes = marks.by_task(old._genes)
+        self._old_genes = assignments.by_task(old._genes)
         self._is_queued = ~old.instance._features.is_vendor(old.machines)
 
     def of(self, new: Schedule) -> NDArray[np.bool_]:
@@ -49,14 +49,16 @@ class Moves:
         """For `Goal.old_ranks`."""
         instance = self.old.instance
         ranks = np.where(self._counts, _OTHER_MACHINE, _NOT_PLANNED).astype(np.int32)
-        ranks = instance._features.per_option(ranks)
-        ranks[marks.options_of(instance, self.old._genes)[self._counts]] = self._turns[self._counts]
+        ranks = instance._features.per_mode(ranks)
+        ranks[assignments.modes_of(instance, self.old._genes)[self._counts]] = self._turns[
+            self._counts
+        ]
         return ranks
 
     def undone(
         self, new: Schedule, is_as_good: Callable[[Genes], bool], is_late: Callable[[], bool]
     ) -> Schedule:
-        """The new plan with moved tasks back in their old places, one at a time."""
+        """The new plan with moved tasks back in their old positions, one at a time."""
         is_moved, tries = self.of(new), _MOST_TASKS // len(self._turns)
         while True:
             before = new
@@ -77,20 +79,24 @@ class Moves:
         """
         old, instance = self.old, new.instance
         turns = np.argsort(new._tasks())
-        places: Floats = turns.astype(np.float64)
+        positions: Floats = turns.astype(np.float64)
         stayed = self._counts & ~is_moved & (old.machines == old.machines[task]) & self._is_queued
         is_earlier = self._turns < self._turns[task]
-        first, last = places[stayed & is_earlier], places[stayed & ~is_earlier]
-        place = np.clip(places[task], first.max(initial=-1) + 0.5, last.min(initial=np.inf) - 0.5)
+        first, last = positions[stayed & is_earlier], positions[stayed & ~is_earlier]
+        position = np.clip(
+            positions[task], first.max(initial=-1) + 0.5, last.min(initial=np.inf) - 0.5
+        )
         rest_of_job = slice(task, instance.first_tasks[instance.task_jobs[task] + 1])
-        places[rest_of_job] = np.maximum(places[rest_of_job], place)
+        positions[rest_of_job] = np.maximum(positions[rest_of_job], position)
         ancestors = [task]
         while ancestors:
-            places[ancestor := ancestors.pop()] = place
-            ancestors += [each for each in self._predecessors[ancestor] if places[each] > place]
-        genes = marks.by_task(new._genes)
+            positions[ancestor := ancestors.pop()] = position
+            ancestors += [
+                each for each in self._predecessors[ancestor] if positions[each] > position
+            ]
+        genes = assignments.by_task(new._genes)
         genes[task] = self._old_genes[task]
-        return genes[np.lexsort((turns, places))]
+        return genes[np.lexsort((turns, positions))]
 
     @cached_property
     def _predecessors(self) -> list[list[int]]:
@@ -102,15 +108,15 @@ class Moves:
 
 
 def _longest_rise(values: list[int]) -> Integers:
-    """The places of a longest rising subsequence."""
+    """The positions of a longest rising subsequence."""
     ends: list[int] = []
     lengths = []
     for value in values:
         lengths.append(at := bisect_left(ends, value))
         ends[at : at + 1] = [value]
-    places, wanted = [], len(ends) - 1
-    for place in reversed(range(len(values))):
-        if lengths[place] == wanted:
-            places.append(place)
+    positions, wanted = [], len(ends) - 1
+    for position in reversed(range(len(values))):
+        if lengths[position] == wanted:
+            positions.append(position)
             wanted -= 1
-    return np.array(places, dtype=np.intp)
+    return np.array(positions, dtype=np.intp)

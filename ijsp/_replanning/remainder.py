@@ -22,9 +22,9 @@ from numpy.typing import NDArray
 
 from ijsp._model.clock import Clock
 from ijsp._model.features import NO_CREW, spans
-from ijsp._model.instance_data import Options, no_due_dates
+from ijsp._model.instance_data import Modes, no_due_dates
 from ijsp._model.types import Floats, Genes, Integers, distinct
-from ijsp._native import marks
+from ijsp._native import assignments
 from ijsp._native.compiled import compiled
 from ijsp._replanning.freezing import has_begun, in_front
 from ijsp.instance import Instance
@@ -50,9 +50,9 @@ class _Front:
         self._features = features = shop.ticks.features
         self._now = 0 if features.now is None else features.now[0, 0]
         self._ends = np.rint(shop.ticks.time_unit.ticks(shop.appender.schedule(genes)[2]))
-        self._options = marks.options_of(whole, genes)
-        self._machines = whole._options.machines[self._options]
-        tasks = marks.tasks_of(genes)
+        self._modes = assignments.modes_of(whole, genes)
+        self._machines = whole._modes.machines[self._modes]
+        tasks = assignments.tasks_of(genes)
         self._tasks = tasks[is_held[tasks]]
 
     def until_ready(self, task: int) -> _StandIn:
@@ -79,7 +79,7 @@ class _Front:
         """In each bound, a crew of k members is free at the k latest ends of its tasks."""
         features, stand_ins = self._features, []
         if features.crews is not None and features.crew_sizes is not None:
-            crews = features.crews[self._options[self._tasks]]
+            crews = features.crews[self._modes[self._tasks]]
             for crew, size in enumerate(features.crew_sizes.tolist()):
                 latest = np.sort(self._ends[self._tasks[crews == crew]], axis=0)[-size:]
                 stand_ins += [_StandIn(end - self._now, crew=crew) for end in latest]
@@ -148,15 +148,15 @@ class Remainder(Instance):
         work, machines, families, crews = map(np.array, zip(*stand_ins, strict=True))
         work = compiled(whole).ticks.time_unit.value(work)
         is_own = machines == _OWN_MACHINE
-        first_own = features.first_unused_machine(whole._options.machines)
+        first_own = features.first_unused_machine(whole._modes.machines)
         machines[is_own] = first_own + np.arange(is_own.sum())
 
-        owners = features.per_option(np.arange(whole.num_tasks))
+        owners = features.per_mode(np.arange(whole.num_tasks))
         firsts = np.searchsorted(owners, np.arange(whole.num_tasks + 1))
         counts = np.where(tasks < 0, 1, np.diff(firsts)[tasks])
-        options = np.where((tasks < 0).repeat(counts), -1, spans(firsts[tasks], counts))
-        first_options = np.cumsum(np.append(0, counts), dtype=np.int32)
-        has_choices = len(options) > len(tasks)
+        modes = np.where((tasks < 0).repeat(counts), -1, spans(firsts[tasks], counts))
+        first_modes = np.cumsum(np.append(0, counts), dtype=np.int32)
+        has_choices = len(modes) > len(tasks)
 
         def merged(values: NDArray[Any] | None, origins: Integers, of_stand_ins: Any) -> Any:
             if values is None:
@@ -168,23 +168,23 @@ class Remainder(Instance):
         now = whole.now or 0.0
         actuals = features.actuals
         actuals = np.full((whole.num_tasks, 2), np.nan) if actuals is None else actuals
-        own = Options(
-            merged(whole._options.machines, options, machines),
-            merged(whole._options.durations, options, work),
+        own = Modes(
+            merged(whole._modes.machines, modes, machines),
+            merged(whole._modes.durations, modes, work),
         )
         self._fill(
-            machines=own.machines[first_options[:-1]],
-            durations=own.durations[first_options[:-1]],
+            machines=own.machines[first_modes[:-1]],
+            durations=own.durations[first_modes[:-1]],
             _alternatives=own if has_choices else None,
-            _peaks=merged(whole._peaks, options, work.mean(axis=1)),
+            _peaks=merged(whole._peaks, modes, work.mean(axis=1)),
             _features=features._replace(
-                first_options=first_options if has_choices else None,
+                first_modes=first_modes if has_choices else None,
                 families=merged(features.families, tasks, families),
                 waits=merged(features.waits, tasks, 0),
                 now=np.full((1, 2), now),
                 actuals=merged(actuals, tasks, (now, np.inf)),
                 precedences=precedences if len(precedences) else None,
-                crews=merged(features.crews, options, crews),
+                crews=merged(features.crews, modes, crews),
             ),
         )
 
@@ -199,7 +199,7 @@ class Remainder(Instance):
         """The whole shop's sequence for each row, with the frozen tasks in front."""
         rows = rows.copy()
         compiled(self).pin(rows)
-        is_open = ~has_begun(self)[marks.tasks_of(rows)]
+        is_open = ~has_begun(self)[assignments.tasks_of(rows)]
         front = np.broadcast_to(self._front, (len(rows), len(self._front)))
         return np.hstack([front, rows[is_open].reshape(len(rows), -1)])
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ijsp._model.completions import needed_tasks
 from ijsp._model.types import Floats, Genes
-from ijsp._native import marks
+from ijsp._native import assignments
 from ijsp._native.compiled import CompiledShop, compiled
 from ijsp._replanning.freezing import has_begun, in_front
 from ijsp.instance import Instance
@@ -22,7 +22,9 @@ def next_in_front(instance: Instance, genes: Genes, earlier_jobs: list[int], job
     Each of the job's tasks takes the machine on which it ends first.
     """
     is_earlier, is_needed = _needed(instance, earlier_jobs), needed_tasks(instance, job)
-    genes = np.where((is_needed & ~is_earlier)[marks.tasks_of(genes)], marks.jobs_of(genes), genes)
+    genes = np.where(
+        (is_needed & ~is_earlier)[assignments.tasks_of(genes)], assignments.jobs_of(genes), genes
+    )
     rows = in_front(in_front(genes, is_needed), is_earlier)[None]
     compiled(instance).pin(rows)
     return np.asarray(rows[0])
@@ -33,10 +35,10 @@ def taken_over(genes: Genes, donor: Genes, tasks: NDArray[np.bool_]) -> Genes:
 
     A task allows it if all of its job's tasks are among these.
     """
-    jobs = np.sort(marks.jobs_of(genes))
+    jobs = np.sort(assignments.jobs_of(genes))
     is_taken = ~np.isin(jobs, jobs[~tasks])
-    is_donated, result = is_taken[marks.tasks_of(donor)], donor.copy()
-    result[~is_donated] = genes[~is_taken[marks.tasks_of(genes)]]
+    is_donated, result = is_taken[assignments.tasks_of(donor)], donor.copy()
+    result[~is_donated] = genes[~is_taken[assignments.tasks_of(genes)]]
     return result
 
 
@@ -55,9 +57,9 @@ def woven_in(
     """
     shop, is_needed = guide or compiled(instance), _needed(instance, jobs)
     deadlines = shop.completions(rushed)[jobs] if deadlines is None else deadlines
-    tasks = marks.tasks_of(rushed)
+    tasks = assignments.tasks_of(rushed)
     placed, own = rushed[:0], rushed[is_needed[tasks]]
-    rest = others[~is_needed[marks.tasks_of(others)]]
+    rest = others[~is_needed[assignments.tasks_of(others)]]
     for turn, is_begun in enumerate(has_begun(instance)[tasks[is_needed[tasks]]]):
         # Bisection finds how many more of the other tasks can go before the rest of `own`.
         least, most = 0, 0 if is_begun else len(rest)

@@ -82,34 +82,34 @@ def _machines(shop: Instance, name: str, flag: str) -> list[int]:
 def _with_downtime(data: InstanceData, shop: Instance, clock: Clock, setting: str) -> InstanceData:
     example = "0=4..6" if shop.start is None else '"Mill=2027-03-03"'
     name, text = _halves(setting, "--down", f"MACHINE=PERIOD, as in {example}")
-    machines, place = _machines(shop, name, "--down"), f"--down {shown(setting)}"
+    machines, location = _machines(shop, name, "--down"), f"--down {shown(setting)}"
     tables, now = feature_objects.Tables(data.features), shop.now or 0.0
     tables.add_those_of(data.features, lambda machine: [machine])
-    for begin, end in _periods(clock, text, place):
+    for begin, end in _periods(clock, text, location):
         if end <= begin:
-            raise InputError(f"{place}: the period must end after it begins")
+            raise InputError(f"{location}: the period must end after it begins")
         if end <= now:
-            notify(f"{place} is over before the plan begins, so it changes nothing")
+            notify(f"{location} is over before the plan begins, so it changes nothing")
             continue
         for machine in machines:
             # An earlier beginning would change how much work a running task has left.
-            tables.add_period(machine, (max(begin, now), end), place)
+            tables.add_period(machine, (max(begin, now), end), location)
     return data._replace(features=tables.features())
 
 
-def _periods(clock: Clock, text: str, place: str) -> list[Pair]:
+def _periods(clock: Clock, text: str, location: str) -> list[Pair]:
     """Of a day, a day with hours, or two ends. A day without a time counts as a whole."""
 
     def time_of(word: str, role: Role) -> float:
         word = word.strip()
-        time = clock.converted(word, role, place) if clock.start else None
+        time = clock.converted(word, role, location) if clock.start else None
         if isinstance(time, float | int):
             return time
         if ".." in text and _NUMBER.fullmatch(word):
             return float(word)
         forms = "2027-03-03, 2027-03-03 08:00-12:00 or 2027-03-03..2027-03-05"
         forms = forms if clock.start else "4..6, since the shop has no dates"
-        raise InputError(f"{place}: write the period as in {forms}")
+        raise InputError(f"{location}: write the period as in {forms}")
 
     first, dots, last = text.partition("..")
     if not dots and clock.start and (split := hours.split_day(" ".join(text.split()))):

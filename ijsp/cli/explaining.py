@@ -200,7 +200,7 @@ def _subject(wait: Part | None) -> str:
 def _whom(found: Explanation) -> str:
     """The jobs whose critical paths count under the criterion."""
     criterion, noun = criteria.BY_NAME[found.criterion], answers.noun(found.schedule.instance)
-    if criterion.takes_largest:
+    if criterion.is_min_max:
         return f"the {'latest' if criterion.date == 'due' else 'last'} {noun}"
     return f"a late {noun}" if criterion.date == "due" else f"some {noun}"
 

@@ -28,7 +28,7 @@ from ijsp._model.choices import (
 )
 from ijsp._model.clock import Clock
 from ijsp._model.dates import is_date
-from ijsp._model.instance_data import numbered_place
+from ijsp._model.instance_data import numbered_location
 from ijsp._storage import files
 from ijsp.cli.help import one_of
 from ijsp.errors import InputError
@@ -253,7 +253,7 @@ class Source:
             )
             clock = Clock.of(self.start, self.unit, self.day_first)
             parsed, more = (
-                Parsed(bundled._data, numbered_place),
+                Parsed(bundled._data, numbered_location),
                 Additions(
                     tables,
                     naming,

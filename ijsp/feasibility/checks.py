@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ijsp._model import arguments
 from ijsp._model.arguments import plain
 from ijsp._model.types import Floats, Integers
-from ijsp._native.marks import options_on
+from ijsp._native.assignments import modes_on
 from ijsp.errors import InfeasibleError, InputError
 from ijsp.feasibility import crews, turns
 from ijsp.feasibility.placing import placing_order
@@ -62,7 +62,7 @@ def check_times(
         raise InputError("the shop has alternative machines; give each task's as machines=")
     if np.ndim(given := instance.machines if machines is None else machines) != 1:
         raise InputError("machines must be a list with the machine of each task")
-    chosen = instance._options.machines[options_on(instance, given)]
+    chosen = instance._modes.machines[modes_on(instance, given)]
     check_in_order(instance, start, end, placing_order(instance, start, end, chosen), chosen)
 
 
@@ -149,7 +149,7 @@ def _durations(instance: Instance, machines: Integers) -> Floats:
     """A finished task has taken what it has, and a running one at least its time until now."""
     durations = instance.durations
     if instance._alternatives is not None:
-        durations = instance._alternatives.durations[options_on(instance, machines)]
+        durations = instance._alternatives.durations[modes_on(instance, machines)]
     if (actuals := instance._features.actuals) is None:
         return durations
     times = np.nan_to_num(actuals, posinf=instance.now)

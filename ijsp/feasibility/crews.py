@@ -14,7 +14,7 @@ import numpy as np
 from ijsp._model.arguments import shown
 from ijsp._model.progress import some
 from ijsp._model.types import Integers
-from ijsp._native.marks import options_on
+from ijsp._native.assignments import modes_on
 from ijsp.errors import InfeasibleError
 from ijsp.feasibility.timing import Timing, describe_task, is_planned
 from ijsp.instance import Instance
@@ -32,7 +32,7 @@ def crews_at_work(instance: Instance, machines: Integers, order: Integers) -> It
     features = instance._features
     if features.crews is None or features.crew_sizes is None:
         return
-    crews, planned = features.crews[options_on(instance, machines)], is_planned(instance)
+    crews, planned = features.crews[modes_on(instance, machines)], is_planned(instance)
     is_running = ~planned if features.actuals is None else np.isinf(features.actuals[:, 1])
     for crew, name in enumerate(features.crew_names):
         tasks = order[crews[order] == crew]

@@ -55,7 +55,7 @@ def placing_order(
 
 
 class _Roster:
-    """The tasks of one crew that have no place in the order yet."""
+    """The tasks of one crew that have no position in the order yet."""
 
     def __init__(self, crew: Crew, starts: Floats, ends: Floats) -> None:
         self._size, self._starts, self._ends = crew.size, starts, ends

@@ -69,9 +69,9 @@ def successions(instance: Instance) -> Integers:
 def rounding_error(instance: Instance, ends: Floats) -> float:
     """Enough for floats, and for times that no decimal fits, but less than a real overlap."""
     features = instance._features
-    horizon = features.horizon(instance._options.durations, instance.release_dates)
+    horizon = features.horizon(instance._modes.durations, instance.release_dates)
     # The rounding of each closed period that a task spans adds to the error of its length.
-    periods, longest = 0, instance._options.durations.max()
+    periods, longest = 0, instance._modes.durations.max()
     for calendar in set(features.calendars().values()):
         stretch = 1 if calendar.week is None else calendar.week.length / calendar.week.open_length
         periods = max(periods, calendar.most_periods(longest * stretch))

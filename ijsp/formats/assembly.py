@@ -98,7 +98,7 @@ def _assembled(source: Any, parsed: Parsed, options: Options, more: Additions) -
     data = _in_progress(source, data, parsed, plant, more)
     with frames.blaming(source):
         try:
-            return Instance._from_data(data, parsed.place)
+            return Instance._from_data(data, parsed.location)
         except reach.ClosedForEverError as error:
             if error.machine not in plant.last_closures:
                 raise
@@ -128,7 +128,7 @@ def _with_orders(source: Any, parsed: Parsed, options: Options, more: Additions)
                 "give one with --jobs (in Python, jobs=)"
             )
         if "quantity" not in options.beside.get("jobs", ()) or has_own_quantities:
-            task_times.check_quantities(parsed, parsed.place)
+            task_times.check_quantities(parsed, parsed.location)
     priorities.check_used(parsed, options)
     return parsed
 
@@ -141,7 +141,7 @@ def _with_crews(source: Any, parsed: Parsed, options: Options, more: Additions) 
         columns = Columns(table.grid, more.naming.vocabulary("crews"), Clock())
         sizes = crews.sizes(columns, options.decimal)
     with frames.blaming(source):
-        features = crews.with_sizes(parsed.data.features, sizes, parsed.crew_places)
+        features = crews.with_sizes(parsed.data.features, sizes, parsed.crew_locations)
     return parsed._replace(data=parsed.data._replace(features=features))
 
 
@@ -154,7 +154,7 @@ def _in_progress(
     if now is None and table is None and not parsed.begun and not parsed.closed_orders:
         return data
     with frames.blaming(source):
-        check(data, parsed.place)
+        check(data, parsed.location)
     with frames.blaming(source) if table is None else table.blaming():
         if table is not None:
             vocabulary = more.naming.of_actuals(table.grid.header)
@@ -213,11 +213,11 @@ def _dated(parsed: Parsed, factors: tuple[float, float] | None) -> Instance:
     data = parsed.data
     if factors:
         undated = data._replace(due_dates=np.zeros_like(data.due_dates))
-        instance = Instance._from_data(undated, parsed.place).with_due_factor(*factors)
+        instance = Instance._from_data(undated, parsed.location).with_due_factor(*factors)
         if dated(data.due_dates).any() and not _has_placeholders(data):
             notify("--due-factor replaces the due dates that the file has")
         return instance
-    instance = Instance._from_data(data, parsed.place)
+    instance = Instance._from_data(data, parsed.location)
     if _has_placeholders(data) and instance.start is None:
         notify(
             f"every job is due at {arguments.plain(instance.due_dates[0, 0])}, which looks "
@@ -232,7 +232,7 @@ def _has_placeholders(data: InstanceData) -> bool:
     due, upper = data.due_dates, data.durations[:, 1]
     if len(due) < 3 or np.isinf(due[0, 0]) or (due != due[0, 0]).any():
         return False
-    jobs = data.features.per_option(np.arange(len(due)).repeat(data.job_lengths))
+    jobs = data.features.per_mode(np.arange(len(due)).repeat(data.job_lengths))
     owners = data.machines.astype(np.int64), jobs
     work = max(np.bincount(owner, upper).max() for owner in owners)
     release = 0 if data.release_dates is None else data.release_dates.max()

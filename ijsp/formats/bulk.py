@@ -39,14 +39,14 @@ def version(instance: Instance) -> int:
 
 
 def duration_columns(instance: Instance) -> list[NDArray[Any]]:
-    """The options' bounds, and between them the likeliest durations unless those are midpoints."""
-    lower, upper = instance._options.durations.T
+    """The modes' bounds, and between them the likeliest durations unless those are midpoints."""
+    lower, upper = instance._modes.durations.T
     return [lower, upper] if instance._peaks is None else [lower, instance._peaks, upper]
 
 
-def option_values(instance: Instance) -> list[tuple[Any, ...]]:
-    """Each option's machine and its `duration_columns`."""
-    columns = instance._options.machines, *duration_columns(instance)
+def mode_values(instance: Instance) -> list[tuple[Any, ...]]:
+    """Each mode's machine and its `duration_columns`."""
+    columns = instance._modes.machines, *duration_columns(instance)
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 

@@ -74,22 +74,22 @@ def parse(document: Any) -> Parsed:
         steps = feature_objects.per_task(column("steps", None), "steps", data)
         data = data._replace(step_names=tuple(raw.check_name(*step) for step in steps))
     if whole_shop_json.is_in(content):
-        raw.check(data, raw.numbered_place)
+        raw.check(data, raw.numbered_location)
         data = whole_shop_json.added(data, content)
     if any(key in content for key in (*_TABLES, *_CLOCK_KEYS)) or any(
         "actuals" in job for job in jobs
     ):
-        raw.check(data, raw.numbered_place)
+        raw.check(data, raw.numbered_location)
         clock = _clock(data, content, document["version"])
         data = data._replace(features=_of_machines(data, content), clock=clock)
         data = _in_progress(data, content.get("now"), column("actuals", []))
-    return Parsed(data, raw.numbered_place)
+    return Parsed(data, raw.numbered_location)
 
 
 def _clock(data: raw.InstanceData, content: dict[str, Any], version: int) -> Clock:
-    def machine_of(key: str, place: str = "hours") -> int:
+    def machine_of(key: str, location: str = "hours") -> int:
         is_number = not data.machine_names and key.isdecimal()
-        return feature_objects.machine_number(data, int(key) if is_number else key, place)
+        return feature_objects.machine_number(data, int(key) if is_number else key, location)
 
     clock = Clock.of(content.get("start"), content.get("unit"))
     if clock.work_unit is not None:
@@ -148,24 +148,24 @@ def _of_machines(data: raw.InstanceData, content: dict[str, Any]) -> Features:
     tables = feature_objects.Tables(data.features)
     for key, members in _TABLES.items():
         for index, row in enumerate(gathering.listed(content.get(key, []), f'"{key}"')):
-            documents.members(row, place := f"{key}[{index}]", members)
-            machine = feature_objects.machine_number(data, row["machine"], place)
+            documents.members(row, location := f"{key}[{index}]", members)
+            machine = feature_objects.machine_number(data, row["machine"], location)
             if key == "downtime":
-                period = feature_objects.period((row["start"], row["end"]), place)
-                tables.add_period(machine, period, place)
+                period = feature_objects.period((row["start"], row["end"]), location)
+                tables.add_period(machine, period, location)
             else:
-                families = feature_objects.setup_families(row["from"], row["to"], place)
-                time = feature_objects.interval(row["duration"], "set-up time", place)
-                tables.add_setup(machine, families, time, place)
+                families = feature_objects.setup_families(row["from"], row["to"], location)
+                time = feature_objects.interval(row["duration"], "set-up time", location)
+                tables.add_setup(machine, families, time, location)
     return tables.features()
 
 
 def _tasks(instance: Instance) -> tuple[tuple[Any, ...], ...]:
     """Per job. A task with alternatives is a list of them."""
     tasks: list[Any] = [
-        [machine, *map(number, values)] for machine, *values in bulk.option_values(instance)
+        [machine, *map(number, values)] for machine, *values in bulk.mode_values(instance)
     ]
-    if (firsts := instance._features.first_options) is not None:
+    if (firsts := instance._features.first_modes) is not None:
         tasks = [tasks[a:b] if b > a + 1 else tasks[a] for a, b in pairwise(firsts.tolist())]
     return by_job(tasks, instance.first_tasks)
 

@@ -302,7 +302,7 @@ def render(instance: Instance, format: str) -> str:
 
 def _labels(instance: Instance) -> tuple[object, ...]:
     """The names of the jobs and of each task's machines and family, and the idle machines'."""
-    machines = instance._options.machines.tolist()
+    machines = instance._modes.machines.tolist()
     idle = len(instance.machine_names or ()) and instance.num_machines - len(set(machines))
     jobs = list(map(instance.job_name, range(instance.num_jobs)))
     return (

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from ijsp._model.clock import Clock
-from ijsp._model.instance_data import InstanceData, Place
+from ijsp._model.instance_data import InstanceData, Location
 from ijsp._model.work import Work
 
 
@@ -28,7 +28,7 @@ class Begun(NamedTuple):
     machines: list[str]  # of which it is on one
     start: float | None
     end: float | None
-    place: str
+    location: str
     status: str  # open, running, paused, done or cancelled
     remaining: float | None
     quantity_done: float | None = None
@@ -38,12 +38,12 @@ class Begun(NamedTuple):
 class ClosedOrder(NamedTuple):
     job: int
     status: str  # done or cancelled
-    place: str
+    location: str
 
 
 class Parsed(NamedTuple):
     data: InstanceData
-    place: Place
+    location: Location
     begun: Sequence[Begun] = ()
     now: float | None = None  # if the file states it
     #: What a table's durations are made of. Until the orders are joined, a quantity may be missing.
@@ -51,7 +51,7 @@ class Parsed(NamedTuple):
     #: Whether the data's jobs are the routings of parts, of which the orders are yet to make jobs.
     is_by_part: bool = False
     #: Where each crew that a table of tasks names stands first. The crews' sizes are yet to come.
-    crew_places: Mapping[str, str] = {}
+    crew_locations: Mapping[str, str] = {}
     has_priorities: bool = False  # whether some column has been mapped to weights
     closed_orders: Sequence[ClosedOrder] = ()
     #: Orders that are done or cancelled, and have no routing any more.

@@ -8,7 +8,7 @@ from ijsp._model import feature_objects, whole_shop_objects
 from ijsp._model.arguments import shown
 from ijsp._model.feature_objects import by_job
 from ijsp._model.gathering import listed
-from ijsp._model.instance_data import InstanceData, check_name, numbered_place
+from ijsp._model.instance_data import InstanceData, check_name, numbered_location
 from ijsp._storage import documents
 from ijsp.errors import InputError
 from ijsp.instance import Instance
@@ -51,17 +51,17 @@ def added(data: InstanceData, content: dict[str, Any]) -> InstanceData:
 
 def _task_crews(data: InstanceData, jobs: list[dict[str, Any]]) -> list[Any]:
     """As `Instance` takes them: a task's list with a crew for each alternative becomes a dict."""
-    firsts = data.features.first_options
+    firsts = data.features.first_modes
     machines = np.split(data.machines, len(data.machines) if firsts is None else firsts[1:-1])
     entries = feature_objects.per_task([job.get("crews") for job in jobs], "crews", data)
     crews = []
-    for (crew, place), own in zip(entries, machines, strict=True):
+    for (crew, location), own in zip(entries, machines, strict=True):
         if not isinstance(crew, list):
             crews.append(crew)
         elif len(crew) == len(own):
             crews.append(dict(zip(own.tolist(), crew, strict=True)))
         else:
-            raise InputError(f"{place}: there are {len(crew)} crews for {len(own)} machines")
+            raise InputError(f"{location}: there are {len(crew)} crews for {len(own)} machines")
     return list(by_job(crews, np.append(0, np.cumsum(data.job_lengths))))
 
 
@@ -70,16 +70,16 @@ def _by_title(jobs: list[dict[str, Any]], key: str) -> dict[str, list[Any]]:
     entries = [job.get(key, {}) for job in jobs]
     for job, own in enumerate(entries):
         if not isinstance(own, dict):
-            place = numbered_place(job, None)
-            raise InputError(f'{place}: "{key}" must be a JSON object, not {shown(own)}')
+            location = numbered_location(job, None)
+            raise InputError(f'{location}: "{key}" must be a JSON object, not {shown(own)}')
     titles = dict.fromkeys(title for own in entries for title in own)
     return {title: [own.get(title, "") for own in entries] for title in titles}
 
 
 def _checked(title: str, cells: list[tuple[Any, str]]) -> tuple[str, tuple[str, ...]]:
-    """A carried column, from each cell's text and place."""
+    """A carried column, from each cell's text and location."""
     column = f"the column {shown(check_name(title, 'the title of a column'))}"
-    return title, tuple(check_name(text, f"{place}: {column}") for text, place in cells)
+    return title, tuple(check_name(text, f"{location}: {column}") for text, location in cells)
 
 
 def instance_members(instance: Instance) -> dict[str, Any]:

@@ -50,7 +50,7 @@
 #define IJSP_UNIFORM 0    /* Durations are uniform in their intervals. */
 #define IJSP_TRIANGULAR 1 /* Durations are triangular, and peak at their likeliest values. */
 
-#define IJSP_JOB_MASK 0x1fffff /* The bits of a marked gene that hold its job. */
+#define IJSP_JOB_MASK 0x1fffff /* The bits of an assigned gene that hold its job. */
 
 /* An instance with its decoder and criterion. It lives as long as its Evaluator. */
 typedef struct ijsp_instance ijsp_instance;
@@ -299,13 +299,13 @@ static inline int32_t ijsp_choose_machines(const ijsp_instance *instance, void *
     return ijsp_table->choose_machines(instance, workspace, size, sequence, length, machines);
 }
 
-/* Marks the genes of a sequence with the given machines.
+/* Assigns the given machines to the genes of a sequence.
  *
- * All functions take a marked sequence, and keep its tasks on those machines. A marked
- * gene's job is `gene & IJSP_JOB_MASK`. The marks hold while each job's genes keep their
+ * All functions take such a sequence, and keep its tasks on those machines. An assigned
+ * gene's job is `gene & IJSP_JOB_MASK`. The assignments hold while each job's genes keep their
  * order.
  *
- * @param sequence `length` genes, which are marked in place.
+ * @param sequence `length` genes, which are assigned in place.
  * @param machines The machine of each task: `length` numbers. */
 static inline int32_t ijsp_fix_machines(const ijsp_instance *instance, void *workspace,
                                         int64_t size, int32_t *sequence, int64_t length,
@@ -318,7 +318,7 @@ static inline int32_t ijsp_fix_machines(const ijsp_instance *instance, void *wor
 /* The own sequences and the costs of many sequences.
  *
  * Appending an own sequence gives its schedule again. The genes of tasks with
- * alternatives are marked with their machines, as by ijsp_fix_machines.
+ * alternatives carry their machine assignments, as by ijsp_fix_machines.
  *
  * @param own Gets each schedule's own sequence: `count` rows of `length` genes. It may
  *     be `sequences` itself.
@@ -374,7 +374,7 @@ static inline int32_t ijsp_neighbours(const ijsp_instance *instance, void *works
  *
  * @param swap The numbers of two tasks that are adjacent on a machine. A vendor's tasks
  *     are never adjacent.
- * @param result Gets the new sequence, marked as by ijsp_decode_batch: `length` genes.
+ * @param result Gets the new sequence, assigned as by ijsp_decode_batch: `length` genes.
  *     It may be `sequence` itself. */
 static inline int32_t ijsp_swapped(const ijsp_instance *instance, void *workspace, int64_t size,
                                    const int32_t *sequence, int64_t length, const int32_t *swap,

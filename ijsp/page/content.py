@@ -98,8 +98,8 @@ def _cost_words(instance: Instance, criterion: criteria.Criterion) -> Content:
 def _charged_order(criterion: criteria.Criterion) -> str:
     """An order whose critical path counts in `explain`, as it stands in a sentence."""
     if criterion.date == "due":
-        return "the worst order" if criterion.takes_largest else "a late order"
-    return "the last order" if criterion.takes_largest else "an order"
+        return "the worst order" if criterion.is_min_max else "a late order"
+    return "the last order" if criterion.is_min_max else "an order"
 
 
 def _orders(simulation: Simulation, explanation: Explanation) -> Content:
@@ -183,9 +183,10 @@ def _resources(explanation: Explanation, begin: float) -> Content:
     margin = max(0.1 * (schedule.makespan.upper - begin), week)
     closed = closed_periods(instance, begin - margin, schedule.makespan.upper + margin)
     calendars = {periods.tobytes(): periods for periods in closed.values()}
-    places = {key: place for place, key in enumerate(calendars)}
+    positions = {key: position for position, key in enumerate(calendars)}
     machines["calendar"] = [
-        places[closed[machine].tobytes()] if machine in closed else None for machine in range(count)
+        positions[closed[machine].tobytes()] if machine in closed else None
+        for machine in range(count)
     ]
     machines["isVendor"] = instance._features.is_vendor(np.arange(count)).tolist()
     return {

@@ -12,7 +12,7 @@ from ijsp._model.completions import job_number
 from ijsp._model.features import NO_CREW
 from ijsp._model.scenarios import Drawn, Given, ScenariosLike, checked
 from ijsp._model.types import Floats, Genes, Immutable
-from ijsp._native import marks
+from ijsp._native import assignments
 from ijsp._native.compiled import compiled
 from ijsp._native.executions import FloorPlan
 from ijsp._native.traces import TaskSums, trace
@@ -244,8 +244,8 @@ def explain(
     source = checked(instance, scenarios, seed, distribution, correlation)
     execution = arguments.choice("execution", execution, EXECUTIONS)
     goal = criteria.chosen(criterion, instance.due_dates)
-    options, crews = marks.options_of(instance, schedule._genes), instance._features.crews
-    crews = np.full(len(options), NO_CREW, np.int32) if crews is None else crews[options]
+    modes, crews = assignments.modes_of(instance, schedule._genes), instance._features.crews
+    crews = np.full(len(modes), NO_CREW, np.int32) if crews is None else crews[modes]
     traces = trace(
         instance,
         schedule._genes,
@@ -274,7 +274,7 @@ def explain(
         _parts=Parts.of(instance, traces, schedule.machines, crews),
         _tasks=traces.tasks,
         _crews=crews,
-        _durations=ticks.time_unit.value(ticks.durations[options]),
+        _durations=ticks.time_unit.value(ticks.durations[modes]),
         _hold_ups=traces.hold_ups,
         _available=available_times(instance, schedule.machines, crews, traces.ends.max(axis=1)),
         **assumptions(source),

@@ -103,7 +103,7 @@ def _keys(shop: Instance, reference: Instance) -> Genes:
     durations, due_dates, waits, setups = np.split(keys, np.cumsum(list(map(len, groups[:-1]))))
 
     has_uncertain_waits, has_uncertain_setups = shop._features.uncertain
-    rows = [shop._features.per_option(durations)]
+    rows = [shop._features.per_mode(durations)]
     rows += [waits] * has_uncertain_waits + [setups] * has_uncertain_setups
     return np.concatenate([*rows, due_dates]).astype(np.int32)
 
@@ -112,8 +112,8 @@ def _has_same_tasks(shop: Instance, other: Instance) -> bool:
     """Whether the two shops number and name their jobs, tasks and alternatives alike."""
 
     def layout(instance: Instance) -> tuple[object, ...]:
-        options = instance._features.per_option(np.arange(instance.num_tasks))
-        arrays = instance.first_tasks, options, instance._options.machines
+        modes = instance._features.per_mode(np.arange(instance.num_tasks))
+        arrays = instance.first_tasks, modes, instance._modes.machines
         names = instance.job_names, instance.machine_names, instance._step_names
         return *(array.tobytes() for array in arrays), *names
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from ijsp._model.lanes import free_lanes
 from ijsp._model.types import Floats, Integers
-from ijsp._native.marks import options_of
+from ijsp._native.assignments import modes_of
 from ijsp.plot.canvas import BLUE, INK, SKY
 from ijsp.plot.view import View
 from ijsp.schedule import Schedule
@@ -24,7 +24,7 @@ def machine_rows(schedule: Schedule, view: View) -> tuple[Integers, Integers]:
     Unless the view is dense, a vendor has enough rows for no two tasks in view to overlap in one.
     """
     instance = schedule.instance
-    machines = np.unique(instance._options.machines)
+    machines = np.unique(instance._modes.machines)
     lanes, counts = np.zeros(instance.num_tasks, np.intp), np.ones(len(machines), np.intp)
     has_lanes = instance._features.is_vendor(machines) & (not view.is_dense)
     for row in np.flatnonzero(has_lanes).tolist():
@@ -41,7 +41,7 @@ def crews_in_use(schedule: Schedule) -> dict[str, Integers]:
     features = schedule.instance._features
     if features.crews is None:
         return {}
-    crews = features.crews[options_of(schedule.instance, schedule._genes)]
+    crews = features.crews[modes_of(schedule.instance, schedule._genes)]
     tasks = {name: np.flatnonzero(crews == crew) for crew, name in enumerate(features.crew_names)}
     return {name: own for name, own in tasks.items() if len(own)}
 

@@ -33,13 +33,15 @@ class TimeAxis:
             return times
         return np.asarray(times - np.interp(times, self.pauses.ravel(), self._cuts))
 
-    def _times(self, places: Floats) -> Floats:
-        return np.asarray(places + np.interp(places, self.pauses.ravel() - self._cuts, self._cuts))
+    def _times(self, positions: Floats) -> Floats:
+        return np.asarray(
+            positions + np.interp(positions, self.pauses.ravel() - self._cuts, self._cuts)
+        )
 
     def midway(self, one: Floats, other: Floats) -> Floats:
         """The times that are drawn halfway between these."""
-        places = (self.drawn(one) + self.drawn(other)) / 2
-        return self._times(places) if len(self.pauses) else places
+        positions = (self.drawn(one) + self.drawn(other)) / 2
+        return self._times(positions) if len(self.pauses) else positions
 
     def apply(self, ax: Axes) -> None:
         """Once the limits are set. Each day stands once, below its first tick."""
@@ -107,7 +109,7 @@ def _common_pauses(instance: Instance, first: float, last: float) -> Floats:
     closed = closed_periods(instance, first - week, last + week)
     opened = [
         np.hstack([-np.inf, closed.get(machine, NO_PERIODS).ravel(), np.inf]).reshape(-1, 2)
-        for machine in np.unique(instance._options.machines).tolist()
+        for machine in np.unique(instance._modes.machines).tolist()
     ]
     pauses = union(np.vstack(opened)).ravel()[1:-1].reshape(-1, 2)
     return pauses[pauses[:, 0] < last]

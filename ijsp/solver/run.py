@@ -13,7 +13,7 @@ from ijsp._model.choices import Status
 from ijsp._model.criteria import TARDINESS, Criterion
 from ijsp._model.ranking import Ranking
 from ijsp._model.types import Genes, frozen
-from ijsp._native import bounds, marks
+from ijsp._native import assignments, bounds
 from ijsp._native.compiled import CompiledShop, compiled
 from ijsp._replanning.remainder import Remainder
 from ijsp.instance import Instance
@@ -29,7 +29,7 @@ CLOCK: ContextVar[Callable[[], float]] = ContextVar("clock", default=time.perf_c
 
 class Best(NamedTuple):
     key: Key
-    sequence: Genes  # with its marks, to be decoded by appending
+    sequence: Genes  # with its machine assignments, to be decoded by appending
     costs: tuple[Interval, ...]  # for each criterion
     tardiness: Interval
     cost: Interval  # of the main criterion
@@ -159,9 +159,9 @@ class Run:
         sequence = frozen(self.in_whole(sequence[None])[0])
         effort = len(self.history), self.evaluations, self.elapsed()
         machines = None
-        if (options := self.whole._alternatives) is not None:
-            machines = frozen(options.machines[marks.options_of(self.whole, sequence)])
-            sequence = frozen(marks.jobs_of(sequence))
+        if (modes := self.whole._alternatives) is not None:
+            machines = frozen(modes.machines[assignments.modes_of(self.whole, sequence)])
+            sequence = frozen(assignments.jobs_of(sequence))
         bound = None
         if self.lower_bound is not None and self.has_reached_main:
             bound = min(self.lower_bound, leading)

@@ -45,7 +45,7 @@ def digest(instance: Instance, as_typed: bool = False) -> str:
 
     Releases up to 1.2.3 took the hours `as_typed`, and later ones take their plain spelling.
     """
-    tasks, features = (instance.first_tasks, *instance._options), instance._data.features
+    tasks, features = (instance.first_tasks, *instance._modes), instance._data.features
     jobs = instance.due_dates, instance.weights, instance.release_dates
     arrays: list[Any] = [*tasks, *jobs]
     for index, part in enumerate(features if features.present else ()):

@@ -15,7 +15,7 @@ ELIGIBLE = "all", "active", "non_delay"
 def next_slots(shop, done):
     """By job, where the oracle would append its next task. Blocked jobs are left out."""
     exact, slots = oracle.shop_of(shop), {}
-    for job, tasks in enumerate(exact.options):
+    for job, tasks in enumerate(exact.modes):
         task = job, done.count(job)
         if task[1] < len(tasks) and all(k < done.count(j) for j, k in exact.predecessors[task]):
             slots[job] = oracle.place(shop, [*done, job], False)[task]

@@ -64,13 +64,13 @@ def expected_features(shop, done, job):
     exact, step = oracle.shop_of(shop), done.count(job)
     placed = oracle.place(shop, [*done, job], False)
     slot = placed.pop((job, step))
-    tasks, machine = exact.options[job], slot.machine
+    tasks, machine = exact.modes[job], slot.machine
     waits = np.array([exact.wait((job, k)) for k in range(len(tasks))], object)
     fastest = np.array([np.min(list(task.values()), axis=0) for task in tasks], object)
     work_after = waits[step:].sum(axis=0) + fastest[step + 1 :].sum(axis=0)
     before = ([None] + [other for other in placed.values() if other.machine == machine])[-1]
     ready = np.add(placed[job, step - 1].end, waits[step - 1]) if step else exact.releases[job]
-    coming = [t for j, own in enumerate(exact.options) for t in own[done.count(j) :]]
+    coming = [t for j, own in enumerate(exact.modes) for t in own[done.count(j) :]]
     due_date = shop.due_dates[job]
     return [
         *tasks[step][machine],

@@ -151,9 +151,9 @@ def test_durations_follow_the_formula(seed):
             count, percent = centres[centre]
             time = days * hours[centre][1] + Fraction(setup, 60) + Fraction(quantity * piece, 3600)
             bounds = [float(time * share / percent) for share in (90, 150)]
-            options = task if isinstance(task, dict) else {task[0]: task[1:]}
-            assert [shop.machine_name(machine)[0] for machine in options] == [centre] * count
-            assert np.allclose(list(options.values()), bounds, rtol=0, atol=1 / 3.6e6)
+            modes = task if isinstance(task, dict) else {task[0]: task[1:]}
+            assert [shop.machine_name(machine)[0] for machine in modes] == [centre] * count
+            assert np.allclose(list(modes.values()), bounds, rtol=0, atol=1 / 3.6e6)
 
 
 PARTS = "part,step,machine,per_piece / P,1,M,2 / P,2,N,1"

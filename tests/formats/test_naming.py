@@ -151,8 +151,8 @@ def test_every_field_is_looked_for_in_its_own_table(kind):
         "actuals": {"job": ["A"], "step": [10], "status": ["open"]},
     }
     for name in FURTHER_TABLES.get(kind, table.VOCABULARY).names:
-        place = "the data frame" + f" of {kind}" * (kind != "tasks")
-        with pytest.raises(ijsp.InputError, match=f"^{place}: .*no column has the title 'Nix'"):
+        location = "the data frame" + f" of {kind}" * (kind != "tasks")
+        with pytest.raises(ijsp.InputError, match=f"^{location}: .*no column has the title 'Nix'"):
             read_tables(tables, columns={f"{kind}.{name}": "Nix"}, **START)
 
 

@@ -54,6 +54,6 @@ def test_the_jobs_and_the_precedences_are_the_arcs_of_the_file(saved, seed):
         ("1 0 2\n", "1 0 2\n1 0 2\n", "line 7 holds more numbers"),
     ],
 )
-def test_faults_are_named_with_their_place(saved, old, new, message):
+def test_faults_are_named_with_their_location(saved, old, new, message):
     with pytest.raises(ijsp.InputError, match=message):
         ijsp.read(saved(JOIN.replace(old, new)))

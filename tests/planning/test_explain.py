@@ -120,12 +120,12 @@ def slow_parts(plan, values):
     """Each job's parts in one scenario of fixed orders, and each job's completion."""
     instance, shop, values = plan.instance, oracle.shop_of(plan.instance), iter(values)
     tasks, values = shop.tasks, map(oracle.exact, values)
-    durations = {(t, m): next(values) for t in tasks for m in shop.options[t[0]][t[1]]}
+    durations = {(t, m): next(values) for t in tasks for m in shop.modes[t[0]][t[1]]}
     waits_vary = any(len(set(shop.wait(task))) > 1 for task in tasks)
     waits = {task: next(values) if waits_vary else shop.wait(task)[0] for task in tasks}
     shares = {task: next(values, 0) for task in tasks}
     machines = dict(zip(tasks, plan.machines.tolist(), strict=True))
-    found, ends, lasts, idling = [Counter() for _ in shop.options], {}, {}, {}
+    found, ends, lasts, idling = [Counter() for _ in shop.modes], {}, {}, {}
 
     def handed_over(task):
         return shop.now if shop.is_wait_over(task) else max(ends[task] + waits[task], shop.now)
@@ -168,7 +168,7 @@ def slow_parts(plan, values):
         crews.hold(task, machine, end)
     for task in tasks:
         found[task[0]]["waits", ""] += handed_over(task) - max(ends[task], shop.now)
-    last_tasks = [(job, len(own) - 1) for job, own in enumerate(shop.options)]
+    last_tasks = [(job, len(own) - 1) for job, own in enumerate(shop.modes)]
     return found, [ends[task] + waits[task] for task in last_tasks]
 
 

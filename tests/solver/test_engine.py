@@ -8,7 +8,7 @@ import pytest
 
 import ijsp
 from ijsp._local_search.engine import is_flow_line
-from ijsp._native import breeding, marks
+from ijsp._native import assignments, breeding
 from ijsp._native.compiled import compiled
 from ijsp._native.settings import Stage
 
@@ -239,7 +239,7 @@ def test_a_child_keeps_all_but_one_stretch_of_its_parent():
     children = breeding.cross_stretches(compiled(shop).with_modes(), rows, parents, seed=1)
 
     def tasks_with_genes(row):
-        tasks = np.argsort(np.argsort(marks.jobs_of(row), kind="stable"))
+        tasks = np.argsort(np.argsort(assignments.jobs_of(row), kind="stable"))
         return list(zip(tasks.tolist(), row.tolist(), strict=True))
 
     own, mates = map(tasks_with_genes, rows)

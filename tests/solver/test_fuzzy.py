@@ -90,7 +90,7 @@ def test_the_cost_on_every_kind_of_shop(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_work_in_progress(seed):
     shop = shops.under_way(with_peaks(shops.real_shop(seed), seed)[0], seed)
-    peaks = shop.crisp()._options.durations[:, 0] if shop._peaks is None else shop._peaks
+    peaks = shop.crisp()._modes.durations[:, 0] if shop._peaks is None else shop._peaks
     criterion = ijsp.CRITERIA[seed % 5]
     result = ijsp.solve(shop, objective="fuzzy", criterion=criterion, max_evaluations=300)
     plan = result.schedule

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import ijsp
+from ijsp._native.assignments import jobs_of
 from ijsp._native.compiled import compiled
-from ijsp._native.marks import jobs_of
 from ijsp._native.priorities import dispatch
 from ijsp.solver.search.dispatching import Rule
 

@@ -80,17 +80,17 @@ def test_no_rule_exceeds_the_optimum_of_a_node(path, rule):
         shop, sequences = crowded(seed)
         integers, random = whole(shop), np.random.default_rng(seed)
         tables, costs = questions.tables(integers, [BOTH]), sums(shop, integers, sequences)
-        places = np.argsort(sequences, axis=1, kind="stable")[:, tables.rank]  # of each task
+        positions = np.argsort(sequences, axis=1, kind="stable")[:, tables.rank]  # of each task
         pairs = [
             (a, b)
             for a, b in combinations(range(shop.num_tasks), 2)
             if tables.machine[a] == tables.machine[b]
         ]
         for depth in range(5):
-            model = places[random.integers(len(places))]
+            model = positions[random.integers(len(positions))]
             chosen = random.permutation(pairs)[:depth].tolist()
             orders = [(a, b) if model[a] < model[b] else (b, a) for a, b in chosen]
-            is_below = np.all([places[:, a] < places[:, b] for a, b in orders], axis=0)
+            is_below = np.all([positions[:, a] < positions[:, b] for a, b in orders], axis=0)
             optimum = int(costs[is_below].min())
             for rules in passes:
                 found, count = search(tables._replace(rules=rules), optimum + 1, orders)
@@ -189,7 +189,7 @@ def test_more_sums_than_a_tree_has_room_for_are_refused():
     three = [criteria.BY_NAME[name] for name in ("tardiness", "makespan", "flow_time")]
     assert questions.is_covered(shop, three[:2])
     assert not questions.is_covered(shop, three)
-    limits = [Sum(place, shares) for place in range(3) for shares in ((1, 1), (0, 1))]
+    limits = [Sum(position, shares) for position in range(3) for shares in ((1, 1), (0, 1))]
     integers = WholeShop.of(shop, three)
     assert Tree(questions.tables(integers, limits[2:]), 2**20).open_nodes == 0
     with pytest.raises(ValueError, match="1 to 4 limits"):

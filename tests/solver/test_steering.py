@@ -30,7 +30,7 @@ def test_the_remainder_costs_what_the_whole_shop_does(seed):
     is_frozen = freezing.frozen_tasks(old, middle_span(old))
     remainder = Remainder.of(shop, old._genes, is_frozen)
     rows = np.array(shops.sequences(remainder, 10), np.int32)
-    is_exact = shop.downtime is None or shop._options.durations.all()
+    is_exact = shop.downtime is None or shop._modes.durations.all()
     for row, genes in zip(rows, remainder.in_whole(rows), strict=True):
         part, whole = ijsp.Schedule(remainder, row), ijsp.Schedule._of_genes(shop, genes)
         assert keeps_frozen(whole, old, is_frozen)
@@ -125,12 +125,12 @@ def three_orders(**clock):
 
 
 @pytest.mark.parametrize(
-    ("freeze", "place"), [(0, 0), (2, 1), (2.1, 2), ("2:06", 2), (dt.timedelta(hours=2), 1)]
+    ("freeze", "position"), [(0, 0), (2, 1), (2.1, 2), ("2:06", 2), (dt.timedelta(hours=2), 1)]
 )
-def test_a_task_is_frozen_if_it_starts_less_than_the_span_from_now(freeze, place):
+def test_a_task_is_frozen_if_it_starts_less_than_the_span_from_now(freeze, position):
     shop = three_orders(start="2027-01-04 08:00", unit="h")
     result = ijsp.solve(shop, warm_start=[0, 1, 2], freeze=freeze, max_evaluations=2000)
-    assert result.schedule.sequence.tolist().index(2) == place
+    assert result.schedule.sequence.tolist().index(2) == position
 
 
 @pytest.mark.parametrize(("start", "now"), [("08:00", 3), ("07:00", 4)])

@@ -214,8 +214,10 @@ def test_an_error_names_its_run_and_the_same_call_resumes(tmp_path):
             raise KeyError("lost")
         draw(shop, budget)
 
-    place = r"the algorithm f, in run 2 on i-ft06 with the seed \d+: KeyError: 'lost' .*compare.py"
-    with pytest.raises(ijsp.RunError, match=place) as raised:
+    location = (
+        r"the algorithm f, in run 2 on i-ft06 with the seed \d+: KeyError: 'lost' .*compare.py"
+    )
+    with pytest.raises(ijsp.RunError, match=location) as raised:
         compare(tmp_path / "cut", {"f": fragile}, runs=4)
     assert isinstance(raised.value.__cause__, KeyError)
     cut = study.Comparison(tmp_path / "cut")

@@ -20,7 +20,7 @@ INLINE int32_t take_member(unsigned *set)
     return (int32_t)member;
 }
 
-/* The next aligned place for `count` items. From address 0, the cursor measures all that it took.
+/* The next aligned room for `count` items. From address 0, the cursor measures all that it took.
  */
 INLINE void *take(uintptr_t *cursor, size_t count, size_t size)
 {

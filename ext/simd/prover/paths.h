@@ -76,8 +76,8 @@ INLINE void W(sweep_tails)(W(prover) *p)
     W(sort_by_head)(p);
     memset(p->swept, 0, (size_t)shop->num_machines * sizeof *p->swept);
     memset(p->has_tail, 0, (size_t)(shop->num_machines * p->task_blocks) * sizeof *p->has_tail);
-    for (int32_t place = shop->num_tasks - 1; place >= 0; place--) {
-        int32_t task = p->node.by_head[place], machine = shop->machine[task];
+    for (int32_t position = shop->num_tasks - 1; position >= 0; position--) {
+        int32_t task = p->node.by_head[position], machine = shop->machine[task];
         int32_t first = shop->first_task[machine];
         uint16_t *has_tail = p->has_tail + machine * p->task_blocks;
         for (int32_t block = 0; block < p->target_blocks; block++) {
@@ -107,7 +107,7 @@ INLINE int W(is_after_head)(const W(prover) *p, const TIME *time, int32_t task)
     return (time[0] > p->node.head[2 * task]) | (time[1] > p->node.head[2 * task + 1]);
 }
 
-/* Raises a task's head to at least `start`, and queues the task at place `*back` of the ring. */
+/* Raises a task's head to at least `start`, and queues the task at position `*back` of the ring. */
 INLINE void W(raise_and_queue)(W(prover) *p, int32_t task, const TIME *start, int32_t *back)
 {
     TIME *head = p->node.head + 2 * task;

@@ -75,8 +75,8 @@ INLINE int W(await_predecessors)(W(prover) *p, int32_t first, int32_t count)
         const TIME *heads = p->node.head + 2 * first + task_block * LANES;
         W(block) raised = W(block_at)(heads), work = W(each_pair)(W(ZERO));
         W(block) earliest = W(each_pair)(W(PUNCTUAL)); /* later than any head */
-        for (int32_t place = first; place < first + count; place++) {
-            int32_t task = p->latest_first[place];
+        for (int32_t position = first; position < first + count; position++) {
+            int32_t task = p->latest_first[position];
             unsigned followers = W(followers_of)(p, task)[task_block];
             W(block) head = W(each_pair)(p->node.head + 2 * task);
             W(block) duration = W(each_pair)(p->duration + 2 * task);

@@ -34,7 +34,7 @@ typedef struct {
      * along the orders that are known. Then a row per job: the same if the job ends at time 0. */
     TIME *tail;
 
-    int64_t *sort_key;          /* per place in the node's by_head */
+    int64_t *sort_key;          /* per position in the node's by_head */
     int32_t *latest_first;      /* machine by machine, its tasks by falling head */
     int32_t *swept;             /* per machine, how many of its tasks have their tail */
     uint16_t *has_tail;         /* per machine, `task_blocks` sets: which ones */

@@ -83,7 +83,7 @@ class Numbers:
         # Where commas separate cells, a point is the decimal mark unless a cell shows otherwise.
         self._point_by_default = separator == "," and not marks
 
-    def column(self, column: Column, place: Callable[[int], str]) -> Floats:
+    def column(self, column: Column, location: Callable[[int], str]) -> Floats:
         """The values of a column, with NaN for its empty cells."""
         if column.is_void:
             return np.empty(0)
@@ -96,7 +96,7 @@ class Numbers:
                 try:
                     known[cell] = self._value(cell)
                 except InputError as error:
-                    raise InputError(f"{place(row)}: {error}") from None
+                    raise InputError(f"{location(row)}: {error}") from None
             values.append(known[cell])
         return np.array(values, dtype=np.float64)
 
@@ -185,13 +185,13 @@ class Labels(NamedTuple):
         return np.flatnonzero(np.array([bool(wanted(name)) for name in self.names])[self.codes])
 
 
-def labels(column: Column, place: Callable[[int], str]) -> Labels:
+def labels(column: Column, location: Callable[[int], str]) -> Labels:
     cells = Labels.of(column.cells())
     for code, cell in enumerate(cells.names):
         try:
             _check_readable(cell)
         except InputError as error:
-            raise InputError(f"{place(cells.first_row(code))}: {error}") from None
+            raise InputError(f"{location(cells.first_row(code))}: {error}") from None
     names = Labels.of(list(map(label, cells.names)))
     return Labels(names.names, names.codes[cells.codes])
 
@@ -202,7 +202,7 @@ def folded(name: str) -> str:
     return match[1] if (match := _NUMBER_AS_NAME.fullmatch(text)) else text
 
 
-def check_names(found: Labels, what: str, place: Callable[[int], str]) -> None:
+def check_names(found: Labels, what: str, location: Callable[[int], str]) -> None:
     """Refuses an empty name, and two spellings of what may be one name."""
     spellings: dict[str, int] = {}
     for code, name in enumerate(found.names):
@@ -212,8 +212,8 @@ def check_names(found: Labels, what: str, place: Callable[[int], str]) -> None:
             if (other := spellings.setdefault(folded(name), code)) != code:
                 raise InputError(
                     f"the {what} {shown(name)} is all but the same as {shown(found.names[other])} "
-                    f"on {place(found.first_row(other))}; spell them alike if they are one "
+                    f"on {location(found.first_row(other))}; spell them alike if they are one "
                     f"{what}, and else make them clearly different"
                 )
         except InputError as error:
-            raise InputError(f"{place(found.first_row(code))}: {error}") from None
+            raise InputError(f"{location(found.first_row(code))}: {error}") from None

@@ -63,7 +63,7 @@ class Columns(TitleRow):
     def line(self, row: int) -> str:
         return f"{self.table.line_word} {self._lines[row]}"
 
-    def place(self, name: str) -> Callable[[int], str]:
+    def location(self, name: str) -> Callable[[int], str]:
         return lambda row: f"{self.line(row)}, column {self.title(name)}"
 
     def labels(self, name: str) -> Labels:
@@ -86,7 +86,7 @@ class Columns(TitleRow):
             name: times.Wanted(
                 self._converted(name, match.column),
                 match.unit,
-                self.place(name),
+                self.location(name),
                 self._may_mix(name),
             )
             for name in names
@@ -96,7 +96,7 @@ class Columns(TitleRow):
 
     def beginnings(self, name: str) -> Floats:
         """The times of a column's dates, with a day's beginning where there is no time of day."""
-        wanted = times.Wanted(self._columns[self.found[name].column], None, self.place(name))
+        wanted = times.Wanted(self._columns[self.found[name].column], None, self.location(name))
         found = times.split(wanted, self.clock, "beginning")[1]
         return np.full(len(self), np.nan) if found is None else found
 

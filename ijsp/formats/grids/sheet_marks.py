@@ -18,7 +18,9 @@ _MOST_ROWS = 2**20
 
 def column_number(letters: str) -> int:
     """The number of a column, with 1 for A."""
-    return sum((ord(letter) & 31) * 26**place for place, letter in enumerate(letters[::-1][:8]))
+    return sum(
+        (ord(letter) & 31) * 26**position for position, letter in enumerate(letters[::-1][:8])
+    )
 
 
 def _letters(number: int) -> str:

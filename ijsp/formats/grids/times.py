@@ -30,7 +30,7 @@ _MIXED = (
 class Wanted(NamedTuple):
     column: Column
     unit: str | None  # in its title
-    place: Callable[[int], str]
+    location: Callable[[int], str]
     #: Whether its reader keeps work in workdays apart from other work.
     may_mix: bool = False
 
@@ -78,7 +78,7 @@ def numbers(
     reader = cells.Numbers((rest for rest, _ in parts.values()), separator, decimal, rough)
     values = {}
     for name, (rest, times) in parts.items():
-        plain, unit = reader.column(rest, wanted[name].place), wanted[name].unit
+        plain, unit = reader.column(rest, wanted[name].location), wanted[name].unit
         if kind_of(name) in ROLES and WORKDAY in (unit, clock.work_unit) and not rough:
             unit = _unit_among_workdays(name, wanted[name], clock, plain, times)
         if unit is not None and clock.unit is not None and unit != clock.unit:
@@ -97,7 +97,7 @@ def _unit_among_workdays(
 
     def refuse(values: Floats | None, cause: str) -> None:
         if values is not None and (is_stated := np.nan_to_num(values) != 0).any():
-            raise InputError(f"{wanted.place(int(is_stated.argmax()))}: {cause}")
+            raise InputError(f"{wanted.location(int(is_stated.argmax()))}: {cause}")
 
     if kind_of(name) not in WORK:
         if wanted.unit in (None, WORKDAY):
@@ -131,7 +131,7 @@ def split(wanted: Wanted, clock: Clock, role: Role) -> tuple[Column, Floats | No
             else:
                 time = clock.time_of(value, role, are_days)
         except dates.DateError as error:
-            raise type(error)(f"{wanted.place(column.cells().index(cell))}: {error}") from None
+            raise type(error)(f"{wanted.location(column.cells().index(cell))}: {error}") from None
         if time is not None:
             times[cell] = time
     if not times:

@@ -65,7 +65,7 @@ def parse(text: str) -> Parsed:
         due_dates.array() if due_lines else no_due_dates(num_jobs),
         peaks=durations.peaks(),
     )
-    return Parsed(data, text_of.place(duration_lines, due_lines))
+    return Parsed(data, text_of.location(duration_lines, due_lines))
 
 
 def _due_dates(lines: Iterator[Line], num_jobs: int, above: int) -> tuple[Intervals, list[int]]:
@@ -109,7 +109,7 @@ def render(instance: Instance) -> str:
     def bracketed(values: Iterable[float]) -> str:
         return f"({', '.join(map(plain, values))})"
 
-    jobs = by_job(bulk.option_values(instance), instance.first_tasks)
+    jobs = by_job(bulk.mode_values(instance), instance.first_tasks)
     lines = [
         *("NUMERO DE TRABAJOS", str(instance.num_jobs)),
         *("NUMERO DE RECURSOS", str(instance.num_machines)),

@@ -87,8 +87,8 @@ def _per_job(sections: dict[str, list[Line]], title: str, what: str, num_jobs: i
             f'line {lines[0].number}: the section "{title}" has {len(values)} values, but the '
             f"file declares {num_jobs} jobs"
         )
-    places = [f"line {line.number}" for line in lines for _ in line.tokens]
-    check_values(values, what, places.__getitem__, may_be_negative=what == "due date")
+    locations = [f"line {line.number}" for line in lines for _ in line.tokens]
+    check_values(values, what, locations.__getitem__, may_be_negative=what == "due date")
     return values
 
 

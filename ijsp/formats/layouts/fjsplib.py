@@ -77,4 +77,4 @@ def parse(lines: Iterator[Line], num_jobs: int, num_machines: int) -> Parsed:
         peaks=durations.peaks(),
         features=Features(np.cumsum([0, *counts], dtype=np.int32)),
     )
-    return Parsed(data, text_of.place(job_lines, []))
+    return Parsed(data, text_of.location(job_lines, []))

@@ -53,7 +53,7 @@ def parse(lines: Iterator[Line], num_jobs: int, num_machines: int) -> Parsed:
         "below the published bounds, which are for one order on all machines"
     )
 
-    def place(job: int, step: int | None) -> str:
+    def location(job: int, step: int | None) -> str:
         return f"job {job}" if step is None else f"line {rows[step].number}, job {job}"
 
-    return Parsed(data, place)
+    return Parsed(data, location)

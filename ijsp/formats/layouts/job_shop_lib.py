@@ -74,4 +74,4 @@ def parse(content: dict[str, Any]) -> Parsed:
         release_dates=gathering.gather_numbers(releases, _RELEASES, len(jobs)),
         name=raw.check_name(content.get("name") or "", "name"),
     )
-    return Parsed(data, raw.numbered_place)
+    return Parsed(data, raw.numbered_location)

@@ -167,7 +167,7 @@ def _parse_pairs(
         np.array(weights) if weighted else None,
         peaks=durations.peaks(),
     )
-    return Parsed(data, text_of.place(job_lines, []))
+    return Parsed(data, text_of.location(job_lines, []))
 
 
 def _parse_matrices(
@@ -204,7 +204,7 @@ def _parse_matrices(
         no_due_dates(num_jobs),
         peaks=durations.peaks(),
     )
-    return Parsed(data, text_of.place([line.number for line in times], []))
+    return Parsed(data, text_of.location([line.number for line in times], []))
 
 
 def _are_routes(rows: list[Line], num_machines: int) -> bool:

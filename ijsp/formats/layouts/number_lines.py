@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp._model.arguments import plain, shown
-from ijsp._model.instance_data import MAX_TASKS, Place
+from ijsp._model.instance_data import MAX_TASKS, Location
 from ijsp._model.types import Floats
 from ijsp._storage.files import numbered_lines
 from ijsp.errors import InputError, notify
@@ -217,7 +217,7 @@ def due_dates(lines: Iterator[Line], num_jobs: int) -> tuple[Intervals, list[int
     return dates, numbers
 
 
-def place(task_lines: list[int], due_lines: list[int]) -> Place:
+def location(task_lines: list[int], due_lines: list[int]) -> Location:
     """From the line of each job's durations, and that of its due date if it has one apart."""
 
     def where(job: int, step: int | None) -> str:

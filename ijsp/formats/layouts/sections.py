@@ -70,5 +70,5 @@ def parse(text: str) -> Parsed:
         due_dates.array() if due_lines else no_due_dates(num_jobs),
         peaks=None if peaks is None else peaks[by_task],
     )
-    place = text_of.place([line.number for line in time_lines], due_lines)
-    return Parsed(data, place)
+    location = text_of.location([line.number for line in time_lines], due_lines)
+    return Parsed(data, location)

@@ -63,14 +63,14 @@ def parse(text: str) -> Parsed:
     chains = _chains(arcs, num_tasks)
     order = np.array([task for chain in chains for task in chain])
     counts = np.array(list(map(len, machines)))
-    options = spans((np.cumsum(counts) - counts)[order], counts[order])
+    modes = spans((np.cumsum(counts) - counts)[order], counts[order])
     peaks = durations.peaks()
     data = InstanceData(
         np.array(list(map(len, chains))),
-        text_of.machines_from_zero(machines, task_lines, num_machines)[options],
-        durations.array()[options],
+        text_of.machines_from_zero(machines, task_lines, num_machines)[modes],
+        durations.array()[modes],
         no_due_dates(len(chains)),
-        peaks=None if peaks is None else peaks[options],
+        peaks=None if peaks is None else peaks[modes],
         features=Features(
             np.cumsum([0, *counts[order]], dtype=np.int32),
             # The instance drops the arcs within a job, which the job's own order implies.
@@ -79,11 +79,11 @@ def parse(text: str) -> Parsed:
         step_names=tuple(map(str, order.tolist())),
     )
 
-    def place(job: int, step: int | None) -> str:
+    def location(job: int, step: int | None) -> str:
         task = chains[job][step or 0]
         return f"line {task_lines[task]}, task {task}"
 
-    return Parsed(data, place)
+    return Parsed(data, location)
 
 
 def _arc(line: Line, num_tasks: int) -> tuple[int, int]:

@@ -71,7 +71,7 @@ def from_text(instance: Instance, text: str) -> Schedule:
         return Schedule(instance, [job for row in _job_numbers(instance, rows) for job in row])
     if labels:
         return _from_orders(instance, _by_label(instance, labels, rows))
-    used = np.unique(instance._options.machines).tolist()
+    used = np.unique(instance._modes.machines).tolist()
     if len(rows) != len(used):
         raise InputError(
             f"there are {len(rows)} lines for {len(used)} machines; give a line of jobs for each "

@@ -40,7 +40,7 @@ class Rows(NamedTuple):
     machines: Labels
     steps: Floats | None
     times: Floats  # a start and an end, or the four `BOUNDS`
-    place: Callable[[int], str]
+    location: Callable[[int], str]
     positions: Floats | None = None
     labels: Labels | None = None  # of the steps
 
@@ -59,7 +59,7 @@ def rows_of(columns: Columns) -> Rows:
     values = columns.numbers((*needed, "step", "position"))
     for name, numbers in values.items():
         for row in np.flatnonzero(~np.isfinite(numbers))[:1]:
-            raise InputError(f"{columns.place(name)(row)}: a number is missing")
+            raise InputError(f"{columns.location(name)(row)}: a number is missing")
     times = np.column_stack([values[name] for name in needed if name != "step"])
     if not is_ours and ending == "duration":
         times[:, 1] += times[:, 0]

@@ -64,8 +64,8 @@ def _tasks(schedule: Schedule) -> dict[str, Any]:
     """The columns of the CSV file, with the targets ahead of the bounds."""
     columns = list(schedule._own_columns().items())
     targets = _shown(schedule.instance, target_times(schedule)[schedule._tasks()])
-    place = [title for title, _ in columns].index(BOUNDS[0])
-    return dict([*columns[:place], *zip(TARGETS, targets.T, strict=True), *columns[place:]])
+    position = [title for title, _ in columns].index(BOUNDS[0])
+    return dict([*columns[:position], *zip(TARGETS, targets.T, strict=True), *columns[position:]])
 
 
 def _queues(schedule: Schedule, tasks: dict[str, Any], carried: Iterable[str]) -> dict[str, Any]:

@@ -72,7 +72,7 @@ def _by_name_or_number(found: Labels, names: Sequence[str], used: list[int], wha
 def _of_rows(rows: Rows, found: Labels, indices: Integers, what: str) -> Integers:
     for code in np.flatnonzero(indices < 0)[:1]:
         raise InfeasibleError(
-            f"{rows.place(found.first_row(code))}: the instance has no {what} "
+            f"{rows.location(found.first_row(code))}: the instance has no {what} "
             f"{shown(found.names[code])}"
         )
     return indices[found.codes]
@@ -96,7 +96,7 @@ def _of_plan(instance: Instance, rows: Rows) -> tuple[Integers, Integers]:
     steps, lengths = rows.steps, np.diff(instance.first_tasks)
     for row in np.flatnonzero((steps < 0) | (steps % 1 != 0) | (steps >= lengths[jobs]))[:1]:
         raise InfeasibleError(
-            f"{rows.place(row)}: job {job_names[jobs[row]]} has no step {plain(steps[row])}"
+            f"{rows.location(row)}: job {job_names[jobs[row]]} has no step {plain(steps[row])}"
         )
     tasks = instance.first_tasks[jobs] + steps.astype(np.int64)
     machines = _by_name(rows.machines, machine_names)[rows.machines.codes]
@@ -108,7 +108,7 @@ def _of_plan(instance: Instance, rows: Rows) -> tuple[Integers, Integers]:
 def _of_timetable(instance: Instance, rows: Rows) -> tuple[Integers, Integers]:
     """One start and end per task."""
     job_names, machine_names = _names(instance)
-    used = list(range(instance.num_jobs)), np.unique(instance._options.machines).tolist()
+    used = list(range(instance.num_jobs)), np.unique(instance._modes.machines).tolist()
     jobs, machines = (
         _of_rows(rows, found, _by_name_or_number(found, names, indices, what), what)
         for found, names, indices, what in (
@@ -126,15 +126,15 @@ def _of_timetable(instance: Instance, rows: Rows) -> tuple[Integers, Integers]:
 
 def _check_machines(instance: Instance, rows: Rows, tasks: Integers, machines: Integers) -> None:
     owners, own = (
-        instance._features.per_option(np.arange(instance.num_tasks)),
-        instance._options.machines,
+        instance._features.per_mode(np.arange(instance.num_tasks)),
+        instance._modes.machines,
     )
     count = instance.num_machines + 1  # an unknown machine is -1
     for row in np.flatnonzero(~np.isin(tasks * count + machines, owners * count + own))[:1]:
         allowed = " or ".join(map(instance.machine_name, own[owners == tasks[row]].tolist()))
         raise InfeasibleError(
-            f"{rows.place(row)}: {feasibility.describe_task(instance, tasks[row])} needs machine "
-            f"{allowed}, not {rows.machines.names[rows.machines.codes[row]]}"
+            f"{rows.location(row)}: {feasibility.describe_task(instance, tasks[row])} needs "
+            f"machine {allowed}, not {rows.machines.names[rows.machines.codes[row]]}"
         )
 
 
@@ -162,8 +162,8 @@ def _by_visit(instance: Instance, rows: Rows, jobs: Integers, machines: Integers
     for at in np.flatnonzero(found >= np.searchsorted(visits, stated, side="right"))[:1]:
         row = in_turn[at]
         raise InfeasibleError(
-            f"{rows.place(row)}: job {job_names[jobs[row]]} has no {'further ' * bool(turns[at])}"
-            f"task on machine {machine_names[machines[row]]}"
+            f"{rows.location(row)}: job {job_names[jobs[row]]} has no "
+            f"{'further ' * bool(turns[at])}task on machine {machine_names[machines[row]]}"
         )
     tasks = np.empty_like(in_turn)
     tasks[in_turn] = by_visit[found]
@@ -173,7 +173,7 @@ def _by_visit(instance: Instance, rows: Rows, jobs: Integers, machines: Integers
 def _row_of_each_task(instance: Instance, rows: Rows, tasks: Integers) -> Integers:
     counts = np.bincount(tasks, minlength=instance.num_tasks)
     for task in np.flatnonzero(counts > 1)[:1]:
-        where = rows.place(np.flatnonzero(tasks == task)[1])
+        where = rows.location(np.flatnonzero(tasks == task)[1])
         raise InfeasibleError(
             f"{where}: {feasibility.describe_task(instance, task)} is listed twice"
         )

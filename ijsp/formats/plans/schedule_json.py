@@ -31,7 +31,7 @@ _MEMBERS = "instance", "tardiness", "makespan", "machine_orders", "tasks", "star
 _TASK_KEYS = "job", "step", "machine", "start", "end"
 _TASK = '    {"job": %s, "step": %s, "machine": %s, "start": [%s, %s], "end": [%s, %s]},\n'
 _LABEL = ', "step_label": %s'
-_place = "tasks[{}]".format
+_location = "tasks[{}]".format
 _OPENING, _CLOSING = '\n  "tasks": [\n', "\n  ]\n}\n"
 _NAME = r'"([^"\\\x00-\x1f]*+)"'
 _NUMBER = r"-?+[0-9]{1,30}+(?:\.[0-9]++)?+(?:e[-+][0-9]{1,2}+)?+"
@@ -81,7 +81,7 @@ def load(text: str) -> Any:
                 machines,
                 numbers[:, 0],
                 numbers[:, 1:],
-                _place,
+                _location,
                 None,
                 labels if all(labels.names) else None,
             )
@@ -152,11 +152,11 @@ def _values(tasks: Any) -> Iterator[Any]:
     if not isinstance(tasks, list):
         raise InputError('"tasks" must be a list')
     for index, task in enumerate(tasks):
-        documents.members(task, _place(index), _TASK_KEYS, ["step_label"])
+        documents.members(task, _location(index), _TASK_KEYS, ["step_label"])
         yield from (task["job"], task["step"], task["machine"])
         for key in "start", "end":
             is_pair = isinstance(task[key], list) and len(task[key]) == 2
-            yield from task[key] if is_pair else _pair(task[key], f"{_place(index)}: {key}")
+            yield from task[key] if is_pair else _pair(task[key], f"{_location(index)}: {key}")
 
 
 def _rows(tasks: Any, clock: Clock) -> Rows:
@@ -170,15 +170,17 @@ def _rows(tasks: Any, clock: Clock) -> Rows:
     def numbers(column: int, key: str) -> Floats:
         if key != "step" and isinstance(values[column], str):
             for index, value in enumerate(values[column::7]):
-                with files.naming(f"{_place(index)}: {key}"):
+                with files.naming(f"{_location(index)}: {key}"):
                     time = clock.time_of(value, "beginning")
                 values[7 * index + column] = value if time is None else time
         floats = arguments.as_floats(values[column::7])
         for index in np.flatnonzero(~np.isfinite(floats))[:1]:
-            arguments.real(f"{_place(index)}: {key}", values[7 * index + column])
+            arguments.real(f"{_location(index)}: {key}", values[7 * index + column])
         return floats
 
     times = [numbers(column, key) for column, key in enumerate(("start", "start", "end", "end"), 3)]
     labels = [str(task["step_label"]) for task in tasks if "step_label" in task]
     known = Labels.of(labels) if len(labels) == len(tasks) else None
-    return Rows(names(0), names(2), numbers(1, "step"), np.column_stack(times), _place, None, known)
+    return Rows(
+        names(0), names(2), numbers(1, "step"), np.column_stack(times), _location, None, known
+    )

@@ -164,7 +164,7 @@ def _note_positions(
     is_swapped = (np.diff(machines[queued]) == 0) & (np.diff(rows.positions[row_of[queued]]) < 0)
     if is_swapped.any():
         at = int(is_swapped.argmax())
-        first, second = map(rows.place, row_of[queued[at : at + 2]])
+        first, second = map(rows.location, row_of[queued[at : at + 2]])
         notify(
             f"the column position puts {second} before {first} on their machine, but the "
             "times say otherwise; the times count"

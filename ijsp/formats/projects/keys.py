@@ -60,8 +60,8 @@ READING = {
     "decimal": one_of(choices.DECIMAL_MARKS),
 }
 #: Beside its fields, each table says where it is.
-PLACE = {"file": FILE, "sheet": TEXT}
-PLACE_OF_TASKS = PLACE | {"format": one_of(choices.READ_FORMATS), "instance": TEXT}
+LOCATION = {"file": FILE, "sheet": TEXT}
+LOCATION_OF_TASKS = LOCATION | {"format": one_of(choices.READ_FORMATS), "instance": TEXT}
 FIELD = Kind(
     'a title, false, or a table such as { column = "Time", unit = "min" }',
     lambda value: value is False or isinstance(value, str | dict),
@@ -98,8 +98,8 @@ def check(
 ) -> None:
     """Refuses an unknown key, and a value of the wrong kind.
 
-    `where` is the place of the members, as in "in [jobs]". `homes` has that place for the keys of
-    the file's other parts.
+    `where` is the location of the members, as in "in [jobs]". `homes` has that location for the
+    keys of the file's other parts.
     """
     for key, value in members.items():
         if key not in kinds:

@@ -107,8 +107,8 @@ def _add_table(
 ) -> None:
     """Adds the table's file to `paths`, and all that it says to the arguments of `read`."""
     fields = [name for name in VOCABULARIES[kind].names if not name.startswith("ijsp_")]
-    place = keys.PLACE_OF_TASKS if kind == "tasks" else keys.PLACE
-    keys.check(members, place | dict.fromkeys(fields, keys.FIELD), f"in [{kind}]", _HOMES)
+    location = keys.LOCATION_OF_TASKS if kind == "tasks" else keys.LOCATION
+    keys.check(members, location | dict.fromkeys(fields, keys.FIELD), f"in [{kind}]", _HOMES)
 
     if "file" in members:
         paths[kind] = _joined(folder, members["file"])

@@ -97,13 +97,13 @@ def read(columns: Columns, tasks: Integers, choices: Choices, decimal: str | Non
         if stated is not None and (name := stated.names[stated.codes[row]]):
             own = [name]
         start, end, *more = (None if np.isnan(v[row]) else float(v[row]) for v in numbers)
-        place, status = columns.line(row), str(statuses[row])
-        begun = Begun(int(tasks[row]), own, start, end, place, status, *more)
+        location, status = columns.line(row), str(statuses[row])
+        begun = Begun(int(tasks[row]), own, start, end, location, status, *more)
         first = found.setdefault(begun.task, begun)
-        if first._replace(place=begun.place) != begun and not _needs_no_machine(begun):
+        if first._replace(location=begun.location) != begun and not _needs_no_machine(begun):
             raise InputError(
-                f"{begun.place}: the task has actual times on {first.place} too; keep them on the "
-                "row of the machine that it is on"
+                f"{begun.location}: the task has actual times on {first.location} too; keep them "
+                "on the row of the machine that it is on"
             )
     return list(found.values())
 
@@ -141,7 +141,8 @@ def applied(
         timed = [each for each in begun if each.start is not None or each.end is not None]
         if timed:
             raise InputError(
-                f"{timed[0].place} has an actual {'end' if timed[0].start is None else 'start'}, "
+                f"{timed[0].location} has an actual "
+                f"{'end' if timed[0].start is None else 'start'}, "
                 "so say what time it is with --now (in Python, now=)"
             )
         if not begun:
@@ -178,15 +179,16 @@ def _work_left(data: InstanceData, work: Work, begun: Begun, machine: int) -> Wo
     quantity = np.nan if work.quantities is None else work.quantities[begun.task]
     if np.isnan(quantity) and begun.quantity_done > 0:
         raise InputError(
-            f"{begun.place}: {plain(begun.quantity_done)} pieces are done, but the task's job has "
-            "no quantity; give it one in a column quantity, or leave out the column quantity_done"
+            f"{begun.location}: {plain(begun.quantity_done)} pieces are done, but the task's job "
+            "has no quantity; give it one in a column quantity, or leave out the column "
+            "quantity_done"
         )
     if not quantity > 0:
         return None
-    firsts = data.features.first_options
+    firsts = data.features.first_modes
     first, last = (begun.task, begun.task + 1) if firsts is None else firsts[begun.task :][:2]
-    option = first + int(np.argmax(data.machines[first:last] == machine))
-    shares = work.shares(data, option, quantity)
+    mode = first + int(np.argmax(data.machines[first:last] == machine))
+    shares = work.shares(data, mode, quantity)
     if begun.quantity_done == 0:
         return WorkLeft(tuple(shares["per_piece"]), True)
     unfinished = max(1 - begun.quantity_done / quantity, 0)
@@ -210,17 +212,17 @@ def _without_dropped(
         job: last for job, last in last_done.items() if last.end is None and not has_work[job]
     }
     if unbooked:
-        places = progress.some([last.place for last in unbooked.values()])
-        notify(f"a job that is done but has no actual end is left out, and costs nothing: {places}")
+        locations = progress.some([last.location for last in unbooked.values()])
+        notify(
+            f"a job that is done but has no actual end is left out, and costs nothing: {locations}"
+        )
         is_dropped |= np.isin(jobs, list(unbooked))
     if not is_dropped.any():
         return data, work, list(begun)
     numbers = (np.cumsum(~is_dropped) - 1).tolist()
     kept = [each._replace(task=numbers[each.task]) for each in begun if not is_dropped[each.task]]
-    tasks, options = (
-        np.flatnonzero(~m) for m in (is_dropped, data.features.per_option(is_dropped))
-    )
-    return progress.without(data, is_dropped), work.of_options(options).of_tasks(tasks), kept
+    tasks, modes = (np.flatnonzero(~m) for m in (is_dropped, data.features.per_mode(is_dropped)))
+    return progress.without(data, is_dropped), work.of_modes(modes).of_tasks(tasks), kept
 
 
 def _with_all_times(data: InstanceData, begun: Sequence[Begun], now: float) -> list[Begun]:
@@ -253,16 +255,16 @@ def _on_machines(begun: Sequence[Begun], named: Mapping[str, list[int]]) -> dict
     for each in begun:
         if len(each.machines) > 1:
             raise InputError(
-                f"{each.place}: the task has begun, so it is on one of "
+                f"{each.location}: the task has begun, so it is on one of "
                 f"{', '.join(map(shown, each.machines))}; name that one alone, or in a column "
                 "actual_machine"
             )
         if each.machines[0] not in named:
-            raise InputError(f"{each.place}: no task has the machine {shown(each.machines[0])}")
+            raise InputError(f"{each.location}: no task has the machine {shown(each.machines[0])}")
         assert each.start is not None
         is_paused, end = each.status == "paused", np.inf if each.end is None else each.end
         remaining = each.remaining if is_paused or end == np.inf else None
-        waiting.append((each, Actual(-1, each.start, end, each.place, remaining, is_paused)))
+        waiting.append((each, Actual(-1, each.start, end, each.location, remaining, is_paused)))
     waiting.sort(key=lambda pair: (len(named[pair[0].machines[0]]), pair[1].start, pair[1].end))
 
     actuals: dict[int, Actual] = {}
@@ -273,7 +275,7 @@ def _on_machines(begun: Sequence[Begun], named: Mapping[str, list[int]]) -> dict
             machine = min(machines, key=lambda machine: _conflict(actual, taken.get(machine, ())))
         if others and actual.is_running:
             notify(
-                f"{each.place}: the running task is taken to be on the first free machine of "
+                f"{each.location}: the running task is taken to be on the first free machine of "
                 f"{shown(each.machines[0])}; name its own in the column machine or actual_machine"
             )
         actuals[each.task] = actual._replace(machine=machine)

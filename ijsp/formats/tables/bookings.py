@@ -52,7 +52,9 @@ def read(columns: Columns, parsed: Parsed, plant: Plant) -> list[Begun]:
     ):
         columns.require("status")
     columns.report(doubts.explain_unused(columns, plant.options))
-    earlier = {each.task: each._replace(place=f"the tasks' {each.place}") for each in parsed.begun}
+    earlier = {
+        each.task: each._replace(location=f"the tasks' {each.location}") for each in parsed.begun
+    }
     jobs = _jobs(columns, parsed)
     if len(jobs) == 0:
         return list(earlier.values())
@@ -135,9 +137,9 @@ def _by_machine(columns: Columns, plant: Plant, jobs: Integers) -> Integers:
     """The task of each row, if its job has just one that can use the row's machine."""
     data, found = plant.data, columns.labels("actual_machine")
     task_jobs = data.task_jobs
-    option_tasks = data.features.per_option(np.arange(len(task_jobs)))
+    mode_tasks = data.features.per_mode(np.arange(len(task_jobs)))
     visits: dict[tuple[int, int], set[int]] = {}
-    for task, machine in zip(option_tasks.tolist(), data.machines.tolist(), strict=True):
+    for task, machine in zip(mode_tasks.tolist(), data.machines.tolist(), strict=True):
         visits.setdefault((int(task_jobs[task]), machine), set()).add(task)
     tasks = []
     for row, (job, code) in enumerate(zip(jobs.tolist(), found.codes.tolist(), strict=True)):
@@ -164,7 +166,7 @@ def _check_once(columns: Columns, tasks: Integers) -> None:
 
 def _choices(data: InstanceData, tasks: Integers) -> Choices:
     """The machines that the task of each row can use, as the table of tasks names them."""
-    firsts = data.features.first_options
+    firsts = data.features.first_modes
     firsts = np.arange(len(data.machines) + 1, dtype=np.int32) if firsts is None else firsts
     counts = np.diff(firsts)[tasks]
     machines = data.machines[spans(firsts[tasks], counts)].astype(np.int64)
@@ -175,21 +177,21 @@ def _implied(data: InstanceData, found: dict[int, Begun], listed: set[int]) -> l
     """An export may list only each job's current step. The steps before it are then done."""
     jobs, firsts = data.task_jobs, np.cumsum(data.job_lengths) - data.job_lengths
     latest = {jobs[t]: found[t] for t in sorted(found) if found[t].status != "cancelled"}
-    places = {
-        task: each.place
+    locations = {
+        task: each.location
         for job, each in latest.items()
         for task in range(firsts[job], each.task)
         if task not in found and task not in listed
     }
-    if not places:
+    if not locations:
         return []
     notify(
         "steps without a row count as done if a later step of their job has begun: before "
-        + some(list(dict.fromkeys(places.values())))
+        + some(list(dict.fromkeys(locations.values())))
     )
-    rows, machines, names = _choices(data, np.array(list(places)))
-    first_machines = machines[np.searchsorted(rows, np.arange(len(places)))].tolist()
+    rows, machines, names = _choices(data, np.array(list(locations)))
+    first_machines = machines[np.searchsorted(rows, np.arange(len(locations)))].tolist()
     return [
-        Begun(task, [names[machine] if names else str(machine)], None, None, place, "done", None)
-        for (task, place), machine in zip(places.items(), first_machines, strict=True)
+        Begun(task, [names[machine] if names else str(machine)], None, None, location, "done", None)
+        for (task, location), machine in zip(locations.items(), first_machines, strict=True)
     ]

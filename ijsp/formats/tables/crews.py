@@ -41,10 +41,10 @@ def sizes(columns: Columns, decimal: str | None) -> dict[str, int]:
     shared_values.check_filled(columns, "count", counts)
     stated: dict[str, tuple[int, str]] = {}
     for row, code in enumerate(found.codes.tolist()):
-        place = columns.line(row)
-        size = crew_size(counts[row], place)
-        if (first := stated.setdefault(found.names[code], (size, place)))[0] != size:
-            raise InputError(f"{place}: the crew stands on {first[1]} too; keep one count")
+        location = columns.line(row)
+        size = crew_size(counts[row], location)
+        if (first := stated.setdefault(found.names[code], (size, location)))[0] != size:
+            raise InputError(f"{location}: the crew stands on {first[1]} too; keep one count")
     columns.report()
     return {name: size for name, (size, _) in stated.items()}
 
@@ -70,19 +70,21 @@ def named_in(columns: Columns, has_crews: bool) -> Labels | None:
 def of_tasks(
     columns: Columns, features: Features, rows: Integers, has_crews: bool
 ) -> tuple[Features, dict[str, str]]:
-    """The features with the crews of the options, which have these rows, and each crew's place."""
+    """The features with the crews of the modes, which have these rows, and each crew's location."""
     found = named_in(columns, has_crews)
     if found is None:
         return features, {}
-    places = {
+    locations = {
         name: columns.line(found.first_row(at)) for at, name in enumerate(found.names) if name
     }
-    crews = found.among(["", *places])[rows] + NO_CREW
-    return features._replace(crew_names=tuple(places), crews=crews.astype(np.int32)), places
+    crews = found.among(["", *locations])[rows] + NO_CREW
+    return features._replace(crew_names=tuple(locations), crews=crews.astype(np.int32)), locations
 
 
-def with_sizes(features: Features, sizes: Mapping[str, int], places: Mapping[str, str]) -> Features:
-    """With a table's crews. `places` has those that the tasks name, and that must be among them."""
+def with_sizes(
+    features: Features, sizes: Mapping[str, int], locations: Mapping[str, str]
+) -> Features:
+    """With a table's crews. Those must include the crews that the tasks name, in `locations`."""
     if features.crew_sizes is not None:
         sizes = {
             **dict(zip(features.crew_names, features.crew_sizes.tolist(), strict=True)),
@@ -90,7 +92,9 @@ def with_sizes(features: Features, sizes: Mapping[str, int], places: Mapping[str
         }
     numbers = {name: number for number, name in enumerate(sizes)}
     # `NO_CREW` indexes this array from its end, and so stays as it is.
-    renumbered = [crew_number(numbers, name, places.get(name, "")) for name in features.crew_names]
+    renumbered = [
+        crew_number(numbers, name, locations.get(name, "")) for name in features.crew_names
+    ]
     new = np.array([*renumbered, NO_CREW], np.int32)
     return features._replace(
         crew_names=tuple(sizes),

@@ -23,7 +23,7 @@ _OTHER_SEPARATORS = re.compile(r"\s*[,;/|]\s*|\s+or\s+")
 
 
 class Choices(NamedTuple):
-    """The options of the rows in a given order."""
+    """The modes of the rows in a given order."""
 
     rows: Integers
     machines: Integers

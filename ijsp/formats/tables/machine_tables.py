@@ -40,7 +40,7 @@ def _numbers(plant: Plant, columns: Columns, names: tuple[str, ...]) -> Floats:
     values = columns.numbers(names, plant.options.decimal)
     for name in names:
         for row in np.flatnonzero(np.isnan(values[name]))[:1]:
-            raise InputError(f"{columns.place(name)(row)}: the cell is empty")
+            raise InputError(f"{columns.location(name)(row)}: the cell is empty")
     return np.stack([values[name] for name in names], axis=1)
 
 
@@ -71,21 +71,21 @@ def add_setups(plant: Plant, columns: Columns) -> None:
     rows = ((everyone, columns.line(row)) for row in range(len(times)))
     earlier, later = columns.labels("from"), columns.labels("to")
     vendors = plant.vendors
-    for row, (machines, place) in enumerate(
+    for row, (machines, location) in enumerate(
         plant.machines_of(columns) if "machine" in columns else rows
     ):
         families = feature_objects.setup_families(
             earlier.names[earlier.codes[row]] or None,
             later.names[later.codes[row]] or None,
-            place,
+            location,
         )
         if len(machines) == 1 and machines[0] in vendors and times[row].any():
             raise InputError(
-                f"{place}: the machine is a vendor, so its tasks have no order and no set-ups "
+                f"{location}: the machine is a vendor, so its tasks have no order and no set-ups "
                 "between them; add such a time to the durations instead"
             )
         for machine in (machine for machine in machines if machine not in vendors):
-            tables.add_setup(machine, families, (times[row, 0], times[row, 1]), place)
+            tables.add_setup(machine, families, (times[row, 0], times[row, 1]), location)
     _check_spellings(plant, columns)
     plant.data = plant.data._replace(features=tables.features().normalised())
     columns.report()
@@ -140,10 +140,10 @@ def _owner_of(plant: Plant, family: str) -> str:
 def add_downtime(plant: Plant, columns: Columns) -> None:
     columns.require("start", "end")
     periods, tables = _numbers(plant, columns, ("start", "end")).tolist(), _tables(plant)
-    for (machines, place), (start, end) in zip(plant.machines_of(columns), periods, strict=True):
+    for (machines, location), (start, end) in zip(plant.machines_of(columns), periods, strict=True):
         for machine in machines:
-            tables.add_period(machine, (start, end), place)
+            tables.add_period(machine, (start, end), location)
             if machine not in plant.last_closures or end > plant.last_closures[machine][0]:
-                plant.last_closures[machine] = end, place
+                plant.last_closures[machine] = end, location
     plant.data = plant.data._replace(features=tables.features().normalised())
     columns.report()

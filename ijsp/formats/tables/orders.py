@@ -59,18 +59,18 @@ def joined(parsed: Parsed, columns: Columns, options: Options) -> Parsed:
         for job in np.flatnonzero(is_stated & (own != new).reshape(len(own), -1).any(axis=1))[:1]:
             theirs = " to ".join(dict.fromkeys(map(plain, np.ravel(own[job]))))
             raise InputError(
-                f"{per_job.place(job)}: its tasks have another {what}, {theirs}; keep one"
+                f"{per_job.location(job)}: its tasks have another {what}, {theirs}; keep one"
             )
 
     if due:
         due_dates = per_job.due_dates(due, values)
-        check_values(np.nan_to_num(due_dates, posinf=0), "due date", per_job.place, True)
+        check_values(np.nan_to_num(due_dates, posinf=0), "due date", per_job.location, True)
         due_dates = np.where(dated(due_dates)[:, None], due_dates, data.due_dates)
         check_agreement("due date", data.due_dates, dated(data.due_dates), due_dates)
         data = data._replace(due_dates=due_dates)
     for name, field, usual in ("weight", "weights", 1), ("release", "release_dates", 0):
         if (new := per_job.optional(name, values.get(name), usual)) is not None:
-            check_values(new, name, per_job.place)
+            check_values(new, name, per_job.location)
             if (own := getattr(data, field)) is not None:
                 check_agreement(name, own, own != usual, new)
             data = data._replace(**dict[str, Any]({field: new}))
@@ -117,7 +117,7 @@ def _with_quantities(parsed: Parsed, of_rows: Floats, per_job: JobValues) -> Par
     if work.quantities is not None:
         quantities = np.where(np.isnan(work.quantities), quantities, work.quantities)
     work = work._replace(quantities=quantities)
-    task_times.check_quantities(parsed._replace(work=work), lambda job, _: per_job.place(job))
+    task_times.check_quantities(parsed._replace(work=work), lambda job, _: per_job.location(job))
     return parsed._replace(data=work.summed(data), work=work)
 
 
@@ -127,12 +127,12 @@ def dropped_tasks(parsed: Parsed) -> list[Begun]:
     with_past = {each.task for each in parsed.begun}
     dropped: dict[int, Begun] = {}
     done_too_soon = []
-    for job, status, place in parsed.closed_orders:
+    for job, status, location in parsed.closed_orders:
         tasks = sorted(set(range(first_tasks[job], first_tasks[job + 1])) - with_past)
         for task in tasks:
-            dropped[task] = Begun(task, [], None, None, place, "cancelled", None)
+            dropped[task] = Begun(task, [], None, None, location, "cancelled", None)
         if tasks and status == "done":
-            done_too_soon.append(place)
+            done_too_soon.append(location)
     if done_too_soon:
         notify(
             "of an order that is done, the tasks that have not begun are left out: "
@@ -152,7 +152,7 @@ def _partners(columns: Columns, names: tuple[str, ...], parsed: Parsed) -> Integ
     if missing := sorted(numbers.keys() - set(found.names), key=numbers.__getitem__):
         more = "".join(f", nor for {shown(name)}" for name in missing[1:6])
         faults += [
-            f"there is no row for the tasks' {parsed.place(numbers[missing[0]], None)}{more}"
+            f"there is no row for the tasks' {parsed.location(numbers[missing[0]], None)}{more}"
         ]
     if faults:
         remedy = "; each job needs both an order and tasks"

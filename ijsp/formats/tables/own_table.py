@@ -14,7 +14,7 @@ from ijsp.instance import Instance
 
 
 def render(instance: Instance) -> str:
-    features, per_option = instance._features, instance._features.per_option
+    features, per_mode = instance._features, instance._features.per_mode
     lost = {"set-up times", "downtime", "precedences", "vendors"}.intersection(features.present)
     if instance._clock.hours or instance._clock.overtime:
         lost.add("hours")
@@ -24,12 +24,12 @@ def render(instance: Instance) -> str:
         raise InputError(
             f"one CSV table cannot hold {' or '.join(sorted(lost))}; write JSON instead"
         )
-    jobs, names = per_option(instance.task_jobs), bulk.Names.of(instance, delimited.cell)
+    jobs, names = per_mode(instance.task_jobs), bulk.Names.of(instance, delimited.cell)
     durations = "duration_min", *["duration"] * (instance._peaks is not None), "duration_max"
     columns = {
         "job": names.jobs[jobs],
-        "step": per_option(np.arange(instance.num_tasks)) - instance.first_tasks[jobs],
-        "machine": names.machines[instance._options.machines],
+        "step": per_mode(np.arange(instance.num_tasks)) - instance.first_tasks[jobs],
+        "machine": names.machines[instance._modes.machines],
         **dict(zip(durations, bulk.duration_columns(instance), strict=True)),
         "due_min": instance.due_dates[jobs, 0],
         "due_max": instance.due_dates[jobs, 1],
@@ -41,15 +41,15 @@ def render(instance: Instance) -> str:
         if (values != usual).any():
             columns[name] = values[jobs]
     if families := feature_objects.task_families(features):
-        columns["family"] = per_option(np.array(list(map(delimited.cell, families)), dtype=object))
+        columns["family"] = per_mode(np.array(list(map(delimited.cell, families)), dtype=object))
     if instance._step_names:
-        columns["step"] = per_option(
+        columns["step"] = per_mode(
             np.array(list(map(delimited.cell, instance._step_names)), dtype=object)
         )
     if features.actuals is not None:
         columns |= zip(
             actuals.TIMES,
-            per_option(np.nan_to_num(features.actuals, nan=np.inf, posinf=np.inf)).T,
+            per_mode(np.nan_to_num(features.actuals, nan=np.inf, posinf=np.inf)).T,
             strict=True,
         )
     start = instance.start and spelt(instance.dates([0]))[0]
@@ -57,7 +57,7 @@ def render(instance: Instance) -> str:
         if value is not None:
             columns[name] = np.full(len(jobs), value)
     if features.waits is not None:
-        columns["wait_min"], columns["wait_max"] = per_option(features.waits).T
+        columns["wait_min"], columns["wait_max"] = per_mode(features.waits).T
     template = "%s," * len(columns) + f"{bulk.version(instance)}\n"
     return delimited.with_header(
         [*columns, VERSION_COLUMN], bulk.filled(template, *columns.values())

@@ -29,7 +29,7 @@ class Plant:
         self.idle: set[str] = set()
         #: A factor for each machine, unless they are all 1.
         self.efficiencies: Floats | None = None
-        #: For each machine, the end and the place of the row of downtime that ends last.
+        #: For each machine, the end and the location of the row of downtime that ends last.
         self.last_closures: dict[int, tuple[float, str]] = {}
 
     @property
@@ -38,24 +38,24 @@ class Plant:
         return set() if vendors is None else set(vendors.tolist())
 
     def machines_of(self, columns: Columns) -> Iterator[tuple[list[int], str]]:
-        """For each row, with its place."""
+        """For each row, with its location."""
         names, codes = columns.labels("machine")
         everyone = list(range(self.data.num_machines))
         for row, code in enumerate(codes.tolist()):
-            name, place = names[code], columns.line(row)
+            name, location = names[code], columns.line(row)
             if name in self.named:
-                yield self.named[name], place
+                yield self.named[name], location
             elif name in self.idle:
-                yield [], place
+                yield [], location
             elif name.lower() in ALL_MACHINES:
-                yield everyone, place
+                yield everyone, location
             else:
                 fault = (
                     f"no task has the machine {shown(name)}" if name else "the machine is missing"
                 )
                 known = ", ".join(map(shown, list(self.named)[:12]))
                 raise InputError(
-                    f"{place}: {fault}; the machines are {known}, and * is all of them"
+                    f"{location}: {fault}; the machines are {known}, and * is all of them"
                 )
 
     def multiply(self, centres: dict[str, list[str]]) -> None:
@@ -71,7 +71,7 @@ class Plant:
         copies = counts[machines]
         if (
             features.actuals is not None
-            and copies[features.per_option(~np.isnan(features.actuals[:, 0]))].max(initial=1) > 1
+            and copies[features.per_mode(~np.isnan(features.actuals[:, 0]))].max(initial=1) > 1
         ):
             raise InputError("a task has begun on a work centre, which must then stay one machine")
         check_size(int(copies.sum()))
@@ -80,7 +80,7 @@ class Plant:
         vendors = [heir for machine in self.vendors for heir in numbers[machine]]
         tables = feature_objects.Tables(
             features._replace(
-                first_options=firsts,
+                first_modes=firsts,
                 crews=None if features.crews is None else features.crews[origins],
                 vendors=np.array(vendors, np.int32),
             )
@@ -94,7 +94,7 @@ class Plant:
             for period in data.clock.overtime
             for heir in ([period.machine] if period.machine < 0 else numbers[period.machine])
         ]
-        self.work = self.work.of_options(origins)
+        self.work = self.work.of_modes(origins)
         self.data = data._replace(
             machines=np.concatenate(numbers)[spans((np.cumsum(counts) - counts)[machines], copies)],
             durations=data.durations[origins],

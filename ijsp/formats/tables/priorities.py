@@ -43,8 +43,9 @@ def weights(columns: Columns, options: Options) -> dict[str, Floats]:
     for code, name in enumerate(found.names):
         if cells.folded(name) not in known:
             raise InputError(
-                f"{columns.place('weight')(found.first_row(code))}: the priority {shown(name)} has "
-                f"no weight; there are weights for {', '.join(options.priorities) or 'none'}"
+                f"{columns.location('weight')(found.first_row(code))}: the priority "
+                f"{shown(name)} has no weight; "
+                f"there are weights for {', '.join(options.priorities) or 'none'}"
             )
     return {"weight": np.array([known[cells.folded(name)] for name in found.names])[found.codes]}
 

@@ -55,13 +55,13 @@ def as_jobs(parsed: Parsed, orders: Columns, statuses: list[str]) -> tuple[Parse
     of_jobs = agreed.astype(np.int64)
     copied = _copied(parsed, of_jobs, tuple(names))
 
-    def place(job: int, step: int | None) -> str:
+    def location(job: int, step: int | None) -> str:
         if step is None:
             return f"job {shown(names[job])}"
-        return f"{parsed.place(int(of_jobs[job]), step)}, for job {shown(names[job])}"
+        return f"{parsed.location(int(of_jobs[job]), step)}, for job {shown(names[job])}"
 
     left_out = set(every_order) - set(names)
-    return copied._replace(place=place, left_out=left_out), [statuses[row] for row in kept]
+    return copied._replace(location=location, left_out=left_out), [statuses[row] for row in kept]
 
 
 def _part_of_each_row(routings: InstanceData, orders: Columns, statuses: list[str]) -> Integers:
@@ -88,37 +88,37 @@ def _part_of_each_row(routings: InstanceData, orders: Columns, statuses: list[st
 def _copied(parsed: Parsed, parts: Integers, names: tuple[str, ...]) -> Parsed:
     """A job for each of these parts. The machines and families of all other parts stay known."""
     data, features = parsed.data, parsed.data.features
-    assert parsed.work is not None and features.first_options is not None
+    assert parsed.work is not None and features.first_modes is not None
     lengths = data.job_lengths[parts]
     check_size(int(lengths.sum()))
     tasks = spans((np.cumsum(data.job_lengths) - data.job_lengths)[parts], lengths)
-    counts = np.diff(features.first_options)[tasks]
+    counts = np.diff(features.first_modes)[tasks]
     check_size(int(counts.sum()))
-    options = spans(features.first_options[tasks], counts)
+    modes = spans(features.first_modes[tasks], counts)
 
     def of_tasks(texts: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(np.array(texts, object)[tasks])
 
     machine_names = data.machine_names
-    if machine_names is None and data.machines[options].max() < data.machines.max():
+    if machine_names is None and data.machines[modes].max() < data.machines.max():
         machine_names = tuple(map(str, range(data.num_machines)))
     data = InstanceData(
         lengths,
-        data.machines[options],
-        data.durations[options],
+        data.machines[modes],
+        data.durations[modes],
         no_due_dates(len(parts)),
         name=data.name,
         job_names=names,
         machine_names=machine_names,
-        peaks=None if data.peaks is None else data.peaks[options],
+        peaks=None if data.peaks is None else data.peaks[modes],
         features=features._replace(
-            first_options=np.append(0, np.cumsum(counts)).astype(np.int32),
+            first_modes=np.append(0, np.cumsum(counts)).astype(np.int32),
             families=None if features.families is None else features.families[tasks],
             waits=None if features.waits is None else features.waits[tasks],
-            crews=None if features.crews is None else features.crews[options],
+            crews=None if features.crews is None else features.crews[modes],
         ),
         clock=data.clock,
         step_names=None if data.step_names is None else of_tasks(data.step_names),
         task_columns=tuple((title, of_tasks(texts)) for title, texts in data.task_columns),
     )
-    return parsed._replace(data=data, work=parsed.work.of_options(options))
+    return parsed._replace(data=data, work=parsed.work.of_modes(modes))

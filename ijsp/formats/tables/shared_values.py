@@ -38,8 +38,8 @@ def agreed(
 
 def check_filled(columns: Columns, name: str, values: Floats) -> None:
     if (is_empty := np.isnan(values)).any():
-        place = columns.place(name)(int(is_empty.argmax()))
-        raise InputError(f"{place}: the cell is empty; every {columns.vocabulary.row} needs one")
+        location = columns.location(name)(int(is_empty.argmax()))
+        raise InputError(f"{location}: the cell is empty; every {columns.vocabulary.row} needs one")
 
 
 def of_tasks(
@@ -62,7 +62,7 @@ class JobValues:
         self._columns, self._names, self._first_rows = columns, names, first_rows
         self.jobs = jobs  # of each row
 
-    def place(self, job: int) -> str:
+    def location(self, job: int) -> str:
         owner, line = self._columns.vocabulary.keys[0], self._columns.line(self._first_rows[job])
         return f"{owner} {shown(self._names[job])} ({line})"
 
@@ -80,9 +80,11 @@ class JobValues:
         bounds = np.stack([self.read(name, values[name]) for name in names] or none, axis=1)
         empty = np.isnan(bounds)
         for job in np.flatnonzero(empty[:, 0] != empty[:, 1])[:1]:
-            raise InputError(f"{self.place(job)} has only one of {' and '.join(names)}; give both")
+            raise InputError(
+                f"{self.location(job)} has only one of {' and '.join(names)}; give both"
+            )
         for job in np.flatnonzero(np.isinf(bounds).any(axis=1))[:1]:
-            raise InputError(f"{self.place(job)}: the due date is not a finite number")
+            raise InputError(f"{self.location(job)}: the due date is not a finite number")
         return np.where(empty, np.inf, bounds)
 
     def question_open_dates(self, due_dates: Floats) -> None:
@@ -97,7 +99,7 @@ class JobValues:
             )
 
     def _listed(self, jobs: Integers) -> str:
-        return self.place(jobs[0]) + f" and {len(jobs) - 1} more" * (len(jobs) > 1)
+        return self.location(jobs[0]) + f" and {len(jobs) - 1} more" * (len(jobs) > 1)
 
     def old_dates(self) -> Floats:
         """Due dates that are about to be replaced, so that no fault in them matters."""

@@ -111,9 +111,9 @@ def parse(table: Grid, options: Options) -> Parsed:
     work = task_times.read(columns, work_columns, values, options.decimal)
     order, tasks = routes.find(columns, jobs, values.get("step"))
     rows, machines, machine_names = choices = machine_lists.read(columns, order)
-    first_options = np.searchsorted(tasks[rows], np.arange(tasks.max() + 2)).astype(np.int32)
+    first_modes = np.searchsorted(tasks[rows], np.arange(tasks.max() + 2)).astype(np.int32)
     _check_repeats(columns, rows, tasks[rows], machines, machine_names)
-    task_rows = rows[first_options[:-1]]
+    task_rows = rows[first_modes[:-1]]
     lengths = np.bincount(jobs[task_rows])
     firsts = np.cumsum(lengths) - lengths
     per_job = shared_values.JobValues(columns, jobs, names, task_rows[firsts])
@@ -122,11 +122,11 @@ def parse(table: Grid, options: Options) -> Parsed:
     )
     if "quantity" in values:
         work = work._replace(quantities=task_times.quantities(columns, values, tasks, per_job))
-    work = work.of_options(rows)
-    features = _families(columns, tasks)._replace(first_options=first_options)
+    work = work.of_modes(rows)
+    features = _families(columns, tasks)._replace(first_modes=first_modes)
     if waits:
         features = features._replace(waits=_waits(columns, waits, values, tasks))
-    features, crew_places = crews.of_tasks(columns, features, rows, "crews" in options.beside)
+    features, crew_locations = crews.of_tasks(columns, features, rows, "crews" in options.beside)
     data = InstanceData(
         lengths,
         machines,
@@ -143,8 +143,10 @@ def parse(table: Grid, options: Options) -> Parsed:
     data = parents.linked(work.summed(data), columns, jobs, names)
     data = data._replace(task_columns=carried.read(columns, tasks))
 
-    def place(job: int, step: int | None) -> str:
-        return per_job.place(job) if step is None else columns.line(task_rows[firsts[job] + step])
+    def location(job: int, step: int | None) -> str:
+        return (
+            per_job.location(job) if step is None else columns.line(task_rows[firsts[job] + step])
+        )
 
     if options.needs_due_dates and "jobs" not in options.beside and VERSION_COLUMN not in columns:
         per_job.question_open_dates(due_dates)
@@ -152,7 +154,9 @@ def parse(table: Grid, options: Options) -> Parsed:
     doubts.question_alternatives(columns, tasks)
     columns.report(doubts.explain_unused(columns, options))
     begun = actuals.read(columns, tasks, choices, options.decimal)
-    return Parsed(data, place, begun, now, work, owner == "part", crew_places, "weight" in mapped)
+    return Parsed(
+        data, location, begun, now, work, owner == "part", crew_locations, "weight" in mapped
+    )
 
 
 def _settle_quantities(columns: Columns, options: Options) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ijsp._model.arguments import plain, shown
 from ijsp._model.clock import UNITS, WORKDAY
-from ijsp._model.instance_data import Place, check_values, outside
+from ijsp._model.instance_data import Location, check_values, outside
 from ijsp._model.progress import some
 from ijsp._model.rules import usual_peaks
 from ijsp._model.types import Floats, Integers
@@ -161,7 +161,7 @@ def quantities(
     return shared_values.of_tasks(columns, tasks, "quantity", stated)
 
 
-def check_quantities(parsed: Parsed, place: Place) -> None:
+def check_quantities(parsed: Parsed, location: Location) -> None:
     """Refuses a time per piece without a quantity, unless its task is not going to be planned."""
     work, data = parsed.work, parsed.data
     if work is None or work.quantities is None or "per_piece" not in work.parts:
@@ -172,10 +172,10 @@ def check_quantities(parsed: Parsed, place: Place) -> None:
     needs_one[[each.task for each in parsed.begun if each.status in ("cancelled", "done")]] = False
     if len(lacking := jobs[needs_one & np.isnan(work.quantities)]):
         raise InputError(
-            f"{place(int(lacking[0]), None)} has a time per piece, but no quantity; give one"
+            f"{location(int(lacking[0]), None)} has a time per piece, but no quantity; give one"
         )
     if empty := np.unique(jobs[needs_one & (work.quantities == 0)]).tolist():
         notify(
             "a job of quantity 0 still takes its set-ups and durations, unless its status is "
-            f"cancelled: {some([place(job, None) for job in empty])}"
+            f"cancelled: {some([location(job, None) for job in empty])}"
         )

@@ -20,7 +20,7 @@ from ijsp.formats.tables import crews, doubts
 from ijsp.formats.tables.plant import ALL_MACHINES, Plant
 
 Value = TypeVar("Value")
-#: The machines and the place of each row.
+#: The machines and the location of each row.
 Rows: TypeAlias = Sequence[tuple[list[int], str]]
 
 _UNLIMITED = "unlimited", "infinite", "inf"
@@ -108,25 +108,27 @@ def _counts(plant: Plant, columns: Columns, names: list[str], counts: Floats) ->
     for row, (name, count) in enumerate(zip(names, counts.tolist(), strict=True)):
         if np.isnan(count) or name in plant.idle:
             continue
-        place = columns.line(row)
+        location = columns.line(row)
         if count != np.inf and (not 1 <= count <= MAX_ALTERNATIVES or count % 1):
             raise InputError(
-                f"{place}: the count must be a whole number from 1 to {MAX_ALTERNATIVES}, "
+                f"{location}: the count must be a whole number from 1 to {MAX_ALTERNATIVES}, "
                 f"not {plain(count)}; a vendor has the count unlimited"
             )
-        if (first := stated.setdefault(name, (count, place)))[0] != count:
-            raise InputError(f"{place}: the machine stands on {first[1]} too; keep one count")
+        if (first := stated.setdefault(name, (count, location)))[0] != count:
+            raise InputError(f"{location}: the machine stands on {first[1]} too; keep one count")
     return {name: count for name, (count, _) in stated.items()}
 
 
 def _by_machine(rows: Rows, values: Sequence[Value | None], what: str) -> dict[int, Value]:
     """A machine's own row counts for more than its work centre's. None is an empty cell."""
     stated: dict[tuple[int, ...], tuple[Value, str]] = {}
-    for (machines, place), value in zip(rows, values, strict=True):
+    for (machines, location), value in zip(rows, values, strict=True):
         if value is not None and machines:
-            first = stated.setdefault(tuple(machines), (value, place))
+            first = stated.setdefault(tuple(machines), (value, location))
             if first[0] != value:
-                raise InputError(f"{place}: the machine stands on {first[1]} too; keep one {what}")
+                raise InputError(
+                    f"{location}: the machine stands on {first[1]} too; keep one {what}"
+                )
     widest_first = sorted(stated, key=len, reverse=True)
     return {machine: stated[own][0] for own in widest_first for machine in own}
 
@@ -152,8 +154,8 @@ def _add_hours(plant: Plant, columns: Columns, rows: Rows) -> None:
             last_rows[machine] = row
     # A machine's own row counts for more than its work centre's.
     for machine in sorted(clauses, key=lambda machine: -len(rows[last_rows[machine]][0])):
-        machines, place = rows[last_rows[machine]]
-        with files.naming(place):
+        machines, location = rows[last_rows[machine]]
+        with files.naming(location):
             own = dict.fromkeys(machines, "; ".join(clauses[machine]))
             plant.data = plant.data._replace(clock=shifts.with_hours(plant.data.clock, own, int))
 
@@ -163,31 +165,33 @@ def _add_crews(plant: Plant, rows: Rows, names: list[str]) -> None:
     data, features = plant.data, plant.data.features
     numbers = {name: number for number, name in enumerate(features.crew_names)}
     of_rows = [
-        crew_number(numbers, name, place) if name and machines else None
-        for name, (machines, place) in zip(names, rows, strict=True)
+        crew_number(numbers, name, location) if name and machines else None
+        for name, (machines, location) in zip(names, rows, strict=True)
     ]
     of_machines = np.full(data.num_machines, NO_CREW, np.int32)
     for machine, crew in _by_machine(rows, of_rows, "crew").items():
         of_machines[machine] = crew
-    of_options = of_machines[data.machines.astype(np.int64)]
+    of_modes = of_machines[data.machines.astype(np.int64)]
     if features.crews is not None:
-        of_options = np.where(features.crews == NO_CREW, of_options, features.crews)
-    plant.data = data._replace(features=features._replace(crews=of_options).normalised())
+        of_modes = np.where(features.crews == NO_CREW, of_modes, features.crews)
+    plant.data = data._replace(features=features._replace(crews=of_modes).normalised())
 
 
 def _add_efficiencies(plant: Plant, columns: Columns, rows: Rows) -> None:
     stated = columns.numbers(["efficiency"], plant.options.decimal)["efficiency"]
     stated = np.where([bool(machines) for machines, _ in rows], stated, np.nan)
-    place, texts = columns.place("efficiency"), columns.labels("efficiency")
+    location, texts = columns.location("efficiency"), columns.labels("efficiency")
     if (is_faulty := (stated <= 0) | np.isinf(stated)).any():
         row = int(is_faulty.argmax())
-        raise InputError(f"{place(row)}: the efficiency must be above 0, not {plain(stated[row])}")
+        raise InputError(
+            f"{location(row)}: the efficiency must be above 0, not {plain(stated[row])}"
+        )
     has_sign = np.isin(np.arange(len(rows)), texts.rows_with(lambda text: text.endswith("%")))
     factors = np.flatnonzero(~has_sign & (stated <= _LARGEST_FACTOR))
     percentages = np.flatnonzero(~has_sign & (stated > _LARGEST_FACTOR))
     if len(factors) and len(percentages):
         raise InputError(
-            f"{place(factors[0])}: {plain(stated[factors[0]])} looks like a factor, but "
+            f"{location(factors[0])}: {plain(stated[factors[0]])} looks like a factor, but "
             f"{plain(stated[percentages[0]])} on {columns.line(percentages[0])} like a percentage; "
             "write % after each percentage"
         )

@@ -29,7 +29,7 @@ _LARGEST_SHARE = 0.5
 def chosen(run: Run, criteria: list[Criterion]) -> Callable[..., None]:
     """Our own prover where it is the faster, and else CP-SAT, which needs the extra "exact"."""
     busiest = int(np.bincount(compiled(run.instance).machines).max())
-    suits_criteria = busiest <= _MOST_MIN_MAX_TASKS or not any(c.takes_largest for c in criteria)
+    suits_criteria = busiest <= _MOST_MIN_MAX_TASKS or not any(c.is_min_max for c in criteria)
     can_end = deepening.tree_fits(run.instance) or run.time_limit < math.inf
     if questions.is_covered(run.instance, criteria) and suits_criteria and can_end:
         return prove

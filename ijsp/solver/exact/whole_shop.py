@@ -41,7 +41,7 @@ class WholeCost(NamedTuple):
         first = 0 if waits is None else min(0, waits.min())  # a job may have ended before time 0
         if criterion.counts_jobs:
             dates = np.maximum(np.floor(dates), first - 1)
-        elif not criterion.takes_largest:
+        elif not criterion.is_min_max:
             # A job that is due before that is late by that much more in every schedule.
             offsets = (weights[:, None] * np.maximum(first - dates, 0)).sum(axis=0)
             dates = np.maximum(dates, first)
@@ -61,7 +61,7 @@ class WholeCost(NamedTuple):
 
     def total(self, charges: list[int]) -> int:
         weighted = map(operator.mul, self.weights.tolist(), charges)
-        return int(max(weighted) if self.criterion.takes_largest else sum(weighted))
+        return int(max(weighted) if self.criterion.is_min_max else sum(weighted))
 
 
 class Timed(NamedTuple):
@@ -72,7 +72,7 @@ class Timed(NamedTuple):
 
 def _busy_times(instance: Instance) -> Floats:
     """Periods outside which no task or set-up runs, unless a schedule idles without need."""
-    features, durations = instance._features, instance._options.durations
+    features, durations = instance._features, instance._modes.durations
     begin = instance.now or 0
     releases = np.sort(np.maximum(instance.release_dates, begin))
     periods, released = [], 0
@@ -120,12 +120,12 @@ class WholeShop(NamedTuple):
     """
 
     instance: Instance
-    durations: Integers  # per option
+    durations: Integers  # per mode
     release_dates: Integers
     features: Features  # with whole times, and with weekly hours as listed periods
     costs: list[WholeCost]
     exact: bool
-    closed_pairs: int  # of an option and a closed period of its machine
+    closed_pairs: int  # of a mode and a closed period of its machine
 
     @classmethod
     def of(cls, instance: Instance, criteria: Sequence[Criterion]) -> "WholeShop":
@@ -163,7 +163,7 @@ class WholeShop(NamedTuple):
 
     @property
     def machines(self) -> Genes:
-        """Of each option. Tasks that have begun have machines of their own."""
+        """Of each mode. Tasks that have begun have machines of their own."""
         return compiled(self.instance).numbered
 
     @property
@@ -199,7 +199,7 @@ class WholeShop(NamedTuple):
         )
 
     def timed(self, sequence: Genes, column: int) -> Timed:
-        """A marked sequence's append decoding."""
+        """The append decoding of a sequence with machine assignments."""
         shop, pair = compiled(self.instance), [column, column]
         shop = shop.with_ticks(
             shop.ticks._replace(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ijsp._model.types import Floats, Genes
-from ijsp._native import marks, operators, ranking
+from ijsp._native import assignments, operators, ranking
 from ijsp._native.compiled import compiled
 from ijsp._native.parallel import TASKS_PER_CALL, map_blocks
 from ijsp._native.sequences import check_range, refuse, whole_numbers
@@ -81,7 +81,7 @@ class Steps:
         rows = whole_numbers(returned, what, 2, instance.num_tasks).copy()
         if len(rows) != count:
             raise InputError(f"{what} has {len(rows)} rows instead of {count}")
-        if instance._alternatives is not None:  # a large number could pass for a mark
+        if instance._alternatives is not None:  # a large number could pass for an assignment
             check_range(rows, what, instance.num_jobs)
         wrong = compiled(instance).appender.evaluate_rows(rows, np.empty((count, 2)))
         if wrong >= 0:
@@ -143,7 +143,7 @@ class Steps:
                 both, row = keys, ranking.best_row(keys)
             improved = bool(done) and self._offer(rows[row], tuple(both[row].tolist()))
         if run.instance._alternatives is not None:  # the decoder chooses anew for each child
-            rows &= marks.JOB_MASK
+            rows &= assignments.JOB_MASK
         return keys, improved
 
     def _mark_spoiling(self, keys: Floats, earlier: Floats) -> None:

@@ -55,7 +55,7 @@ def _search(run: Run, objective: Objective, budget: Budget, prover: Prover | Non
         if run.warm_start is not None and len(run.criteria) == 1:
             mending.mend(search, Period(budget, 0, mending.SHARE))
         rule, chains = RuleTuner(search), Chains(search)
-        one_round = _min_max_round if search.shop.ticks.criterion.takes_largest else _sum_round
+        one_round = _min_max_round if search.shop.ticks.criterion.is_min_max else _sum_round
         for period in budget.rounds():
             if search.is_over():
                 break

@@ -91,7 +91,7 @@ class RuleTuner:
     def __init__(self, search: Search) -> None:
         self._search, self._duration = search, typical_duration(search.shop)
         shop, rules = search.shop, _FIRST_RULES
-        if shop.ticks.criterion.takes_largest:
+        if shop.ticks.criterion.is_min_max:
             shop, rules = _with_min_max_dates(search), _FIRST_MIN_MAX_RULES
         self._shop = shop.with_modes()
         # Of jobs that are released together, a family's are routed in a row, and so stay together.

@@ -131,7 +131,7 @@ class FuzzyObjective(Objective):
         criterion, guides = self._run.criteria[0], [self.shop]
         for values in (0, 1), (1, 2):
             shop = in_open_time(compiled(self._run.instance._fuzzy_part(*values), criterion))
-            guides.append(Timeline(shop, cuts=not criterion.takes_largest).shop(shop))
+            guides.append(Timeline(shop, cuts=not criterion.is_min_max).shop(shop))
         return guides
 
     def _guides(self, best: Genes) -> tuple[CompiledShop, tuple[Pair, ...]]:

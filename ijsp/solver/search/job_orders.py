@@ -59,8 +59,8 @@ def job_by_job(shop: CompiledShop, count: int, next_seed: Callable[[], int]) -> 
 def _busiest_load(shop: CompiledShop) -> float:
     """Of a machine or a member of a crew, with each task's work shared evenly among its modes."""
     features = shop.ticks.features
-    num_modes = np.bincount(features.per_option(np.arange(shop.num_tasks)))
-    shares = shop.ticks.durations[:, 1] / features.per_option(num_modes)
+    num_modes = np.bincount(features.per_mode(np.arange(shop.num_tasks)))
+    shares = shop.ticks.durations[:, 1] / features.per_mode(num_modes)
     load = np.bincount(shop.machines, shares).max()
     if features.crews is not None and features.crew_sizes is not None:
         # NO_CREW lands in the first bin.

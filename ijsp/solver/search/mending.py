@@ -8,7 +8,7 @@ make it as good again. So the costliest jobs are first put in anew, and a descen
 import numpy as np
 
 from ijsp._model.types import Genes
-from ijsp._native import marks
+from ijsp._native import assignments
 from ijsp._native.operators import uniforms
 from ijsp.solver.search.budget import Period
 from ijsp.solver.search.descent import descend
@@ -18,8 +18,8 @@ from ijsp.solver.search.state import Search
 SHARE = 0.15
 #: The share of the mending in which jobs are put in anew.
 _INSERTING_SHARE = 0.4
-#: One step tries so many places for one job.
-_PLACES = 16
+#: One step tries so many positions for one job.
+_POSITIONS = 16
 
 
 def mend(search: Search, period: Period) -> None:
@@ -45,13 +45,13 @@ def _reinserted(search: Search, job: int) -> Genes:
 
     The stretch ends no later than the job does now. The decoder chooses the job's machines.
     """
-    is_own = marks.jobs_of(search.best) == job
-    others, last_place = search.best[~is_own], np.flatnonzero(is_own)[-1] + 1 - is_own.sum()
-    draws = uniforms(2 * _PLACES, search.seed()).reshape(_PLACES, 2)
-    ends = draws[:, 0] * last_place
+    is_own = assignments.jobs_of(search.best) == job
+    others, last_position = search.best[~is_own], np.flatnonzero(is_own)[-1] + 1 - is_own.sum()
+    draws = uniforms(2 * _POSITIONS, search.seed()).reshape(_POSITIONS, 2)
+    ends = draws[:, 0] * last_position
     begins = draws[:, 1] ** 2 * ends
     steps = np.linspace(1, 0, is_own.sum())[::-1]
-    places = np.rint(begins[:, None] + steps * (ends - begins)[:, None]).astype(np.intp)
-    rows = np.array([np.insert(others, own_places, job) for own_places in places])
+    positions = np.rint(begins[:, None] + steps * (ends - begins)[:, None]).astype(np.intp)
+    rows = np.array([np.insert(others, own_positions, job) for own_positions in positions])
     search.shop.pin(rows)
     return rows

@@ -68,7 +68,7 @@ class Objective(ABC):
     def __init__(self, run: Run, instance: Instance) -> None:
         self._run = run
         self._originals = [compiled(instance, criterion) for criterion in run.criteria]
-        cuts = not run.is_steadied and not any(each.takes_largest for each in run.criteria)
+        cuts = not run.is_steadied and not any(each.is_min_max for each in run.criteria)
         opened = list(map(in_open_time, self._originals))
         self._timeline = Timeline(opened[0], cuts)
         self._shops = list(map(self._timeline.shop, opened))
@@ -125,7 +125,7 @@ class Objective(ABC):
         self._best, self._goal = best, None
         if len(self._shops) > 1:
             self._deadlines = np.min([deadlines(shop, best) for shop in self._shops[:-1]], axis=0)
-            if not self.guide.ticks.criterion.takes_largest:
+            if not self.guide.ticks.criterion.is_min_max:
                 self.repair = Repair(self.guide, self._deadlines)
 
     def end_step(self) -> None:  # noqa: B027
@@ -141,7 +141,7 @@ class Objective(ABC):
                 ranking=self._run.ranking,
                 deadlines=self._deadlines,
             )
-            if self.guide.ticks.criterion.takes_largest:
+            if self.guide.ticks.criterion.is_min_max:
                 self._goal = self._goal._replace(lower_bound=bounds.lower_bound(self.guide))
             else:
                 weight = typical_weight(self.guide, self._best)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp._model.types import Floats, Genes
-from ijsp._native import breeding, marks
+from ijsp._native import assignments, breeding
 from ijsp._native.operators import uniforms
 from ijsp._native.settings import PerStage, Stage
 from ijsp.solver.search import population
@@ -42,7 +42,7 @@ def evolve(search: Search, starts: Genes, period: Period) -> None:
         parents = breeding.choose_parents(ranks, len(rows), 1, search.seed()).reshape(2, -1)
         # Per member and task: the sum of the bounds of its start, and its gene.
         times = np.array([search.shop.appender.schedule(row)[1].sum(axis=1) for row in rows])
-        genes = marks.by_task(rows) if search.shop.has_alternatives else None
+        genes = assignments.by_task(rows) if search.shop.has_alternatives else None
         children = [
             _between(search, times[pair], None if genes is None else genes[pair])
             for pair in parents.T

@@ -62,7 +62,7 @@ class Risk(NamedTuple):
         if self.given is None:
             return instance
         features, values, due = instance._features, self.given.durations, self.given.due_dates
-        durations = values[:, : len(instance._options.machines)]
+        durations = values[:, : len(instance._modes.machines)]
         longest = 2 * durations.max(axis=0)[:, None]
         never = min(features.horizon(longest, instance.release_dates), LARGEST / 2)
         # A power of two, so that nothing is rounded but the ends, outwards.
@@ -121,7 +121,7 @@ class Sample:
         self._constant = float(np.cumsum(ticks.weights * overdue)[-1])
         if ticks.criterion.counts_jobs:
             self._constant, overdue = 0, np.zeros_like(overdue)
-        if ticks.criterion.takes_largest:
+        if ticks.criterion.is_min_max:
             self._constant = float((ticks.weights * overdue).max())
             overdue = self._constant / np.where(ticks.weights > 0, ticks.weights, 1)
 

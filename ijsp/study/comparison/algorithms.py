@@ -40,16 +40,16 @@ class Algorithm(NamedTuple):
             return self.target
         if self.target in BUILT_IN:
             return BUILT_IN[self.target]
-        place, _, name = self.target.rpartition(":")
-        if not place or not name:
+        location, _, name = self.target.rpartition(":")
+        if not location or not name:
             raise InputError(
                 "an algorithm is ga, auto, MODULE:FUNCTION or FILE.py:FUNCTION, "
                 f"not {arguments.shown(self.target)}"
             )
-        found = _imported(place, self.directory)
+        found = _imported(location, self.directory)
         for part in name.split("."):
             if not hasattr(found, part):
-                raise InputError(f"{place} has no function {name}")
+                raise InputError(f"{location} has no function {name}")
             found = getattr(found, part)
         if not callable(found):
             raise InputError(f"{self.target} is not a function")
@@ -65,25 +65,25 @@ class Algorithm(NamedTuple):
         return hashlib.sha256(code.encode(errors="replace")).hexdigest()[:16]
 
 
-def _imported(place: str, directory: Path) -> object:
-    """Imports the module that `place` names, as "package.module" or as "path/file.py".
+def _imported(location: str, directory: Path) -> object:
+    """Imports the module that `location` names, as "package.module" or as "path/file.py".
 
     `directory`, or for a file the folder that holds it, is added to `sys.path` and stays there.
     The module can therefore import the modules beside it, as a script can.
     """
-    file = (directory / place).resolve() if place.endswith(".py") else None
+    file = (directory / location).resolve() if location.endswith(".py") else None
     if file is not None:
         if not file.is_file():
-            raise InputError(f"there is no file {place}")
+            raise InputError(f"there is no file {location}")
         directory = file.parent
     if str(directory) not in sys.path:
         sys.path.insert(0, str(directory))
     try:
-        module = importlib.import_module(place if file is None else file.stem)
+        module = importlib.import_module(location if file is None else file.stem)
     except (Exception, SystemExit) as error:
-        raise InputError(f"cannot import {place}: {described(error)}") from error
+        raise InputError(f"cannot import {location}: {described(error)}") from error
     if file is not None and Path(getattr(module, "__file__", None) or "").resolve() != file:
-        raise InputError(f"another module is named {file.stem} too; rename {place}")
+        raise InputError(f"another module is named {file.stem} too; rename {location}")
     return module
 
 

@@ -72,8 +72,8 @@ def _levels(keys: Mapping[str, list[_Key]]) -> dict[str, Floats]:
     A rank test needs only the order, so it can take these floats in the place of the exact keys.
     """
     ordered = sorted({key for own in keys.values() for key in own})
-    places = {key: float(place) for place, key in enumerate(ordered)}
-    return {label: np.array([places[key] for key in own]) for label, own in keys.items()}
+    positions = {key: float(position) for position, key in enumerate(ordered)}
+    return {label: np.array([positions[key] for key in own]) for label, own in keys.items()}
 
 
 def _mean_key(keys: list[_Key]) -> _Key:
@@ -136,13 +136,13 @@ class Scores:
 
         self.pairs: dict[str, list[Pair]] = {}
         # By instance name: the dense rank of each algorithm's mean interval, with 0 for the best.
-        self._places: dict[str, list[float]] = {}
+        self._positions: dict[str, list[float]] = {}
         for name in self.names:
             keys = {label: self._keys(name, label) for label in self.labels}
             self.pairs[name] = _all_pairs(_levels(keys), significance.mann_whitney)
-            places = _levels({label: [_mean_key(own)] for label, own in keys.items()})
-            self._places[name] = [places[label].item() for label in self.labels]
-        self.friedman = significance.friedman(np.array(list(self._places.values())))
+            positions = _levels({label: [_mean_key(own)] for label, own in keys.items()})
+            self._positions[name] = [positions[label].item() for label in self.labels]
+        self.friedman = significance.friedman(np.array(list(self._positions.values())))
         means = {
             label: np.array([self.means[name, label] for name in self.names])
             for label in self.labels
@@ -166,8 +166,8 @@ class Scores:
 
     def leaders(self, name: str) -> list[str]:
         """The algorithms with the best mean interval on an instance."""
-        places = zip(self.labels, self._places[name], strict=True)
-        return [label for label, place in places if place == 0]
+        positions = zip(self.labels, self._positions[name], strict=True)
+        return [label for label, position in positions if position == 0]
 
     def wins(self, label: str) -> int:
         """On how many instances an algorithm is significantly better than each of the others."""

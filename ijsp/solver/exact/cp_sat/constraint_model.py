@@ -12,7 +12,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ijsp._model.types import Genes
-from ijsp._native import marks
+from ijsp._native import assignments
 from ijsp._native.compiled import compiled
 from ijsp.solver.exact.cp_sat.crews import Crews, Stay
 from ijsp.solver.exact.whole_shop import WholeCost, WholeShop
@@ -41,27 +41,27 @@ class Model:
         self._queues = [
             each.tolist() for each in np.split(np.argsort(machines, kind="stable"), cuts)
         ]
-        self._tasks: list[int] = features.per_option(np.arange(instance.num_tasks)).tolist()
+        self._tasks: list[int] = features.per_mode(np.arange(instance.num_tasks)).tolist()
         self._firsts = np.searchsorted(self._tasks, np.arange(instance.num_tasks + 1)).tolist()
         self._jobs: list[int] = instance.task_jobs[self._tasks].tolist()
         self._closed, self._past = features.calendars(), compiled(instance).ticks.past
         #: For each criterion and each column.
         self.costs: list[list[cp_model.LinearExpr]] = [[] for _ in shop.costs]
-        #: For each option, nothing or the literal that it is taken.
+        #: For each mode, nothing or the literal that it is taken.
         self._taken: list[list[cp_model.IntVar]] = []
         #: For each column and each task.
         self._starts: list[list[cp_model.IntVar]] = []
         self._ends: list[list[Time]] = []
-        #: For each column, and each option of a machine that closes: those two in its open time.
+        #: For each column, and each mode of a machine that closes: those two in its open time.
         self._open: list[dict[int, tuple[Time, Time]]] = []
         #: For each column: each criterion's charges of the jobs, and their largest if it counts.
         self._charges: list[list[cp_model.IntVar]] = []
         #: Variables with the values that a hint gives them, from those of the earlier ones.
         self._derived: list[tuple[cp_model.IntVar, Callable[[dict[int, int]], int]]] = []
-        #: Pairs of options, with the literal that the first is earlier, or just before the second.
+        #: Pairs of modes, with the literal that the first is earlier, or just before the second.
         self._orders: list[tuple[int, int, cp_model.IntVar]] = []
         self._arcs: list[tuple[int, int, cp_model.IntVar]] = []
-        #: For each task, its place in the order of placing, where the times cannot tell that.
+        #: For each task, its position in the order of placing, where the times cannot tell that.
         self._ranks: list[cp_model.IntVar] = []
         self._crews = Crews(self.model, shop)
         self.complete = all(keep_building() for _ in self._build())
@@ -113,13 +113,13 @@ class Model:
             model.add(self._starts[-1][later] >= self._ends[-1][earlier] + waits[earlier])
         yield from self._crews.add_column(list(map(Stay, self._tasks, self._taken, stays)))
         for machine, queue in enumerate(self._queues):
-            model.add_no_overlap([stays[option] for option in queue])
-            for option in queue if self._past else ():
+            model.add_no_overlap([stays[mode] for mode in queue])
+            for mode in queue if self._past else ():
                 free, start = (
                     self._opening(machine, column)[0],
-                    self._starts[-1][self._tasks[option]],
+                    self._starts[-1][self._tasks[mode]],
                 )
-                model.add(start >= free).only_enforce_if(self._taken[option])
+                model.add(start >= free).only_enforce_if(self._taken[mode])
         self._charges.append([])
         for cost, columns in zip(shop.costs, self.costs, strict=True):
             columns.append(self._add_cost(cost, completions, column, horizon))
@@ -129,10 +129,8 @@ class Model:
         past, now = self._past, self.shop.features.now
         if past is None or now is None or machine >= len(past.running):
             return 0, 0
-        if (option := int(past.running[machine])) >= 0:
-            return self._ends[column][self._tasks[option]], self._open[column].get(option, (0, 0))[
-                1
-            ]
+        if (mode := int(past.running[machine])) >= 0:
+            return self._ends[column][self._tasks[mode]], self._open[column].get(mode, (0, 0))[1]
         time, calendar = now[0, column], self._closed.get(machine)
         return int(time), int(time if calendar is None else calendar.open_time(time))
 
@@ -140,12 +138,12 @@ class Model:
         self, task: int, durations: list[int], horizon: int
     ) -> list[cp_model.IntervalVar]:
         """Adds it to the last column, and returns its stay on each of its machines."""
-        model, options = self.model, range(self._firsts[task], self._firsts[task + 1])
-        machines = self.shop.machines[options].tolist()
-        least = min(durations[option] for option in options)
+        model, modes = self.model, range(self._firsts[task], self._firsts[task + 1])
+        machines = self.shop.machines[modes].tolist()
+        least = min(durations[mode] for mode in modes)
         start = model.new_int_var(0, horizon - least, "")
         self._starts[-1].append(start)
-        if len(options) == 1 and machines[0] not in self._closed:
+        if len(modes) == 1 and machines[0] not in self._closed:
             self._ends[-1].append(start + least)
             return [model.new_fixed_size_interval_var(start, least, "")]
 
@@ -153,13 +151,13 @@ class Model:
         self._ends[-1].append(end)
         self._derived.append((span, lambda values: values[end.index] - values[start.index]))
         model.new_interval_var(start, span, end, "")
-        literals: list[Any] = [next(iter(self._taken[option]), True) for option in options]
-        model.add(span >= sum(map(operator.mul, durations[options.start : options.stop], literals)))
+        literals: list[Any] = [next(iter(self._taken[mode]), True) for mode in modes]
+        model.add(span >= sum(map(operator.mul, durations[modes.start : modes.stop], literals)))
         stays = []
-        for option, machine, taken in zip(options, machines, literals, strict=True):
-            duration = durations[option]
+        for mode, machine, taken in zip(modes, machines, literals, strict=True):
+            duration = durations[mode]
             if machine in self._closed:
-                self._open[-1][option] = begun, done = (
+                self._open[-1][mode] = begun, done = (
                     self._clock(machine, start, horizon),
                     self._clock(machine, end, horizon),
                 )
@@ -216,7 +214,7 @@ class Model:
                 model.add(end <= date).only_enforce_if(~charge)
             else:
                 model.add(charge >= end - date)
-        if not cost.criterion.takes_largest:
+        if not cost.criterion.is_min_max:
             return cp_model.LinearExpr.weighted_sum(charges, weights)
         largest = model.new_int_var(0, cost.total(most), "")
         self._charges[column].append(largest)
@@ -252,7 +250,7 @@ class Model:
             self.model.add(self._ranks[earlier] < self._ranks[later])
 
     def _add_circuit(self, machine: int, queue: list[int]) -> Iterator[None]:
-        """A tour through the options that are taken. Node 0, or ~machine, is where it begins."""
+        """A tour through the modes that are taken. Node 0, or ~machine, is where it begins."""
         last = -1 if self._past is None else self._past.lasts[machine]
         model, tasks = self.model, np.append(last, np.take(self._tasks, queue))
         pairs = np.repeat(tasks, len(tasks)), np.tile(tasks, len(tasks))
@@ -268,8 +266,8 @@ class Model:
             arcs.append((i, j, follows))
             self._arcs.append((a if i else ~machine, b if j else ~machine, follows))
             if not i and not j:
-                for option in queue:
-                    model.add_bool_or([~follows, *(~taken for taken in self._taken[option])])
+                for mode in queue:
+                    model.add_bool_or([~follows, *(~taken for taken in self._taken[mode])])
             elif j:
                 self._add_setup(machine, a, b, times[i][j], follows)
         model.add_circuit(arcs)
@@ -277,7 +275,7 @@ class Model:
     def _add_setup(
         self, machine: int, a: int, b: int, times: list[int], follows: cp_model.IntVar
     ) -> None:
-        """Between two options, or after the machine's opening if `a` is negative."""
+        """Between two modes, or after the machine's opening if `a` is negative."""
         first, second = self._tasks[a], self._tasks[b]
         if self._ranks and a >= 0:
             self.model.add(self._ranks[first] < self._ranks[second]).only_enforce_if(follows)
@@ -304,12 +302,15 @@ class Model:
             charged = []
             for cost in shop.costs:
                 charges = cost.charges(timed.completions, column)
-                charged += charges + [cost.total(charges)] * cost.criterion.takes_largest
+                charged += charges + [cost.total(charges)] * cost.criterion.is_min_max
             give(self._ends[column], timed.ends.tolist())
             give(self._starts[column] + variables, timed.starts.tolist() + charged)
-        positions = np.argsort(marks.jobs_of(sequence), kind="stable").tolist()
+        positions = np.argsort(assignments.jobs_of(sequence), kind="stable").tolist()
         give(self._ranks, positions[: len(self._ranks)])
-        chosen, next_of = set(marks.options_of(shop.instance, sequence).tolist()), dict[int, int]()
+        chosen, next_of = (
+            set(assignments.modes_of(shop.instance, sequence).tolist()),
+            dict[int, int](),
+        )
         for machine, queue in enumerate(self._queues):
             tour = sorted(chosen.intersection(queue), key=lambda each: positions[self._tasks[each]])
             next_of.update(pairwise([~machine, *tour, ~machine]))
@@ -325,7 +326,7 @@ class Model:
         self.model.proto.solution_hint.values.extend(list(map(int, values.values())))
 
     def sequence(self, value_of: Callable[[Time], int]) -> Genes:
-        """A solution's marked tasks: by rank if a crew needs that, and else by start and end."""
+        """A solution's assigned genes: by rank if a crew needs that, and else by start and end."""
         instance = self.shop.instance
         starts, ends = (
             np.sum([list(map(value_of, c)) for c in t], axis=0) for t in (self._starts, self._ends)
@@ -333,5 +334,5 @@ class Model:
         ranks = list(map(value_of, self._ranks))
         order = np.lexsort((ranks,) if self._crews.need_ranks else (ranks or ends, ends, starts))
         chosen = [all(map(value_of, taken)) for taken in self._taken]
-        machines = instance._options.machines[chosen]
-        return marks.marked(instance, instance.task_jobs[order], machines, "sequence")
+        machines = instance._modes.machines[chosen]
+        return assignments.assigned(instance, instance.task_jobs[order], machines, "sequence")

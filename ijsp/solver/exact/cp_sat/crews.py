@@ -21,10 +21,10 @@ from ijsp.solver.exact.whole_shop import Timed, WholeShop
 
 
 class Stay(NamedTuple):
-    """An option in one column: from its start to its end, pauses included."""
+    """A mode in one column: from its start to its end, pauses included."""
 
     task: int
-    taken: list[cp_model.IntVar]  # nothing, or the literal that the option is taken
+    taken: list[cp_model.IntVar]  # nothing, or the literal that the mode is taken
     interval: cp_model.IntervalVar
 
     @property
@@ -42,8 +42,8 @@ class Stay(NamedTuple):
 
 class _Crew(NamedTuple):
     size: int
-    running: list[int]  # options that hold a member ahead of all others
-    planned: list[int]  # options that may need one
+    running: list[int]  # modes that hold a member ahead of all others
+    planned: list[int]  # modes that may need one
 
 
 def _short_crews(shop: WholeShop) -> list[_Crew]:
@@ -54,9 +54,9 @@ def _short_crews(shop: WholeShop) -> list[_Crew]:
     is_running = np.isin(np.arange(len(features.crews)), () if past is None else past.running)
     crews = []
     for crew in np.unique(features.crews[features.crews != NO_CREW]).tolist():
-        options, size = np.flatnonzero(features.crews == crew), int(features.crew_sizes[crew])
-        running, planned = options[is_running[options]], options[~is_running[options]]
-        if len(options) > size and len(planned):
+        modes, size = np.flatnonzero(features.crews == crew), int(features.crew_sizes[crew])
+        running, planned = modes[is_running[modes]], modes[~is_running[modes]]
+        if len(modes) > size and len(planned):
             crews.append(_Crew(size, running.tolist(), planned.tolist()))
     return crews
 
@@ -67,21 +67,21 @@ class Crews:
     def __init__(self, model: cp_model.CpModel, shop: WholeShop) -> None:
         self._model, self._shop, self._crews = model, shop, _short_crews(shop)
         self.need_ranks = bool(self._crews) and shop.durations.shape[1] > 1
-        #: For each column and each option.
+        #: For each column and each mode.
         self._stays: list[list[Stay]] = []
         #: For each column and each crew, the ends of the running tasks that keep it from others.
         self._held_until: list[list[list[int]]] = []
         #: For two tasks, the literal that the first has the lower rank.
         self._is_earlier: dict[tuple[int, int], cp_model.IntVar] = {}
-        #: A column, two options, and the literal that the first holds a member at the second's
+        #: A column, two modes, and the literal that the first holds a member at the second's
         #: start although it is served earlier.
         self._overlaps: list[tuple[int, int, int, cp_model.IntVar]] = []
-        #: A column, a time, an option, and the literal that the option starts before that time.
+        #: A column, a time, a mode, and the literal that the mode starts before that time.
         self._early_starts: list[tuple[int, int, int, cp_model.IntVar]] = []
 
     @staticmethod
     def num_pairs(shop: WholeShop) -> int:
-        """How many ordered pairs of options `add_order` looks at."""
+        """How many ordered pairs of modes `add_order` looks at."""
         return sum(len(crew.planned) * (len(crew.planned) - 1) for crew in _short_crews(shop))
 
     def add_column(self, stays: list[Stay]) -> Iterator[None]:
@@ -129,8 +129,8 @@ class Crews:
         machines, jobs = self._shop.machines, self._shop.instance.task_jobs
         tasks = [stay.task for stay in self._stays[0]]
         for number, crew in enumerate(self._crews):
-            # For each option and each column, literals of the members that others hold.
-            held = {option: self._held_by_running(number, option) for option in crew.planned}
+            # For each mode and each column, literals of the members that others hold.
+            held = {mode: self._held_by_running(number, mode) for mode in crew.planned}
             for a, b in combinations(crew.planned, 2):
                 yield
                 # On one machine and in one job, the task of lower rank ends in time anyway.
@@ -152,7 +152,7 @@ class Crews:
         return self._is_earlier[first, second]
 
     def _overlap(self, column: int, a: int, b: int, a_first: cp_model.LiteralT) -> cp_model.IntVar:
-        """A literal that is true if option a is served before b, and ends after b's start."""
+        """A literal that is true if mode a is served before b, and ends after b's start."""
         first, second = self._stays[column][a], self._stays[column][b]
         overlaps = self._model.new_bool_var("")
         self._model.add(first.end <= second.start).only_enforce_if(
@@ -161,19 +161,19 @@ class Crews:
         self._overlaps.append((column, a, b, overlaps))
         return overlaps
 
-    def _held_by_running(self, crew: int, option: int) -> list[list[cp_model.IntVar]]:
+    def _held_by_running(self, crew: int, mode: int) -> list[list[cp_model.IntVar]]:
         """For each column and running task, a literal that is true if it outlasts that start."""
         columns: list[list[cp_model.IntVar]] = [[] for _ in self._stays]
         for column, literals in enumerate(columns):
-            stay = self._stays[column][option]
+            stay = self._stays[column][mode]
             for end in self._held_until[column][crew]:
                 literals.append(is_early := self._model.new_bool_var(""))
                 self._model.add(stay.start >= end).only_enforce_if([~is_early, *stay.taken])
-                self._early_starts.append((column, end, option, is_early))
+                self._early_starts.append((column, end, mode, is_early))
         return columns
 
     def hint(self, ranks: list[int], chosen: set[int], timings: list[Timed]) -> dict[int, bool]:
-        """Each literal's value, by its index, in a schedule with these options and times."""
+        """Each literal's value, by its index, in a schedule with these modes and times."""
         tasks = [stay.task for stay in self._stays[0]]
         starts = [timed.starts[tasks].tolist() for timed in timings]
         ends = [timed.ends[tasks].tolist() for timed in timings]
@@ -181,6 +181,6 @@ class Crews:
         for column, a, b, overlaps in self._overlaps:
             is_earlier = a in chosen and b in chosen and ranks[tasks[a]] < ranks[tasks[b]]
             values[overlaps.index] = is_earlier and ends[column][a] > starts[column][b]
-        for column, end, option, is_early in self._early_starts:
-            values[is_early.index] = option in chosen and starts[column][option] < end
+        for column, end, mode, is_early in self._early_starts:
+            values[is_early.index] = mode in chosen and starts[column][mode] < end
         return values

@@ -27,7 +27,7 @@ def tune(solver: cp_model.CpSolver, shop: WholeShop, threads: int) -> None:
     alone. A min-max criterion is proven fastest by plain clause learning, without linear programs.
     """
     parameters, is_fine = solver.parameters, bool(shop.durations.mean() > FINE_DURATION)
-    is_sum = not shop.costs[-1].criterion.takes_largest
+    is_sum = not shop.costs[-1].criterion.is_min_max
     # Strong propagation forbids two empty tasks at one moment, which can cut off the optimum.
     parameters.use_strong_propagation_in_disjunctive = is_fine and not _empty_tasks_can_meet(shop)
     if threads == 1 and is_sum:

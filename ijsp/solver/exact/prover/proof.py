@@ -70,7 +70,8 @@ class _Proof:
         """Minimises each sum that the ranking compares, and lets no earlier sum get worse."""
         run, shop = self.run, self.shop
         *earlier, last = (
-            questions.ranked_sums(shop, run.ranking, place) for place in range(len(run.criteria))
+            questions.ranked_sums(shop, run.ranking, position)
+            for position in range(len(run.criteria))
         )
         kept = {each: each.of(shop, self.best.sequence) for sums in earlier for each in sums}
         for objective in last:

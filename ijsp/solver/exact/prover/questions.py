@@ -32,7 +32,7 @@ def is_covered(instance: Instance, criteria: Sequence[Criterion]) -> bool:
     for criterion in criteria:
         ticks = compiled(instance, criterion).ticks
         weights = ticks.weights[(ticks.weights > 0) & (ticks.due_dates[:, 0] < NEVER)]
-        if criterion.takes_largest and (weights != weights[:1]).any():
+        if criterion.is_min_max and (weights != weights[:1]).any():
             return False
     return True
 
@@ -40,7 +40,7 @@ def is_covered(instance: Instance, criteria: Sequence[Criterion]) -> bool:
 class Sum(NamedTuple):
     """A sum of the bounds of one criterion's cost, in the integers of a `WholeShop`."""
 
-    criterion: int  # its place among the shop's costs
+    criterion: int  # its position among the shop's costs
     shares: tuple[int, int]  # of the lower bound and of the upper, each 0 or 1
 
     def of(self, shop: WholeShop, sequence: Genes) -> int:
@@ -61,7 +61,7 @@ def ranked_sums(shop: WholeShop, ranking: Ranking, criterion: int) -> list[Sum]:
 
 def _targets(cost: WholeCost, horizon: int) -> tuple[Integers, Integers, Integers]:
     """Each job's target and pair of dates, and each target's weight."""
-    if not cost.criterion.takes_largest:
+    if not cost.criterion.is_min_max:
         return np.arange(len(cost.weights)), cost.dates, cost.weights
     counts = (cost.weights > 0) & (cost.dates < horizon).any(axis=1)
     dates = np.where(counts[:, None], cost.dates, horizon)
@@ -93,7 +93,7 @@ def tables(shop: WholeShop, limits: Sequence[Sum]) -> ProofTables:
         row[own] = np.outer(weights[limit.criterion], limit.shares)
 
     objective, rules = costs[-1].criterion, _ALL_RULES
-    if objective.counts_jobs or objective.takes_largest:
+    if objective.counts_jobs or objective.is_min_max:
         rules &= ~Rule.MACHINE_BOUND
     # The price must be positive, or an overlap that costs nothing would never be resolved.
     delay_price = _DELAY_SHARE * max(float(limit_weights[-1].sum()) / 2 / len(weights[-1]), 1e-3)

@@ -36,7 +36,7 @@ class Relaxation:
     def __init__(self, shop: WholeShop, objective: Sum, best: Genes, work: float) -> None:
         self._prices: list[SlotPrices] = []
         routes, cost = compiled(shop.instance), shop.costs[objective.criterion]
-        if cost.criterion.takes_largest:
+        if cost.criterion.is_min_max:
             return
         # A bound in which the best schedule costs nothing has nothing to prove.
         bounds = [k for k in (0, 1) if objective.shares[k] and shop.cost_of(best, cost, k) > 0]

@@ -1,7 +1,8 @@
-"""Genes that also name their task's machine.
+"""Machine assignments: the part of a gene that names its task's machine.
 
 In a shop with alternatives, the bits above a gene's job hold 1 + the choice among its task's
-options. A gene without that mark leaves the choice to the decoder. A task with one option has none.
+modes. A gene without an assignment leaves the choice to the decoder. The gene of a task with only
+one mode has no assignment.
 """
 
 import numpy as np
@@ -34,9 +35,9 @@ def tasks_of(genes: Genes) -> Integers:
     return tasks
 
 
-def options_of(instance: CheckedInstance, genes: Genes) -> Integers:
-    """The option of each task, from marked genes."""
-    if (firsts := instance._features.first_options) is None:
+def modes_of(instance: CheckedInstance, genes: Genes) -> Integers:
+    """The mode of each task, from assigned genes."""
+    if (firsts := instance._features.first_modes) is None:
         return np.arange(instance.num_tasks)
     return np.asarray(firsts[:-1] + np.maximum((by_task(genes) >> JOB_BITS) - 1, 0))
 
@@ -46,31 +47,29 @@ def _machine_rows(machines: ArrayLike, what: str, num_tasks: int) -> Integers:
     return whole_numbers(machines, what, ndim, num_tasks, "machine")
 
 
-def options_on(instance: CheckedInstance, machines: ArrayLike, what: str = "machines") -> Integers:
-    """The option of each task on the given machine, for one row of machines or for several."""
+def modes_on(instance: CheckedInstance, machines: ArrayLike, what: str = "machines") -> Integers:
+    """The mode of each task on the given machine, for one row of machines or for several."""
     given = _machine_rows(machines, what, instance.num_tasks)
-    tasks, own = np.arange(instance.num_tasks), instance._options.machines
+    tasks, own = np.arange(instance.num_tasks), instance._modes.machines
     count = int(own.max()) + 1
-    listed = instance._features.per_option(tasks) * count + own
+    listed = instance._features.per_mode(tasks) * count + own
     order = np.argsort(listed, kind="stable")
     at = np.searchsorted(listed[order], tasks * count + np.clip(given, 0, count - 1))
-    options = order[np.minimum(at, len(order) - 1)]
-    for *row, task in np.argwhere((own[options] != given) | (listed[options] // count != tasks))[
-        :1
-    ]:
+    modes = order[np.minimum(at, len(order) - 1)]
+    for *row, task in np.argwhere((own[modes] != given) | (listed[modes] // count != tasks))[:1]:
         job = int(np.searchsorted(instance.first_tasks, task, side="right")) - 1
         allowed = " or ".join(map(str, own[listed // count == task].tolist()))
         raise InfeasibleError(
             f"{what}{f', row {row[0]}' if row else ''}: task {task - instance.first_tasks[job]} of "
             f"job {instance.job_name(job)} needs machine {allowed}, not {given[*row, task]}"
         )
-    return options
+    return modes
 
 
-def marked(instance: CheckedInstance, genes: Integers, machines: ArrayLike, what: str) -> Genes:
+def assigned(instance: CheckedInstance, genes: Integers, machines: ArrayLike, what: str) -> Genes:
     """A copy of one or several sequences, which puts the tasks on these machines.
 
-    A sequence with wrong counts comes back without its marks, for a decoder to refuse.
+    A sequence with wrong counts comes back without assignments, for a decoder to refuse.
     """
     check_range(genes, what, instance.num_jobs)
     given, result = _machine_rows(machines, "machines", instance.num_tasks), genes.astype(np.int32)
@@ -80,5 +79,5 @@ def marked(instance: CheckedInstance, genes: Integers, machines: ArrayLike, what
     narrow: Genes = in_range.astype(np.int32, copy=False)
     shape = -1, instance.num_tasks
     if not compiled(instance).appender.assign_rows(result.reshape(shape), narrow.reshape(shape)):
-        options_on(instance, given)  # names a wrong machine
+        modes_on(instance, given)  # names a wrong machine
     return result
