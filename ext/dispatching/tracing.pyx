@@ -1,17 +1,27 @@
 """Where each job's time goes when a plan is executed, summed over the scenarios.
 
 The dispatcher appends the tasks of a scenario one by one: in the plan's order, or in the order that
-the floor has chosen. Before each append, its state says when the task's job, its machine and its
-crew were ready. Those times cut the time up to the task's end into consecutive parts:
+floor.pyx has chosen. Before each append, the dispatcher's state says when the task's job, machine
+and crew are ready. Those times cut the span from the moment that the job is ready for the task
+until the job can go on into consecutive parts:
 
-    the job is ready | components | machine | set-up | crew | work | the routing's wait
+    components | machine | set-up | crew | work | the routing's wait after the task
 
-From the machine to the work, only the time in which the machine is open counts for a part. The rest
-is closed time. Of the wait for the machine, the crew gets the part that idling.pxd describes.
+The first four are waits. The task *arrives* at its machine once its components, the tasks of other
+jobs that it must follow, are ready. The parts "machine" to "work" count only the time in which the
+machine is open, and the rest of their span is booked as closed time. While the task queues, the
+machine may stand idle because an earlier task lacks a member of the crew. That time is booked to
+the crew, and not to the machine; see idling.pxd.
 
 A task's *blocker* is the task that was the last to let it start. A job's *critical path* leads from
-its last task back along the blockers. A job is *late* here if the criterion charges it, and under a
-min-max criterion only if no job is charged more. A *resource* is a machine or a crew.
+its last task back along the blockers. A job is *late* if it ends after the criterion's date: its
+due date, its release date for the flow time, or 0 for the makespan. Under a min-max criterion, only
+the first job of the highest charge is late. A task's *pressure* is the total weight of the late
+jobs on whose critical paths it lies. Only the two columns LATE_..._WAIT go by the due date under
+every criterion. A *resource* is a machine or a crew.
+
+All times are in ticks. Both halves of the dispatcher's pairs hold the same scenario, so
+`pair_first` reads a time.
 """
 
 cimport cython
@@ -47,20 +57,29 @@ cdef enum:  # the columns of `resources`
 
 @cython.final
 cdef class Tracer:
-    """Executes one plan for a `Stream`, on one thread, and adds to the last five arguments.
+    """Executes one plan in the scenarios that a `Stream` passes to `execute`, on one thread.
+
+    Each scenario's results are added to the arrays from `task_sums` to `hold_ups`.
 
     Parameters
     ----------
     floor, sequence, is_on_floor
-        The plan in both forms, and whether to execute the first.
+        The plan as a `Floor` and as a sequence. If `is_on_floor`, the floor chooses the order of
+        the tasks in each scenario. Otherwise the tasks follow `sequence`.
     since
-        Per job, the time from which its parts count.
+        Per job, the time from which its parts count: the later of its release and now.
     resources
-        Per task, the numbers of its machine and of its crew among all resources.
+        Per task, the numbers of its machine and of its crew among all resources. The tasks without
+        a crew share a second number that is no crew's, and that is only compared.
+    task_sums
+        A row per task, with the columns from WORK to PRESSURE.
     arc_sums
         For each entry of the shop's `arcs.predecessors`, the time spent waiting for that task.
+    completion_sums, tardiness_sums
+        Per job. The tardiness is not weighted.
     hold_ups
-        Per resource, the scenarios in which a task of a late job's critical path waits for it.
+        Per resource, the number of scenarios in which a task with pressure has waited for that
+        resource last before its start.
     """
 
     def __cinit__(
@@ -86,6 +105,7 @@ cdef class Tracer:
         free(self.memory)
 
     cdef size_t lay_out(self, void *memory) noexcept nogil:
+        """Divides `memory` among the arrays, and returns its end. For NULL, that is the size."""
         cdef const ijsp_shop *shop = &self.floor.shop
         cdef uintptr_t cursor = <uintptr_t>memory
         self.last_hold_up = <int64_t *>take(&cursor, self.hold_ups.shape[0] * sizeof(int64_t))
@@ -98,11 +118,13 @@ cdef class Tracer:
         return cursor
 
     cdef void prepare_idle_logs(self) noexcept nogil:
+        """Gives each machine an empty log, and finds out whether all its tasks have one crew."""
         cdef const ijsp_shop *shop = &self.floor.shop
         cdef const ijsp_mode *mode
         cdef int32_t machine, task, other
         for machine in range(shop.num_machines):
             self.idle_logs[machine] = IdleLog(self.idle_periods + shop.first_slot[machine], 0, True)
+        # `last_tasks` is borrowed here, for one task of each machine to compare the others with.
         for task in range(shop.num_tasks):
             self.last_tasks[self.floor.planned_mode(task).machine] = task
         for task in range(shop.num_tasks):
@@ -112,7 +134,11 @@ cdef class Tracer:
                 self.idle_logs[mode.machine].has_sole_crew = False
 
     cdef void execute(self, const double *block, Py_ssize_t lanes, double *job_ends) noexcept nogil:
-        """Executes the first `lanes` scenarios of a stored block. Writes a row of ends per job."""
+        """Traces the first `lanes` scenarios of a block, and writes a row of completions per job.
+
+        A block has a column per scenario, and rows of IJSP_DOUBLE_BLOCK values: a row for each of
+        the shop's `num_values` durations and other times, and then a row per due date.
+        """
         cdef const double *due = block + <size_t>self.floor.shop.num_values * IJSP_DOUBLE_BLOCK
         cdef Py_ssize_t lane
         for lane in range(lanes):
@@ -159,9 +185,10 @@ cdef class Tracer:
             self.hand_member_to(task, mode.first_member, mode.crew_size)
 
     cdef double arrive(self, const ijsp_mode *mode) noexcept nogil:
-        """When the task could start but for its machine and its crew.
+        """Begins a task's trace, and returns when the task arrives at its machine.
 
-        The wait for the tasks of other jobs is booked to the one that is handed over last.
+        A task is *handed over* when it and the routing's wait after it are over. The whole wait for
+        components is booked to the arc from the component that is handed over last.
         """
         cdef const ijsp_shop *shop = &self.floor.shop
         cdef const ijsp_arcs *arcs = &shop.arcs
@@ -182,7 +209,7 @@ cdef class Tracer:
         return arrival
 
     cdef void split_time(self, const Placement *placement, double arrival) noexcept nogil:
-        """Books the time from a task's arrival until its job can go on."""
+        """Books the time from a task's arrival until its job can go on, and settles its blocker."""
         cdef const Dispatcher *dispatcher = &self.floor.clock.dispatcher
         cdef const ijsp_mode *mode = placement.mode
         cdef Trace *trace = self.traces + mode.task
@@ -204,6 +231,7 @@ cdef class Tracer:
         cdef double in_queue = open_time(mode, arrival, machine_free)
         cdef double setup = open_time(mode, machine_free, machine_ready)
         cdef double for_member = open_time(mode, machine_ready, crew_ready)
+        # The part of `in_queue` in which the machine stood idle for want of a member.
         cdef double for_idle_machine = min(idle_since(idle_log, mode, arrival), in_queue)
         cdef double open_parts = in_queue + setup + for_member + mode.duration[0]
         log_idling(idle_log, mode, setup_end, member_free)
@@ -215,9 +243,11 @@ cdef class Tracer:
         sums[WORK] += mode.duration[0]
         sums[ROUTING_WAIT] += trace.handed_over - trace.end
         sums[WHOLE_SETUP] += open_time(mode, last_end, setup_end)
+        # Without this test, rounding could book closed time where the machine never closed.
         if open_time(mode, arrival, trace.end) < trace.end - arrival:
             sums[CLOSED] += max(trace.end - arrival - open_parts, 0.0)
 
+        # A task that waited for no resource in open time keeps the blocker from `arrive`.
         if for_member > 0:
             trace.blocker = self.holders[mode.first_member]
             trace.holding_resource = self.resources[mode.task, CREW]
@@ -226,7 +256,11 @@ cdef class Tracer:
             trace.holding_resource = self.resources[mode.task, MACHINE]
 
     cdef void hand_member_to(self, int32_t task, int32_t first, int32_t size) noexcept nogil:
-        """Keeps a crew's `holders` in step with the times that IJSP_SERVE keeps for its members."""
+        """Gives the task the member that has been free longest, of the `size` from `first` on.
+
+        A crew's `holders` are its members' last tasks, sorted by their ends, just as IJSP_SERVE in
+        ext/simd/rule.h sorts the times. So the first holder is dropped, and the task is sorted in.
+        """
         cdef int32_t *holders = self.holders + first
         cdef double end = self.traces[task].end
         cdef int32_t member = 0
@@ -237,9 +271,9 @@ cdef class Tracer:
             member += 1
 
     cdef void charge_jobs(self, const double *due_dates) noexcept nogil:
-        """Gives the last task of each late job the job's weight as its pressure.
+        """Adds to the sums per job, and gives each late job's weight to its last task as pressure.
 
-        The scenario's due dates lie IJSP_DOUBLE_BLOCK apart.
+        `due_dates` is the scenario's column of a block, so its values lie IJSP_DOUBLE_BLOCK apart.
         """
         cdef const ijsp_shop *shop = &self.floor.shop
         cdef int32_t job, task, last, worst = -1
@@ -253,6 +287,7 @@ cdef class Tracer:
                 for task in range(shop.first_task[job], last + 1):
                     self.task_sums[task, LATE_MACHINE_WAIT] += self.traces[task].machine_wait
                     self.task_sums[task, LATE_CREW_WAIT] += self.traces[task].crew_wait
+            # The makespan and the flow time have fixed dates, in the place of the drawn due dates.
             lateness = end - (shop.due[2 * job] if shop.has_fixed_dates else due)
             if lateness <= 0:
                 continue
@@ -264,14 +299,15 @@ cdef class Tracer:
             self.traces[shop.first_task[worst + 1] - 1].pressure = shop.weight[worst]
 
     cdef void follow_critical_paths(self) noexcept nogil:
-        """Passes each task's pressure on to its blocker, and books the tasks that have any."""
+        """Passes each task's pressure on to its blocker, and books the tasks with pressure."""
         cdef int32_t position, task, resource, num_tasks = self.floor.shop.num_tasks
         cdef const Trace *trace
         for position in range(num_tasks - 1, -1, -1):
             trace = self.traces + self.tasks[position]
             if trace.blocker >= 0:
                 self.traces[trace.blocker].pressure += trace.pressure
-        # A running task may be appended after the tasks that it blocks, so this is a second pass.
+        # The booking needs a pass of its own. A running task may be appended after a task that it
+        # blocks, and the pass above then adds to its pressure after having visited it.
         for task in range(num_tasks):
             if self.traces[task].pressure > 0:
                 self.task_sums[task, CRITICAL] += 1

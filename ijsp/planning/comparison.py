@@ -1,4 +1,9 @@
-"""What if? Comparing two states of a shop."""
+"""What if? Comparing two states of a shop.
+
+A *side* is one of the two shops: *before* the change, or *after* it. sides.py executes plans on
+each side in common scenarios, trials.py runs the searches, and differences.py computes the
+differences and their errors.
+"""
 
 from __future__ import annotations
 
@@ -38,13 +43,13 @@ class WhatIf(Immutable):
     Attributes
     ----------
     difference
-        `cost_after` less `cost_before`. It is positive if the change does harm.
+        `cost_after` minus `cost_before`. It is positive if the change does harm.
     error
         Half the width of a 95% interval around the difference. It covers the sampling of the
         scenarios and the noise of the search.
     cost_if_kept
-        The mean cost after the change if the warm start is kept, or None without a warm start. Jobs
-        that the warm start lacks then come last.
+        The mean cost of the warm start in the changed shop, without any replanning. Jobs that the
+        warm start lacks are put last. It is None without a warm start.
     criterion
         The criterion of the costs.
     cost_before
@@ -52,9 +57,9 @@ class WhatIf(Immutable):
     cost_after
         The mean executed cost with the change.
     before
-        The best schedule that was found without the change.
+        The best schedule that was found for the shop without the change.
     after
-        The best schedule that was found with the change.
+        The best schedule that was found for the changed shop.
     scenarios
         The number of scenarios.
     execution
@@ -78,8 +83,8 @@ class WhatIf(Immutable):
     distribution: DistributionName
     correlation: float
     _judging: Judging
-    _jobs: list[str]
-    _numbers: dict[str, Floats]  # the other columns, with times in the place of dates
+    _jobs: list[str]  # the column "job" of `columns`
+    _numbers: dict[str, Floats]  # its other columns, with the completions as plain times
 
     def columns(self) -> dict[str, Any]:
         """A row per job of either shop, as `pandas.DataFrame` and `polars.DataFrame` take it.
@@ -88,12 +93,14 @@ class WhatIf(Immutable):
         -------
         dict
             ``job`` is the job's name. ``completion``, ``tardiness`` and ``late_probability`` each
-            have a column that ends in ``_before`` and one that ends in ``_after``. The first two
-            are means over the scenarios, and completions are dates if the shops have a start. A
-            shop that lacks the job has NaN or NaT. ``delay`` is how much later the job is complete,
-            with its ``delay_error``. ``difference`` is the rise of its weighted tardiness, with its
-            ``error``; there, a job that a shop lacks counts as on time. If the criterion is the
-            tardiness, that column adds up to the attribute `difference`.
+            have a column that ends in ``_before`` and one that ends in ``_after``. Completion and
+            tardiness are means over the scenarios, and the tardiness is not weighted. Completions
+            are dates if the shops have a start. A shop that lacks the job has NaN or NaT.
+            ``delay`` is the rise of the job's mean completion, with its ``delay_error``.
+            ``difference`` is the rise of its mean weighted tardiness, with its ``error``; for these
+            two, a job counts as on time in a shop that lacks it. If the criterion is the tardiness,
+            the column ``difference`` adds up to the attribute `difference`. Where scenarios × jobs
+            exceed 20 million, that holds only roughly, since the columns use the first scenarios.
         """
         columns: dict[str, Any] = {"job": list(self._jobs)}
         for title, values in self._numbers.items():
@@ -125,9 +132,9 @@ def what_if(
 ) -> WhatIf:
     """Plans two states of a shop, and compares their mean costs in the same scenarios.
 
-    Both shops are searched several times with the same budget, also from each other's plans. Each
-    then takes the best of all the plans that either has found. So an unchanged shop gives exactly
-    0, and with the fixed execution more downtime never shows a gain.
+    Both shops are searched several times with the same budget, also from each other's plans. Every
+    plan is then executed in both shops, and each shop takes the plan that costs it least. So equal
+    shops differ by exactly 0, and with ``execution="fixed"`` more downtime never lowers the cost.
 
     Parameters
     ----------
@@ -156,15 +163,15 @@ def what_if(
         The number of threads, or None for all cores.
     scenarios
         The number of scenarios, at least 2. `shop` meets the scenarios that `simulate` draws for
-        it. In `changed`, each task lies at the same point of its distribution.
+        it. In `changed`, each duration is drawn at the same quantile as in `shop`.
     distribution
         How each duration is drawn from its interval: ``"uniform"``, or ``"triangular"`` with the
         peak at `Instance.likely_durations`. Due dates are always uniform.
     correlation
         How much the tasks' durations rise and fall together, from 0 to 1, as in `simulate`.
     execution
-        Whether machines keep their orders, ``"fixed"``, or take other waiting work, ``"floor"``, as
-        in `simulate`.
+        Whether machines keep the planned sequence, ``"fixed"``, or take other waiting work,
+        ``"floor"``, as in `simulate`.
 
     Examples
     --------
@@ -227,11 +234,17 @@ def _check_comparable(shop: Instance, changed: Instance) -> None:
 
 
 def _compared(sides: tuple[Side, Side], trials: list[Trial]) -> WhatIf:
-    """The best plans of all trials, with the larger error of two kinds of estimate per trial."""
+    """Compares each shop's best plan of all trials. The caller fills the remaining attributes.
+
+    To measure the noise of the search, each trial estimates the differences twice: from all its
+    plans, and from `Trial.plans_from_changed_shop` alone. Each of these two sets of estimates
+    gives an error, and the larger error is reported.
+    """
     shops = [side.shop for side in sides]
     rows = Rows.of(*shops)
 
     def estimate(plans: list[Pair]) -> Shifts:
+        """The differences if each shop takes its best of only these plans."""
         return Shifts.between(list(map(Side.outcome, sides, best_of(plans, sides))), shops, rows)
 
     estimates = (
@@ -241,9 +254,11 @@ def _compared(sides: tuple[Side, Side], trials: list[Trial]) -> WhatIf:
     best = best_of([plan for trial in trials for plan in trial.plans], sides)
     outcomes = list(map(Side.outcome, sides, best))
     shifts = Shifts.between(outcomes, shops, rows)
-    cost_error, delay_errors, tardiness_errors = map(np.maximum, *map(shifts.errors, estimates))
+    of_all_plans, of_changed_shop = map(shifts.errors, estimates)
+    cost_error, delay_errors, tardiness_errors = map(np.maximum, of_all_plans, of_changed_shop)
 
     numbers = {}
+    # The suffixes are "before" and "after".
     for suffix, outcome, jobs in zip(
         Pair._fields, outcomes, (rows.before, rows.after), strict=True
     ):

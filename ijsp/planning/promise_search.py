@@ -1,9 +1,21 @@
 """The search behind a promise: how early can one order be, before the others cost too much?
 
-Each round tries two deadlines between one that has failed and one that has worked. For each, it
-weaves the order into the best plan so far, and anneals the other jobs' cost under the deadline.
-Every moved task has a price, so the plan changes only where that pays. Two typical scenarios guide
-the annealing, and a sample judges its plans.
+The *order* is the job in question together with the jobs that are its components. A plan is
+*tolerated* if the other jobs' mean cost is within the tolerance of their cost in the warm start.
+The *best* plan is the tolerated plan in which the job can be promised earliest.
+
+The search narrows down a deadline for the job, much as a bisection does. Each round tries two
+deadlines between one that has *failed*, since it gave no tolerated plan, and one that has *worked*,
+the job's completion in the best plan. For each deadline, the round makes two plans:
+
+1. The *woven* plan is the best plan, with the order's tasks as late as the deadline allows.
+2. An annealing then lowers the other jobs' cost. It pays a penalty for missing the deadline, and a
+   price for each task that has moved from the old plan, so the plan changes only where it pays.
+
+Both steps work in the *guide*, a copy of the shop that has two typical scenarios in the place of
+the lower and the upper bounds. So a deadline is a pair of the guide's ticks, one for each scenario.
+Deadlines only steer: a sample of random scenarios decides which plans are tolerated, and which is
+the best.
 """
 
 from __future__ import annotations
@@ -35,26 +47,31 @@ from ijsp.solver.search.budget import Budget, Period
 from ijsp.solver.search.typical import typical_shop
 
 _ROUNDS = 5
-#: Where a round's deadlines lie, from the one that has failed to the one that has worked. The first
-#: round tries the earliest of all, which ends the search at once in a shop that has room.
+#: Where the two deadlines of the first round lie, and those of each later round: 0 is the deadline
+#: that has failed, and 1 is the one that has worked. In the first round, 0 is the job's completion
+#: with the order ahead of all other jobs. If a tolerated plan meets that, the search is over.
 _FIRST_SHARES, _SHARES = (0.0, 0.3), (1 / 3, 2 / 3)
-#: The price of a moved task, in typical costs of a delay.
+#: The price of a moved task. The unit is `typical_delay_cost`: a typical job is late by one typical
+#: duration.
 _MOVE_PRICE = 0.4
-#: The others' cost must be within the tolerance by this many standard errors.
+#: The other jobs' mean cost must stay this many standard errors below the highest tolerated cost.
 _STANDARD_ERRORS = 2
 
 
 class Outcome(NamedTuple):
-    """One plan in some scenarios."""
+    """The result of executing one plan in a set of scenarios."""
 
     #: Per scenario, the cost of the jobs that are not part of the order.
     costs: Floats
-    #: A row per scenario, and a column per job.
+    #: In the shop's unit, with a row per scenario and a column per job.
     completions: Floats
+    #: Per job.
     late_probabilities: Floats
 
 
 class Question(NamedTuple):
+    """The arguments of `promise` that say how a plan is judged, once they are checked."""
+
     job: int
     #: Per job, whether it is that job or one of its components.
     is_in_order: NDArray[np.bool_]
@@ -64,34 +81,40 @@ class Question(NamedTuple):
     execution: ExecutionName
 
     def outcome(self, plan: Schedule, source: Drawn, threads: int) -> Outcome:
-        """The plan's shop must give the order's jobs no weight."""
+        """Executes the plan. Its shop must give the order's jobs the weight 0."""
         ends, name = _room_for_ends(plan.instance, source.size), self.criterion.name
         simulation = executed(plan, source, threads, name, None, ends, execution=self.execution)
         ends, costs = compiled(plan.instance).ticks.time_unit.value(ends), simulation.costs
-        if not self.criterion.is_weighted:
+        if not self.criterion.is_weighted:  # the makespan, which would count the order too
             costs = ends[:, ~self.is_in_order].max(axis=1, initial=0)
         return Outcome(costs, ends, simulation.late_probabilities)
 
     def time(self, outcome: Outcome) -> float:
-        """By which the job is complete with the confidence."""
+        """The time by which the job is complete in the share `confidence` of the scenarios."""
         ends = outcome.completions[:, self.job]
         return float(np.quantile(ends, self.confidence, method="inverted_cdf"))
 
     def tolerates(self, outcome: Outcome, before: Outcome) -> bool:
+        """Whether a plan is tolerated. Both outcomes must come from the same scenarios."""
         excess = outcome.costs - (1 + self.tolerance) * before.costs
         return bool(excess.mean() + _STANDARD_ERRORS * excess.std() / math.sqrt(len(excess)) <= 0)
 
 
 class _Trial(NamedTuple):
-    """A plan that is within the tolerance. The lesser one is the better."""
+    """The figures by which tolerated plans are ranked. The smaller tuple is the better plan."""
 
+    #: The time that could be promised, by `Question.time`.
     time: float
     moved: int
     others_cost: float
 
 
 class PromiseSearch:
-    """The run's warm start is the plan that the other jobs' cost is compared with."""
+    """`search` leaves its result in `best`, a sequence of `run.instance`.
+
+    `run.instance` is a `Remainder` if tasks are frozen. The other jobs' cost is compared with their
+    cost in `run.warm_start`, in the scenarios of `sample`. `moves` holds the old plan.
+    """
 
     def __init__(self, run: Run, moves: Moves, question: Question, sample: Drawn) -> None:
         assert run.warm_start is not None
@@ -113,12 +136,15 @@ class PromiseSearch:
 
     def search(self, budget: Budget) -> None:
         instance, job = self._run.instance, self._question.job
+        # No deadline has failed yet. The lower end is the completion with the order ahead of all.
         earliest = failed = self._end(rushing.next_in_front(instance, self.best, [], job))
-        too_dear: Genes | None = None
+        too_dear: Genes | None = None  # the annealed plan of the deadline `failed`
         with ThreadPoolExecutor(budget.workers) as pool:
             for turn, period in enumerate(Period(budget, 0, 1).split((1,) * _ROUNDS)):
                 worked = self._end(self.best)
-                if worked.sum() <= failed.sum():  # the best plan may have room for more by now
+                # The best plan may meet a deadline that has failed before. Earlier deadlines then
+                # get another chance.
+                if worked.sum() <= failed.sum():
                     failed, too_dear = earliest, None
                 if turn and (budget.is_late() or worked.sum() <= failed.sum()):
                     return
@@ -127,13 +153,14 @@ class PromiseSearch:
                 plans = self._planned(deadlines, too_dear, period, pool)
                 outcomes = list(pool.map(self._outcome, plans))
                 is_tolerated = list(map(self._offer, plans, outcomes))
+                # From the earliest on, a deadline fails if neither of its two plans is tolerated.
                 for number, deadline in enumerate(deadlines):
                     if any(is_tolerated[number :: len(deadlines)]):
                         break
                     failed, too_dear = deadline, plans[len(deadlines) + number]
 
     def _end(self, genes: Genes) -> Floats:
-        """The job's pair of completions in the guide."""
+        """The job's completion in each of the guide's two scenarios, in the guide's ticks."""
         return np.asarray(self._guide.completions(genes)[self._question.job])
 
     def _offer(self, genes: Genes, outcome: Outcome) -> bool:
@@ -151,9 +178,10 @@ class PromiseSearch:
         period: Period,
         pool: ThreadPoolExecutor,
     ) -> Genes:
-        """A plan for each deadline with the order woven in, and then an annealed one for each.
+        """A row per plan: the woven plan of each deadline, and then the annealed plan of each.
 
-        The first annealing goes on from a plan that met an earlier deadline but was `too_dear`.
+        Each annealing begins from its deadline's woven plan. But if there is a plan `too_dear`,
+        which was annealed for an earlier deadline and not tolerated, the first begins from that.
         """
         instance, job, budget = self._run.instance, self._question.job, period.budget
         rushed = rushing.next_in_front(instance, self.best, [], job)
@@ -166,6 +194,8 @@ class PromiseSearch:
         current, goals = woven.copy(), list(map(self._goal, deadlines))
         if too_dear is not None:
             current[0] = too_dear
+        # Each step needs room for the cost of delaying each task, and for the best plan that it
+        # meets. Only the plans at which the annealings end are used.
         task_prices, spare = np.zeros((*current.shape, 2)), np.empty_like(current)
         begin = 0.0
         while begin < 1 and not budget.is_late():
@@ -180,6 +210,7 @@ class PromiseSearch:
         return np.vstack([woven, current])
 
     def _goal(self, deadline: Floats) -> Goal:
+        """The annealing's settings, in which only the job in question has a deadline."""
         guide = self._guide
         deadlines = np.full((len(guide.ticks.weights), 2), float(NEVER))
         deadlines[self._question.job] = deadline
@@ -196,7 +227,7 @@ class PromiseSearch:
 
 
 def _guide(run: Run, question: Question) -> CompiledShop:
-    """Two typical scenarios of the searched shop, in which only the other jobs cost anything."""
+    """The searched shop with two typical scenarios as its bounds, and no weight on the order."""
     shop = compiled(run.instance, question.criterion)
     weights = shop.ticks.weights.copy()
     weights[np.flatnonzero(question.is_in_order)] = 0
