@@ -79,6 +79,7 @@ class Schedule(Immutable):
     tardiness: Interval
     _assigned: Genes | None = None
     _is_new: NDArray[np.bool_] | None = None  # per task, if it is an earlier plan's order
+    _origin: tuple[Floats, NDArray[np.bool_]] | None = None  # a `matching.Origin`
 
     def __init__(
         self, instance: Instance, sequence: ArrayLike, *, machines: ArrayLike | None = None

@@ -17,7 +17,9 @@ from ijsp._model.instance_data import InstanceData
 from ijsp._model.types import Floats
 from ijsp.errors import InputError, notify
 
-WORKDAYS_NEED_TABLE = "the unit workday is for the durations in a table of tasks; use min, h or d"
+WORKDAYS_NEED_TABLE = (
+    "the unit workday is for the durations in a table of tasks; use s, min, h, d or week"
+)
 _MOST_PERIODS = 20_000_000
 #: The kernels list a calendar with overtime up to its last change, so that must not be far.
 _MOST_YEARS_WITH_OVERTIME = 30

@@ -34,7 +34,7 @@ class Origin(NamedTuple):
 def origin(schedule: Schedule) -> Origin:
     """Where the earlier plan's starts are not known, the schedule's own stand for them."""
     own = Origin(schedule.starts[:, 0], np.zeros(len(schedule.sequence), bool))
-    starts, has_lost_machine = vars(schedule).get("_origin", own)
+    starts, has_lost_machine = schedule._origin or own
     return Origin(np.where(np.isnan(starts), own.earliest_starts, starts), has_lost_machine)
 
 

@@ -1,5 +1,7 @@
 """A plan from a file is frozen by the starts that the file states."""
 
+import pickle
+
 import pytest
 
 import ijsp
@@ -54,3 +56,11 @@ def test_the_command_line_freezes_by_the_file(cli):
     flags = "--warm-start", "old.json", "--freeze", 1.5, "--output", "new.json"
     assert cli("solve", "shop.json", *flags)[0] == 0
     assert ijsp.read_schedule("new.json", today).sequence.tolist() == [0, 1, 2]
+
+
+def test_a_pickled_plan_keeps_the_starts_of_its_file(tmp_path):
+    ijsp.write_schedule(ijsp.Schedule(three_orders(), [0, 1, 2]), path := tmp_path / "plan.json")
+    shop = three_orders().in_progress(1, {})
+    old = pickle.loads(pickle.dumps(ijsp.read_schedule(path, shop, adapt=True)))
+    result = ijsp.solve(shop, warm_start=old, freeze=1.5, max_evaluations=2000, threads=1)
+    assert result.schedule.sequence.tolist() == [0, 1, 2]

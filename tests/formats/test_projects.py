@@ -118,6 +118,7 @@ def test_there_is_a_key_for_each_argument_of_read_and_each_flag_of_solve():
     assert reading - by_tables == set(keys.READING)
     flags = {flag[2:].replace("-", "_") for flag in surface.commands()["solve"]["flags"]}
     others = {"json", "column", "schedule_column", "weighted", "month_first", "no_write_back", ""}
+    others |= {"verbose", "window"}  # they concern one look at a plan, and not the project
     assert flags - reading - others - {"help"} == set(keys.SOLVE)
 
 
