@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ijsp._model import arguments
 from ijsp._model.clock import Clock
 from ijsp._model.features import Features
+from ijsp._model.masks import first_true, first_true_cell
 from ijsp._model.types import Genes, Integers
 from ijsp._native import assignments
 from ijsp._native.compiled import compiled
@@ -146,7 +147,8 @@ def _merged(instance: Instance, orders: Any, repair: bool, machines: ArrayLike |
     given = np.repeat(np.arange(len(loads)), loads) * instance.num_jobs + jobs
     by_visit, by_mention = np.argsort(wanted, kind="stable"), np.argsort(given, kind="stable")
     mentions = np.take_along_axis(given, by_mention, axis=1)
-    for row, column in np.argwhere(mentions != wanted[by_visit])[:1]:
+    if fault := first_true_cell(mentions != wanted[by_visit]):
+        row, column = fault
         pair = min(mentions[row, column], wanted[by_visit[column]])
         machine, job = divmod(int(pair), instance.num_jobs)
         raise InfeasibleError(
@@ -161,8 +163,9 @@ def _merged(instance: Instance, orders: Any, repair: bool, machines: ArrayLike |
     if instance._features.vendors is not None:  # the kernels give each job its own machine there
         tasks = np.take_along_axis(tasks, np.argsort(shop.machines[tasks], kind="stable"), axis=1)
     sequences = to_sequences(shop.shop, tasks, repair)
-    for row in np.flatnonzero(sequences[:, -1] < 0)[:1]:
-        raise InfeasibleError(f"{where(row)}: {_deadlock(instance, tasks[row], sequences[row])}")
+    if (stuck := first_true(sequences[:, -1] < 0)) is not None:
+        cause = _deadlock(instance, tasks[stuck], sequences[stuck])
+        raise InfeasibleError(f"{where(stuck)}: {cause}")
     return sequences if is_batch else sequences[0]
 
 

@@ -64,7 +64,9 @@ def refuse_clock_values(name: str, array: np.ndarray[Any, Any]) -> None:
     """NumPy turns dates and time spans into counts of their unit, such as nanoseconds."""
     for field in array.dtype.names or ():
         refuse_clock_values(name, array[field])
-    for index, value in enumerate(array.flat if array.dtype.kind in "mMO" else ()):
+    if array.dtype.kind not in "mMO":
+        return
+    for index, value in enumerate(array.flat):
         if isinstance(value, _DATES + _SPANS):
             raise InputError(
                 f"{name} holds {shown(value)} at position {index}; an Instance takes such values "

@@ -11,6 +11,7 @@ from ijsp._model import precedences
 from ijsp._model.arguments import as_float, plain, shown
 from ijsp._model.clock import Clock
 from ijsp._model.features import MAX_ALTERNATIVES, Features
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats, Genes, Integers
 from ijsp.errors import InputError
 
@@ -191,13 +192,13 @@ def outside(peaks: Floats, durations: Floats) -> NDArray[np.bool_]:
 def _check_alternatives(
     data: InstanceData, counts: Integers, location: Callable[[int], str]
 ) -> None:
-    for task in np.flatnonzero(counts == 0)[:1].tolist():
+    if (task := first_true(counts == 0)) is not None:
         raise InputError(f"{location(task)}: the list of alternatives is empty; name a machine")
-    for task in np.flatnonzero(counts > MAX_ALTERNATIVES)[:1].tolist():
+    if (task := first_true(counts > MAX_ALTERNATIVES)) is not None:
         raise InputError(f"{location(task)} has more than the limit of {MAX_ALTERNATIVES} machines")
     pairs = np.sort(np.arange(len(counts)).repeat(counts) * MAX_MACHINES + data.machines)
-    for pair in pairs[1:][np.diff(pairs) == 0][:1].tolist():
-        task, machine = divmod(int(pair), MAX_MACHINES)
+    if (at := first_true(np.diff(pairs) == 0)) is not None:
+        task, machine = divmod(int(pairs[at]), MAX_MACHINES)
         names = data.machine_names or ()
         name = shown(names[machine]) if machine < len(names) else machine
         raise InputError(f"{location(task)}: machine {name} is listed twice for one task")
@@ -241,10 +242,11 @@ def check(data: InstanceData, location: Location) -> None:
     if data.features.waits is not None:
         check_values(data.features.waits, "wait", of_task)
     if data.peaks is not None:
-        for task in np.flatnonzero(outside(data.peaks, data.durations))[:1].tolist():
+        mode = first_true(outside(data.peaks, data.durations))
+        if mode is not None:
             raise InputError(
-                f"{of_mode(task)}: the likeliest duration {plain(data.peaks[task])} is not "
-                f"within [{', '.join(map(plain, data.durations[task]))}]"
+                f"{of_mode(mode)}: the likeliest duration {plain(data.peaks[mode])} is not "
+                f"within [{', '.join(map(plain, data.durations[mode]))}]"
             )
     due_dates = np.where(dated(data.due_dates)[:, None], data.due_dates, 0)
     check_values(due_dates, "due date", of_job, may_be_negative=True)

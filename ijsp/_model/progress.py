@@ -16,6 +16,7 @@ from ijsp._model.clock import Clock, spelt
 from ijsp._model.features import NO_CREW, Features
 from ijsp._model.gathering import listed
 from ijsp._model.instance_data import LARGEST, InstanceData, check_values, named_task, task_finder
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 
@@ -87,16 +88,20 @@ def of_objects(
             location,
         )
     paused = list(paused) if isinstance(paused, set | frozenset) else paused
-    for key in () if paused is None else listed(paused, "paused"):
-        if (task := task_of(key, location := f"paused: {shown(key)}")) not in found:
-            raise InputError(f"{location}: the task has no actuals; give its machine and its start")
-        found[task] = found[task]._replace(is_paused=True)
-    for key, time in () if remaining is None else _by_task(remaining, "remaining").items():
-        task = task_of(key, location := f"remaining[{shown(key)}]")
-        if task not in found or not (found[task].is_running or found[task].is_paused):
-            raise InputError(f"{location}: the task is neither running nor paused")
-        left = real(location, data.clock.converted(time, "span", location), 0, LARGEST)
-        found[task] = found[task]._replace(remaining=left)
+    if paused is not None:
+        for key in listed(paused, "paused"):
+            if (task := task_of(key, location := f"paused: {shown(key)}")) not in found:
+                raise InputError(
+                    f"{location}: the task has no actuals; give its machine and its start"
+                )
+            found[task] = found[task]._replace(is_paused=True)
+    if remaining is not None:
+        for key, time in _by_task(remaining, "remaining").items():
+            task = task_of(key, location := f"remaining[{shown(key)}]")
+            if task not in found or not (found[task].is_running or found[task].is_paused):
+                raise InputError(f"{location}: the task is neither running nor paused")
+            left = real(location, data.clock.converted(time, "span", location), 0, LARGEST)
+            found[task] = found[task]._replace(remaining=left)
     return found
 
 
@@ -127,10 +132,10 @@ def applied(data: InstanceData, now: float, actuals: dict[int, Actual]) -> Insta
     check_values(stated, "actual time", lambda at: locations[at // 2], may_be_negative=True)
     kept = (features.per_mode(chosen) < 0) | (features.per_mode(chosen) == data.machines)
     counts = features.per_task(np.add, kept.astype(np.int64))
-    for task in np.flatnonzero(counts == 0)[:1].tolist():
-        name = data.machine_names[chosen[task]] if data.machine_names else chosen[task]
+    if (stranded := first_true(counts == 0)) is not None:
+        name = data.machine_names[chosen[stranded]] if data.machine_names else chosen[stranded]
         raise InputError(
-            f"{actuals[task].location}: {named_task(data, task)} cannot use machine {name}"
+            f"{actuals[stranded].location}: {named_task(data, stranded)} cannot use machine {name}"
         )
     _check_times(data, now, actuals)
     times[[task for task, actual in actuals.items() if actual.is_paused]] = np.nan

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp._model.instance_data import CheckedInstance
+from ijsp._model.masks import first_true_cell
 from ijsp._model.types import Genes, Integers
 from ijsp._native.compiled import compiled
 from ijsp._native.sequences import check_range, rectangular, whole_numbers
@@ -56,12 +57,15 @@ def modes_on(instance: CheckedInstance, machines: ArrayLike, what: str = "machin
     order = np.argsort(listed, kind="stable")
     at = np.searchsorted(listed[order], tasks * count + np.clip(given, 0, count - 1))
     modes = order[np.minimum(at, len(order) - 1)]
-    for *row, task in np.argwhere((own[modes] != given) | (listed[modes] // count != tasks))[:1]:
+    is_wrong = (own[modes] != given) | (listed[modes] // count != tasks)
+    if fault := first_true_cell(np.atleast_2d(is_wrong)):
+        row, task = fault
+        where = f"{what}, row {row}" if given.ndim == 2 else what
         job = int(np.searchsorted(instance.first_tasks, task, side="right")) - 1
         allowed = " or ".join(map(str, own[listed // count == task].tolist()))
         raise InfeasibleError(
-            f"{what}{f', row {row[0]}' if row else ''}: task {task - instance.first_tasks[job]} of "
-            f"job {instance.job_name(job)} needs machine {allowed}, not {given[*row, task]}"
+            f"{where}: task {task - instance.first_tasks[job]} of job {instance.job_name(job)} "
+            f"needs machine {allowed}, not {np.atleast_2d(given)[row, task]}"
         )
     return modes
 

@@ -65,9 +65,10 @@ def calendar_tables(features: Features, machines: Genes, horizon: float) -> Cale
     """Machines with equal calendars share their tables, which keeps those in the cache."""
     calendars, is_used = features.calendars(), np.bincount(machines) > 0
     sharing: dict[Calendar, list[int]] = {}
-    for machine in np.flatnonzero(is_used).tolist() if calendars else ():
-        if machine in calendars:
-            sharing.setdefault(calendars[machine], []).append(machine)
+    if calendars:
+        for machine in np.flatnonzero(is_used).tolist():
+            if machine in calendars:
+                sharing.setdefault(calendars[machine], []).append(machine)
     periods_per_week = sum(len(each.week.closed) for each in sharing if each.week is not None)
     most_weeks = min(_MOST_LISTED_WEEKS, _MOST_LISTED_PERIODS // max(periods_per_week, 1))
 

@@ -194,7 +194,9 @@ def _awaited_job(shop: Instance, appended: Genes, job: int) -> int | None:
     counts = np.bincount(appended, minlength=shop.num_jobs)
     next_tasks = shop.first_tasks[:-1] + counts
     precedences = compiled(shop).ticks.features.precedences
-    for earlier, later in [] if precedences is None else precedences.tolist():
+    if precedences is None:
+        return None
+    for earlier, later in precedences.tolist():
         if later == next_tasks[job] and earlier >= next_tasks[shop.task_jobs[earlier]]:
             return int(shop.task_jobs[earlier])
     return None

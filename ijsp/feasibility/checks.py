@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ijsp._model import arguments
 from ijsp._model.arguments import plain
+from ijsp._model.masks import first_true_cell
 from ijsp._model.types import Floats, Integers
 from ijsp._native.assignments import modes_on
 from ijsp.errors import InfeasibleError, InputError
@@ -15,7 +16,6 @@ from ijsp.feasibility.timing import (
     ONE_EXECUTION,
     Timing,
     describe_task,
-    first_true,
     open_time,
     rounding_error,
 )
@@ -88,7 +88,7 @@ def check_in_order(
     slack = tolerance + rounding_error(instance, ends)
     timing = Timing(instance, starts, ends, machines, slack, BOTH_BOUNDS)
     _check_actuals(timing)
-    if fault := first_true(starts[:, :1] > starts[:, 1:] + slack):
+    if fault := first_true_cell(starts[:, :1] > starts[:, 1:] + slack):
         name = describe_task(instance, fault[0])
         raise InfeasibleError(f"{name} has its earliest start after its latest start")
     durations = _durations(instance, machines)
@@ -133,7 +133,7 @@ def _check_actuals(timing: Timing) -> None:
     ):
         is_known = np.isfinite(actual)
         is_wrong = np.where(is_known, np.abs(times - actual) > slack, times < now - slack)
-        if fault := first_true(is_wrong):
+        if fault := first_true_cell(is_wrong):
             task, bound = fault
             cause = (
                 f"but its actual time is {plain(actual[task, 0])}"
@@ -162,7 +162,7 @@ def _check_durations(timing: Timing, shortest: Floats, longest: Floats) -> None:
     instance, starts, ends, machines, slack, bounds = timing
     taken = open_time(instance, machines, starts, ends)
     is_wrong = (shortest - taken > slack) | (taken - longest > slack) | (ends < starts - slack)
-    if fault := first_true(is_wrong):
+    if fault := first_true_cell(is_wrong):
         task, bound = fault
         allowed = " to ".join(dict.fromkeys(map(plain, (shortest[fault], longest[fault]))))
         if machines[task] in instance._features.calendars():

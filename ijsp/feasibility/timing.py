@@ -37,13 +37,6 @@ def describe_task(instance: Instance, task: int) -> str:
     return f"task {task - instance.first_tasks[job]} of job {instance.job_name(job)}"
 
 
-def first_true(is_broken: NDArray[np.bool_]) -> tuple[int, int] | None:
-    """The row and the column of the first true entry of a table."""
-    if not is_broken.any():
-        return None
-    return divmod(int(is_broken.argmax()), int(is_broken.shape[1]))
-
-
 def open_time(instance: Instance, machines: Integers, begins: Floats, ends: Floats) -> Floats:
     """For each row, how long its machine is open from `begins` to `ends`."""
     taken = ends - begins

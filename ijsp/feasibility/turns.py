@@ -7,12 +7,12 @@ import numpy as np
 
 from ijsp._model import progress
 from ijsp._model.arguments import plain
+from ijsp._model.masks import first_true_cell
 from ijsp._model.types import Integers
 from ijsp.errors import InfeasibleError
 from ijsp.feasibility.timing import (
     Timing,
     describe_task,
-    first_true,
     is_planned,
     open_time,
     successions,
@@ -23,7 +23,7 @@ def check_releases(timing: Timing) -> None:
     instance = timing.instance
     releases = instance.release_dates[instance.task_jobs, None]
     is_unreleased = is_planned(instance)[instance.first_tasks[instance.task_jobs], None]
-    if fault := first_true(is_unreleased & (timing.starts < releases - timing.slack)):
+    if fault := first_true_cell(is_unreleased & (timing.starts < releases - timing.slack)):
         task, bound = fault
         raise InfeasibleError(
             f"{describe_task(instance, task)} starts at {plain(timing.starts[task, bound])}, "
@@ -37,7 +37,7 @@ def check_predecessors(timing: Timing) -> None:
     pairs, planned = successions(instance), is_planned(instance)
     before, after = pairs[planned[pairs[:, 1]]].T
     between = timing.starts[after] - timing.ends[before]
-    if fault := first_true(between < -timing.slack):
+    if fault := first_true_cell(between < -timing.slack):
         row, bound = fault
         whose = "" if jobs[before[row]] == jobs[after[row]] else "its predecessor "
         raise InfeasibleError(
@@ -49,7 +49,7 @@ def check_predecessors(timing: Timing) -> None:
     # A wait has ended once its job's next task has begun, whatever its bounds say.
     is_over = np.append(~planned[1:] & (np.diff(jobs) == 0), False)
     needed = np.where(is_over[before, None], 0, waits[before, : len(timing.bounds)])
-    if fault := first_true(between < needed - timing.slack):
+    if fault := first_true_cell(between < needed - timing.slack):
         row, bound = fault
         who = "its job" if jobs[before[row]] == jobs[after[row]] else "it"
         raise InfeasibleError(
@@ -67,7 +67,7 @@ def check_machines(timing: Timing, order: Integers) -> None:
     is_first = np.diff(machines[queues], prepend=-1) != 0
     planned = is_planned(instance)[queues]
     before, after = np.roll(queues, 1)[planned & ~is_first], queues[planned & ~is_first]
-    if fault := first_true(timing.starts[after] < timing.ends[before] - timing.slack):
+    if fault := first_true_cell(timing.starts[after] < timing.ends[before] - timing.slack):
         row, bound = fault
         raise InfeasibleError(
             f"on machine {instance.machine_name(machines[after[row]])}, "
@@ -85,7 +85,7 @@ def _check_setups(timing: Timing, before: Integers, after: Integers) -> None:
     needed = instance._features.setups_between(machines, before, after)[:, : len(timing.bounds)]
     free = np.maximum(timing.ends[before], instance.now or 0)
     available = open_time(instance, machines, free, timing.starts[after])
-    if fault := first_true(available < needed - timing.slack):
+    if fault := first_true_cell(available < needed - timing.slack):
         row, bound = fault
         raise InfeasibleError(
             f"{timing.start_of(after[row], bound)}, but the set-up takes "
@@ -99,7 +99,7 @@ def _check_first_setups(timing: Timing, tasks: Integers) -> None:
     now = instance.now or 0
     needed = instance._features.setups_between(machines, np.full(len(tasks), -1), tasks)
     available = open_time(instance, machines, np.full_like(starts, now), starts)
-    if fault := first_true(available < needed[:, : len(timing.bounds)] - timing.slack):
+    if fault := first_true_cell(available < needed[:, : len(timing.bounds)] - timing.slack):
         row, bound = fault
         raise InfeasibleError(
             f"{timing.start_of(tasks[row], bound)}, but the first set-up of machine "

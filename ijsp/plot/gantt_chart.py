@@ -260,9 +260,10 @@ class _Chart:
         """Over the tasks, which pause there."""
         closed = closed_periods(self.instance, self.view.left, self.view.right)
         shapes = []
-        for row, machine in enumerate(self.machines.tolist() if closed else ()):
-            periods = closed.get(machine, np.empty((0, 2)))
-            shapes += _boxes(periods, periods, np.full(len(periods), row + 0.0), 0.9)
+        if closed:
+            for row, machine in enumerate(self.machines.tolist()):
+                periods = closed.get(machine, np.empty((0, 2)))
+                shapes += _boxes(periods, periods, np.full(len(periods), row + 0.0), 0.9)
         if shapes:
             self.ax.add_collection(PolyCollection(shapes, zorder=2, **CLOSED))
 

@@ -71,12 +71,13 @@ class Lettering:
             missing -= _characters(
                 font_manager.findfont(font_manager.FontProperties(family=[family]))
             )
-        for font in _installed() if missing else ():
-            if found := missing & _characters(font.fname):
-                self.fonts.append(font.name)
-                missing -= found
-            if not missing:
-                break
+        if missing:
+            for font in _installed():
+                if found := missing & _characters(font.fname):
+                    self.fonts.append(font.name)
+                    missing -= found
+                if not missing:
+                    break
         self._stand_ins = dict.fromkeys(missing, _STAND_IN)
         if missing:
             notify(

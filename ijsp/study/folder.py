@@ -48,8 +48,9 @@ def digest(instance: Instance, as_typed: bool = False) -> str:
     tasks, features = (instance.first_tasks, *instance._modes), instance._data.features
     jobs = instance.due_dates, instance.weights, instance.release_dates
     arrays: list[Any] = [*tasks, *jobs]
-    for index, part in enumerate(features if features.present else ()):
-        arrays += [np.array([index, part.size]), part] if isinstance(part, np.ndarray) else []
+    if features.present:
+        for index, part in enumerate(features):
+            arrays += [np.array([index, part.size]), part] if isinstance(part, np.ndarray) else []
     clock = instance._clock
     hours = [(machine, own.stored_text if as_typed else str(own)) for machine, own in clock.hours]
     overtime = [part for period in clock.overtime for part in period]

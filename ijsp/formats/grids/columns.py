@@ -11,6 +11,7 @@ import numpy as np
 from ijsp._model.arguments import shown
 from ijsp._model.clock import WORKDAY, Clock
 from ijsp._model.dates import DateError
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats, Integers
 from ijsp._storage import documents
 from ijsp.errors import InputError, notify
@@ -178,7 +179,7 @@ class Columns(TitleRow):
         same_job, same = np.diff(jobs[rows]) == 0, values[rows[1:]] == values[rows[:-1]]
         if may_repeat and (same_job & ~same).any():
             same &= np.diff(machines[rows]) == 0
-        for at in np.flatnonzero(same_job & (same != of_a_job))[:1]:
+        if (at := first_true(same_job & (same != of_a_job))) is not None:
             both = " and ".join(map(self.line, sorted(rows[at : at + 2])))
             raise InputError(f"{both} of one job {'differ' if of_a_job else 'are equal'}")
 
@@ -187,7 +188,9 @@ class Columns(TitleRow):
             raise InputError(f"there are no rows below the header on {self.where}")
 
     def _check_version(self) -> None:
-        for version in set(self.labels(VERSION_COLUMN).names if VERSION_COLUMN in self else ()):
+        if VERSION_COLUMN not in self:
+            return
+        for version in set(self.labels(VERSION_COLUMN).names):
             if number := re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?", version):
                 documents.check_version(int(number[1]), self.vocabulary.kind)
             elif version:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats
 from ijsp.errors import InputError
 from ijsp.formats.grids.cells import Labels
@@ -58,7 +59,7 @@ def rows_of(columns: Columns) -> Rows:
     columns.require(*needed)
     values = columns.numbers((*needed, "step", "position"))
     for name, numbers in values.items():
-        for row in np.flatnonzero(~np.isfinite(numbers))[:1]:
+        if (row := first_true(~np.isfinite(numbers))) is not None:
             raise InputError(f"{columns.location(name)(row)}: a number is missing")
     times = np.column_stack([values[name] for name in needed if name != "step"])
     if not is_ours and ending == "duration":

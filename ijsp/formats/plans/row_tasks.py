@@ -7,6 +7,7 @@ import numpy as np
 
 from ijsp import feasibility
 from ijsp._model.arguments import plain, shown
+from ijsp._model.masks import first_true
 from ijsp._model.types import Integers
 from ijsp._replanning.matching import Planned
 from ijsp.errors import InfeasibleError, notify
@@ -70,7 +71,7 @@ def _by_name_or_number(found: Labels, names: Sequence[str], used: list[int], wha
 
 
 def _of_rows(rows: Rows, found: Labels, indices: Integers, what: str) -> Integers:
-    for code in np.flatnonzero(indices < 0)[:1]:
+    if (code := first_true(indices < 0)) is not None:
         raise InfeasibleError(
             f"{rows.location(found.first_row(code))}: the instance has no {what} "
             f"{shown(found.names[code])}"
@@ -94,7 +95,8 @@ def _of_plan(instance: Instance, rows: Rows) -> tuple[Integers, Integers]:
     job_names, machine_names = _names(instance)
     jobs = _of_rows(rows, rows.jobs, _by_name(rows.jobs, job_names), "job")
     steps, lengths = rows.steps, np.diff(instance.first_tasks)
-    for row in np.flatnonzero((steps < 0) | (steps % 1 != 0) | (steps >= lengths[jobs]))[:1]:
+    is_unknown = (steps < 0) | (steps % 1 != 0) | (steps >= lengths[jobs])
+    if (row := first_true(is_unknown)) is not None:
         raise InfeasibleError(
             f"{rows.location(row)}: job {job_names[jobs[row]]} has no step {plain(steps[row])}"
         )
@@ -130,7 +132,8 @@ def _check_machines(instance: Instance, rows: Rows, tasks: Integers, machines: I
         instance._modes.machines,
     )
     count = instance.num_machines + 1  # an unknown machine is -1
-    for row in np.flatnonzero(~np.isin(tasks * count + machines, owners * count + own))[:1]:
+    is_allowed = np.isin(tasks * count + machines, owners * count + own)
+    if (row := first_true(~is_allowed)) is not None:
         allowed = " or ".join(map(instance.machine_name, own[owners == tasks[row]].tolist()))
         raise InfeasibleError(
             f"{rows.location(row)}: {feasibility.describe_task(instance, tasks[row])} needs "
@@ -141,7 +144,7 @@ def _check_machines(instance: Instance, rows: Rows, tasks: Integers, machines: I
 def _by_turn(instance: Instance, rows: Rows, jobs: Integers, machines: Integers) -> Integers:
     """Each row's task where machines are chosen: a job's rows are its tasks, by step or by time."""
     lengths, counts = np.diff(instance.first_tasks), np.bincount(jobs, minlength=instance.num_jobs)
-    for job in np.flatnonzero(counts != lengths)[:1].tolist():
+    if (job := first_true(counts != lengths)) is not None:
         raise InfeasibleError(
             f"job {instance.job_name(job)} has {lengths[job]} tasks but {counts[job]} rows"
         )
@@ -159,7 +162,7 @@ def _by_visit(instance: Instance, rows: Rows, jobs: Integers, machines: Integers
     visits, stated = visits[by_visit], stated[in_turn]
     turns = np.arange(len(stated)) - np.searchsorted(stated, stated)
     found = np.searchsorted(visits, stated) + turns
-    for at in np.flatnonzero(found >= np.searchsorted(visits, stated, side="right"))[:1]:
+    if (at := first_true(found >= np.searchsorted(visits, stated, side="right"))) is not None:
         row = in_turn[at]
         raise InfeasibleError(
             f"{rows.location(row)}: job {job_names[jobs[row]]} has no "
@@ -172,12 +175,12 @@ def _by_visit(instance: Instance, rows: Rows, jobs: Integers, machines: Integers
 
 def _row_of_each_task(instance: Instance, rows: Rows, tasks: Integers) -> Integers:
     counts = np.bincount(tasks, minlength=instance.num_tasks)
-    for task in np.flatnonzero(counts > 1)[:1]:
+    if (task := first_true(counts > 1)) is not None:
         where = rows.location(np.flatnonzero(tasks == task)[1])
         raise InfeasibleError(
             f"{where}: {feasibility.describe_task(instance, task)} is listed twice"
         )
-    for task in np.flatnonzero(counts == 0)[:1]:
+    if (task := first_true(counts == 0)) is not None:
         raise InfeasibleError(f"{feasibility.describe_task(instance, task)} is missing")
     row_of = np.empty_like(tasks)
     row_of[tasks] = np.arange(len(tasks))

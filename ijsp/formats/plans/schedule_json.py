@@ -14,6 +14,7 @@ import numpy as np
 from ijsp._model import arguments
 from ijsp._model.clock import Clock
 from ijsp._model.instance_data import check_size
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats
 from ijsp._storage import documents, files
 from ijsp._storage.documents import number
@@ -174,8 +175,8 @@ def _rows(tasks: Any, clock: Clock) -> Rows:
                     time = clock.time_of(value, "beginning")
                 values[7 * index + column] = value if time is None else time
         floats = arguments.as_floats(values[column::7])
-        for index in np.flatnonzero(~np.isfinite(floats))[:1]:
-            arguments.real(f"{_location(index)}: {key}", values[7 * index + column])
+        if (row := first_true(~np.isfinite(floats))) is not None:
+            arguments.real(f"{_location(row)}: {key}", values[7 * row + column])
         return floats
 
     times = [numbers(column, key) for column, key in enumerate(("start", "start", "end", "end"), 3)]

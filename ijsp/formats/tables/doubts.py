@@ -8,6 +8,7 @@ import numpy as np
 
 from ijsp._model.arguments import plain, shown
 from ijsp._model.clock import NEEDS_START
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids import totals
@@ -222,14 +223,16 @@ def question_values(columns: Columns, values: dict[str, Floats]) -> None:
         ("duration", "setup", "per_piece") if "per_piece" in map(kind_of, values) else ("duration",)
     )
     longest = np.nansum([own for name, own in values.items() if kind_of(name) in kinds], axis=0)
-    for row in np.flatnonzero(longest == 0)[:1]:
+    if (row := first_true(longest == 0)) is not None:
         notify(
             f"{columns.line(row)}: a task of duration 0 still waits until its machine is free; "
             "a machine that the job skips needs no row"
         )
     for name in columns.vocabulary.keys:
         found = columns.labels(name)
-        for row in found.rows_with(totals.is_bare_word)[:1]:
+        suspect_rows = found.rows_with(totals.is_bare_word)
+        if len(suspect_rows) > 0:
+            row = int(suspect_rows[0])
             text = shown(found.names[found.codes[row]])
             notify(
                 f"{columns.line(row)}: {text} is taken as the name of one {name}; if the row "

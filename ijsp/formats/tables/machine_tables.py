@@ -5,6 +5,7 @@ import numpy as np
 from ijsp._model import feature_objects
 from ijsp._model.arguments import shown
 from ijsp._model.instance_data import check_values
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids import cells
@@ -39,7 +40,7 @@ DOWNTIME = Vocabulary(
 def _numbers(plant: Plant, columns: Columns, names: tuple[str, ...]) -> Floats:
     values = columns.numbers(names, plant.options.decimal)
     for name in names:
-        for row in np.flatnonzero(np.isnan(values[name]))[:1]:
+        if (row := first_true(np.isnan(values[name]))) is not None:
             raise InputError(f"{columns.location(name)(row)}: the cell is empty")
     return np.stack([values[name] for name in names], axis=1)
 

@@ -10,6 +10,7 @@ from ijsp._model import progress
 from ijsp._model.arguments import plain, shown
 from ijsp._model.feature_objects import of_tasks, task_families
 from ijsp._model.instance_data import InstanceData, check_values, dated
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats, Integers
 from ijsp._model.work import Work
 from ijsp.errors import InputError, notify
@@ -56,7 +57,8 @@ def joined(parsed: Parsed, columns: Columns, options: Options) -> Parsed:
     values |= columns.numbers([name for name in numeric if name not in values], options.decimal)
 
     def check_agreement(what: str, own: Floats, is_stated: NDArray[np.bool_], new: Floats) -> None:
-        for job in np.flatnonzero(is_stated & (own != new).reshape(len(own), -1).any(axis=1))[:1]:
+        differs = (own != new).reshape(len(own), -1).any(axis=1)
+        if (job := first_true(is_stated & differs)) is not None:
             theirs = " to ".join(dict.fromkeys(map(plain, np.ravel(own[job]))))
             raise InputError(
                 f"{per_job.location(job)}: its tasks have another {what}, {theirs}; keep one"

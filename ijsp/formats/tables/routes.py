@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp._model.arguments import shown
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids.columns import Columns
@@ -56,7 +57,8 @@ def find(columns: Columns, jobs: Integers, steps: Floats | None) -> Routes:
     tasks[rows] = np.arange(len(rows)) if steps is None else _tasks(jobs[rows], steps[rows])
     if links is None:
         return Routes(rows, tasks)
-    for row in np.flatnonzero((links.before >= 0) & (tasks[links.before] >= tasks))[:1]:
+    is_too_early = (links.before >= 0) & (tasks[links.before] >= tasks)
+    if (row := first_true(is_too_early)) is not None:
         raise InputError(
             f"{columns.line(row)}: by the column {shown(columns.header[links.column])} this task "
             f"follows that on {columns.line(links.before[row])}, but the job's other rows or its "

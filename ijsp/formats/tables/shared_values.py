@@ -7,6 +7,7 @@ import numpy as np
 
 from ijsp._model.arguments import plain, shown
 from ijsp._model.instance_data import dated
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError, notify
 from ijsp.formats.grids.columns import Columns
@@ -29,7 +30,8 @@ def agreed(
     filled, first = np.unique(owners[rows], return_index=True)
     source = np.full(owners.max() + 1, -1)
     source[filled] = rows[first]
-    for row in rows[values[rows] != values[source[owners[rows]]]][:1]:
+    if (at := first_true(values[rows] != values[source[owners[rows]]])) is not None:
+        row = rows[at]
         other = source[owners[row]]
         fault = conflict(owners[row], values[row], values[other], columns.line(other))
         raise InputError(f"{columns.line(row)}: {fault} has only one, so make them agree")
@@ -79,11 +81,11 @@ class JobValues:
         none = [np.full(len(self._names), np.nan)] * 2
         bounds = np.stack([self.read(name, values[name]) for name in names] or none, axis=1)
         empty = np.isnan(bounds)
-        for job in np.flatnonzero(empty[:, 0] != empty[:, 1])[:1]:
+        if (job := first_true(empty[:, 0] != empty[:, 1])) is not None:
             raise InputError(
                 f"{self.location(job)} has only one of {' and '.join(names)}; give both"
             )
-        for job in np.flatnonzero(np.isinf(bounds).any(axis=1))[:1]:
+        if (job := first_true(np.asarray(np.isinf(bounds).any(axis=1)))) is not None:
             raise InputError(f"{self.location(job)}: the due date is not a finite number")
         return np.where(empty, np.inf, bounds)
 

@@ -10,6 +10,7 @@ from ijsp._model.arguments import shown
 from ijsp._model.clock import Clock
 from ijsp._model.features import Features
 from ijsp._model.instance_data import InstanceData, check_name
+from ijsp._model.masks import first_true
 from ijsp._model.types import Floats, Integers
 from ijsp.errors import InputError
 from ijsp.formats.grids import cells
@@ -222,7 +223,7 @@ def _check_repeats(
         return
     order = np.lexsort((machines, tasks))
     is_repeat = (np.diff(tasks[order]) == 0) & (np.diff(machines[order]) == 0)
-    for at in np.flatnonzero(is_repeat & (np.diff(rows[order]) != 0))[:1]:
+    if (at := first_true(is_repeat & (np.diff(rows[order]) != 0))) is not None:
         (first, second), machine = rows[order[at : at + 2]], machines[order[at]]
         raise InputError(
             f"{columns.line(second)}: this {columns.vocabulary.keys[0]} and step stand on "

@@ -109,17 +109,19 @@ class Model:
                 model.add(self._starts[-1][task] >= ready)
                 ready = self._ends[-1][task] + waits[task]
             completions.append(ready)
-        for earlier, later in () if features.precedences is None else features.precedences.tolist():
-            model.add(self._starts[-1][later] >= self._ends[-1][earlier] + waits[earlier])
+        if features.precedences is not None:
+            for earlier, later in features.precedences.tolist():
+                model.add(self._starts[-1][later] >= self._ends[-1][earlier] + waits[earlier])
         yield from self._crews.add_column(list(map(Stay, self._tasks, self._taken, stays)))
         for machine, queue in enumerate(self._queues):
             model.add_no_overlap([stays[mode] for mode in queue])
-            for mode in queue if self._past else ():
-                free, start = (
-                    self._opening(machine, column)[0],
-                    self._starts[-1][self._tasks[mode]],
-                )
-                model.add(start >= free).only_enforce_if(self._taken[mode])
+            if self._past:
+                for mode in queue:
+                    free, start = (
+                        self._opening(machine, column)[0],
+                        self._starts[-1][self._tasks[mode]],
+                    )
+                    model.add(start >= free).only_enforce_if(self._taken[mode])
         self._charges.append([])
         for cost, columns in zip(shop.costs, self.costs, strict=True):
             columns.append(self._add_cost(cost, completions, column, horizon))
@@ -246,8 +248,9 @@ class Model:
         for task in np.flatnonzero(np.diff(instance.task_jobs) == 0).tolist():
             self.model.add(self._ranks[task] < self._ranks[task + 1])
         precedences = self.shop.features.precedences
-        for earlier, later in () if precedences is None else precedences.tolist():
-            self.model.add(self._ranks[earlier] < self._ranks[later])
+        if precedences is not None:
+            for earlier, later in precedences.tolist():
+                self.model.add(self._ranks[earlier] < self._ranks[later])
 
     def _add_circuit(self, machine: int, queue: list[int]) -> Iterator[None]:
         """A tour through the modes that are taken. Node 0, or ~machine, is where it begins."""
