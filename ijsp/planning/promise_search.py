@@ -15,7 +15,7 @@ the job's completion in the best plan. For each deadline, the round makes two pl
 Both steps work in the *guide*, a copy of the shop that has two typical scenarios in the place of
 the lower and the upper bounds. So a deadline is a pair of the guide's ticks, one for each scenario.
 Deadlines only steer: a sample of random scenarios decides which plans are tolerated, and which is
-the best.
+the best. At the end, the order's tasks are pulled forward into what is left of the tolerance.
 """
 
 from __future__ import annotations
@@ -31,14 +31,16 @@ from ijsp._local_search.engine import local_search
 from ijsp._local_search.scales import typical_delay_cost, typical_weight
 from ijsp._local_search.timeline import Timeline, in_open_time
 from ijsp._model.choices import ExecutionName
+from ijsp._model.completions import needed_tasks
 from ijsp._model.criteria import Criterion
 from ijsp._model.scenarios import Drawn
 from ijsp._model.types import Floats, Genes
-from ijsp._native import bounds, seeds
+from ijsp._native import assignments, bounds, seeds
 from ijsp._native.compiled import CompiledShop, compiled
 from ijsp._native.settings import Goal, Stage, Step
 from ijsp._native.ticks import NEVER
 from ijsp._replanning import rushing
+from ijsp._replanning.freezing import has_begun
 from ijsp._replanning.moves import Moves
 from ijsp.schedule import Schedule
 from ijsp.simulation import _room_for_ends, executed
@@ -47,6 +49,10 @@ from ijsp.solver.search.budget import Budget, Period
 from ijsp.solver.search.typical import typical_shop
 
 _ROUNDS = 5
+#: Of the budget. The rest is left for pulling the order's tasks forward.
+_ROUNDS_SHARE = 0.9
+#: At most so many of the order's last tasks are pulled forward, each in so many steps of bisection.
+_MOST_PULLED, _BISECTIONS = 12, 7
 #: Where the two deadlines of the first round lie, and those of each later round: 0 is the deadline
 #: that has failed, and 1 is the one that has worked. In the first round, 0 is the job's completion
 #: with the order ahead of all other jobs. If a tolerated plan meets that, the search is over.
@@ -135,12 +141,58 @@ class PromiseSearch:
         return _Trial(self._question.time(outcome), int(moved), float(outcome.costs.mean()))
 
     def search(self, budget: Budget) -> None:
+        self._narrow_deadline(budget)
+        self._pull_forward(budget)
+
+    def _pull_forward(self, budget: Budget) -> None:
+        """Moves the order's tasks one by one as far forward as the tolerance lets them go.
+
+        No other task moves, and the sample itself judges each position. The i-th of n tasks may use
+        the share i / n of what is left of the tolerance, so that the later tasks can follow it.
+        """
+        if self._question.execution == "floor":  # which fills idle machines by itself, and is slow
+            return
+        instance, genes = self._run.instance, self.best
+        is_pulled = needed_tasks(instance, self._question.job) & ~has_begun(instance)
+        tasks = assignments.tasks_of(genes)
+        pulled = tasks[is_pulled[tasks]][-_MOST_PULLED:].tolist()
+        used = self._best_trial.others_cost - self._before.costs.mean()
+        left = self._question.tolerance * self._before.costs.mean() - used
+        for turn, task in enumerate(pulled, 1):
+            limit = self._best_trial.others_cost + left * turn / len(pulled)
+            genes = self._pulled(genes, task, limit, budget)
+        self._offer(genes, self._outcome(genes))
+
+    def _pulled(self, genes: Genes, task: int, limit: float, budget: Budget) -> Genes:
+        """With the task at the earliest position that bisection finds within that limit of cost.
+
+        The decoder chooses the task's machine anew.
+        """
+        position = int(np.flatnonzero(assignments.tasks_of(genes) == task)[0])
+        job = assignments.jobs_of(genes)[position]
+        earlier_tasks = np.flatnonzero(assignments.jobs_of(genes[:position]) == job)
+        least, most = int(earlier_tasks.max(initial=-1)) + 1, position
+        others, best = np.delete(genes, position), genes
+        for _ in range(_BISECTIONS):
+            if least >= most or budget.is_late():
+                break
+            middle = (least + most) // 2
+            rows = np.insert(others, middle, job)[None]
+            compiled(self._run.instance).pin(rows)
+            outcome = self._outcome(rows[0])
+            if outcome.costs.mean() <= limit and self._question.tolerates(outcome, self._before):
+                most, best = middle, rows[0]
+            else:
+                least = middle + 1
+        return best
+
+    def _narrow_deadline(self, budget: Budget) -> None:
         instance, job = self._run.instance, self._question.job
         # No deadline has failed yet. The lower end is the completion with the order ahead of all.
         earliest = failed = self._end(rushing.next_in_front(instance, self.best, [], job))
         too_dear: Genes | None = None  # the annealed plan of the deadline `failed`
         with ThreadPoolExecutor(budget.workers) as pool:
-            for turn, period in enumerate(Period(budget, 0, 1).split((1,) * _ROUNDS)):
+            for turn, period in enumerate(Period(budget, 0, _ROUNDS_SHARE).split((1,) * _ROUNDS)):
                 worked = self._end(self.best)
                 # The best plan may meet a deadline that has failed before. Earlier deadlines then
                 # get another chance.
