@@ -36,7 +36,6 @@ from ijsp.errors import InputError
 from ijsp.formats import schedules
 from ijsp.page.what_ifs import write_what_if
 from ijsp.planning import WhatIf
-from ijsp.simulation import simulate
 
 _SIDES = "before", "after"
 _SEARCH = ["warm_start", "criterion", "objective", "time_limit", "max_evaluations", "threads"]
@@ -131,15 +130,14 @@ def what_if(
             display.print_facts(_facts(answer))
     finally:
         if output is not None:
-            _save(answer, output, seed)
+            _save(answer, output)
 
 
-def _save(answer: WhatIf, output: str, seed: int) -> None:
+def _save(answer: WhatIf, output: str) -> None:
     if files.format_for(output, None, schedules.SUFFIXES) == "html":
         write_what_if(answer, output)
-        return
-    executed = simulate(answer.after, seed=seed, **answers.assumptions_of(answer)._asdict())
-    schedules.write_schedule(answer.after, output, simulation=executed)
+    else:
+        schedules.write_schedule(answer.after, output, simulation=answer._simulation(answer.after))
 
 
 def _as_json(answer: WhatIf) -> dict[str, Any]:

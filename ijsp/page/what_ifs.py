@@ -1,7 +1,5 @@
 """The page of a what-if: what the change does, and the plans without it and with it."""
 
-import numpy as np
-
 from ijsp._model import arguments
 from ijsp._storage import files
 from ijsp._storage.files import PathLike, format_for
@@ -9,9 +7,6 @@ from ijsp.page import content, document
 from ijsp.page.content import Content
 from ijsp.page.scale import Scale, numbers
 from ijsp.planning.comparison import WhatIf
-from ijsp.planning.sides import Side
-from ijsp.schedule import Schedule
-from ijsp.simulation import Simulation
 
 
 def write_what_if(answer: WhatIf, path: PathLike) -> None:
@@ -36,7 +31,7 @@ def _content(answer: WhatIf) -> Content:
     page = content.of_page(
         shop,
         [
-            content.of_plan(plan, _simulation(answer, plan)) | {"label": label}
+            content.of_plan(plan, answer._simulation(plan)) | {"label": label}
             for label, plan in plans.items()
         ],
     )
@@ -58,22 +53,3 @@ def _content(answer: WhatIf) -> Content:
         "costIfKept": answer.cost_if_kept,
     }
     return page | {"title": f"{page['title']}: what if", "comparison": totals | {"orders": orders}}
-
-
-def _simulation(answer: WhatIf, plan: Schedule) -> Simulation:
-    """In the what-if's own scenarios, so that the page gives each order the same risk twice.
-
-    `simulate` would draw other scenarios for a changed shop that has other tasks.
-    """
-    outcome = Side(plan.instance, answer._judging, answer.before.instance).outcome(plan)
-    late_probabilities = np.mean(outcome.tardiness > 0, axis=0)
-    simulation = Simulation(outcome.costs, plan.cost(answer.criterion).midpoint, late_probabilities)
-    simulation._fill(
-        criterion=answer.criterion,
-        execution=answer.execution,
-        distribution=answer.distribution,
-        correlation=answer.correlation,
-        _drawn=answer._judging.source,
-        _completions=outcome.completions.copy,
-    )
-    return simulation

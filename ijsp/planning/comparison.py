@@ -33,6 +33,7 @@ from ijsp.planning.explanation import as_dates, assumptions
 from ijsp.planning.sides import Judging, Side
 from ijsp.planning.trials import Pair, Trial, best_of, run_trials, usual_evaluations
 from ijsp.schedule import Schedule
+from ijsp.simulation import Simulation
 from ijsp.solver.solve import SAMPLED, solve
 from ijsp.solver.warm_starts import old_plan
 
@@ -109,6 +110,13 @@ class WhatIf(Immutable):
                 as_dates(self.before.instance, values.copy()) if is_time else values.copy()
             )
         return columns
+
+    def _simulation(self, plan: Schedule) -> Simulation:
+        """Of `before` or `after` in the what-if's own scenarios, so that all outputs agree.
+
+        `simulate` would draw other scenarios for a changed shop that has other tasks.
+        """
+        return Side(plan.instance, self._judging, self.before.instance).simulation(plan)
 
     def __repr__(self) -> str:
         return f"WhatIf({self.criterion} {self.difference:+.6g} ± {self.error:.3g})"

@@ -19,8 +19,9 @@ from ijsp._native.shared_draws import SharedDraws
 from ijsp._native.streaming import Stream
 from ijsp._replanning import matching
 from ijsp.instance import Instance
+from ijsp.planning.explanation import assumptions
 from ijsp.schedule import Schedule
-from ijsp.simulation import _room_for_ends
+from ijsp.simulation import Simulation, _room_for_ends
 
 
 class Judging(NamedTuple):
@@ -66,6 +67,20 @@ class Side:
 
     def outcome(self, plan: Schedule) -> Outcome:
         return self._executed(plan, len(_room_for_ends(self.shop, self._judging.source.size)))
+
+    def simulation(self, plan: Schedule) -> Simulation:
+        source, criterion, execution, _ = self._judging
+        outcome = self.outcome(plan)
+        late_probabilities = np.mean(outcome.tardiness > 0, axis=0)
+        result = Simulation(outcome.costs, plan.cost(criterion.name).midpoint, late_probabilities)
+        result._fill(
+            criterion=criterion.name,
+            execution=execution,
+            **assumptions(source),
+            _drawn=source,
+            _completions=outcome.completions.copy,
+        )
+        return result
 
     def _executed(self, plan: Schedule, num_rows: int) -> Outcome:
         source, criterion, execution, threads = self._judging

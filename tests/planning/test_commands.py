@@ -3,6 +3,7 @@
 import json
 import re
 
+import openpyxl
 import pytest
 
 import ijsp
@@ -118,6 +119,16 @@ def test_what_if_with_other_orders_saves_the_new_plan(run):
     assert "Pin 2027-03-01 2027-03-02 09:00 (gone) 100%" in printed
     assert "Bolt 2027-03-01 (new) 2027-03-02 09:00 100%" in printed
     assert tuple(ijsp.read_schedule("new.json", changed).tardiness) == (9, 9)
+
+
+def test_the_saved_plan_has_the_risks_of_the_answer(run):
+    jobs, names = [[(machine, 1, 9)] for machine in range(4)], ["new", "a", "b", "c"]
+    ijsp.write(ijsp.Instance(jobs[1:], [5] * 3, job_names=names[1:]), "three.json")
+    ijsp.write(ijsp.Instance(jobs, [5] * 4, job_names=names), "four.json")
+    found = run("what-if", "three.json", "four.json", *QUICK, "--json", "--output", "new.xlsx")
+    titles, *rows = openpyxl.load_workbook("new.xlsx")["Jobs"].values
+    saved = {row[0]: row[titles.index("late_probability")] for row in rows}
+    assert saved == {job["job"]: job["late_probability_after"] for job in found["jobs"]}
 
 
 def test_what_if_as_a_page(run, tmp_path):
