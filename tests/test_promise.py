@@ -43,6 +43,25 @@ def test_a_single_machine_by_hand(asked, time, delayed):
     assert answer.columns()["job"] == list(delayed)
 
 
+@pytest.mark.parametrize(
+    ("awaited_step", "tolerance", "time", "costs", "delayed"),
+    [(0, 0, 7, (1, 1), {}), (0, 2, 3, (1, 3), {"a": 2}), (1, 0, 7, (0, 0), {})],
+)
+def test_a_job_is_a_component_only_if_its_last_task_is_awaited(
+    awaited_step, tolerance, time, costs, delayed
+):
+    shop = ijsp.Instance(
+        [[(0, 1), (0, 4)], [(0, 2)]],
+        [4, 0],
+        job_names=["a", "Rush"],
+        precedences=[((0, awaited_step), (1, 0))],
+    )
+    answer = promise(shop, "Rush", warm_start=[0, 0, 1], tolerance=tolerance, **BUDGET)
+    assert (answer.time, answer.delayed) == (time, delayed)
+    assert answer.criterion == ("makespan" if awaited_step else "tardiness")
+    assert (answer.cost_before, answer.cost_after) == costs
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_the_earliest_time_within_the_tolerance_is_found(seed):
     shop = [shops.tiny_shop, shops.tiny_real_shop, shops.tiny_whole_shop][seed % 3](seed).crisp()
@@ -51,7 +70,7 @@ def test_the_earliest_time_within_the_tolerance_is_found(seed):
     job = int(old.job_completions[:, 0].argmax())
     is_other = np.arange(shop.num_jobs) != job
     if awaited:  # components do not count either
-        is_other = ~np.isin(np.arange(shop.num_jobs), shop.task_jobs[needed_tasks(shop, job)])
+        is_other = np.isin(np.arange(shop.num_jobs), shop.task_jobs[~needed_tasks(shop, job)])
 
     def cost(plan):
         return (shop.weights * plan.job_tardiness[:, 0])[is_other].sum()

@@ -152,7 +152,8 @@ def promise(
     """Searches for the earliest date for a job that the other jobs can afford.
 
     The date comes from scenarios that had no say in the plan. The due dates and the weights of the
-    job and of its components play no part.
+    job and of its components play no part. A component is a job whose last task the job waits for,
+    directly or not. A job that has further tasks to do after that counts as one of the other jobs.
 
     Parameters
     ----------
@@ -203,7 +204,7 @@ def promise(
     """
     started = CLOCK.get()()
     number = job_number(arguments.instance_of("shop", shop, Instance), job, "job")
-    is_in_order = np.isin(np.arange(shop.num_jobs), shop.task_jobs[needed_tasks(shop, number)])
+    is_in_order = needed_tasks(shop, number)[shop.first_tasks[1:] - 1]  # by each job's last task
     undated = shop._replace(
         due_dates=np.where(is_in_order[:, None], np.inf, shop.due_dates),
         weights=np.where(is_in_order, 0, shop.weights),
