@@ -26,7 +26,7 @@ def inspected(cli, *words):
 @pytest.fixture
 def words(saved):
     saved(TASKS, "tasks.csv")
-    saved("machine,count,hours\nLathe,2,Mon-Fri 06:00-22:00\n", "machines.csv")
+    saved("machine,count,hours,maker\nLathe,2,Mon-Fri 06:00-22:00,Acme\n", "machines.csv")
     saved("machine,start,end\nSaw,2027-01-07 08:00,2027-01-07 10:00\n", "downtime.csv")
     return (
         *("tasks.csv", "--machines", "machines.csv", "--downtime", "downtime.csv", *CLOCK),
@@ -65,7 +65,8 @@ def test_the_printout(cli, words):
         "holidays +2027-01-05..2027-01-06, 2027-02-01",
         "The table of machines: machines.csv, 1 row",
         "duration +Dauer +min +--column",
-        r"\(not used\) +customer",
+        r"\(carried to the outputs\) +customer",
+        r"\(not used\) +maker",
         r"Saw +Mon-Fri 08:00-16:00 .* 08:00 to 2027-01-07 10:00 +1 .* \[12, 12\] +2027-01-08 10:00",
     ):
         assert re.search(f"^{line} *$", out, re.MULTILINE), line

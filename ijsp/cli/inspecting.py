@@ -80,7 +80,8 @@ def inspect(instance: InstanceName, source: Source, as_json: AsJson = False) -> 
         facts["unused sheets"] = ", ".join(f"{each['sheet']} ({each['file']})" for each in sheets)
     display.print_facts(facts)
     for table in tables:
-        _print_table(table, project_file.is_project(instance))
+        carried = found.tables[table["table"]].carried_columns
+        _print_table(table, carried, project_file.is_project(instance))
     _print_machines(machines)
     if crews:
         _print_crews(crews)
@@ -171,7 +172,7 @@ def _runs_of_days(days: list[str]) -> str:
     return ", ".join(run[0] if len(run) == 1 else f"{run[0]}..{run[-1]}" for run in days_in_a_row)
 
 
-def _print_table(table: dict[str, Any], is_project: bool) -> None:
+def _print_table(table: dict[str, Any], carried: list[str], is_project: bool) -> None:
     found_by = _FOUND_BY | ({"name": "its key or flag"} if is_project else {})
     sheet = "" if table["sheet"] is None else f", sheet {table['sheet']}"
     rows = "1 row" if table["rows"] == 1 else f"{table['rows']} rows"
@@ -182,7 +183,10 @@ def _print_table(table: dict[str, Any], is_project: bool) -> None:
         (column["field"], column["title"], column["unit"] or "", found_by[column["found_by"]])
         for column in table["columns"]
     ]
-    unused = [("(not used)", title, "", "") for title in table["unused_columns"]]
+    unused = [
+        ("(carried to the outputs)" if title in carried else "(not used)", title, "", "")
+        for title in table["unused_columns"]
+    ]
     display.print_table(("field", "column", "unit", "found by"), used + unused, text_columns=4)
 
 

@@ -19,6 +19,8 @@ class UsedTable(NamedTuple):
     rows: int
     columns: list[UsedColumn]
     unused_columns: list[str]
+    #: Those of the unused columns that the plan's outputs show.
+    carried_columns: list[str]
 
 
 @dataclass

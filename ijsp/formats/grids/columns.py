@@ -138,6 +138,7 @@ class Columns(TitleRow):
             len(self._lines),
             [self._use_of(name) for name in self.vocabulary.names if name in self],
             list(map(self._heading, sorted({*self.unused(), *self._dismissed}))),
+            [column.title for column in map(self._as_unused, self.unused()) if column.is_carried],
         )
 
     def _as_unused(self, index: int) -> unused_columns.UnusedColumn:
