@@ -179,7 +179,7 @@ def _print_jobs(found: Explanation, verbose: bool) -> None:
         noun: [shop.job_name(job) for job in listed],
         "waits most for": [_subject(longest[job]) for job in listed],
         "risk": [wording.chance(found.late_probabilities[job]) * bool(due[job]) for job in listed],
-        "late by": amounts(found.tardiness),
+        "mean tardiness": amounts(found.tardiness),
         "total": amounts(table["total"]),
     }
     columns |= {title: amounts(table[key]) for key, title in _TITLES.items()}

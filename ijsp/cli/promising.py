@@ -179,13 +179,13 @@ def _print_delayed(answer: Promise, verbose: bool) -> None:
     columns = {
         noun: list(map(shop.job_name, jobs)),
         "due": [due_dates[job] for job in jobs],
-        "done before": answers.moments(shop, table["completion_before"][rows]),
-        "done after": answers.moments(shop, table["completion_after"][rows]),
-        "delay": [answers.amount(shop, delay) for delay in table["delay"][rows].tolist()],
+        "likely done before": answers.moments(shop, answer._likely_done["before"][rows]),
+        "likely done after": answers.moments(shop, answer._likely_done["after"][rows]),
+        "mean delay": [answers.amount(shop, delay) for delay in table["delay"][rows].tolist()],
         "risk before": risks("late_probability_before"),
         "risk after": risks("late_probability_after"),
     }
-    answers.print_columns("By added risk and then by delay, with the mean completions", columns)
+    answers.print_columns("By added risk and then by delay", columns)
     if len(rows) < count:
         print(f"\n--verbose lists all {count:,}.")
 

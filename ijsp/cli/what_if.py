@@ -230,17 +230,17 @@ def _print_jobs(answer: WhatIf, verbose: bool) -> None:
         for job, date in enumerate(answers.due_dates(side))
     }
     due = [due_by_name[name] for name in names]
-    before, after = (answers.moments(shop, table[f"completion_{s}"][listed]) for s in _SIDES)
+    before, after = (answers.moments(shop, answer._likely_done[s][listed]) for s in _SIDES)
     columns = {
         noun: names,
         "due": due,
-        "done before": [date or "(new)" for date in before],
-        "done after": [date or "(gone)" for date in after],
-        "delay": with_errors(delays, table["delay_error"]),
+        "likely done before": [date or "(new)" for date in before],
+        "likely done after": [date or "(gone)" for date in after],
+        "mean delay": with_errors(delays, table["delay_error"]),
         "risk before": risks(table["late_probability_before"]),
         "risk after": risks(table["late_probability_after"]),
     }
-    which = f"Every {noun}" if verbose else f"The {noun}s that it affects most"
-    answers.print_columns(f"{which}, with the mean completions", columns)
+    heading = f"Every {noun}" if verbose else f"The {noun}s that it affects most"
+    answers.print_columns(heading, columns)
     if len(listed) < len(rows):
         print(f"\n--verbose lists all {len(rows):,} {noun}s.")

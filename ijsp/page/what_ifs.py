@@ -38,8 +38,8 @@ def _content(answer: WhatIf) -> Content:
     scale = Scale(shop)
     orders = {
         "name": answer._jobs,
-        "endBefore": scale.times(columns["completion_before"]),
-        "endAfter": scale.times(columns["completion_after"]),
+        "endBefore": scale.times(answer._likely_done["before"]),
+        "endAfter": scale.times(answer._likely_done["after"]),
         "riskBefore": numbers(columns["late_probability_before"]),
         "riskAfter": numbers(columns["late_probability_after"]),
         "delay": scale.lengths(columns["delay"]),

@@ -28,7 +28,7 @@ from ijsp._model.types import Floats, Immutable
 from ijsp._replanning.matching import matching_jobs
 from ijsp.errors import InputError
 from ijsp.instance import Instance
-from ijsp.planning.differences import Rows, Shifts, by_row
+from ijsp.planning.differences import Rows, Shifts, by_row, likely_done
 from ijsp.planning.explanation import as_dates, assumptions
 from ijsp.planning.sides import Judging, Side
 from ijsp.planning.trials import Pair, Trial, best_of, run_trials, usual_evaluations
@@ -86,6 +86,7 @@ class WhatIf(Immutable):
     _judging: Judging
     _jobs: list[str]  # the column "job" of `columns`
     _numbers: dict[str, Floats]  # its other columns, with the completions as plain times
+    _likely_done: dict[str, Floats]  # per row, the median completions "before" and "after"
 
     def columns(self) -> dict[str, Any]:
         """A row per job of either shop, as `pandas.DataFrame` and `polars.DataFrame` take it.
@@ -265,11 +266,12 @@ def _compared(sides: tuple[Side, Side], trials: list[Trial]) -> WhatIf:
     of_all_plans, of_changed_shop = map(shifts.errors, estimates)
     cost_error, delay_errors, tardiness_errors = map(np.maximum, of_all_plans, of_changed_shop)
 
-    numbers = {}
+    numbers, medians = {}, {}
     # The suffixes are "before" and "after".
     for suffix, outcome, jobs in zip(
         Pair._fields, outcomes, (rows.before, rows.after), strict=True
     ):
+        medians[suffix] = by_row(likely_done(outcome.completions), jobs)
         numbers[f"completion_{suffix}"] = by_row(outcome.completions.mean(axis=0), jobs)
         numbers[f"tardiness_{suffix}"] = by_row(outcome.tardiness.mean(axis=0), jobs)
         numbers[f"late_probability_{suffix}"] = by_row((outcome.tardiness > 0).mean(axis=0), jobs)
@@ -287,5 +289,6 @@ def _compared(sides: tuple[Side, Side], trials: list[Trial]) -> WhatIf:
         after=best.after,
         _jobs=rows.names,
         _numbers=numbers,
+        _likely_done=medians,
     )
     return answer

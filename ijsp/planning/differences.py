@@ -38,6 +38,14 @@ def by_row(values: Floats, jobs: Integers, missing: float = np.nan) -> Floats:
     return np.where(jobs >= 0, values[..., jobs], missing)
 
 
+def likely_done(completions: Floats) -> Floats:
+    """Each job's median over the scenarios, as `Simulation.completion_quantile` gives it.
+
+    The median is the completion in one of the scenarios. A mean may fall in closed hours.
+    """
+    return np.asarray(np.quantile(completions, 0.5, axis=0, method="inverted_cdf"))
+
+
 class Shift(NamedTuple):
     """The mean of `after - before` over the scenarios, and the standard error of that mean."""
 

@@ -22,7 +22,7 @@ from ijsp._replanning.moves import Moves
 from ijsp._replanning.remainder import Remainder
 from ijsp.errors import InputError
 from ijsp.instance import Instance
-from ijsp.planning.differences import Shift
+from ijsp.planning.differences import Shift, likely_done
 from ijsp.planning.explanation import as_dates, assumptions
 from ijsp.planning.promise_search import PromiseSearch, Question
 from ijsp.schedule import Schedule
@@ -94,6 +94,7 @@ class Promise(Immutable):
     correlation: float
     _delayed_jobs: NDArray[np.intp]
     _numbers: dict[str, Floats]  # the other columns, with times in the place of dates
+    _likely_done: dict[str, Floats]  # per delayed job, the median completions "before" and "after"
 
     @property
     def date(self) -> np.datetime64 | None:
@@ -356,8 +357,9 @@ def _compared(
     jobs = np.argsort(-delay.mean, kind="stable")
     jobs = jobs[is_delayed[jobs]]
 
-    numbers = {"delay": delay.mean[jobs]}
+    numbers, medians = {"delay": delay.mean[jobs]}, {}
     for suffix, outcome in ("before", earlier), ("after", later):
+        medians[suffix] = likely_done(outcome.completions[:, jobs])
         numbers[f"completion_{suffix}"] = outcome.completions.mean(axis=0)[jobs]
         numbers[f"late_probability_{suffix}"] = outcome.late_probabilities[jobs]
     answer = Promise()
@@ -372,5 +374,6 @@ def _compared(
         **assumptions(source),
         _delayed_jobs=jobs,
         _numbers=numbers,
+        _likely_done=medians,
     )
     return answer

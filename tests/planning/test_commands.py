@@ -43,6 +43,7 @@ def run(cli):
 def test_explain_begins_with_the_orders_at_risk(run):
     printed = run("explain", "shop.json", "plan.json")
     assert printed.startswith("1 of 2 orders is at risk.")
+    assert "risk mean tardiness total" in printed
     assert "Pin Milling 100% 9 h 25 h 3 h 16 h 6 h" in printed
     assert "Milling crew 100% 6 h 6 h 100%" in printed
     assert "weighted tardiness 9 h on average" in printed
@@ -111,6 +112,26 @@ def test_what_if_in_words(run):
     assert "Pin 2027-03-01 2027-03-02 09:00 2027-03-01 11:00 -22 h 100% 0%" in printed
     printed = run("what-if", "shop.json", "shop.json", *QUICK)
     assert printed.startswith("The change makes no difference to the weighted tardiness.")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("what-if", "long.json", "--down", "Mill 1=0..2", *QUICK, "--scenarios", 500),
+        ("promise", "long.json", "Pin", "--tolerance", 100, "--max-evaluations", 3000),
+    ],
+)
+def test_dates_are_medians_and_so_never_fall_at_night(run, words):
+    """Two hours later, the shaft ends on Monday in 60% of the scenarios, and else on Tuesday."""
+    ijsp.write(shop := dated_shop(jobs=[[(0, 3, 8)], [(1, 2)]], due_dates=[1, 99]), "long.json")
+    ijsp.write_schedule(ijsp.Schedule(shop, [0, 1]), "order.json")
+    words = *words, "--warm-start", "order.json"
+    printed = run(*words)
+    assert "likely done before likely done after mean delay" in printed
+    assert re.search(r"^Shaft .* 2027-03-01 13:\d\d 2027-03-01 15:\d\d ", printed, re.MULTILINE)
+    found = run(*words, "--json")
+    shaft = found.get("jobs", found.get("delayed"))[0]
+    assert "2027-03-01 20:00" < shaft["completion_after"] < "2027-03-02"
 
 
 def test_what_if_with_other_orders_saves_the_new_plan(run):

@@ -70,8 +70,8 @@ function showChangedOrders(rows, before, after, onChoice) {
     { title: "Order", cell: (row) => named(row.name), key: (row) => row.name },
     ...(hasDueDates ? [tardiness, risk] : []),
     delay,
-    end("Mean end before", "endBefore"),
-    end("Mean end after", "endAfter"),
+    end("Likely done before", "endBefore"),
+    end("Likely done after", "endAfter"),
     ...carriedColumns(after.orderColumns, (row) => numbers.get(row.name)),
   ];
   const first = hasDueDates ? tardiness : delay;
