@@ -38,7 +38,7 @@ function showChangedOrders(rows, before, after, onChoice) {
   const presence = (row) =>
     row.endBefore === null ? "new" : row.endAfter === null ? "dropped" : "";
   const delay = {
-    title: "Delay",
+    title: "Mean delay",
     cell: (row) => presence(row) || change(row.delay, row.delayError, lengthText),
     key: (row) => row.delay,
     className: "number",
