@@ -132,6 +132,7 @@ nav:
       - benchmarks/proofs.md
       - benchmarks/makespan.md
       - benchmarks/real-shops.md
+      - benchmarks/whole-shop.md
       - benchmarks/uncertainty.md
       - benchmarks/planning.md
       - benchmarks/findings.md
