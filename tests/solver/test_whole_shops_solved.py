@@ -59,6 +59,7 @@ def test_the_hint_of_any_schedule_is_a_solution_of_the_model(seed):
         assert len(model.model.proto.solution_hint.vars) >= len(model.model.proto.variables) - 1
         solver.parameters.fix_variables_to_their_hinted_value = True
         solver.parameters.num_workers = 1
+        solver.parameters.catch_sigint_signal = False  # or Ctrl-C would kill the later tests
         assert solver.solve(model.model) == cp_model.OPTIMAL
 
 
