@@ -113,8 +113,9 @@ cdef size_t lay_out(
 
 cdef inline void spend(Annealing *annealing, double work) noexcept nogil:
     """The amounts of work in this file are run times, in units of timing one task once."""
-    if annealing.search.graph.kind == GENERAL:
-        work *= 3 if annealing.search.graph.has_crews else 2
+    cdef const Graph *graph = &annealing.search.graph
+    if graph.kind == GENERAL:
+        work *= 3 * graphs.crew_work_factor(graph) if graph.has_crews else 2
     annealing.work += work
 
 

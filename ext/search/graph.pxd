@@ -164,6 +164,11 @@ cdef inline bint has_crews(const Graph *graph) noexcept nogil:
     return graph.kind == GENERAL and graph.has_crews
 
 
+cdef inline double crew_work_factor(const Graph *graph) noexcept nogil:
+    """Serving a task takes a step per member of its crew, which tells only with very many."""
+    return max(graph.shop.num_members / 50.0, 1.0)
+
+
 cdef inline bint needs_crew(const Graph *graph, const Mode *mode) noexcept nogil:
     return graph.kind == GENERAL and mode.crew_size > 0
 

@@ -89,7 +89,7 @@ cdef double sweep_work(const Search *search) noexcept nogil:
     """Of one sweep, with the renewal of the prices."""
     cdef double per_task = 10 if search.graph.kind == PLAIN else 13
     if search.graph.kind == GENERAL:
-        per_task = 45 if search.graph.has_crews else 20
+        per_task = 45 * graphs.crew_work_factor(&search.graph) if search.graph.has_crews else 20
     return per_task * search.graph.num_tasks
 
 

@@ -136,7 +136,7 @@ cdef inline double work_with_moves(const Graph *graph, double num_estimated) noe
     if graph.kind == PLAIN:
         return work
     if graph.has_crews:
-        return 10 * work
+        return 10 * graphs.crew_work_factor(graph) * work
     return (4 if graph.kind == GENERAL else 1.5) * work
 
 
