@@ -232,7 +232,7 @@ def _has_placeholders(data: InstanceData) -> bool:
     due, upper = data.due_dates, data.durations[:, 1]
     if len(due) < 3 or np.isinf(due[0, 0]) or (due != due[0, 0]).any():
         return False
-    jobs = data.features.per_mode(np.arange(len(due)).repeat(data.job_lengths))
+    jobs = data.features.per_mode(data.task_jobs)
     owners = data.machines.astype(np.int64), jobs
     work = max(np.bincount(owner, upper).max() for owner in owners)
     release = 0 if data.release_dates is None else data.release_dates.max()

@@ -49,7 +49,7 @@ from ijsp.solver.search.budget import Budget, Period
 from ijsp.solver.search.typical import typical_shop
 
 _ROUNDS = 5
-#: Of the budget. The rest is left for pulling the order's tasks forward.
+#: The rounds' share of the budget. The rest is left for pulling the order's tasks forward.
 _ROUNDS_SHARE = 0.9
 #: At most so many of the order's last tasks are pulled forward, each in so many steps of bisection.
 _MOST_PULLED, _BISECTIONS = 12, 7
@@ -150,7 +150,8 @@ class PromiseSearch:
         No other task moves, and the sample itself judges each position. The i-th of n tasks may use
         the share i / n of what is left of the tolerance, so that the later tasks can follow it.
         """
-        if self._question.execution == "floor":  # which fills idle machines by itself, and is slow
+        # On the floor, a free machine takes the order's tasks anyway, and each trial is slow.
+        if self._question.execution == "floor":
             return
         instance, genes = self._run.instance, self.best
         is_pulled = needed_tasks(instance, self._question.job) & ~has_begun(instance)
@@ -164,9 +165,10 @@ class PromiseSearch:
         self._offer(genes, self._outcome(genes))
 
     def _pulled(self, genes: Genes, task: int, limit: float, budget: Budget) -> Genes:
-        """With the task at the earliest position that bisection finds within that limit of cost.
+        """The sequence with the task at the earliest tolerated position that bisection finds.
 
-        The decoder chooses the task's machine anew.
+        The other jobs' mean cost must not exceed `limit` either. The decoder chooses the task's
+        machine anew.
         """
         position = int(np.flatnonzero(assignments.tasks_of(genes) == task)[0])
         job = assignments.jobs_of(genes)[position]

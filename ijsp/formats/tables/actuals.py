@@ -199,7 +199,7 @@ def _without_dropped(
     data: InstanceData, work: Work, begun: Sequence[Begun]
 ) -> tuple[InstanceData, Work, list[Begun]]:
     """Leaves out cancelled tasks, and jobs that are done at a time that nobody has booked."""
-    jobs = np.arange(len(data.job_lengths)).repeat(data.job_lengths)
+    jobs = data.task_jobs
     is_dropped, is_done = np.zeros((2, len(jobs)), bool)
     last_done: dict[int, Begun] = {}
     for each in sorted(begun, key=lambda each: each.task):
@@ -230,7 +230,7 @@ def _with_all_times(data: InstanceData, begun: Sequence[Begun], now: float) -> l
 
     An end of which only the day is booked is likewise the latest that it can be on that day.
     """
-    jobs = np.arange(len(data.job_lengths)).repeat(data.job_lengths).tolist()
+    jobs = data.task_jobs.tolist()
     next_starts: dict[int, float] = {}  # by job
     completed = []
     for each in sorted(begun, key=lambda each: -each.task):

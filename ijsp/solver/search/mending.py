@@ -14,7 +14,7 @@ from ijsp.solver.search.budget import Period
 from ijsp.solver.search.descent import descend
 from ijsp.solver.search.state import Search
 
-#: Of the whole budget.
+#: The mending's share of the search's whole budget.
 SHARE = 0.15
 #: The share of the mending in which jobs are put in anew.
 _INSERTING_SHARE = 0.4
